@@ -1,0 +1,56 @@
+"""The protocol that every search follows."""
+
+from abc import ABC, abstractmethod
+from typing import ClassVar, Generic, NamedTuple, TypeVar, cast
+
+from gaseq_core.arrays import Array
+from gaseq_core.config import SearchConfig
+from gaseq_core.hyperparameters import Hyperparameters
+from gaseq_core.snapshot import State
+from gaseq_core.workers import Workers
+
+Settings = TypeVar("Settings", bound=Hyperparameters)
+
+
+class Population(NamedTuple):
+    """Scored codes of the objective's length, as the rows of `gaseq_core.scoring`. Never empty."""
+
+    rows: Array
+    fitness: Array
+
+
+class Algorithm(ABC, Generic[Settings]):
+    """A search whose course depends on its config alone: not on the budget, the clock or the number of threads."""
+
+    # The attributes that a checkpoint holds: arrays, or anything that JSON can write.
+    saved: ClassVar[tuple[str, ...]] = ()
+
+    def __init__(self, config: SearchConfig, workers: Workers) -> None:
+        self.config, self.objective, self.workers = config, config.objective, workers
+        self.settings = cast(Settings, config.hyperparameters)
+        self.visited_states = 0
+
+    @abstractmethod
+    def step(self) -> Population:
+        """Run one generation."""
+
+    def warm_up(self) -> None:
+        """Call every kernel that a search may need."""
+        self.step()
+
+    @property
+    def coverage(self) -> float:
+        """The share of all codes that an enumeration has covered. At 1, its best code is proven optimal."""
+        return 0.0
+
+    @property
+    def is_saturated(self) -> bool:
+        """Whether the count of visited states has stopped rising."""
+        return False
+
+    def snapshot(self) -> State:
+        return {name: getattr(self, name) for name in ("visited_states", *self.saved)}
+
+    def restore(self, state: State) -> None:
+        for name in ("visited_states", *self.saved):
+            setattr(self, name, state[name])

@@ -1,0 +1,94 @@
+"""Proof by enumeration: one code of each symmetry class."""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from gaseq_core.algorithms.base import Algorithm, Population
+from gaseq_core.arrays import Array
+from gaseq_core.hyperparameters import ExhaustiveSettings
+from gaseq_core.kernels.classes import list_classes
+from gaseq_core.kernels.plan import codes_per_work, plan_for, score_packed
+from gaseq_core.objective import Objective
+from gaseq_core.podium import RESCORE_MARGIN
+from gaseq_core.scoring import WORK_PER_CALL
+
+_SAMPLE = 1024
+
+
+class Share(NamedTuple):
+    """One generation's candidates. It stands alone, so any thread or cluster worker can scan it."""
+
+    objective: Objective
+    start: int
+    stop: int
+    keep: int
+
+
+def _leaders(fitness: Array, keep: int) -> Array:
+    """The indices of the best `keep`, and of all that float32 might have ranked wrongly against the best."""
+    if len(fitness) <= keep:
+        return np.arange(len(fitness))
+    floor = min(np.partition(fitness, -keep)[-keep], fitness.max() * (1 - RESCORE_MARGIN))
+    return np.flatnonzero(fitness >= floor)
+
+
+def scan(share: Share, poll: Callable[[], None]) -> tuple[Population, int]:
+    """The share's leading codes with a sample of the others, and the number of classes in it."""
+    objective, plan = share.objective, plan_for(share.objective)
+    step = min(codes_per_work(objective, WORK_PER_CALL), 2**17)
+    rows, fitness, count = [], [], 0
+    for start in range(share.start, share.stop, step):
+        poll()
+        codes = list_classes(objective.n, objective.reversible, start, min(start + step, share.stop))
+        scores = np.empty(len(codes), np.float32)
+        score_packed(plan, codes, scores)
+        chosen = _leaders(scores, share.keep) if count else np.union1d(_leaders(scores, share.keep), _sample(scores))
+        rows.append(codes[chosen])
+        fitness.append(scores[chosen])
+        count += len(codes)
+    all_rows, all_fitness = np.concatenate(rows), np.concatenate(fitness)
+    chosen = np.union1d(_leaders(all_fitness, share.keep), _sample(all_fitness))
+    return Population(all_rows[chosen], all_fitness[chosen]), count
+
+
+def _sample(scores: Array) -> Array:
+    return np.arange(min(len(scores), _SAMPLE))
+
+
+class Exhaustive(Algorithm[ExhaustiveSettings]):
+    saved = ("scanned",)
+
+    scanned = 0
+    _results: Iterator[tuple[Population, int]] | None = None
+
+    @property
+    def _candidates(self) -> int:
+        return 1 << (self.objective.n - 2)
+
+    @property
+    def _share_size(self) -> int:
+        """From about 50 ms to 1 s of work: larger for long enumerations, so that a cluster's client keeps up."""
+        unit = codes_per_work(self.objective, WORK_PER_CALL)
+        return min(max(self._candidates >> 12, 8 * unit), 128 * unit)
+
+    def step(self) -> Population:
+        size, total = self._share_size, self._candidates
+        if self._results is None:
+            keep = max(self.config.keep, 1)
+            starts = range(self.scanned, total, size)
+            shares = (Share(self.objective, start, min(start + size, total), keep) for start in starts)
+            self._results = self.workers.stream(scan, shares)
+        population, count = next(self._results)
+        self.scanned = min(self.scanned + size, total)
+        self.visited_states += count
+        return population
+
+    def warm_up(self) -> None:
+        """The toy problem has one generation, and the caller's own step runs it."""
+
+    @property
+    def coverage(self) -> float:
+        # Past 2^53 candidates, a plain division could round an unfinished enumeration up to 1.
+        return 1.0 if self.scanned == self._candidates else min(self.scanned / self._candidates, 1 - 1e-12)

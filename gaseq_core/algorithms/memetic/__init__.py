@@ -1,0 +1,5 @@
+"""The default search: islands that each run one short evolution after another, from ever different starts."""
+
+from gaseq_core.algorithms.memetic.archipelago import Memetic
+
+__all__ = ["Memetic"]

@@ -1,0 +1,98 @@
+"""One leg of a voyage: a population that is founded, and then evolves until it stops improving."""
+
+from dataclasses import asdict
+
+import numpy as np
+
+from gaseq_core.algorithms.base import Population
+from gaseq_core.algorithms.memetic.voyage import Leg
+from gaseq_core.arrays import Array, pack, symbol_width, word_count
+from gaseq_core.kernels import evolve as loop
+from gaseq_core.kernels.genome import Shape, draw_chirps, draw_resized, express
+from gaseq_core.kernels.lanes import LANES_64
+from gaseq_core.kernels.plan import codes_per_work, plan_for
+from gaseq_core.kernels.stream import split_generator
+from gaseq_core.objective import Objective
+from gaseq_core.scoring import WORK_PER_CALL
+from gaseq_core.snapshot import State
+
+_FOUNDERS_PER_MEMBER = 4
+_SEEN_PER_MEMBER, _MOST_SEEN = 256, 2**17
+_LARGEST_BROOD = 1024
+_END_REACH = 2
+
+
+def _move_table(odds: dict[int, int]) -> Array:
+    return np.repeat(list(odds), list(odds.values())).astype(np.int8)
+
+
+# Out of 256. Shifts are what improves a chirp-like code; rougher codes need more flips.
+_SHIFTING = _move_table(
+    {loop.SHIFT_FAR: 64, loop.SHIFT_NEAR: 88, loop.SHIFT_END: 44, loop.NUDGE: 16, loop.FLIP: 24, loop.NUDGE_TWICE: 10, loop.NO_MOVE: 10}
+)
+_FLIPPING = _move_table(
+    {loop.SHIFT_FAR: 24, loop.SHIFT_NEAR: 40, loop.SHIFT_END: 12, loop.NUDGE: 48, loop.FLIP: 88, loop.NUDGE_TWICE: 36, loop.NO_MOVE: 8}
+)
+
+
+class Episode:
+    def __init__(self, objective: Objective, leg: Leg, donors: Array | None, stream: Array) -> None:
+        """`donors` are rows of symbols, best first, for a leg that starts from known codes."""
+        self.leg, self._donors = leg, donors
+        self._objective = objective.at_length(leg.n)
+        genes = (leg.n - 1) // (2 if leg.mirrored else 1)
+        self._shape = Shape(leg.n, genes, objective.alphabet, symbol_width(objective.alphabet), leg.sweep)
+        self._plan = plan_for(self._objective, leg.mirrored)
+        self._patience = leg.population * max(100, 3 * genes)
+        affordable = -(-codes_per_work(self._objective, WORK_PER_CALL) // LANES_64) * LANES_64
+        self._brood = min(max(4 * leg.population, 256), _LARGEST_BROOD, affordable)
+        self._pool = loop.Pool(
+            genomes=np.zeros((leg.population, word_count(genes, objective.alphabet)), np.uint64),
+            fitness=np.full(leg.population, -np.inf, np.float32),
+            seen=np.zeros(min(1 << (leg.population * _SEEN_PER_MEMBER).bit_length(), _MOST_SEEN), np.uint32),
+            counters=np.zeros(4, np.int64),
+            stream=stream,
+        )
+
+    @property
+    def is_over(self) -> bool:
+        return bool(self._pool.counters[loop.STALE] >= self._patience)
+
+    def advance(self, attempts: int) -> tuple[int, int]:
+        """Try about `attempts` codes. Return how many were tried, and how many of those were new and so scored."""
+        pool, before = self._pool, self._pool.counters.copy()
+        unborn = _FOUNDERS_PER_MEMBER * self.leg.population - int(before[loop.TRIED])
+        if unborn > 0:
+            loop.admit(pool, self._shape, self._plan, self._founders(min(unborn, self._brood)))
+        else:
+            moves = _SHIFTING if self.leg.shifting else _FLIPPING
+            loop.evolve(pool, self._shape, self._plan, moves, self._brood, attempts, self._patience)
+        spent = pool.counters - before
+        return int(spent[loop.TRIED]), int(spent[loop.SCORED])
+
+    def _founders(self, count: int) -> Array:
+        shape, stream = self._shape, self._pool.stream
+        if self.leg.origin == "noise":
+            return pack(split_generator(stream).integers(0, shape.alphabet, (count, shape.genes)), shape.alphabet)
+        genomes = np.zeros((count, self._pool.genomes.shape[1]), np.uint64)
+        if self._donors is None:
+            draw_chirps(genomes, shape, np.array(self.leg.family), stream)
+        else:
+            draw_resized(genomes, shape, self._donors, _END_REACH, stream)
+        return genomes
+
+    def members(self) -> Population:
+        """Best first."""
+        size = self._pool.counters[loop.SIZE]
+        codes = np.empty((size, word_count(self.leg.n, self._shape.alphabet)), np.uint64)
+        express(self._pool.genomes[:size], self._shape, codes)
+        return Population(codes, self._pool.fitness[:size].copy())
+
+    def snapshot(self) -> State:
+        return {"leg": asdict(self.leg), "donors": self._donors, "pool": list(self._pool[:-1])}
+
+    @staticmethod
+    def restored(objective: Objective, state: State, stream: Array) -> "Episode":
+        episode = Episode(objective, Leg(**state["leg"]), state["donors"], stream)
+        episode._pool = loop.Pool._make([*state["pool"], stream])
+        return episode

@@ -1,0 +1,176 @@
+"""A phase code as an immutable value."""
+
+import itertools
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+
+from gaseq_core.arrays import Array
+from gaseq_core.errors import InputError, check_integer, excerpt
+from gaseq_core.limits import MAX_ALPHABET, check_length
+
+BINARY = 2
+CONTINUOUS = 0
+
+# Chips and phases that were printed with four decimals are still recognised.
+_ROUNDING = 2e-4
+_LARGEST_INFERRED_ALPHABET = 16
+_SIGN_TO_SYMBOL = bytes.maketrans(b"+-", b"\0\1")
+_SYMBOL_TO_SIGN = bytes.maketrans(b"\0\1", b"+-")
+
+
+def parse_alphabet(value: str | int) -> int:
+    """`binary`, `continuous` or a number of phases, as that number. Continuous is 0."""
+    text = str(value).strip().lower()
+    names = {"binary": BINARY, "continuous": CONTINUOUS, "0": CONTINUOUS}
+    if text in names:
+        return names[text]
+    if text.isascii() and text.isdigit() and len(text) < 9 and 2 <= int(text) <= MAX_ALPHABET:
+        return int(text)
+    raise InputError(f"alphabet must be binary, continuous or from 2 to {MAX_ALPHABET} phases, not {excerpt(value)}")
+
+
+def alphabet_name(alphabet: int) -> str:
+    return {BINARY: "binary", CONTINUOUS: "continuous"}.get(alphabet, str(alphabet))
+
+
+def chips_of(values: Array, alphabet: int) -> Array:
+    """The chips of codes' values: real ±1 for a binary code, else complex."""
+    if alphabet == BINARY:
+        return 1.0 - 2.0 * values
+    chips: Array = np.exp(1j * (values if alphabet == CONTINUOUS else values * (2 * np.pi / alphabet)))
+    return chips
+
+
+def _on_alphabet(phases: Array, alphabet: int) -> bool:
+    steps = phases * (alphabet / (2 * np.pi))
+    return bool(np.abs(steps - np.rint(steps)).max() * (2 * np.pi / alphabet) <= _ROUNDING)
+
+
+@dataclass(frozen=True, slots=True, repr=False)
+class Code:
+    """A phase code. Make one with `Code.of` or `Code.from_phases`.
+
+    `data` holds one byte a chip, the phase in steps of 2π / `alphabet`, or float64 radians if that is continuous.
+    """
+
+    data: bytes
+    alphabet: int = BINARY
+
+    @staticmethod
+    def of(code: "CodeLike") -> "Code":
+        """A code from a `+-` string, or from chips: ±1, or complex numbers of modulus 1."""
+        if isinstance(code, Code):
+            return code
+        if isinstance(code, str):
+            if stray := code.strip("+-"):
+                raise InputError(f"a code must be a string of + and -, but this one holds {stray[0]!r}")
+            check_length(len(code))
+            return Code(code.encode().translate(_SIGN_TO_SYMBOL))
+        chips = _numbers(code, "iufc")
+        if ((chips == 1) | (chips == -1)).all():
+            return Code((chips == -1).tobytes())
+        off_circle = ~(np.abs(np.abs(chips) - 1) <= 10 * _ROUNDING)
+        if off_circle.any():
+            index = int(off_circle.argmax())
+            raise InputError(f"chip {index + 1} is {chips[index]}, but a chip must be +1, -1 or complex of modulus 1")
+        return Code.from_phases(np.angle(chips))
+
+    @staticmethod
+    def from_phases(phases: Sequence[float] | Array, alphabet: str | int | None = None) -> "Code":
+        """A code from radians. By default it has the smallest alphabet of up to 16 phases that holds it."""
+        radians = _numbers(phases, "iuf").astype(np.float64)
+        if not (np.abs(radians) < 1e12).all():
+            raise InputError("every phase must be a finite number below 1e12")
+        if alphabet is None:
+            sizes = range(BINARY, _LARGEST_INFERRED_ALPHABET + 1)
+            alphabet = next((size for size in sizes if _on_alphabet(radians, size)), CONTINUOUS)
+        size = parse_alphabet(alphabet)
+        if size == CONTINUOUS:
+            return Code.from_values(radians, size)
+        if not _on_alphabet(radians, size):
+            raise InputError(f"this code's phases are not on the alphabet of {size} phases")
+        return Code.from_values(np.rint(radians * (size / (2 * np.pi))) % size, size)
+
+    @staticmethod
+    def from_values(values: Array, alphabet: int) -> "Code":
+        """The inverse of `values`. It checks nothing."""
+        return Code(values.astype("<f8" if alphabet == CONTINUOUS else np.uint8).tobytes(), alphabet)
+
+    @staticmethod
+    def from_hex(digits: str, n: int) -> "Code":
+        """The inverse of `hex`."""
+        check_integer("the length of a hex code", n, 0)
+        check_length(n)
+        number = int(digits, 16)
+        if number.bit_length() > n:
+            raise InputError(f"hex {excerpt(digits)} needs {number.bit_length()} chips, but its length is given as {n}")
+        return Code.of(f"{number:0{n}b}".replace("1", "+").replace("0", "-"))
+
+    @property
+    def values(self) -> Array:
+        """Symbols from 0 to `alphabet` - 1, or radians if that is continuous."""
+        return np.frombuffer(self.data, "<f8" if self.alphabet == CONTINUOUS else np.uint8)
+
+    @property
+    def n(self) -> int:
+        return len(self.data) // (8 if self.alphabet == CONTINUOUS else 1)
+
+    @property
+    def is_binary(self) -> bool:
+        return self.alphabet == BINARY
+
+    @property
+    def chips(self) -> Array:
+        return chips_of(self.values, self.alphabet)
+
+    @property
+    def phases(self) -> Array:
+        """Radians."""
+        return self.values if self.alphabet == CONTINUOUS else self.values * (2 * np.pi / self.alphabet)
+
+    @property
+    def hex(self) -> str:
+        """A binary code with + as 1, first chip most significant: Barker 13 is `1F35`."""
+        return f"{int(self._signs().replace('+', '1').replace('-', '0'), 2):0{-(-self.n // 4)}X}"
+
+    @property
+    def run_lengths(self) -> list[int]:
+        return [len(list(run)) for _, run in itertools.groupby(self._signs())]
+
+    def on_alphabet(self, alphabet: int) -> "Code":
+        """The same chips as a code of another alphabet, which must hold them."""
+        return self if alphabet == self.alphabet else Code.from_phases(self.phases, alphabet)
+
+    def _signs(self) -> str:
+        if not self.is_binary:
+            raise InputError("only a binary code can be written as signs, hex or run lengths")
+        return self.data.translate(_SYMBOL_TO_SIGN).decode()
+
+    def __len__(self) -> int:
+        return self.n
+
+    def __str__(self) -> str:
+        """A `+-` string, or the radians of a polyphase code."""
+        return self._signs() if self.is_binary else " ".join(map(repr, self.phases.tolist()))
+
+    def __repr__(self) -> str:
+        if self.is_binary:
+            return f"Code.of({str(self)!r})"
+        return f"Code.from_phases({self.phases.tolist()}, {alphabet_name(self.alphabet)!r})"
+
+
+CodeLike: TypeAlias = Code | str | Sequence[complex] | Array
+
+
+def _numbers(values: object, kinds: str) -> Array:
+    try:
+        array = np.asarray(values)
+    except ValueError:
+        array = np.empty((0, 0))
+    if array.ndim != 1 or array.dtype.kind not in kinds:
+        raise InputError(f"a code must be one row of numbers, not {excerpt(values)}")
+    check_length(len(array))
+    return array

@@ -1,0 +1,163 @@
+"""Running a search: one report for each generation, until the budget is spent or someone stops it."""
+
+import importlib
+import math
+import time
+from collections.abc import Callable, Iterator
+from contextlib import closing
+from dataclasses import replace
+from typing import Any
+
+from gaseq_core import snapshot
+from gaseq_core.algorithms.base import Algorithm, Population
+from gaseq_core.figures import scr
+from gaseq_core.kernels.plan import fits_fast_kernel
+from gaseq_core.config import SearchConfig
+from gaseq_core.control import Control
+from gaseq_core.diversity import describe
+from gaseq_core.podium import Podium
+from gaseq_core.reports import Report, SearchResult
+from gaseq_core.workers import Abandoned, Workers
+
+# How long a generation may run on, to end cleanly, after a stop or the time limit.
+_GRACE_SECONDS = 0.3
+_QUICK_REPLAY_SECONDS = 3.0
+_warm: set[tuple[Any, ...]] = set()
+
+
+def _build(config: SearchConfig, workers: Workers) -> Algorithm:
+    module, name = config.hyperparameters.implementation.split(":")
+    algorithm: Algorithm = getattr(importlib.import_module(f"gaseq_core.algorithms.{module}"), name)(config, workers)
+    return algorithm
+
+
+def warm_up(config: SearchConfig) -> None:
+    """Load or compile what a search will call, on a toy problem, so that its clock counts only searching."""
+    objective = config.objective
+    toy = replace(objective, n=9, taps=9 if fits_fast_kernel(objective) else 11)
+    kind = (config.algorithm, toy)
+    if kind not in _warm:
+        with closing(Workers(1)) as workers:
+            settings = type(config.hyperparameters)()
+            algorithm = _build(replace(config, objective=toy, hyperparameters=settings, init=()), workers)
+            algorithm.warm_up()
+            population = algorithm.step()
+            describe(*population, toy)
+            scr("++-")
+        _warm.add(kind)
+
+
+class Search:
+    """Iterate over it for reports. Between two reports, `snapshot` gives bytes from which it continues exactly."""
+
+    def __init__(
+        self,
+        config: SearchConfig,
+        workers: Workers | None = None,
+        control: Control | None = None,
+        checkpoint: bytes | None = None,
+    ) -> None:
+        config.check_memory()
+        warm_up(config)
+        self.config = config
+        self._workers, self._control = workers or Workers(), control or Control()
+        self._algorithm = _build(config, self._workers)
+        self._podium = Podium(config.objective, config.keep)
+        self._generation, self._visited, self._seconds = 0, 0, 0.0
+        self._abandoned, self._deadline = False, math.inf
+        if checkpoint is not None:
+            state = snapshot.decode(checkpoint)
+            self._algorithm.restore(state["algorithm"])
+            self._podium.restore(state["podium"])
+            self._generation, self._visited, self._seconds = state["totals"]
+
+    @staticmethod
+    def continued(config: SearchConfig, workers: Workers, control: Control, checkpoint: bytes | None) -> "Search":
+        """From the checkpoint if it is usable, and otherwise from the seed, which passes through the same states."""
+        try:
+            return Search(config, workers, control, checkpoint)
+        except snapshot.UnusableCheckpoint:
+            return Search(config, workers, control)
+
+    def __iter__(self) -> Iterator[Report]:
+        self._workers.should_abandon = self._is_overdue
+        with closing(self._workers):
+            clock = time.perf_counter()
+            while self._stop_reason() is None:
+                clock += self._control.wait_while_paused()
+                if self._control.stopped:
+                    return
+                if self.config.budget.seconds is not None and self._generation:
+                    self._deadline = clock + self.config.budget.seconds - self._seconds + _GRACE_SECONDS
+                try:
+                    population = self._algorithm.step()
+                except Abandoned:
+                    self._abandoned = True
+                    return
+                finally:
+                    previous, clock = clock, time.perf_counter()
+                    self._seconds += clock - previous
+                self._generation, self._visited = self._generation + 1, self._algorithm.visited_states
+                yield self._report(population)
+
+    def _is_overdue(self) -> bool:
+        return self._control.seconds_since_stop > _GRACE_SECONDS or time.perf_counter() > self._deadline
+
+    def _report(self, population: Population) -> Report:
+        totals = self._generation, self._seconds, self._visited
+        improved = self._podium.offer(*population, (self._generation, self._visited, self._seconds))
+        progress = max(self.config.budget.progress(*totals), self._algorithm.coverage)
+        return Report(
+            generation=self._generation,
+            visited_states=self._visited,
+            seconds=self._seconds,
+            progress=progress,
+            seconds_left=self._seconds * (1 - progress) / progress if progress else None,
+            best=self._podium.best,
+            improved=improved,
+            population=describe(*population, self.config.objective),
+        )
+
+    def _stop_reason(self) -> str | None:
+        if self._algorithm.coverage >= 1:
+            return "exhausted"
+        best, budget = self._podium.best, self.config.budget
+        # A search that remembers every code of a short length can never reach a larger count of states.
+        if budget.max_states is not None and self._algorithm.is_saturated:
+            return "states"
+        return budget.reason_to_stop(self._generation, self._seconds, self._visited, best and best.figures.scr)
+
+    def snapshot(self) -> bytes | None:
+        """A checkpoint, or None if the last generation was abandoned half way."""
+        if self._abandoned:
+            return None
+        totals = [self._generation, self._visited, self._seconds]
+        return snapshot.encode({"algorithm": self._algorithm.snapshot(), "podium": self._podium.snapshot(), "totals": totals})
+
+    def last_snapshot(self) -> bytes | None:
+        """The checkpoint to keep at the end: none for a finished run that is quick to replay."""
+        return None if self._stop_reason() and self._seconds < _QUICK_REPLAY_SECONDS else self.snapshot()
+
+    def result(self) -> SearchResult:
+        reason = self._stop_reason()
+        return SearchResult(
+            config=self.config,
+            stop_reason=reason,
+            generations=self._generation,
+            visited_states=self._visited,
+            seconds=self._seconds,
+            best=self._podium.best,
+            top=tuple(self._podium.top(_GRACE_SECONDS / 2 if self._control.stopped else math.inf)),
+            proven=tuple(self._podium.ties_for_best()) if reason == "exhausted" else (),
+        )
+
+
+def search(
+    n: int, *, threads: int | None = None, on_report: Callable[[Report], object] | None = None, **options: Any
+) -> SearchResult:
+    """Search for the best code of `n` chips, and store nothing. `options` are those of `SearchConfig.of`."""
+    running = Search(SearchConfig.of(n, **options), Workers(threads))
+    for report in running:
+        if on_report:
+            on_report(report)
+    return running.result()

@@ -1,0 +1,35 @@
+"""The errors that the package raises on purpose, and the checks that raise them."""
+
+import math
+from numbers import Integral, Real
+
+
+class GaseqError(Exception):
+    """A failure whose message is one line, fit to show to a user."""
+
+
+class InputError(GaseqError, ValueError):
+    """A value, code or file that cannot be used. The message names it and says what is allowed."""
+
+
+def check_integer(name: str, value: object, lowest: int, highest: int | None = None, why: str = "") -> None:
+    whole = isinstance(value, Integral) and not isinstance(value, bool)
+    if not (whole and lowest <= value <= (math.inf if highest is None else highest)):  # type: ignore[operator]
+        allowed = f"of at least {lowest}" if highest is None else f"from {lowest} to {highest}"
+        raise InputError(f"{name} must be a whole number {allowed}{f' ({why})' if why else ''}, not {value!r}")
+
+
+def check_probability(name: str, value: object) -> None:
+    if not (isinstance(value, Real) and 0 <= float(value) <= 1):
+        raise InputError(f"{name} must be a probability from 0 to 1, not {value!r}")
+
+
+def check_positive(name: str, value: object, *, or_zero: bool = False) -> None:
+    if not (isinstance(value, Real) and (0 < float(value) < math.inf or (or_zero and value == 0))):
+        raise InputError(f"{name} must be a finite number {'of at least' if or_zero else 'above'} 0, not {value!r}")
+
+
+def excerpt(text: object, width: int = 40) -> str:
+    """Quote users' text for an error message, on one short line."""
+    whole = str(text)
+    return repr(whole if len(whole) <= width else whole[: width - 1] + "…")

@@ -1,0 +1,1 @@
+"""Everything that numba compiles. Kernels check no input, and release the GIL."""

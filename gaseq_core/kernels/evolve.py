@@ -1,0 +1,174 @@
+"""The inner loop of the memetic search: (μ+λ) evolution of one small population."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gaseq_core.arrays import Array
+from gaseq_core.kernels.bits import copy_row, get_symbol, hash_row, same_row, splice
+from gaseq_core.kernels.genome import Shape, express, nudge, relocate
+from gaseq_core.kernels.jit import helper, kernel
+from gaseq_core.kernels.plan import Plan, score_packed
+from gaseq_core.kernels.stream import random_below, random_word
+
+# Places in `Pool.counters`.
+SIZE, TRIED, SCORED, STALE = range(4)
+# The moves, of which `evolve` takes a table of 256 to draw from.
+SHIFT_FAR, SHIFT_NEAR, SHIFT_END, NUDGE, FLIP, NUDGE_TWICE, NO_MOVE = range(7)
+
+_SITES = 256
+_SITE_DRAWS = 16
+_CHILDREN_PER_SITE_TABLE = 8192
+
+
+class Pool(NamedTuple):
+    """A population, best first, and all else that its evolution changes."""
+
+    genomes: Array
+    fitness: Array
+    seen: Array  # a direct-mapped table of hashes: a forgotten genome is merely scored again
+    counters: Array
+    stream: Array
+
+
+@helper
+def _is_new(seen: Array, genomes: Array, row: int) -> bool:
+    digest = hash_row(genomes, row)
+    slot, tag = digest & np.uint64(len(seen) - 1), np.uint32(digest >> 32)
+    known = seen[slot] == tag
+    seen[slot] = tag
+    return not known
+
+
+@helper
+def _choose_sites(pool: Pool, shape: Shape, sites: Array) -> None:
+    """Draw the genes to mutate, mostly where members disagree: a change where all agree is nearly always fatal."""
+    size = pool.counters[SIZE]
+    for index in range(_SITES):
+        gene = 0
+        for _ in range(_SITE_DRAWS):
+            gene = random_below(pool.stream, shape.genes)
+            first, second = random_below(pool.stream, size), random_below(pool.stream, size)
+            if get_symbol(pool.genomes, first, gene, shape.width) != get_symbol(pool.genomes, second, gene, shape.width):
+                break
+        sites[index] = gene
+
+
+@helper
+def _mutate(children: Array, child: int, shape: Shape, move: int, here: int, there: int, dice: int) -> None:
+    sign, side, distance = (dice & 2) - 1, ((dice >> 1) & 2) - 1, (dice >> 3) & 7
+    if move <= SHIFT_END:
+        near = min(max(here + side * (2 + distance), 0), shape.genes - 1)
+        end = 0 if side < 0 else shape.genes - 1
+        relocate(children, child, shape, there if move == SHIFT_FAR else near if move == SHIFT_NEAR else end, here)
+    elif move != NO_MOVE:
+        # One nudge turns the whole suffix. The opposite nudge turns it back, one or two chips on for a flip.
+        nudge(children, child, shape, here, sign)
+        back = -1 if move == NUDGE else here + side * (1 + (distance & 1)) if move == FLIP else there
+        nudge(children, child, shape, back, -sign)
+
+
+@helper
+def _pick_parent(size: int, dice: int) -> int:
+    """Squaring a uniform draw favours the best members."""
+    return (((dice & 0xFFFF) ** 2) * size) >> 32
+
+
+@helper
+def _breed(pool: Pool, shape: Shape, sites: Array, moves: Array, children: Array) -> int:
+    """Try one child for each row of `children`, keep the unseen ones at its top, and return their number."""
+    size, count = pool.counters[SIZE], 0
+    for _ in range(len(children)):
+        parents, dice = np.int64(random_word(pool.stream)), np.int64(random_word(pool.stream))
+        first = _pick_parent(size, parents)
+        second = _pick_parent(size, parents >> 16 if parents < 0 else parents)  # half have one parent
+        cut, here, there = sites[dice & 255], sites[(dice >> 8) & 255], sites[(dice >> 16) & 255]
+        splice(pool.genomes, first, second, cut * shape.width, children, count)
+        _mutate(children, count, shape, moves[(dice >> 24) & 255], here, there, dice >> 32)
+        count += _is_new(pool.seen, children, count)
+    return count
+
+
+@helper
+def _sort_best_first(keys: Array, spare: Array, count: int, buckets: Array) -> None:
+    """Radix sort by the upper half of each key. Comparison sorts cost several times more in missed branches."""
+    for shift in (32, 40, 48, 56):
+        for bucket in range(257):
+            buckets[bucket] = 0
+        for index in range(count):
+            buckets[((keys[index] >> shift) & 255) + 1] += 1
+        for bucket in range(256):
+            buckets[bucket + 1] += buckets[bucket]
+        for index in range(count):
+            bucket = (keys[index] >> shift) & 255
+            spare[buckets[bucket]] = keys[index]
+            buckets[bucket] += 1
+        keys, spare = spare, keys
+
+
+@kernel
+def _select(pool: Pool, children: Array, scores: Array) -> None:
+    """Keep the best μ of the members and their children."""
+    size, capacity = pool.counters[SIZE], len(pool.fitness)
+    worst = pool.fitness[-1] if size == capacity else -np.inf
+    keys, bits, count = np.empty(len(scores), np.int64), scores.view(np.int32), 0
+    for child in range(len(scores)):
+        # The bits of a float order as integers do, and in reverse if it is negative.
+        keys[count] = np.int64(bits[child] if bits[child] < 0 else 0x7FFF_FFFF - bits[child]) << 32 | child
+        count += scores[child] > worst
+    _sort_best_first(keys, np.empty_like(keys), count, np.empty(257, np.int64))
+    old_genomes, old_fitness = pool.genomes[:size].copy(), pool.fitness[:size].copy()
+    member = taken = filled = 0
+    while filled < capacity and (member < size or taken < count):
+        child = keys[taken] & 0xFFFF_FFFF if taken < count else 0
+        if taken == count or (member < size and old_fitness[member] >= scores[child]):
+            copy_row(old_genomes, member, pool.genomes, filled)
+            pool.fitness[filled] = old_fitness[member]
+            member += 1
+            filled += 1
+            continue
+        taken += 1
+        if not (filled and same_row(children, child, pool.genomes, filled - 1)):
+            copy_row(children, child, pool.genomes, filled)
+            pool.fitness[filled] = scores[child]
+            filled += 1
+    pool.counters[SIZE] = filled
+
+
+@kernel
+def _score_and_select(pool: Pool, shape: Shape, plan: Plan, children: Array) -> None:
+    codes = np.empty((len(children), (shape.n * shape.width + 63) >> 6), np.uint64)
+    scores = np.empty(len(children), np.float32)
+    express(children, shape, codes)
+    score_packed(plan, codes, scores)
+    best = pool.fitness[0]
+    _select(pool, children, scores)
+    pool.counters[SCORED] += len(children)
+    if pool.fitness[0] > best:
+        pool.counters[STALE] = 0
+
+
+@kernel
+def admit(pool: Pool, shape: Shape, plan: Plan, newcomers: Array) -> None:
+    """Score the unseen ones among `newcomers`, which is overwritten, and let them compete for places."""
+    count = 0
+    for row in range(len(newcomers)):
+        copy_row(newcomers, row, newcomers, count)
+        count += _is_new(pool.seen, newcomers, count)
+    pool.counters[TRIED] += len(newcomers)
+    _score_and_select(pool, shape, plan, newcomers[:count])
+
+
+@kernel
+def evolve(pool: Pool, shape: Shape, plan: Plan, moves: Array, brood: int, attempts: int, patience: int) -> None:
+    """Breed `brood` children at a time, until `attempts` are spent or `patience` of them have brought no new best."""
+    children, sites = np.empty((brood, pool.genomes.shape[1]), np.uint64), np.empty(_SITES, np.int64)
+    spent = 0
+    while spent < attempts and pool.counters[STALE] < patience:
+        if spent % _CHILDREN_PER_SITE_TABLE < brood:
+            _choose_sites(pool, shape, sites)
+        count = _breed(pool, shape, sites, moves, children)
+        spent += brood
+        pool.counters[TRIED] += brood
+        pool.counters[STALE] += brood
+        _score_and_select(pool, shape, plan, children[:count])

@@ -1,0 +1,132 @@
+"""The memetic search's view of a code: its steps, the phase change from each chip to the next.
+
+Steps hide the constant phase, so a crossover never joins two halves of opposite sign, and the moves that matter
+(shift a run boundary, negate a suffix, lengthen a run) are small edits. A mirrored genome holds only the first
+half of the steps, and each step d there recurs as `sweep` - d in the second. For a binary code that is skew symmetry.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gaseq_core.arrays import Array
+from gaseq_core.kernels.bits import ONES, ZERO, below, get_symbol, reverse_bits, set_symbol, window
+from gaseq_core.kernels.jit import helper, kernel
+from gaseq_core.kernels.stream import random_below, random_unit, random_word
+
+
+class Shape(NamedTuple):
+    n: int
+    genes: int  # n - 1, or half of that if mirrored
+    alphabet: int
+    width: int
+    sweep: int  # how many steps of the alphabet a chirp's frequency rises by: 1 if binary
+
+
+@helper
+def _express_binary(genomes: Array, row: int, shape: Shape, codes: Array) -> None:
+    carry = ZERO
+    for word in range(codes.shape[1]):
+        steps = window(genomes, row, 64 * word - 1)
+        if shape.genes < shape.n - 1:
+            steps |= ~reverse_bits(window(genomes, row, shape.n - 64 * word - 64)) & ~below(shape.genes + 1, word)
+        for shift in (1, 2, 4, 8, 16, 32):
+            steps ^= steps << shift
+        steps ^= carry
+        carry = ONES if steps >> 63 else ZERO
+        codes[row, word] = steps & below(shape.n, word)
+
+
+@helper
+def _express_polyphase(genomes: Array, row: int, shape: Shape, codes: Array) -> None:
+    for word in range(codes.shape[1]):
+        codes[row, word] = ZERO
+    symbol = 0
+    for index in range(shape.n - 1):
+        if index < shape.genes:
+            symbol += get_symbol(genomes, row, index, shape.width)
+        else:
+            symbol += shape.sweep - get_symbol(genomes, row, shape.n - 2 - index, shape.width)
+        symbol %= shape.alphabet
+        set_symbol(codes, row, index + 1, shape.width, symbol)
+
+
+@kernel
+def express(genomes: Array, shape: Shape, codes: Array) -> None:
+    """Write the packed code of each genome."""
+    for row in range(len(genomes)):
+        if shape.alphabet == 2:
+            _express_binary(genomes, row, shape, codes)
+        else:
+            _express_polyphase(genomes, row, shape, codes)
+
+
+@helper
+def nudge(genomes: Array, row: int, shape: Shape, gene: int, change: int) -> None:
+    """Add ±1 to one step, if the genome has it."""
+    if 0 <= gene < shape.genes:
+        value = get_symbol(genomes, row, gene, shape.width) + change
+        value = shape.alphabet - 1 if value < 0 else 0 if value == shape.alphabet else value
+        set_symbol(genomes, row, gene, shape.width, value)
+
+
+@helper
+def relocate(genomes: Array, row: int, shape: Shape, source: int, target: int) -> None:
+    """Take out one step and put it in elsewhere, which shifts the chips between by one."""
+    width = shape.width
+    value = get_symbol(genomes, row, source, width)
+    start, stop = min(source, target) * width, (max(source, target) + 1) * width
+    previous = ZERO
+    for word in range(genomes.shape[1]):
+        current = genomes[row, word]
+        following = genomes[row, word + 1] if word + 1 < genomes.shape[1] else ZERO
+        down = (current >> width) | (following << (64 - width))
+        up = (current << width) | (previous >> (64 - width))
+        mask = below(stop, word) & ~below(start, word)
+        genomes[row, word] = (current & ~mask) | ((down if source < target else up) & mask)
+        previous = current
+    set_symbol(genomes, row, target, width, value)
+
+
+@helper
+def _between(stream: Array, family: Array, parameter: int) -> float:
+    return float(family[parameter, 0] + random_unit(stream) * (family[parameter, 1] - family[parameter, 0]))
+
+
+@kernel
+def draw_chirps(genomes: Array, shape: Shape, family: Array, stream: Array) -> None:
+    """Fill zeroed genomes with quantised chirps.
+
+    The frequency rises from 0 along an S-curve, to the Nyquist frequency if binary. `family` bounds three parameters:
+    the share of the code that is flat at the start, that at the end, and the curve's steepness.
+    """
+    steps = shape.n - 1
+    for row in range(len(genomes)):
+        head, tail, steepness = _between(stream, family, 0), _between(stream, family, 1), _between(stream, family, 2)
+        if shape.genes < steps:
+            tail = head
+        phase = random_unit(stream)  # in steps of the alphabet
+        for gene in range(shape.genes):
+            centred = 2 * min(max(((gene + 0.5) / steps - head) / (1 - head - tail), 0.0), 1.0) - 1
+            phase += shape.sweep * (1 + centred * (1 + steepness) / (1 + steepness * abs(centred))) / 2
+            step = int(phase)
+            phase -= step
+            set_symbol(genomes, row, gene, shape.width, step % shape.alphabet)
+
+
+@kernel
+def draw_resized(genomes: Array, shape: Shape, donors: Array, reach: int, stream: Array) -> None:
+    """Fill zeroed genomes with donor codes, given as symbols, whose ends are trimmed or continued.
+
+    The change in length is split at random between the two ends, and either may overshoot by up to `reach`.
+    """
+    growth, last = shape.n - donors.shape[1], donors.shape[1] - 2
+    for row in range(len(genomes)):
+        donor = min(random_below(stream, len(donors)), random_below(stream, len(donors)))
+        front = min(growth, 0) - reach + random_below(stream, abs(growth) + 2 * reach + 1)
+        for gene in range(shape.genes):
+            origin = min(max(gene - front, 0), last)
+            step = np.int64(donors[donor, origin + 1]) - np.int64(donors[donor, origin])
+            if origin != gene - front and random_word(stream) >> 62 == 0:
+                step = random_below(stream, shape.alphabet)
+            set_symbol(genomes, row, gene, shape.width, step + shape.alphabet if step < 0 else step)

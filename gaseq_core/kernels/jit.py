@@ -1,0 +1,78 @@
+"""How kernels are compiled and cached."""
+
+import hashlib
+import os
+import tempfile
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core.caching import FunctionCache
+from platformdirs import user_cache_path
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+class _OptionalCache(FunctionCache):  # type: ignore[misc]
+    """A cache whose failure, on a full disk or with a damaged file, costs a compilation and no more."""
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            return super().load_overload(signature, context)
+        except Exception:
+            return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        try:
+            super().save_overload(signature, compiled)
+        except Exception:
+            return
+
+
+@cache
+def _cache_folder() -> Path | None:
+    """A writable folder named after the kernels' source, or None.
+
+    numba notices a change only in the file that defines a function, and not in what the function calls.
+    """
+    sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+    root = Path(os.environ.get("NUMBA_CACHE_DIR") or user_cache_path("gaseq"))
+    folder = root / f"kernels-{hashlib.sha256(sources).hexdigest()[:16]}"
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError:
+        return None
+    return folder
+
+
+def kernel(function: Function) -> Function:
+    """Compile an entry point. It is serial: numba's own threading layers break beside threads and fork."""
+    dispatcher = numba.njit(nogil=True, error_model="numpy")(function)
+    if folder := _cache_folder():
+        # numba reads this setting only here, so other users of numba in the process keep their own.
+        previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+        try:
+            dispatcher._cache = _OptionalCache(function)
+        finally:
+            numba.config.CACHE_DIR = previous
+    return cast(Function, dispatcher)
+
+
+def helper(function: Function) -> Function:
+    """Compile a piece of a kernel. It is inlined and counts no references, so it must not allocate."""
+    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
+    return cast(Function, numba.njit(forceinline=True, error_model="numpy", **options)(function))
+
+
+def intrinsic(definition: Callable[..., Any]) -> Callable[..., Any]:
+    """Define an operation directly in LLVM instructions."""
+    return cast(Callable[..., Any], numba.extending.intrinsic(definition))
+
+
+def overload(function: Callable[..., Any]) -> Callable[[Function], Function]:
+    """Choose the body of `function` at compile time, by the types of its arguments."""
+    register = numba.extending.overload(function, strict=False, jit_options={"error_model": "numpy"})
+    return cast(Callable[[Function], Function], register)

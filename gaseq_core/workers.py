@@ -1,0 +1,68 @@
+"""Spreading short jobs over threads, and abandoning them."""
+
+import os
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from threading import Event
+from typing import TypeVar
+
+from gaseq_core.errors import check_integer
+from gaseq_core.limits import MAX_THREADS
+
+Job = TypeVar("Job")
+Result = TypeVar("Result")
+
+
+class Abandoned(Exception):
+    """A generation was given up half way. The algorithm's state is no longer usable."""
+
+
+def thread_count(threads: int | None) -> int:
+    """`threads`, checked, or by default the number of cores that this process may use."""
+    if threads is None:
+        return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    check_integer("threads", threads, 1, MAX_THREADS)
+    return threads
+
+
+class Workers:
+    """A thread pool for kernels that release the GIL. Results come in the jobs' order, whatever ran first."""
+
+    def __init__(self, threads: int | None = None) -> None:
+        self.threads = thread_count(threads)
+        self._pool = ThreadPoolExecutor(self.threads, "gaseq-worker")
+        self._closed = Event()
+        self.should_abandon: Callable[[], bool] = lambda: False
+
+    def poll(self) -> None:
+        """Raise if the work is no longer wanted. Compiled code is deaf, so call this between short kernel calls."""
+        if self._closed.is_set() or self.should_abandon():
+            raise Abandoned
+
+    def map(self, function: Callable[[Job], Result], jobs: Iterable[Job]) -> list[Result]:
+        def run(job: Job) -> Result:
+            self.poll()
+            return function(job)
+
+        listed = list(jobs)
+        return list((map if self.threads == 1 or len(listed) == 1 else self._pool.map)(run, listed))
+
+    def stream(self, function: Callable[[Job, Callable[[], None]], Result], jobs: Iterable[Job]) -> Iterator[Result]:
+        """Lazily map over any number of self-contained jobs, which a cluster could run too. Each is given `poll`."""
+        return run_ahead(lambda job: self._pool.submit(function, job, self.poll).result, jobs, 2 * self.threads)
+
+    def close(self) -> None:
+        self._closed.set()
+        self._pool.shutdown(wait=False, cancel_futures=True)
+
+
+def run_ahead(start: Callable[[Job], Callable[[], Result]], jobs: Iterable[Job], depth: int) -> Iterator[Result]:
+    """Keep `depth` jobs started, and yield their results in order. `start` returns the wait for one result."""
+    waits: deque[Callable[[], Result]] = deque()
+    for job in jobs:
+        waits.append(start(job))
+        if len(waits) >= depth:
+            yield waits.popleft()()
+    while waits:
+        yield waits.popleft()()
