@@ -7,10 +7,10 @@ from typing import Any
 
 from gaseq_core.code import BINARY, CONTINUOUS, Code, CodeLike
 from gaseq_core.errors import InputError, check_integer, check_positive, excerpt
+from gaseq_core.figures import TIE
 from gaseq_core.hyperparameters import ALGORITHMS, Hyperparameters
 from gaseq_core.limits import MAX_KEEP, MAX_SEARCH_LENGTH, MAX_SEARCH_TAPS, MAX_SEED, MIN_LENGTH, check_fits_in_memory
 from gaseq_core.objective import Objective, Taps
-from gaseq_core.figures import TIE
 
 DEFAULT_KEEP = 100
 _LARGEST_COUNT = 2**62

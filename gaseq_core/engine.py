@@ -1,17 +1,14 @@
 """Running a search: one report for each generation, until the budget is spent or someone stops it."""
 
-import importlib
 import math
 import time
 from collections.abc import Callable, Iterator
 from contextlib import closing
-from dataclasses import replace
 from typing import Any
 
 from gaseq_core import snapshot
-from gaseq_core.algorithms.base import Algorithm, Population
-from gaseq_core.figures import scr
-from gaseq_core.kernels.plan import fits_fast_kernel
+from gaseq_core.algorithms.base import Population
+from gaseq_core.algorithms.loading import build, warm_up
 from gaseq_core.config import SearchConfig
 from gaseq_core.control import Control
 from gaseq_core.diversity import describe
@@ -22,29 +19,6 @@ from gaseq_core.workers import Abandoned, Workers
 # How long a generation may run on, to end cleanly, after a stop or the time limit.
 _GRACE_SECONDS = 0.3
 _QUICK_REPLAY_SECONDS = 3.0
-_warm: set[tuple[Any, ...]] = set()
-
-
-def _build(config: SearchConfig, workers: Workers) -> Algorithm:
-    module, name = config.hyperparameters.implementation.split(":")
-    algorithm: Algorithm = getattr(importlib.import_module(f"gaseq_core.algorithms.{module}"), name)(config, workers)
-    return algorithm
-
-
-def warm_up(config: SearchConfig) -> None:
-    """Load or compile what a search will call, on a toy problem, so that its clock counts only searching."""
-    objective = config.objective
-    toy = replace(objective, n=9, taps=9 if fits_fast_kernel(objective) else 11)
-    kind = (config.algorithm, toy)
-    if kind not in _warm:
-        with closing(Workers(1)) as workers:
-            settings = type(config.hyperparameters)()
-            algorithm = _build(replace(config, objective=toy, hyperparameters=settings, init=()), workers)
-            algorithm.warm_up()
-            population = algorithm.step()
-            describe(*population, toy)
-            scr("++-")
-        _warm.add(kind)
 
 
 class Search:
@@ -58,10 +32,10 @@ class Search:
         checkpoint: bytes | None = None,
     ) -> None:
         config.check_memory()
-        warm_up(config)
         self.config = config
         self._workers, self._control = workers or Workers(), control or Control()
-        self._algorithm = _build(config, self._workers)
+        warm_up(config, self._control)
+        self._algorithm = build(config, self._workers)
         self._podium = Podium(config.objective, config.keep)
         self._generation, self._visited, self._seconds = 0, 0, 0.0
         self._abandoned, self._deadline = False, math.inf
@@ -132,7 +106,9 @@ class Search:
         if self._abandoned:
             return None
         totals = [self._generation, self._visited, self._seconds]
-        return snapshot.encode({"algorithm": self._algorithm.snapshot(), "podium": self._podium.snapshot(), "totals": totals})
+        return snapshot.encode(
+            {"algorithm": self._algorithm.snapshot(), "podium": self._podium.snapshot(), "totals": totals}
+        )
 
     def last_snapshot(self) -> bytes | None:
         """The checkpoint to keep at the end: none for a finished run that is quick to replay."""

@@ -55,7 +55,7 @@ class MemeticSettings(Hyperparameters):
     implementation = "memetic:Memetic"
     resizes_starting_codes = True
 
-    population: int = 1024  # the most that one island holds
+    population: int = 512  # the most that one island holds
     islands: int = 8
 
     def __post_init__(self) -> None:

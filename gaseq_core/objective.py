@@ -72,7 +72,9 @@ class Objective:
         if self.taps != self.n:
             parts.append(f"{self.taps} taps")
         if self.alphabet != BINARY:
-            parts.append("continuous phases" if self.alphabet == CONTINUOUS else f"{alphabet_name(self.alphabet)} phases")
+            parts.append(
+                "continuous phases" if self.alphabet == CONTINUOUS else f"{alphabet_name(self.alphabet)} phases"
+            )
         if self.max_loss is not None:
             parts.append(f"loss ≤ {self.max_loss:g} dB")
         return ", ".join(parts)

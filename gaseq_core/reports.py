@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from gaseq_core.config import SearchConfig
 from gaseq_core.figures import Figures
 
+_UNTHINNED_BITS = 9
+
 
 @dataclass(frozen=True, slots=True)
 class Find:
@@ -47,6 +49,14 @@ class Report:
     best: Find | None
     improved: bool
     population: PopulationStats
+
+    @property
+    def is_milestone(self) -> bool:
+        """Whether a history keeps it: every improvement, every generation below 512, and 256 from each doubling after.
+
+        That is about 3,300 of a million generations.
+        """
+        return self.improved or self.generation % (1 << max(self.generation.bit_length() - _UNTHINNED_BITS, 0)) == 0
 
     @property
     def rate(self) -> float:

@@ -37,8 +37,17 @@ def _chip(words: Array, index: int) -> Any:
 
 
 @helper
-def _raise_order(predictor: Array, lags: Array, order: int, reflection: Any, folded: Any, start: int, stride: int,
-                 symmetric: bool, antisymmetric: bool) -> Any:
+def _raise_order(
+    predictor: Array,
+    lags: Array,
+    order: int,
+    reflection: Any,
+    folded: Any,
+    start: int,
+    stride: int,
+    symmetric: bool,
+    antisymmetric: bool,
+) -> Any:
     """One Levinson step, fused with the next residual and the projections that are asked for."""
     sums, differences = folded
     front_residual = back_residual = along_sum = along_difference = zero_like(reflection)

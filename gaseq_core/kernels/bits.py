@@ -20,8 +20,9 @@ def reverse_bits(_: Any, word: Any) -> Any:
 @helper
 def below(position: int, word: int) -> Any:
     """The mask, within one word of a row, of the bits before `position`."""
-    count = position - 64 * word
-    return ONES if count >= 64 else (ONE << max(count, 0)) - ONE
+    count = min(max(position - 64 * word, 0), 64)
+    # Two shifts, as one of 64 places is undefined, and a branch here would be mispredicted half the time.
+    return ((ONE << (count >> 1)) << (count - (count >> 1))) - ONE
 
 
 @helper

@@ -31,13 +31,20 @@ class Pool(NamedTuple):
     stream: Array
 
 
-@helper
-def _is_new(seen: Array, genomes: Array, row: int) -> bool:
-    digest = hash_row(genomes, row)
-    slot, tag = digest & np.uint64(len(seen) - 1), np.uint32(digest >> 32)
-    known = seen[slot] == tag
-    seen[slot] = tag
-    return not known
+@kernel
+def _drop_seen(seen: Array, genomes: Array) -> Array:
+    """Move the unseen rows to the top. The look-ups have a loop of their own, so that their cache misses overlap."""
+    digests, count = np.empty(len(genomes), np.uint64), 0
+    for row in range(len(genomes)):
+        digests[row] = hash_row(genomes, row)
+    for row in range(len(genomes)):
+        slot, tag = digests[row] & np.uint64(len(seen) - 1), np.uint32(digests[row] >> 32)
+        digests[row] = seen[slot] != tag
+        seen[slot] = tag
+    for row in range(len(genomes)):
+        copy_row(genomes, row, genomes, count)
+        count += np.int64(digests[row])
+    return genomes[:count]
 
 
 @helper
@@ -49,7 +56,9 @@ def _choose_sites(pool: Pool, shape: Shape, sites: Array) -> None:
         for _ in range(_SITE_DRAWS):
             gene = random_below(pool.stream, shape.genes)
             first, second = random_below(pool.stream, size), random_below(pool.stream, size)
-            if get_symbol(pool.genomes, first, gene, shape.width) != get_symbol(pool.genomes, second, gene, shape.width):
+            if get_symbol(pool.genomes, first, gene, shape.width) != get_symbol(
+                pool.genomes, second, gene, shape.width
+            ):
                 break
         sites[index] = gene
 
@@ -75,18 +84,15 @@ def _pick_parent(size: int, dice: int) -> int:
 
 
 @helper
-def _breed(pool: Pool, shape: Shape, sites: Array, moves: Array, children: Array) -> int:
-    """Try one child for each row of `children`, keep the unseen ones at its top, and return their number."""
-    size, count = pool.counters[SIZE], 0
-    for _ in range(len(children)):
+def _breed(pool: Pool, shape: Shape, sites: Array, moves: Array, children: Array) -> None:
+    size = pool.counters[SIZE]
+    for child in range(len(children)):
         parents, dice = np.int64(random_word(pool.stream)), np.int64(random_word(pool.stream))
         first = _pick_parent(size, parents)
         second = _pick_parent(size, parents >> 16 if parents < 0 else parents)  # half have one parent
         cut, here, there = sites[dice & 255], sites[(dice >> 8) & 255], sites[(dice >> 16) & 255]
-        splice(pool.genomes, first, second, cut * shape.width, children, count)
-        _mutate(children, count, shape, moves[(dice >> 24) & 255], here, there, dice >> 32)
-        count += _is_new(pool.seen, children, count)
-    return count
+        splice(pool.genomes, first, second, cut * shape.width, children, child)
+        _mutate(children, child, shape, moves[(dice >> 24) & 255], here, there, dice >> 32)
 
 
 @helper
@@ -136,7 +142,10 @@ def _select(pool: Pool, children: Array, scores: Array) -> None:
 
 
 @kernel
-def _score_and_select(pool: Pool, shape: Shape, plan: Plan, children: Array) -> None:
+def admit(pool: Pool, shape: Shape, plan: Plan, newcomers: Array) -> None:
+    """Score the unseen ones among `newcomers`, which is overwritten, and let them compete for places."""
+    pool.counters[TRIED] += len(newcomers)
+    children = _drop_seen(pool.seen, newcomers)
     codes = np.empty((len(children), (shape.n * shape.width + 63) >> 6), np.uint64)
     scores = np.empty(len(children), np.float32)
     express(children, shape, codes)
@@ -149,17 +158,6 @@ def _score_and_select(pool: Pool, shape: Shape, plan: Plan, children: Array) -> 
 
 
 @kernel
-def admit(pool: Pool, shape: Shape, plan: Plan, newcomers: Array) -> None:
-    """Score the unseen ones among `newcomers`, which is overwritten, and let them compete for places."""
-    count = 0
-    for row in range(len(newcomers)):
-        copy_row(newcomers, row, newcomers, count)
-        count += _is_new(pool.seen, newcomers, count)
-    pool.counters[TRIED] += len(newcomers)
-    _score_and_select(pool, shape, plan, newcomers[:count])
-
-
-@kernel
 def evolve(pool: Pool, shape: Shape, plan: Plan, moves: Array, brood: int, attempts: int, patience: int) -> None:
     """Breed `brood` children at a time, until `attempts` are spent or `patience` of them have brought no new best."""
     children, sites = np.empty((brood, pool.genomes.shape[1]), np.uint64), np.empty(_SITES, np.int64)
@@ -167,8 +165,7 @@ def evolve(pool: Pool, shape: Shape, plan: Plan, moves: Array, brood: int, attem
     while spent < attempts and pool.counters[STALE] < patience:
         if spent % _CHILDREN_PER_SITE_TABLE < brood:
             _choose_sites(pool, shape, sites)
-        count = _breed(pool, shape, sites, moves, children)
+        _breed(pool, shape, sites, moves, children)
         spent += brood
-        pool.counters[TRIED] += brood
         pool.counters[STALE] += brood
-        _score_and_select(pool, shape, plan, children[:count])
+        admit(pool, shape, plan, children)

@@ -104,7 +104,9 @@ def climb(ascent: Ascent, taps: int, max_loss: float, rounds: int) -> int:
         for code in range(len(trials)):
             if ascent.step[code] > 0:
                 for index in range(trials.shape[1]):
-                    trials[count, index] = ascent.phases[code, index] + ascent.step[code] * ascent.direction[code, index]
+                    trials[count, index] = (
+                        ascent.phases[code, index] + ascent.step[code] * ascent.direction[code, index]
+                    )
                 climbers[count] = code
                 count += 1
         if count == 0:

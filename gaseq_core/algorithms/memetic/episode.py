@@ -28,10 +28,26 @@ def _move_table(odds: dict[int, int]) -> Array:
 
 # Out of 256. Shifts are what improves a chirp-like code; rougher codes need more flips.
 _SHIFTING = _move_table(
-    {loop.SHIFT_FAR: 64, loop.SHIFT_NEAR: 88, loop.SHIFT_END: 44, loop.NUDGE: 16, loop.FLIP: 24, loop.NUDGE_TWICE: 10, loop.NO_MOVE: 10}
+    {
+        loop.SHIFT_FAR: 64,
+        loop.SHIFT_NEAR: 88,
+        loop.SHIFT_END: 44,
+        loop.NUDGE: 16,
+        loop.FLIP: 24,
+        loop.NUDGE_TWICE: 10,
+        loop.NO_MOVE: 10,
+    }
 )
 _FLIPPING = _move_table(
-    {loop.SHIFT_FAR: 24, loop.SHIFT_NEAR: 40, loop.SHIFT_END: 12, loop.NUDGE: 48, loop.FLIP: 88, loop.NUDGE_TWICE: 36, loop.NO_MOVE: 8}
+    {
+        loop.SHIFT_FAR: 24,
+        loop.SHIFT_NEAR: 40,
+        loop.SHIFT_END: 12,
+        loop.NUDGE: 48,
+        loop.FLIP: 88,
+        loop.NUDGE_TWICE: 36,
+        loop.NO_MOVE: 8,
+    }
 )
 
 
@@ -43,9 +59,9 @@ class Episode:
         genes = (leg.n - 1) // (2 if leg.mirrored else 1)
         self._shape = Shape(leg.n, genes, objective.alphabet, symbol_width(objective.alphabet), leg.sweep)
         self._plan = plan_for(self._objective, leg.mirrored)
-        self._patience = leg.population * max(100, 3 * genes)
+        self._patience = leg.population * leg.patience
         affordable = -(-codes_per_work(self._objective, WORK_PER_CALL) // LANES_64) * LANES_64
-        self._brood = min(max(4 * leg.population, 256), _LARGEST_BROOD, affordable)
+        self._brood = min(max(4 * leg.population, 512), _LARGEST_BROOD, affordable)
         self._pool = loop.Pool(
             genomes=np.zeros((leg.population, word_count(genes, objective.alphabet)), np.uint64),
             fitness=np.full(leg.population, -np.inf, np.float32),

@@ -1,6 +1,6 @@
-"""What an island tries next. The odds here were tuned over many lengths at once; none belongs to a length."""
+"""What an island tries next. The odds here were tuned over many lengths at once, and none belongs to a length."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -22,42 +22,65 @@ class Leg:
     n: int
     mirrored: bool
     population: int
+    patience: int  # failed children, for each member, before the leg ends
     sweep: int
     family: list[list[float]]  # bounds for `draw_chirps`
     shifting: bool  # whether to favour moves that shift runs over those that flip chips
+
+
+def _draw_family(generator: np.random.Generator, rough: bool) -> list[list[float]]:
+    """Broad families find the usual optimum fast. Narrow ones keep restarts out of each other's basins."""
+    if rough:
+        return [[0.0, 0.2], [0.0, 0.2], [-0.5, 1.5]]
+    if generator.random() < 0.6:
+        return [[0.12, 0.33], [0.12, 0.33], [0.0, 2.0]]
+    flat, lean, steepness = generator.uniform([0.19, -0.02, 0.0], [0.32, 0.02, 2.5]).tolist()
+    return [[flat + lean, flat + lean + 0.02], [flat - lean, flat - lean + 0.02], [steepness, steepness + 0.2]]
+
+
+def _draw_sweep(alphabet: int, generator: np.random.Generator) -> int:
+    """The best Q-phase codes mostly sweep through Q - 1 frequencies, as the binary ones do."""
+    if alphabet == BINARY or generator.random() < 0.6:
+        return alphabet - 1
+    return int(generator.integers((alphabet + 1) // 2, alphabet + 1))
+
+
+def _draw_leg(objective: Objective, largest: int, voyages: int, generator: np.random.Generator) -> Leg:
+    # Small populations come first, since they find an easy optimum soonest.
+    doublings = min(1 + voyages // 2, max(largest // _SMALLEST_POPULATION, 1).bit_length())
+    # Smooth chirps suit the SCR alone. Under a cap, a longer filter or more phases, rougher codes can win.
+    rough = generator.random() < (0.15 if objective.is_plain else 0.5)
+    return Leg(
+        origin="noise" if rough and not objective.is_plain and generator.random() < 0.3 else "chirps",
+        n=objective.n,
+        mirrored=False,
+        population=min(largest, _SMALLEST_POPULATION << int(generator.integers(doublings))),
+        patience=int(max(objective.n, 50) * generator.uniform(1, 3)),
+        sweep=_draw_sweep(objective.alphabet, generator),
+        family=_draw_family(generator, bool(rough)),
+        shifting=bool(objective.is_plain or generator.random() < 0.5),
+    )
 
 
 def plan_voyage(
     objective: Objective, largest: int, voyages: int, sources: list[Origin], generator: np.random.Generator
 ) -> list[Leg]:
     """Draw an island's next legs. `voyages` counts its earlier ones, and `sources` are the known codes at hand."""
-    n, alphabet = objective.n, objective.alphabet
-    # Small populations come first, since they find an easy optimum soonest.
-    doublings = min(1 + voyages // 2, max(largest // _SMALLEST_POPULATION, 1).bit_length())
-    population = min(largest, _SMALLEST_POPULATION << int(generator.integers(doublings)))
-    # Chirps suit the SCR alone. Under a cap or a longer filter, rougher codes can win.
-    chirpy = objective.is_plain or generator.random() < 0.5
-    flat = [0.1, 0.32] if chirpy else [0.0, 0.2]
-    sweep = 1 if alphabet == BINARY else int(generator.choice([alphabet - 1, alphabet - 1, generator.integers(alphabet // 2, alphabet + 1)]))
-    family = [flat, flat, [0.0, 2.0] if chirpy else [-0.5, 1.0]]
-    shifting = objective.is_plain or generator.random() < 0.5
-    origin: Origin = "chirps" if chirpy or generator.random() < 0.7 else "noise"
+    n, plain = objective.n, _draw_leg(objective, largest, voyages, generator)
+    if "given" in sources and generator.random() < 0.5:
+        return [replace(plain, origin="given")]
 
-    def leg(origin: Origin, length: int, mirrored: bool = False) -> Leg:
-        return Leg(origin, length, mirrored, population, sweep, family, bool(shifting))
+    def by_way_of_mirror(length: int) -> list[Leg]:
+        mirror = replace(plain, n=length, mirrored=True, patience=plain.patience // 2)
+        return [mirror, replace(plain, origin="previous")]
 
-    reach = 4 + n // 40
-    neighbour = max(n + int(generator.integers(-reach, reach + 1)), _SHORTEST_NEIGHBOUR)
     kind = generator.random()
-    if "given" in sources and generator.random() < 0.4:
-        return [leg("given", n)]
-    if n % 2 and kind < (0.2 if "champions" in sources else 0.6):
-        return [leg(origin, n, mirrored=True), leg("previous", n)]
     # Until there is a champion, stay at the wanted length, so that every generation has codes to report.
-    if kind < 0.55 and "champions" in sources:
-        return [leg(origin, neighbour | 1, mirrored=True), leg("previous", n)]
-    if kind < 0.65 and "champions" in sources:
-        return [leg("champions", n)]
-    if kind < 0.75 and "champions" in sources:
-        return [leg("champions", neighbour), leg("previous", n)]
-    return [leg(origin, n)]
+    if "champions" not in sources:
+        return by_way_of_mirror(n) if n % 2 and kind < 0.6 else [plain]
+    if n % 2 and kind < 0.15:
+        return by_way_of_mirror(n)
+    if kind < 0.5:
+        reach = 4 + n // 16
+        return by_way_of_mirror(max(n + int(generator.integers(-reach, reach)), _SHORTEST_NEIGHBOUR) | 1)
+    return [replace(plain, origin="champions")] if kind < 0.75 else [plain]
