@@ -1,0 +1,24 @@
+"""The store. What `__all__` lists is the public API; docs/python-api.md describes it."""
+
+from gaseq_db.board import Board
+from gaseq_db.errors import StoreError
+from gaseq_db.queries import best, leaderboard
+from gaseq_db.records import StoredCode, StoredRun
+from gaseq_db.run_queries import get_run, list_runs
+from gaseq_db.searching import record_search
+from gaseq_db.store import Store
+from gaseq_db.writing.leaderboards import export
+
+__all__ = [
+    "Board",
+    "Store",
+    "StoreError",
+    "StoredCode",
+    "StoredRun",
+    "best",
+    "export",
+    "get_run",
+    "leaderboard",
+    "list_runs",
+    "record_search",
+]

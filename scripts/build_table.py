@@ -1,0 +1,118 @@
+"""Regenerate the shipped table of best codes: `make table`.
+
+It works in a database of its own that starts empty, so no search sees a published or shipped code. Run it again
+to continue after an interruption, or with a higher --rounds to search on.
+"""
+
+import argparse
+from contextlib import closing
+from dataclasses import replace
+from pathlib import Path
+from statistics import median
+
+from gaseq_core.config import SearchConfig
+from gaseq_core.control import Control
+from gaseq_core.figures import TIE
+from gaseq_core.objective import Objective
+from gaseq_core.slices import LocalPool
+from gaseq_db import Store, shipped
+from gaseq_db.queries import best_for, best_scr, finders_of, starting_codes
+from gaseq_db.sweeping import Job, Sweep
+
+LENGTHS = range(2, 257)
+OTHER_LENGTHS = (13, 16, 32, 59, 64, 100, 128)
+OTHER_OBJECTIVES = ({"taps": "3N"}, {"max_loss": 1.0}, {"alphabet": "continuous"}, {"alphabet": 4})
+LONGEST_OTHER_PROOF = 16
+KEEP = 8
+NEIGHBOURHOOD = 6
+
+
+def run(store: Store, jobs: list[Job]) -> None:
+    with closing(LocalPool()) as pool:
+        for outcome in Sweep(store, jobs, pool, Control()).run():
+            if outcome.failure:
+                raise SystemExit(outcome.failure)
+
+
+def score(store: Store, n: int) -> float:
+    return best_scr(store, Objective(n, n)) or 0.0
+
+
+def search_afresh(store: Store, lengths: list[int], seed: int, effort: float) -> None:
+    run(store, [Job.of(SearchConfig.of(n, seed=seed, seconds=effort * n, keep=KEEP)) for n in lengths])
+
+
+def pass_on(store: Store, lengths: list[int], seed: int) -> None:
+    """Go up and down the lengths, each starting from its neighbours' best codes, until nothing improves."""
+    pending, passes = lengths, 0
+    while pending:
+        before = {n: score(store, n) for n in pending}
+        ordered = sorted(pending, reverse=passes % 2 == 1)
+        for start in range(0, len(ordered), 4):
+            configs = [
+                SearchConfig.of(
+                    n, seed=seed + passes, seconds=n / 200, keep=KEEP, init=starting_codes(store, Objective(n, n), True)
+                )
+                for n in ordered[start : start + 4]
+            ]
+            run(store, [Job.of(config, "best") for config in configs])
+        improved = [n for n in pending if score(store, n) > before[n] * (1 + TIE)]
+        print(f"  pass {passes + 1} improved {len(improved)} of {len(pending)} lengths", flush=True)
+        pending = [n for n in lengths if any(0 < abs(n - other) <= NEIGHBOURHOOD for other in improved)]
+        passes += 1
+
+
+def laggards(store: Store, lengths: list[int]) -> list[int]:
+    """The third of the lengths that stand lowest against their neighbours of the same parity."""
+    scores = {n: score(store, n) for n in lengths}
+    standing = {n: scores[n] / median(scores[m] for m in range(n - 12, n + 13, 2) if m in scores) for n in lengths}
+    return sorted(sorted(lengths, key=standing.__getitem__)[: len(lengths) // 3])
+
+
+def other_configs(seed: int) -> list[SearchConfig]:
+    configs = []
+    for options in OTHER_OBJECTIVES:
+        for n in OTHER_LENGTHS:
+            provable = "alphabet" not in options and n <= LONGEST_OTHER_PROOF
+            how = {"algorithm": "exhaustive", "seed": 0} if provable else {"seed": seed, "seconds": n / 4}
+            configs.append(SearchConfig.of(n, keep=KEEP, **options, **how))
+    return configs
+
+
+def write_table(store: Store, path: Path) -> None:
+    lines = []
+    for objective in [Objective(n, n) for n in LENGTHS] + [config.objective for config in other_configs(0)]:
+        if best := best_for(store, objective):
+            # A proof says most, and after that a run that started from nothing, since its seed alone repeats it.
+            runs = [found for found in finders_of(store, best.figures) if found.max_loss == objective.max_loss]
+            found = min(runs or [best.provenance], key=lambda found: (not found.proven, found.starting_codes > 0))
+            lines.append(shipped.table_line(replace(best, provenance=found)))
+    path.write_text("".join(lines))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--db", default="table.db", help="the working database")
+    parser.add_argument("--output", type=Path, default=shipped.TABLE)
+    parser.add_argument("--prove", type=int, default=36, help="the longest length to enumerate")
+    parser.add_argument("--rounds", type=int, default=3, help="odd rounds search every length, even ones the laggards")
+    options = parser.parse_args()
+    searched = [n for n in LENGTHS if n > options.prove]
+    with Store(options.db, with_shipped=False) as store:
+        proofs = [SearchConfig.of(n, algorithm="exhaustive", seed=0, keep=KEEP) for n in LENGTHS if n <= options.prove]
+        run(store, [Job.of(config) for config in reversed(proofs)])
+        for number in range(1, options.rounds + 1):
+            print(f"round {number}", flush=True)
+            seed = 1000 * number
+            if number % 2:
+                search_afresh(store, searched, seed, effort=1 / 40)
+                run(store, [Job.of(config) for config in other_configs(seed)])
+            else:
+                search_afresh(store, laggards(store, searched), seed, effort=1 / 20)
+            pass_on(store, searched, seed + 1)
+            write_table(store, options.output)
+        write_table(store, options.output)
+
+
+if __name__ == "__main__":
+    main()
