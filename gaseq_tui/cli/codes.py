@@ -1,0 +1,144 @@
+"""Commands that read codes: eval and import."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from contextlib import ExitStack
+from dataclasses import asdict, astuple
+from functools import cache
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+from gaseq_core.code import Code
+from gaseq_core.figures import Figures, evaluate_many
+from gaseq_db.location import is_url
+from gaseq_db.records import figures_json
+from gaseq_db.store import Store
+from gaseq_tui import wording
+from gaseq_tui.cli import views
+from gaseq_tui.cli.options import Database, OutputFormat, ReaderOptions, SkipBad, Taps, with_option_groups
+from gaseq_tui.cli.output import emit, print_columns, print_details, warn
+
+if TYPE_CHECKING:
+    from gaseq_db.reading import Reading
+
+CodeAlphabet = Annotated[
+    str | None,
+    Option(
+        metavar="binary|continuous|Q", help="Default: the smallest that holds the code.", rich_help_panel="Objective"
+    ),
+]
+
+
+def read(argument: str, reader: ReaderOptions, alphabet: str | None = None, skip_bad: bool = False) -> "Reading":
+    """Read a file or a code, and refuse it if it has bad rows, unless they may be skipped."""
+    from gaseq_db.reading import ReadOptions, read_argument
+
+    reading = read_argument(argument, ReadOptions(**asdict(reader), alphabet=alphabet))
+    warn(*reading.warnings)
+    reading.warnings.clear()
+    reading.accepted(skip_bad)
+    warn(*(f"skipped {problem}" for problem in reading.problems))
+    return reading
+
+
+def code_reader(reader: ReaderOptions, skip_bad: bool) -> Callable[[str], list[Code]]:
+    """Reads each argument once, since standard input cannot be read twice."""
+    return cache(lambda argument: [entry.code for entry in read(argument, reader, skip_bad=skip_bad).entries])
+
+
+def _score(reading: "Reading", taps: str | None) -> list[Figures]:
+    from gaseq_db.importing import check_stated_scores, taps_for
+
+    places = defaultdict(list)
+    for place, entry in enumerate(reading.entries):
+        places[taps_for(entry, taps)].append(place)
+    scored: dict[int, Figures] = {}
+    for count, group in places.items():
+        scored.update(zip(group, evaluate_many([reading.entries[place].code for place in group], count), strict=True))
+    ordered = [scored[place] for place in range(len(scored))]
+    check_stated_scores(reading, ordered)
+    warn(*reading.warnings)
+    return ordered
+
+
+@with_option_groups
+def evaluate(
+    sources: Annotated[
+        list[str], Argument(metavar="CODE|FILE...", help="A code, a name such as barker13, a file, or - for stdin.")
+    ],
+    reader: ReaderOptions,
+    skip_bad: SkipBad = False,
+    taps: Taps = None,
+    alphabet: CodeAlphabet = None,
+    form: OutputFormat = None,
+    db: Annotated[str | None, Option(hidden=True)] = None,  # unused, so that a script may pass it to every command
+) -> None:
+    """Score codes without storing them."""
+    readings = [read(source, reader, alphabet, skip_bad) for source in sources]
+    labels = [entry.label for reading in readings for entry in reading.entries]
+    scored = list(zip((figures for reading in readings for figures in _score(reading, taps)), labels, strict=True))
+
+    def as_table() -> None:
+        if len(scored) == 1:
+            print_details(views.code_details(scored[0][0]))
+            return
+        rows = [
+            [
+                *views.figure_cells(figures),
+                f"{figures.merit_factor:.3f}",
+                wording.shorten(label or "", 24),
+                str(figures.code),
+            ]
+            for figures, label in scored
+        ]
+        print_columns((*views.FIGURE_HEADINGS, "Merit", "Label", "Code"), rows, 5)
+
+    emit(form, lambda: [figures_json(figures) | {"label": label} for figures, label in scored], as_table)
+
+
+def _is_database(source: str) -> bool:
+    from gaseq_db.reading.files import SQLITE_MARK
+
+    try:
+        if is_url(source) or not Path(source).is_file():
+            return is_url(source)
+        with Path(source).open("rb") as file:
+            return file.read(len(SQLITE_MARK)) == SQLITE_MARK
+    except (OSError, ValueError):
+        return False
+
+
+@with_option_groups
+def import_(
+    sources: Annotated[
+        list[str], Argument(metavar="FILE...", help="Files of codes, codes, - for stdin, or other gaseq databases.")
+    ],
+    reader: ReaderOptions,
+    source: Annotated[
+        str | None, Option(metavar="NAME", help="Whom to credit. Default: the file's own column, else its name.")
+    ] = None,
+    skip_bad: SkipBad = False,
+    taps: Taps = None,
+    alphabet: CodeAlphabet = None,
+    db: Database = None,
+    form: OutputFormat = None,
+) -> None:
+    """Score codes and store them, or merge another database."""
+    from gaseq_db.importing import ImportSummary, import_readings
+    from gaseq_db.merging import merge
+
+    databases = [name for name in sources if _is_database(name)]
+    readings = [read(name, reader, alphabet, skip_bad) for name in sources if name not in databases]
+    with ExitStack() as stores:
+        others = [stores.enter_context(Store(name, read_only=True)) for name in databases]
+        store = stores.enter_context(Store(db))
+        summaries = [import_readings(store, readings, source=source, taps=taps)] if readings else []
+        summaries += [merge(store, other) for other in others]
+    warn(*(warning for reading in readings for warning in reading.warnings))
+    total = ImportSummary(*map(sum, zip(*map(astuple, summaries), strict=True)))
+    skipped = sum(len(reading.problems) for reading in readings)
+    parts = [f"{total.new:,} new", f"{total.known:,} known", wording.plural(total.records, "record")]
+    parts += [wording.plural(total.runs, "new run")] * bool(databases) + [f"{skipped:,} skipped"] * bool(skipped)
+    emit(form, lambda: asdict(total) | {"skipped": skipped}, lambda: print(", ".join(parts)))

@@ -1,0 +1,64 @@
+"""What the user is told when searches end, well or badly."""
+
+import shlex
+import tempfile
+from collections.abc import Sequence
+from datetime import datetime
+from pathlib import Path
+
+from gaseq_core.errors import GaseqError
+from gaseq_db.location import redact
+from gaseq_db.recorder import Outcome
+from gaseq_db.records import INTERRUPTED as WAS_INTERRUPTED
+from gaseq_db.records import StoredCode
+from gaseq_db.writing.leaderboards import export
+from gaseq_tui import wording
+from gaseq_tui.cli.output import tell, warn
+from gaseq_tui.cli.signals import INTERRUPTED
+
+_CODES_PRINTED = 10
+
+
+def _rescue(codes: Sequence[StoredCode], run_id: int) -> None:
+    """Print the best of what the store did not take, and save it all wherever there is room."""
+    for stored in sorted(codes, key=lambda stored: -stored.figures.scr)[:_CODES_PRINTED]:
+        tell(f"not stored: SCR {wording.score(stored.figures.scr, 6)}  {stored.figures.code}")
+    name = f"gaseq-rescue-{run_id}-{datetime.now():%Y%m%d-%H%M%S}.json"
+    for folder in (Path, Path.home, lambda: Path(tempfile.gettempdir())):
+        try:
+            path = (folder() / name).absolute()
+            export(codes, path)
+        except (GaseqError, OSError, RuntimeError):
+            continue
+        tell(
+            f"saved {wording.plural(len(codes), 'code')}; store them later with: gaseq import {shlex.quote(str(path))}"
+        )
+        return
+    tell("no folder could take a rescue file, so keep the codes printed above", "red")
+
+
+def rescue_failures(outcomes: Sequence[Outcome]) -> bool:
+    failed = [outcome for outcome in outcomes if outcome.failure]
+    if failed:
+        tell(f"error: {failed[0].failure}", "red")
+    if unsaved := [stored for outcome in failed for stored in outcome.unsaved]:
+        _rescue(unsaved, failed[0].run.run_id)
+    return bool(failed)
+
+
+def conclude(outcome: Outcome, db: str | None) -> int:
+    """Say what there is to say besides the result, and return the exit status."""
+    run, budget = outcome.run, outcome.run.config.budget
+    failed = rescue_failures([outcome])
+    if run.status == WAS_INTERRUPTED:
+        command = shlex.join(["gaseq", "resume", str(run.run_id), *(["--db", redact(db)] if db else [])])
+        tell(f"run {run.run_id} was interrupted; continue it with: {command}")
+        return INTERRUPTED
+    if run.best is None:
+        claim = "exists" if run.stop_reason == "exhausted" else "was found"
+        tell(f"no code {claim} for {run.config.objective}")
+    elif budget.target is not None and run.stop_reason not in ("target", "exhausted"):
+        warn(
+            f"the budget ran out before the target of {budget.target:g}; `gaseq resume {run.run_id}` takes a larger one"
+        )
+    return 1 if failed or run.best is None else 0

@@ -1,0 +1,69 @@
+"""Results go to stdout in the chosen format. Everything else goes to stderr."""
+
+import sys
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from functools import cache
+from typing import Any
+
+from rich.cells import cell_len
+from rich.console import Console
+from rich.text import Text
+
+from gaseq_db.writing.text_tables import Record, one_line, to_csv, to_json, to_markdown
+from gaseq_tui.cli.options import Format
+
+_WARNINGS_SHOWN = 10
+
+
+@cache
+def console(*, stderr: bool = False) -> Console:
+    """It never wraps, so a code can be copied whole, and never reads users' text as markup."""
+    return Console(stderr=stderr, soft_wrap=True, markup=False, highlight=False, emoji=False)
+
+
+def has_terminal() -> bool:
+    return all(stream is not None and stream.isatty() for stream in (sys.stdin, sys.stdout, sys.stderr))
+
+
+def tell(message: str, style: str = "") -> None:
+    with suppress(OSError):  # the terminal may have hung up
+        console(stderr=True).print(Text(one_line(message), style))
+
+
+def warn(*messages: str) -> None:
+    for message in messages[:_WARNINGS_SHOWN]:
+        tell(f"warning: {message}", "yellow")
+    if len(messages) > _WARNINGS_SHOWN:
+        tell(f"warning: and {len(messages) - _WARNINGS_SHOWN:,} more", "yellow")
+
+
+def print_columns(headings: Sequence[str], rows: Sequence[Sequence[str]], numeric: int) -> None:
+    """A table whose first `numeric` columns are set to the right. On a terminal, the last is cut to fit."""
+    table = [headings, *([one_line(cell) for cell in row] for row in rows)]
+    widths = [max(cell_len(row[index]) for row in table) for index in range(len(headings) - 1)]
+    room = max(console().width - sum(widths) - 2 * len(widths), 16) if console().is_terminal else sys.maxsize
+
+    def line(row: Sequence[str]) -> str:
+        gaps = (" " * (width - cell_len(cell)) for cell, width in zip(row, widths, strict=False))
+        cells = [gap + row[index] if index < numeric else row[index] + gap for index, gap in enumerate(gaps)]
+        return "  ".join([*cells, row[-1] if len(row[-1]) <= room else row[-1][: room - 1] + "…"]).rstrip()
+
+    console().print(Text(line(headings), "bold"))
+    sys.stdout.writelines(line(row) + "\n" for row in table[1:])
+
+
+def print_details(lines: Sequence[tuple[str, str]]) -> None:
+    width = max(len(name) for name, _ in lines) + 2
+    for name, value in lines:
+        console().print(Text.assemble((name.ljust(width), "bold"), one_line(value)))
+
+
+def emit(form: Format | None, document: Callable[[], Any], as_table: Callable[[], None]) -> None:
+    """`document` makes the JSON form: a record or a list of them."""
+    if form in (None, Format.TABLE):
+        as_table()
+        return
+    made = document()
+    records: list[Record] = made if isinstance(made, list) else [made]
+    sys.stdout.write(to_json(made) if form is Format.JSON else (to_csv if form is Format.CSV else to_markdown)(records))

@@ -1,0 +1,121 @@
+"""Commands that read the store: best, leaderboard, runs, export and verify."""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Exit, Option
+
+from gaseq_core.errors import check_integer
+from gaseq_core.objective import Objective
+from gaseq_db import queries, run_queries, verification
+from gaseq_db.board import Board, parse_lengths
+from gaseq_db.errors import NotFound
+from gaseq_db.records import StoredCode
+from gaseq_db.store import Store
+from gaseq_db.writing import leaderboards
+from gaseq_db.writing.atomic import format_from_suffix
+from gaseq_tui import wording
+from gaseq_tui.cli import views
+from gaseq_tui.cli.options import Database, Format, ObjectiveOptions, OutputFormat, with_option_groups
+from gaseq_tui.cli.output import emit, print_columns, tell
+
+_LENGTHS_HELP = "Such as 59, 60-100 or 13,59,100. Default: all."
+_NO_MATCH = "no stored code matches; `gaseq search` finds some"
+Top = Annotated[int, Option(metavar="K", help="How many codes of each length.")]
+
+
+def best_stored(db: str | None, objective: Objective) -> StoredCode:
+    with Store(db) as store:
+        stored = queries.best_for(store, objective)
+    if stored is None:
+        raise NotFound(
+            f"no code is stored for {objective}; `gaseq search {objective.n}` with the same options looks for one"
+        )
+    return stored
+
+
+def ranked_codes(db: str | None, lengths: str | None, objective: ObjectiveOptions, top: int) -> list[StoredCode]:
+    board = Board(None if lengths is None else parse_lengths(lengths), **asdict(objective))
+    check_integer("top", top, 1)
+    with Store(db) as store:
+        return queries.leaderboard(store, board, min(top, 2**31))
+
+
+@with_option_groups
+def best(
+    n: Annotated[int, Argument(metavar="N", help="The code's length.")],
+    objective: ObjectiveOptions,
+    db: Database = None,
+    form: OutputFormat = None,
+) -> None:
+    """Show the best known code of one length."""
+    views.show_code(best_stored(db, Objective.of(n, **asdict(objective))), form)
+
+
+@with_option_groups
+def leaderboard(
+    objective: ObjectiveOptions,
+    lengths: Annotated[str | None, Argument(help=_LENGTHS_HELP, show_default=False)] = None,
+    top: Annotated[
+        int | None, Option(metavar="K", help="How many codes of each length. Default: 10 for one length, else 1.")
+    ] = None,
+    db: Database = None,
+    form: OutputFormat = None,
+) -> None:
+    """List the best codes of each length."""
+    if top is None:
+        top = 10 if lengths is not None and len(parse_lengths(lengths)) == 1 else 1
+    codes = ranked_codes(db, lengths, objective, top)
+    views.show_codes(codes, form)
+    if not codes:
+        raise NotFound(_NO_MATCH)
+
+
+@with_option_groups
+def export(
+    file: Annotated[Path, Argument(help="Its suffix gives the format: .csv, .json, .md, .tex, .xlsx, .mat or .npz.")],
+    objective: ObjectiveOptions,
+    lengths: Annotated[str | None, Option(help=_LENGTHS_HELP, show_default=False)] = None,
+    top: Top = 1,
+    db: Database = None,
+) -> None:
+    """Write the leaderboard to a file, with provenance."""
+    format_from_suffix(file, leaderboards.EXPORTERS)
+    codes = ranked_codes(db, lengths, objective, top)
+    if not codes:
+        raise NotFound(_NO_MATCH)
+    leaderboards.export(codes, file)
+    tell(f"wrote {wording.plural(len(codes), 'code')} to {file}")
+
+
+def runs(
+    run_id: Annotated[int | None, Argument(metavar="[ID]", help="Show this run alone.", show_default=False)] = None,
+    db: Database = None,
+    form: OutputFormat = None,
+) -> None:
+    """List the stored runs, newest first."""
+    with Store(db) as store:
+        listed = run_queries.list_runs(store) if run_id is None else [run_queries.get_run(store, run_id)]
+    if run_id is not None and form in (None, Format.TABLE):
+        views.show_run(listed[0], form)
+    else:
+        views.show_runs(listed, form)
+
+
+def verify(db: Database = None, form: OutputFormat = None) -> None:
+    """Recompute every stored score in float64, and list any mismatch."""
+    with Store(db) as store:
+        checked, mismatches = verification.verify(store)
+
+    def as_table() -> None:
+        if mismatches:
+            rows = [[str(value) for value in asdict(mismatch).values()] for mismatch in mismatches]
+            print_columns(("Code id", "N", "Figure", "Stored", "Recomputed"), rows, 2)
+
+    emit(form, lambda: [asdict(mismatch) for mismatch in mismatches], as_table)
+    tell(
+        f"checked {wording.plural(checked, 'code')}: {len(mismatches) or 'no'} mismatch{'es' * (len(mismatches) != 1)}"
+    )
+    if mismatches:
+        raise Exit(1)

@@ -1,0 +1,137 @@
+"""The search and resume commands."""
+
+import sys
+from contextlib import ExitStack, nullcontext, suppress
+from functools import cache
+from typing import Annotated
+
+from typer import Argument, Exit, Option
+
+from gaseq_core.control import Control
+from gaseq_core.workers import Workers, thread_count
+from gaseq_db.claims import Claim, budget_for_resuming, claim_existing, claim_new
+from gaseq_db.queries import best_scr
+from gaseq_db.recorder import Outcome
+from gaseq_db.run_queries import get_run
+from gaseq_db.searching import run_claimed
+from gaseq_db.store import Store
+from gaseq_tui import wording
+from gaseq_tui.cli import views
+from gaseq_tui.cli.codes import code_reader
+from gaseq_tui.cli.endings import conclude
+from gaseq_tui.cli.options import (
+    Database,
+    Format,
+    Init,
+    NoTui,
+    OutputFormat,
+    ReaderOptions,
+    SearchOptions,
+    SkipBad,
+    StopOptions,
+    Threads,
+    with_option_groups,
+)
+from gaseq_tui.cli.output import has_terminal, tell, warn
+from gaseq_tui.cli.signals import stop_on_signals
+from gaseq_tui.starts import with_starting_codes
+
+
+def wants_dashboard(no_tui: bool, form: Format | None) -> bool:
+    return not no_tui and form is None and has_terminal()
+
+
+def open_dashboard(store: Store, db: str | None, claim: Claim | None = None, threads: int | None = None) -> None:
+    leaving = Control()
+    with stop_on_signals(leaving.stop):
+        from gaseq_tui.app import GaseqApp
+
+        app = GaseqApp(store, threads=threads, claim=claim, leaving=leaving)
+        app.run_until_saved()
+        statuses = []
+        for outcome in {outcome.run.run_id: outcome for outcome in app.outcomes}.values():
+            _show(outcome, None)
+            statuses.append(conclude(outcome, db))
+    if app.live and app.live.work.error:
+        raise app.live.work.error
+    # Without a search from the command line, stopping one is part of normal use.
+    failed = app.return_code or any(outcome.failure for outcome in app.outcomes)
+    raise Exit(1 if failed else statuses[-1] if claim else 0)
+
+
+def _show(outcome: Outcome, form: Format | None) -> None:
+    # After a hang-up there may be nowhere to print, and the run is saved all the same.
+    with suppress(OSError) if outcome.run.stop_reason is None else nullcontext():
+        views.show_run(outcome.run, form)
+        sys.stdout.flush()
+
+
+def _run(store: Store, claim: Claim, db: str | None, threads: int | None, no_tui: bool, form: Format | None) -> None:
+    if wants_dashboard(no_tui, form):
+        open_dashboard(store, db, claim, threads)
+    control, config = Control(), claim.config
+    with stop_on_signals(control.stop):
+        from gaseq_tui.cli.progress import search_progress
+
+        if warning := wording.long_enumeration_warning(config, thread_count(threads)):
+            warn(warning)
+        tell(f"run {claim.run_id}: {config.algorithm} at {config.objective}, seed {config.seed}", "bold")
+        with search_progress(f"N={config.objective.n}", best_scr(store, config.objective)) as show:
+            outcome = run_claimed(store, claim, Workers(threads), control, show)
+        _show(outcome, form)
+        raise Exit(conclude(outcome, db))
+
+
+@with_option_groups
+def search(
+    n: Annotated[int, Argument(metavar="N", help="The code's length, from 2 to 4096.")],
+    options: SearchOptions,
+    reader: ReaderOptions,
+    seed: Annotated[int | None, Option(help="Default: one is drawn and recorded.", show_default=False)] = None,
+    init: Init = None,
+    skip_bad: SkipBad = False,
+    threads: Threads = None,
+    no_tui: NoTui = False,
+    db: Database = None,
+    form: OutputFormat = None,
+) -> None:
+    """Search for the best code of one length, and store what is found.
+
+    With no --time, --generations or --max-states, memetic and de run N/4 seconds
+    (from 2 to 120), gaseq and random run 200 generations, and exhaustive runs to its end.
+    """
+    config = options.config(n, seed)
+    thread_count(threads)
+    with ExitStack() as resources:
+        # Opened late, so that bad input creates no database.
+        store = cache(lambda: resources.enter_context(Store(db)))
+        config = with_starting_codes(config, init or [], store, code_reader(reader, skip_bad))
+        _run(store(), claim_new(store(), config), db, threads, no_tui, form)
+
+
+@with_option_groups
+def resume(
+    run_id: Annotated[int, Argument(metavar="ID", help="The run, as `gaseq runs` lists it.")],
+    stops: StopOptions,
+    threads: Threads = None,
+    no_tui: NoTui = False,
+    db: Database = None,
+    form: OutputFormat = None,
+) -> None:
+    """Continue an interrupted run, or extend a finished one. New limits replace the old, and count from its start."""
+    asked = stops.budget()
+    thread_count(threads)
+    with Store(db) as store:
+        run = get_run(store, run_id)
+        budget = budget_for_resuming(run, asked)
+        if budget is None:
+            advice = (
+                ""
+                if run.stop_reason == "exhausted"
+                else "; extend it with a larger --generations, --max-states or --time"
+            )
+            tell(f"run {run_id} is finished{advice}")
+            views.show_run(run, form)
+            raise Exit(conclude(Outcome(run), db))
+        run.config.check_memory()
+        _run(store, claim_existing(store, run_id, budget), db, threads, no_tui, form)

@@ -1,0 +1,72 @@
+"""The study command."""
+
+from contextlib import closing
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Exit, Option
+
+from gaseq_core.errors import InputError, check_integer, excerpt
+from gaseq_core.workers import thread_count
+from gaseq_db.store import Store
+from gaseq_db.sweeping import Job
+from gaseq_db.writing.atomic import write_atomically
+from gaseq_db.writing.text_tables import to_csv
+from gaseq_tui import wording
+from gaseq_tui.cli.options import Database, OutputFormat, Scheduler, Threads
+from gaseq_tui.cli.output import emit, print_columns, tell
+from gaseq_tui.cli.sweep import open_pool, run_jobs
+
+
+def study(
+    name: Annotated[str, Argument(help="convergence, efficiency, lengths, init, tournament, elites, or all.")],
+    output: Annotated[
+        Path, Option("--output", "-o", metavar="DIR", help="The folder for each study's CSV and figure.")
+    ],
+    seeds: Annotated[int, Option(metavar="K", help="Runs for each setting. The lengths study takes at most 5.")] = 20,
+    scheduler: Scheduler = None,
+    threads: Threads = None,
+    no_tui: Annotated[bool, Option("--no-tui", hidden=True)] = False,  # a study always shows plain progress
+    db: Database = None,
+    form: OutputFormat = None,
+) -> None:
+    """Repeat the paper's experiments. Their runs are stored, so an interrupted study continues."""
+    from gaseq_tui.plots.saving import save
+    from gaseq_tui.studies.catalogue import STUDIES
+    from gaseq_tui.studies.results import Series, summary_row
+
+    if name not in (*STUDIES, "all"):
+        raise InputError(f"the study must be one of {', '.join(STUDIES)} or all, not {excerpt(name)}")
+    check_integer("seeds", seeds, 1, 1000)
+    thread_count(threads)
+    try:
+        output.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot create the folder {output}: {error.strerror}") from error
+    summary = []
+    with closing(open_pool(scheduler, threads)) as pool, Store(db) as store:
+        for title in STUDIES if name == "all" else [name]:
+            arms = STUDIES[title].arms(seeds)
+            jobs = [Job.of(config) for configs in arms.values() for config in configs]
+            outcomes, status = run_jobs(store, jobs, pool, title, dashboard=False)
+            if status or any(outcome.run.stop_reason is None for outcome in outcomes):
+                raise Exit(status or 1)
+            runs = iter(outcome.run for outcome in outcomes)
+            series = [Series.load(store, label, [next(runs) for _ in configs]) for label, configs in arms.items()]
+            rows, figure = STUDIES[title].present(series, store)
+            write_atomically(output / f"{title}.csv", to_csv(rows).encode())
+            save(figure, output / f"{title}.png")
+            tell(f"wrote {output / title}.csv and .png")
+            summary += [{"study": title} | summary_row(one) for one in series]
+    cells = [
+        [
+            *(wording.score(row[key], 2) for key in ("worst", "median", "best")),
+            str(row["seeds"]),
+            row["study"],
+            row["series"],
+        ]
+        for row in summary
+    ]
+    emit(
+        form, lambda: summary, lambda: print_columns(("Worst", "Median", "Best", "Seeds", "Study", "Series"), cells, 4)
+    )

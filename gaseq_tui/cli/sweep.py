@@ -1,0 +1,122 @@
+"""The sweep command."""
+
+from collections.abc import Sequence
+from contextlib import ExitStack, closing
+from dataclasses import replace
+from functools import cache
+from typing import Annotated
+
+from typer import Argument, Exit, Option
+
+from gaseq_core.control import Control
+from gaseq_core.errors import GaseqError, check_integer
+from gaseq_core.limits import MAX_SEED
+from gaseq_core.slices import LocalPool, SlicePool
+from gaseq_core.workers import thread_count
+from gaseq_db.board import parse_lengths
+from gaseq_db.recorder import Outcome
+from gaseq_db.records import RUNNING
+from gaseq_db.store import Store
+from gaseq_db.sweeping import Job, Sweep
+from gaseq_tui import wording
+from gaseq_tui.cli import views
+from gaseq_tui.cli.codes import code_reader
+from gaseq_tui.cli.endings import rescue_failures
+from gaseq_tui.cli.options import (
+    Database,
+    Init,
+    NoTui,
+    OutputFormat,
+    ReaderOptions,
+    Scheduler,
+    SearchOptions,
+    SkipBad,
+    Threads,
+    with_option_groups,
+)
+from gaseq_tui.cli.output import tell, warn
+from gaseq_tui.cli.search import wants_dashboard
+from gaseq_tui.cli.signals import INTERRUPTED, stop_on_signals
+from gaseq_tui.starts import BEST, with_starting_codes
+
+_MOST_JOBS = 100_000
+
+
+def open_pool(scheduler: str | None, threads: int | None) -> SlicePool:
+    if scheduler is None:
+        return LocalPool(threads)
+    from gaseq_core.cluster import ClusterPool
+
+    return ClusterPool(scheduler, threads)
+
+
+def run_jobs(
+    store: Store, jobs: Sequence[Job], pool: SlicePool, title: str, dashboard: bool
+) -> tuple[list[Outcome], int]:
+    """Run a sweep in view of the user. Return its outcomes and the exit status so far."""
+    store.check_writable()
+    control = Control()
+    running = Sweep(store, jobs, pool, control)
+    try:
+        if dashboard:
+            with stop_on_signals(control.stop):
+                from gaseq_tui.sweep_app import SweepApp
+
+                app = SweepApp(store, running, jobs, control)
+                app.run_until_saved()
+            if app.work.error:
+                raise app.work.error
+        else:
+            from gaseq_tui.cli.progress import sweep_progress
+
+            with stop_on_signals(control.stop), sweep_progress(title) as show:
+                running.run(show)
+    except GaseqError:
+        rescue_failures(running.outcomes)
+        raise
+    outcomes = running.outcomes
+    warn(
+        *(
+            f"run {outcome.run.run_id} is in another process's hands"
+            for outcome in outcomes
+            if outcome.run.status == RUNNING
+        )
+    )
+    failed = rescue_failures(outcomes)
+    if len(outcomes) < len(jobs) or any(outcome.run.status == "interrupted" for outcome in outcomes):
+        tell("interrupted; the same command resumes where it stopped")
+        return outcomes, INTERRUPTED
+    return outcomes, int(failed)
+
+
+@with_option_groups
+def sweep(
+    lengths: Annotated[str, Argument(help="Such as 60-100 or 13,59,100.")],
+    options: SearchOptions,
+    reader: ReaderOptions,
+    seeds: Annotated[int, Option(metavar="K", help="How many runs for each length.")] = 1,
+    seed: Annotated[int, Option(help="The first seed. The others follow it.")] = 0,
+    init: Init = None,
+    skip_bad: SkipBad = False,
+    scheduler: Scheduler = None,
+    threads: Threads = None,
+    no_tui: NoTui = False,
+    db: Database = None,
+    form: OutputFormat = None,
+) -> None:
+    """Run one search for each length and seed. The same command again skips what is finished and continues the rest."""
+    listed = parse_lengths(lengths)
+    check_integer("seeds", seeds, 1, _MOST_JOBS // len(listed), f"a sweep has at most {_MOST_JOBS:,} runs")
+    first_configs = [options.config(n, seed) for n in listed]
+    check_integer("seed", seed, 0, MAX_SEED - seeds + 1)
+    if warning := wording.long_enumeration_warning(first_configs[-1], thread_count(threads)):
+        warn(warning)
+    with ExitStack() as resources:
+        store, read = cache(lambda: resources.enter_context(Store(db))), code_reader(reader, skip_bad)
+        configs = [with_starting_codes(config, init or [], store, read) for config in first_configs]
+        init_name = " ".join(init) if init and BEST in init else None
+        jobs = [Job.of(replace(config, seed=seed + offset), init_name) for config in configs for offset in range(seeds)]
+        pool = resources.enter_context(closing(open_pool(scheduler, threads)))
+        outcomes, status = run_jobs(store(), jobs, pool, "sweep", wants_dashboard(no_tui, form))
+        views.show_runs([outcome.run for outcome in outcomes], form)
+    raise Exit(status or int(not any(outcome.run.best or outcome.run.status == RUNNING for outcome in outcomes)))

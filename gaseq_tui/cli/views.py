@@ -1,0 +1,86 @@
+"""Codes and runs as people read them."""
+
+from collections.abc import Sequence
+
+from gaseq_core.figures import Figures
+from gaseq_db.records import StoredCode, StoredRun
+from gaseq_tui import wording
+from gaseq_tui.cli.options import Format
+from gaseq_tui.cli.output import emit, print_columns, print_details
+
+FIGURE_HEADINGS = ("N", "SCR", "Loss dB", "PSL dB")
+
+
+def figure_cells(figures: Figures) -> list[str]:
+    return [str(figures.code.n), wording.score(figures.scr), f"{figures.snr_loss_db:.3f}", f"{figures.psl_db:.2f}"]
+
+
+def code_details(figures: Figures) -> list[tuple[str, str]]:
+    return [
+        ("Problem", str(wording.objective_of(figures))),
+        *wording.figure_lines(figures),
+        *wording.forms(figures.code),
+    ]
+
+
+def _stored_details(stored: StoredCode) -> list[tuple[str, str]]:
+    command = wording.command_for_find(stored.figures, stored.provenance)
+    return [
+        *code_details(stored.figures),
+        ("Optimal", "proven" if stored.proven_optimal else "not proven"),
+        ("Source", wording.finder(stored.provenance)),
+        *([("Repeat", command)] if command else []),
+    ]
+
+
+def show_code(stored: StoredCode, form: Format | None) -> None:
+    emit(form, stored.to_json, lambda: print_details(_stored_details(stored)))
+
+
+def show_codes(codes: Sequence[StoredCode], form: Format | None) -> None:
+    def cells(stored: StoredCode) -> list[str]:
+        return [
+            *figure_cells(stored.figures),
+            "yes" * stored.proven_optimal,
+            wording.shorten(wording.source(stored.provenance), 16),
+            str(stored.figures.code),
+        ]
+
+    headings = (*FIGURE_HEADINGS, "Proven", "Source", "Code")
+    emit(
+        form,
+        lambda: [stored.to_json() for stored in codes],
+        lambda: print_columns(headings, list(map(cells, codes)), 4),
+    )
+
+
+def _run_details(run: StoredRun) -> list[tuple[str, str]]:
+    lines = wording.run_lines(run)
+    if run.best:
+        found = run.best.provenance
+        lines += code_details(run.best.figures)[1:]
+        lines.append(("Found", f"in generation {found.generation}, after {found.visited_states:,} states"))
+        lines += [("Optimal", "proven")] * run.best.proven_optimal
+    return [*lines, ("Repeat", wording.command_for_run(run))]
+
+
+def show_run(run: StoredRun, form: Format | None) -> None:
+    emit(form, run.to_json, lambda: print_details(_run_details(run)))
+
+
+def show_runs(runs: Sequence[StoredRun], form: Format | None) -> None:
+    def cells(run: StoredRun) -> list[str]:
+        effort = wording.count(run.visited_states), wording.duration(run.seconds)
+        best = wording.score(run.best.figures.scr if run.best else None)
+        return [
+            str(run.run_id),
+            best,
+            *effort,
+            str(run.config.seed),
+            run.config.algorithm,
+            run.status,
+            str(run.config.objective),
+        ]
+
+    headings = ("Run", "Best SCR", "States", "Time", "Seed", "Algorithm", "Status", "Problem")
+    emit(form, lambda: [run.to_json() for run in runs], lambda: print_columns(headings, list(map(cells, runs)), 5))

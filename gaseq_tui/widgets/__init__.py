@@ -1,0 +1,1 @@
+"""The dashboard's widgets. They draw what they are given, and never touch the store."""

@@ -1,0 +1,151 @@
+"""How numbers, codes and runs are put into words, alike on the command line and in the dashboard."""
+
+import shlex
+from dataclasses import asdict
+from typing import Any
+
+from gaseq_core.code import BINARY, CONTINUOUS, Code, alphabet_name
+from gaseq_core.config import SearchConfig
+from gaseq_core.figures import Figures
+from gaseq_core.hyperparameters import ALGORITHMS
+from gaseq_core.objective import Objective
+from gaseq_db.records import Provenance, StoredRun, code_to_text
+
+_DAY = 86_400
+# One core with AVX-512 scores about this many codes a second, times the squared number of taps.
+_FAST_RATE, _GENERAL_RATE = 3e10, 6e9
+
+
+def count(number: float) -> str:
+    for size, suffix in ((1e12, "T"), (1e9, "G"), (1e6, "M"), (1e3, "k")):
+        if number >= 0.9995 * size:
+            return f"{number / size:.3g}{suffix}" if number < 1e15 else f"{number:.2e}"
+    return f"{number:.0f}"
+
+
+def duration(seconds: float | None) -> str:
+    if seconds is None:
+        return "-"
+    if seconds >= 2 * _DAY:
+        return f"{seconds / _DAY:,.0f} days" if seconds < 730 * _DAY else f"{seconds / (365.25 * _DAY):,.0f} years"
+    minutes, rest = divmod(round(seconds), 60)
+    return (
+        f"{seconds:.1f} s"
+        if seconds < 60
+        else f"{minutes}:{rest:02} min"
+        if minutes < 60
+        else f"{seconds / 3600:.1f} h"
+    )
+
+
+def score(scr: float | None, decimals: int = 4) -> str:
+    return "-" if scr is None else f"{scr:.{decimals}f}" if scr < 1e7 else f"{scr:.{decimals}e}"
+
+
+def plural(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def settings(hyperparameters: dict[str, Any] | None) -> str:
+    return " ".join(f"{name}={value}" for name, value in (hyperparameters or {}).items())
+
+
+def figure_lines(figures: Figures) -> list[tuple[str, str]]:
+    return [
+        ("SCR", score(figures.scr, 6)),
+        ("SNR loss", f"{figures.snr_loss_db:.3f} dB"),
+        ("PSL", f"{figures.psl_db:.2f} dB"),
+        ("ISL", f"{figures.isl_db:.2f} dB"),
+        ("Energy", f"{figures.energy:,.0f}" if figures.code.is_binary else f"{figures.energy:,.3f}"),
+        ("Merit factor", f"{figures.merit_factor:.4f}"),
+    ]
+
+
+def forms(code: Code) -> list[tuple[str, str]]:
+    """The ways to write a code."""
+    if code.is_binary:
+        return [("Code", str(code)), ("Hex", f"0x{code.hex}"), ("Runs", " ".join(map(str, code.run_lengths)))]
+    steps = [] if code.alphabet == CONTINUOUS else [("Symbols", code_to_text(code))]
+    return [*steps, ("Radians", str(code))]
+
+
+def run_lines(run: StoredRun) -> list[tuple[str, str]]:
+    config = run.config
+    return [
+        ("Run", f"{run.run_id}, {run.status}" + (f" ({run.stop_reason})" if run.stop_reason else "")),
+        ("Problem", str(config.objective)),
+        ("Algorithm", f"{config.algorithm}, seed {config.seed}  {settings(config.stated_hyperparameters())}"),
+        ("Effort", f"{plural(run.generations, 'generation')}, {run.visited_states:,} states, {duration(run.seconds)}"),
+    ]
+
+
+def source(found: Provenance) -> str:
+    return found.source if found.run_id is None else f"run {found.run_id}"
+
+
+def objective_of(figures: Figures, max_loss: float | None = None) -> Objective:
+    return Objective(figures.code.n, figures.taps, figures.code.alphabet, max_loss)
+
+
+def finder(found: Provenance) -> str:
+    how = (
+        f", {found.algorithm}, seed {found.seed}, at {count(found.visited_states or 0)} states"
+        if found.algorithm
+        else ""
+    )
+    return source(found) + (f" ({found.label})" if found.label else "") + how
+
+
+def _search_command(
+    objective: Objective, algorithm: str, seed: int | None, given: dict[str, Any], init: str | None
+) -> str:
+    defaults = asdict(ALGORITHMS[algorithm]())
+    options = {
+        "algorithm": algorithm,
+        "seed": seed,
+        "taps": objective.taps if objective.taps != objective.n else None,
+        "alphabet": alphabet_name(objective.alphabet) if objective.alphabet != BINARY else None,
+        "max_loss": objective.max_loss,
+        **{name: value for name, value in given.items() if value != defaults.get(name)},
+        "init": init,
+    }
+    words = ["gaseq", "search", str(objective.n)]
+    for name, value in options.items():
+        if value is not None:
+            words += [f"--no-{name}"] if value is False else [f"--{name.replace('_', '-')}", str(value)]
+    return shlex.join(words)
+
+
+def command_for_find(figures: Figures, found: Provenance) -> str | None:
+    """The search that finds this code again. It counts generations, so the machine's speed does not matter."""
+    if found.algorithm is None:
+        return None
+    init = None if not found.starting_codes else "best" if found.run_id is None else f"run:{found.run_id}"
+    given = (found.hyperparameters or {}) | {
+        "generations": None if found.algorithm == "exhaustive" else found.generation
+    }
+    return _search_command(objective_of(figures, found.max_loss), found.algorithm, found.seed, given, init)
+
+
+def command_for_run(run: StoredRun) -> str:
+    config = run.config
+    given = asdict(config.hyperparameters) | {"generations": run.generations or None}
+    return _search_command(
+        config.objective, config.algorithm, config.seed, given, f"run:{run.run_id}" if config.init else None
+    )
+
+
+def long_enumeration_warning(config: SearchConfig, threads: int) -> str | None:
+    objective = config.objective
+    if config.algorithm != "exhaustive":
+        return None
+    classes = 2.0 ** (objective.n - (3 if objective.reversible else 2))
+    seconds = classes * objective.taps**2 / (_FAST_RATE if objective.is_plain else _GENERAL_RATE) / threads
+    if seconds < 3600:
+        return None
+    days = f", which is {seconds / _DAY:,.0f} days" if seconds >= 730 * _DAY else ""
+    return f"enumerating {count(classes)} codes at {objective} will take about {duration(seconds)} on {plural(threads, 'thread')}{days}"
+
+
+def shorten(text: str, width: int) -> str:
+    return text if len(text) <= width else text[: width - 1] + "…"
