@@ -99,7 +99,7 @@ class Search:
         # A search that remembers every code of a short length can never reach a larger count of states.
         if budget.max_states is not None and self._algorithm.is_saturated:
             return "states"
-        return budget.reason_to_stop(self._generation, self._seconds, self._visited, best and best.figures.scr)
+        return budget.reason_to_stop(self._generation, self._seconds, self._visited, best.figures.scr if best else None)
 
     def snapshot(self) -> bytes | None:
         """A checkpoint, or None if the last generation was abandoned half way."""

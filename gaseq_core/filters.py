@@ -74,7 +74,8 @@ def _least_loading(code: Code, objective: Objective) -> float:
 
 def _quantise(weights: Array, bits: int) -> Array:
     """Round to signed integers, with the largest real or imaginary part at full scale."""
-    rounded = np.round(weights * (2 ** (bits - 1) - 1) / max(np.abs(weights.real).max(), np.abs(weights.imag).max()))
+    largest = max(np.abs(weights.real).max(), np.abs(weights.imag).max())
+    rounded: Array = np.round(weights * (2 ** (bits - 1) - 1) / largest)
     return rounded if np.iscomplexobj(rounded) else rounded.astype(np.int64)
 
 

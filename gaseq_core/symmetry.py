@@ -26,7 +26,8 @@ def wrap(radians: Array) -> Array:
 def level(values: Array, alphabet: int) -> Array:
     """Remove the constant and the ramp, so that each row starts with two zeros."""
     if alphabet == BINARY:
-        return values ^ values[:, :1] ^ ((values[:, :1] ^ values[:, 1:2]) & (np.arange(values.shape[1]) % 2 == 1))
+        alternation = (values[:, :1] ^ values[:, 1:2]) & (np.arange(values.shape[1]) % 2 == 1)
+        return np.asarray(values ^ values[:, :1] ^ alternation)
     rows = values if alphabet == CONTINUOUS else values.astype(np.int32)
     flat = rows - rows[:, :1] - (rows[:, 1:2] - rows[:, :1]) * np.arange(rows.shape[1])
     return wrap(flat) if alphabet == CONTINUOUS else (flat % alphabet).astype(np.uint8)
@@ -35,7 +36,7 @@ def level(values: Array, alphabet: int) -> Array:
 def _mirror_images(values: Array, alphabet: int, reversible: bool) -> list[Array]:
     images = [values, values[:, ::-1]] if reversible else [values]
     if alphabet != BINARY:
-        images += [-image.astype(np.float64 if alphabet == CONTINUOUS else np.int32) for image in images]
+        images += [np.negative(image, dtype=float if alphabet == CONTINUOUS else int) for image in images]
     return [level(image, alphabet) for image in images]
 
 

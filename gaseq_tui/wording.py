@@ -27,7 +27,8 @@ def duration(seconds: float | None) -> str:
     if seconds is None:
         return "-"
     if seconds >= 2 * _DAY:
-        return f"{seconds / _DAY:,.0f} days" if seconds < 730 * _DAY else f"{seconds / (365.25 * _DAY):,.0f} years"
+        years = f" ({seconds / (365.25 * _DAY):,.0f} years)" if seconds > 730 * _DAY else ""
+        return f"{seconds / _DAY:,.0f} days{years}"
     minutes, rest = divmod(round(seconds), 60)
     return (
         f"{seconds:.1f} s"
@@ -143,8 +144,8 @@ def long_enumeration_warning(config: SearchConfig, threads: int) -> str | None:
     seconds = classes * objective.taps**2 / (_FAST_RATE if objective.is_plain else _GENERAL_RATE) / threads
     if seconds < 3600:
         return None
-    days = f", which is {seconds / _DAY:,.0f} days" if seconds >= 730 * _DAY else ""
-    return f"enumerating {count(classes)} codes at {objective} will take about {duration(seconds)} on {plural(threads, 'thread')}{days}"
+    wait = f"{duration(seconds)} on {plural(threads, 'thread')}"
+    return f"enumerating {count(classes)} codes at {objective} will take about {wait}"
 
 
 def shorten(text: str, width: int) -> str:

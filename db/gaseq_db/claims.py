@@ -68,7 +68,7 @@ def claim_job(store: Store, job: str, config: SearchConfig) -> Claim | int:
 
 
 def budget_for_resuming(run: StoredRun, asked: Budget) -> Budget | None:
-    """The run's budget with the limits that were asked for in place of its own, or None if that leaves nothing to do."""
+    """The run's budget with the asked limits in place of its own, or None if that leaves nothing to do."""
     own = run.config.budget
     target = asked.target or (None if run.stop_reason == "target" and asked.is_bounded else own.target)
     budget = replace(asked if asked.is_bounded else own, target=target)

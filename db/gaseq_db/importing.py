@@ -76,7 +76,7 @@ def import_readings(
 ) -> ImportSummary:
     """Score the readings' entries, and store all of them or none. Doubts are added to each reading's warnings."""
     store.check_writable()
-    discoveries = []
+    discoveries: list[Discovery] = []
     for reading in readings:
         scored = score_canonical([(entry.code, taps_for(entry, taps)) for entry in reading.entries])
         check_stated_scores(reading, scored)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from sqlalchemy import Connection, Select, bindparam, func, select
+from sqlalchemy import Connection, bindparam, func, select
 from sqlalchemy.orm import aliased
 
 from gaseq_core.code import BINARY, Code, parse_alphabet
@@ -61,7 +61,7 @@ def _stored_lengths(connection: Connection, alphabet: int) -> list[int]:
     return [n for n in connection.scalars(select(hops.c.n)) if n is not None]
 
 
-def _ranked(board: Board, *columns: Any) -> Select[Any]:
+def _ranked(board: Board, *columns: Any) -> Any:
     """One length's codes, best first. It takes `n` and `taps` as parameters."""
     query = select(*columns).where(
         CodeRow.alphabet == parse_alphabet(board.alphabet),

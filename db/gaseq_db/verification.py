@@ -53,7 +53,8 @@ def _check(rows: list[Any]) -> Iterator[Mismatch]:
 def verify(store: Store) -> tuple[int, list[Mismatch]]:
     """Check the file, and every figure of every code in float64. Return the number of codes and the mismatches."""
     store.check_integrity(thorough=True)
-    checked, last_id, mismatches = 0, 0, []
+    checked, last_id = 0, 0
+    mismatches: list[Mismatch] = []
     while True:
         with store.read() as connection:
             rows = connection.execute(

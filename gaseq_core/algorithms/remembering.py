@@ -1,7 +1,7 @@
 """What the paper's algorithm and its baseline share: a population, and a memory so that a code counts once."""
 
 from abc import abstractmethod
-from typing import TypeVar
+from typing import ClassVar, TypeVar
 
 import numpy as np
 
@@ -24,7 +24,7 @@ _IDLE_GENERATIONS = 100
 
 
 class RememberingSearch(Algorithm[Settings]):
-    saved = ("stream", "idle")
+    saved: ClassVar[tuple[str, ...]] = ("stream", "idle")
 
     def __init__(self, config: SearchConfig, workers: Workers) -> None:
         super().__init__(config, workers)

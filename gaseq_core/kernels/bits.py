@@ -12,6 +12,12 @@ ZERO, ONE, ONES = np.uint64(0), np.uint64(1), np.uint64(2**64 - 1)
 ODD_BITS = np.uint64(0xAAAA_AAAA_AAAA_AAAA)
 
 
+@helper
+def signed(word: Any) -> Any:
+    """The same bits as an int64. numba would turn a sum of a signed and an unsigned integer into a float."""
+    return np.int64(word)
+
+
 @intrinsic
 def reverse_bits(_: Any, word: Any) -> Any:
     return types.uint64(types.uint64), lambda _context, builder, _signature, words: builder.bitreverse(words[0])

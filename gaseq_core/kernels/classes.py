@@ -14,7 +14,7 @@ _SCATTER = np.uint64(0x9E37_79B9_7F4A_7C15)
 def list_classes(n: int, reversible: bool, start: int, stop: int) -> Array:
     """The packed representatives among candidates `start` to `stop`, of 2^(n-2) in all.
 
-    Negation and alternation fix the first two chips at +. Of a code and its reversal, fixed likewise, the smaller stays.
+    Negation and alternation fix the first two chips at +. Of a code and its reversal, so fixed, the smaller stays.
     """
     codes, count, mask = np.empty((stop - start, 1), np.uint64), 0, below(n, 0)
     for candidate in range(start, stop):

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gaseq_core.arrays import Array
-from gaseq_core.kernels.bits import copy_row, get_symbol, hash_row, same_row, splice
+from gaseq_core.kernels.bits import copy_row, get_symbol, hash_row, same_row, signed, splice
 from gaseq_core.kernels.genome import Shape, express, nudge, relocate
 from gaseq_core.kernels.jit import helper, kernel
 from gaseq_core.kernels.plan import Plan, score_packed
@@ -43,7 +43,7 @@ def _drop_seen(seen: Array, genomes: Array) -> Array:
         seen[slot] = tag
     for row in range(len(genomes)):
         copy_row(genomes, row, genomes, count)
-        count += np.int64(digests[row])
+        count += signed(digests[row])
     return genomes[:count]
 
 
@@ -87,7 +87,7 @@ def _pick_parent(size: int, dice: int) -> int:
 def _breed(pool: Pool, shape: Shape, sites: Array, moves: Array, children: Array) -> None:
     size = pool.counters[SIZE]
     for child in range(len(children)):
-        parents, dice = np.int64(random_word(pool.stream)), np.int64(random_word(pool.stream))
+        parents, dice = signed(random_word(pool.stream)), signed(random_word(pool.stream))
         first = _pick_parent(size, parents)
         second = _pick_parent(size, parents >> 16 if parents < 0 else parents)  # half have one parent
         cut, here, there = sites[dice & 255], sites[(dice >> 8) & 255], sites[(dice >> 16) & 255]

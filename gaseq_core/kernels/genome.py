@@ -7,10 +7,8 @@ half of the steps, and each step d there recurs as `sweep` - d in the second. Fo
 
 from typing import NamedTuple
 
-import numpy as np
-
 from gaseq_core.arrays import Array
-from gaseq_core.kernels.bits import ONES, ZERO, below, get_symbol, reverse_bits, set_symbol, window
+from gaseq_core.kernels.bits import ONES, ZERO, below, get_symbol, reverse_bits, set_symbol, signed, window
 from gaseq_core.kernels.jit import helper, kernel
 from gaseq_core.kernels.stream import random_below, random_unit, random_word
 
@@ -126,7 +124,7 @@ def draw_resized(genomes: Array, shape: Shape, donors: Array, reach: int, stream
         front = min(growth, 0) - reach + random_below(stream, abs(growth) + 2 * reach + 1)
         for gene in range(shape.genes):
             origin = min(max(gene - front, 0), last)
-            step = np.int64(donors[donor, origin + 1]) - np.int64(donors[donor, origin])
+            step = signed(donors[donor, origin + 1]) - signed(donors[donor, origin])
             if origin != gene - front and random_word(stream) >> 62 == 0:
                 step = random_below(stream, shape.alphabet)
             set_symbol(genomes, row, gene, shape.width, step + shape.alphabet if step < 0 else step)

@@ -64,7 +64,7 @@ def _score(reading: "Reading", taps: str | None) -> list[Figures]:
 
 
 @with_option_groups
-def evaluate(
+def eval_(
     sources: Annotated[
         list[str], Argument(metavar="CODE|FILE...", help="A code, a name such as barker13, a file, or - for stdin.")
     ],

@@ -6,6 +6,7 @@ import os
 import re
 import sys
 import threading
+from collections.abc import Callable
 from contextlib import suppress
 from typing import Annotated
 
@@ -21,25 +22,15 @@ from gaseq_tui.cli.signals import INTERRUPTED, interrupt_on_signals
 
 app = typer.Typer(pretty_exceptions_enable=False, context_settings={"help_option_names": ["-h", "--help"]})
 
-for _panel, _commands in {
-    "Search": {"search": search.search, "resume": search.resume, "sweep": sweep.sweep, "study": study.study},
-    "Leaderboard": {
-        "best": query.best,
-        "leaderboard": query.leaderboard,
-        "runs": query.runs,
-        "export": query.export,
-        "import": codes.import_,
-        "verify": query.verify,
-    },
-    "One code": {
-        "eval": codes.evaluate,
-        "filter": workbench.filter_,
-        "plot": workbench.plot,
-        "simulate": workbench.simulate,
-    },
-}.items():
-    for _name, _command in _commands.items():
-        app.command(_name, rich_help_panel=_panel)(_command)
+
+def _register(panel: str, *commands: Callable[..., None]) -> None:
+    for command in commands:
+        app.command(command.__name__.rstrip("_"), rich_help_panel=panel)(command)
+
+
+_register("Search", search.search, search.resume, sweep.sweep, study.study)
+_register("Leaderboard", query.best, query.leaderboard, query.runs, query.export, codes.import_, query.verify)
+_register("One code", codes.eval_, workbench.filter_, workbench.plot, workbench.simulate)
 
 
 @app.callback(invoke_without_command=True)
@@ -68,7 +59,7 @@ def _protect_codes(arguments: list[str]) -> list[str]:
     return ["−" + word[1:] if word != "--" and is_code.fullmatch(word) else word for word in arguments]
 
 
-def _run(arguments: list[str]) -> int:
+def run_command(arguments: list[str]) -> int:
     try:
         try:
             app(_protect_codes(arguments), prog_name="gaseq")
@@ -91,7 +82,7 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     interrupt_on_signals()
-    status = _run(sys.argv[1:])
+    status = run_command(sys.argv[1:])
     with suppress(OSError, ValueError):
         sys.stderr.flush()
     # All is saved by now. Do not wait for abandoned kernels, or flush to a closed pipe once more.

@@ -2,7 +2,7 @@
 
 from contextlib import closing
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Exit, Option
 
@@ -43,7 +43,7 @@ def study(
         output.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"cannot create the folder {output}: {error.strerror}") from error
-    summary = []
+    summary: list[dict[str, Any]] = []
     with closing(open_pool(scheduler, threads)) as pool, Store(db) as store:
         for title in STUDIES if name == "all" else [name]:
             arms = STUDIES[title].arms(seeds)

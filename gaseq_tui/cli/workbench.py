@@ -102,9 +102,7 @@ def filter_(
             warn(f"rounding raises the SNR loss to {figures.snr_loss_db:.4f} dB, past the cap")
     if output is not None:
         filter_files.export_filter(design, output)
-        tell(
-            f"wrote {figures.taps} taps to {output}: SCR {wording.score(figures.scr)}, SNR loss {figures.snr_loss_db:.3f} dB"
-        )
+        tell(f"wrote {output}: SCR {wording.score(figures.scr)}, SNR loss {figures.snr_loss_db:.3f} dB")
     if output is None or form is not None:
         document = filter_files.filter_json if form is Format.JSON else filter_files.filter_rows
 

@@ -52,9 +52,10 @@ class Page(Screen[None]):
         return self.dashboard.store
 
     def compose(self) -> ComposeResult:
+        looks = {mode: "$text on $primary bold" if mode == self.section else "" for mode in self.dashboard.MODES}
         tabs = (
-            f"[{'$text on $primary bold' if mode == self.section else ''} @click=app.switch_mode('{mode}')] {key} {mode.title()} [/]"
-            for key, mode in enumerate(self.dashboard.MODES, 1)
+            f"[{look} @click=app.switch_mode('{mode}')] {key} {mode.title()} [/]"
+            for key, (mode, look) in enumerate(looks.items(), 1)
         )
         yield Static("[bold] gaseq [/] " + " ".join(tabs), id="tabs")
         yield from self.compose_page()

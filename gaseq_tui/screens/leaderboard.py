@@ -86,11 +86,12 @@ class LeaderboardScreen(CodeListPage):
         )
 
     def on_filter_bar_changed(self, message: FilterBar.Changed) -> None:
+        was_invalid = self.table.has_class("-error")
         self.table.set_class(isinstance(message.board, str), "-error")
         if isinstance(message.board, str):
             self.workers.cancel_group(self, "codes")
             self.table.border_title = Content(message.board)
-        else:
+        elif message.board != self.board or was_invalid:
             self.board = message.board
             self.reload()
 

@@ -70,7 +70,8 @@ class SearchScreen(Page):
         return is_new
 
     def _announce(self, live: LiveSearch) -> None:
-        if live.finds and live.is_record(best := live.finds[-1]) and self._is_news("record"):
+        is_in_view = self.is_current and self._view.display  # where the feed says so
+        if live.finds and live.is_record(best := live.finds[-1]) and self._is_news("record") and not is_in_view:
             past = f", past {wording.score(live.known_scr)}" if live.known_scr else ""
             self.notify(
                 f"SCR {wording.score(best.figures.scr)} at {live.claim.config.objective}{past}", title="New record"

@@ -80,7 +80,7 @@ def efficiency(series: list[Series], _: Store) -> tuple[Rows, Figure]:
 def lengths(series: list[Series], store: Store) -> tuple[Rows, Figure]:
     figure, (scores, states) = new_figure(1, 2)
     ns = [one.runs[0].config.objective.n for one in series]
-    rows = [
+    rows: Rows = [
         {"n": n} | summary_row(one) | {"record": best_scr(store, Objective(n, n))}
         for n, one in zip(ns, series, strict=True)
     ]

@@ -1,13 +1,15 @@
 """A plot on real axes, with its legend in the border so that it takes no room from the data."""
 
+import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from rich.text import Text
-from textual_plot import HiResMode, PlotWidget
+from textual_plot import HiResMode, NumericAxisFormatter, PlotWidget
 
 from gaseq_core.arrays import Array
+from gaseq_tui import wording
 from gaseq_tui.widgets.themed import colour
 
 _MOST_POINTS = 500
@@ -29,6 +31,19 @@ def _thinned(x: Array, y: Array) -> tuple[Array, Array]:
     return x[[0, *peaks, -1]], y[[0, *peaks, -1]]
 
 
+def _ticks(low: float, high: float, most: int) -> list[float]:
+    """Round numbers, few enough that each gets a row or a label's width of its own."""
+    rough = (high - low) / max(most, 2)
+    decade = 10 ** math.floor(math.log10(rough))
+    step = next(factor * decade for factor in (1, 2, 5, 10) if factor * decade >= rough)
+    return [index * step for index in range(math.ceil(low / step), math.floor(high / step) + 1)]
+
+
+class _ShortLabels(NumericAxisFormatter):
+    def get_labels_for_ticks(self, ticks: Sequence[float]) -> list[str]:
+        return [wording.count(tick) if tick >= 1e5 else f"{tick:g}" for tick in ticks]
+
+
 class Chart(PlotWidget):
     can_focus = False
 
@@ -40,7 +55,12 @@ class Chart(PlotWidget):
 
     def on_mount(self) -> None:
         self.margin_top, self.margin_bottom, self.margin_left = 0, 1, 7
-        self.app.theme_changed_signal.subscribe(self, lambda _: self.call_later(self.show, self.series, self._floor))
+        self.set_x_formatter(_ShortLabels())
+        self.set_y_formatter(_ShortLabels())
+        self.app.theme_changed_signal.subscribe(self, lambda _: self.on_resize())
+
+    def on_resize(self) -> None:
+        self.call_later(lambda: self.show(self.series, self._floor))
 
     def show(self, series: Sequence[Series], floor: float | None = None) -> None:
         """`floor` is the bottom of the y axis, if it is not to follow the data."""
@@ -64,6 +84,9 @@ class Chart(PlotWidget):
         if spans:
             (left, _, low, _), (_, right, _, high) = np.min(spans, axis=0), np.max(spans, axis=0)
             low = low if floor is None else floor
-            room = (high - low or 1) * 0.05
-            self.set_xlimits(left, right if right > left else left + 1)
-            self.set_ylimits(low - room * (floor is None), high + room)
+            room = max(high - low, 1e-3) * 0.05
+            right, low, high = right if right > left else left + 1, low - room * (floor is None), high + room
+            self.set_xlimits(left, right)
+            self.set_ylimits(low, high)
+            self.set_xticks(_ticks(left, right, self.size.width // 9))
+            self.set_yticks(_ticks(low, high, min(self.size.height - 3, 3 + self.size.height // 4)))

@@ -8,6 +8,7 @@ from textual.containers import Horizontal
 from textual.message import Message
 from textual.widgets import Input
 
+from gaseq_core.code import BINARY
 from gaseq_core.errors import InputError, excerpt
 from gaseq_db.board import Board, parse_lengths
 
@@ -42,10 +43,10 @@ class FilterBar(Horizontal):
         return Board(
             lengths,
             text["taps"] or None,
-            text["alphabet"] or "binary",
+            text["alphabet"] or BINARY,
             max_loss,
-            text["source"],
-            text["algorithm"].lower(),
+            text["source"] or None,
+            text["algorithm"].lower() or None,
         )
 
     @on(Input.Changed)

@@ -28,17 +28,17 @@ class PagedTable(DataTable[Text], Generic[Item]):
     def selected(self) -> Item | None:
         return self.items[self.cursor_row] if 0 <= self.cursor_row < self.row_count else None
 
-    def show(self, items: Sequence[Item], cursor: int = 0, headings: Sequence[str] | None = None) -> None:
+    def show(
+        self, items: Sequence[Item], cursor: int = 0, headings: Sequence[str] | None = None, built: int = 0
+    ) -> None:
         self.items, self._headings, offset = list(items), headings or self._headings, self.scroll_offset
-        self.clear(columns=True)
-        self.add_columns(*map(self._text, range(len(self._headings)), self._headings))
-        self._build(max(cursor, offset.y + self.size.height) + PAGE)
-        self.call_after_refresh(self._restore, offset.x, offset.y if cursor else 0)
+        self._lay_out(self._rows(0, max(cursor + PAGE, offset.y + self.size.height + PAGE, built)))
+        self.call_after_refresh(self._restore, offset.x, offset.y if cursor or built else 0, not built)
         self.move_cursor(row=cursor, scroll=False)
 
-    def _restore(self, x: int, y: int) -> None:
+    def _restore(self, x: int, y: int, to_cursor: bool) -> None:
         self.scroll_to(x, y, animate=False, immediate=True)
-        if not y <= self.cursor_row < y + self.size.height:
+        if to_cursor and not y <= self.cursor_row < y + self.size.height:
             self.move_cursor(row=self.cursor_row)
 
     def extend(self, items: Sequence[Item]) -> None:
@@ -49,9 +49,24 @@ class PagedTable(DataTable[Text], Generic[Item]):
         """As `Text`, brackets in a user's label are not markup."""
         return Text(one_line(cell), justify="right" if column < self._numeric else "left")
 
+    def _rows(self, start: int, stop: int) -> list[list[Text]]:
+        places = range(start, min(stop, len(self.items)))
+        return [[self._text(*cell) for cell in enumerate(self._cells(place, self.items[place]))] for place in places]
+
+    def _lay_out(self, rows: list[list[Text]]) -> None:
+        """Give the columns their widths outright. `DataTable` may draw, and cache, rows before it has measured them."""
+        self.clear(columns=True)
+        for column, heading in enumerate(self._headings):
+            width = max([len(heading), *(row[column].cell_len for row in rows)])
+            self.add_column(self._text(column, heading), width=width)
+        self.add_rows(rows)
+
     def _build(self, stop: int) -> None:
-        for place in range(self.row_count, min(stop, len(self.items))):
-            self.add_row(*(self._text(*cell) for cell in enumerate(self._cells(place, self.items[place]))))
+        rows, columns = self._rows(self.row_count, stop), self.ordered_columns
+        if any(cell.cell_len > column.width for row in rows for cell, column in zip(row, columns, strict=True)):
+            self.show(self.items, self.cursor_row, built=stop)
+        else:
+            self.add_rows(rows)
 
     def watch_scroll_y(self, old_value: float, new_value: float) -> None:
         super().watch_scroll_y(old_value, new_value)

@@ -53,7 +53,7 @@ class Entry:
 
 @dataclass
 class Reading:
-    """The codes of one input. A problem is a row that could not be read, and a warning is a doubt about one that was."""
+    """The codes of one input. A problem is a row that could not be read, and a warning is a doubt."""
 
     name: str
     options: ReadOptions
@@ -79,7 +79,7 @@ class Reading:
             self.problems.append(self._located(where, str(error)))
 
     def forgive_if_empty(self, where: str, entries: int, problems: int) -> None:
-        """Skip a sheet or variable that gave no code since these counts: it stands beside the codes, and is no bad row."""
+        """Skip a sheet or variable that gave no code since these counts: it is an aside, and no bad row."""
         if len(self.entries) == entries and not any("ambiguous" in problem for problem in self.problems[problems:]):
             del self.problems[problems:]
             self.warn(where, "skipped, as it holds no code")

@@ -102,7 +102,8 @@ def _hex_or_runs(word: str, length: int | None, warn: Warn) -> Code:
     if length is not None and sum(runs) != length:
         return _from_hex([word], length)  # which explains that it does not fit
     raise InputError(
-        f"{excerpt(word.upper())} is ambiguous, hex or run lengths: pass --notation runs, or --notation hex and --length"
+        f"{excerpt(word.upper())} is ambiguous, hex or run lengths: "
+        "pass --notation runs, or --notation hex and --length"
     )
 
 

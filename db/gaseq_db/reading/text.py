@@ -60,13 +60,21 @@ def _delimited_rows(text: str, delimiter: str | None) -> Iterator[Row]:
             yield row
 
 
+def _realigned(row: Row, width: int) -> Row:
+    """A table that was lined up by eye has spaces, or two tabs, in place of some of its tabs."""
+    words = row.cells if len(row.cells) == width else " ".join(row.texts).split()
+    return Row(row.where, words) if len(words) == width else row
+
+
 def _add_table(text: str, reading: Reading) -> bool:
     """Read the text as a table with a header, if it is one."""
     for delimiter in (*(mark for mark in _DELIMITERS if mark in text), None):
         rows = _delimited_rows(text, delimiter)
         top = list(itertools.islice(rows, 2 * SAMPLE))
         if header := find_header(top, reading.options, strict=delimiter is None):
-            add_rows(reading, itertools.chain(top[header[0] + 1 :], rows), header[1])
+            place, columns = header
+            body, width = itertools.chain(top[place + 1 :], rows), len(top[place].cells)
+            add_rows(reading, (_realigned(row, width) for row in body) if delimiter == "\t" else body, columns)
             return True
     return False
 

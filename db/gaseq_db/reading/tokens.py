@@ -7,7 +7,8 @@ import unicodedata
 _DASHES = str.maketrans(dict.fromkeys("−‐‑‒–", "-") | dict.fromkeys("\u200b\u200e\u200f\u2060\ufeff\u00ad"))
 _ASSIGNMENT = re.compile(r"^[^=\n]{0,80}=")
 _DECORATION = re.compile(
-    r"""\\begin\{array\}\{[^{}]{0,300}\} | \\(?:begin|end)\{\w{1,20}\*?\} | \\(?:left|right|quad|qquad|cr|nonumber|hline)\b
+    r"""\\begin\{array\}\{[^{}]{0,300}\} | \\(?:begin|end)\{\w{1,20}\*?\}
+    | \\(?:left|right|quad|qquad|cr|nonumber|hline)\b
     | \\[,;:! ] | (?:np\.|numpy\.)?(?:as)?array(?=\() | \.{3} | \^\{?(?:T|\\top)\}?
     | [\[\](){}$'"`‘’“”&;,~\\]""",
     re.VERBOSE,

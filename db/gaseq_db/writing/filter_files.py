@@ -57,7 +57,8 @@ def _summary(design: Filter) -> list[str]:
     figures = design.figures
     return [
         f"{'code' if figures.code.is_binary else 'phases in radians'}: {figures.code}",
-        f"N={figures.code.n}, {figures.taps} taps, SCR {figures.scr:.6f}, SNR loss {figures.snr_loss_db:.3f} dB, PSL {figures.psl_db:.2f} dB",
+        f"N={figures.code.n}, {figures.taps} taps, SCR {figures.scr:.6f}, "
+        f"SNR loss {figures.snr_loss_db:.3f} dB, PSL {figures.psl_db:.2f} dB",
         f"order: {ORDER}; an echo that starts at x[0] peaks at y[{design.peak_index}]",
         f"scaling: {_scaling(design)}" + ("" if design.bits is None else f"; scale {design.scale!r}"),
     ]

@@ -1,0 +1,45 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
+
+.PHONY: run test lint crash-test bench table
+
+run: $(VENV)/.run
+	$(BIN)/gaseq search 59
+
+test: $(VENV)/.dev
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
+
+lint: $(VENV)/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+crash-test: $(VENV)/.dev
+	GASEQ_TEST_KILLS=100 $(BIN)/pytest tests/tui/test_processes.py -k test_a_kill
+
+bench: $(VENV)/.bench
+	for name in kernel precision throughput quality objectives rivals scale cluster; do \
+		$(BIN)/python -m benchmarks.$$name || exit; \
+	done
+
+table: $(VENV)/.run
+	$(BIN)/python scripts/build_table.py
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "gaseq needs Python 3.11 or later: set PYTHON")'
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.run: pyproject.toml constraints.txt | $(BIN)/python
+	$(INSTALL) .
+	touch $@
+
+$(VENV)/.dev: pyproject.toml constraints.txt | $(BIN)/python
+	$(INSTALL) '.[dev,cluster,postgres]'
+	touch $@
+
+$(VENV)/.bench: pyproject.toml constraints.txt | $(BIN)/python
+	$(INSTALL) '.[bench,cluster]'
+	touch $@

@@ -1,0 +1,81 @@
+import os
+import shutil
+import uuid
+
+import pytest
+from hypothesis import HealthCheck, settings
+from sqlalchemy import create_engine, make_url
+
+from gaseq_db import Store
+from gaseq_tui.cli.main import run_command
+from tests.support import Result
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def template(tmp_path_factory):
+    path = tmp_path_factory.mktemp("template") / "new.db"
+    Store(path).close()
+    return path
+
+
+@pytest.fixture(autouse=True)
+def private_home(tmp_path, monkeypatch):
+    """No test touches the user's own database, or writes into the checkout."""
+    monkeypatch.setenv("GASEQ_DB", str(tmp_path / "test.db"))
+    monkeypatch.delenv("FORCE_COLOR", raising=False)
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def db(template, tmp_path):
+    """The path in GASEQ_DB, holding a new database."""
+    return shutil.copy(template, tmp_path / "test.db")
+
+
+@pytest.fixture
+def store(db):
+    with Store(db) as opened:
+        yield opened
+
+
+@pytest.fixture
+def postgres_url():
+    server = os.environ.get("GASEQ_TEST_POSTGRES")
+    if not server:
+        pytest.skip("GASEQ_TEST_POSTGRES names no server")
+    name = f"gaseq_test_{uuid.uuid4().hex}"
+    engine = create_engine(server, isolation_level="AUTOCOMMIT")
+    with engine.connect() as connection:
+        connection.exec_driver_sql(f"CREATE DATABASE {name}")
+        yield make_url(server).set(database=name).render_as_string(hide_password=False)
+        connection.exec_driver_sql(f"DROP DATABASE {name} WITH (FORCE)")
+    engine.dispose()
+
+
+@pytest.fixture(params=["sqlite", "postgres"])
+def new_target(request, tmp_path):
+    """A database that does not exist yet, on each backend."""
+    return str(tmp_path / "new.db") if request.param == "sqlite" else request.getfixturevalue("postgres_url")
+
+
+@pytest.fixture
+def empty_store(new_target):
+    with Store(new_target, with_shipped=False) as opened:
+        yield opened
+
+
+@pytest.fixture
+def gaseq(capsys):
+    """The real command line, in this process."""
+
+    def run(*arguments):
+        capsys.readouterr()
+        status = run_command([str(argument) for argument in arguments])
+        return Result(status, *capsys.readouterr())
+
+    return run

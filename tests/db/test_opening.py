@@ -1,0 +1,169 @@
+"""Creating, refusing and upgrading databases, and the codes that they start with."""
+
+import csv
+import json
+import shutil
+import sqlite3
+from contextlib import closing
+
+import pytest
+from alembic.autogenerate import compare_metadata
+from alembic.migration import MigrationContext
+from alembic.script import ScriptDirectory
+
+from gaseq_core import scr_batch, search
+from gaseq_db import Board, Store, best, leaderboard, list_runs, schema, shipped
+from gaseq_db.errors import UnusableStore
+from gaseq_db.location import Location
+from gaseq_db.models import Base
+from gaseq_db.verification import verify
+from tests.support import GASEQ_59, ROOT, essence, store_text
+
+TARGETS = ROOT.parent / "shared" / "reference" / "scr_targets.csv"
+RELEASED = sorted((ROOT / "tests" / "data").glob("schema-*.db"))
+
+
+def execute(path, statement):
+    with closing(sqlite3.connect(path)) as connection, connection:
+        return connection.execute(statement).fetchall()
+
+
+def test_migrations_build_exactly_the_models(empty_store):
+    scripts = ScriptDirectory(str(schema.MIGRATIONS)).walk_revisions()
+    assert tuple(script.revision for script in scripts)[::-1] == schema.REVISIONS
+    with empty_store.read() as connection:
+        context = MigrationContext.configure(connection, opts={"version_table": schema.VERSION_TABLE})
+        assert compare_metadata(context, Base.metadata) == []
+
+
+def test_an_upgrade_backs_up_first_and_keeps_the_data(new_target, tmp_path, monkeypatch):
+    with Store(new_target, with_shipped=False) as store:
+        store_text(store, "barker13")
+    migrations = shutil.copytree(schema.MIGRATIONS, tmp_path / "migrations")
+    (migrations / "versions" / "next.py").write_text(
+        f"from alembic import op\nrevision, down_revision = 'next', {schema.HEAD!r}\n"
+        "def upgrade():\n    op.execute('ALTER TABLE codes ADD COLUMN extra INTEGER')\n"
+    )
+    old = schema.HEAD
+    for name, value in {"MIGRATIONS": migrations, "REVISIONS": (*schema.REVISIONS, "next"), "HEAD": "next"}.items():
+        monkeypatch.setattr(schema, name, value)
+    with Store(new_target, with_shipped=False) as store, store.read() as connection:
+        assert connection.exec_driver_sql("SELECT n, extra FROM codes").all() == [(13, None)]
+    if "://" not in new_target:
+        assert execute(f"{new_target}.schema-{old}.bak", "SELECT version_num, n FROM gaseq_version, codes") == [
+            (old, 13)
+        ]
+
+
+def test_each_schema_has_a_released_database():
+    assert [path.stem for path in RELEASED] == [f"schema-{revision}" for revision in schema.REVISIONS]
+
+
+@pytest.mark.parametrize("released", RELEASED, ids=lambda path: path.stem)
+def test_a_released_database_opens_whole_and_its_runs_resume(released, gaseq, tmp_path):
+    shutil.copy(released, tmp_path / "test.db")
+    expected = json.loads(released.with_suffix(".json").read_text())
+    runs = gaseq("runs", "--format", "json").json
+    assert [(run["status"], list(essence(run))) for run in runs] == [tuple(run) for run in expected["runs"]]
+    with Store() as store:
+        assert verify(store)[1] == []
+        for n, taps, alphabet, text, label in expected["codes"]:
+            stored = leaderboard(store, Board([n], taps, alphabet), None)
+            assert any(str(code.figures.code) == text and label in (None, code.provenance.label) for code in stored)
+    for run_id, ending in expected["resumed"].items():
+        assert list(essence(gaseq("resume", run_id, "--format", "json").json)) == ending
+
+
+@pytest.mark.parametrize("fault", ["text", "one byte", "foreign", "newer", "corrupt", "truncated"])
+def test_a_file_that_is_not_usable_is_refused_by_name_and_untouched(fault, db):
+    if fault in ("text", "one byte"):
+        db.write_text("my thesis\n" * 200 if fault == "text" else "x")
+    elif fault == "foreign":
+        db.unlink()
+        execute(db, "CREATE TABLE recipes (name)")
+    elif fault == "newer":
+        execute(db, "UPDATE gaseq_version SET version_num = '9999'")
+    else:
+        data = db.read_bytes()
+        db.write_bytes(data[: len(data) // 2] + (b"\xff" * 8192 + data[len(data) // 2 + 8192 :]) * (fault == "corrupt"))
+    before = db.read_bytes()
+    with pytest.raises(UnusableStore, match=r"test\.db (is not a gaseq database|has a newer schema|is corrupt)"):
+        Store(db)
+    assert db.read_bytes() == before
+    assert [path.name for path in db.parent.iterdir()] == ["test.db"]
+
+
+def test_a_read_only_database_answers_and_gains_no_side_files(db):
+    with Store(db, read_only=True) as store:
+        assert str(best(store, 59).figures.code) == GASEQ_59
+        assert [path.name for path in db.parent.iterdir()] == ["test.db"]
+        with pytest.raises(UnusableStore, match="read-only"):
+            store_text(store, "barker13")
+
+
+@pytest.mark.parametrize("name", ["a b/café?x=1#2%20.db", "sqlite:///{}/a b/url?.db"])
+def test_awkward_paths(name, tmp_path):
+    (tmp_path / "a b").mkdir()
+    with Store(name.format(tmp_path), with_shipped=False) as store:
+        assert list_runs(store) == []
+    assert [path.name for path in (tmp_path / "a b").iterdir()] == [name.rpartition("/")[2]]
+
+
+@pytest.mark.parametrize(
+    "url",
+    [
+        "postgresql+psycopg://ann:s3cret@127.0.0.1:1/x",
+        "postgresql://127.0.0.1:1/x?password=s3cret",
+        "mysql://ann:s3cret@127.0.0.1/x",
+    ],
+)
+def test_a_password_is_never_printed(url, gaseq):
+    result = gaseq("best", 59, "--db", url)
+    assert result.status in (1, 2)
+    assert "127.0.0.1" in result.err and "s3cret" not in result.err
+
+
+def test_an_unescaped_password_is_hidden_in_pieces():
+    location = Location.of("postgresql://ann:s3@cr/et@127.0.0.1/x")
+    assert str(location) == "postgresql+psycopg://ann:***@127.0.0.1/x"
+    assert location.scrub("cannot resolve host 'cr'") == "cannot resolve host '***'"
+
+
+def test_the_shipped_table_is_whole_and_right(store):
+    codes = leaderboard(store)
+    assert [code.figures.code.n for code in codes] == list(range(2, 257))
+    assert all(code.proven_optimal for code in codes[:35])
+    assert verify(store)[1] == []
+    assert [code.figures.scr for code in codes] == pytest.approx([scr_batch([code.figures.code])[0] for code in codes])
+    assert all(code.provenance.published or code.provenance.visited_states for code in codes)
+    assert (best(store, 13).provenance.source, best(store, 59).provenance.source[:11]) == ("Barker", "GASeq paper")
+    for board in (Board(taps="3N"), Board(max_loss=1), Board(alphabet="continuous"), Board(alphabet=4)):
+        assert {13, 16, 32, 59, 64, 100, 128} <= {code.figures.code.n for code in leaderboard(store, board)}
+
+
+def test_shipped_proofs_hold(store):
+    for n in range(2, 25):
+        assert best(store, n).figures.scr == pytest.approx(search(n, algorithm="exhaustive", keep=0).best.figures.scr)
+
+
+@pytest.mark.skipif(not TARGETS.exists(), reason="the reference scores are not part of the project")
+def test_the_shipped_table_reaches_the_reference_scores(store):
+    for row in csv.DictReader(TARGETS.read_text().splitlines()):
+        assert best(store, int(row["n"])).figures.scr >= float(row["scr"]) - 1e-9
+
+
+def test_a_later_table_adds_its_codes_and_leaves_the_users_alone(tmp_path, monkeypatch):
+    lines = {
+        (entry["n"], entry["taps"], entry["alphabet"], entry["max_loss"]): line
+        for line in shipped.TABLE.read_text().splitlines()
+        if (entry := json.loads(line))
+    }
+    monkeypatch.setattr(shipped, "TABLE", tmp_path / "table.jsonl")
+    shipped.TABLE.write_text(lines[40, 40, 2, None])
+    with Store() as store:
+        store_text(store, json.loads(lines[41, 41, 2, None])["code"], source="mine")
+        store_text(store, "+" * 42, source="mine")
+    shipped.TABLE.write_text("\n".join(lines[n, n, 2, None] for n in (41, 42)))
+    with Store() as store:
+        sources = [code.provenance.source for code in leaderboard(store, Board([40, 41, 42]), None)]
+    assert sources == [shipped.SOURCE, "mine", shipped.SOURCE, "mine"]

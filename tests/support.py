@@ -1,0 +1,102 @@
+"""Literal references for the fast code, and helpers for real processes."""
+
+import itertools
+import json
+import subprocess
+import sys
+import time
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from gaseq_core import Code
+from gaseq_db.importing import import_readings
+from gaseq_db.reading import read_bytes
+
+ROOT = Path(__file__).parents[1]
+BARKER_13 = "+++++--++-+-+"
+GASEQ_59 = "+++++++++++++++++-----+++--+++-++--+--+-+--+-+-+-+-+-+-+-+-"
+COMMAND = [sys.executable, "-m", "gaseq_tui"]
+
+
+def literal(chips, taps=None):
+    """SCR and SNR loss by the definition: build R from every shifted copy, and solve."""
+    n, taps = len(chips), taps or len(chips)
+    signal = np.zeros(taps, np.asarray(chips).dtype)
+    signal[(taps - n) // 2 :][:n] = chips
+    shifted = np.array([np.eye(taps, k=shift) @ signal for shift in range(1 - taps, taps) if shift])
+    weights = np.linalg.solve(shifted.T @ shifted.conj(), signal)
+    peak = np.vdot(weights, signal).real
+    return peak, -10 * np.log10(peak**2 / (np.vdot(weights, weights).real * n))
+
+
+def twins(chips):
+    alternation = (-1) ** np.arange(len(chips))
+    return [sign * flip * order for sign in (1, -1) for flip in (1, alternation) for order in (chips, chips[::-1])]
+
+
+def all_codes(n):
+    return np.array(list(itertools.product((1, -1), repeat=n)))
+
+
+def random_codes(count, n, seed=0):
+    return [Code.of(chips) for chips in np.random.default_rng(seed).choice([-1, 1], (count, n))]
+
+
+def store_text(store, text, **options):
+    reading = read_bytes(text.encode(), "codes.txt")
+    reading.accepted()
+    return import_readings(store, [reading], **options)
+
+
+class Result(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        assert self.status == 0, self.err
+        return json.loads(self.out)
+
+
+def start(*arguments, **options):
+    streams = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "stdin": subprocess.DEVNULL, "text": True}
+    return subprocess.Popen([*COMMAND, *map(str, arguments)], **(streams | options))
+
+
+def finish(process, timeout=200):
+    try:
+        out, err = process.communicate(timeout=timeout)
+    finally:
+        process.kill()
+    return Result(process.returncode, out, err)
+
+
+def wait_for(condition, timeout=120):
+    deadline = time.monotonic() + timeout
+    while not (value := condition()):
+        assert time.monotonic() < deadline, "the condition never came true"
+        time.sleep(0.02)
+    return value
+
+
+def read_until(stream, word):
+    lines = []
+    while not lines or word not in lines[-1]:
+        lines.append(stream.readline())
+        assert lines[-1], f"the stream ended before {word!r}: {lines}"
+    return "".join(lines)
+
+
+def essence(run):
+    """What a seed fixes of a run's JSON."""
+    best = run["best"]
+    return (
+        run["n"],
+        run["generations"],
+        run["visited_states"],
+        best.get("code") or best["phases"],
+        best["visited_states"],
+    )
