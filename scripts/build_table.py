@@ -20,9 +20,9 @@ from gaseq_db.queries import best_for, best_scr, finders_of, starting_codes
 from gaseq_db.sweeping import Job, Sweep
 
 LENGTHS = range(2, 257)
-OTHER_LENGTHS = (13, 16, 32, 59, 64, 100, 128)
-OTHER_OBJECTIVES = ({"taps": "3N"}, {"max_loss": 1.0}, {"alphabet": "continuous"}, {"alphabet": 4})
-LONGEST_OTHER_PROOF = 16
+FEATURED_LENGTHS = (13, 16, 32, 59, 64, 100, 128)
+FEATURED_OBJECTIVES = ({}, {"taps": "3N"}, {"max_loss": 1.0}, {"alphabet": "continuous"}, {"alphabet": 4})
+LONGEST_FEATURED_PROOF = 16
 KEEP = 8
 NEIGHBOURHOOD = 6
 
@@ -69,11 +69,11 @@ def laggards(store: Store, lengths: list[int]) -> list[int]:
     return sorted(sorted(lengths, key=standing.__getitem__)[: len(lengths) // 3])
 
 
-def other_configs(seed: int) -> list[SearchConfig]:
+def featured_configs(seed: int) -> list[SearchConfig]:
     configs = []
-    for options in OTHER_OBJECTIVES:
-        for n in OTHER_LENGTHS:
-            provable = "alphabet" not in options and n <= LONGEST_OTHER_PROOF
+    for options in FEATURED_OBJECTIVES:
+        for n in FEATURED_LENGTHS:
+            provable = "alphabet" not in options and n <= LONGEST_FEATURED_PROOF
             how = {"algorithm": "exhaustive", "seed": 0} if provable else {"seed": seed, "seconds": n / 4}
             configs.append(SearchConfig.of(n, keep=KEEP, **options, **how))
     return configs
@@ -81,7 +81,9 @@ def other_configs(seed: int) -> list[SearchConfig]:
 
 def write_table(store: Store, path: Path) -> None:
     lines = []
-    for objective in [Objective(n, n) for n in LENGTHS] + [config.objective for config in other_configs(0)]:
+    for objective in dict.fromkeys(
+        [Objective(n, n) for n in LENGTHS] + [config.objective for config in featured_configs(0)]
+    ):
         if best := best_for(store, objective):
             # A proof says most, and after that a run that started from nothing, since its seed alone repeats it.
             runs = [found for found in finders_of(store, best.figures) if found.max_loss == objective.max_loss]
@@ -106,7 +108,7 @@ def main() -> None:
             seed = 1000 * number
             if number % 2:
                 search_afresh(store, searched, seed, effort=1 / 40)
-                run(store, [Job.of(config) for config in other_configs(seed)])
+                run(store, [Job.of(config) for config in featured_configs(seed)])
             else:
                 search_afresh(store, laggards(store, searched), seed, effort=1 / 20)
             pass_on(store, searched, seed + 1)

@@ -52,11 +52,9 @@ class Page(Screen[None]):
         return self.dashboard.store
 
     def compose(self) -> ComposeResult:
-        looks = {mode: "$text on $primary bold" if mode == self.section else "" for mode in self.dashboard.MODES}
-        tabs = (
-            f"[{look} @click=app.switch_mode('{mode}')] {key} {mode.title()} [/]"
-            for key, (mode, look) in enumerate(looks.items(), 1)
-        )
+        looks = {mode: f"@click=app.switch_mode('{mode}')" for mode in self.dashboard.MODES}
+        looks[self.section] = "$text-primary bold reverse"
+        tabs = (f"[{look}] {key} {mode.title()} [/]" for key, (mode, look) in enumerate(looks.items(), 1))
         yield Static("[bold] gaseq [/] " + " ".join(tabs), id="tabs")
         yield from self.compose_page()
         yield Footer(compact=True)

@@ -60,8 +60,8 @@ class InspectorScreen(Page):
             with Container(id="inspector-facts"):
                 yield Facts("Figures", id="figures")
                 with Vertical():
-                    yield Facts("Code", id="forms")
                     yield Facts("Found by", id="finders")
+                    yield Facts("Code", id="forms")
             with Grid(id="inspector-charts"):
                 yield Chart("Pulse response: dB against delay", id="pulse")
                 yield Chart("Filter taps", id="taps")

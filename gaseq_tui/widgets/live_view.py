@@ -2,6 +2,7 @@
 
 import time
 
+import numpy as np
 from rich.text import Text
 from textual.app import ComposeResult
 from textual.containers import Horizontal, Vertical
@@ -109,8 +110,10 @@ class LiveView(Vertical):
 
     def _show_plots(self, live: LiveSearch, report: Report | None) -> None:
         history = [*live.history, GenerationStats.of(report)] if report else []
-        known = [Series("best known", [0, history[-1].generation], [live.known_scr] * 2, "error")] if history else []
-        self.query_one(Chart).show([*known, *score_curves(history)], floor=0)
+        # Dashed and on top, so that it still shows where the run's best lies on it.
+        dashes = np.linspace(0, report.generation if report else 1, max(self.size.width // 6, 2))
+        known = Series("best known", dashes, [live.known_scr] * len(dashes), "error", "─")
+        self.query_one(Chart).show([*score_curves(history), known], floor=0)
         self.query_one("#best-trend", Sparkline).data = [stats.best_scr or 0.0 for stats in history]
         self.query_one("#diversity-trend", Sparkline).data = [stats.hamming for stats in history]
         best = report.best.figures.code if report and report.best else None

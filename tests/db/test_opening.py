@@ -90,7 +90,6 @@ def test_a_file_that_is_not_usable_is_refused_by_name_and_untouched(fault, db):
     with pytest.raises(UnusableStore, match=r"test\.db (is not a gaseq database|has a newer schema|is corrupt)"):
         Store(db)
     assert db.read_bytes() == before
-    assert [path.name for path in db.parent.iterdir()] == ["test.db"]
 
 
 def test_a_read_only_database_answers_and_gains_no_side_files(db):

@@ -115,6 +115,7 @@ def test_leading_zeros_letters_and_mixed_lines():
         "sep=,\n# a comment\n" + TABLE,
         TABLE.partition("\n")[2],
         "L\tE\tcode\n13\t6 1111100110101\n11\t\t5\t11100010010\n",
+        f"```csv\n{TABLE}```\n",
         "13,1F35\n11,712\n",
         "13,1111100110101\n11,11100010010\n",
         "Length  Hex\n13  1F35\n11  712\n",
@@ -132,7 +133,7 @@ def test_leading_zeros_letters_and_mixed_lines():
         saved(np.savez, a=CHIPS, b=np.array([B11]), rate=np.array([0.5, 2.5])),
         saved(savemat, {"set": np.array([np.array(CHIPS), B11], object)}),
     ],
-    ids=range(30),
+    ids=range(31),
 )
 def test_layouts(data):
     assert codes_in(data) == [BARKER_13, B11]
@@ -258,7 +259,10 @@ PIECES = [
 json_values = st.recursive(
     st.none() | st.booleans() | st.integers() | st.floats() | st.sampled_from(PIECES),
     lambda inner: (
-        st.lists(inner, max_size=4) | st.dictionaries(st.sampled_from(PIECES[28:35] + ["best"]), inner, max_size=4)
+        st.lists(inner, max_size=4)
+        | st.dictionaries(
+            st.sampled_from(["code", "n", "hex", "phases", "scr", "taps", "alphabet", "best", "x"]), inner, max_size=4
+        )
     ),
 )
 FILES = [

@@ -50,11 +50,10 @@ def _whole(name: str, value: object) -> int:
 
 
 def clean_text(value: object) -> str | None:
-    """Users' text as any database can hold it, less the apostrophe that keeps a spreadsheet from running it."""
+    """Users' text as any database can hold it."""
     if not _is_given(value):
         return None
-    text = re.sub(r"^'(?='*[-=+@])", "", str(value).strip()).replace("\0", "")
-    return text.encode(errors="replace").decode()
+    return str(value).strip().replace("\0", "").encode(errors="replace").decode()
 
 
 def _digits_of(number: float, notation: str | None, length: int | None, reading: Reading, where: str) -> str:
@@ -110,7 +109,7 @@ def add_entry(reading: Reading, where: str, fields: Mapping[str, Any]) -> None:
             reading.warn(where, f"the length is stated as {length}, but the code has {code.n} chips")
         alphabet = given.get("alphabet") if options.alphabet is None else options.alphabet
         if alphabet is not None:
-            code = code.on_alphabet(parse_alphabet(re.sub(r"[.,]0+$", "", str(alphabet))))
+            code = code.on_alphabet(parse_alphabet(re.sub(r"[.,]0*$", "", tidy(str(alphabet)))))
         # A filter file lists its weights under this name too.
         counted = "taps" in given and not isinstance(given["taps"], list | np.ndarray)
         taps = resolve_taps(_whole("number of taps", given["taps"]), code.n) if counted else None

@@ -1,5 +1,6 @@
 """Tables with a header."""
 
+import re
 from collections.abc import Iterable, Sequence
 
 from gaseq_db.reading.entries import Reading, ReadOptions
@@ -8,6 +9,7 @@ from gaseq_db.reading.rows import COMMENT, SAMPLE, Row, is_chip
 
 Columns = dict[str, int]
 _ROWS_TO_CONFIRM = 5
+_DATA = re.compile(r"[-+]{2,}|[0-9.,]+|0[xX]\w+")
 
 
 def named_columns(row: Row) -> Columns:
@@ -22,20 +24,26 @@ def _holders(columns: Columns) -> list[int]:
     return [columns[field] for field in CODE_FIELDS if field in columns]
 
 
+def _could_be_header(row: Row) -> bool:
+    texts = row.texts
+    is_comment = COMMENT.match(texts[0]) and texts[0] != "#"
+    has_data = any(_DATA.fullmatch(text) for text in texts)
+    return len(texts) > 1 and not is_comment and not has_data and bool(_holders(named_columns(row)))
+
+
 def find_header(rows: Sequence[Row], options: ReadOptions, *, strict: bool = False) -> tuple[int, Columns] | None:
     """The place and columns of a header of two or more cells that names a column of codes.
 
     A title may hold the word "codes" too, so the rows below must fit: if `strict`, in their number of cells.
     """
     for index, row in enumerate(rows[:SAMPLE]):
-        columns, below = named_columns(row), rows[index + 1 : index + 1 + _ROWS_TO_CONFIRM]
-        if not _holders(columns) or len(row.texts) < 2 or COMMENT.match(row.texts[0] if row.texts[0] != "#" else ""):
+        below = rows[index + 1 : index + 1 + _ROWS_TO_CONFIRM]
+        if not _could_be_header(row):
             continue
-        if below and (_holders(named_columns(below[0])) or all(is_chip(text, options) for text in below[0].texts)):
+        if below and (_could_be_header(below[0]) or all(is_chip(text, options) for text in below[0].texts)):
             continue
-        is_data = any(len(text) > 2 and not text.strip("+-") for text in row.texts)
-        if not is_data and (not strict or any(len(other.cells) == len(row.cells) for other in below)):
-            return index, columns
+        if not strict or any(len(other.cells) == len(row.cells) for other in below):
+            return index, named_columns(row)
     return None
 
 

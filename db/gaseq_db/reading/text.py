@@ -22,8 +22,11 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+_MARKDOWN_FENCE = re.compile(r"^```\w*$", re.MULTILINE)
 _DELIMITERS = "\t;,|"
 _DECIMAL_COMMAS = re.compile(r"\s*[-+]?[0-9]+(,[0-9]+)?( +[-+]?[0-9]+(,[0-9]+)?)*")
+# The apostrophe that keeps a spreadsheet from running a cell.
+_FORMULA_GUARD = re.compile(r"^'(?=[\s']*[-=+@])")
 _TRAILING_COMMENT = re.compile(r"(?:^|\s)(?:#(?![A-Z/0]+[?!])|%|//).*")
 
 
@@ -42,7 +45,7 @@ def decode(data: bytes, reading: Reading) -> str:
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
     if "\0" in text:
         raise InputError("it is not text, JSON, xlsx, .npy, .npz or .mat")
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    return _MARKDOWN_FENCE.sub("", text.replace("\r\n", "\n").replace("\r", "\n"))
 
 
 def _delimited_rows(text: str, delimiter: str | None) -> Iterator[Row]:
@@ -55,7 +58,7 @@ def _delimited_rows(text: str, delimiter: str | None) -> Iterator[Row]:
     lines = ("#\n" if COMMENT.match(line) and line.count('"') % 2 else line for line in io.StringIO(text))
     reader, number = csv.reader(lines, delimiter=delimiter, skipinitialspace=True), 1
     for cells in reader:
-        row, number = Row(f"line {number}", cells), reader.line_num + 1
+        row, number = Row(f"line {number}", [_FORMULA_GUARD.sub("", cell) for cell in cells]), reader.line_num + 1
         if row.texts and (delimiter != "|" or not re.fullmatch(r"(:?-{3,}:?)+", "".join(row.texts))):
             yield row
 

@@ -30,7 +30,7 @@ def flatten(record: Record, *, for_spreadsheet: bool = False) -> dict[str, Any]:
     """One value for each cell. A spreadsheet would run a `+-` string as a formula, so it gets `0x` hex."""
     flat: dict[str, Any] = {}
     for key, value in record.items():
-        if key == "best":
+        if key == "best" and not isinstance(value, float):  # a run's best code
             best = flatten(value or {}, for_spreadsheet=for_spreadsheet)
             flat |= {name: best.get(name) for name in ("scr", "snr_loss_db", "code")} | (
                 {"phases": best["phases"]} if "phases" in best else {}
