@@ -105,10 +105,11 @@ class Terminal:
                 self._screen += data
 
     def wait_for(self, text: str) -> None:
-        searched = 0
+        searched, deadline = 0, time.monotonic() + 90
         while self._screen.find(text.encode(), searched) < 0:
-            if self.process.poll() is not None:
-                raise RuntimeError(f"gaseq ended before it showed {text!r}")
+            if self.process.poll() is not None or time.monotonic() > deadline:
+                self.process.kill()
+                raise RuntimeError(f"gaseq never showed {text!r}")
             searched = max(len(self._screen) - 70_000, 0)
             time.sleep(0.01)
 

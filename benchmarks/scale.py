@@ -47,7 +47,7 @@ def import_codes(folder: Path, db: Path, count: int) -> Row:
 def browse(db: Path, title: str) -> Row:
     terminal, waits = Terminal("--db", db), []
     terminal.wait_for("Start")
-    for keys, awaited in (("2", "Barker"), ("/59\r", "1 length "), ("\r", "Rank"), ("\x1b[6~" * 4, " 170 ")):
+    for keys, awaited in (("2", "Barker"), ("/59\r", "1 length "), ("\r", "Rank"), ("\x1b[6~" * 4, " 160 ")):
         time.sleep(0.5)
         start = time.perf_counter()
         terminal.press(keys)

@@ -1,7 +1,7 @@
 """A search's settings, frozen and validated."""
 
 import secrets
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import asdict, dataclass, field, fields
 from typing import Any
 
@@ -97,7 +97,8 @@ class SearchConfig:
         """Validate plain options, fill in the algorithm's defaults, and draw a seed if there is none."""
         check_integer("N", n, MIN_LENGTH, MAX_SEARCH_LENGTH)
         objective = Objective.of(n, taps, alphabet, max_loss)
-        chosen = _hyperparameters(algorithm or default_algorithm(objective.alphabet), hyperparameters)
+        given = {name: value for name, value in hyperparameters.items() if value is not None}
+        chosen = _hyperparameters(algorithm or default_algorithm(objective.alphabet, given), given)
         budget = Budget(generations, seconds, max_states, target)
         if not budget.is_bounded:
             budget = Budget(**chosen.default_limits(objective), target=target)
@@ -115,14 +116,16 @@ class SearchConfig:
         return asdict(self.hyperparameters) | limit
 
 
-def default_algorithm(alphabet: int) -> str:
+def default_algorithm(alphabet: int, settings: Collection[str] = ()) -> str:
+    """The strongest for the alphabet, unless a setting that only the paper's algorithm has asks for that one."""
+    if alphabet == BINARY and set(settings) & (set(setting_names("gaseq")) - set(setting_names("memetic"))):
+        return "gaseq"
     return "de" if alphabet == CONTINUOUS else "memetic"
 
 
-def _hyperparameters(algorithm: str, given: Mapping[str, Any]) -> Hyperparameters:
+def _hyperparameters(algorithm: str, values: Mapping[str, Any]) -> Hyperparameters:
     if algorithm not in ALGORITHMS:
         raise InputError(f"algorithm must be one of {', '.join(ALGORITHMS)}, not {excerpt(algorithm)}")
-    values = {name: value for name, value in given.items() if value is not None}
     for name in values.keys() - setting_names(algorithm):
         users = [other for other in ALGORITHMS if name in setting_names(other)]
         advice = f"it belongs to --algorithm {' or '.join(users)}" if users else "no algorithm has it"

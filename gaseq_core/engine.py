@@ -36,7 +36,7 @@ class Search:
         self._workers, self._control = workers or Workers(), control or Control()
         warm_up(config, self._control)
         self._algorithm = build(config, self._workers)
-        self._podium = Podium(config.objective, config.keep)
+        self._podium = Podium(config.objective, config.keep, proving=config.algorithm == "exhaustive")
         self._generation, self._visited, self._seconds = 0, 0, 0.0
         self._abandoned, self._deadline = False, math.inf
         if checkpoint is not None:

@@ -9,6 +9,7 @@ from gaseq_core.arrays import Array
 from gaseq_core.code import CONTINUOUS, Code
 from gaseq_core.figures import TIE, Figures, evaluate_many
 from gaseq_core.kernels.operators import first_copies
+from gaseq_core.kernels.plan import fits_fast_kernel
 from gaseq_core.objective import Objective
 from gaseq_core.reports import Find
 from gaseq_core.scoring import to_values
@@ -18,6 +19,10 @@ from gaseq_core.symmetry import SIGNATURE_TOLERANCE, canonical_codes, find_twin,
 # Every code whose kernel score is within this share of the best is scored again in float64. Up to the
 # 64 chips of an exhaustive search, that is over ten times float32's worst measured error (docs/performance.md).
 RESCORE_MARGIN = 1e-3
+# The float64 kernel errs only by the float32 in which its fitness is kept.
+_NARROW_MARGIN = 1e-6
+# Without a proof at stake, only so many near-ties are rescored. Long codes and large alphabets have thousands.
+_FEW_CONTENDERS = 4
 _SPARE_PLACES = 32
 _REMEMBERED_ROWS = 20_000
 _SQUARED_TAPS_AT_ONCE = 2**21
@@ -35,8 +40,9 @@ class _Entry:
 class Podium:
     """Ranks by the kernel's fitness, and turns to float64 only for contenders for first place and on request."""
 
-    def __init__(self, objective: Objective, keep: int) -> None:
-        self._objective, self._keep = objective, keep
+    def __init__(self, objective: Objective, keep: int, *, proving: bool) -> None:
+        self._objective, self._keep, self._proving = objective, keep, proving
+        self._margin = RESCORE_MARGIN if fits_fast_kernel(objective) else _NARROW_MARGIN
         self._entries: dict[Code, _Entry] = {}
         self._offered: set[bytes] = set()
         self._floor = 0.0
@@ -102,13 +108,14 @@ class Podium:
         ranked = sorted(self._entries.items(), key=lambda item: -item[1].fitness)
         if len(ranked) >= self._places:
             self._floor = ranked[self._places - 1][1].fitness
-            if self._objective.alphabet != CONTINUOUS:  # whose near-ties have no end
-                self._floor = min(self._floor, ranked[0][1].fitness * (1 - RESCORE_MARGIN))
+            if self._proving:
+                self._floor = min(self._floor, ranked[0][1].fitness * (1 - self._margin))
         self._entries = {code: entry for code, entry in ranked if entry.fitness >= self._floor}
 
     def _near_best(self) -> list[Code]:
         highest = next((entry.fitness for entry in self._entries.values()), 0.0)
-        return [code for code, entry in self._entries.items() if entry.fitness >= highest * (1 - RESCORE_MARGIN)]
+        near = [code for code, entry in self._entries.items() if entry.fitness >= highest * (1 - self._margin)]
+        return near if self._proving else near[:_FEW_CONTENDERS]
 
     def _finds(self, codes: list[Code]) -> list[Find]:
         unscored = [code for code in codes if self._entries[code].figures is None]

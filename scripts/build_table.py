@@ -79,6 +79,18 @@ def featured_configs(seed: int) -> list[SearchConfig]:
     return configs
 
 
+def borrow_from_plain(store: Store, seed: int) -> None:
+    """The best plain codes are four-phase codes too, and do well under longer filters."""
+    configs = [
+        SearchConfig.of(
+            n, seed=seed, seconds=n / 16, keep=KEEP, init=starting_codes(store, Objective(n, n), True), **options
+        )
+        for options in ({"taps": "3N"}, {"alphabet": 4})
+        for n in FEATURED_LENGTHS
+    ]
+    run(store, [Job.of(config, "best") for config in configs])
+
+
 def write_table(store: Store, path: Path) -> None:
     lines = []
     for objective in dict.fromkeys(
@@ -113,6 +125,7 @@ def main() -> None:
                 search_afresh(store, laggards(store, searched), seed, effort=1 / 20)
             pass_on(store, searched, seed + 1)
             write_table(store, options.output)
+        borrow_from_plain(store, 1000 * options.rounds)
         write_table(store, options.output)
 
 

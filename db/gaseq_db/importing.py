@@ -4,6 +4,7 @@ import hashlib
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 
 from gaseq_core.figures import TIE, Figures
@@ -60,15 +61,18 @@ def _could_mean(stated: str, scr: float) -> bool:
 def check_stated_scores(reading: Reading, scored: Sequence[Figures]) -> None:
     """Warn where the file's SCR is not the code's. Published tables do hold misprints."""
     for entry, figures in zip(reading.entries, scored, strict=True):
-        same_filter = figures.taps == taps_for(entry, None)
-        if entry.stated_scr and same_filter and not _could_mean(entry.stated_scr, figures.scr):
+        if (
+            entry.stated_scr
+            and figures.taps == taps_for(entry, None)
+            and not _could_mean(entry.stated_scr, figures.scr)
+        ):
             reading.warn(entry.where, f"the SCR is stated as {entry.stated_scr}, but it is {figures.scr:.6f}")
 
 
-def _provenance(entry: Entry, reading: Reading, source: str | None) -> Provenance:
-    name = clean_text(source) or entry.source or clean_text(Path(reading.name).name) or "command line"
-    digest = hashlib.sha256(f"{name}\0{entry.label}".encode()).hexdigest()[:16]
-    return Provenance(f"import:{digest}", name, entry.label)
+@lru_cache(maxsize=64)
+def _provenance(source: str, label: str | None) -> Provenance:
+    digest = hashlib.sha256(f"{source}\0{label}".encode()).hexdigest()[:16]
+    return Provenance(f"import:{digest}", source, label)
 
 
 def import_readings(
@@ -80,7 +84,8 @@ def import_readings(
     for reading in readings:
         scored = score_canonical([(entry.code, taps_for(entry, taps)) for entry in reading.entries])
         check_stated_scores(reading, scored)
-        found = (_provenance(entry, reading, source) for entry in reading.entries)
+        given, file_name = clean_text(source), clean_text(Path(reading.name).name) or "command line"
+        found = (_provenance(given or entry.source or file_name, entry.label) for entry in reading.entries)
         discoveries += map(Discovery, scored, found)
     scored = [discovery.figures for discovery in discoveries]
     before = records_before(store, scored)

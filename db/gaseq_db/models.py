@@ -30,7 +30,7 @@ class CodeRow(Base):
     __table_args__ = (
         Index("codes_by_score", "alphabet", "n", "taps", "scr", "snr_loss_db"),
         Index("codes_by_fingerprint", "fingerprint", unique=True),
-        Index("codes_by_signature", "n", "taps", "signature", sqlite_where=_CONTINUOUS, postgresql_where=_CONTINUOUS),
+        Index("codes_by_signature", "n", "taps", "signature", sqlite_where=_CONTINUOUS),
     )
 
     id: Mapped[int] = mapped_column(primary_key=True)

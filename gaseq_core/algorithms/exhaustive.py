@@ -15,6 +15,7 @@ from gaseq_core.podium import RESCORE_MARGIN
 from gaseq_core.scoring import WORK_PER_CALL
 
 _SAMPLE = 1024
+_SMALLEST_SHARE = 256
 
 
 class Share(NamedTuple):
@@ -73,15 +74,22 @@ class Exhaustive(Algorithm[ExhaustiveSettings]):
         unit = codes_per_work(self.objective, WORK_PER_CALL)
         return min(max(self._candidates >> 12, 8 * unit), 128 * unit)
 
+    def _end_of_share(self, start: int) -> int:
+        """A small remainder joins the share before it, since alone it might hold no class at all."""
+        stop = start + max(self._share_size, _SMALLEST_SHARE)
+        return self._candidates if stop + _SMALLEST_SHARE > self._candidates else stop
+
+    def _shares(self, start: int) -> Iterator[Share]:
+        while start < self._candidates:
+            stop = self._end_of_share(start)
+            yield Share(self.objective, start, stop, max(self.config.keep, 1))
+            start = stop
+
     def step(self) -> Population:
-        size, total = self._share_size, self._candidates
         if self._results is None:
-            keep = max(self.config.keep, 1)
-            starts = range(self.scanned, total, size)
-            shares = (Share(self.objective, start, min(start + size, total), keep) for start in starts)
-            self._results = self.workers.stream(scan, shares)
+            self._results = self.workers.stream(scan, self._shares(self.scanned))
         population, count = next(self._results)
-        self.scanned = min(self.scanned + size, total)
+        self.scanned = self._end_of_share(self.scanned)
         self.visited_states += count
         return population
 

@@ -77,7 +77,7 @@ def run_command(arguments: list[str]) -> int:
     return 0
 
 
-def main() -> None:
+def run_and_exit() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")

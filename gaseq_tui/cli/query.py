@@ -22,7 +22,9 @@ from gaseq_tui.cli.output import emit, print_columns, tell
 
 _LENGTHS_HELP = "Such as 59, 60-100 or 13,59,100. Default: all."
 _NO_MATCH = "no stored code matches; `gaseq search` finds some"
-Top = Annotated[int, Option(metavar="K", help="How many codes of each length.")]
+Top = Annotated[
+    int | None, Option(metavar="K", help="How many codes of each length. Default: 10 for one length, else 1.")
+]
 
 
 def best_stored(db: str | None, objective: Objective) -> StoredCode:
@@ -35,8 +37,10 @@ def best_stored(db: str | None, objective: Objective) -> StoredCode:
     return stored
 
 
-def ranked_codes(db: str | None, lengths: str | None, objective: ObjectiveOptions, top: int) -> list[StoredCode]:
+def ranked_codes(db: str | None, lengths: str | None, objective: ObjectiveOptions, top: int | None) -> list[StoredCode]:
     board = Board(None if lengths is None else parse_lengths(lengths), **asdict(objective))
+    if top is None:
+        top = 10 if len(board.lengths or ()) == 1 else 1
     check_integer("top", top, 1)
     with Store(db) as store:
         return queries.leaderboard(store, board, min(top, 2**31))
@@ -57,15 +61,11 @@ def best(
 def leaderboard(
     objective: ObjectiveOptions,
     lengths: Annotated[str | None, Argument(help=_LENGTHS_HELP, show_default=False)] = None,
-    top: Annotated[
-        int | None, Option(metavar="K", help="How many codes of each length. Default: 10 for one length, else 1.")
-    ] = None,
+    top: Top = None,
     db: Database = None,
     form: OutputFormat = None,
 ) -> None:
     """List the best codes of each length."""
-    if top is None:
-        top = 10 if lengths is not None and len(parse_lengths(lengths)) == 1 else 1
     codes = ranked_codes(db, lengths, objective, top)
     views.show_codes(codes, form)
     if not codes:
@@ -77,7 +77,7 @@ def export(
     file: Annotated[Path, Argument(help="Its suffix gives the format: .csv, .json, .md, .tex, .xlsx, .mat or .npz.")],
     objective: ObjectiveOptions,
     lengths: Annotated[str | None, Option(help=_LENGTHS_HELP, show_default=False)] = None,
-    top: Top = 1,
+    top: Top = None,
     db: Database = None,
 ) -> None:
     """Write the leaderboard to a file, with provenance."""

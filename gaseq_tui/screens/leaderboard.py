@@ -36,7 +36,8 @@ _SORT_KEYS: tuple[Callable[[StoredCode], Any], ...] = (
 
 class LeaderboardScreen(CodeListPage):
     BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("slash", "filter", "Filter", tooltip="Narrow the leaderboard"),
+        # With priority, the focus moves before the next key is delivered, however fast it comes.
+        Binding("slash", "filter", "Filter", priority=True, tooltip="Narrow the leaderboard"),
         Binding("o", "sort", "Sort", tooltip="Sort by the next column"),
         Binding("O", "reverse", "Reverse", show=False, tooltip="Reverse the order"),
         Binding("escape", "leave_filter", show=False),
@@ -119,8 +120,11 @@ class LeaderboardScreen(CodeListPage):
     def action_reverse(self) -> None:
         self._sort(self._column, not self._reversed)
 
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        return not (action == "filter" and isinstance(self.focused, Input))
+
     def action_filter(self) -> None:
-        self.query(Input).first().focus()
+        self.set_focus(self.query(Input).first())
 
     def action_leave_filter(self) -> None:
         self.table.focus()

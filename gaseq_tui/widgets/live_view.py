@@ -8,7 +8,7 @@ from textual.app import ComposeResult
 from textual.containers import Horizontal, Vertical
 from textual.widgets import Label, Sparkline, Static
 
-from gaseq_core.reports import Report
+from gaseq_core.reports import Find, Report
 from gaseq_db.history import GenerationStats
 from gaseq_tui import wording
 from gaseq_tui.live import LiveSearch
@@ -20,8 +20,9 @@ from gaseq_tui.widgets.histogram import Histogram
 from gaseq_tui.widgets.status_line import StatusLine
 from gaseq_tui.widgets.themed import colour
 
-# The plots cost far more to draw than the figures, and the search pays for it.
-_PLOT_SECONDS = 1.0
+# The plots cost far more to draw than the figures, and the search pays for it. As a run ages they change less, so
+# they are redrawn after this share of its age, or at the latest after so many seconds.
+_PLOT_SHARE, _PLOT_SECONDS = 0.4, 3.0
 
 
 def _statistics(report: Report, known_scr: float | None, roomy: bool) -> list[tuple[str, str]]:
@@ -43,6 +44,7 @@ def _statistics(report: Report, known_scr: float | None, roomy: bool) -> list[tu
 class LiveView(Vertical):
     _shown: tuple[LiveSearch, Report | None, str] | None = None
     _plotted_at = 0.0
+    _fed: Find | None = None
 
     def compose(self) -> ComposeResult:
         yield StatusLine()
@@ -75,9 +77,15 @@ class LiveView(Vertical):
         self._shown = live, report, state
         self._show_status(live, report, state)
         statistics = _statistics(report, live.known_scr, self.size.height > 32) if report else []
-        self.query_one(Facts).show(statistics, layout=False)
-        self._show_feed(live)
-        if state != "running" or time.monotonic() - self._plotted_at > _PLOT_SECONDS:
+        self.query_one(Facts).show_short(statistics)
+        patience = min(_PLOT_SHARE * report.seconds, _PLOT_SECONDS) if report and state == "running" else 0.0
+        is_due = time.monotonic() - self._plotted_at >= patience
+        if is_due or (report and report.best is not self._fed):
+            self._fed = report.best if report else None
+            self._show_feed(live)
+            code = self._fed.figures.code if self._fed else None
+            self.query_one(ChipStrip).show(code, report.population.consensus if report else ())
+        if is_due:
             self._plotted_at = time.monotonic() if report else 0.0
             self._show_plots(live, report)
 
@@ -116,8 +124,6 @@ class LiveView(Vertical):
         self.query_one(Chart).show([*score_curves(history), known], floor=0)
         self.query_one("#best-trend", Sparkline).data = [stats.best_scr or 0.0 for stats in history]
         self.query_one("#diversity-trend", Sparkline).data = [stats.hamming for stats in history]
-        best = report.best.figures.code if report and report.best else None
-        self.query_one(ChipStrip).show(best, report.population.consensus if report else ())
         self.query_one(Histogram).show(
             *((report.population.histogram, report.population.highest) if report else ((), 0.0))
         )

@@ -6,18 +6,20 @@ import shutil
 import sqlite3
 from contextlib import closing
 
+import numpy as np
 import pytest
 from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 from alembic.script import ScriptDirectory
 
-from gaseq_core import scr_batch, search
+from gaseq_core import Code, scr_batch, search
 from gaseq_db import Board, Store, best, leaderboard, list_runs, schema, shipped
 from gaseq_db.errors import UnusableStore
 from gaseq_db.location import Location
 from gaseq_db.models import Base
+from gaseq_db.queries import finders_of
 from gaseq_db.verification import verify
-from tests.support import GASEQ_59, ROOT, essence, store_text
+from tests.support import GASEQ_59, ROOT, store_text
 
 TARGETS = ROOT.parent / "shared" / "reference" / "scr_targets.csv"
 RELEASED = sorted((ROOT / "tests" / "data").glob("schema-*.db"))
@@ -64,14 +66,20 @@ def test_a_released_database_opens_whole_and_its_runs_resume(released, gaseq, tm
     shutil.copy(released, tmp_path / "test.db")
     expected = json.loads(released.with_suffix(".json").read_text())
     runs = gaseq("runs", "--format", "json").json
-    assert [(run["status"], list(essence(run))) for run in runs] == [tuple(run) for run in expected["runs"]]
+    for run, stored in zip(runs, expected["runs"], strict=True):
+        # A later release may add keys, and its shipped table may take over a code's credit or improve on a near twin.
+        assert all(run[key] == value for key, value in stored.items() if key != "best")
+        assert run["best"]["scr"] == pytest.approx(stored["best"]["scr"], rel=1e-4)
     with Store() as store:
         assert verify(store)[1] == []
         for n, taps, alphabet, text, label in expected["codes"]:
             stored = leaderboard(store, Board([n], taps, alphabet), None)
-            assert any(str(code.figures.code) == text and label in (None, code.provenance.label) for code in stored)
-    for run_id, ending in expected["resumed"].items():
-        assert list(essence(gaseq("resume", run_id, "--format", "json").json)) == ending
+            chips = Code.of(text).chips if alphabet == 2 else np.exp(1j * np.array(text.split(), float))
+            kept = [code for code in stored if np.allclose(code.figures.code.chips, chips, atol=0.01)]
+            assert label in [found.label for code in kept for found in finders_of(store, code.figures)]
+    for run_id, scr in expected["resumed"].items():
+        resumed = gaseq("resume", run_id, "--format", "json").json
+        assert (resumed["status"], resumed["best"]["scr"]) == ("finished", pytest.approx(scr))
 
 
 @pytest.mark.parametrize("fault", ["text", "one byte", "foreign", "newer", "corrupt", "truncated"])

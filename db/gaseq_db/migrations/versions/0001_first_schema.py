@@ -29,9 +29,8 @@ def upgrade() -> None:
     )
     op.create_index("codes_by_score", "codes", ["alphabet", "n", "taps", "scr", "snr_loss_db"])
     op.create_index("codes_by_fingerprint", "codes", ["fingerprint"], unique=True)
-    continuous = sa.text("signature IS NOT NULL")
     op.create_index(
-        "codes_by_signature", "codes", ["n", "taps", "signature"], sqlite_where=continuous, postgresql_where=continuous
+        "codes_by_signature", "codes", ["n", "taps", "signature"], sqlite_where=sa.text("signature IS NOT NULL")
     )
     op.create_table(
         "runs",
