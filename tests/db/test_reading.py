@@ -57,11 +57,13 @@ def workbook(*sheets):
         ("[1, 1, 1, 1, 1,\n -1, -1, 1, 1, -1,\n 1, -1, 1]", {}),
         (r"$\{+1,+1,+1,+1,+1,-1,-1,+1,+1,-1,+1,-1,+1\}$", {}),
         (
-            "\\mathbf{s} = \\begin{bmatrix} +1 & +1 & +1 & +1 & +1 \\\\\n -1 & -1 & +1 & +1 & -1 \\\\\n +1 & -1 & +1 \\end{bmatrix}",
+            "\\mathbf{s} = \\begin{bmatrix} +1 & +1 & +1 & +1 & +1 \\\\\n"
+            " -1 & -1 & +1 & +1 & -1 \\\\\n +1 & -1 & +1 \\end{bmatrix}",
             {},
         ),
         (
-            "\\left[\\begin{array}{ccccc}\n1 & 1 & 1 & 1 & 1 \\\\\n-1 & -1 & 1 & 1 & -1 \\\\\n1 & -1 & 1\n\\end{array}\\right]",
+            "\\left[\\begin{array}{ccccc}\n"
+            "1 & 1 & 1 & 1 & 1 \\\\\n-1 & -1 & 1 & 1 & -1 \\\\\n1 & -1 & 1\n\\end{array}\\right]",
             {},
         ),
         ("1 & 1 & 1 & 1 & 1 \\\\\n-1 & -1 & 1 & 1 & -1 \\\\\n1 & -1 & 1", {}),
@@ -198,6 +200,13 @@ def test_complex_chips():
 def test_refusals_name_the_cause(data, message):
     with pytest.raises(InputError, match=message):
         codes_in(data)
+
+
+def test_a_damaged_mat_file_cannot_crash_the_process():
+    data = bytearray(saved(savemat, {"x": np.array(CHIPS, float)}))
+    data[176] = 0  # the type of the numbers, which SciPy looks up unchecked
+    with pytest.raises(InputError, match=r"damaged \.mat"):
+        codes_in(bytes(data))
 
 
 def test_size_limits_hold_before_unpacking(tmp_path):

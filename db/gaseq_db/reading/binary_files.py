@@ -3,6 +3,8 @@
 import io
 import math
 import struct
+import subprocess
+import sys
 import warnings
 import zipfile
 import zlib
@@ -113,6 +115,13 @@ def _check_unpacked_mat(data: bytes) -> None:
         offset += 8 + size
 
 
+def _check_mat_is_survivable(data: bytes) -> None:
+    """SciPy's reader trusts a file's type codes, and a damaged one can crash the process. A child goes first."""
+    trial = "import io, sys, scipy.io; scipy.io.loadmat(io.BytesIO(sys.stdin.buffer.read()))"
+    if subprocess.run([sys.executable, "-P", "-c", trial], input=data, capture_output=True).returncode not in (0, 1):
+        raise InputError("it is a damaged .mat file")
+
+
 def add_mat(data: bytes, reading: Reading) -> None:
     from scipy.io import loadmat, whosmat
 
@@ -122,5 +131,6 @@ def add_mat(data: bytes, reading: Reading) -> None:
         if data.startswith(b"MATLAB"):
             _check_unpacked_mat(data)
         check_size(sum(math.prod(shape) for _, shape, _ in whosmat(io.BytesIO(data))), " once unpacked")
+        _check_mat_is_survivable(data)
         variables = loadmat(io.BytesIO(data), simplify_cells=True)
     add_nested(reading, "", {name: value for name, value in variables.items() if name[:2] != "__"}, is_json=False)

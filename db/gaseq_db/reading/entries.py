@@ -80,7 +80,8 @@ class Reading:
 
     def forgive_if_empty(self, where: str, entries: int, problems: int) -> None:
         """Skip a sheet or variable that gave no code since these counts: it is an aside, and no bad row."""
-        if len(self.entries) == entries and not any("ambiguous" in problem for problem in self.problems[problems:]):
+        could_be_codes = any("ambiguous" in problem or "--length" in problem for problem in self.problems[problems:])
+        if len(self.entries) == entries and not could_be_codes:
             del self.problems[problems:]
             self.warn(where, "skipped, as it holds no code")
 

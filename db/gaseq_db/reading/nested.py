@@ -58,34 +58,34 @@ def _add_padded(reading: Reading, fields: dict[str, Any]) -> bool:
     return True
 
 
+def _add_members(reading: Reading, where: str, mapping: Mapping[str, Any], is_json: bool, depth: int) -> None:
+    """Read each value of a mapping that is no record. In JSON, the key of a single code is its label."""
+    for key, value in mapping.items():
+        if value is None or isinstance(value, int | float):
+            continue
+        place, known = f"{where}, {key!r}" if where else repr(key), (len(reading.entries), len(reading.problems))
+        is_label = is_json and not key.isdigit() and not field_named(key) and _is_one_code(value)
+        add_nested(reading, place, value, is_json=is_json, depth=depth + 1, fields={"label": key} if is_label else {})
+        # A title, or another variable that was saved beside the codes.
+        if looks_like_words(value) if isinstance(value, str) else not is_json and len(mapping) > 1:
+            reading.forgive_if_empty(place, *known)
+
+
 def _add_mapping(reading: Reading, where: str, mapping: Mapping[str, Any], is_json: bool, depth: int) -> None:
     fields = {field: value for key, value in reversed(list(mapping.items())) if (field := field_named(key))}
-    holder = next((field for field in CODE_FIELDS if fields.get(field) is not None), None)
     if not is_json and _add_padded(reading, fields):
         return
-    if holder and _is_one_code(fields[holder]):
+    holder = next((field for field in CODE_FIELDS if fields.get(field) is not None), None)
+    is_flat = not any(isinstance(value, list | dict) for value in mapping.values())
+    lacks_its_code = not holder and is_flat and depth > 0 and fields.keys() & {"n", "scr"}
+    if lacks_its_code or (holder and _is_one_code(fields[holder])):
         add_entry(reading, where, fields)
         return
     if holder:
         mapping = {key: value for key, value in mapping.items() if field_named(key) == holder}
     elif isinstance(mapping.get("best"), Mapping):  # a run
         mapping = {"best": mapping["best"]}
-    elif (
-        fields.keys() & {"n", "scr"} and depth and not any(isinstance(value, list | dict) for value in mapping.values())
-    ):
-        add_entry(reading, where, fields)  # which reports the missing code
-        return
-    for key, value in mapping.items():
-        place, known = f"{where}, {key!r}" if where else repr(key), (len(reading.entries), len(reading.problems))
-        if value is None or isinstance(value, int | float):
-            continue
-        named = {"label": key} if is_json and not holder and not key.isdigit() and _is_one_code(value) else {}
-        add_nested(reading, place, value, is_json=is_json, depth=depth + 1, fields=named)
-        is_aside = (
-            looks_like_words(value) if isinstance(value, str) else not is_json and not holder and len(mapping) > 1
-        )
-        if is_aside:
-            reading.forgive_if_empty(place, *known)
+    _add_members(reading, where, mapping, is_json, depth)
 
 
 def add_nested(
@@ -103,8 +103,5 @@ def add_nested(
             add_nested(reading, f"{where} item {index}".strip(), item, is_json=is_json, depth=depth + 1)
     else:
         plain = value.item() if isinstance(value, np.ndarray) and value.size == 1 else value
-        add_entry(
-            reading,
-            where,
-            (fields or {}) | {"code": plain.decode(errors="replace") if isinstance(plain, bytes) else plain},
-        )
+        code = plain.decode(errors="replace") if isinstance(plain, bytes) else plain
+        add_entry(reading, where, (fields or {}) | {"code": code})
