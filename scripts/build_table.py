@@ -23,6 +23,7 @@ LENGTHS = range(2, 257)
 FEATURED_LENGTHS = (13, 16, 32, 59, 64, 100, 128)
 FEATURED_OBJECTIVES = ({}, {"taps": "3N"}, {"max_loss": 1.0}, {"alphabet": "continuous"}, {"alphabet": 4})
 LONGEST_FEATURED_PROOF = 16
+LONGEST_FROM_NOISE = 64
 KEEP = 8
 NEIGHBOURHOOD = 6
 
@@ -40,6 +41,14 @@ def score(store: Store, n: int) -> float:
 
 def search_afresh(store: Store, lengths: list[int], seed: int, effort: float) -> None:
     run(store, [Job.of(SearchConfig.of(n, seed=seed, seconds=effort * n, keep=KEEP)) for n in lengths])
+
+
+def ask_the_papers_algorithm(store: Store, lengths: list[int]) -> None:
+    """It starts from noise, so at short lengths it can meet a code that is far from any chirp."""
+    short = [n for n in lengths if n <= LONGEST_FROM_NOISE]
+    run(
+        store, [Job.of(SearchConfig.of(n, algorithm="gaseq", seed=seed, keep=KEEP)) for n in short for seed in range(5)]
+    )
 
 
 def pass_on(store: Store, lengths: list[int], seed: int) -> None:
@@ -115,6 +124,7 @@ def main() -> None:
     with Store(options.db, with_shipped=False) as store:
         proofs = [SearchConfig.of(n, algorithm="exhaustive", seed=0, keep=KEEP) for n in LENGTHS if n <= options.prove]
         run(store, [Job.of(config) for config in reversed(proofs)])
+        ask_the_papers_algorithm(store, searched)
         for number in range(1, options.rounds + 1):
             print(f"round {number}", flush=True)
             seed = 1000 * number

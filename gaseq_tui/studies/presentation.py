@@ -73,7 +73,7 @@ def efficiency(series: list[Series], _: Store) -> tuple[Rows, Figure]:
     axes.set(
         title=_title("Efficiency at N=59", series), xlabel="Visited states", ylabel="Best SCR so far", xscale="log"
     )
-    axes.legend(loc="lower right", fontsize="small")
+    axes.legend(loc="lower right", bbox_to_anchor=(1, 0.1), fontsize="small")
     return rows, figure
 
 
