@@ -1,6 +1,5 @@
 """How soon the default search reaches given scores, on all cores and knowing no code."""
 
-import argparse
 import csv
 from pathlib import Path
 from statistics import median
@@ -10,6 +9,8 @@ from gaseq_core import search
 
 # N, SCR, seconds allowed and seeds: the paper's two records.
 PAPER = [(59, 50.84, 2, 20), (100, 63.23, 15, 20)]
+# The best scores that simple prototypes reached in up to a few minutes a length.
+TARGETS = Path(__file__).with_name("targets.csv")
 
 
 def row(n: int, target: float, seconds: float, seeds: int) -> list[object]:
@@ -20,12 +21,7 @@ def row(n: int, target: float, seconds: float, seeds: int) -> list[object]:
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--targets", type=Path, help="a CSV file of more targets, with the columns n and scr")
-    path = parser.parse_args().targets
-    listed = (
-        [(int(line["n"]), float(line["scr"])) for line in csv.DictReader(path.read_text().splitlines())] if path else []
-    )
+    listed = [(int(line["n"]), float(line["scr"])) for line in csv.DictReader(TARGETS.read_text().splitlines())]
     cases = PAPER + [(n, scr, *((20, 5) if n <= 128 else (60, 3))) for n, scr in listed]
     headings = ("N", "Target SCR", "Seeds that reach it", "Median s", "Slowest s", "Median states")
     print_table("Time to target, seeds from 0", headings, (row(*case) for case in cases))

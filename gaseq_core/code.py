@@ -44,6 +44,14 @@ def chips_of(values: Array, alphabet: int) -> Array:
     return chips
 
 
+def phases_of(chips: Array) -> Array:
+    off_circle = ~(np.abs(np.abs(chips) - 1) <= 10 * _ROUNDING)
+    if off_circle.any():
+        index = int(off_circle.argmax())
+        raise InputError(f"chip {index + 1} is {chips[index]}, but a chip must be +1, -1 or complex of modulus 1")
+    return np.asarray(np.angle(chips))
+
+
 def _on_alphabet(phases: Array, alphabet: int) -> bool:
     steps = phases * (alphabet / (2 * np.pi))
     return bool(np.abs(steps - np.rint(steps)).max() * (2 * np.pi / alphabet) <= _ROUNDING)
@@ -72,11 +80,7 @@ class Code:
         chips = _numbers(code, "iufc")
         if ((chips == 1) | (chips == -1)).all():
             return Code((chips == -1).tobytes())
-        off_circle = ~(np.abs(np.abs(chips) - 1) <= 10 * _ROUNDING)
-        if off_circle.any():
-            index = int(off_circle.argmax())
-            raise InputError(f"chip {index + 1} is {chips[index]}, but a chip must be +1, -1 or complex of modulus 1")
-        return Code.from_phases(np.angle(chips))
+        return Code.from_phases(phases_of(chips))
 
     @staticmethod
     def from_phases(phases: Sequence[float] | Array, alphabet: str | int | None = None) -> "Code":

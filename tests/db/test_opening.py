@@ -21,7 +21,7 @@ from gaseq_db.queries import finders_of
 from gaseq_db.verification import verify
 from tests.support import GASEQ_59, ROOT, store_text
 
-TARGETS = ROOT.parent / "shared" / "reference" / "scr_targets.csv"
+TARGETS = ROOT / "benchmarks" / "targets.csv"
 RELEASED = sorted((ROOT / "tests" / "data").glob("schema-*.db"))
 
 
@@ -153,7 +153,6 @@ def test_shipped_proofs_hold(store):
         assert best(store, n).figures.scr == pytest.approx(search(n, algorithm="exhaustive", keep=0).best.figures.scr)
 
 
-@pytest.mark.skipif(not TARGETS.exists(), reason="the reference scores are not part of the project")
 def test_the_shipped_table_reaches_the_reference_scores(store):
     for row in csv.DictReader(TARGETS.read_text().splitlines()):
         assert best(store, int(row["n"])).figures.scr >= float(row["scr"]) - 1e-9

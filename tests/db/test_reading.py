@@ -1,7 +1,9 @@
 import io
 import json
+import os
 import pickle
 import zipfile
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -12,9 +14,9 @@ from scipy.io import savemat
 
 from gaseq_core import Code, InputError, evaluate
 from gaseq_db.reading import ReadOptions, read_argument, read_bytes, read_file
-from tests.support import BARKER_13, GASEQ_59, ROOT
+from tests.support import BARKER_13, GASEQ_59
 
-SAMPLES = ROOT.parent / "shared" / "samples"
+SAMPLES = os.environ.get("GASEQ_TEST_SAMPLES")
 B11 = "+++---+--+-"
 CHIPS = [1, 1, 1, 1, 1, -1, -1, 1, 1, -1, 1, -1, 1]
 TABLE = f"n,label,code,scr\n13,Barker café,{BARKER_13},37.0\n11,second,{B11},13.0\n"
@@ -159,6 +161,18 @@ def test_codes_in_rows_or_in_columns(transposed):
         saved(np.savetxt, array),
     ):
         assert codes_in(data) == [BARKER_13, BARKER_13[::-1]]
+
+
+@pytest.mark.parametrize(("stated", "alphabet", "last"), [(None, 2, np.pi), ("continuous", 0, 3.1416)])
+def test_phases_are_rounded_to_an_alphabet_unless_they_are_said_to_be_continuous(stated, alphabet, last):
+    phases = np.array([0, 0, 3.1416])
+    for data, name, notation in (
+        (b"0 0 3.1416", "a.txt", "radians"),
+        (saved(np.save, np.exp(1j * phases)), "a.npy", None),
+    ):
+        [entry] = read_bytes(data, name, ReadOptions(notation, alphabet=stated)).accepted()
+        assert entry.code.alphabet == alphabet
+        assert entry.code.chips[-1] == pytest.approx(np.exp(1j * last), abs=1e-12)
 
 
 def test_complex_chips():
@@ -309,10 +323,10 @@ def test_any_input_gives_codes_or_a_clear_error(data, name, options):
         assert all(evaluate(entry.code).scr > 0 for entry in entries[:3] if entry.code.n < 200)
 
 
-@pytest.mark.skipif(not SAMPLES.exists(), reason="other people's files are not part of the project")
+@pytest.mark.skipif(not SAMPLES, reason="other people's files are not part of the project")
 def test_public_files():
     def scored(name):
-        return [evaluate(entry.code) for entry in read_file(SAMPLES / name).accepted()]
+        return [evaluate(entry.code) for entry in read_file(Path(SAMPLES, name)).accepted()]
 
     assert [(f.code.n, f.energy, round(f.scr, 6)) for f in scored("labs013.opt.sol") + scored("labs040.opt.sol")] == [
         (13, 6, 37),
@@ -322,5 +336,5 @@ def test_public_files():
     assert [f.scr for f in scored("precomputed_bitstrings_13.npy")] == pytest.approx([37] * 4)
     assert [f.scr for f in scored("cm_cc_15.mat")] == pytest.approx([4.858625, 3.250207], abs=1e-6)
     for name, separator, column in (("2018-labs-skew.txt", None, 2), ("labs_optimal.csv", ",", 1)):
-        rows = [line.split(separator) for line in (SAMPLES / name).read_text().splitlines()[1:] if line.strip()]
+        rows = [line.split(separator) for line in Path(SAMPLES, name).read_text().splitlines()[1:] if line.strip()]
         assert [f.energy for f in scored(name)] == [int(row[column]) for row in rows]

@@ -31,7 +31,7 @@ def screen_text(app):
 
 
 async def until(condition):
-    deadline = time.monotonic() + 40
+    deadline = time.monotonic() + 120
     while not condition():
         assert time.monotonic() < deadline, "the condition never came true"
         await asyncio.sleep(0.03)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from gaseq_core.code import Code, parse_alphabet
+from gaseq_core.code import CONTINUOUS, Code, parse_alphabet
 from gaseq_core.errors import InputError, excerpt
 from gaseq_core.objective import resolve_taps
 from gaseq_db.reading.entries import PHASE_NOTATIONS, Entry, Reading
@@ -110,6 +110,8 @@ def add_entry(reading: Reading, where: str, fields: Mapping[str, Any]) -> None:
         alphabet = given.get("alphabet") if options.alphabet is None else options.alphabet
         if alphabet is not None:
             code = code.on_alphabet(parse_alphabet(re.sub(r"[.,]0*$", "", tidy(str(alphabet)))))
+        elif code.alphabet == CONTINUOUS:
+            code = Code.from_phases(code.phases)
         # A filter file lists its weights under this name too.
         counted = "taps" in given and not isinstance(given["taps"], list | np.ndarray)
         taps = resolve_taps(_whole("number of taps", given["taps"]), code.n) if counted else None

@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from gaseq_core.arrays import Array
-from gaseq_core.code import Code
+from gaseq_core.code import CONTINUOUS, Code, phases_of
 from gaseq_core.errors import InputError, excerpt
 from gaseq_core.limits import MAX_LENGTH, check_length
 from gaseq_core.named import named_code
@@ -21,15 +21,18 @@ _LONGEST_TEXT = 100 * MAX_LENGTH
 
 
 def from_numbers(numbers: Array, notation: str | None) -> Code:
-    """A row of numbers: ±1, 0 and 1, complex chips, or phases or run lengths if the notation says so."""
+    """A row of numbers: ±1, 0 and 1, complex chips, or phases or run lengths if the notation says so.
+
+    Phases stay exactly as written, since only the record that holds them knows whether to round them to an alphabet.
+    """
     check_length(len(numbers))
     if numbers.dtype.kind == "c" and not numbers.imag.any():
         numbers = numbers.real
     if numbers.dtype.kind == "c":
-        return Code.of(numbers)
+        return Code.from_phases(phases_of(numbers), CONTINUOUS)
     numbers = numbers.astype(np.float64)
     if notation in PHASE_NOTATIONS:
-        return Code.from_phases(np.radians(numbers) if notation == "degrees" else numbers)
+        return Code.from_phases(np.radians(numbers) if notation == "degrees" else numbers, CONTINUOUS)
     if notation == "runs":
         return _from_runs(numbers.tolist())
     if ((numbers == 0) | (numbers == 1)).all():
