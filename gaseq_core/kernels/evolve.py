@@ -6,7 +6,7 @@ import numpy as np
 
 from gaseq_core.arrays import Array
 from gaseq_core.kernels.bits import copy_row, get_symbol, hash_row, same_row, signed, splice
-from gaseq_core.kernels.genome import Shape, express, nudge, relocate
+from gaseq_core.kernels.genome import Shape, express, nudge, relocate, reverse
 from gaseq_core.kernels.jit import helper, kernel
 from gaseq_core.kernels.plan import Plan, score_packed
 from gaseq_core.kernels.stream import random_below, random_word
@@ -14,7 +14,7 @@ from gaseq_core.kernels.stream import random_below, random_word
 # Places in `Pool.counters`.
 SIZE, TRIED, SCORED, STALE = range(4)
 # The moves, of which `evolve` takes a table of 256 to draw from.
-SHIFT_FAR, SHIFT_NEAR, SHIFT_END, NUDGE, FLIP, NUDGE_TWICE, NO_MOVE = range(7)
+SHIFT_FAR, SHIFT_NEAR, SHIFT_END, REVERSE, NUDGE, FLIP, NUDGE_TWICE, NO_MOVE = range(8)
 
 _SITES = 256
 _SITE_DRAWS = 16
@@ -70,6 +70,8 @@ def _mutate(children: Array, child: int, shape: Shape, move: int, here: int, the
         near = min(max(here + side * (2 + distance), 0), shape.genes - 1)
         end = 0 if side < 0 else shape.genes - 1
         relocate(children, child, shape, there if move == SHIFT_FAR else near if move == SHIFT_NEAR else end, here)
+    elif move == REVERSE:
+        reverse(children, child, shape, here, min(max(here + side * (3 + ((dice >> 3) & 15)), 0), shape.genes - 1))
     elif move != NO_MOVE:
         # One nudge turns the whole suffix. The opposite nudge turns it back, one or two chips on for a flip.
         nudge(children, child, shape, here, sign)

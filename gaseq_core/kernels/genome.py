@@ -87,6 +87,17 @@ def relocate(genomes: Array, row: int, shape: Shape, source: int, target: int) -
 
 
 @helper
+def reverse(genomes: Array, row: int, shape: Shape, one_end: int, other_end: int) -> None:
+    """Put a stretch of steps in the opposite order, which reorders the runs inside it and keeps their lengths."""
+    low, high = min(one_end, other_end), max(one_end, other_end)
+    while low < high:
+        first, last = get_symbol(genomes, row, low, shape.width), get_symbol(genomes, row, high, shape.width)
+        set_symbol(genomes, row, low, shape.width, last)
+        set_symbol(genomes, row, high, shape.width, first)
+        low, high = low + 1, high - 1
+
+
+@helper
 def _between(stream: Array, family: Array, parameter: int) -> float:
     return float(family[parameter, 0] + random_unit(stream) * (family[parameter, 1] - family[parameter, 0]))
 

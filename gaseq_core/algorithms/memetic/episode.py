@@ -26,12 +26,13 @@ def _move_table(odds: dict[int, int]) -> Array:
     return np.repeat(list(odds), list(odds.values())).astype(np.int8)
 
 
-# Out of 256. Shifts are what improves a chirp-like code; rougher codes need more flips.
+# Out of 256. Shifts improve a chirp-like code, and reversals take it to other basins. Rougher codes need more flips.
 _SHIFTING = _move_table(
     {
-        loop.SHIFT_FAR: 64,
-        loop.SHIFT_NEAR: 88,
+        loop.SHIFT_FAR: 40,
+        loop.SHIFT_NEAR: 64,
         loop.SHIFT_END: 44,
+        loop.REVERSE: 48,
         loop.NUDGE: 16,
         loop.FLIP: 24,
         loop.NUDGE_TWICE: 10,
