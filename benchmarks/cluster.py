@@ -8,7 +8,7 @@ from contextlib import closing
 
 from distributed import LocalCluster
 
-from benchmarks.common import print_table, side_by_side
+from benchmarks.common import print_table, ratios, with_range
 from gaseq_core import SearchConfig
 from gaseq_core.cluster import ClusterPool
 from gaseq_core.control import Control
@@ -17,7 +17,7 @@ from gaseq_db import Store
 from gaseq_db.sweeping import Job, Sweep
 
 JOBS = 6
-STATES = 6_000_000
+STATES = 8_000_000
 
 
 def sweeper(store: Store, pool: SlicePool, client_costs: list[float]) -> Callable[[], float]:
@@ -47,14 +47,11 @@ if __name__ == "__main__":
         closing(ClusterPool(double.scheduler_address)) as two_workers,
     ):
         costs: list[float] = []
-        contenders = [
-            sweeper(opened, pool, costs if pool is two_workers else [])
-            for pool in (LocalPool(1), LocalPool(2), one_worker, two_workers)
-        ]
-        local_one, local_two, dask_one, dask_two = side_by_side(*contenders, rounds=5)
+        local = ratios(sweeper(opened, LocalPool(1), []), sweeper(opened, LocalPool(2), []), rounds=5)
+        dask = ratios(sweeper(opened, one_worker, []), sweeper(opened, two_workers, costs), rounds=5)
     rows = [
-        ["Two local cores against one", f"{local_one / local_two:.2f}×"],
-        ["Two Dask workers against one", f"{dask_one / dask_two:.2f}×"],
+        ["Two local cores against one", with_range(local, "{:.2f}×")],
+        ["Two Dask workers against one", with_range(dask, "{:.2f}×")],
         ["CPU time of the client for a job, with its schedulers", f"{1000 * sum(costs) / len(costs):.0f} ms"],
     ]
-    print_table(f"{JOBS} jobs of {dask_one / JOBS:.1f} s at N=100", ("Measure", "Result"), rows)
+    print_table(f"{JOBS} jobs of {STATES:,} states at N=100", ("Measure", "Result"), rows)

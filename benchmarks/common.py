@@ -33,6 +33,16 @@ def side_by_side(*contenders: Callable[[], float], rounds: int = 7) -> list[floa
     return [median(figures) for figures in zip(*([run() for run in contenders] for _ in range(rounds)), strict=True)]
 
 
+def ratios(first: Callable[[], float], second: Callable[[], float], rounds: int) -> list[float]:
+    """The first's figure over the second's in each round, in rising order. They swap places from round to round."""
+    pairs = [(first(), second()) if number % 2 else (second(), first())[::-1] for number in range(rounds)]
+    return sorted(one / other for one, other in pairs)
+
+
+def with_range(figures: Sequence[float], style: str) -> str:
+    return f"{style.format(median(figures))} ({style.format(min(figures))} to {style.format(max(figures))})"
+
+
 def rate(work: Callable[[], object], count: int, seconds: float = 0.2) -> Callable[[], float]:
     """A contender that measures how many items a second `work` handles, at `count` a call."""
     work()

@@ -3,9 +3,10 @@
 import sys
 import tempfile
 from collections.abc import Iterator
+from functools import partial
 from statistics import median
 
-from benchmarks.common import GASEQ, Terminal, print_table, run, side_by_side
+from benchmarks.common import GASEQ, Terminal, print_table, ratios, run, side_by_side, with_range
 from benchmarks.kernel import kernel_rate
 from gaseq_core import search
 from gaseq_core.objective import Objective
@@ -26,25 +27,20 @@ def dashboard_seconds(db: str, algorithm: str, generations: int) -> float:
 
 def overhead(db: str, algorithm: str) -> list[str]:
     generations = search(100, algorithm=algorithm, seed=0, seconds=10).generations
-    bare, shown = side_by_side(
-        lambda: search(100, algorithm=algorithm, seed=0, generations=generations).seconds,
+    slowdowns = ratios(
         lambda: dashboard_seconds(db, algorithm, generations),
-        rounds=5,
+        lambda: search(100, algorithm=algorithm, seed=0, generations=generations).seconds,
+        rounds=7,
     )
-    return [f"Dashboard at 160×48 and store, on {bare:.0f} s of `{algorithm}` at N=100", f"{shown / bare - 1:+.0%}"]
+    added = with_range([slowdown - 1 for slowdown in slowdowns], "{:+.0%}")
+    return [f"Dashboard at 160×48 and store, on 10 s of `{algorithm}` at N=100", added]
 
 
 def rows(db: str) -> Iterator[list[str]]:
-    kernel, one, two = side_by_side(
-        kernel_rate(Objective.of(100), 2),
-        lambda: search_rate(100, threads=1, seconds=4),
-        lambda: search_rate(100, threads=2, seconds=4),
-    )
-    yield [
-        "`memetic` at N=100 on one thread, against the bare kernel",
-        f"{one / kernel:.0%} ({one / 1e6:.1f}M codes/s)",
-    ]
-    yield ["Two threads against one", f"{two / one:.2f}×"]
+    one, two = (partial(search_rate, 100, threads=threads, generations=55) for threads in (1, 2))
+    shares = ratios(one, kernel_rate(Objective.of(100), 2), rounds=5)
+    yield ["`memetic` at N=100 on one thread, against the bare kernel", with_range(shares, "{:.0%}")]
+    yield ["Two threads against one, on the same generations", with_range(ratios(two, one, rounds=11), "{:.2f}×")]
     default = [
         run(*GASEQ, "search", 59, "--algorithm", "gaseq", "--seed", seed, "--format", "json", "--db", db)
         for seed in range(5)

@@ -15,7 +15,7 @@ from gaseq_tui.starts import BEST, with_starting_codes
 from gaseq_tui.widgets.live_view import LiveView
 from gaseq_tui.widgets.search_form import SearchForm
 
-_LOOK_SECONDS = 0.4
+_LOOK_SECONDS = 0.5
 
 
 class SearchScreen(Page):
