@@ -1,12 +1,11 @@
 """How a sweep scales with workers, locally and on Dask, and what each job costs the client."""
 
-import itertools
 import tempfile
 import time
 from collections.abc import Callable
 from contextlib import closing
-
-from distributed import LocalCluster
+from functools import partial
+from statistics import median
 
 from benchmarks.common import print_table, ratios, with_range
 from gaseq_core import SearchConfig
@@ -16,42 +15,46 @@ from gaseq_core.slices import LocalPool, SlicePool
 from gaseq_db import Store
 from gaseq_db.sweeping import Job, Sweep
 
-JOBS = 6
+JOBS = 8
 STATES = 8_000_000
+ROUNDS = 3
 
 
-def sweeper(store: Store, pool: SlicePool, client_costs: list[float]) -> Callable[[], float]:
-    def sweep(states: int = STATES) -> float:
-        config = {"max_states": states, "keep": 100}
-        jobs = [Job(SearchConfig.of(100, seed=seed, **config), f"job {next(keys)}") for seed in range(JOBS)]
-        start, cpu = time.perf_counter(), time.process_time()
-        Sweep(store, jobs, pool, Control()).run()
-        client_costs.append((time.process_time() - cpu) / JOBS)
-        return time.perf_counter() - start
+class Timed:
+    """A contender that starts its pool anew each round, since an idle cluster would take time from its rival."""
 
-    sweep(1)  # loads the kernels
-    client_costs.clear()
-    return sweep
+    def __init__(self, start_pool: Callable[[int], SlicePool], workers: int) -> None:
+        self._start_pool, self._workers = start_pool, workers
+        self.client_seconds: list[float] = []
+        self.busy_shares: list[float] = []
+
+    def __call__(self) -> float:
+        with (
+            tempfile.TemporaryDirectory() as folder,
+            Store(f"{folder}/bench.db") as store,
+            closing(self._start_pool(self._workers)) as pool,
+        ):
+            Sweep(store, jobs(1), pool, Control()).run()  # loads the kernels
+            start, cpu = time.perf_counter(), time.process_time()
+            outcomes = Sweep(store, jobs(STATES), pool, Control()).run()
+            seconds = time.perf_counter() - start
+            self.client_seconds.append((time.process_time() - cpu) / JOBS)
+        self.busy_shares.append(sum(outcome.run.seconds for outcome in outcomes) / (self._workers * seconds))
+        return seconds
 
 
-keys = itertools.count()
+def jobs(states: int) -> list[Job]:
+    return [Job.of(SearchConfig.of(100, seed=seed, max_states=states)) for seed in range(JOBS)]
+
 
 if __name__ == "__main__":
-    loopback = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
-    with (
-        tempfile.TemporaryDirectory() as folder,
-        Store(f"{folder}/bench.db") as opened,
-        LocalCluster(n_workers=1, **loopback) as single,
-        LocalCluster(n_workers=2, **loopback) as double,
-        closing(ClusterPool(single.scheduler_address)) as one_worker,
-        closing(ClusterPool(double.scheduler_address)) as two_workers,
-    ):
-        costs: list[float] = []
-        local = ratios(sweeper(opened, LocalPool(1), []), sweeper(opened, LocalPool(2), []), rounds=5)
-        dask = ratios(sweeper(opened, one_worker, []), sweeper(opened, two_workers, costs), rounds=5)
+    local, dask = (
+        [Timed(start, workers) for workers in (1, 2)] for start in (LocalPool, partial(ClusterPool, "local"))
+    )
     rows = [
-        ["Two local cores against one", with_range(local, "{:.2f}×")],
-        ["Two Dask workers against one", with_range(dask, "{:.2f}×")],
-        ["CPU time of the client for a job, with its schedulers", f"{1000 * sum(costs) / len(costs):.0f} ms"],
+        ["Two local cores against one", with_range(ratios(*local, ROUNDS), "{:.2f}×")],
+        ["Two Dask workers against one", with_range(ratios(*dask, ROUNDS), "{:.2f}×")],
+        ["Share of their time that two Dask workers search", with_range(dask[1].busy_shares, "{:.0%}")],
+        ["CPU time of client and scheduler for a job", f"{1000 * median(dask[1].client_seconds):.0f} ms"],
     ]
     print_table(f"{JOBS} jobs of {STATES:,} states at N=100", ("Measure", "Result"), rows)
