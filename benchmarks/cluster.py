@@ -35,10 +35,10 @@ class Timed:
             closing(self._start_pool(self._workers)) as pool,
         ):
             Sweep(store, jobs(1), pool, Control()).run()  # loads the kernels
-            start, cpu = time.perf_counter(), time.process_time()
+            start, cpu = time.perf_counter(), time.thread_time()
             outcomes = Sweep(store, jobs(STATES), pool, Control()).run()
             seconds = time.perf_counter() - start
-            self.client_seconds.append((time.process_time() - cpu) / JOBS)
+            self.client_seconds.append((time.thread_time() - cpu) / JOBS)
         self.busy_shares.append(sum(outcome.run.seconds for outcome in outcomes) / (self._workers * seconds))
         return seconds
 
@@ -55,6 +55,6 @@ if __name__ == "__main__":
         ["Two local cores against one", with_range(ratios(*local, ROUNDS), "{:.2f}×")],
         ["Two Dask workers against one", with_range(ratios(*dask, ROUNDS), "{:.2f}×")],
         ["Share of their time that two Dask workers search", with_range(dask[1].busy_shares, "{:.0%}")],
-        ["CPU time of client and scheduler for a job", f"{1000 * median(dask[1].client_seconds):.0f} ms"],
+        ["CPU time of the client's thread for a job", f"{1000 * median(dask[1].client_seconds):.0f} ms"],
     ]
     print_table(f"{JOBS} jobs of {STATES:,} states at N=100", ("Measure", "Result"), rows)

@@ -11,6 +11,7 @@ import numpy as np
 from benchmarks.common import GASEQ, Terminal, print_table, run, side_by_side
 
 Row = list[str]
+PAGE_DOWN = "\x1b[6~"
 
 
 def searches(db: Path) -> Iterator[Row]:
@@ -47,7 +48,8 @@ def import_codes(folder: Path, db: Path, count: int) -> Row:
 def browse(db: Path, title: str) -> Row:
     terminal, waits = Terminal("--db", db), []
     terminal.wait_for("Start")
-    for keys, awaited in (("2", "Barker"), ("/59\r", "1 length "), ("\r", "Rank"), ("\x1b[6~" * 4, " 160 ")):
+    pages = [(PAGE_DOWN, f" {42 * page + 1} ") for page in range(1, 9)]  # 42 rows fit
+    for keys, awaited in (("2", "Barker"), ("/59\r", "1 length "), ("\r", "codes.txt"), *pages):
         time.sleep(0.5)
         start = time.perf_counter()
         terminal.press(keys)
@@ -56,8 +58,8 @@ def browse(db: Path, title: str) -> Row:
     terminal.press("q")
     terminal.process.wait()
     return [
-        f"Dashboard, {title}: open the leaderboard, filter it, open a length, page down 4 times",
-        ", ".join(f"{wait:.2f}" for wait in waits) + " s",
+        f"Dashboard, {title}: open the leaderboard, filter it, open a length, slowest of 8 pages down",
+        ", ".join(f"{wait:.2f}" for wait in (*waits[:3], max(waits[3:]))) + " s",
         "",
     ]
 
