@@ -4,7 +4,7 @@ import logging
 import time
 import warnings
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import CancelledError, Future, ThreadPoolExecutor, wait
+from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from contextlib import ExitStack
 from functools import partial
 from typing import Any
@@ -47,13 +47,8 @@ class _ClusterWorkers(Workers):
         self._cluster = pool
 
     def stream(self, function: Callable[[Job, Callable[[], None]], Result], jobs: Iterable[Job]) -> Iterator[Result]:
-        def await_result(future: Future[Result]) -> Result:
-            while not wait([future], timeout=0.05).done:
-                self.poll()
-            return future.result()
-
         def start(job: Job) -> Callable[[], Result]:
-            return partial(await_result, self._cluster.send(function, job, _never_abandon))
+            return partial(self.await_result, self._cluster.send(function, job, _never_abandon))
 
         return run_ahead(start, jobs, 2 * self._cluster.capacity())
 

@@ -3,7 +3,7 @@
 import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from threading import Event
 from typing import TypeVar
 
@@ -12,6 +12,8 @@ from gaseq_core.limits import MAX_THREADS
 
 Job = TypeVar("Job")
 Result = TypeVar("Result")
+
+_POLL_SECONDS = 0.05
 
 
 class Abandoned(Exception):
@@ -46,7 +48,17 @@ class Workers:
             return function(job)
 
         listed = list(jobs)
-        return list((map if self.threads == 1 or len(listed) == 1 else self._pool.map)(run, listed))
+        if len(listed) == 1:
+            return [run(listed[0])]
+        futures = [self._pool.submit(run, job) for job in listed]
+        # The last job first, so that this thread does not wake for each one.
+        return [self.await_result(future) for future in reversed(futures)][::-1]
+
+    def await_result(self, future: Future[Result]) -> Result:
+        """Give up on it if the work is abandoned. For the longest codes, even one kernel call outlasts a stop."""
+        while not wait([future], timeout=_POLL_SECONDS).done:
+            self.poll()
+        return future.result()
 
     def stream(self, function: Callable[[Job, Callable[[], None]], Result], jobs: Iterable[Job]) -> Iterator[Result]:
         """Lazily map over any number of self-contained jobs, which a cluster could run too. Each is given `poll`."""
