@@ -39,8 +39,9 @@ def score(store: Store, n: int) -> float:
     return best_scr(store, Objective(n, n)) or 0.0
 
 
-def search_afresh(store: Store, lengths: list[int], seed: int, effort: float) -> None:
-    run(store, [Job.of(SearchConfig.of(n, seed=seed, seconds=effort * n, keep=KEEP)) for n in lengths])
+def search_afresh(store: Store, lengths: list[int], seed: int, effort: float, least_seconds: float = 0) -> None:
+    configs = [SearchConfig.of(n, seed=seed, seconds=max(effort * n, least_seconds), keep=KEEP) for n in lengths]
+    run(store, [Job.of(config) for config in configs])
 
 
 def ask_the_papers_algorithm(store: Store, lengths: list[int]) -> None:
@@ -129,7 +130,8 @@ def main() -> None:
             print(f"round {number}", flush=True)
             seed = 1000 * number
             if number % 2:
-                search_afresh(store, searched, seed, effort=1 / 40)
+                # Short lengths soon show their usual optimum, but can hide a rare code that takes seconds to meet.
+                search_afresh(store, searched, seed, effort=1 / 40, least_seconds=6 if number > 1 else 0)
                 run(store, [Job.of(config) for config in featured_configs(seed)])
             else:
                 search_afresh(store, laggards(store, searched), seed, effort=1 / 20)

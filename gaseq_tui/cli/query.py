@@ -7,6 +7,7 @@ from typing import Annotated
 from typer import Argument, Exit, Option
 
 from gaseq_core.errors import check_integer
+from gaseq_core.limits import MAX_SEARCH_LENGTH
 from gaseq_core.objective import Objective
 from gaseq_db import queries, run_queries, verification
 from gaseq_db.board import Board, parse_lengths
@@ -31,9 +32,8 @@ def best_stored(db: str | None, objective: Objective) -> StoredCode:
     with Store(db) as store:
         stored = queries.best_for(store, objective)
     if stored is None:
-        raise NotFound(
-            f"no code is stored for {objective}; `gaseq search {objective.n}` with the same options looks for one"
-        )
+        hint = f"; `gaseq search {objective.n}` with the same options looks for one"
+        raise NotFound(f"no code is stored for {objective}" + hint * (objective.n <= MAX_SEARCH_LENGTH))
     return stored
 
 
