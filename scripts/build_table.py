@@ -1,22 +1,26 @@
 """Regenerate the shipped table of best codes: `make table`.
 
 It works in a database of its own that starts empty, so no search sees a published or shipped code. Run it again
-to continue after an interruption, or with a higher --rounds to search on.
+to continue after an interruption, or with a higher --rounds to search on. A code in the present table that the
+searches fail to match stays there.
 """
 
 import argparse
+import json
 from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 from statistics import median
+from typing import NamedTuple
 
 from gaseq_core.config import SearchConfig
 from gaseq_core.control import Control
-from gaseq_core.figures import TIE
+from gaseq_core.figures import TIE, scr
 from gaseq_core.objective import Objective
 from gaseq_core.slices import LocalPool
 from gaseq_db import Store, shipped
 from gaseq_db.queries import best_for, best_scr, finders_of, starting_codes
+from gaseq_db.records import code_from_text
 from gaseq_db.sweeping import Job, Sweep
 
 LENGTHS = range(2, 257)
@@ -26,6 +30,24 @@ LONGEST_FEATURED_PROOF = 16
 LONGEST_FROM_NOISE = 64
 KEEP = 8
 NEIGHBOURHOOD = 6
+
+
+class Line(NamedTuple):
+    scr: float
+    text: str
+
+
+def read_table(path: Path) -> dict[Objective, Line]:
+    table = {}
+    for text in path.read_text().splitlines(keepends=True) if path.exists() else []:
+        entry = json.loads(text)
+        objective = Objective(entry["n"], entry["taps"], entry["alphabet"], entry["max_loss"])
+        table[objective] = Line(scr(code_from_text(entry["code"], entry["alphabet"]), entry["taps"]), text)
+    return table
+
+
+def unmatched(store: Store, table: dict[Objective, Line]) -> dict[Objective, Line]:
+    return {key: line for key, line in table.items() if line.scr > (best_scr(store, key) or 0) * (1 + TIE)}
 
 
 def run(store: Store, jobs: list[Job]) -> None:
@@ -101,12 +123,20 @@ def borrow_from_plain(store: Store, seed: int) -> None:
     run(store, [Job.of(config, "best") for config in configs])
 
 
+def catch_up(store: Store, table: dict[Objective, Line], seed: int) -> None:
+    """Give more time to the lengths that lag behind the present table. Its scores only tell a search when to stop."""
+    behind = [(key.n, line.scr * (1 - TIE)) for key, line in unmatched(store, table).items() if key.is_plain]
+    run(store, [Job.of(SearchConfig.of(n, seed=seed, seconds=n / 5, target=goal, keep=KEEP)) for n, goal in behind])
+
+
 def write_table(store: Store, path: Path) -> None:
-    lines = []
+    lines, kept = [], unmatched(store, read_table(path))
     for objective in dict.fromkeys(
         [Objective(n, n) for n in LENGTHS] + [config.objective for config in featured_configs(0)]
     ):
-        if best := best_for(store, objective):
+        if objective in kept:
+            lines.append(kept[objective].text)
+        elif best := best_for(store, objective):
             # A proof says most, and after that a run that started from nothing, since its seed alone repeats it.
             runs = [found for found in finders_of(store, best.figures) if found.max_loss == objective.max_loss]
             found = min(runs or [best.provenance], key=lambda found: (not found.proven, found.starting_codes > 0))
@@ -137,7 +167,10 @@ def main() -> None:
                 search_afresh(store, laggards(store, searched), seed, effort=1 / 20)
             pass_on(store, searched, seed + 1)
             write_table(store, options.output)
-        borrow_from_plain(store, 1000 * options.rounds)
+        seed = 1000 * options.rounds
+        catch_up(store, read_table(options.output), seed + 500)
+        pass_on(store, searched, seed + 501)
+        borrow_from_plain(store, seed)
         write_table(store, options.output)
 
 
