@@ -38,7 +38,7 @@ class Search:
         self._algorithm = build(config, self._workers)
         self._podium = Podium(config.objective, config.keep, proving=config.algorithm == "exhaustive")
         self._generation, self._visited, self._seconds = 0, 0, 0.0
-        self._abandoned, self._deadline = False, math.inf
+        self._abandoned, self._deadline, self._expected_end = False, math.inf, 0.0
         if checkpoint is not None:
             state = snapshot.decode(checkpoint)
             self._algorithm.restore(state["algorithm"])
@@ -56,26 +56,30 @@ class Search:
     def __iter__(self) -> Iterator[Report]:
         self._workers.should_abandon = self._is_overdue
         with closing(self._workers):
-            clock = time.perf_counter()
+            clock, last_seconds = time.perf_counter(), 0.0
             while self._stop_reason() is None:
                 clock += self._control.wait_while_paused()
                 if self._control.stopped:
                     return
                 if self.config.budget.seconds is not None and self._generation:
                     self._deadline = clock + self.config.budget.seconds - self._seconds + _GRACE_SECONDS
+                self._expected_end = clock + last_seconds
                 try:
                     population = self._algorithm.step()
                 except Abandoned:
                     self._abandoned = True
                     return
                 finally:
-                    previous, clock = clock, time.perf_counter()
-                    self._seconds += clock - previous
+                    last_seconds = time.perf_counter() - clock
+                    clock, self._seconds = clock + last_seconds, self._seconds + last_seconds
                 self._generation, self._visited = self._generation + 1, self._algorithm.visited_states
                 yield self._report(population)
 
     def _is_overdue(self) -> bool:
-        return self._control.seconds_since_stop > _GRACE_SECONDS or time.perf_counter() > self._deadline
+        now = time.perf_counter()
+        # Waiting is pointless for a generation that, going by the last one, is nowhere near its end.
+        grace = 0.0 if self._expected_end - now > 2 * _GRACE_SECONDS else _GRACE_SECONDS
+        return self._control.seconds_since_stop > grace or now > self._deadline
 
     def _report(self, population: Population) -> Report:
         totals = self._generation, self._seconds, self._visited

@@ -51,12 +51,16 @@ class SavingApp(App[None]):
         """This runs outside the event loop, which a terminal that has hung up can block for ever."""
         while not self.leaving.stopped and not self._ended.is_set():
             time.sleep(_POLL_SECONDS)
+        self._ask_to_exit()  # first, so that the screens close while the searches save
         self.stop_and_save()
-        while not self._ended.is_set():
-            with suppress(RuntimeError):  # the loop has just closed
-                self.call_later(self.exit)
-            if not self._ended.wait(_HUNG_UP_SECONDS) and not self.is_headless and not os.isatty(1):
+        while not self._ended.wait(_HUNG_UP_SECONDS):
+            if not self.is_headless and not os.isatty(1):
                 os._exit(_INTERRUPTED)
+            self._ask_to_exit()
+
+    def _ask_to_exit(self) -> None:
+        with suppress(RuntimeError):  # the loop has just closed
+            self.call_later(self.exit)
 
     def on_unmount(self) -> None:
         self.stop_and_save()
