@@ -37,6 +37,11 @@ class Figures:
         return self.code.n**2 / (2 * self.energy)
 
 
+def beats(score: float, record: float | None) -> bool:
+    """Whether a score is higher by more than rounding. Where there is no record, any score beats it."""
+    return score > (record or 0.0) * (1 + TIE)
+
+
 def pad(chips: Array, taps: int) -> Array:
     """Centre chips in a filter's span. An odd zero goes behind."""
     n = chips.shape[-1]

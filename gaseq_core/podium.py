@@ -7,7 +7,7 @@ import numpy as np
 
 from gaseq_core.arrays import Array
 from gaseq_core.code import CONTINUOUS, Code
-from gaseq_core.figures import TIE, Figures, evaluate_many
+from gaseq_core.figures import TIE, Figures, beats, evaluate_many
 from gaseq_core.kernels.operators import first_copies
 from gaseq_core.kernels.plan import fits_fast_kernel
 from gaseq_core.objective import Objective
@@ -128,7 +128,7 @@ class Podium:
 
     def _crown(self) -> bool:
         finds = self._finds(self._near_best())
-        if not finds or (self.best and finds[0].figures.scr <= self.best.figures.scr * (1 + TIE)):
+        if not finds or (self.best and not beats(finds[0].figures.scr, self.best.figures.scr)):
             return False
         self.best = finds[0]
         return True

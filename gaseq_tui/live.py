@@ -3,7 +3,7 @@
 from collections import deque
 
 from gaseq_core.control import Control
-from gaseq_core.figures import TIE
+from gaseq_core.figures import beats
 from gaseq_core.reports import Find, Report
 from gaseq_core.workers import Workers
 from gaseq_db.claims import Claim
@@ -44,7 +44,7 @@ class LiveSearch:
         self.latest, self.store_failure = report, failure
 
     def is_record(self, find: Find) -> bool:
-        return find.figures.scr > (self.known_scr or 0) * (1 + TIE)
+        return beats(find.figures.scr, self.known_scr)
 
     @property
     def state(self) -> str:

@@ -6,7 +6,6 @@ searches fail to match stays there.
 """
 
 import argparse
-import json
 from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
@@ -15,12 +14,11 @@ from typing import NamedTuple
 
 from gaseq_core.config import SearchConfig
 from gaseq_core.control import Control
-from gaseq_core.figures import TIE, scr
+from gaseq_core.figures import TIE, beats, scr
 from gaseq_core.objective import Objective
 from gaseq_core.slices import LocalPool
 from gaseq_db import Store, shipped
 from gaseq_db.queries import best_for, best_scr, finders_of, starting_codes
-from gaseq_db.records import code_from_text
 from gaseq_db.sweeping import Job, Sweep
 
 LENGTHS = range(2, 257)
@@ -40,14 +38,13 @@ class Line(NamedTuple):
 def read_table(path: Path) -> dict[Objective, Line]:
     table = {}
     for text in path.read_text().splitlines(keepends=True) if path.exists() else []:
-        entry = json.loads(text)
-        objective = Objective(entry["n"], entry["taps"], entry["alphabet"], entry["max_loss"])
-        table[objective] = Line(scr(code_from_text(entry["code"], entry["alphabet"]), entry["taps"]), text)
+        code, taps, found = shipped.read_line(text)
+        table[Objective(code.n, taps, code.alphabet, found.max_loss)] = Line(scr(code, taps), text)
     return table
 
 
 def unmatched(store: Store, table: dict[Objective, Line]) -> dict[Objective, Line]:
-    return {key: line for key, line in table.items() if line.scr > (best_scr(store, key) or 0) * (1 + TIE)}
+    return {key: line for key, line in table.items() if beats(line.scr, best_scr(store, key))}
 
 
 def run(store: Store, jobs: list[Job]) -> None:
@@ -88,7 +85,7 @@ def pass_on(store: Store, lengths: list[int], seed: int) -> None:
                 for n in ordered[start : start + 4]
             ]
             run(store, [Job.of(config, "best") for config in configs])
-        improved = [n for n in pending if score(store, n) > before[n] * (1 + TIE)]
+        improved = [n for n in pending if beats(score(store, n), before[n])]
         print(f"  pass {passes + 1} improved {len(improved)} of {len(pending)} lengths", flush=True)
         pending = [n for n in lengths if any(0 < abs(n - other) <= NEIGHBOURHOOD for other in improved)]
         passes += 1

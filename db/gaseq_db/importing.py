@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
 
-from gaseq_core.figures import TIE, Figures
+from gaseq_core.figures import Figures, beats
 from gaseq_core.objective import Objective, Taps, resolve_taps
 from gaseq_db.codes import Discovery, add_discoveries, score_canonical
 from gaseq_db.queries import best_scr
@@ -39,7 +39,7 @@ def records_before(store: Store, scored: Iterable[Figures]) -> Records:
 
 
 def count_records(before: Records, scored: Iterable[Figures]) -> int:
-    return len({_objective(figures) for figures in scored if figures.scr > before[_objective(figures)] * (1 + TIE)})
+    return len({_objective(figures) for figures in scored if beats(figures.scr, before[_objective(figures)])})
 
 
 def taps_for(entry: Entry, taps: Taps) -> int:

@@ -7,7 +7,7 @@ import hashlib
 import json
 from datetime import datetime
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from sqlalchemy import Connection, insert, select
 
@@ -36,7 +36,8 @@ def table_line(stored: StoredCode) -> str:
     return json.dumps(entry | {name: getattr(found, name) for name in _KEPT} | when) + "\n"
 
 
-def _entry(line: dict[str, Any]) -> tuple[Code, int, Provenance]:
+def read_line(text: str | bytes) -> tuple[Code, int, Provenance]:
+    line = json.loads(text)
     found = Provenance(
         origin=f"shipped:{line['max_loss']}",
         source=SOURCE,
@@ -53,7 +54,7 @@ def _discoveries(table: bytes) -> list[Discovery]:
         for name, item in PUBLISHED.items()
         for multiple in (1, 3)
     ]
-    entries += [_entry(json.loads(line)) for line in table.splitlines()]
+    entries += [read_line(line) for line in table.splitlines()]
     scored = score_canonical([(code, taps) for code, taps, _ in entries])
     return [Discovery(figures, found) for figures, (_, _, found) in zip(scored, entries, strict=True)]
 

@@ -6,7 +6,7 @@ from rich.text import Text
 from textual.geometry import Size
 from textual.widget import Widget
 
-from gaseq_core.figures import TIE
+from gaseq_core.figures import beats
 from gaseq_db.records import RUNNING
 from gaseq_db.sweeping import JobState, SweepState
 from gaseq_tui import wording
@@ -33,7 +33,7 @@ class SweepGrid(Widget):
         done, record = sum(job.progress >= 1 for job in jobs), self._records[n]
         best = max((job.best_scr for job in jobs if job.best_scr), default=None)
         is_running = any(job.status == RUNNING for job in jobs)
-        is_record = best is not None and best > (record or 0) * (1 + TIE)
+        is_record = best is not None and beats(best, record)
         state = "done" if done == len(jobs) else wording.duration(seconds_left)
         mark = "★" if is_record else "✓" if done == len(jobs) else "▶" if is_running else "·"
         scores = f"{wording.score(best, 2):>6} / {wording.score(record, 2):<6}"
