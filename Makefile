@@ -18,7 +18,7 @@ lint: $(VENV)/.dev
 	$(BIN)/lint-imports
 
 crash-test: $(VENV)/.dev
-	GASEQ_TEST_KILLS=100 $(BIN)/pytest tests/tui/test_processes.py -k test_a_kill
+	GASEQ_TEST_KILLS=100 $(BIN)/pytest tests/tui/cli/test_processes.py -k test_a_kill
 
 bench: $(VENV)/.bench
 	for name in kernel precision throughput quality objectives rivals scale cluster; do \

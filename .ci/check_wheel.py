@@ -6,8 +6,8 @@ import subprocess
 import sys
 from pathlib import Path
 
-from gaseq_db import Store, best
-from gaseq_tui.app import GaseqApp
+from gaseq import Store, best
+from gaseq_tui.dashboard.app import GaseqApp
 
 
 async def open_dashboard(store: Store) -> None:

@@ -9,11 +9,11 @@ from statistics import median
 
 from benchmarks.common import print_table, ratios, with_range
 from gaseq_core import SearchConfig
-from gaseq_core.cluster import ClusterPool
-from gaseq_core.control import Control
-from gaseq_core.slices import LocalPool, SlicePool
+from gaseq_core.engine.cluster import ClusterPool
+from gaseq_core.engine.control import Control
+from gaseq_core.engine.slices import LocalPool, SlicePool
 from gaseq_db import Store
-from gaseq_db.sweeping import Job, Sweep
+from gaseq_db.runs.sweeping import Job, Sweep
 
 JOBS = 8
 STATES = 8_000_000

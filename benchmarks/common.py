@@ -17,9 +17,9 @@ import numpy as np
 from scipy.linalg import solve_toeplitz
 
 from gaseq_core.arrays import Array
-from gaseq_core.figures import pad
+from gaseq_core.codes.figures import pad
 
-GASEQ = [sys.executable, "-m", "gaseq_tui"]
+GASEQ = [sys.executable, "-m", "gaseq"]
 
 
 def print_table(title: str, headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

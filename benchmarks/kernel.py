@@ -8,10 +8,10 @@ import numpy as np
 
 from benchmarks.common import print_table, rate, scipy_cost_and_gradient, scipy_scr, side_by_side
 from gaseq_core.arrays import pack
-from gaseq_core.code import chips_of
+from gaseq_core.codes.code import chips_of
+from gaseq_core.codes.objective import Objective
 from gaseq_core.kernels.general import score_phases
 from gaseq_core.kernels.plan import plan_for, score_packed
-from gaseq_core.objective import Objective
 
 BATCH = 4096
 

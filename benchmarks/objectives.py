@@ -12,9 +12,9 @@ from scipy.optimize import differential_evolution, minimize
 from benchmarks.common import print_table, scipy_cost_and_gradient, scipy_solution
 from gaseq_core import search
 from gaseq_core.arrays import Array
-from gaseq_core.code import CONTINUOUS, chips_of
-from gaseq_core.named import FAMILIES
-from gaseq_core.objective import Objective
+from gaseq_core.codes.code import CONTINUOUS, chips_of
+from gaseq_core.codes.named import FAMILIES
+from gaseq_core.codes.objective import Objective
 
 SECONDS = 10
 SEEDS = range(3)

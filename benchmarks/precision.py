@@ -4,9 +4,9 @@ import numpy as np
 
 from benchmarks.common import print_table
 from gaseq_core import search
+from gaseq_core.algorithms.scoring import rows_of, scr_batch
+from gaseq_core.codes.objective import Objective
 from gaseq_core.kernels.binary import score_binary
-from gaseq_core.objective import Objective
-from gaseq_core.scoring import rows_of, scr_batch
 
 
 def row(n: int, multiple: int) -> list[str]:

@@ -9,7 +9,7 @@ from statistics import median
 from benchmarks.common import GASEQ, Terminal, print_table, ratios, run, side_by_side, with_range
 from benchmarks.kernel import kernel_rate
 from gaseq_core import search
-from gaseq_core.objective import Objective
+from gaseq_core.codes.objective import Objective
 
 
 def search_rate(n: int, **options: object) -> float:

@@ -3,18 +3,18 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from gaseq_core.code import Code
-from gaseq_core.config import SearchConfig
+from gaseq_core.algorithms.config import SearchConfig
+from gaseq_core.codes.code import Code
+from gaseq_core.codes.figures import Figures, evaluate, isl_db, merit_factor, psl_db, scr, snr_loss_db
+from gaseq_core.codes.symmetry import canonical
+from gaseq_core.engine.reports import Find, Report, SearchResult
 from gaseq_core.errors import GaseqError, InputError
-from gaseq_core.figures import Figures, evaluate, isl_db, merit_factor, psl_db, scr, snr_loss_db
-from gaseq_core.filters import Filter, best_filter, design_filter
-from gaseq_core.reports import Find, Report, SearchResult
-from gaseq_core.symmetry import canonical
+from gaseq_core.receiver.filters import Filter, best_filter, design_filter
 from gaseq_core.version import VERSION as __version__
 
 if TYPE_CHECKING:
-    from gaseq_core.engine import search
-    from gaseq_core.scoring import scr_batch
+    from gaseq_core.algorithms.scoring import scr_batch
+    from gaseq_core.engine.search import search
 
 __all__ = [
     "Code",
@@ -41,7 +41,7 @@ __all__ = [
 ]
 
 # These load numba, which takes longer than a whole query.
-_ON_FIRST_USE = {"search": "engine", "scr_batch": "scoring"}
+_ON_FIRST_USE = {"search": "engine.search", "scr_batch": "algorithms.scoring"}
 
 if not TYPE_CHECKING:
 

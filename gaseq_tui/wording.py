@@ -4,11 +4,11 @@ import shlex
 from dataclasses import asdict
 from typing import Any
 
-from gaseq_core.code import BINARY, CONTINUOUS, Code, alphabet_name
-from gaseq_core.config import SearchConfig
-from gaseq_core.figures import Figures
-from gaseq_core.hyperparameters import ALGORITHMS
-from gaseq_core.objective import Objective
+from gaseq_core.algorithms.config import SearchConfig
+from gaseq_core.algorithms.hyperparameters import ALGORITHMS
+from gaseq_core.codes.code import BINARY, CONTINUOUS, Code, alphabet_name
+from gaseq_core.codes.figures import Figures
+from gaseq_core.codes.objective import Objective
 from gaseq_db.records import Provenance, StoredRun, code_to_text
 
 _DAY = 86_400

@@ -12,14 +12,15 @@ from pathlib import Path
 from statistics import median
 from typing import NamedTuple
 
-from gaseq_core.config import SearchConfig
-from gaseq_core.control import Control
-from gaseq_core.figures import TIE, beats, scr
-from gaseq_core.objective import Objective
-from gaseq_core.slices import LocalPool
-from gaseq_db import Store, shipped
-from gaseq_db.queries import best_for, best_scr, finders_of, starting_codes
-from gaseq_db.sweeping import Job, Sweep
+from gaseq_core.algorithms.config import SearchConfig
+from gaseq_core.codes.figures import TIE, beats, scr
+from gaseq_core.codes.objective import Objective
+from gaseq_core.engine.control import Control
+from gaseq_core.engine.slices import LocalPool
+from gaseq_db import Store
+from gaseq_db.boards import shipped
+from gaseq_db.boards.ranking import best_for, best_scr, finders_of, starting_codes
+from gaseq_db.runs.sweeping import Job, Sweep
 
 LENGTHS = range(2, 257)
 FEATURED_LENGTHS = (13, 16, 32, 59, 64, 100, 128)

@@ -9,15 +9,17 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from sqlalchemy import select
 
 from gaseq_core import Code
-from gaseq_db.importing import import_readings
-from gaseq_db.reading import read_bytes
+from gaseq_core.files.reading import read_bytes
+from gaseq_db.boards.importing import import_readings
+from gaseq_db.models import Base
 
 ROOT = Path(__file__).parents[1]
 BARKER_13 = "+++++--++-+-+"
 GASEQ_59 = "+++++++++++++++++-----+++--+++-++--+--+-+--+-+-+-+-+-+-+-+-"
-COMMAND = [sys.executable, "-m", "gaseq_tui"]
+COMMAND = [sys.executable, "-m", "gaseq"]
 
 
 def literal(chips, taps=None):
@@ -48,6 +50,14 @@ def store_text(store, text, **options):
     reading = read_bytes(text.encode(), "codes.txt")
     reading.accepted()
     return import_readings(store, [reading], **options)
+
+
+def dump(store):
+    with store.read() as connection:
+        return {
+            table.name: connection.execute(select(table).order_by(*table.primary_key)).all()
+            for table in Base.metadata.sorted_tables
+        }
 
 
 class Result(NamedTuple):

@@ -1,13 +1,13 @@
 """The store. What `__all__` lists is the public API; docs/python-api.md describes it."""
 
-from gaseq_db.board import Board
+from gaseq_core.files.code_tables import export
+from gaseq_db.boards.board import Board
+from gaseq_db.boards.ranking import best, leaderboard
 from gaseq_db.errors import StoreError
-from gaseq_db.queries import best, leaderboard
 from gaseq_db.records import StoredCode, StoredRun
-from gaseq_db.run_queries import get_run, list_runs
-from gaseq_db.searching import record_search
+from gaseq_db.runs.queries import get_run, list_runs
+from gaseq_db.runs.searching import record_search
 from gaseq_db.store import Store
-from gaseq_db.writing.leaderboards import export
 
 __all__ = [
     "Board",

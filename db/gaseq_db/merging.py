@@ -5,13 +5,13 @@ from typing import Any
 
 from sqlalchemy import Connection, delete, insert, select, update
 
-from gaseq_db.checkpoints import drop_checkpoints
-from gaseq_db.codes import Discovery, add_discoveries, score_canonical
-from gaseq_db.importing import ImportSummary, count_records, records_before
+from gaseq_db.boards.adding import Discovery, add_discoveries, score_canonical
+from gaseq_db.boards.importing import ImportSummary, count_records, records_before
+from gaseq_db.connection.database import Database
 from gaseq_db.models import CodeRow, DiscoveryRow, GenerationRow, RunRow
 from gaseq_db.records import FINISHED, INTERRUPTED, RUNNING, Provenance, code_from_text
-from gaseq_db.run_queries import status_of
-from gaseq_db.store import Store
+from gaseq_db.runs.checkpoints import drop_checkpoints
+from gaseq_db.runs.queries import status_of
 
 
 def _is_ahead(theirs: Any, ours: Any) -> bool:
@@ -38,7 +38,7 @@ def _merge_run(source: Connection, target: Connection, run: Any) -> tuple[int, b
     return run_id, ours is None
 
 
-def merge(store: Store, other: Store) -> ImportSummary:
+def merge(store: Database, other: Database) -> ImportSummary:
     """Add all of `other` in one transaction, with every score recomputed. Merging again changes nothing."""
     with other.read() as source:
         listing = select(CodeRow.code, CodeRow.alphabet, CodeRow.taps, DiscoveryRow).join_from(DiscoveryRow, CodeRow)

@@ -6,10 +6,10 @@ from typing import Any, Self
 
 import numpy as np
 
-from gaseq_core.code import BINARY, CONTINUOUS, Code, alphabet_name
-from gaseq_core.config import SearchConfig
-from gaseq_core.figures import Figures
-from gaseq_core.reports import Find
+from gaseq_core.algorithms.config import SearchConfig
+from gaseq_core.codes.code import BINARY, CONTINUOUS, Code, alphabet_name
+from gaseq_core.codes.figures import Figures
+from gaseq_core.engine.reports import Find
 
 RUNNING, FINISHED, INTERRUPTED = "running", "finished", "interrupted"
 SEARCH_SOURCE = "search"
@@ -28,23 +28,6 @@ def code_from_text(text: str, alphabet: int) -> Code:
 
 def timestamp(moment: datetime | None) -> str | None:
     return None if moment is None else moment.isoformat(timespec="seconds") + "Z"
-
-
-def figures_json(figures: Figures) -> dict[str, Any]:
-    code = figures.code
-    chips = {"code": str(code), "hex": f"0x{code.hex}"} if code.is_binary else {"phases": code.phases.tolist()}
-    return {
-        "n": code.n,
-        **chips,
-        "scr": figures.scr,
-        "snr_loss_db": figures.snr_loss_db,
-        "psl_db": figures.psl_db,
-        "isl_db": figures.isl_db,
-        "energy": figures.energy,
-        "merit_factor": figures.merit_factor,
-        "taps": figures.taps,
-        "alphabet": alphabet_name(code.alphabet),
-    }
 
 
 class FromRow:
@@ -106,7 +89,7 @@ class StoredCode:
 
     def to_json(self) -> dict[str, Any]:
         found = self.provenance
-        return figures_json(self.figures) | {
+        return self.figures.to_json() | {
             "source": found.source,
             "label": found.label,
             "proven_optimal": self.proven_optimal,

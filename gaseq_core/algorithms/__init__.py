@@ -1,1 +1,1 @@
-"""The searches. Each is one `Algorithm`, named by its settings in `gaseq_core.hyperparameters`."""
+"""The searches, their settings, and the one protocol that they follow, in `base`."""

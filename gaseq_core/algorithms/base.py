@@ -1,19 +1,20 @@
 """The protocol that every search follows."""
 
 from abc import ABC, abstractmethod
-from typing import ClassVar, Generic, NamedTuple, TypeVar, cast
+from typing import Any, ClassVar, Generic, NamedTuple, TypeVar, cast
 
+from gaseq_core.algorithms.config import SearchConfig
+from gaseq_core.algorithms.hyperparameters import Hyperparameters
 from gaseq_core.arrays import Array
-from gaseq_core.config import SearchConfig
-from gaseq_core.hyperparameters import Hyperparameters
-from gaseq_core.snapshot import State
 from gaseq_core.workers import Workers
 
 Settings = TypeVar("Settings", bound=Hyperparameters)
+# What a checkpoint holds: arrays, and anything that JSON can write.
+State = dict[str, Any]
 
 
 class Population(NamedTuple):
-    """Scored codes of the objective's length, as the rows of `gaseq_core.scoring`. Never empty."""
+    """Scored codes of the objective's length, as the rows of `gaseq_core.algorithms.scoring`. Never empty."""
 
     rows: Array
     fitness: Array
@@ -22,7 +23,7 @@ class Population(NamedTuple):
 class Algorithm(ABC, Generic[Settings]):
     """A search whose course depends on its config alone: not on the budget, the clock or the number of threads."""
 
-    # The attributes that a checkpoint holds: arrays, or anything that JSON can write.
+    # The attributes that a checkpoint holds.
     saved: ClassVar[tuple[str, ...]] = ()
 
     def __init__(self, config: SearchConfig, workers: Workers) -> None:

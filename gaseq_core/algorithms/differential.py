@@ -6,15 +6,15 @@ Members are combined in their steps, the phase changes from chip to chip, where 
 import numpy as np
 
 from gaseq_core.algorithms.base import Algorithm, Population
+from gaseq_core.algorithms.config import SearchConfig
+from gaseq_core.algorithms.hyperparameters import DifferentialSettings
+from gaseq_core.algorithms.scoring import WORK_PER_CALL, Scorer
 from gaseq_core.arrays import Array
-from gaseq_core.code import Code
-from gaseq_core.config import SearchConfig
-from gaseq_core.hyperparameters import DifferentialSettings
+from gaseq_core.codes.code import Code
+from gaseq_core.codes.symmetry import wrap
 from gaseq_core.kernels.lbfgs import climb, start_ascent
 from gaseq_core.kernels.plan import codes_per_work, loss_cap
 from gaseq_core.kernels.stream import new_stream, split_generator
-from gaseq_core.scoring import WORK_PER_CALL, Scorer
-from gaseq_core.symmetry import wrap
 from gaseq_core.workers import Workers
 
 _GROUP = 16  # codes that climb in step on one thread

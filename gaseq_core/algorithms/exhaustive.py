@@ -6,13 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from gaseq_core.algorithms.base import Algorithm, Population
+from gaseq_core.algorithms.hyperparameters import ExhaustiveSettings
+from gaseq_core.algorithms.scoring import WORK_PER_CALL
 from gaseq_core.arrays import Array
-from gaseq_core.hyperparameters import ExhaustiveSettings
+from gaseq_core.codes.objective import Objective
 from gaseq_core.kernels.classes import list_classes
-from gaseq_core.kernels.plan import codes_per_work, plan_for, score_packed
-from gaseq_core.objective import Objective
-from gaseq_core.podium import RESCORE_MARGIN
-from gaseq_core.scoring import WORK_PER_CALL
+from gaseq_core.kernels.plan import RESCORE_MARGIN, codes_per_work, plan_for, score_packed
 
 _SAMPLE = 1024
 _SMALLEST_SHARE = 256

@@ -3,12 +3,12 @@
 import numpy as np
 
 from gaseq_core.algorithms.base import Population
+from gaseq_core.algorithms.hyperparameters import RandomSettings
 from gaseq_core.algorithms.remembering import RememberingSearch
+from gaseq_core.algorithms.scoring import to_rows
 from gaseq_core.arrays import Array
-from gaseq_core.code import CONTINUOUS
-from gaseq_core.hyperparameters import RandomSettings
+from gaseq_core.codes.code import CONTINUOUS
 from gaseq_core.kernels.stream import split_generator
-from gaseq_core.scoring import to_rows
 
 _CHIPS_AT_ONCE = 2**22
 

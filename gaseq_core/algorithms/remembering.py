@@ -5,15 +5,14 @@ from typing import ClassVar, TypeVar
 
 import numpy as np
 
-from gaseq_core.algorithms.base import Algorithm, Population
+from gaseq_core.algorithms.base import Algorithm, Population, State
+from gaseq_core.algorithms.config import SearchConfig
+from gaseq_core.algorithms.hyperparameters import GenerationalSettings
+from gaseq_core.algorithms.scoring import Scorer, rows_of
 from gaseq_core.arrays import Array
-from gaseq_core.config import SearchConfig
-from gaseq_core.hyperparameters import GenerationalSettings
 from gaseq_core.kernels.memo import recall, remember
 from gaseq_core.kernels.operators import first_copies
 from gaseq_core.kernels.stream import new_stream
-from gaseq_core.scoring import Scorer, rows_of
-from gaseq_core.snapshot import State
 from gaseq_core.workers import Workers
 
 Settings = TypeVar("Settings", bound=GenerationalSettings)

@@ -5,14 +5,17 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gaseq_core.arrays import Array, symbol_width
-from gaseq_core.code import BINARY, chips_of
+from gaseq_core.codes.code import BINARY, chips_of
+from gaseq_core.codes.objective import Objective
 from gaseq_core.kernels.binary import score_binary
 from gaseq_core.kernels.general import score_symbols
 from gaseq_core.kernels.jit import kernel, overload
-from gaseq_core.objective import Objective
 
 # float32's relative error grows with N and with the SCR; benchmarks/precision.py measures it.
 LONGEST_FLOAT32_CODE = 1024
+# Every code whose kernel score is within this share of the best is scored again in float64. Up to the
+# 64 chips of an exhaustive search, that is over ten times float32's worst measured error (docs/performance.md).
+RESCORE_MARGIN = 1e-3
 
 
 class FastPlan(NamedTuple):

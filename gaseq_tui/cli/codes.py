@@ -10,10 +10,9 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from gaseq_core.code import Code
-from gaseq_core.figures import Figures, evaluate_many
-from gaseq_db.location import is_url
-from gaseq_db.records import figures_json
+from gaseq_core.codes.code import Code
+from gaseq_core.codes.figures import Figures, evaluate_many
+from gaseq_db.connection.location import is_url
 from gaseq_db.store import Store
 from gaseq_tui import wording
 from gaseq_tui.cli import views
@@ -21,7 +20,7 @@ from gaseq_tui.cli.options import Database, OutputFormat, ReaderOptions, SkipBad
 from gaseq_tui.cli.output import emit, print_columns, print_details, warn
 
 if TYPE_CHECKING:
-    from gaseq_db.reading import Reading
+    from gaseq_core.files.reading import Reading
 
 CodeAlphabet = Annotated[
     str | None,
@@ -33,7 +32,7 @@ CodeAlphabet = Annotated[
 
 def read(argument: str, reader: ReaderOptions, alphabet: str | None = None, skip_bad: bool = False) -> "Reading":
     """Read a file or a code, and refuse it if it has bad rows, unless they may be skipped."""
-    from gaseq_db.reading import ReadOptions, read_argument
+    from gaseq_core.files.reading import ReadOptions, read_argument
 
     reading = read_argument(argument, ReadOptions(**asdict(reader), alphabet=alphabet))
     warn(*reading.warnings)
@@ -49,7 +48,7 @@ def code_reader(reader: ReaderOptions, skip_bad: bool) -> Callable[[str], list[C
 
 
 def _score(reading: "Reading", taps: str | None) -> list[Figures]:
-    from gaseq_db.importing import check_stated_scores, taps_for
+    from gaseq_db.boards.importing import check_stated_scores, taps_for
 
     places = defaultdict(list)
     for place, entry in enumerate(reading.entries):
@@ -95,11 +94,11 @@ def eval_(
         ]
         print_columns((*views.FIGURE_HEADINGS, "Merit", "Label", "Code"), rows, 5)
 
-    emit(form, lambda: [figures_json(figures) | {"label": label} for figures, label in scored], as_table)
+    emit(form, lambda: [figures.to_json() | {"label": label} for figures, label in scored], as_table)
 
 
 def _is_database(source: str) -> bool:
-    from gaseq_db.reading.files import SQLITE_MARK
+    from gaseq_core.files.reading.files import SQLITE_MARK
 
     try:
         if is_url(source) or not Path(source).is_file():
@@ -126,7 +125,7 @@ def import_(
     form: OutputFormat = None,
 ) -> None:
     """Score codes and store them, or merge another database."""
-    from gaseq_db.importing import ImportSummary, import_readings
+    from gaseq_db.boards.importing import ImportSummary, import_readings
     from gaseq_db.merging import merge
 
     databases = [name for name in sources if _is_database(name)]

@@ -7,11 +7,11 @@ from datetime import datetime
 from pathlib import Path
 
 from gaseq_core.errors import GaseqError
-from gaseq_db.location import redact
-from gaseq_db.recorder import Outcome
+from gaseq_core.files.code_tables import export
+from gaseq_db.connection.location import redact
 from gaseq_db.records import INTERRUPTED as WAS_INTERRUPTED
 from gaseq_db.records import StoredCode
-from gaseq_db.writing.leaderboards import export
+from gaseq_db.runs.recorder import Outcome
 from gaseq_tui import wording
 from gaseq_tui.cli.output import tell, warn
 from gaseq_tui.cli.signals import INTERRUPTED

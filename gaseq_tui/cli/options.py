@@ -9,7 +9,7 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from gaseq_core.config import DEFAULT_KEEP, Budget, SearchConfig
+from gaseq_core.algorithms.config import DEFAULT_KEEP, Budget, SearchConfig
 
 
 class Format(StrEnum):

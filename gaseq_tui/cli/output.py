@@ -10,7 +10,7 @@ from rich.cells import cell_len
 from rich.console import Console
 from rich.text import Text
 
-from gaseq_db.writing.text_tables import Record, one_line, to_csv, to_json, to_markdown
+from gaseq_core.files.text_tables import Record, one_line, to_csv, to_json, to_markdown
 from gaseq_tui.cli.options import Format
 
 _WARNINGS_SHOWN = 10

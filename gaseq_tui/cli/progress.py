@@ -6,14 +6,14 @@ from typing import TYPE_CHECKING
 
 from rich.progress import BarColumn, Progress, TaskID, TaskProgressColumn, TextColumn
 
-from gaseq_core.figures import beats
-from gaseq_core.reports import Report
+from gaseq_core.codes.figures import beats
+from gaseq_core.engine.reports import Report
 from gaseq_db.records import RUNNING
 from gaseq_tui import wording
 from gaseq_tui.cli.output import console, tell, warn
 
 if TYPE_CHECKING:
-    from gaseq_db.sweeping import SweepState
+    from gaseq_db.runs.sweeping import SweepState
 
 _MOST_BARS = 12
 

@@ -6,16 +6,17 @@ from typing import Annotated
 
 from typer import Argument, Exit, Option
 
+from gaseq_core.codes.objective import Objective
 from gaseq_core.errors import check_integer
-from gaseq_core.limits import MAX_SEARCH_LENGTH
-from gaseq_core.objective import Objective
-from gaseq_db import queries, run_queries, verification
-from gaseq_db.board import Board, parse_lengths
+from gaseq_core.files import code_tables
+from gaseq_core.files.atomic import format_from_suffix
+from gaseq_db.boards import ranking, verification
+from gaseq_db.boards.board import Board, parse_lengths
+from gaseq_db.boards.choosing import require_best
 from gaseq_db.errors import NotFound
 from gaseq_db.records import StoredCode
+from gaseq_db.runs.queries import get_run, list_runs
 from gaseq_db.store import Store
-from gaseq_db.writing import leaderboards
-from gaseq_db.writing.atomic import format_from_suffix
 from gaseq_tui import wording
 from gaseq_tui.cli import views
 from gaseq_tui.cli.options import Database, Format, ObjectiveOptions, OutputFormat, with_option_groups
@@ -28,22 +29,13 @@ Top = Annotated[
 ]
 
 
-def best_stored(db: str | None, objective: Objective) -> StoredCode:
-    with Store(db) as store:
-        stored = queries.best_for(store, objective)
-    if stored is None:
-        hint = f"; `gaseq search {objective.n}` with the same options looks for one"
-        raise NotFound(f"no code is stored for {objective}" + hint * (objective.n <= MAX_SEARCH_LENGTH))
-    return stored
-
-
 def ranked_codes(db: str | None, lengths: str | None, objective: ObjectiveOptions, top: int | None) -> list[StoredCode]:
     board = Board(None if lengths is None else parse_lengths(lengths), **asdict(objective))
     if top is None:
         top = 10 if len(board.lengths or ()) == 1 else 1
     check_integer("top", top, 1)
     with Store(db) as store:
-        return queries.leaderboard(store, board, min(top, 2**31))
+        return ranking.leaderboard(store, board, min(top, 2**31))
 
 
 @with_option_groups
@@ -54,7 +46,9 @@ def best(
     form: OutputFormat = None,
 ) -> None:
     """Show the best known code of one length."""
-    views.show_code(best_stored(db, Objective.of(n, **asdict(objective))), form)
+    question = Objective.of(n, **asdict(objective))
+    with Store(db) as store:
+        views.show_code(require_best(store, question), form)
 
 
 @with_option_groups
@@ -81,11 +75,11 @@ def export(
     db: Database = None,
 ) -> None:
     """Write the leaderboard to a file, with provenance."""
-    format_from_suffix(file, leaderboards.EXPORTERS)
+    format_from_suffix(file, code_tables.EXPORTERS)
     codes = ranked_codes(db, lengths, objective, top)
     if not codes:
         raise NotFound(_NO_MATCH)
-    leaderboards.export(codes, file)
+    code_tables.export(codes, file)
     tell(f"wrote {wording.plural(len(codes), 'code')} to {file}")
 
 
@@ -96,7 +90,7 @@ def runs(
 ) -> None:
     """List the stored runs, newest first."""
     with Store(db) as store:
-        listed = run_queries.list_runs(store) if run_id is None else [run_queries.get_run(store, run_id)]
+        listed = list_runs(store) if run_id is None else [get_run(store, run_id)]
     if run_id is not None and form in (None, Format.TABLE):
         views.show_run(listed[0], form)
     else:

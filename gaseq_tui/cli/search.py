@@ -7,13 +7,14 @@ from typing import Annotated
 
 from typer import Argument, Exit, Option
 
-from gaseq_core.control import Control
+from gaseq_core.engine.control import Control
 from gaseq_core.workers import Workers, thread_count
-from gaseq_db.claims import Claim, budget_for_resuming, claim_existing, claim_new
-from gaseq_db.queries import best_scr
-from gaseq_db.recorder import Outcome
-from gaseq_db.run_queries import get_run
-from gaseq_db.searching import run_claimed
+from gaseq_db.boards.ranking import best_scr
+from gaseq_db.runs.claims import Claim, budget_for_resuming, claim_existing, claim_new
+from gaseq_db.runs.queries import get_run
+from gaseq_db.runs.recorder import Outcome
+from gaseq_db.runs.searching import run_claimed
+from gaseq_db.runs.starts import with_starting_codes
 from gaseq_db.store import Store
 from gaseq_tui import wording
 from gaseq_tui.cli import views
@@ -34,7 +35,6 @@ from gaseq_tui.cli.options import (
 )
 from gaseq_tui.cli.output import has_terminal, tell, warn
 from gaseq_tui.cli.signals import stop_on_signals
-from gaseq_tui.starts import with_starting_codes
 
 
 def wants_dashboard(no_tui: bool, form: Format | None) -> bool:
@@ -44,7 +44,7 @@ def wants_dashboard(no_tui: bool, form: Format | None) -> bool:
 def open_dashboard(store: Store, db: str | None, claim: Claim | None = None, threads: int | None = None) -> None:
     leaving = Control()
     with stop_on_signals(leaving.stop):
-        from gaseq_tui.app import GaseqApp
+        from gaseq_tui.dashboard.app import GaseqApp
 
         app = GaseqApp(store, threads=threads, claim=claim, leaving=leaving)
         app.run_until_saved()

@@ -7,11 +7,11 @@ from typing import Annotated, Any
 from typer import Argument, Exit, Option
 
 from gaseq_core.errors import InputError, check_integer, excerpt
+from gaseq_core.files.atomic import write_atomically
+from gaseq_core.files.text_tables import to_csv
 from gaseq_core.workers import thread_count
+from gaseq_db.runs.sweeping import Job
 from gaseq_db.store import Store
-from gaseq_db.sweeping import Job
-from gaseq_db.writing.atomic import write_atomically
-from gaseq_db.writing.text_tables import to_csv
 from gaseq_tui import wording
 from gaseq_tui.cli.options import Database, OutputFormat, Scheduler, Threads
 from gaseq_tui.cli.output import emit, print_columns, tell
@@ -31,7 +31,7 @@ def study(
     form: OutputFormat = None,
 ) -> None:
     """Repeat the paper's experiments. Their runs are stored, so an interrupted study continues."""
-    from gaseq_tui.plots.saving import save
+    from gaseq_core.plots.saving import save
     from gaseq_tui.studies.catalogue import STUDIES
     from gaseq_tui.studies.results import Series, summary_row
 

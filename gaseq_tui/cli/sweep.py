@@ -8,16 +8,17 @@ from typing import Annotated
 
 from typer import Argument, Exit, Option
 
-from gaseq_core.control import Control
+from gaseq_core.engine.control import Control
+from gaseq_core.engine.slices import LocalPool, SlicePool
 from gaseq_core.errors import GaseqError, check_integer
 from gaseq_core.limits import MAX_SEED
-from gaseq_core.slices import LocalPool, SlicePool
 from gaseq_core.workers import thread_count
-from gaseq_db.board import parse_lengths
-from gaseq_db.recorder import Outcome
+from gaseq_db.boards.board import parse_lengths
 from gaseq_db.records import RUNNING
+from gaseq_db.runs.recorder import Outcome
+from gaseq_db.runs.starts import BEST, with_starting_codes
+from gaseq_db.runs.sweeping import Job, Sweep
 from gaseq_db.store import Store
-from gaseq_db.sweeping import Job, Sweep
 from gaseq_tui import wording
 from gaseq_tui.cli import views
 from gaseq_tui.cli.codes import code_reader
@@ -37,7 +38,6 @@ from gaseq_tui.cli.options import (
 from gaseq_tui.cli.output import tell, warn
 from gaseq_tui.cli.search import wants_dashboard
 from gaseq_tui.cli.signals import INTERRUPTED, stop_on_signals
-from gaseq_tui.starts import BEST, with_starting_codes
 
 _MOST_JOBS = 100_000
 
@@ -45,7 +45,7 @@ _MOST_JOBS = 100_000
 def open_pool(scheduler: str | None, threads: int | None) -> SlicePool:
     if scheduler is None:
         return LocalPool(threads)
-    from gaseq_core.cluster import ClusterPool
+    from gaseq_core.engine.cluster import ClusterPool
 
     return ClusterPool(scheduler, threads)
 
@@ -60,7 +60,7 @@ def run_jobs(
     try:
         if dashboard:
             with stop_on_signals(control.stop):
-                from gaseq_tui.sweep_app import SweepApp
+                from gaseq_tui.dashboard.sweep_app import SweepApp
 
                 app = SweepApp(store, running, jobs, control)
                 app.run_until_saved()

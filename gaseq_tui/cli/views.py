@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from gaseq_core.figures import Figures
+from gaseq_core.codes.figures import Figures
 from gaseq_db.records import StoredCode, StoredRun
 from gaseq_tui import wording
 from gaseq_tui.cli.options import Format
@@ -17,7 +17,7 @@ def figure_cells(figures: Figures) -> list[str]:
 
 def code_details(figures: Figures) -> list[tuple[str, str]]:
     return [
-        ("Problem", str(wording.objective_of(figures))),
+        ("Problem", str(figures.objective)),
         *wording.figure_lines(figures),
         *wording.forms(figures.code),
     ]

@@ -9,16 +9,17 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from gaseq_core.code import BINARY, Code
+from gaseq_core.codes.code import BINARY
+from gaseq_core.codes.objective import Objective
 from gaseq_core.errors import InputError
-from gaseq_core.filters import Filter, design_filter
+from gaseq_core.files.atomic import format_from_suffix
 from gaseq_core.limits import MAX_LENGTH
-from gaseq_core.objective import Objective
-from gaseq_core.simulation import simulate as run_simulation
-from gaseq_db import queries
+from gaseq_core.receiver.filters import Filter, design_filter
+from gaseq_core.receiver.simulation import simulate as run_simulation
+from gaseq_db.boards import ranking
+from gaseq_db.boards.choosing import choose_filter
 from gaseq_db.errors import NotFound
 from gaseq_db.store import Store
-from gaseq_db.writing.atomic import format_from_suffix
 from gaseq_tui import wording
 from gaseq_tui.cli.codes import CodeAlphabet, read
 from gaseq_tui.cli.options import (
@@ -32,7 +33,7 @@ from gaseq_tui.cli.options import (
     with_option_groups,
 )
 from gaseq_tui.cli.output import emit, print_columns, tell, warn
-from gaseq_tui.cli.query import best_stored, ranked_codes
+from gaseq_tui.cli.query import ranked_codes
 
 Subject = Annotated[
     str, Argument(metavar="N|CODE", help="A length, for its best stored code; or a code, a name or a file.")
@@ -51,29 +52,15 @@ class SubjectOptions(ReaderOptions):
         is_number = re.fullmatch("[1-9][0-9]{0,4}", subject) and self.notation is None and self.length is None
         return int(subject) if is_number and int(subject) <= MAX_LENGTH else None
 
-    def code(self, subject: str) -> Code:
-        if (n := self.length_in(subject)) is None:
-            entries = read(subject, ReaderOptions(self.notation, self.length, self.encoding), self.alphabet).entries
-            if len(entries) > 1:
-                raise InputError(f"{subject} holds {len(entries)} codes, and this command takes one")
-            return entries[0].code
-        alphabet = self.alphabet or BINARY
-        try:
-            return best_stored(self.db, Objective.of(n, self.taps, alphabet)).figures.code
-        except NotFound:  # a good code under N taps is a fair one under more
-            return best_stored(self.db, Objective.of(n, None, alphabet)).figures.code
-
     def design(self, subject: str, bits: int | None = None) -> Filter:
-        """For a length under a cap, loading the record's filter competes with the best code that needs no loading."""
-        codes = [self.code(subject)]
-        if self.max_loss is not None and (n := self.length_in(subject)):
+        if n := self.length_in(subject):
             with Store(self.db) as store:
-                within = queries.best(
-                    store, n, taps=self.taps, alphabet=self.alphabet or BINARY, max_loss=self.max_loss
-                )
-            codes += [within.figures.code] if within else []
-        designs = [design_filter(code, self.taps, max_loss=self.max_loss, bits=bits) for code in codes]
-        return max(designs, key=lambda design: design.figures.scr)
+                alphabet = self.alphabet or BINARY
+                return choose_filter(store, n, self.taps, alphabet=alphabet, max_loss=self.max_loss, bits=bits)
+        entries = read(subject, ReaderOptions(self.notation, self.length, self.encoding), self.alphabet).entries
+        if len(entries) > 1:
+            raise InputError(f"{subject} holds {len(entries)} codes, and this command takes one")
+        return design_filter(entries[0].code, self.taps, max_loss=self.max_loss, bits=bits)
 
 
 @with_option_groups
@@ -89,7 +76,7 @@ def filter_(
     form: OutputFormat = None,
 ) -> None:
     """Give a code's filter, as the impulse response that scipy.signal.lfilter takes."""
-    from gaseq_db.writing import filter_files
+    from gaseq_core.files import filter_files
 
     if output is not None:
         format_from_suffix(output, filter_files.WRITERS)
@@ -126,7 +113,7 @@ def plot(
     trade_off: Annotated[bool, Option("--trade-off", help="Plot only a length's SCR against SNR loss.")] = False,
 ) -> None:
     """Plot a code's pulse response, taps and delay-Doppler response, a length's trade-off, or the leaderboard."""
-    from gaseq_tui.plots import board, code, saving
+    from gaseq_core.plots import board, code, saving
 
     format_from_suffix(output, saving.SUFFIXES)
     alphabet, n = options.alphabet or "binary", options.length_in(subject)
@@ -142,7 +129,7 @@ def plot(
         points = []
         if n is not None:
             with Store(options.db) as store:
-                points = queries.trade_off(store, Objective.of(n, options.taps, alphabet))
+                points = ranking.trade_off(store, Objective.of(n, options.taps, alphabet))
         if trade_off and not points:
             raise NotFound(f"no code of length {n} is stored under these options")
         figure = (

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 from matplotlib.figure import Figure
 
-from gaseq_core.config import SearchConfig
-from gaseq_core.named import PUBLISHED
+from gaseq_core.algorithms.config import SearchConfig
+from gaseq_core.codes.named import PUBLISHED
 from gaseq_db.store import Store
 from gaseq_tui.studies import presentation
 from gaseq_tui.studies.results import Series

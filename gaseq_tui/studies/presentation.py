@@ -7,13 +7,13 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from gaseq_core.figures import scr
-from gaseq_core.hyperparameters import PAPER_GENERATIONS
-from gaseq_core.named import PUBLISHED
-from gaseq_core.objective import Objective
-from gaseq_db.queries import best_scr
+from gaseq_core.algorithms.hyperparameters import PAPER_GENERATIONS
+from gaseq_core.codes.figures import scr
+from gaseq_core.codes.named import PUBLISHED
+from gaseq_core.codes.objective import Objective
+from gaseq_core.plots.saving import new_figure
+from gaseq_db.boards.ranking import best_scr
 from gaseq_db.store import Store
-from gaseq_tui.plots.saving import new_figure
 from gaseq_tui.studies.results import Series, summary_row
 
 Rows = list[dict[str, Any]]

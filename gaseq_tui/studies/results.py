@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from gaseq_core.arrays import Array
-from gaseq_db.history import GenerationStats
 from gaseq_db.records import StoredRun
-from gaseq_db.run_queries import run_history
+from gaseq_db.runs.history import GenerationStats
+from gaseq_db.runs.queries import run_history
 from gaseq_db.store import Store
 
 _QUANTILES = {"worst": 0, "lower_quartile": 25, "median": 50, "upper_quartile": 75, "best": 100}

@@ -1,8 +1,8 @@
-"""Alembic's entry point. `gaseq_db.schema.upgrade` passes in the connection."""
+"""Alembic's entry point. `gaseq_db.connection.schema.upgrade` passes in the connection."""
 
 from alembic import context
 
-from gaseq_db.schema import VERSION_TABLE
+from gaseq_db.connection.schema import VERSION_TABLE
 
 context.configure(connection=context.config.attributes["connection"], version_table=VERSION_TABLE, render_as_batch=True)
 context.run_migrations()

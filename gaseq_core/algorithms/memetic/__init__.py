@@ -1,5 +1,5 @@
 """The default search: islands that each run one short evolution after another, from ever different starts."""
 
-from gaseq_core.algorithms.memetic.archipelago import Memetic
+from gaseq_core.algorithms.memetic.migration import Memetic
 
 __all__ = ["Memetic"]

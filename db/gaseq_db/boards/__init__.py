@@ -1,0 +1,1 @@
+"""Stored codes: adding, importing, ranking, choosing and verifying them, and the shipped table."""

@@ -1,0 +1,54 @@
+"""Which codes are ranked together."""
+
+import re
+from collections.abc import Collection
+from dataclasses import dataclass
+
+from gaseq_core.codes.code import BINARY, parse_alphabet
+from gaseq_core.codes.objective import Objective, Taps, fixed_taps, taps_multiple
+from gaseq_core.errors import InputError, check_integer, check_positive, excerpt
+from gaseq_core.limits import MAX_LENGTH, MAX_TAPS, MIN_LENGTH
+
+
+def parse_lengths(text: str) -> list[int]:
+    """`59`, `60-100` or `13,59,100`, in order and without repeats."""
+    lengths: set[int] = set()
+    for part in text.split(","):
+        match = re.fullmatch(r"\s*([0-9]{1,9})\s*(?:[-–]\s*([0-9]{1,9})\s*)?", part)
+        if not match or int(match[2] or match[1]) < int(match[1]):
+            raise InputError(f"lengths must look like 59, 60-100 or 13,59,100, not {excerpt(text)}")
+        first, last = int(match[1]), int(match[2] or match[1])
+        for end in (first, last):
+            check_integer("N", end, MIN_LENGTH, MAX_LENGTH)
+        lengths.update(range(first, last + 1))
+    return sorted(lengths)
+
+
+@dataclass(frozen=True)
+class Board:
+    """One alphabet and one rule for the filter's length, narrowed by the other fields. The default is the paper's.
+
+    `source` matches any part of the credited source, in any letter case.
+    """
+
+    lengths: Collection[int] | None = None
+    taps: Taps = None
+    alphabet: str | int = BINARY
+    max_loss: float | None = None
+    source: str | None = None
+    algorithm: str | None = None
+
+    def __post_init__(self) -> None:
+        parse_alphabet(self.alphabet)
+        if taps_multiple(self.taps) is None:
+            check_integer("taps", fixed_taps(self.taps), MIN_LENGTH, MAX_TAPS)
+        if self.max_loss is not None:
+            check_positive("max-loss", self.max_loss, or_zero=True)
+
+    @staticmethod
+    def of(objective: Objective) -> "Board":
+        return Board([objective.n], objective.taps, objective.alphabet, objective.max_loss)
+
+    def taps_at(self, n: int) -> int:
+        multiple = taps_multiple(self.taps)
+        return fixed_taps(self.taps) if multiple is None else multiple * n

@@ -1,0 +1,90 @@
+"""Scoring what the reader found, and storing it."""
+
+import hashlib
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path
+
+from gaseq_core.codes.figures import Figures, beats
+from gaseq_core.codes.objective import Objective, Taps, resolve_taps
+from gaseq_core.files.reading import Entry, Reading
+from gaseq_core.files.reading.fields import clean_text
+from gaseq_core.files.reading.tokens import tidy
+from gaseq_db.boards.adding import Discovery, add_discoveries, score_canonical
+from gaseq_db.boards.ranking import best_scr
+from gaseq_db.connection.database import Database
+from gaseq_db.records import Provenance
+
+Records = dict[Objective, float]
+
+
+@dataclass(frozen=True)
+class ImportSummary:
+    """`records` counts the leaderboards (a length, filter and alphabet) that have a new best code."""
+
+    new: int
+    known: int
+    records: int
+    runs: int = 0
+
+
+def records_before(store: Database, scored: Iterable[Figures]) -> Records:
+    return {objective: best_scr(store, objective) or 0.0 for objective in {figures.objective for figures in scored}}
+
+
+def count_records(before: Records, scored: Iterable[Figures]) -> int:
+    return len({figures.objective for figures in scored if beats(figures.scr, before[figures.objective])})
+
+
+def taps_for(entry: Entry, taps: Taps) -> int:
+    """What was asked for, else what the file states, else N."""
+    return resolve_taps(entry.taps if taps is None else taps, entry.code.n)
+
+
+def _could_mean(stated: str, scr: float) -> bool:
+    """Whether the text is this SCR, rounded or cut off, with a point or a comma as its decimal mark."""
+    compact = re.sub(r"[\s'’]", "", tidy(stated))
+    for text in (compact.replace(",", ""), compact.replace(".", "").replace(",", ".")):
+        if match := re.fullmatch(r"\+?(?:[0-9]+|(?=\.[0-9]))(?:\.([0-9]{0,40}))?(?:[eE]([-+]?[0-9]{1,2}))?", text):
+            last_place = 10.0 ** (int(match[2] or 0) - len(match[1] or ""))
+            if abs(float(text) - scr) <= max(last_place, 1e-6 * scr):
+                return True
+    return False
+
+
+def check_stated_scores(reading: Reading, scored: Sequence[Figures]) -> None:
+    """Warn where the file's SCR is not the code's. Published tables do hold misprints."""
+    for entry, figures in zip(reading.entries, scored, strict=True):
+        if (
+            entry.stated_scr
+            and figures.taps == taps_for(entry, None)
+            and not _could_mean(entry.stated_scr, figures.scr)
+        ):
+            reading.warn(entry.where, f"the SCR is stated as {entry.stated_scr}, but it is {figures.scr:.6f}")
+
+
+@lru_cache(maxsize=64)
+def _provenance(source: str, label: str | None) -> Provenance:
+    digest = hashlib.sha256(f"{source}\0{label}".encode()).hexdigest()[:16]
+    return Provenance(f"import:{digest}", source, label)
+
+
+def import_readings(
+    store: Database, readings: Sequence[Reading], *, source: str | None = None, taps: Taps = None
+) -> ImportSummary:
+    """Score the readings' entries, and store all of them or none. Doubts are added to each reading's warnings."""
+    store.check_writable()
+    discoveries: list[Discovery] = []
+    for reading in readings:
+        scored = score_canonical([(entry.code, taps_for(entry, taps)) for entry in reading.entries])
+        check_stated_scores(reading, scored)
+        given, file_name = clean_text(source), clean_text(Path(reading.name).name) or "command line"
+        found = (_provenance(given or entry.source or file_name, entry.label) for entry in reading.entries)
+        discoveries += map(Discovery, scored, found)
+    scored = [discovery.figures for discovery in discoveries]
+    before = records_before(store, scored)
+    with store.write() as connection:
+        new = add_discoveries(connection, discoveries)
+    return ImportSummary(new, len(discoveries) - new, count_records(before, scored))

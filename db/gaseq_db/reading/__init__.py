@@ -1,6 +1,0 @@
-"""The one reader behind `eval`, `import` and `--init`. docs/formats.md lists what it accepts."""
-
-from gaseq_db.reading.entries import Entry, Reading, ReadOptions
-from gaseq_db.reading.files import read_argument, read_bytes, read_file
-
-__all__ = ["Entry", "ReadOptions", "Reading", "read_argument", "read_bytes", "read_file"]

@@ -1,0 +1,1 @@
+"""Stored searches: recording, checkpoints, ownership, sweeps, and reading runs back."""

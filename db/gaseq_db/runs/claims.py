@@ -1,0 +1,77 @@
+"""Taking ownership of a run, new or old. The write lock makes sure that only one process gets it."""
+
+import uuid
+from dataclasses import asdict, dataclass, replace
+from typing import Any
+
+from sqlalchemy import Connection, insert, select, update
+
+from gaseq_core.algorithms.config import Budget, SearchConfig
+from gaseq_core.version import VERSION
+from gaseq_db.connection.database import Database
+from gaseq_db.errors import RunIsBusy
+from gaseq_db.models import RunRow, now
+from gaseq_db.records import FINISHED, RUNNING, StoredRun
+from gaseq_db.runs.checkpoints import load_checkpoint
+from gaseq_db.runs.liveness import new_owner
+from gaseq_db.runs.queries import config_columns, config_of, run_row, status_of
+
+
+@dataclass(frozen=True)
+class Claim:
+    """The right to record a run, and the checkpoint to continue it from."""
+
+    run_id: int
+    uid: str
+    owner: dict[str, Any]
+    config: SearchConfig
+    checkpoint: bytes | None = None
+
+
+def _create(connection: Connection, config: SearchConfig, job: str | None) -> Claim:
+    uid, owner = uuid.uuid4().hex, new_owner()
+    state = {"status": RUNNING, "generations": 0, "visited_states": 0, "seconds": 0.0, "owner": owner}
+    identity = {"uid": uid, "job": job, "version": VERSION, "started_at": now(), "heartbeat_at": now()}
+    run_id = connection.execute(
+        insert(RunRow).returning(RunRow.id), config_columns(config) | state | identity
+    ).scalar_one()
+    return Claim(run_id, uid, owner, config)
+
+
+def _take_over(connection: Connection, row: Any, budget: Budget) -> Claim:
+    if status_of(row) == RUNNING:
+        machine = row.owner["machine"].split()[0]
+        raise RunIsBusy(f"run {row.id} is already running, as process {row.owner['pid']} on {machine}")
+    owner = new_owner()
+    changes = {"status": RUNNING, "stop_reason": None, "owner": owner, "heartbeat_at": now(), "budget": asdict(budget)}
+    connection.execute(update(RunRow).where(RunRow.id == row.id).values(changes))
+    return Claim(row.id, row.uid, owner, replace(config_of(row), budget=budget), load_checkpoint(connection, row.id))
+
+
+def claim_new(store: Database, config: SearchConfig) -> Claim:
+    with store.write() as connection:
+        return _create(connection, config, None)
+
+
+def claim_existing(store: Database, run_id: int, budget: Budget) -> Claim:
+    with store.write() as connection:
+        return _take_over(connection, run_row(connection, run_id), budget)
+
+
+def claim_job(store: Database, job: str, config: SearchConfig) -> Claim | int:
+    """Start or continue a sweep's job. If it is finished, or in other hands, return only its run's id."""
+    with store.write() as connection:
+        rows = connection.execute(select(RunRow).where(RunRow.job == job).order_by(RunRow.id)).all()
+        if settled := [row.id for row in rows if status_of(row) in (FINISHED, RUNNING)]:
+            return int(settled[0])
+        return _take_over(connection, rows[0], config.budget) if rows else _create(connection, config, job)
+
+
+def budget_for_resuming(run: StoredRun, asked: Budget) -> Budget | None:
+    """The run's budget with the asked limits in place of its own, or None if that leaves nothing to do."""
+    own = run.config.budget
+    target = asked.target or (None if run.stop_reason == "target" and asked.is_bounded else own.target)
+    budget = replace(asked if asked.is_bounded else own, target=target)
+    best = run.best.figures.scr if run.best else None
+    spent = budget == own or budget.reason_to_stop(run.generations, run.seconds, run.visited_states, best)
+    return None if run.status == FINISHED and (spent or run.stop_reason == "exhausted") else budget

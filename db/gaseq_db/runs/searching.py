@@ -1,0 +1,58 @@
+"""A search that is recorded as it runs."""
+
+import time
+from collections.abc import Callable
+
+from gaseq_core.algorithms.config import SearchConfig
+from gaseq_core.engine.control import Control
+from gaseq_core.engine.reports import Report
+from gaseq_core.workers import Abandoned, Workers
+from gaseq_db.connection.database import Database
+from gaseq_db.errors import StoreError
+from gaseq_db.records import StoredRun
+from gaseq_db.runs.claims import Claim, claim_new
+from gaseq_db.runs.recorder import Outcome, Recorder
+
+CHECKPOINT_SECONDS = 10.0
+
+
+def run_claimed(
+    store: Database,
+    claim: Claim,
+    workers: Workers,
+    control: Control,
+    on_report: Callable[[Report, str | None], object] | None = None,
+) -> Outcome:
+    """Run to the end or to a stop. `on_report` gets each report once it is recorded, and why not if it is not."""
+    from gaseq_core.engine.search import Search  # loads numba
+
+    recorder = Recorder(store, claim, control)
+    try:
+        search = Search.continued(claim.config, workers, control, claim.checkpoint)
+        saved_at = time.monotonic()
+        for report in search:
+            recorder.add(report)
+            if on_report:
+                on_report(report, recorder.failure)
+            if time.monotonic() - saved_at > CHECKPOINT_SECONDS:
+                recorder.flush(search.snapshot())
+                saved_at = time.monotonic()
+        result, checkpoint = search.result(), search.last_snapshot()
+    except Abandoned:  # stopped while the kernels were compiling
+        return recorder.interrupt()
+    except BaseException:
+        recorder.interrupt()
+        raise
+    return recorder.finish(result, checkpoint)
+
+
+def record_search(store: Database, config: SearchConfig, *, threads: int | None = None) -> StoredRun:
+    """Run a search, and store it as `gaseq search` does. If the store fails, the error's `unsaved` has the codes."""
+    config.check_memory()
+    workers = Workers(threads)
+    outcome = run_claimed(store, claim_new(store, config), workers, Control())
+    if outcome.failure:
+        error = StoreError(outcome.failure)
+        error.unsaved = outcome.unsaved
+        raise error
+    return outcome.run

@@ -1,1 +1,0 @@
-"""Files that leave the store: leaderboards and filters."""

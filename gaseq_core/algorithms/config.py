@@ -1,0 +1,137 @@
+"""A search's settings, frozen and validated."""
+
+import secrets
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import asdict, dataclass, field, fields
+from typing import Any
+
+from gaseq_core.algorithms.hyperparameters import ALGORITHMS, Hyperparameters
+from gaseq_core.codes.code import BINARY, CONTINUOUS, Code, CodeLike
+from gaseq_core.codes.figures import TIE
+from gaseq_core.codes.objective import Objective, Taps
+from gaseq_core.errors import InputError, check_integer, check_positive, excerpt
+from gaseq_core.limits import MAX_KEEP, MAX_SEARCH_LENGTH, MAX_SEARCH_TAPS, MAX_SEED, MIN_LENGTH, check_fits_in_memory
+
+DEFAULT_KEEP = 100
+_LARGEST_COUNT = 2**62
+
+
+@dataclass(frozen=True, slots=True)
+class Budget:
+    """When to stop: at the end of the first generation that meets any limit. Limits are totals for the run."""
+
+    generations: int | None = None
+    seconds: float | None = None
+    max_states: int | None = None
+    target: float | None = None
+
+    def __post_init__(self) -> None:
+        for name, count in (("generations", self.generations), ("max-states", self.max_states)):
+            if count is not None:
+                check_integer(name, count, 1, _LARGEST_COUNT if isinstance(count, int) and count > 1 else None)
+        for name, amount in (("time", self.seconds), ("target", self.target)):
+            if amount is not None:
+                check_positive(name, amount)
+
+    @property
+    def is_bounded(self) -> bool:
+        return any(limit is not None for limit in (self.generations, self.seconds, self.max_states))
+
+    def _shares(self, generations: int, seconds: float, states: int) -> dict[str, float]:
+        spent = {
+            "generations": (generations, self.generations),
+            "states": (states, self.max_states),
+            "time": (seconds, self.seconds),
+        }
+        return {name: used / limit for name, (used, limit) in spent.items() if limit is not None}
+
+    def progress(self, generations: int, seconds: float, states: int) -> float:
+        """From 0 to 1, toward the nearest limit."""
+        return min(1.0, max(self._shares(generations, seconds, states).values(), default=0.0))
+
+    def reason_to_stop(self, generations: int, seconds: float, states: int, best_scr: float | None) -> str | None:
+        if self.target is not None and best_scr is not None and best_scr >= self.target * (1 - TIE):
+            return "target"
+        return next((name for name, share in self._shares(generations, seconds, states).items() if share >= 1), None)
+
+
+@dataclass(frozen=True, slots=True)
+class SearchConfig:
+    """Everything that decides a run's result. The thread count is not part of it."""
+
+    objective: Objective
+    hyperparameters: Hyperparameters
+    budget: Budget
+    seed: int
+    keep: int = DEFAULT_KEEP
+    init: tuple[Code, ...] = field(default=(), repr=False)
+
+    def __post_init__(self) -> None:
+        check_integer("N", self.objective.n, MIN_LENGTH, MAX_SEARCH_LENGTH)
+        check_integer("taps", self.objective.taps, self.objective.n, MAX_SEARCH_TAPS, "the limit for a search")
+        check_integer("seed", self.seed, 0, MAX_SEED)
+        check_integer("keep", self.keep, 0, MAX_KEEP)
+        self.hyperparameters.check(self.objective, self.init)
+
+    @property
+    def algorithm(self) -> str:
+        return self.hyperparameters.algorithm
+
+    @staticmethod
+    def of(
+        n: int,
+        *,
+        algorithm: str | None = None,
+        seed: int | None = None,
+        taps: Taps = None,
+        alphabet: str | int = BINARY,
+        max_loss: float | None = None,
+        generations: int | None = None,
+        seconds: float | None = None,
+        max_states: int | None = None,
+        target: float | None = None,
+        keep: int = DEFAULT_KEEP,
+        init: Iterable[CodeLike] = (),
+        **hyperparameters: Any,
+    ) -> "SearchConfig":
+        """Validate plain options, fill in the algorithm's defaults, and draw a seed if there is none."""
+        check_integer("N", n, MIN_LENGTH, MAX_SEARCH_LENGTH)
+        objective = Objective.of(n, taps, alphabet, max_loss)
+        given = {name: value for name, value in hyperparameters.items() if value is not None}
+        chosen = _hyperparameters(algorithm or default_algorithm(objective.alphabet, given), given)
+        budget = Budget(generations, seconds, max_states, target)
+        if not budget.is_bounded:
+            budget = Budget(**chosen.default_limits(objective), target=target)
+        starts = tuple(Code.of(code).on_alphabet(objective.alphabet) for code in init)
+        return SearchConfig(objective, chosen, budget, secrets.randbits(31) if seed is None else seed, keep, starts)
+
+    def check_memory(self) -> None:
+        """Refuse a population that this machine cannot hold. A stored config stays valid on a smaller machine."""
+        what = f"a population of {getattr(self.hyperparameters, 'population', 0)} at N={self.objective.n}"
+        check_fits_in_memory(what, self.hyperparameters.bytes_needed(self.objective))
+
+    def stated_hyperparameters(self) -> dict[str, Any]:
+        """The algorithm's settings, with the number of generations, which the paper counts among them."""
+        limit = {} if self.budget.generations is None else {"generations": self.budget.generations}
+        return asdict(self.hyperparameters) | limit
+
+
+def default_algorithm(alphabet: int, settings: Collection[str] = ()) -> str:
+    """The strongest for the alphabet, unless a setting that only the paper's algorithm has asks for that one."""
+    if alphabet == BINARY and set(settings) & (set(setting_names("gaseq")) - set(setting_names("memetic"))):
+        return "gaseq"
+    return "de" if alphabet == CONTINUOUS else "memetic"
+
+
+def _hyperparameters(algorithm: str, values: Mapping[str, Any]) -> Hyperparameters:
+    if algorithm not in ALGORITHMS:
+        raise InputError(f"algorithm must be one of {', '.join(ALGORITHMS)}, not {excerpt(algorithm)}")
+    for name in values.keys() - setting_names(algorithm):
+        users = [other for other in ALGORITHMS if name in setting_names(other)]
+        advice = f"it belongs to --algorithm {' or '.join(users)}" if users else "no algorithm has it"
+        raise InputError(f"the {algorithm} algorithm takes no {name.replace('_', '-')} ({values[name]}): {advice}")
+    return ALGORITHMS[algorithm](**values)
+
+
+def setting_names(algorithm: str) -> list[str]:
+    return [setting.name for setting in fields(ALGORITHMS[algorithm])]

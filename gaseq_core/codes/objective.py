@@ -1,0 +1,80 @@
+"""What a search maximises, and what a leaderboard ranks."""
+
+import re
+from dataclasses import dataclass
+
+from gaseq_core.codes.code import BINARY, CONTINUOUS, alphabet_name, parse_alphabet
+from gaseq_core.errors import InputError, check_integer, check_positive, excerpt
+from gaseq_core.limits import MAX_LENGTH, MAX_TAPS, MIN_LENGTH
+
+Taps = int | str | None
+
+
+def taps_multiple(taps: Taps) -> int | None:
+    """k if the filter length is written as kN, as it is by default, or None if it is a number."""
+    if taps is None:
+        return 1
+    match = re.fullmatch(r"([1-9][0-9]{0,4})?\s*[*x]?\s*N", str(taps).strip(), re.IGNORECASE)
+    return int(match[1] or 1) if match else None
+
+
+def fixed_taps(taps: Taps) -> int:
+    if not re.fullmatch(r"[0-9]{1,9}", str(taps).strip()):
+        raise InputError(f"taps must be a whole number, or a multiple of the length such as 3N, not {excerpt(taps)}")
+    return int(str(taps))
+
+
+def resolve_taps(taps: Taps, n: int) -> int:
+    """The filter length that `taps` (None, a number or `3N`) means for a code of `n` chips."""
+    multiple = taps_multiple(taps)
+    count = fixed_taps(taps) if multiple is None else multiple * n
+    check_integer("taps", count, n, MAX_TAPS, f"a filter is no shorter than its code of {n} chips")
+    return count
+
+
+@dataclass(frozen=True, slots=True)
+class Objective:
+    """The SCR of `n` chips under the best filter of `taps` taps, among codes that lose at most `max_loss` dB."""
+
+    n: int
+    taps: int
+    alphabet: int = BINARY
+    max_loss: float | None = None
+
+    def __post_init__(self) -> None:
+        if self.max_loss is not None:
+            check_positive("max-loss", self.max_loss, or_zero=True)
+
+    @staticmethod
+    def of(n: int, taps: Taps = None, alphabet: str | int = BINARY, max_loss: float | None = None) -> "Objective":
+        check_integer("N", n, MIN_LENGTH, MAX_LENGTH)
+        return Objective(int(n), resolve_taps(taps, int(n)), parse_alphabet(alphabet), max_loss)
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether this is the paper's problem: binary chips, N taps and no cap."""
+        return self.alphabet == BINARY and self.taps == self.n and self.max_loss is None
+
+    @property
+    def reversible(self) -> bool:
+        """Whether reversal keeps the score. It does not if the code sits off the filter's centre."""
+        return (self.taps - self.n) % 2 == 0
+
+    def allows(self, snr_loss_db: float) -> bool:
+        return self.max_loss is None or snr_loss_db <= self.max_loss
+
+    def at_length(self, n: int) -> "Objective":
+        """The same problem for another length, with as many spare taps."""
+        return Objective(n, self.taps + n - self.n, self.alphabet, self.max_loss)
+
+    def __str__(self) -> str:
+        parts = [f"N={self.n}"]
+        if self.taps != self.n:
+            parts.append(f"{self.taps} taps")
+        if self.alphabet != BINARY:
+            parts.append(
+                "continuous phases" if self.alphabet == CONTINUOUS else f"{alphabet_name(self.alphabet)} phases"
+            )
+        if self.max_loss is not None:
+            parts.append(f"loss ≤ {self.max_loss:g} dB")
+        return ", ".join(parts)

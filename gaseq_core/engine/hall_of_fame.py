@@ -1,0 +1,149 @@
+"""A run's best distinct codes."""
+
+import time
+from dataclasses import dataclass
+
+import numpy as np
+
+from gaseq_core.algorithms.base import State
+from gaseq_core.algorithms.scoring import to_values
+from gaseq_core.arrays import Array
+from gaseq_core.codes.code import CONTINUOUS, Code
+from gaseq_core.codes.figures import TIE, Figures, beats, evaluate_many
+from gaseq_core.codes.objective import Objective
+from gaseq_core.codes.symmetry import SIGNATURE_TOLERANCE, canonical_codes, find_twin, signature
+from gaseq_core.engine.reports import Find
+from gaseq_core.kernels.operators import first_copies
+from gaseq_core.kernels.plan import RESCORE_MARGIN, fits_fast_kernel
+
+# The float64 kernel errs only by the float32 in which its fitness is kept.
+_NARROW_MARGIN = 1e-6
+# Without a proof at stake, only so many near-ties are rescored. Long codes and large alphabets have thousands.
+_FEW_CONTENDERS = 4
+_SPARE_PLACES = 32
+_REMEMBERED_ROWS = 20_000
+_SQUARED_TAPS_AT_ONCE = 2**21
+
+Moment = tuple[int, int, float]  # generation, visited states, seconds
+
+
+@dataclass(slots=True)
+class _Entry:
+    fitness: float
+    moment: Moment
+    figures: Figures | None = None
+
+
+class HallOfFame:
+    """Ranks by the kernel's fitness, and turns to float64 only for contenders for first place and on request."""
+
+    def __init__(self, objective: Objective, keep: int, *, proving: bool) -> None:
+        self._objective, self._keep, self._proving = objective, keep, proving
+        self._margin = RESCORE_MARGIN if fits_fast_kernel(objective) else _NARROW_MARGIN
+        self._entries: dict[Code, _Entry] = {}
+        self._offered: set[bytes] = set()
+        self._floor = 0.0
+        self.best: Find | None = None
+
+    def offer(self, rows: Array, fitness: Array, moment: Moment) -> bool:
+        """Consider a population, and say whether the best code improved."""
+        contenders = np.flatnonzero(fitness > self._floor)
+        contenders = contenders[first_copies(rows[contenders].view(np.uint64)) == np.arange(len(contenders))]
+        contenders = contenders[np.argsort(-fitness[contenders], kind="stable")]
+        if len(self._offered) > _REMEMBERED_ROWS:
+            self._offered.clear()
+        for start in range(0, len(contenders), self._places):
+            batch = contenders[start : start + self._places]
+            if fitness[batch[0]] <= self._floor:
+                break
+            self._enter(rows[batch], fitness[batch].tolist(), moment)
+        return self._update_best()
+
+    def top(self, patience: float) -> list[Find]:
+        """The best `keep` codes, best first, or as many as can be scored in `patience` seconds."""
+        codes, deadline = list(self._entries), time.perf_counter() + patience
+        step, scored = max(1, _SQUARED_TAPS_AT_ONCE // self._objective.taps**2), 0
+        while scored < len(codes) and time.perf_counter() < deadline:
+            self._finds(codes[scored : scored + step])
+            scored += step
+        return self._finds(codes[:scored])[: self._keep]
+
+    def ties_for_best(self) -> list[Find]:
+        best = self.best.figures.scr if self.best else 0.0
+        return [find for find in self._finds(self._near_best()) if find.figures.scr >= best * (1 - TIE)]
+
+    @property
+    def _places(self) -> int:
+        return self._keep + _SPARE_PLACES
+
+    def _enter(self, rows: Array, fitness: list[float], moment: Moment) -> None:
+        keys = [row.tobytes() for row in rows]
+        new = [index for index, key in enumerate(keys) if key not in self._offered]
+        self._offered.update(keys)
+        if not new:
+            return
+        codes = canonical_codes(to_values(rows[new], self._objective), self._objective)
+        for index, code in zip(new, codes, strict=True):
+            if code not in self._entries and self._displaces_twin(code, fitness[index]):
+                self._entries[code] = _Entry(fitness[index], moment)
+        self._rank()
+
+    def _displaces_twin(self, code: Code, fitness: float) -> bool:
+        """Continuous twins are only nearly equal, so the better one takes the place."""
+        if code.alphabet != CONTINUOUS:
+            return True
+        own = signature(code)
+        near = [other for other in self._entries if abs(signature(other) - own) <= SIGNATURE_TOLERANCE]
+        twin = find_twin(code, near, self._objective.reversible)
+        if twin is not None:
+            if self._entries[near[twin]].fitness >= fitness:
+                return False
+            del self._entries[near[twin]]
+        return True
+
+    def _rank(self) -> None:
+        ranked = sorted(self._entries.items(), key=lambda item: -item[1].fitness)
+        if len(ranked) >= self._places:
+            self._floor = ranked[self._places - 1][1].fitness
+            if self._proving:
+                self._floor = min(self._floor, ranked[0][1].fitness * (1 - self._margin))
+        self._entries = {code: entry for code, entry in ranked if entry.fitness >= self._floor}
+
+    def _near_best(self) -> list[Code]:
+        highest = next((entry.fitness for entry in self._entries.values()), 0.0)
+        near = [code for code, entry in self._entries.items() if entry.fitness >= highest * (1 - self._margin)]
+        return near if self._proving else near[:_FEW_CONTENDERS]
+
+    def _finds(self, codes: list[Code]) -> list[Find]:
+        unscored = [code for code in codes if self._entries[code].figures is None]
+        for figures in evaluate_many(unscored, self._objective.taps):
+            self._entries[figures.code].figures = figures
+        entries = (self._entries[code] for code in codes)
+        finds = [Find(entry.figures, *entry.moment) for entry in entries if entry.figures]
+        allowed = [find for find in finds if self._objective.allows(find.figures.snr_loss_db)]
+        return sorted(allowed, key=lambda find: -find.figures.scr)
+
+    def _update_best(self) -> bool:
+        finds = self._finds(self._near_best())
+        if not finds or (self.best and not beats(finds[0].figures.scr, self.best.figures.scr)):
+            return False
+        self.best = finds[0]
+        return True
+
+    def snapshot(self) -> State:
+        listed = [(code, entry.fitness, entry.moment) for code, entry in self._entries.items()]
+        best = self.best
+        return {
+            "codes": np.array([code.values for code, _, _ in listed]),
+            "entries": [[fitness, moment] for _, fitness, moment in listed],
+            "best": best and [best.figures.code.data.hex(), best.generation, best.visited_states, best.seconds],
+        }
+
+    def restore(self, state: State) -> None:
+        alphabet = self._objective.alphabet
+        for values, (fitness, moment) in zip(state["codes"], state["entries"], strict=True):
+            self._entries[Code.from_values(values, alphabet)] = _Entry(fitness, tuple(moment))
+        self._rank()
+        if state["best"]:
+            digits, *moment = state["best"]
+            self.best = Find(evaluate_many([Code(bytes.fromhex(digits), alphabet)], self._objective.taps)[0], *moment)

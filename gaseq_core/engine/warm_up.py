@@ -1,0 +1,56 @@
+"""From a config to its algorithm, with the kernels ready."""
+
+import importlib
+from concurrent.futures import Future, wait
+from contextlib import closing
+from dataclasses import replace
+from threading import Lock, Thread
+from typing import Any
+
+from gaseq_core.algorithms.base import Algorithm
+from gaseq_core.algorithms.config import SearchConfig
+from gaseq_core.codes.figures import scr
+from gaseq_core.codes.objective import Objective
+from gaseq_core.engine.control import Control
+from gaseq_core.engine.diversity import describe
+from gaseq_core.kernels.plan import fits_fast_kernel
+from gaseq_core.workers import Abandoned, Workers
+
+_rehearsals: dict[tuple[str, Objective], Future[None]] = {}
+_rehearsals_lock = Lock()
+
+
+def build(config: SearchConfig, workers: Workers) -> Algorithm[Any]:
+    module, name = config.hyperparameters.implementation.split(":")
+    kind: type[Algorithm[Any]] = getattr(importlib.import_module(f"gaseq_core.algorithms.{module}"), name)
+    return kind(config, workers)
+
+
+def _rehearse(toy: SearchConfig, done: Future[None]) -> None:
+    try:
+        with closing(Workers(1)) as workers:
+            algorithm = build(toy, workers)
+            algorithm.warm_up()
+            describe(*algorithm.step(), toy.objective)
+        scr("++-")
+        done.set_result(None)
+    except Exception as error:
+        done.set_exception(error)
+
+
+def warm_up(config: SearchConfig, control: Control) -> None:
+    """Load or compile what a search will call, on a toy problem, so that its clock counts only searching.
+
+    Compiling cannot be interrupted, so it runs on a thread that a stop leaves behind.
+    """
+    objective = Objective(9, 9 if fits_fast_kernel(config.objective) else 11, config.objective.alphabet)
+    with _rehearsals_lock:
+        done = _rehearsals.get((config.algorithm, objective))
+        if done is None:
+            done = _rehearsals[config.algorithm, objective] = Future()
+            toy = replace(config, objective=objective, hyperparameters=type(config.hyperparameters)(), init=())
+            Thread(target=_rehearse, args=(toy, done), name="gaseq-compiler", daemon=True).start()
+    while not wait([done], timeout=0.05).done:
+        if control.stopped:
+            raise Abandoned
+    done.result()

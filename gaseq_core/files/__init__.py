@@ -1,0 +1,1 @@
+"""Reading and writing codes and filters, in the formats that other tools use."""

@@ -1,0 +1,107 @@
+"""Exporting stored codes."""
+
+import io
+import os
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from gaseq_core.codes.figures import Ranked
+from gaseq_core.errors import InputError
+from gaseq_core.files.atomic import format_from_suffix, write_atomically
+from gaseq_core.files.text_tables import Record, column_names, flatten, to_csv, to_json, to_latex, to_markdown
+
+_XLSX_CELL, _XLSX_ROWS = 32_767, 1_048_575
+_EXACT_IN_FLOAT = 10**15
+_TEXT = ("alphabet", "source", "label", "algorithm", "hyperparameters", "found_at")
+_COUNTS = ("n", "taps", "run_id", "seed", "generation", "visited_states")
+
+
+def _records(codes: Sequence[Ranked]) -> list[Record]:
+    return [stored.to_json() for stored in codes]
+
+
+def _xlsx(codes: Sequence[Ranked]) -> bytes:
+    from openpyxl import Workbook
+    from openpyxl.cell import WriteOnlyCell
+    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+
+    rows = [flatten(record) for record in _records(codes)]
+    longest = max(len(value) for row in rows for value in row.values() if isinstance(value, str))
+    if longest > _XLSX_CELL or len(rows) > _XLSX_ROWS:
+        raise InputError(
+            f"a worksheet holds {_XLSX_ROWS:,} rows and {_XLSX_CELL:,} characters a cell: export .json or .npz"
+        )
+    workbook = Workbook(write_only=True)
+    sheet, names = workbook.create_sheet("codes"), column_names(rows)
+
+    def cell(value: Any) -> Any:
+        if not isinstance(value, str) and not (isinstance(value, int) and value >= _EXACT_IN_FLOAT):
+            return value
+        text = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub(" ", str(value)))
+        text.data_type, text.number_format = "s", "@"  # never a formula, even after editing
+        return text
+
+    sheet.freeze_panes = "A2"
+    sheet.append(names)
+    for row in rows:
+        sheet.append([cell(row.get(name)) for name in names])
+    buffer = io.BytesIO()
+    workbook.save(buffer)
+    return buffer.getvalue()
+
+
+def _variables(codes: Sequence[Ranked], chip_type: type, text_type: type) -> dict[str, Any]:
+    """`codes` has a code's chips in each row, padded with zeros. Every other variable has one value for each row."""
+    is_binary = all(stored.figures.code.is_binary for stored in codes)
+    chips: Any = np.zeros(
+        (len(codes), max(stored.figures.code.n for stored in codes)), chip_type if is_binary else complex
+    )
+    for row, stored in zip(chips, codes, strict=True):
+        row[: stored.figures.code.n] = stored.figures.code.chips
+    rows = [flatten(record) for record in _records(codes)]
+    variables = {"codes": chips}
+    for name in column_names(rows):
+        if name in _TEXT:
+            variables[name] = np.array([row[name] or "" for row in rows], text_type)
+        elif name in _COUNTS:
+            variables[name] = np.array([-1 if row[name] is None else row[name] for row in rows], np.int64)
+        elif name not in ("code", "hex", "phases"):
+            variables[name] = np.array([row[name] for row in rows])
+    return variables
+
+
+def to_mat(variables: dict[str, Any]) -> bytes:
+    from scipy.io import savemat
+
+    buffer = io.BytesIO()
+    savemat(buffer, variables, do_compression=True, oned_as="column")
+    return buffer.getvalue()
+
+
+def _npz(codes: Sequence[Ranked]) -> bytes:
+    buffer = io.BytesIO()
+    np.savez_compressed(buffer, **_variables(codes, np.int8, str))
+    return buffer.getvalue()
+
+
+EXPORTERS: dict[str, Callable[[Sequence[Ranked]], bytes]] = {
+    ".csv": lambda codes: to_csv(_records(codes)).encode(),
+    ".json": lambda codes: to_json(_records(codes)).encode(),
+    ".md": lambda codes: to_markdown(_records(codes)).encode(),
+    ".tex": lambda codes: to_latex(_records(codes)).encode(),
+    ".xlsx": _xlsx,
+    # MATLAB's integer arithmetic saturates, so it gets doubles, and its text goes in cell arrays.
+    ".mat": lambda codes: to_mat(_variables(codes, float, object)),
+    ".npz": _npz,
+}
+
+
+def export(codes: Sequence[Ranked], path: str | os.PathLike[str]) -> None:
+    """Write codes with their provenance, atomically, in the format that the path's suffix names."""
+    suffix = format_from_suffix(Path(path), EXPORTERS)
+    if not codes:
+        raise InputError("there are no codes to export")
+    write_atomically(Path(path), EXPORTERS[suffix](codes))

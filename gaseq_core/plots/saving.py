@@ -1,0 +1,26 @@
+"""Making and saving figures."""
+
+import io
+from pathlib import Path
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from gaseq_core.files.atomic import format_from_suffix, write_atomically
+
+SUFFIXES = (".png", ".svg", ".pdf")
+
+
+def new_figure(rows: int, columns: int) -> tuple[Figure, list[Axes]]:
+    figure = Figure(figsize=(2.5 + 5 * columns, 1.2 + 3.4 * rows), dpi=100, layout="constrained")
+    panels = list(figure.subplots(rows, columns, squeeze=False).flat)
+    for axes in panels:
+        axes.grid(alpha=0.25)
+        axes.spines[["top", "right"]].set_visible(False)
+    return figure, panels
+
+
+def save(figure: Figure, path: Path) -> None:
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format=format_from_suffix(path, SUFFIXES)[1:])
+    write_atomically(path, buffer.getvalue())

@@ -1,0 +1,1 @@
+"""The Textual apps, with their screens, widgets and styles."""

@@ -1,0 +1,55 @@
+"""A search that runs beside the dashboard. Screens look at it on a timer, so a fast search cannot flood them."""
+
+from collections import deque
+
+from gaseq_core.codes.figures import beats
+from gaseq_core.engine.control import Control
+from gaseq_core.engine.reports import Find, Report
+from gaseq_core.workers import Workers
+from gaseq_db.boards.ranking import best_scr
+from gaseq_db.runs.claims import Claim
+from gaseq_db.runs.history import GenerationStats
+from gaseq_db.runs.queries import run_history
+from gaseq_db.runs.recorder import Outcome
+from gaseq_db.runs.searching import run_claimed
+from gaseq_db.store import Store
+from gaseq_tui.dashboard.saving_app import Background
+
+_FINDS_KEPT = 200
+
+
+class LiveSearch:
+    def __init__(self, store: Store, claim: Claim, threads: int | None) -> None:
+        self.claim, self.control = claim, Control()
+        self.known_scr: float | None = None
+        self.latest: Report | None = None
+        self.history: list[GenerationStats] = []
+        self.finds: deque[Find] = deque(maxlen=_FINDS_KEPT)
+        self.store_failure: str | None = None
+        self.outcome: Outcome | None = None
+        self.work = Background(lambda: self._run(store, threads))
+
+    def _run(self, store: Store, threads: int | None) -> None:
+        self.known_scr = best_scr(store, self.claim.config.objective)
+        self.history = run_history(store, self.claim.run_id)
+        self.outcome = run_claimed(store, self.claim, Workers(threads), self.control, self._note)
+
+    def _note(self, report: Report, failure: str | None) -> None:
+        if self.latest is None:  # a resumed run repeats the generations after its checkpoint
+            self.history = [stats for stats in self.history if stats.generation < report.generation]
+        if report.is_milestone:
+            self.history.append(GenerationStats.of(report))
+        if report.improved and report.best:
+            self.finds.append(report.best)
+        self.latest, self.store_failure = report, failure
+
+    def is_record(self, find: Find) -> bool:
+        return beats(find.figures.scr, self.known_scr)
+
+    @property
+    def state(self) -> str:
+        if self.work.is_done:
+            return self.outcome.run.status if self.outcome else "failed"
+        if self.control.stopped:
+            return "stopping"
+        return "paused" if self.control.paused else "running" if self.latest else "starting"

@@ -1,0 +1,100 @@
+"""An app that, however it is told to leave, first lets its searches save."""
+
+import os
+import sys
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from threading import Event, Thread
+from typing import ClassVar
+
+from textual.app import App
+from textual.binding import Binding, BindingType
+
+from gaseq_core.engine.control import Control
+
+_POLL_SECONDS = 0.02
+_HUNG_UP_SECONDS = 0.25
+_INTERRUPTED = 130
+# A kernel that returns while the screen is being drawn waits this long for the GIL. Python's default is 5 ms.
+_SWITCH_SECONDS = 0.0005
+
+
+class SavingApp(App[None]):
+    CSS_PATH = "gaseq.tcss"
+    HORIZONTAL_BREAKPOINTS = [(0, "-narrow"), (140, "-wide")]  # noqa: RUF012
+    VERTICAL_BREAKPOINTS = [(0, "-short"), (36, "-tall")]  # noqa: RUF012
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("q", "quit", "Quit", tooltip="Stop, save and leave"),
+        Binding("ctrl+c,ctrl+q", "quit", show=False, priority=True),
+        Binding("t", "toggle_dark", "Light or dark", show=False),
+    ]
+
+    def __init__(self, leaving: Control | None = None) -> None:
+        """Stopping `leaving`, from any thread or a signal handler, makes the app leave."""
+        super().__init__()
+        self.leaving = leaving or Control()
+        self.animation_level = "none"  # animation would take its cores from the search
+        self._ended = Event()
+
+    def stop_and_save(self) -> None:
+        """Stop the searches, and wait until they are saved. It may be called twice, and from any thread."""
+        raise NotImplementedError
+
+    async def action_quit(self) -> None:
+        self.leaving.stop()
+
+    def on_load(self) -> None:
+        Thread(target=self._supervise, name="gaseq-supervisor", daemon=True).start()
+
+    def _supervise(self) -> None:
+        """This runs outside the event loop, which a terminal that has hung up can block for ever."""
+        while not self.leaving.stopped and not self._ended.is_set():
+            time.sleep(_POLL_SECONDS)
+        self._ask_to_exit()  # first, so that the screens close while the searches save
+        self.stop_and_save()
+        while not self._ended.wait(_HUNG_UP_SECONDS):
+            if not self.is_headless and not os.isatty(1):
+                os._exit(_INTERRUPTED)
+            self._ask_to_exit()
+
+    def _ask_to_exit(self) -> None:
+        with suppress(RuntimeError):  # the loop has just closed
+            self.call_later(self.exit)
+
+    def on_unmount(self) -> None:
+        self.stop_and_save()
+        if self.is_headless:
+            self._ended.set()
+
+    def run_until_saved(self) -> None:
+        sys.setswitchinterval(_SWITCH_SECONDS)
+        try:
+            self.run()
+        finally:
+            self.stop_and_save()
+            self._ended.set()
+
+
+class Background:
+    """Work on a thread that the app waits for. What it raises is kept as `error`."""
+
+    def __init__(self, work: Callable[[], object]) -> None:
+        self.error: Exception | None = None
+        self._work, self._done = work, Event()
+        Thread(target=self._run, name="gaseq-search", daemon=True).start()
+
+    def _run(self) -> None:
+        try:
+            self._work()
+        except Exception as error:
+            self.error = error
+        finally:
+            self._done.set()
+
+    @property
+    def is_done(self) -> bool:
+        return self._done.is_set()
+
+    def wait(self) -> None:
+        self._done.wait()

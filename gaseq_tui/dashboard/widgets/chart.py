@@ -1,0 +1,92 @@
+"""A plot on real axes, with its legend in the border so that it takes no room from the data."""
+
+import math
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from rich.text import Text
+from textual_plot import HiResMode, NumericAxisFormatter, PlotWidget
+
+from gaseq_core.arrays import Array
+from gaseq_tui import wording
+from gaseq_tui.dashboard.widgets.themed import colour
+
+_MOST_POINTS = 500
+
+
+class Series(NamedTuple):
+    label: str
+    x: Any
+    y: Any
+    colour: str
+    marker: str | None = None  # draw points with this character, or with dots if it is empty, in place of a line
+
+
+def _thinned(x: Array, y: Array) -> tuple[Array, Array]:
+    """At most a few points for each column of the screen, with the peaks among them."""
+    if len(x) <= _MOST_POINTS:
+        return x, y
+    peaks = [part[y[part].argmax()] for part in np.array_split(np.arange(len(x)), _MOST_POINTS)]
+    return x[[0, *peaks, -1]], y[[0, *peaks, -1]]
+
+
+def _ticks(low: float, high: float, most: int) -> list[float]:
+    """Round numbers, few enough that each gets a row or a label's width of its own."""
+    rough = (high - low) / max(most, 2)
+    decade = 10 ** math.floor(math.log10(rough))
+    step = next(factor * decade for factor in (1, 2, 5, 10) if factor * decade >= rough)
+    return [index * step for index in range(math.ceil(low / step), math.floor(high / step) + 1)]
+
+
+class _ShortLabels(NumericAxisFormatter):
+    def get_labels_for_ticks(self, ticks: Sequence[float]) -> list[str]:
+        return [wording.count(tick) if tick >= 1e5 else f"{tick:g}" for tick in ticks]
+
+
+class Chart(PlotWidget):
+    can_focus = False
+
+    def __init__(self, title: str, *, id: str | None = None) -> None:
+        super().__init__(id=id, classes="panel", allow_pan_and_zoom=False)
+        self.border_title = title
+        self.series: Sequence[Series] = ()
+        self._floor: float | None = None
+
+    def on_mount(self) -> None:
+        self.margin_top, self.margin_bottom, self.margin_left = 0, 1, 7
+        self.set_x_formatter(_ShortLabels())
+        self.set_y_formatter(_ShortLabels())
+        self.app.theme_changed_signal.subscribe(self, lambda _: self.on_resize())
+
+    def on_resize(self) -> None:
+        self.call_later(lambda: self.show(self.series, self._floor))
+
+    def show(self, series: Sequence[Series], floor: float | None = None) -> None:
+        """`floor` is the bottom of the y axis, if it is not to follow the data."""
+        self.series, self._floor = series, floor
+        self.clear()
+        legend, spans = Text(), []
+        for one in series:
+            x, y = np.asarray(one.x, float), np.asarray(one.y, float)
+            x, y = x[np.isfinite(y)], y[np.isfinite(y)]
+            if not len(x):
+                continue
+            y, style = y if floor is None else np.maximum(y, floor), colour(self, one.colour)
+            spans.append((x.min(), x.max(), y.min(), y.max()))
+            if one.marker is None and len(x) > 1:
+                self.plot(*_thinned(x, y), line_style=style, hires_mode=HiResMode.BRAILLE)
+            else:
+                step = -(-len(x) // (4 * _MOST_POINTS))
+                self.scatter(x[::step], y[::step], one.marker or "·", style, None if one.marker else HiResMode.BRAILLE)
+            legend.append(f" {one.marker or '━'} {one.label}" if one.label else "", style)
+        self.border_subtitle = legend[1:]
+        if spans:
+            (left, _, low, _), (_, right, _, high) = np.min(spans, axis=0), np.max(spans, axis=0)
+            low = low if floor is None else floor
+            room = max(high - low, 1e-3) * 0.05
+            right, low, high = right if right > left else left + 1, low - room * (floor is None), high + room
+            self.set_xlimits(left, right)
+            self.set_ylimits(low, high)
+            self.set_xticks(_ticks(left, right, self.size.width // 9))
+            self.set_yticks(_ticks(low, high, min(self.size.height - 3, 3 + self.size.height // 4)))

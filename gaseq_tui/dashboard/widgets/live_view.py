@@ -1,0 +1,129 @@
+"""Everything that is shown of a running search."""
+
+import time
+
+import numpy as np
+from rich.text import Text
+from textual.app import ComposeResult
+from textual.containers import Horizontal, Vertical
+from textual.widgets import Label, Sparkline, Static
+
+from gaseq_core.engine.reports import Find, Report
+from gaseq_db.runs.history import GenerationStats
+from gaseq_tui import wording
+from gaseq_tui.dashboard.live import LiveSearch
+from gaseq_tui.dashboard.widgets.chart import Chart, Series
+from gaseq_tui.dashboard.widgets.chip_strip import ChipStrip
+from gaseq_tui.dashboard.widgets.curves import score_curves
+from gaseq_tui.dashboard.widgets.facts import Facts
+from gaseq_tui.dashboard.widgets.histogram import Histogram
+from gaseq_tui.dashboard.widgets.status_line import StatusLine
+from gaseq_tui.dashboard.widgets.themed import colour
+
+# The plots cost far more to draw than the figures, and the search pays for it. As a run ages they change less, so
+# they are redrawn after this share of its age, or at the latest after so many seconds.
+_PLOT_SHARE, _PLOT_SECONDS = 0.4, 3.0
+
+
+def _statistics(report: Report, known_scr: float | None, roomy: bool) -> list[tuple[str, str]]:
+    population, best = report.population, report.best.figures if report.best else None
+    lines = [
+        ("Best SCR", wording.score(best.scr if best else None)),
+        ("Best known", wording.score(known_scr)),
+        ("Mean", f"{wording.score(population.mean, 2)} ± {wording.score(population.spread, 2)}"),
+        ("Median", wording.score(population.median, 2)),
+        ("Generation", f"{report.generation:,}"),
+        ("Visited", f"{wording.count(report.visited_states)}, {wording.count(report.rate)}/s"),
+        ("Distinct", f"{population.distinct_share:.1%}"),
+        ("Hamming", f"{population.hamming:.1f} chips"),
+        ("Entropy", f"{population.mean_entropy:.3f} bit/chip"),
+    ]
+    return [*lines, ("", ""), *wording.figure_lines(best)[1:]] if roomy and best else lines
+
+
+class LiveView(Vertical):
+    _shown: tuple[LiveSearch, Report | None, str] | None = None
+    _plotted_at = 0.0
+    _fed: Find | None = None
+
+    def compose(self) -> ComposeResult:
+        yield StatusLine()
+        with Horizontal(id="live-top"):
+            yield Facts("Generation", id="statistics")
+            yield Chart("SCR against generation", id="evolution")
+        yield ChipStrip("Best code, over the population's consensus", most_lines=1)
+        with Horizontal(id="live-bottom"):
+            with Vertical(classes="panel", id="trends") as trends:
+                trends.border_title = "Trends"
+                yield Label("Best SCR")
+                yield Sparkline([], id="best-trend")
+                yield Label("Diversity")
+                yield Sparkline([], id="diversity-trend")
+            yield Histogram(classes="panel")
+            yield Static(id="feed", classes="panel")
+
+    def on_mount(self) -> None:
+        self.query_one(Histogram).border_title = "Population SCR"
+        self.query_one("#feed").border_title = "Discoveries"
+        self.app.theme_changed_signal.subscribe(self, lambda _: self.on_resize())
+
+    def on_resize(self) -> None:
+        self._shown, self._plotted_at = None, 0.0
+
+    def show(self, live: LiveSearch) -> None:
+        report, state = live.latest, live.state
+        if self._shown and self._shown[0] is live and self._shown[1] is report and self._shown[2] == state:
+            return
+        self._shown = live, report, state
+        self._show_status(live, report, state)
+        statistics = _statistics(report, live.known_scr, self.size.height > 32) if report else []
+        self.query_one(Facts).show_short(statistics)
+        patience = min(_PLOT_SHARE * report.seconds, _PLOT_SECONDS) if report and state == "running" else 0.0
+        is_due = time.monotonic() - self._plotted_at >= patience
+        if is_due or (report and report.best is not self._fed):
+            self._fed = report.best if report else None
+            self._show_feed(live)
+            code = self._fed.figures.code if self._fed else None
+            self.query_one(ChipStrip).show(code, report.population.consensus if report else ())
+        if is_due:
+            self._plotted_at = time.monotonic() if report else 0.0
+            self._show_plots(live, report)
+
+    def _show_status(self, live: LiveSearch, report: Report | None, state: str) -> None:
+        config = live.claim.config
+        subject = f"run {live.claim.run_id}: {config.algorithm}, {config.objective}, seed {config.seed}"
+        progress, note = (
+            (report.progress, f"{wording.duration(report.seconds_left)} left") if report else (0.0, "loading kernels")
+        )
+        if live.work.is_done:
+            progress, note = (
+                1.0 if state == "finished" else progress,
+                wording.duration(report.seconds if report else None),
+            )
+        self.query_one(StatusLine).show(state, subject, progress, note)
+
+    def _show_feed(self, live: LiveSearch) -> None:
+        feed, finds, text = self.query_one("#feed", Static), list(live.finds), Text(no_wrap=True, overflow="ellipsis")
+        for find in reversed(finds[-max(feed.size.height, 4) :]):
+            is_record = live.is_record(find)
+            line = f"{'★' if is_record else ' '}{wording.score(find.figures.scr):>9}  gen {find.generation}"
+            effort = f", {wording.count(find.visited_states)} states, {wording.duration(find.seconds)}"
+            text.append(
+                line + effort * (feed.size.width > 44) + "\n", f"bold {colour(self, 'success')}" if is_record else ""
+            )
+        feed.update(text, layout=False)
+        has_record = bool(finds) and live.is_record(finds[-1])
+        feed.set_class(has_record, "-record")
+        feed.border_title = "★ New record" if has_record else "Discoveries"
+
+    def _show_plots(self, live: LiveSearch, report: Report | None) -> None:
+        history = [*live.history, GenerationStats.of(report)] if report else []
+        # Dashed and on top, so that it still shows where the run's best lies on it.
+        dashes = np.linspace(0, report.generation if report else 1, max(self.size.width // 6, 2))
+        known = Series("best known", dashes, [live.known_scr] * len(dashes), "error", "─")
+        self.query_one(Chart).show([*score_curves(history), known], floor=0)
+        self.query_one("#best-trend", Sparkline).data = [stats.best_scr or 0.0 for stats in history]
+        self.query_one("#diversity-trend", Sparkline).data = [stats.hamming for stats in history]
+        self.query_one(Histogram).show(
+            *((report.population.histogram, report.population.highest) if report else ((), 0.0))
+        )

@@ -1,0 +1,51 @@
+"""A sweep's lengths as a grid."""
+
+from itertools import groupby
+
+from rich.text import Text
+from textual.geometry import Size
+from textual.widget import Widget
+
+from gaseq_core.codes.figures import beats
+from gaseq_db.records import RUNNING
+from gaseq_db.runs.sweeping import JobState, SweepState
+from gaseq_tui import wording
+from gaseq_tui.dashboard.widgets.themed import colour
+
+_CELL_WIDTH = 38
+
+
+class SweepGrid(Widget):
+    _state: SweepState | None = None
+
+    def __init__(self, records: dict[int, float | None]) -> None:
+        super().__init__()
+        self._records = records
+
+    def show(self, state: SweepState) -> None:
+        self._state = state
+        self.refresh()
+
+    def get_content_height(self, container: Size, viewport: Size, width: int) -> int:
+        return -(-len(self._records) // max(width // _CELL_WIDTH, 1))
+
+    def _cell(self, n: int, jobs: list[JobState], seconds_left: float | None) -> Text:
+        done, record = sum(job.progress >= 1 for job in jobs), self._records[n]
+        best = max((job.best_scr for job in jobs if job.best_scr), default=None)
+        is_running = any(job.status == RUNNING for job in jobs)
+        is_record = best is not None and beats(best, record)
+        state = "done" if done == len(jobs) else wording.duration(seconds_left)
+        mark = "★" if is_record else "✓" if done == len(jobs) else "▶" if is_running else "·"
+        scores = f"{wording.score(best, 2):>6} / {wording.score(record, 2):<6}"
+        style = "success" if is_record else "primary" if is_running else "foreground" if done else "muted"
+        cell = Text(f"{mark}{n:>4} {f'{done}/{len(jobs)}':>5} {scores} {state:>9}", colour(self, style))
+        cell.truncate(_CELL_WIDTH, overflow="ellipsis", pad=True)
+        return cell
+
+    def render(self) -> Text:
+        if self._state is None:
+            return Text()
+        left = self._state.seconds_left_by_length()
+        cells = [self._cell(n, list(jobs), left[n]) for n, jobs in groupby(self._state.jobs, lambda job: job.n)]
+        rows = self.get_content_height(self.size, self.size, self.size.width)
+        return Text("\n", no_wrap=True).join(Text().join(cells[row::rows]) for row in range(rows))

@@ -1,1 +1,0 @@
-"""Figures for files, drawn with matplotlib and no display."""

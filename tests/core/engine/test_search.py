@@ -1,0 +1,181 @@
+from dataclasses import replace
+from threading import Timer
+
+import numpy as np
+import pytest
+
+from gaseq_core import InputError, SearchConfig, canonical, scr, scr_batch, search
+from gaseq_core.algorithms.config import Budget
+from gaseq_core.engine import snapshot
+from gaseq_core.engine.control import Control
+from gaseq_core.engine.search import Search
+from gaseq_core.workers import Workers
+from tests.support import BARKER_13, GASEQ_59, all_codes
+
+SEARCHES = [
+    {"n": 70, "algorithm": "gaseq", "population": 3000, "elites": 300},
+    {"n": 70, "algorithm": "random", "population": 3000},
+    {"n": 12, "algorithm": "random", "population": 50, "alphabet": "continuous"},
+    {"n": 75, "algorithm": "memetic", "generations": 24},
+    {"n": 40, "algorithm": "memetic", "init": [BARKER_13, GASEQ_59], "taps": 43, "max_loss": 3.0},
+    {"n": 20, "algorithm": "memetic", "alphabet": 4},
+    {"n": 27, "algorithm": "exhaustive"},
+    {"n": 16, "algorithm": "de", "alphabet": "continuous", "population": 40},
+    {"n": 16, "algorithm": "de", "alphabet": "continuous", "refine": False},
+]
+
+
+def essence(result):
+    finds = [(find.figures.code, find.generation, find.visited_states) for find in (result.best, *result.top)]
+    return result.generations, result.visited_states, finds
+
+
+@pytest.mark.parametrize("options", SEARCHES, ids=lambda options: "-".join(map(str, options.values()))[:40])
+def test_a_seed_gives_one_result_at_any_thread_count_and_through_checkpoints(options):
+    options = {"seed": 7, "generations": 6, "keep": 12} | options
+    whole = search(**options, threads=1)
+    assert essence(search(**options, threads=3)) == essence(whole)
+
+    config, checkpoint = SearchConfig.of(**options), None
+    for _ in range(whole.generations):
+        piece = Search(config, Workers(2), checkpoint=checkpoint)
+        next(iter(piece))
+        checkpoint = piece.snapshot()
+    assert essence(piece.result()) == essence(whole)
+
+    scores = [find.figures.scr for find in whole.top]
+    assert len({canonical(find.figures.code, config.objective.taps) for find in whole.top}) == 12
+    assert scores == sorted(scores, reverse=True)
+    assert whole.best.figures.scr == pytest.approx(scores[0])
+    assert scores == pytest.approx([scr(find.figures.code, config.objective.taps) for find in whole.top])
+
+
+def test_a_seed_is_drawn_and_repeats_the_run():
+    first, second = (search(40, algorithm="random", generations=1) for _ in range(2))
+    assert first.config.seed != second.config.seed
+    assert essence(search(40, algorithm="random", generations=1, seed=first.config.seed)) == essence(first)
+
+
+def test_each_stop():
+    assert search(30, generations=3).generations == 3
+    by_states = search(30, max_states=50_000, seed=0)
+    assert (by_states.stop_reason, by_states.visited_states >= 50_000) == ("states", True)
+    assert search(30, generations=by_states.generations - 1, seed=0).visited_states < 50_000
+    by_time = search(30, seconds=0.05)
+    assert (by_time.stop_reason, by_time.seconds >= 0.05) == ("time", True)
+    assert search(13, target=37).stop_reason == "target"
+
+
+def test_a_budget_of_more_states_than_there_are_codes_ends():
+    result = search(4, algorithm="gaseq", population=20, elites=2, max_states=1000, seed=0)
+    assert (result.stop_reason, result.visited_states) == ("states", 16)
+
+
+def test_reports_follow_the_run():
+    reports = []
+    result = search(40, algorithm="gaseq", generations=20, seed=0, on_report=reports.append)
+    bests = [report.best.figures.scr for report in reports]
+    assert [report.generation for report in reports] == list(range(1, 21))
+    assert [report.improved for report in reports] == [True, *(np.diff(bests) > 0)]
+    assert (reports[9].progress, reports[-1].best) == (0.5, result.best)
+    assert reports[0].population.hamming == pytest.approx(20, abs=0.1)
+    assert reports[-1].population.mean_entropy < reports[0].population.mean_entropy
+    kept = [replace(reports[-1], generation=number, improved=False).is_milestone for number in range(0, 10**6, 64)]
+    assert 1000 < sum(kept) < 3400
+
+
+@pytest.mark.parametrize(
+    ("n", "target", "states"), [(59, 50.84, 6e4), (67, 90.70, 6e4), (100, 63.23, 7.5e5), (241, 144.29, 1e6)]
+)
+def test_memetic_reaches_known_records(n, target, states):
+    results = [search(n, seed=seed, target=target, max_states=int(10 * states), keep=1) for seed in range(5)]
+    assert {result.stop_reason for result in results} == {"target"}
+    assert np.median([result.visited_states for result in results]) <= states
+
+
+@pytest.mark.parametrize("n", range(2, 9))
+def test_every_algorithm_handles_the_shortest_codes(n):
+    optimum = scr_batch(all_codes(n)).max()
+    for algorithm in ("memetic", "gaseq", "random", "exhaustive"):
+        assert search(n, algorithm=algorithm, generations=3, seed=0).best.figures.scr == pytest.approx(optimum)
+    assert search(n, alphabet="continuous", generations=3, seed=0).best.figures.scr > 0.9 * optimum
+    assert search(n, alphabet=4, generations=3, seed=0).best.figures.scr > 0.99 * optimum
+
+
+def test_a_search_is_no_worse_than_its_starting_code():
+    start = search(90, seed=0, max_states=300_000).best.figures
+    assert search(90, seed=1, generations=1, init=[start.code]).best.figures.scr >= start.scr
+
+
+@pytest.mark.parametrize(
+    ("n", "taps", "optima"),
+    [
+        (11, 11, (25.0, 25.0, 13.0)),
+        (11, 33, (1225.114821, 302.464764, None)),
+        (14, 14, (26.606370, 26.606370, 10.673745)),
+    ],
+)
+def test_exhaustive_optima_under_a_cap(n, taps, optima):
+    for cap, optimum in zip((None, 1.0, 0.5), optima, strict=True):
+        result = search(n, algorithm="exhaustive", taps=taps, max_loss=cap)
+        assert result.stop_reason == "exhausted"
+        assert (result.best and result.best.figures.scr) == pytest.approx(optimum, abs=1e-6)
+        assert (result.best in result.proven) == (optimum is not None)
+
+
+def test_only_a_finished_enumeration_proves_and_it_proves_all_ties():
+    assert search(30, algorithm="exhaustive", generations=1).proven == ()
+    for n in range(2, 11):
+        chips = all_codes(n)
+        scores = scr_batch(chips)
+        optimal = {canonical(row) for row in chips[scores > scores.max() * (1 - 1e-11)]}
+        assert {find.figures.code for find in search(n, algorithm="exhaustive", keep=0).proven} == optimal
+
+
+def test_other_objectives_beat_their_baselines():
+    capped = search(59, max_loss=1, seed=0, target=21.35, max_states=10**7).best.figures
+    assert capped.scr > 21.34 and capped.snr_loss_db <= 1
+    four = search(59, alphabet=4, seed=0, target=50.85, max_states=10**7).best.figures
+    assert four.scr > 50.85
+    assert np.allclose(four.code.chips**4, 1)
+    refined, plain = (
+        search(32, alphabet="continuous", seed=0, generations=10, refine=refine) for refine in (True, False)
+    )
+    assert refined.best.figures.scr > 135 > 2 * plain.best.figures.scr
+
+
+def test_a_stop_abandons_a_long_generation_and_offers_no_checkpoint():
+    control = Control()
+    running = Search(SearchConfig.of(1000, algorithm="random", population=10**6), Workers(2), control)
+    Timer(0.1, control.stop).start()
+    assert list(running) == []
+    assert (running.snapshot(), running.result().stop_reason) == (None, None)
+
+
+def test_an_unusable_checkpoint_falls_back_to_the_seed(monkeypatch):
+    config = SearchConfig.of(30, seed=0, generations=4)
+    half = Search(replace(config, budget=Budget(generations=2)))
+    list(half)
+    monkeypatch.setattr(snapshot, "FORMAT", snapshot.FORMAT + 1)
+    future = half.snapshot()
+    monkeypatch.undo()
+    for checkpoint in (future, future[:100], b"junk"):
+        again = Search.continued(config, Workers(), Control(), checkpoint)
+        assert [report.generation for report in again] == [1, 2, 3, 4]
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"algorithm": "gaseq", "alphabet": 4}, "cannot search alphabet 4: use memetic or random"),
+        ({"algorithm": "de"}, "cannot search alphabet binary"),
+        ({"algorithm": "gaseq", "init": ["++-"]}, "must have 20 chips, not 3"),
+        ({"algorithm": "memetic", "elites": 5}, "belongs to --algorithm gaseq"),
+        ({"population": 50, "elites": 50}, "from 0 to 49"),
+        ({"algorithm": "exhaustive", "init": [BARKER_13]}, "room for 0"),
+        ({"generations": 2.5}, "whole number"),
+    ],
+)
+def test_impossible_searches_say_why(options, message):
+    with pytest.raises(InputError, match=message):
+        search(20, **options)

@@ -1,0 +1,110 @@
+import csv
+import json
+import os
+import re
+import shutil
+import subprocess
+
+import numpy as np
+import pytest
+from openpyxl import load_workbook
+from scipy.io import loadmat
+
+from gaseq_core import GaseqError, design_filter
+from gaseq_core.codes.named import named_code
+from gaseq_core.files.filter_files import export_filter
+from gaseq_core.files.reading import read_file
+from gaseq_db import Board, Store, export, leaderboard
+from gaseq_db.boards.importing import import_readings
+from tests.support import GASEQ_59, store_text
+
+LABELS = ["=SUM(A1)", "-2+3", "@cmd", "'=quoted", "a|b_c & 100% [red]\\", 'two\nlines, "quoted"; é', "#1"]
+
+
+@pytest.fixture
+def labelled(tmp_path):
+    with Store(tmp_path / "labelled.db", with_shipped=False) as store:
+        for extra, label in enumerate(LABELS):
+            store_text(store, "+-" + "+" * (3 + extra), source=label)
+        yield leaderboard(store)
+
+
+@pytest.mark.parametrize("suffix", ["csv", "json", "xlsx", "mat", "npz"])
+@pytest.mark.parametrize(
+    "board",
+    [Board(range(2, 80)), Board([2]), Board(taps="3N"), Board(alphabet=4), Board(alphabet="continuous")],
+    ids=range(5),
+)
+def test_an_export_imports_as_the_same_codes(store, tmp_path, suffix, board):
+    codes = leaderboard(store, board, 2)
+    export(codes, tmp_path / f"board.{suffix}")
+    reading = read_file(tmp_path / f"board.{suffix}")
+    for entry, stored in zip(reading.accepted(), codes, strict=True):
+        assert (entry.code.alphabet, entry.taps, entry.source) == (
+            stored.figures.code.alphabet,
+            stored.figures.taps,
+            stored.provenance.source,
+        )
+        assert entry.code.chips == pytest.approx(stored.figures.code.chips, abs=1e-12)
+    summary = import_readings(store, [reading])
+    assert (summary.new, summary.records, reading.warnings) == (0, 0, [])
+
+
+@pytest.mark.parametrize("suffix", ["csv", "json", "xlsx", "mat", "npz"])
+def test_users_text_comes_back_unchanged(labelled, tmp_path, suffix):
+    export(labelled, tmp_path / f"board.{suffix}")
+    assert [entry.source for entry in read_file(tmp_path / f"board.{suffix}").accepted()] == LABELS
+
+
+def test_nothing_becomes_a_formula_or_markup(labelled, tmp_path):
+    for suffix in ("csv", "xlsx", "md", "tex"):
+        export(labelled, tmp_path / f"board.{suffix}")
+    with (tmp_path / "board.csv").open(newline="", encoding="utf-8") as file:
+        rows = list(csv.DictReader(file))
+    assert all(row["code"].startswith("0x") and row["source"][0] not in "=+-@" for row in rows)
+    assert {cell.data_type for row in load_workbook(tmp_path / "board.xlsx").active for cell in row} <= {"s", "n", "b"}
+    markdown = (tmp_path / "board.md").read_text().splitlines()
+    assert len(markdown) == 2 + len(LABELS)
+    assert len({len(re.findall(r"(?<!\\)\|", line)) for line in markdown}) == 1
+    assert r"a\textbar{}b\_c \& 100\% {[}red{]}\textbackslash{}" in (tmp_path / "board.tex").read_text()
+
+
+def test_a_failed_export_leaves_the_old_file(labelled, tmp_path, monkeypatch):
+    def full_disk(_):
+        raise OSError(28, "No space left on device")
+
+    (tmp_path / "out").mkdir()
+    (tmp_path / "out" / "board.csv").write_text("old")
+    monkeypatch.setattr(os, "fsync", full_disk)
+    with pytest.raises(GaseqError, match="No space"):
+        export(labelled, tmp_path / "out" / "board.csv")
+    assert {path.name: path.read_text() for path in (tmp_path / "out").iterdir()} == {"board.csv": "old"}
+
+
+def test_every_filter_file_holds_the_same_taps(tmp_path):
+    design = design_filter(GASEQ_59, 64)
+    readers = {
+        "txt": np.loadtxt,
+        "npy": np.load,
+        "csv": lambda path: np.genfromtxt(path, delimiter=",", names=True)["tap"],
+        "json": lambda path: json.loads(path.read_text())["filter"],
+        "mat": lambda path: loadmat(path)["filter"].ravel(),
+    }
+    for suffix, read in readers.items():
+        export_filter(design, tmp_path / f"filter.{suffix}")
+        assert list(read(tmp_path / f"filter.{suffix}")) == design.coefficients.tolist()
+    for suffix in ("json", "mat"):
+        assert [str(entry.code) for entry in read_file(tmp_path / f"filter.{suffix}").accepted()] == [GASEQ_59]
+
+
+@pytest.mark.skipif(not shutil.which("cc"), reason="there is no C compiler")
+@pytest.mark.parametrize(("name", "bits"), [("gaseq:59", None), ("gaseq:59", 12), ("p4:16", 20)])
+def test_the_c_header_compiles_to_the_same_taps(tmp_path, name, bits):
+    design = design_filter(named_code(name), bits=bits)
+    export_filter(design, tmp_path / "filter.h")
+    (tmp_path / "main.c").write_text(
+        '#include <stdio.h>\n#include "filter.h"\n'
+        'int main(void) { for (int i = 0; i < GASEQ_FILTER_LENGTH; i++) printf("%.17g ", (double)gaseq_filter[i]); }\n'
+    )
+    subprocess.run(["cc", "-std=c99", "-Werror", "main.c", "-o", "main"], check=True)
+    assert list(map(float, subprocess.check_output(["./main"]).split())) == design.coefficients.real.tolist()

@@ -1,0 +1,195 @@
+"""Signals, crashes, sharing and awkward surroundings, with real processes."""
+
+import json
+import os
+import pty
+import random
+import re
+import resource
+import select
+import signal
+import sqlite3
+import subprocess
+import termios
+import time
+from contextlib import closing, suppress
+
+import pytest
+
+from gaseq_core import Code, SearchConfig, search
+from gaseq_core.engine.control import Control
+from gaseq_core.workers import Workers
+from gaseq_db import Board, Store, leaderboard, list_runs
+from gaseq_db.runs import recorder
+from gaseq_db.runs.claims import claim_new
+from gaseq_db.runs.searching import run_claimed
+from tests.support import BARKER_13, COMMAND, essence, finish, read_until, start, wait_for
+
+SLOW_CLIMB = ("search", 300, "--algorithm", "gaseq", "--population", 2000, "--elites", 400, "--format", "json")
+# `make crash-test` raises this to 100.
+KILLS = int(os.environ.get("GASEQ_TEST_KILLS", "3"))
+
+
+@pytest.fixture(autouse=True, scope="module")
+def compiled():
+    for algorithm in ("gaseq", "memetic"):
+        search(9, algorithm=algorithm, generations=1)
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP], ids=lambda number: number.name)
+def test_a_signal_saves_the_run_and_it_resumes_to_the_unbroken_result(number, db, gaseq):
+    process = start("search", 120, "--seed", 4, "--generations", 10**6, "--format", "json", "--db", db)
+    read_until(process.stderr, "generation")
+    assert gaseq("resume", 1).err.startswith("error: run 1 is already running")
+    process.send_signal(number)
+    stopped = finish(process)
+    run = json.loads(stopped.out)
+    assert (stopped.status, run["status"]) == (130, "interrupted")
+    assert f"gaseq resume 1 --db {db}" in stopped.err
+    more = ("--generations", run["generations"] + 3, "--format", "json")
+    assert essence(gaseq("resume", 1, *more).json) == essence(gaseq("search", 120, "--seed", 4, *more).json)
+
+
+def test_a_signal_ends_a_generation_that_would_take_hours(db, gaseq):
+    process = start("search", 1024, "--algorithm", "random", "--population", 10**6, "--taps", "3N")
+    read_until(process.stderr, "run 1")
+    time.sleep(1.5)
+    process.terminate()
+    assert finish(process, timeout=60).status == 130
+    assert gaseq("runs", "--format", "json").json[0]["status"] == "interrupted"
+
+
+@pytest.mark.parametrize("seed", range(KILLS))
+def test_a_kill_loses_no_announced_code(seed, db, gaseq):
+    process, chance = start(*SLOW_CLIMB, "--seed", seed, "--generations", 10**6), random.Random(seed)
+    early = seed % 5 == 4  # during start-up, or while the database is being created
+    if early:
+        db.unlink()
+    told = "" if early else read_until(process.stderr, "generation")
+    time.sleep(chance.uniform(0, 2 if early else 0.6))
+    process.kill()
+    told += process.stderr.read()
+    finish(process)
+    with closing(sqlite3.connect(db)) as connection:
+        assert connection.execute("PRAGMA integrity_check").fetchall() == [("ok",)]
+    with Store(db) as store:
+        stored = {code.figures.code for code in leaderboard(store, Board([300]), None)}
+        runs = list_runs(store)
+    assert {Code.of(text) for text in re.findall(r"[-+]{300}", told)} <= stored
+    assert [run.status for run in runs] == ["interrupted"] or (early and not runs)
+    if runs and seed < 3:
+        more = ("--generations", runs[0].generations + 30, "--format", "json")
+        assert essence(gaseq("resume", 1, *more).json) == essence(gaseq(*SLOW_CLIMB, "--seed", seed, *more).json)
+
+
+def test_eight_searches_share_a_database_that_does_not_exist_yet(new_target):
+    options = ("--algorithm", "gaseq", "--generations", 15, "--population", 500, "--elites", 50, "--format", "json")
+    processes = [start("search", 12 + seed % 2, "--seed", seed, *options, "--db", new_target) for seed in range(8)]
+    with Store(new_target) as store:
+        while any(process.poll() is None for process in processes):
+            assert len(leaderboard(store)) == 255
+            time.sleep(0.2)
+        results = [finish(process) for process in processes]
+        assert not any("warning" in result.err for result in results)
+        assert sorted(result.json["run_id"] for result in results) == list(range(1, 9))
+        assert {run.status for run in list_runs(store)} == {"finished"}
+        codes = [stored.figures.code for stored in leaderboard(store, Board([12, 13]), None)]
+        assert len(codes) == len(set(codes))
+        with store.read() as connection:
+            counts = connection.exec_driver_sql("SELECT count(*) FROM discoveries WHERE run_id > 0 GROUP BY run_id")
+            assert [count >= 100 for (count,) in counts] == [True] * 8
+
+
+def test_a_full_disk_still_prints_and_saves_the_codes(db, gaseq, tmp_path):
+    def limit_file_size():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (150_000, 150_000))
+
+    result = finish(start(*SLOW_CLIMB, "--seed", 0, "--generations", 40, "--keep", 20, preexec_fn=limit_file_size))
+    best = json.loads(result.out)["best"]
+    assert result.status == 1 and f"not stored: SCR {best['scr']:.6f}  {best['code']}" in result.err
+    (rescue,) = tmp_path.glob("gaseq-rescue-*.json")
+    assert gaseq("import", rescue).status == 0
+    assert gaseq("best", 300, "--format", "json").json["code"] == best["code"]
+
+
+@pytest.mark.parametrize("released", [True, False])
+def test_a_lock_delays_saving_but_never_the_result(store, db, monkeypatch, released):
+    monkeypatch.setattr(recorder, "_LOCK_PATIENCE", 0.1)
+    config, failures = SearchConfig.of(300, algorithm="gaseq", population=100, elites=9, generations=9, keep=5), []
+    claim = claim_new(store, config)
+    with closing(sqlite3.connect(db)) as rival:
+
+        def on_report(report, failure):
+            failures.append(failure)
+            if released and report.generation == 8:
+                rival.rollback()
+
+        rival.execute("BEGIN IMMEDIATE")
+        outcome = run_claimed(store, claim, Workers(), Control(), on_report)
+    assert "stays locked" in failures[0]
+    kept = leaderboard(store, Board([300]), 5) if released else outcome.unsaved
+    assert (outcome.failure is None, len(kept), kept[0].figures) == (released, 5, outcome.run.best.figures)
+
+
+@pytest.mark.parametrize("how", ["q", "ctrl-c", "terminate", "hang-up"])
+def test_the_dashboard_saves_and_restores_the_terminal(how, db, gaseq):
+    controller, terminal = pty.openpty()
+    settings = termios.tcgetattr(terminal)
+    process = subprocess.Popen(
+        [*COMMAND, "search", "100", "--time", "600"], preexec_fn=lambda: os.login_tty(terminal), close_fds=True
+    )
+    screen = bytearray()
+
+    def has_shown(text):
+        with suppress(OSError):
+            while select.select([controller], [], [], 0.02)[0] and (data := os.read(controller, 65536)):
+                screen.extend(data)
+        return text in screen
+
+    try:
+        wait_for(lambda: has_shown(b"Hamming"))
+        if how == "hang-up":
+            os.close(controller)
+        else:
+            process.terminate() if how == "terminate" else os.write(controller, b"q" if how == "q" else b"\x03")
+            wait_for(lambda: has_shown(b"gaseq resume 1"), timeout=30)
+            assert screen.rindex(b"\x1b[?1049l") > screen.rindex(b"\x1b[?1049h")  # back from the alternate screen
+            assert termios.tcgetattr(terminal) == settings
+        assert process.wait(30) == 130
+    finally:
+        process.kill()
+    (run,) = gaseq("runs", "--format", "json").json
+    assert (run["status"], len(gaseq("leaderboard", 100, "--top", 50, "--format", "json").json)) == ("interrupted", 50)
+
+
+def test_pipes_and_an_ascii_locale(db, gaseq):
+    gaseq("import", "+" * 300, "--source", "Zoë")
+    plain = os.environ | {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0", "NO_COLOR": "1"}
+    best = finish(start("best", 300, env=plain))
+    assert best.status == 0 and "Zo\\xeb" in best.out and "\x1b" not in best.out
+    piped = subprocess.run(
+        [*COMMAND, "eval", "-", "--format", "json"],
+        input=BARKER_13.replace("-", "−").encode(),
+        capture_output=True,
+        env=plain,
+    )
+    assert json.loads(piped.stdout)[0]["code"] == BARKER_13
+    process = start("leaderboard", "--format", "json")
+    process.stdout.close()
+    assert process.stderr.read() == ""
+    process.wait()
+
+
+def test_no_writable_cache_and_no_vector_instructions(db):
+    bare = os.environ | {"NUMBA_CPU_NAME": "generic", "NUMBA_CACHE_DIR": "/dev/null/cache", "HOME": "/dev/null/home"}
+    run = finish(start("search", 14, "--algorithm", "exhaustive", "--format", "json", env=bare)).json
+    assert run["best"]["scr"] == pytest.approx(26.606370)
+
+
+def test_a_second_start_compiles_nothing():
+    script = (
+        "from numba.core import event; import gaseq_core\n"
+        "with event.install_recorder('numba:compile') as compiled: gaseq_core.search(70, generations=20)\n"
+        "print(len(compiled.buffer))"
+    )
+    assert subprocess.check_output([COMMAND[0], "-c", script], text=True) == "0\n"
