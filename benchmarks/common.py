@@ -17,7 +17,7 @@ import numpy as np
 from scipy.linalg import solve_toeplitz
 
 from gaseq_core.arrays import Array
-from gaseq_core.codes.figures import pad
+from gaseq_core.codes.correlation import pad
 
 GASEQ = [sys.executable, "-m", "gaseq"]
 

@@ -85,6 +85,7 @@ class SearchConfig:
         seed: int | None = None,
         taps: Taps = None,
         alphabet: str | int = BINARY,
+        loss: float | None = None,
         max_loss: float | None = None,
         generations: int | None = None,
         seconds: float | None = None,
@@ -96,7 +97,7 @@ class SearchConfig:
     ) -> "SearchConfig":
         """Validate plain options, fill in the algorithm's defaults, and draw a seed if there is none."""
         check_integer("N", n, MIN_LENGTH, MAX_SEARCH_LENGTH)
-        objective = Objective.of(n, taps, alphabet, max_loss)
+        objective = Objective.of(n, taps, alphabet, max_loss, loss)
         given = {name: value for name, value in hyperparameters.items() if value is not None}
         chosen = _hyperparameters(algorithm or default_algorithm(objective.alphabet, given), given)
         budget = Budget(generations, seconds, max_states, target)

@@ -3,14 +3,16 @@
 import math
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Protocol
 
 import numpy as np
 
 from gaseq_core.arrays import Array
 from gaseq_core.codes.code import Code, CodeLike, alphabet_name, chips_of
-from gaseq_core.codes.objective import Objective, Taps, resolve_taps
+from gaseq_core.codes.correlation import autocorrelation, correlate, pad
+from gaseq_core.codes.loading import excess_noise, solve_filters
+from gaseq_core.codes.objective import Objective, Taps, check_losses, resolve_taps
 
 # Scores closer than this, relatively, are equal but for rounding.
 TIE = 1e-10
@@ -20,7 +22,10 @@ _NO_SIDELOBES = 1e-300
 
 @dataclass(frozen=True, slots=True)
 class Figures:
-    """A code, and how it performs under a filter of `taps` taps."""
+    """A code, and how it performs under a filter of `taps` taps.
+
+    `loss` is the budget in dB that the filter was held to, if any, and `loading` what that added to its diagonal.
+    """
 
     code: Code
     taps: int
@@ -28,6 +33,8 @@ class Figures:
     snr_loss_db: float
     psl_db: float
     energy: float
+    loss: float | None = None
+    loading: float = 0.0
 
     @property
     def isl_db(self) -> float:
@@ -39,7 +46,7 @@ class Figures:
 
     @property
     def objective(self) -> Objective:
-        return Objective(self.code.n, self.taps, self.code.alphabet)
+        return Objective(self.code.n, self.taps, self.code.alphabet, loss=self.loss)
 
     def to_json(self) -> dict[str, Any]:
         """Scripts depend on these keys: add to them, and never rename them."""
@@ -56,6 +63,8 @@ class Figures:
             "merit_factor": self.merit_factor,
             "taps": self.taps,
             "alphabet": alphabet_name(code.alphabet),
+            "loss": self.loss,
+            "loading": self.loading if self.loading < math.inf else None,
         }
 
 
@@ -85,60 +94,26 @@ def pareto_front(points: Sequence[tuple[float, float]]) -> list[tuple[float, flo
     return front
 
 
-def pad(chips: Array, taps: int) -> Array:
-    """Centre chips in a filter's span. An odd zero goes behind."""
-    n = chips.shape[-1]
-    padded = np.zeros((*chips.shape[:-1], taps), chips.dtype)
-    padded[..., (taps - n) // 2 :][..., :n] = chips
-    return padded
-
-
-def correlate(signals: Array, weights: Array) -> Array:
-    """The output of each filter for each signal, at all 2L - 1 delays, with zero delay in the middle."""
-    taps = signals.shape[-1]
-    size = 1 << (2 * taps - 1).bit_length()
-    matched = weights[..., ::-1].conj()
-    if np.iscomplexobj(signals) or np.iscomplexobj(weights):
-        return np.fft.ifft(np.fft.fft(signals, size) * np.fft.fft(matched, size))[..., : 2 * taps - 1]
-    return np.fft.irfft(np.fft.rfft(signals, size) * np.fft.rfft(matched, size), size)[..., : 2 * taps - 1]
-
-
-def autocorrelation(chips: Array) -> Array:
-    """Lags 0 to N - 1, exact for binary chips."""
-    lags = correlate(chips, chips)[..., chips.shape[-1] - 1 :]
-    return lags if np.iscomplexobj(chips) else np.rint(lags)
-
-
-def solve_filters(chips: Array, taps: int, loading: float = 0.0) -> Array:
-    """x = (T + loading·I)⁻¹s for each row of chips."""
-    from scipy.linalg import solve_toeplitz  # slow to import, and a query needs none of it
-
-    columns = np.zeros((len(chips), taps), chips.dtype)
-    columns[:, : chips.shape[1]] = autocorrelation(chips)
-    columns[:, 0] = chips.shape[1] + loading
-    problems = zip(columns, pad(chips, taps), strict=True)
-    return np.array([solve_toeplitz(column, signal, check_finite=False) for column, signal in problems])
-
-
 def measure(codes: Sequence[Code], chips: Array, weights: Array) -> list[Figures]:
     """The figures of each code under its row of `weights`.
 
     SCR comes from the sidelobes themselves. Unlike q / (1 - q), that does not cancel when the SCR is high.
     """
-    n, taps = chips.shape[1], weights.shape[1]
+    taps = weights.shape[1]
     power = np.abs(correlate(pad(chips, taps), weights)) ** 2
     peak = np.maximum(power[:, taps - 1], _NO_SIDELOBES)
     power[:, taps - 1] = _NO_SIDELOBES
     ratio = peak / power.sum(axis=1)
-    loss = np.maximum(10 * np.log10((np.abs(weights) ** 2).sum(axis=1) * n / peak), 0.0)
+    loss = np.log1p(excess_noise(pad(chips, taps), weights)) * (10 / math.log(10))
     psl = 10 * np.log10(power.max(axis=1) / peak)
     energy = (np.abs(autocorrelation(chips)[:, 1:]) ** 2).sum(axis=1)
     rows = np.column_stack([ratio, loss, psl, energy]).tolist()
     return [Figures(code, taps, *row) for code, row in zip(codes, rows, strict=True)]
 
 
-def evaluate_many(codes: Sequence[Code], taps: Taps = None) -> list[Figures]:
+def evaluate_many(codes: Sequence[Code], taps: Taps = None, *, loss: float | None = None) -> list[Figures]:
     """The figures of each code under its best filter. The codes may differ in length and alphabet."""
+    check_losses(loss)
     groups = defaultdict(list)
     for index, code in enumerate(codes):
         groups[code.n, code.alphabet].append(index)
@@ -150,33 +125,38 @@ def evaluate_many(codes: Sequence[Code], taps: Taps = None) -> list[Figures]:
             batch = indices[start : start + step]
             members = [codes[index] for index in batch]
             chips = chips_of(np.array([code.values for code in members]), alphabet)
-            found.update(zip(batch, measure(members, chips, solve_filters(chips, count)), strict=True))
+            weights, loadings = solve_filters(chips, count, loss)
+            for index, figures, loading in zip(batch, measure(members, chips, weights), loadings.tolist(), strict=True):
+                found[index] = figures if loss is None else replace(figures, loss=loss, loading=loading)
     return [found[index] for index in range(len(codes))]
 
 
-def evaluate(code: CodeLike, taps: Taps = None) -> Figures:
-    """Every figure of a code under its best filter of `taps` taps: N by default, a number, or `"3N"`."""
-    return evaluate_many([Code.of(code)], taps)[0]
+def evaluate(code: CodeLike, taps: Taps = None, *, loss: float | None = None) -> Figures:
+    """Every figure of a code under its best filter of `taps` taps: N by default, a number, or `"3N"`.
+
+    With `loss`, that is the best filter that loses at most so many dB of SNR, and 0 gives the matched filter.
+    """
+    return evaluate_many([Code.of(code)], taps, loss=loss)[0]
 
 
-def scr(code: CodeLike, taps: Taps = None) -> float:
+def scr(code: CodeLike, taps: Taps = None, *, loss: float | None = None) -> float:
     """The signal-to-clutter ratio under the best filter, as a linear power ratio."""
-    return evaluate(code, taps).scr
+    return evaluate(code, taps, loss=loss).scr
 
 
-def snr_loss_db(code: CodeLike, taps: Taps = None) -> float:
+def snr_loss_db(code: CodeLike, taps: Taps = None, *, loss: float | None = None) -> float:
     """What the best filter loses against noise, compared with the matched filter."""
-    return evaluate(code, taps).snr_loss_db
+    return evaluate(code, taps, loss=loss).snr_loss_db
 
 
-def psl_db(code: CodeLike, taps: Taps = None) -> float:
+def psl_db(code: CodeLike, taps: Taps = None, *, loss: float | None = None) -> float:
     """The highest sidelobe's power over the main lobe's, under the best filter."""
-    return evaluate(code, taps).psl_db
+    return evaluate(code, taps, loss=loss).psl_db
 
 
-def isl_db(code: CodeLike, taps: Taps = None) -> float:
+def isl_db(code: CodeLike, taps: Taps = None, *, loss: float | None = None) -> float:
     """The summed sidelobe power over the main lobe's, under the best filter."""
-    return evaluate(code, taps).isl_db
+    return evaluate(code, taps, loss=loss).isl_db
 
 
 def merit_factor(code: CodeLike) -> float:

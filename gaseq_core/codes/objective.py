@@ -1,7 +1,7 @@
 """What a search maximises, and what a leaderboard ranks."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from gaseq_core.codes.code import BINARY, CONTINUOUS, alphabet_name, parse_alphabet
 from gaseq_core.errors import InputError, check_integer, check_positive, excerpt
@@ -32,28 +32,45 @@ def resolve_taps(taps: Taps, n: int) -> int:
     return count
 
 
+def check_losses(loss: float | None, max_loss: float | None = None) -> None:
+    if loss is not None and max_loss is not None:
+        raise InputError(f"give loss ({loss}) or max-loss ({max_loss}), not both")
+    for name, decibels in (("loss", loss), ("max-loss", max_loss)):
+        if decibels is not None:
+            check_positive(name, decibels, or_zero=True)
+
+
 @dataclass(frozen=True, slots=True)
 class Objective:
-    """The SCR of `n` chips under the best filter of `taps` taps, among codes that lose at most `max_loss` dB."""
+    """The SCR of `n` chips under the best filter of `taps` taps that loses at most `loss` dB of SNR.
+
+    `max_loss` is a cap instead: it admits only the codes whose best filter of all loses no more than that.
+    """
 
     n: int
     taps: int
     alphabet: int = BINARY
     max_loss: float | None = None
+    loss: float | None = None
 
     def __post_init__(self) -> None:
-        if self.max_loss is not None:
-            check_positive("max-loss", self.max_loss, or_zero=True)
+        check_losses(self.loss, self.max_loss)
 
     @staticmethod
-    def of(n: int, taps: Taps = None, alphabet: str | int = BINARY, max_loss: float | None = None) -> "Objective":
+    def of(
+        n: int,
+        taps: Taps = None,
+        alphabet: str | int = BINARY,
+        max_loss: float | None = None,
+        loss: float | None = None,
+    ) -> "Objective":
         check_integer("N", n, MIN_LENGTH, MAX_LENGTH)
-        return Objective(int(n), resolve_taps(taps, int(n)), parse_alphabet(alphabet), max_loss)
+        return Objective(int(n), resolve_taps(taps, int(n)), parse_alphabet(alphabet), max_loss, loss)
 
     @property
     def is_plain(self) -> bool:
-        """Whether this is the paper's problem: binary chips, N taps and no cap."""
-        return self.alphabet == BINARY and self.taps == self.n and self.max_loss is None
+        """Whether this is the paper's problem: binary chips, N taps and no limit on loss."""
+        return self.alphabet == BINARY and self.taps == self.n and self.max_loss is None and self.loss is None
 
     @property
     def reversible(self) -> bool:
@@ -65,7 +82,7 @@ class Objective:
 
     def at_length(self, n: int) -> "Objective":
         """The same problem for another length, with as many spare taps."""
-        return Objective(n, self.taps + n - self.n, self.alphabet, self.max_loss)
+        return replace(self, n=n, taps=self.taps + n - self.n)
 
     def __str__(self) -> str:
         parts = [f"N={self.n}"]
@@ -76,5 +93,7 @@ class Objective:
                 "continuous phases" if self.alphabet == CONTINUOUS else f"{alphabet_name(self.alphabet)} phases"
             )
         if self.max_loss is not None:
-            parts.append(f"loss ≤ {self.max_loss:g} dB")
+            parts.append(f"unloaded loss ≤ {self.max_loss:g} dB")
+        if self.loss is not None:
+            parts.append(f"loss ≤ {self.loss:g} dB")
         return ", ".join(parts)

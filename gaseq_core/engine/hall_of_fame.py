@@ -9,7 +9,7 @@ from gaseq_core.algorithms.base import State
 from gaseq_core.algorithms.scoring import to_values
 from gaseq_core.arrays import Array
 from gaseq_core.codes.code import CONTINUOUS, Code
-from gaseq_core.codes.figures import TIE, Figures, beats, evaluate_many
+from gaseq_core.codes.figures import TIE, Figures, beats, evaluate, evaluate_many
 from gaseq_core.codes.objective import Objective
 from gaseq_core.codes.symmetry import SIGNATURE_TOLERANCE, canonical_codes, find_twin, signature
 from gaseq_core.engine.reports import Find
@@ -116,7 +116,7 @@ class HallOfFame:
 
     def _finds(self, codes: list[Code]) -> list[Find]:
         unscored = [code for code in codes if self._entries[code].figures is None]
-        for figures in evaluate_many(unscored, self._objective.taps):
+        for figures in evaluate_many(unscored, self._objective.taps, loss=self._objective.loss):
             self._entries[figures.code].figures = figures
         entries = (self._entries[code] for code in codes)
         finds = [Find(entry.figures, *entry.moment) for entry in entries if entry.figures]
@@ -146,4 +146,5 @@ class HallOfFame:
         self._rank()
         if state["best"]:
             digits, *moment = state["best"]
-            self.best = Find(evaluate_many([Code(bytes.fromhex(digits), alphabet)], self._objective.taps)[0], *moment)
+            code = Code(bytes.fromhex(digits), alphabet)
+            self.best = Find(evaluate(code, self._objective.taps, loss=self._objective.loss), *moment)

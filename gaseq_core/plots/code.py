@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from gaseq_core.codes.figures import pad
+from gaseq_core.codes.correlation import pad
 from gaseq_core.plots.board import Points, draw_trade_off
 from gaseq_core.plots.saving import new_figure
 from gaseq_core.receiver.filters import Filter

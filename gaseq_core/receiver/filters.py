@@ -1,17 +1,16 @@
 """Designing a code's filter: the best one, one within a noise budget, and its quantised form."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from gaseq_core.arrays import Array
 from gaseq_core.codes.code import Code, CodeLike
-from gaseq_core.codes.figures import Figures, measure, pad, solve_filters
+from gaseq_core.codes.correlation import pad
+from gaseq_core.codes.figures import Figures, measure
+from gaseq_core.codes.loading import solve_filters
 from gaseq_core.codes.objective import Objective, Taps
 from gaseq_core.errors import InputError, check_integer
-
-_BISECTIONS = 48
-_LOADING_DECADES = 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,39 +36,16 @@ class Filter:
         return self.figures.taps - 1 - (self.figures.taps - self.figures.code.n) // 2
 
 
-def _figures(code: Code, weights: Array) -> Figures:
-    return measure([code], code.chips[None], weights[None])[0]
+def _weights(code: Code, objective: Objective) -> tuple[Array, float]:
+    """Scaled so that xᴴs = 1, and their loading."""
+    (weights,), (loading,) = solve_filters(code.chips[None], objective.taps, objective.loss)
+    return weights / np.vdot(weights, pad(code.chips, objective.taps)).real, float(loading)
 
 
-def _weights(code: Code, taps: int, loading: float) -> Array:
-    """Scaled so that xᴴs = 1. Infinite loading gives the matched filter."""
-    signal = pad(code.chips, taps)
-    weights = signal if loading == np.inf else solve_filters(code.chips[None], taps, loading)[0]
-    scaled: Array = weights / np.vdot(weights, signal).real
-    return scaled
-
-
-def best_filter(code: CodeLike, taps: Taps = None) -> Array:
-    """The weights x that maximise the SCR, in the order of the chips and scaled so that xᴴs = 1."""
+def best_filter(code: CodeLike, taps: Taps = None, *, loss: float | None = None) -> Array:
+    """The weights x that maximise the SCR within `loss` dB, in the order of the chips and scaled so that xᴴs = 1."""
     given = Code.of(code)
-    return _weights(given, Objective.of(given.n, taps).taps, 0.0)
-
-
-def _least_loading(code: Code, objective: Objective) -> float:
-    """Loading trades SCR for SNR monotonically, so the least that meets the cap is the best."""
-
-    def meets_cap(loading: float) -> bool:
-        return objective.allows(_figures(code, _weights(code, objective.taps, loading)).snr_loss_db)
-
-    if meets_cap(0.0):
-        return 0.0
-    low, high = code.n * 10.0**-_LOADING_DECADES, code.n * 10.0**_LOADING_DECADES
-    if not objective.max_loss or not meets_cap(high):
-        return np.inf
-    for _ in range(_BISECTIONS):
-        middle = (low * high) ** 0.5
-        low, high = (low, middle) if meets_cap(middle) else (middle, high)
-    return float(high)
+    return _weights(given, Objective.of(given.n, taps, loss=loss))[0]
 
 
 def _quantise(weights: Array, bits: int) -> Array:
@@ -80,19 +56,24 @@ def _quantise(weights: Array, bits: int) -> Array:
 
 
 def design_filter(
-    code: CodeLike, taps: Taps = None, *, max_loss: float | None = None, bits: int | None = None
+    code: CodeLike,
+    taps: Taps = None,
+    *,
+    loss: float | None = None,
+    max_loss: float | None = None,
+    bits: int | None = None,
 ) -> Filter:
-    """The best filter that loses at most `max_loss` dB of SNR, by diagonal loading, then rounded to `bits` bits."""
+    """The best filter that loses at most `loss` dB of SNR, rounded to `bits` bits. `max_loss` is the same as `loss`."""
     given = Code.of(code)
-    objective = Objective.of(given.n, taps, given.alphabet, max_loss)
+    objective = Objective.of(given.n, taps, given.alphabet, loss=max_loss if loss is None else loss)
     if bits is not None:
         check_integer("bits", bits, 2, 32)
-    loading = _least_loading(given, objective)
-    weights, scale = _weights(given, objective.taps, loading), 1.0
+    (weights, loading), scale = _weights(given, objective), 1.0
     if bits is not None:
         weights = _quantise(weights, bits)
         peak = abs(np.vdot(weights, pad(given.chips, objective.taps)))
         if peak == 0:
             raise InputError(f"{bits} bits are too few to pass this code's echo at all")
         scale = float(1 / peak)
-    return Filter(weights[::-1].conj(), _figures(given, weights * 1.0), scale, bits, loading)
+    (figures,) = measure([given], given.chips[None], weights[None] * 1.0)
+    return Filter(weights[::-1].conj(), replace(figures, loss=objective.loss, loading=loading), scale, bits, loading)

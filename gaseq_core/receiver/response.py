@@ -6,7 +6,7 @@ import numpy as np
 
 from gaseq_core.arrays import Array
 from gaseq_core.codes.code import Code
-from gaseq_core.codes.figures import correlate, pad
+from gaseq_core.codes.correlation import correlate, pad
 
 FLOOR_DB = -150.0
 

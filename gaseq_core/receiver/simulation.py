@@ -7,7 +7,8 @@ import numpy as np
 
 from gaseq_core.arrays import Array
 from gaseq_core.codes.code import Code
-from gaseq_core.codes.figures import measure, pad
+from gaseq_core.codes.correlation import pad
+from gaseq_core.codes.figures import measure
 from gaseq_core.errors import InputError, check_integer
 from gaseq_core.limits import MAX_SEED
 

@@ -15,7 +15,7 @@ import typer
 from gaseq_core.errors import GaseqError, InputError
 from gaseq_core.version import VERSION
 from gaseq_db.store import Store
-from gaseq_tui.cli import codes, query, search, study, sweep, workbench
+from gaseq_tui.cli import codes, evaluate, maintenance, query, search, study, sweep, workbench
 from gaseq_tui.cli.options import Database
 from gaseq_tui.cli.output import has_terminal, tell
 from gaseq_tui.cli.signals import INTERRUPTED, interrupt_on_signals
@@ -29,8 +29,9 @@ def _register(panel: str, *commands: Callable[..., None]) -> None:
 
 
 _register("Search", search.search, search.resume, sweep.sweep, study.study)
-_register("Leaderboard", query.best, query.leaderboard, query.runs, query.export, codes.import_, query.verify)
-_register("One code", codes.eval_, workbench.filter_, workbench.plot, workbench.simulate)
+_register("Leaderboard", *query.COMMANDS, codes.import_)
+_register("One code", evaluate.eval_, workbench.filter_, workbench.plot, workbench.simulate)
+_register("Database", *maintenance.COMMANDS)
 
 
 @app.callback(invoke_without_command=True)

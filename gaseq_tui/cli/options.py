@@ -36,7 +36,11 @@ Scheduler = Annotated[
     str | None, Option(metavar="ADDRESS|local", help="Run on a Dask cluster, or start one on loopback.")
 ]
 Taps = Annotated[str | None, _objective(metavar="L", help="The filter's length: a number, or 3N. Default: N.")]
-MaxLoss = Annotated[float | None, _objective(metavar="DB", help="The most SNR that the filter may lose.")]
+Loss = Annotated[
+    float | None,
+    _objective(metavar="DB", help="The most SNR that the filter may lose; 0 is the matched filter. Default: no limit."),
+]
+MaxLoss = Annotated[float | None, _objective(metavar="DB", hidden=True)]
 Alphabet = Annotated[
     str, _objective(metavar="binary|continuous|Q", help="The phases that chips may take. Default: binary.")
 ]

@@ -1,16 +1,16 @@
-"""Commands that read the store: best, leaderboard, runs, export and verify."""
+"""Commands that read the store: best, leaderboard, runs and export."""
 
 from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Exit, Option
+from typer import Argument, Option
 
 from gaseq_core.codes.objective import Objective
 from gaseq_core.errors import check_integer
 from gaseq_core.files import code_tables
 from gaseq_core.files.atomic import format_from_suffix
-from gaseq_db.boards import ranking, verification
+from gaseq_db.boards import ranking
 from gaseq_db.boards.board import Board, parse_lengths
 from gaseq_db.boards.choosing import require_best
 from gaseq_db.errors import NotFound
@@ -20,7 +20,7 @@ from gaseq_db.store import Store
 from gaseq_tui import wording
 from gaseq_tui.cli import views
 from gaseq_tui.cli.options import Database, Format, ObjectiveOptions, OutputFormat, with_option_groups
-from gaseq_tui.cli.output import emit, print_columns, tell
+from gaseq_tui.cli.output import tell
 
 _LENGTHS_HELP = "Such as 59, 60-100 or 13,59,100. Default: all."
 _NO_MATCH = "no stored code matches; `gaseq search` finds some"
@@ -97,19 +97,4 @@ def runs(
         views.show_runs(listed, form)
 
 
-def verify(db: Database = None, form: OutputFormat = None) -> None:
-    """Recompute every stored score in float64, and list any mismatch."""
-    with Store(db) as store:
-        checked, mismatches = verification.verify(store)
-
-    def as_table() -> None:
-        if mismatches:
-            rows = [[str(value) for value in asdict(mismatch).values()] for mismatch in mismatches]
-            print_columns(("Code id", "N", "Figure", "Stored", "Recomputed"), rows, 2)
-
-    emit(form, lambda: [asdict(mismatch) for mismatch in mismatches], as_table)
-    tell(
-        f"checked {wording.plural(checked, 'code')}: {len(mismatches) or 'no'} mismatch{'es' * (len(mismatches) != 1)}"
-    )
-    if mismatches:
-        raise Exit(1)
+COMMANDS = (best, leaderboard, runs, export)

@@ -20,7 +20,7 @@ _LARGEST_ID = 2**31 - 1
 
 
 def config_columns(config: SearchConfig) -> dict[str, Any]:
-    return asdict(config.objective) | {
+    return {name: getattr(config.objective, name) for name in ("n", "taps", "alphabet", "max_loss")} | {
         "algorithm": config.algorithm,
         "hyperparameters": asdict(config.hyperparameters),
         "budget": asdict(config.budget),
