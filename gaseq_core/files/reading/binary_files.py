@@ -2,46 +2,19 @@
 
 import io
 import math
-import struct
-import subprocess
-import sys
-import warnings
 import zipfile
-import zlib
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 
 from gaseq_core.errors import InputError
 from gaseq_core.files.reading.entries import Reading
+from gaseq_core.files.reading.guards import check_size, parsing
 from gaseq_core.files.reading.headerless import add_headerless
+from gaseq_core.files.reading.matlab import load_mat
 from gaseq_core.files.reading.nested import add_nested
 from gaseq_core.files.reading.rows import Row
 from gaseq_core.files.reading.tables import add_rows, find_header
-from gaseq_core.limits import MAX_FILE_BYTES
-
-_MAT_HEADER, _MAT_COMPRESSED = 128, 15
-
-
-def check_size(size: float, state: str = "") -> None:
-    if size > MAX_FILE_BYTES:
-        raise InputError(f"it is larger than the limit of {MAX_FILE_BYTES >> 20} MB{state}")
-
-
-@contextmanager
-def _parsing(kind: str) -> Iterator[None]:
-    """These libraries raise nearly every type of error on a damaged file."""
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            yield
-    except InputError:
-        raise
-    except Exception as error:
-        reason = str(error).partition("\n")[0][:100] or type(error).__name__
-        raise InputError(f"it is not a readable {kind} file ({reason})") from error
 
 
 def _load_array(data: bytes) -> Any:
@@ -56,7 +29,7 @@ def _load_array(data: bytes) -> Any:
 
 
 def add_npy(data: bytes, reading: Reading) -> None:
-    with _parsing(".npy"):
+    with parsing(".npy"):
         array = _load_array(data)
     add_nested(reading, "", array, is_json=False)
 
@@ -77,7 +50,7 @@ def _worksheets(data: bytes) -> list[list[Row]]:
 
 
 def _add_workbook(data: bytes, reading: Reading) -> None:
-    with _parsing("xlsx"):
+    with parsing("xlsx"):
         sheets = [rows for rows in _worksheets(data) if rows]
     headers = [find_header(rows, reading.options) for rows in sheets]
     for rows, header in zip(sheets, headers, strict=True):
@@ -91,7 +64,7 @@ def _add_workbook(data: bytes, reading: Reading) -> None:
 
 
 def add_zip(data: bytes, reading: Reading) -> None:
-    with _parsing("xlsx or .npz"), zipfile.ZipFile(io.BytesIO(data)) as archive:
+    with parsing("xlsx or .npz"), zipfile.ZipFile(io.BytesIO(data)) as archive:
         check_size(sum(member.file_size for member in archive.infolist()), " once unpacked")
         names = archive.namelist()
         arrays = {name.removesuffix(".npy"): _load_array(archive.read(name)) for name in names if name.endswith(".npy")}
@@ -103,34 +76,5 @@ def add_zip(data: bytes, reading: Reading) -> None:
         raise InputError("it is a zip archive but not xlsx or .npz: unpack it, or save it as one of those")
 
 
-def _check_unpacked_mat(data: bytes) -> None:
-    order, offset, total = "<" if data[126:128] == b"IM" else ">", _MAT_HEADER, 0
-    while offset + 8 <= len(data):
-        kind, size = struct.unpack_from(f"{order}II", data, offset)
-        pending, inflater = data[offset + 8 : offset + 8 + size], zlib.decompressobj()
-        while kind == _MAT_COMPRESSED and pending and not inflater.eof:
-            total += len(inflater.decompress(pending, 2**22))
-            pending = inflater.unconsumed_tail
-            check_size(total, " once unpacked")
-        offset += 8 + size
-
-
-def _check_mat_is_survivable(data: bytes) -> None:
-    """SciPy's reader trusts a file's type codes, and a damaged one can crash the process. A child goes first."""
-    trial = "import io, sys, scipy.io; scipy.io.loadmat(io.BytesIO(sys.stdin.buffer.read()))"
-    if subprocess.run([sys.executable, "-P", "-c", trial], input=data, capture_output=True).returncode not in (0, 1):
-        raise InputError("it is a damaged .mat file")
-
-
 def add_mat(data: bytes, reading: Reading) -> None:
-    from scipy.io import loadmat, whosmat
-
-    if data.startswith(b"MATLAB 7.3"):
-        raise InputError("it is a MATLAB 7.3 file, which is HDF5: save it with -v7")
-    with _parsing(".mat"):
-        if data.startswith(b"MATLAB"):
-            _check_unpacked_mat(data)
-        check_size(sum(math.prod(shape) for _, shape, _ in whosmat(io.BytesIO(data))), " once unpacked")
-        _check_mat_is_survivable(data)
-        variables = loadmat(io.BytesIO(data), simplify_cells=True)
-    add_nested(reading, "", {name: value for name, value in variables.items() if name[:2] != "__"}, is_json=False)
+    add_nested(reading, "", load_mat(data), is_json=False)

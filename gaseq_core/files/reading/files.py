@@ -6,10 +6,11 @@ import sys
 from pathlib import Path
 
 from gaseq_core.errors import InputError, excerpt
-from gaseq_core.files.reading.binary_files import add_mat, add_npy, add_zip, check_size
+from gaseq_core.files.reading.binary_files import add_mat, add_npy, add_zip
 from gaseq_core.files.reading.brackets import opens_list
 from gaseq_core.files.reading.entries import Reading, ReadOptions
 from gaseq_core.files.reading.fields import add_entry
+from gaseq_core.files.reading.guards import check_size
 from gaseq_core.files.reading.nested import add_nested, parse_json
 from gaseq_core.files.reading.text import add_text, decode
 from gaseq_core.limits import MAX_FILE_BYTES
