@@ -1,0 +1,105 @@
+"""The phases of codes that have names: the classical families, and single published codes."""
+
+import math
+import re
+from collections.abc import Callable
+from functools import reduce
+
+import numpy as np
+
+from gaseq_core.arrays import Array
+from gaseq_core.errors import InputError
+from gaseq_core.limits import check_length
+
+BARKER = {2: "+-", 3: "++-", 4: "++-+", 5: "+++-+", 7: "+++--+-", 11: "+++---+--+-", 13: "+++++--++-+-+"}
+
+_PUBLISHED_AT_59 = {
+    "alphaseq": "++++++++++++++++--------+++--++-++-+--+-+-+--+-+-+-+-+-+-+-",
+    "hpgan": "-+-+-+-+-+-+-+-++-+-+-+--+-+++--++----++++++---------------",
+    "hpgan-printed": "-+-+-+-+-+-+-+-++-+-+-+--+-+++-++----++++++----------------",
+    "gaseq": "+++++++++++++++++-----+++--+++-++--+--+-+--+-+-+-+-+-+-+-+-",
+    "labs": "+++++++-------++----+--++----++-+--++---+-++--+-+-+--+-+-+-",
+}
+
+
+def _of_signs(signs: str) -> Array:
+    return np.where([sign == "-" for sign in signs], np.pi, 0.0)
+
+
+def _barker(n: int) -> Array:
+    if n not in BARKER:
+        raise InputError(f"a Barker code has length {', '.join(map(str, BARKER))}, not {n}")
+    return _of_signs(BARKER[n])
+
+
+def _nested_barker(lengths: list[int]) -> Array:
+    """The Kronecker product: each chip of the first code carries a whole copy of the next."""
+    factors = [_barker(n) for n in lengths]
+    check_length(math.prod(lengths))
+    return reduce(lambda outer, inner: np.add.outer(outer, inner).ravel() % (2 * np.pi), factors)
+
+
+def _legendre(n: int) -> Array:
+    """+ at 0 and at the quadratic residues."""
+    if n < 3 or any(n % factor == 0 for factor in range(2, math.isqrt(n) + 1)):
+        raise InputError(f"a Legendre code's length must be an odd prime, not {n}")
+    residues = {index * index % n for index in range(n)}
+    return np.where([index in residues for index in range(n)], 0.0, np.pi)
+
+
+def _rotated_legendre(n: int) -> Array:
+    """Starting a quarter of the way in raises the merit factor of a long code from 1.5 to 6."""
+    return np.roll(_legendre(n), -round(n / 4))
+
+
+def _maximal_length(n: int) -> Array:
+    from scipy.signal import max_len_seq
+
+    if n & (n + 1):
+        raise InputError(f"an m-sequence's length must be one less than a power of two, not {n}")
+    return np.where(max_len_seq(n.bit_length())[0], 0.0, np.pi)
+
+
+def _frank(n: int) -> Array:
+    side = math.isqrt(n)
+    if side * side != n:
+        raise InputError(f"a Frank code's length must be a square, not {n}")
+    return 2 * np.pi * (np.outer(range(side), range(side)).ravel() % side) / side
+
+
+def _quadratic(n: int, offset: int, sign: int) -> Array:
+    index = np.arange(n)
+    return np.pi * (sign * index * (index + offset) % (2 * n)) / n
+
+
+FAMILY_PHASES: dict[str, Callable[[int], Array]] = {
+    "barker": _barker,
+    "legendre": _legendre,
+    "legendre-rotated": _rotated_legendre,
+    "rotated-legendre": _rotated_legendre,
+    "mseq": _maximal_length,
+    "frank": _frank,
+    "p4": lambda n: _quadratic(n, -n, 1),
+    "zadoff-chu": lambda n: _quadratic(n, n % 2, -1),  # root 1
+}
+
+_NAMES = "|".join(sorted({*FAMILY_PHASES, *_PUBLISHED_AT_59}, key=len, reverse=True))
+_NAME = re.compile(rf"({_NAMES})\s*[:_ -]?\s*([0-9]{{1,9}})")
+_NESTED = re.compile(r"barker\s*[:_ -]?\s*([0-9]{1,9}(?:[x×][0-9]{1,9})+)")
+
+
+def named_phases(text: str) -> Array | None:
+    """The radians for a name such as `barker13`, `barker13x5` or `legendre:59`, or None if the text is no such name."""
+    name = text.strip().lower()
+    if nested := _NESTED.fullmatch(name):
+        return _nested_barker([int(length) for length in re.split("[x×]", nested[1])])
+    match = _NAME.fullmatch(name)
+    if match is None:
+        return None
+    family, n = match[1], int(match[2])
+    check_length(n)
+    if family in FAMILY_PHASES:
+        return FAMILY_PHASES[family](n)
+    if n != 59:
+        raise InputError(f"the published {family} code has length 59, not {n}")
+    return _of_signs(_PUBLISHED_AT_59[family])
