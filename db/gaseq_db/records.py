@@ -37,7 +37,7 @@ class FromRow:
 
     @classmethod
     def from_row(cls, row: Any) -> Self:
-        return cls(*(getattr(row, column.name) for column in fields(cls)))  # type: ignore[arg-type]
+        return cls(*(getattr(row, column.name, None) for column in fields(cls)))  # type: ignore[arg-type]
 
     def columns(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in self.__slots__}  # type: ignore[var-annotated]
@@ -63,6 +63,7 @@ class Provenance(FromRow):
     visited_states: int | None = None
     seconds: float | None = None
     found_at: datetime | None = None
+    loss: float | None = None
 
     @staticmethod
     def of_find(find: Find, config: SearchConfig, origin: str, **more: Any) -> "Provenance":
@@ -72,6 +73,7 @@ class Provenance(FromRow):
             algorithm=config.algorithm,
             hyperparameters=config.stated_hyperparameters(),
             max_loss=config.objective.max_loss,
+            loss=config.objective.loss,
             starting_codes=len(config.init),
             seed=config.seed,
             generation=find.generation,

@@ -52,6 +52,7 @@ class ObjectiveOptions:
     taps: Taps = None
     alphabet: Alphabet = "binary"
     max_loss: MaxLoss = None
+    loss: Loss = None
 
 
 @dataclass(frozen=True)

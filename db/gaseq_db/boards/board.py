@@ -5,8 +5,8 @@ from collections.abc import Collection
 from dataclasses import dataclass
 
 from gaseq_core.codes.code import BINARY, parse_alphabet
-from gaseq_core.codes.objective import Objective, Taps, fixed_taps, taps_multiple
-from gaseq_core.errors import InputError, check_integer, check_positive, excerpt
+from gaseq_core.codes.objective import Objective, Taps, check_losses, fixed_taps, taps_multiple
+from gaseq_core.errors import InputError, check_integer, excerpt
 from gaseq_core.limits import MAX_LENGTH, MAX_TAPS, MIN_LENGTH
 
 
@@ -37,17 +37,17 @@ class Board:
     max_loss: float | None = None
     source: str | None = None
     algorithm: str | None = None
+    loss: float | None = None
 
     def __post_init__(self) -> None:
         parse_alphabet(self.alphabet)
         if taps_multiple(self.taps) is None:
             check_integer("taps", fixed_taps(self.taps), MIN_LENGTH, MAX_TAPS)
-        if self.max_loss is not None:
-            check_positive("max-loss", self.max_loss, or_zero=True)
+        check_losses(self.loss, self.max_loss)
 
     @staticmethod
     def of(objective: Objective) -> "Board":
-        return Board([objective.n], objective.taps, objective.alphabet, objective.max_loss)
+        return Board([objective.n], objective.taps, objective.alphabet, objective.max_loss, loss=objective.loss)
 
     def taps_at(self, n: int) -> int:
         multiple = taps_multiple(self.taps)

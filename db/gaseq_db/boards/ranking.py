@@ -3,13 +3,14 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import groupby
 from typing import Any
 
 from sqlalchemy import Connection, bindparam, func, select
 from sqlalchemy.orm import aliased
 
 from gaseq_core.codes.code import BINARY, Code, parse_alphabet
-from gaseq_core.codes.figures import Figures
+from gaseq_core.codes.figures import Figures, evaluate_many
 from gaseq_core.codes.objective import Objective, Taps
 from gaseq_core.errors import check_integer
 from gaseq_db.boards.adding import batched, fingerprint
@@ -84,6 +85,14 @@ def leaderboard(store: Database, board: Board | None = None, top: int | None = 1
     board = board or Board()
     if top is not None:
         check_integer("top", top, 1, 2**31)
+    if board.loss is not None:
+        ranked = []
+        for _, group in groupby(leaderboard(store, replace(board, loss=None), None), lambda code: code.figures.code.n):
+            plain = list(group)
+            scored = evaluate_many([code.figures.code for code in plain], board.taps, loss=board.loss)
+            loaded = [StoredCode(figures, code.provenance) for figures, code in zip(scored, plain, strict=True)]
+            ranked += sorted(loaded, key=lambda code: -code.figures.scr)[skip:][:top]
+        return ranked
     query = _ranked(board, CodeRow.id).limit(top).offset(skip)
     wanted = None if board.lengths is None else set(board.lengths)
     with store.read() as connection:
@@ -99,10 +108,16 @@ def leaderboard(store: Database, board: Board | None = None, top: int | None = 1
 
 
 def best(
-    store: Database, n: int, *, taps: Taps = None, alphabet: str | int = BINARY, max_loss: float | None = None
+    store: Database,
+    n: int,
+    *,
+    taps: Taps = None,
+    alphabet: str | int = BINARY,
+    loss: float | None = None,
+    max_loss: float | None = None,
 ) -> StoredCode | None:
     """The best known code of one length."""
-    return best_for(store, Objective.of(n, taps, alphabet, max_loss))
+    return best_for(store, Objective.of(n, taps, alphabet, max_loss, loss))
 
 
 def best_for(store: Database, objective: Objective) -> StoredCode | None:
