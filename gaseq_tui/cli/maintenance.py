@@ -1,14 +1,17 @@
 """Commands that look after the database."""
 
 from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated
 
-from typer import Exit
+from typer import Argument, Exit
 
 from gaseq_db.boards import verification
 from gaseq_db.store import Store
 from gaseq_tui import wording
 from gaseq_tui.cli.options import Database, OutputFormat
 from gaseq_tui.cli.output import emit, print_columns, tell
+from gaseq_tui.cli.saving import OutputFile
 
 
 def verify(db: Database = None, form: OutputFormat = None) -> None:
@@ -29,4 +32,15 @@ def verify(db: Database = None, form: OutputFormat = None) -> None:
         raise Exit(1)
 
 
-COMMANDS = (verify,)
+def backup(
+    file: Annotated[Path, Argument(metavar="FILE", help="The SQLite file to write. No database is written over.")],
+    db: Database = None,
+) -> None:
+    """Copy the database to one file. It is safe while searches run."""
+    target = OutputFile(file)
+    with Store(db, read_only=True) as store:
+        store.back_up(target.path)
+    target.announce(f"{file.stat().st_size / 1e6:,.1f} MB from {store.location}")
+
+
+COMMANDS = (backup, verify)

@@ -1,34 +1,36 @@
 """Which database is meant, and how to name it without its password."""
 
+import math
 import os
 import re
 from dataclasses import dataclass, field
 from pathlib import Path
-from urllib.parse import unquote
 
+from gaseq_db.connection import passwords
+from gaseq_db.connection.passwords import redact
 from gaseq_db.errors import UnusableStore
 
-_URL = re.compile(r"[A-Za-z][A-Za-z0-9+_.-]*://")
-# Greedy, since a password may hold an unescaped @ or /.
-_PASSWORDS = (re.compile(r"(://[^:/]*:)(.*)(?=@)", re.DOTALL), re.compile(r"([?&]\w*password=)([^&]*)", re.IGNORECASE))
+__all__ = ["Location", "is_url", "redact"]
+
+_FORMS = "a file path, sqlite:///PATH or postgresql://USER:PASSWORD@HOST/NAME"
+
+
+def _is_file(text: str) -> bool:
+    return os.path.isfile(os.path.expanduser(text))  # noqa: PTH111, PTH113 - Path's raise on some names
 
 
 def is_url(text: str) -> bool:
-    return bool(_URL.match(text))
-
-
-def redact(text: str) -> str:
-    for pattern in _PASSWORDS if is_url(text) else ():
-        text = pattern.sub(r"\1***", text)
-    return text
+    """Whether `text` is meant as a database's URL, however badly formed. A file that exists is a file."""
+    return "\n" not in text.strip() and passwords.is_connection_string(text) and not _is_file(text)
 
 
 @dataclass(frozen=True)
 class Location:
-    """A SQLite file, or else a PostgreSQL URL."""
+    """A SQLite file, or else a PostgreSQL URL. `timeout` is how many seconds a writer waits for another."""
 
     path: Path | None = None
     url: str = field(default="", repr=False)
+    timeout: float | None = None
 
     @staticmethod
     def of(target: str | os.PathLike[str] | None) -> "Location":
@@ -36,27 +38,34 @@ class Location:
         text = os.environ.get("GASEQ_DB", "") if target is None else os.fspath(target)
         if not text and target is None:
             return Location(_default_path())
-        if match := re.match(r"sqlite(\+pysqlite)?:///", text):
-            text = text[match.end() :]
-        elif match := re.match(r"postgres(ql)?(\+psycopg)?://", text):
-            return Location(url="postgresql+psycopg://" + text[match.end() :])
-        elif is_url(text):
-            raise UnusableStore(f"{redact(text)} must be a file path, a sqlite:/// URL or a postgresql+psycopg:// URL")
-        if text in ("", ":memory:") or "\0" in text:
-            raise UnusableStore(f"the database must be a file path or a URL, not {text!r}")
-        return Location(Path(os.path.expanduser(text)).absolute())  # noqa: PTH111 - Path's raises on an unknown user
+        if match := re.match(r"\s*postgres(ql)?(\+psycopg)?://", text, re.IGNORECASE):
+            return Location(url="postgresql+psycopg://" + passwords.escape(text[match.end() :].strip()))
+        name, timeout = text, None
+        if match := re.match(r"\s*sqlite(\+pysqlite)?:///", text, re.IGNORECASE):
+            name, timeout = _without_query(text[match.end() :])
+        if passwords.is_connection_string(name) and not _is_file(name):
+            raise UnusableStore(f"the database must be {_FORMS}, not {redact(text)}")
+        if name in ("", ":memory:") or "\0" in name:
+            raise UnusableStore(f"the database must be {_FORMS}, not {text!r}")
+        path = Path(os.path.expanduser(name)).absolute()  # noqa: PTH111 - Path's raises on an unknown user
+        return Location(path, timeout=timeout)
 
     def scrub(self, message: str) -> str:
-        """Remove the password from a driver's message, and its pieces too, which a misparsed URL puts elsewhere."""
-        for pattern in _PASSWORDS:
-            if match := pattern.search(self.url):
-                pieces = {match[2], unquote(match[2]), *re.split(r"[@/:?#]", match[2])} - {""}
-                for piece in sorted(pieces, key=len, reverse=True):
-                    message = re.sub(rf"(?<!\w){re.escape(piece)}(?!\w)", "***", message)
-        return message
+        return passwords.scrub(message, self.url)
 
     def __str__(self) -> str:
-        return str(self.path) if self.path else redact(self.url)
+        return redact(str(self.path) if self.path else self.url)
+
+
+def _without_query(text: str) -> tuple[str, float | None]:
+    """The file that a SQLite URL names, and its timeout."""
+    match = re.fullmatch(r"(.*?)\?(\w+=.*)", text, re.DOTALL)
+    if not match or _is_file(text):
+        return text, None
+    seconds = re.fullmatch(r"timeout=([0-9]+\.?[0-9]*)", match[2])
+    if not seconds or not math.isfinite(float(seconds[1])):
+        raise UnusableStore(f"a sqlite:/// URL takes no option but ?timeout=SECONDS, and this has ?{redact(match[2])}")
+    return match[1], float(seconds[1])
 
 
 def _default_path() -> Path:

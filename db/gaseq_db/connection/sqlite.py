@@ -1,0 +1,186 @@
+"""A SQLite file. It is written through a log beside it, NAME-wal, whose index is NAME-shm."""
+
+import errno
+import os
+import shutil
+import sqlite3
+import time
+import uuid
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, suppress
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from urllib.parse import quote
+
+from sqlalchemy import Connection, NullPool, QueuePool, create_engine
+from sqlalchemy.exc import DBAPIError, OperationalError
+
+from gaseq_db.connection.location import Location
+from gaseq_db.errors import StoreError, UnusableStore
+
+_READ_TIMEOUT_MS = 15_000
+_ATTEMPT_MS = 50
+_SMALLEST_DATABASE = 512
+# Checking a larger file whenever it is opened would slow every query. `gaseq verify` checks any size.
+_LARGEST_CHECKED = 32 * 2**20
+# The log is copied into the file after every commit, unless that would take over this share of a writer's time.
+_CHECKPOINT_SHARE = 0.02
+_MOST_SECONDS_BEHIND = 2.0
+
+
+def _uri(path: Path) -> str:
+    """`Path.as_uri` would make a host of a Windows share, which SQLite refuses."""
+    text = path.as_posix()
+    return f"file://{'' if text.startswith('/') else '/'}{quote(os.fsencode(text), safe='/:')}"
+
+
+def _takes_new_files(folder: Path) -> bool:
+    """Found by trying, since `os.access` calls every folder writable on Windows."""
+    probe = folder / f".gaseq-{uuid.uuid4().hex[:12]}.tmp"
+    try:
+        probe.touch()
+        probe.unlink()
+    except OSError as error:
+        return error.errno not in (errno.EACCES, errno.EPERM, errno.EROFS, errno.ENOENT, errno.ENOTDIR)
+    return True
+
+
+@contextmanager
+def _one_attempt(connection: Connection) -> Iterator[None]:
+    """Leave the block, without an error, if another process stays in its way for a moment."""
+    connection.exec_driver_sql(f"PRAGMA busy_timeout = {_ATTEMPT_MS}")
+    try:
+        yield
+    except OperationalError as error:
+        if getattr(error.orig, "sqlite_errorcode", 0) & 0xFF != sqlite3.SQLITE_BUSY:
+            raise
+    finally:
+        connection.exec_driver_sql(f"PRAGMA busy_timeout = {_READ_TIMEOUT_MS}")
+
+
+class Sqlite:
+    is_shared = False
+
+    def __init__(self, path: Path, read_only: bool) -> None:
+        self._name = name = str(Location(path))
+        try:
+            self._path, exists = path.resolve(), path.exists()
+        except (OSError, RuntimeError) as error:
+            raise UnusableStore(f"cannot use {name} as a database: {getattr(error, 'strerror', error)}") from error
+        if exists and (not path.is_file() or 0 < path.stat().st_size < _SMALLEST_DATABASE):
+            raise UnusableStore(f"{name} is not a gaseq database{', but a folder' if path.is_dir() else ''}")
+        if not exists and read_only:
+            raise UnusableStore(f"there is no database at {name}")
+        self._may_write = _takes_new_files(self._path.parent) and (not exists or os.access(path, os.W_OK))
+        if not exists and not self._may_write:
+            raise UnusableStore(f"cannot create the database {name}: it needs a folder that exists and is writable")
+        self.read_only = read_only or not self._may_write
+        self._awaits_log, self._checkpoint_due = False, 0.0
+        self._scratch: TemporaryDirectory[str] | None = None
+        if self.read_only and self._has_log_without_index():
+            self._move_to_a_private_copy()
+        pool = NullPool if self.read_only else QueuePool
+        self.engine = create_engine("sqlite://", creator=self._connect, poolclass=pool)
+
+    def _beside(self, ending: str) -> Path:
+        return Path(f"{self._path}{ending}")
+
+    def _has_log_without_index(self) -> bool:
+        try:
+            return self._beside("-wal").stat().st_size > 0 and not os.access(self._beside("-shm"), os.R_OK)
+        except OSError:
+            return False
+
+    def _move_to_a_private_copy(self) -> None:
+        """Reading the log means building its index beside it. No process is writing, or there would be one."""
+        try:
+            self._scratch = TemporaryDirectory(prefix="gaseq-", ignore_cleanup_errors=True)
+            copy = Path(self._scratch.name, "copy.db").absolute()
+            with suppress(FileNotFoundError):  # the last writer has just folded it into the file
+                shutil.copyfile(self._beside("-wal"), f"{copy}-wal")
+            shutil.copyfile(self._path, copy)
+        except OSError as error:
+            raise StoreError(f"cannot copy {self._name} and its -wal file to read them: {error.strerror}") from error
+        self._path, self._may_write = copy, True
+
+    def _mode(self) -> str:
+        if not self.read_only:
+            return "mode=rwc"
+        if not self._scratch and (self._beside("-shm").exists() or self._beside("-journal").exists()):
+            return "mode=ro"
+        # Only a connection that could write takes locks and also clears its side files away.
+        # With no side files and no right to make them, the file is whole and has no writer.
+        return "mode=rw" if self._may_write else "immutable=1"
+
+    def _connect(self) -> sqlite3.Connection:
+        connection = sqlite3.connect(
+            f"{_uri(self._path)}?{self._mode()}",
+            _READ_TIMEOUT_MS / 1000,
+            isolation_level=None,
+            check_same_thread=False,
+            uri=True,
+        )
+        try:
+            # In WAL mode NORMAL survives any crash of the process, and a power cut loses only the last commits.
+            for setting in ("foreign_keys = ON", "synchronous = NORMAL", "journal_size_limit = 67108864"):
+                connection.execute(f"PRAGMA {setting}")
+        except BaseException:
+            connection.close()
+            raise
+        return connection
+
+    def prepare_for_writing(self, connection: Connection) -> None:
+        """Without the log, any reader blocks all writers. It blocks this change too, so each write tries it again."""
+        self._awaits_log = True
+        with _one_attempt(connection):
+            connection.exec_driver_sql("PRAGMA journal_mode = WAL").all()
+            self._awaits_log = False
+
+    def try_write_lock(self, connection: Connection) -> bool:
+        if self._awaits_log:
+            self.prepare_for_writing(connection)
+        if self._awaits_log:
+            time.sleep(_ATTEMPT_MS / 5000)  # that pragma may ignore the busy timeout
+            return False
+        with _one_attempt(connection):
+            connection.exec_driver_sql("BEGIN IMMEDIATE")
+            return True
+        return False
+
+    def after_commit(self, connection: Connection) -> None:
+        """Keep the file itself current: after a kill, people copy it and leave the log behind."""
+        start = time.monotonic()
+        if start >= self._checkpoint_due:
+            with suppress(DBAPIError):  # the commit stands, in the log
+                connection.exec_driver_sql("PRAGMA wal_checkpoint(PASSIVE)").all()
+            self._checkpoint_due = start + min((time.monotonic() - start) / _CHECKPOINT_SHARE, _MOST_SECONDS_BEHIND)
+
+    def damage(self, connection: Connection, thorough: bool) -> str | None:
+        if not thorough and self._path.stat().st_size > _LARGEST_CHECKED:
+            return None
+        verdict = connection.exec_driver_sql(f"PRAGMA {'integrity' if thorough else 'quick'}_check(1)").scalar()
+        return None if verdict == "ok" else str(verdict).splitlines()[-1]
+
+    def may_upgrade(self, connection: Connection) -> bool:
+        return True
+
+    def before_upgrade(self, connection: Connection, revision: str | None) -> None:
+        if revision is not None:
+            copy = self._beside(f".schema-{revision}.bak")
+            with closing(self._connect()) as source, closing(sqlite3.connect(copy)) as target:
+                source.backup(target)
+        elif connection.exec_driver_sql("PRAGMA journal_mode").scalar() == "wal":
+            # The tables are made before the log is begun, so this is no new file of ours.
+            raise UnusableStore(
+                f"{self._name} is blank, like a database that was copied without its -wal file: "
+                "copy the two together, or delete this one to start anew"
+            )
+
+    def copy_to(self, path: Path) -> None:
+        with closing(self._connect()) as source:
+            source.execute("VACUUM INTO ?", [_uri(path)])
+
+    def close(self) -> None:
+        self.engine.dispose()
+        if self._scratch:
+            self._scratch.cleanup()
