@@ -4,6 +4,7 @@ import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
+from functools import partial
 from threading import Event
 from typing import TypeVar
 
@@ -62,7 +63,18 @@ class Workers:
 
     def stream(self, function: Callable[[Job, Callable[[], None]], Result], jobs: Iterable[Job]) -> Iterator[Result]:
         """Lazily map over any number of self-contained jobs, which a cluster could run too. Each is given `poll`."""
-        return run_ahead(lambda job: self._pool.submit(function, job, self.poll).result, jobs, 2 * self.threads)
+
+        def start(job: Job) -> Callable[[], Result]:
+            # Not `Future.result`: on Windows, no signal is heard during a wait that has no timeout.
+            return partial(self.await_result, self._send(function, job))
+
+        return run_ahead(start, jobs, 2 * self._capacity())
+
+    def _send(self, function: Callable[[Job, Callable[[], None]], Result], job: Job) -> Future[Result]:
+        return self._pool.submit(function, job, self.poll)
+
+    def _capacity(self) -> int:
+        return self.threads
 
     def close(self) -> None:
         self._closed.set()

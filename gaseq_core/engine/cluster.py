@@ -1,9 +1,10 @@
 """Running a sweep's slices on Dask. A task changes nothing outside itself, so Dask may repeat it after a crash."""
 
 import logging
+import pkgutil
 import time
 import warnings
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from contextlib import ExitStack
 from functools import partial
@@ -13,7 +14,7 @@ from gaseq_core.engine.control import Control
 from gaseq_core.engine.slices import Slice, SliceResult, run_slice
 from gaseq_core.errors import GaseqError, InputError
 from gaseq_core.version import VERSION
-from gaseq_core.workers import Job, Result, Workers, run_ahead, thread_count
+from gaseq_core.workers import Job, Result, Workers, thread_count
 
 _CONNECT_SECONDS = 8
 _FIRST_WORKER_SECONDS = 120
@@ -24,6 +25,19 @@ def _check_version(worker: str, found: str | None, wanted: str) -> None:
     if found != wanted:
         has = f"has gaseq {found}" if found else "does not have gaseq"
         raise GaseqError(f"{worker} {has}, and this client has {wanted}: install the same version everywhere")
+
+
+def _check_pythons(report: dict[str, Any]) -> None:
+    """Dask needs one minor version of Python throughout. `report` is that of `Client.get_versions`."""
+
+    def python(member: dict[str, Any]) -> str:
+        return ".".join(member["host"]["python"].split(".")[:2])
+
+    wanted = python(report["client"])
+    workers = {f"the worker at {address}": member for address, member in report["workers"].items()}
+    for name, member in (workers | {"the scheduler": report["scheduler"]}).items():
+        if python(member) != wanted:
+            raise GaseqError(f"{name} runs Python {python(member)}, and this client {wanted}: use the same everywhere")
 
 
 def _on_worker(version: str, function: Callable[..., Result], *arguments: Any) -> Result:
@@ -46,11 +60,11 @@ class _ClusterWorkers(Workers):
         super().__init__(1)
         self._cluster = pool
 
-    def stream(self, function: Callable[[Job, Callable[[], None]], Result], jobs: Iterable[Job]) -> Iterator[Result]:
-        def start(job: Job) -> Callable[[], Result]:
-            return partial(self.await_result, self._cluster.send(function, job, _never_abandon))
+    def _send(self, function: Callable[[Job, Callable[[], None]], Result], job: Job) -> Future[Result]:
+        return self._cluster.send(function, job, _never_abandon)
 
-        return run_ahead(start, jobs, 2 * self._cluster.capacity())
+    def _capacity(self) -> int:
+        return self._cluster.capacity()
 
 
 class ClusterPool:
@@ -87,18 +101,19 @@ class ClusterPool:
         self._threads, self._counted_at = 1, -_RECOUNT_SECONDS
 
     def _check_workers(self, address: str) -> None:
-        def installed_version() -> str | None:  # nested, so that it travels by value to a worker without gaseq
-            try:
-                return str(__import__("gaseq_core.version").version.VERSION)
-            except ImportError:
-                return None
-
+        """Nothing here sends code, which would crash a worker of another Python."""
         try:
             self._client.wait_for_workers(1, timeout=_FIRST_WORKER_SECONDS)
         except TimeoutError as error:
             raise GaseqError(f"no worker joined the scheduler at {address} in {_FIRST_WORKER_SECONDS} s") from error
-        for worker, version in self._client.run(installed_version).items():
-            _check_version(f"the worker at {worker}", version, VERSION)
+        try:
+            _check_pythons(self._client.get_versions())
+            # The report knows only what pip recorded, which is missing or stale in a checkout.
+            found = self._client.run(pkgutil.resolve_name, "gaseq_core.version:VERSION", on_error="return")
+        except Exception as error:
+            raise self.explain(error) from error
+        for worker, version in found.items():
+            _check_version(f"the worker at {worker}", version if isinstance(version, str) else None, VERSION)
 
     def capacity(self) -> int:
         """The cluster's threads, which may come and go, and a few more so that no worker waits for the client."""

@@ -1,4 +1,4 @@
-"""Ctrl-C, SIGTERM and a dropped connection all mean: stop, save and leave."""
+"""Ctrl-C, Ctrl-Break, SIGTERM and a dropped connection all mean: stop, save and leave."""
 
 import signal
 from collections.abc import Callable, Iterator
@@ -10,7 +10,11 @@ INTERRUPTED = 130
 def _stop_signals() -> list[signal.Signals]:
     hangup = getattr(signal, "SIGHUP", None)
     # Under nohup, the user has asked to outlive the connection.
-    return [signal.SIGINT, signal.SIGTERM, *([hangup] if hangup and signal.getsignal(hangup) != signal.SIG_IGN else [])]
+    if hangup and signal.getsignal(hangup) == signal.SIG_IGN:
+        hangup = None
+    # On Windows, Ctrl-Break is the one signal that another process can aim at this one.
+    ctrl_break = getattr(signal, "SIGBREAK", None)
+    return [number for number in (signal.SIGINT, signal.SIGTERM, hangup, ctrl_break) if number]
 
 
 def interrupt_on_signals() -> None:

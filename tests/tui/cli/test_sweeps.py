@@ -62,6 +62,7 @@ def test_a_sweep_from_the_best_codes_skips_too(gaseq, db):
     assert gaseq(*command).json == gaseq(*command).json
 
 
+@pytest.mark.slow
 def test_an_interrupted_sweep_continues(gaseq, db):
     command = ("sweep", "100-102", "--generations", 40, "--threads", 1, "--format", "json")
     process = start(*command)
@@ -75,6 +76,7 @@ def test_an_interrupted_sweep_continues(gaseq, db):
     assert list(map(essence, continued)) == list(map(essence, gaseq(*command, "--db", "other.db").json))
 
 
+@pytest.mark.slow
 def test_dask_gives_the_local_results_even_when_a_worker_is_killed(gaseq, db):
     long_sweep = ("sweep", "60-62", "--seeds", 2, "--algorithm", "gaseq", "--generations", 60, "--format", "json")
     enumeration = ("sweep", 27, "--algorithm", "exhaustive", "--format", "json")
@@ -103,9 +105,15 @@ def test_a_cluster_on_loopback(db):
 def test_a_worker_with_another_version_is_named(gaseq, db, tmp_path):
     copy = shutil.copytree(Path(gaseq_core.__file__).parent, tmp_path / "old" / "gaseq_core")
     (copy / "version.py").write_text('VERSION = "0.0.1"\n')
-    with dask_cluster(1, PYTHONPATH=str(copy.parent)) as (address, _):
-        result = gaseq(*SWEEP, "--scheduler", address)
-    assert result.status == 1 and "has gaseq 0.0.1" in result.err
+    with dask_cluster(1, PYTHONPATH=str(copy.parent)) as (address, client):
+        for change, told in {
+            "": "has gaseq 0.0.1",
+            "import sys; sys.modules['gaseq_core.version'] = None": "does not have gaseq",
+            "import distributed.versions as v; v.get_system_info = lambda: {'python': '3.99.0'}": "runs Python 3.99",
+        }.items():
+            client.run(exec, change, {})
+            result = gaseq(*SWEEP, "--scheduler", address)
+            assert result.status == 1 and "the worker at tcp://127.0.0.1" in result.err and told in result.err
     assert gaseq("runs", "--format", "json").json == []
 
 
