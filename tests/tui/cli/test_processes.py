@@ -2,15 +2,12 @@
 
 import json
 import os
-import pty
 import random
 import re
-import resource
 import select
 import signal
 import sqlite3
 import subprocess
-import termios
 import time
 from contextlib import closing, suppress
 
@@ -24,6 +21,9 @@ from gaseq_db.runs import recorder
 from gaseq_db.runs.claims import claim_new
 from gaseq_db.runs.searching import run_claimed
 from tests.support import BARKER_13, COMMAND, essence, finish, read_until, start, wait_for
+
+pty, resource, termios = map(pytest.importorskip, ("pty", "resource", "termios"))  # none is on Windows
+pytestmark = pytest.mark.slow
 
 SLOW_CLIMB = ("search", 300, "--algorithm", "gaseq", "--population", 2000, "--elites", 400, "--format", "json")
 # `make crash-test` raises this to 100.
@@ -80,6 +80,19 @@ def test_a_kill_loses_no_announced_code(seed, db, gaseq):
     if runs and seed < 3:
         more = ("--generations", runs[0].generations + 30, "--format", "json")
         assert essence(gaseq("resume", 1, *more).json) == essence(gaseq(*SLOW_CLIMB, "--seed", seed, *more).json)
+
+
+def test_a_backup_during_a_search_and_the_file_without_its_log_both_hold_the_announced_code(gaseq, tmp_path):
+    process = start(*SLOW_CLIMB, "--seed", 0, "--generations", 10**6)
+    try:
+        (announced,) = re.findall(r"[-+]{300}", read_until(process.stderr, "generation"))
+        assert gaseq("backup", "backup.db").status == 0
+        wait_for(lambda: announced.encode() in (tmp_path / "test.db").read_bytes())
+    finally:
+        process.kill()
+        finish(process)
+    with Store("backup.db") as backup:
+        assert Code.of(announced) in {stored.figures.code for stored in leaderboard(backup, Board([300]), None)}
 
 
 def test_eight_searches_share_a_database_that_does_not_exist_yet(new_target):
