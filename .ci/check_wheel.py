@@ -1,9 +1,10 @@
-"""Use the installed wheel outside the checkout. It needs its migrations, shipped table, styles and help."""
+"""Use the installed wheel outside the checkout. It needs every file of the packages, whose root is the argument."""
 
 import asyncio
 import json
 import subprocess
 import sys
+import sysconfig
 from pathlib import Path
 
 from gaseq import Store, best
@@ -14,6 +15,16 @@ async def open_dashboard(store: Store) -> None:
     async with GaseqApp(store).run_test() as pilot:
         await pilot.press("2", "question_mark")
 
+
+checkout, installed = Path(sys.argv[1]), Path(sysconfig.get_path("purelib"))
+sources = [
+    path.relative_to(package.parent)
+    for package in (checkout / name for name in ("gaseq", "gaseq_core", "gaseq_tui", "db/gaseq_db"))
+    for path in package.rglob("*")
+    if path.is_file() and "__pycache__" not in path.parts
+]
+missing = [str(path) for path in sources if not (installed / path).exists()]
+assert sources and not missing, f"the wheel lacks {missing}"
 
 command = [
     Path(sys.executable).parent / "gaseq",
