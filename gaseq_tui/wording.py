@@ -1,17 +1,26 @@
 """How numbers, codes and runs are put into words, alike on the command line and in the dashboard."""
 
+import re
 import shlex
 from dataclasses import asdict
-from typing import Any
+from datetime import UTC, datetime
+from typing import TYPE_CHECKING, Any
 
 from gaseq_core.algorithms.config import SearchConfig
 from gaseq_core.algorithms.hyperparameters import ALGORITHMS
 from gaseq_core.codes.code import BINARY, CONTINUOUS, Code, alphabet_name
 from gaseq_core.codes.figures import Figures
 from gaseq_core.codes.objective import Objective
-from gaseq_db.records import Provenance, StoredRun, code_to_text
+from gaseq_core.errors import InputError, excerpt
+from gaseq_db.boards.board import format_lengths
+from gaseq_db.records import BELOW, RECORD, TIED, Provenance, StoredRun, code_to_text, verdict_on
+
+if TYPE_CHECKING:
+    from gaseq_db.removing import Removal
 
 _DAY = 86_400
+_SECONDS_IN = {"s": 1, "sec": 1, "m": 60, "min": 60, "h": 3600, "d": _DAY}
+_TIME_PART = rf"([0-9]+\.?[0-9]*|\.[0-9]+)\s*({'|'.join(sorted(_SECONDS_IN, key=len, reverse=True))})\s*"
 # One core with AVX-512 scores about this many codes a second, times the squared number of taps.
 _FAST_RATE, _GENERAL_RATE = 3e10, 6e9
 
@@ -37,6 +46,22 @@ def duration(seconds: float | None) -> str:
         if minutes < 60
         else f"{seconds / 3600:.1f} h"
     )
+
+
+def parse_duration(text: str) -> float:
+    """The seconds in `90`, `90s`, `5m`, `8h`, `2d` or `1h30m`."""
+    spelt = text.strip().lower()
+    if re.fullmatch(f"(?:{_TIME_PART})+", spelt):
+        return sum(float(number) * _SECONDS_IN[unit] for number, unit in re.findall(_TIME_PART, spelt))
+    try:
+        return float(spelt)
+    except ValueError:
+        raise InputError(f"time must be seconds, or have a unit as in 90s, 5m or 8h, not {excerpt(text)}") from None
+
+
+def date(moment: datetime, with_time: bool = False) -> str:
+    """A stored time, in the user's own zone."""
+    return moment.replace(tzinfo=UTC).astimezone().strftime("%Y-%m-%d %H:%M" if with_time else "%Y-%m-%d")
 
 
 def score(scr: float | None, decimals: int = 4) -> str:
@@ -70,10 +95,55 @@ def forms(code: Code) -> list[tuple[str, str]]:
     return [*steps, ("Radians", str(code))]
 
 
+def _margin(scr: float, known_scr: float) -> str:
+    percent = 100 * abs(scr / known_scr - 1)
+    return f"{percent:,.1f}%" if percent >= 1 else f"{percent:.2g}%" if percent >= 0.001 else "<0.001%"
+
+
+def verdict(scr: float | None, known_scr: float | None) -> str:
+    """What a search gained, against the best that was stored when it began."""
+    if scr is None:
+        return "no code was found"
+    if not known_scr:
+        return "not judged, as an earlier release began it" if known_scr is None else "a record, as no code was stored"
+    margin, known = _margin(scr, known_scr), score(known_scr)
+    return {
+        RECORD: f"a new record, {margin} above {known}",
+        TIED: "tied with the best known",
+        BELOW: f"{margin} below the best known, {known}",
+    }[verdict_on(scr, known_scr) or TIED]
+
+
+def short_verdict(run: StoredRun) -> str:
+    if run.best is None or not run.known_scr or run.verdict == TIED:
+        return run.verdict or ""
+    return f"{run.verdict} {'+' if run.verdict == RECORD else '-'}{_margin(run.best.scr, run.known_scr)}"
+
+
+def removal_lines(removal: "Removal", done: bool) -> list[str]:
+    def runs(ids: tuple[int, ...]) -> str:
+        return f"run{'s' * (len(ids) > 1)} {format_lengths(ids)}"
+
+    going = [runs(removal.runs)] if removal.runs else []
+    if removal.codes:
+        going.append(f"{plural(removal.codes, 'code')} at N={shorten(format_lengths(removal.lengths), 60)}")
+    if removal.credits:
+        going.append(f"the credit for {plural(removal.credits, 'code')} kept")
+    lines = [f"{'removed' if done else 'would remove'} {' and '.join(going)}" if going else "nothing can be removed"]
+    keeping = [
+        plural(removal.kept_shipped, "shipped code") * bool(removal.kept_shipped),
+        f"{plural(removal.kept_found_by_others, 'code')} that another run or source found"
+        * bool(removal.kept_found_by_others),
+        f"{runs(removal.kept_running)}, still going" * bool(removal.kept_running),
+    ]
+    return lines + [f"{'kept' if done else 'keeping'} {kept}" for kept in keeping if kept]
+
+
 def run_lines(run: StoredRun) -> list[tuple[str, str]]:
     config = run.config
     return [
-        ("Run", f"{run.run_id}, {run.status}" + (f" ({run.stop_reason})" if run.stop_reason else "")),
+        ("Run", f"{run.run_id}, {run.state}" + (f" ({run.stop_reason})" if run.stop_reason else "")),
+        ("Started", date(run.started_at, with_time=True) + (f", by the {run.study} study" if run.study else "")),
         ("Problem", str(config.objective)),
         ("Algorithm", f"{config.algorithm}, seed {config.seed}  {settings(config.stated_hyperparameters())}"),
         ("Effort", f"{plural(run.generations, 'generation')}, {run.visited_states:,} states, {duration(run.seconds)}"),
@@ -81,11 +151,11 @@ def run_lines(run: StoredRun) -> list[tuple[str, str]]:
 
 
 def source(found: Provenance) -> str:
-    return found.source if found.run_id is None else f"run {found.run_id}"
+    return found.name
 
 
 def objective_of(figures: Figures, max_loss: float | None = None) -> Objective:
-    return Objective(figures.code.n, figures.taps, figures.code.alphabet, max_loss)
+    return Objective(figures.code.n, figures.taps, figures.code.alphabet, max_loss, figures.loss)
 
 
 def finder(found: Provenance) -> str:
@@ -106,6 +176,7 @@ def _search_command(
         "seed": seed,
         "taps": objective.taps if objective.taps != objective.n else None,
         "alphabet": alphabet_name(objective.alphabet) if objective.alphabet != BINARY else None,
+        "loss": objective.loss,
         "max_loss": objective.max_loss,
         **{name: value for name, value in given.items() if value != defaults.get(name)},
         "init": init,
@@ -119,13 +190,15 @@ def _search_command(
 
 def command_for_find(figures: Figures, found: Provenance) -> str | None:
     """The search that finds this code again. It counts generations, so the machine's speed does not matter."""
-    if found.algorithm is None:
+    if found.algorithm is None or found.algorithm not in ALGORITHMS:
         return None
     init = None if not found.starting_codes else "best" if found.run_id is None else f"run:{found.run_id}"
     given = (found.hyperparameters or {}) | {
         "generations": None if found.algorithm == "exhaustive" else found.generation
     }
-    return _search_command(objective_of(figures, found.max_loss), found.algorithm, found.seed, given, init)
+    code = figures.code
+    objective = Objective(code.n, found.taps or figures.taps, code.alphabet, found.max_loss, found.loss)
+    return _search_command(objective, found.algorithm, found.seed, given, init)
 
 
 def command_for_run(run: StoredRun) -> str:

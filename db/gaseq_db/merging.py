@@ -1,11 +1,15 @@
 """Taking in another database: its codes, runs and provenance."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 from sqlalchemy import Connection, delete, insert, select, update
 
-from gaseq_db.boards.adding import Discovery, add_discoveries, score_canonical
+from gaseq_core.codes.figures import Figures
+from gaseq_db.boards.adding import Unscored, add_discoveries, batched, canonical_twins, score
+from gaseq_db.boards.credit import discoveries
+from gaseq_db.boards.identity import fingerprint, kin
 from gaseq_db.boards.importing import ImportSummary, count_records, records_before
 from gaseq_db.connection.database import Database
 from gaseq_db.models import CodeRow, DiscoveryRow, GenerationRow, RunRow
@@ -24,7 +28,11 @@ def _merge_run(source: Connection, target: Connection, run: Any) -> tuple[int, b
     ours = target.execute(select(RunRow).where(RunRow.uid == run.uid)).first()
     if ours is not None and not _is_ahead(run, ours):
         return ours.id, False
-    columns = run._asdict() | {"status": INTERRUPTED if run.status == RUNNING else run.status, "owner": None}
+    columns = run._asdict() | {
+        "status": INTERRUPTED if run.status == RUNNING else run.status,
+        "owner": None,
+        "paused": False,
+    }
     del columns["id"]
     if ours is None:
         run_id = target.execute(insert(RunRow).returning(RunRow.id), columns).scalar_one()
@@ -38,24 +46,39 @@ def _merge_run(source: Connection, target: Connection, run: Any) -> tuple[int, b
     return run_id, ours is None
 
 
+def _rescore(store: Database, asked: Sequence[Unscored]) -> dict[Unscored, Figures]:
+    """The figures of those that have none here. Two databases have thousands of shipped codes in common."""
+    ours: set[bytes] = set()
+    with store.read() as connection:
+        for batch in batched(asked):
+            relatives = CodeRow.kin.in_({kin(one.code, one.taps) for one in batch})
+            ours.update(connection.scalars(select(CodeRow.fingerprint).where(relatives, CodeRow.scr.is_not(None))))
+    new = [one for one in asked if fingerprint(*one) not in ours]
+    return dict(zip(new, score(new), strict=True))
+
+
 def merge(store: Database, other: Database) -> ImportSummary:
     """Add all of `other` in one transaction, with every score recomputed. Merging again changes nothing."""
     with other.read() as source:
-        listing = select(CodeRow.code, CodeRow.alphabet, CodeRow.taps, DiscoveryRow).join_from(DiscoveryRow, CodeRow)
         # Discoveries are read before runs, so each one's run is there even if `other` is being written to.
-        rows = source.execute(listing.order_by(DiscoveryRow.id)).all()
+        rows = source.execute(
+            discoveries(CodeRow.code, CodeRow.alphabet, CodeRow.scr, CodeRow.kin).order_by(DiscoveryRow.id)
+        ).all()
         runs = source.execute(select(RunRow).order_by(RunRow.id)).all()
-        codes = {row.code_id: (code_from_text(row.code, row.alphabet), row.taps) for row in rows}
-        figures = dict(zip(codes, score_canonical(list(codes.values())), strict=True))
-        before = records_before(store, figures.values())
+        codes = {row.code_id: row for row in rows}.values()
+        twins = canonical_twins([(code_from_text(row.code, row.alphabet), row.taps) for row in codes])
+        asked = {row.code_id: Unscored(twin, row.taps, row.loss) for row, twin in zip(codes, twins, strict=True)}
+        scored = _rescore(store, [asked[row.code_id] for row in codes if row.scr is not None])
+        before = records_before(store, scored.values())
         with store.write() as target:
             merged = {run.id: _merge_run(source, target, run) for run in runs}
-            discoveries = [
-                Discovery(
-                    figures[row.code_id], replace(Provenance.from_row(row), run_id=row.run_id and merged[row.run_id][0])
+            found = [
+                (
+                    scored.get(asked[row.code_id], asked[row.code_id]),
+                    replace(Provenance.from_row(row), run_id=row.run_id and merged[row.run_id][0]),
                 )
                 for row in rows
             ]
-            new = add_discoveries(target, discoveries)
-    new_runs = sum(is_new for _, is_new in merged.values())
-    return ImportSummary(new, len(codes) - new, count_records(before, figures.values()), new_runs)
+            new = add_discoveries(target, found)
+    known = len({row.kin for row in codes}) - new
+    return ImportSummary(new, known, count_records(before, scored.values()), sum(fresh for _, fresh in merged.values()))

@@ -6,6 +6,7 @@ from typing import Any, ClassVar
 from sqlalchemy import JSON, BigInteger, Double, ForeignKey, Index, LargeBinary, Text, UniqueConstraint, text
 from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column
 
+LARGEST_ID = 2**31 - 1
 _CONTINUOUS = text("signature IS NOT NULL")
 
 
@@ -24,13 +25,16 @@ class Base(DeclarativeBase):
 
 
 class CodeRow(Base):
-    """One symmetry class under one filter length. A cap on SNR loss selects among these rows, and adds none."""
+    """One symmetry class under the filter length and budget that it was stored under, with its figures there.
+
+    All rows of a class share `kin`. A long shipped code has no figures until a query needs them.
+    """
 
     __tablename__ = "codes"
     __table_args__ = (
-        Index("codes_by_score", "alphabet", "n", "taps", "scr", "snr_loss_db"),
-        Index("codes_by_fingerprint", "fingerprint", unique=True),
-        Index("codes_by_signature", "n", "taps", "signature", sqlite_where=_CONTINUOUS),
+        Index("codes_by_score", "alphabet", "n", "taps", "loss", "scr", "snr_loss_db"),
+        Index("codes_by_kin", "kin", "fingerprint", unique=True),
+        Index("codes_by_signature", "n", "signature", sqlite_where=_CONTINUOUS),
     )
 
     id: Mapped[int] = mapped_column(primary_key=True)
@@ -40,10 +44,13 @@ class CodeRow(Base):
     code: Mapped[str]
     fingerprint: Mapped[bytes]
     signature: Mapped[float | None]
-    scr: Mapped[float]
-    snr_loss_db: Mapped[float]
-    psl_db: Mapped[float]
-    energy: Mapped[float]
+    scr: Mapped[float | None]
+    snr_loss_db: Mapped[float | None]
+    psl_db: Mapped[float | None]
+    energy: Mapped[float | None]
+    loss: Mapped[float | None]
+    loading: Mapped[float | None]
+    kin: Mapped[bytes]
 
 
 class RunRow(Base):
@@ -76,6 +83,10 @@ class RunRow(Base):
     started_at: Mapped[datetime]
     heartbeat_at: Mapped[datetime]
     owner: Mapped[dict[str, Any] | None]
+    loss: Mapped[float | None]
+    known_scr: Mapped[float | None]  # the best stored when it began: 0 if none was, and null if that went unrecorded
+    study: Mapped[str | None]
+    paused: Mapped[bool] = mapped_column(default=False)
 
 
 class DiscoveryRow(Base):

@@ -1,18 +1,22 @@
 """What queries return, and its JSON form. Scripts depend on these keys: add to them, and never rename them."""
 
-from dataclasses import dataclass, fields
+from collections.abc import Sequence
+from dataclasses import dataclass, field, fields
 from datetime import datetime
 from typing import Any, Self
 
 import numpy as np
 
 from gaseq_core.algorithms.config import SearchConfig
+from gaseq_core.arrays import Array
 from gaseq_core.codes.code import BINARY, CONTINUOUS, Code, alphabet_name
-from gaseq_core.codes.figures import Figures
+from gaseq_core.codes.figures import Figures, beats
 from gaseq_core.engine.reports import Find
 
 RUNNING, FINISHED, INTERRUPTED = "running", "finished", "interrupted"
+RECORD, TIED, BELOW = "record", "tied", "below"
 SEARCH_SOURCE = "search"
+_REPEATED_FIGURES = ("taps", "loss", "scr", "snr_loss_db", "psl_db", "isl_db", "merit_factor")
 
 
 def code_to_text(code: Code) -> str:
@@ -26,6 +30,25 @@ def code_from_text(text: str, alphabet: int) -> Code:
     return Code.from_values(np.array(text.split(), float if alphabet == CONTINUOUS else int), alphabet)
 
 
+def values_from_texts(texts: Sequence[str], alphabet: int) -> Array:
+    """The values of stored codes of one length, a row for each."""
+    if alphabet == BINARY:
+        return np.asarray(np.frombuffer("".join(texts).encode(), np.uint8).reshape(len(texts), -1) == ord("-"))
+    return np.array([code_from_text(text, alphabet).values for text in texts])
+
+
+def figures_of(row: Any, code: Code, loss: float | None) -> Figures:
+    """The figures in a row of `codes`, as the answer within `loss` dB."""
+    return Figures(code, row.taps, row.scr, row.snr_loss_db, row.psl_db, row.energy, loss, row.loading or 0.0)
+
+
+def verdict_on(scr: float | None, known_scr: float | None) -> str | None:
+    """How a score compares with the best that was known, if there is a score and that was noted."""
+    if scr is None or known_scr is None:
+        return None
+    return RECORD if beats(scr, known_scr) else BELOW if beats(known_scr, scr) else TIED
+
+
 def timestamp(moment: datetime | None) -> str | None:
     return None if moment is None else moment.isoformat(timespec="seconds") + "Z"
 
@@ -37,7 +60,7 @@ class FromRow:
 
     @classmethod
     def from_row(cls, row: Any) -> Self:
-        return cls(*(getattr(row, column.name, None) for column in fields(cls)))  # type: ignore[arg-type]
+        return cls(*(getattr(row, column.name) for column in fields(cls)))  # type: ignore[arg-type]
 
     def columns(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in self.__slots__}  # type: ignore[var-annotated]
@@ -63,7 +86,19 @@ class Provenance(FromRow):
     visited_states: int | None = None
     seconds: float | None = None
     found_at: datetime | None = None
+    # What it was stored under. The database keeps these two with the code.
     loss: float | None = None
+    taps: int | None = None
+
+    def columns(self) -> dict[str, Any]:
+        columns = FromRow.columns(self)
+        del columns["loss"], columns["taps"]
+        return columns
+
+    @property
+    def name(self) -> str:
+        """The finder as lists show it."""
+        return self.source if self.run_id is None else f"run {self.run_id}"
 
     @staticmethod
     def of_find(find: Find, config: SearchConfig, origin: str, **more: Any) -> "Provenance":
@@ -74,6 +109,7 @@ class Provenance(FromRow):
             hyperparameters=config.stated_hyperparameters(),
             max_loss=config.objective.max_loss,
             loss=config.objective.loss,
+            taps=config.objective.taps,
             starting_codes=len(config.init),
             seed=config.seed,
             generation=find.generation,
@@ -85,9 +121,35 @@ class Provenance(FromRow):
 
 @dataclass(frozen=True, slots=True)
 class StoredCode:
+    """A code's figures for the question that was asked, and who found it.
+
+    The later fields repeat the main facts, so that `pandas.DataFrame` makes columns of them.
+    """
+
     figures: Figures
     provenance: Provenance
     proven_optimal: bool = False
+    n: int = field(init=False, compare=False)
+    taps: int = field(init=False, compare=False)
+    loss: float | None = field(init=False, compare=False)
+    scr: float = field(init=False, compare=False)
+    snr_loss_db: float = field(init=False, compare=False)
+    psl_db: float = field(init=False, compare=False)
+    isl_db: float = field(init=False, compare=False)
+    merit_factor: float = field(init=False, compare=False)
+    source: str = field(init=False, compare=False)
+    code: str = field(init=False, compare=False)
+
+    def __post_init__(self) -> None:
+        figures = self.figures
+        facts = {name: getattr(figures, name) for name in _REPEATED_FIGURES}
+        facts |= {"n": figures.code.n, "source": self.provenance.source, "code": str(figures.code)}
+        for name, value in facts.items():
+            object.__setattr__(self, name, value)
+
+    def __repr__(self) -> str:
+        proof = ", proven optimal" * self.proven_optimal
+        return f"<StoredCode {self.figures.summary}, from {self.provenance.name}{proof}>"
 
     def to_json(self) -> dict[str, Any]:
         found = self.provenance
@@ -102,6 +164,8 @@ class StoredCode:
             "generation": found.generation,
             "visited_states": found.visited_states,
             "found_at": timestamp(found.found_at),
+            "found_taps": found.taps,
+            "found_loss": found.loss,
         }
 
 
@@ -116,6 +180,25 @@ class StoredRun:
     seconds: float
     started_at: datetime
     best: StoredCode | None
+    known_scr: float | None = None  # the best stored when it began: 0 if none was, and None if that went unrecorded
+    study: str | None = None
+    paused: bool = False
+
+    @property
+    def verdict(self) -> str | None:
+        """`record`, `tied` or `below`, against what was stored when the run began."""
+        return verdict_on(self.best.scr if self.best else None, self.known_scr)
+
+    @property
+    def state(self) -> str:
+        """The status as people read it. To a script, a paused run is still running."""
+        return "paused" if self.paused else self.status
+
+    def __repr__(self) -> str:
+        result = f", SCR {self.best.scr:.6g}" if self.best else ""
+        verdict = f" ({self.verdict})" if self.verdict else ""
+        search = f"{self.config.algorithm} at {self.config.objective}"
+        return f"<StoredRun {self.run_id}, {search}: {self.state}{result}{verdict}>"
 
     def to_json(self) -> dict[str, Any]:
         config, objective, budget = self.config, self.config.objective, self.config.budget
@@ -127,6 +210,7 @@ class StoredRun:
             "taps": objective.taps,
             "alphabet": alphabet_name(objective.alphabet),
             "max_loss": objective.max_loss,
+            "loss": objective.loss,
             "algorithm": config.algorithm,
             "seed": config.seed,
             "hyperparameters": config.stated_hyperparameters(),
@@ -135,5 +219,9 @@ class StoredRun:
             "visited_states": self.visited_states,
             "seconds": self.seconds,
             "started_at": timestamp(self.started_at),
+            "paused": self.paused,
+            "study": self.study,
+            "known_scr": self.known_scr or None,
+            "verdict": self.verdict,
             "best": self.best and self.best.to_json(),
         }

@@ -1,5 +1,7 @@
 """Placing chips in a filter's span, and correlating them."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from gaseq_core.arrays import Array
@@ -13,14 +15,23 @@ def pad(chips: Array, taps: int) -> Array:
     return padded
 
 
+def fft_size(least: int) -> int:
+    """The next of 4, 5 and 6 times a power of two, all of which transform quickly."""
+    unit = 1 << max((least - 1).bit_length() - 3, 0)
+    return next(factor * unit for factor in (4, 5, 6, 8) if factor * unit >= least)
+
+
+def transforms(is_real: bool) -> tuple[Callable[..., Array], Callable[..., Array]]:
+    """The FFT and its inverse."""
+    return (np.fft.rfft, np.fft.irfft) if is_real else (np.fft.fft, np.fft.ifft)
+
+
 def correlate(signals: Array, weights: Array) -> Array:
     """The output of each filter for each signal, at all 2L - 1 delays, with zero delay in the middle."""
     taps = signals.shape[-1]
-    size = 1 << (2 * taps - 1).bit_length()
-    matched = weights[..., ::-1].conj()
-    if np.iscomplexobj(signals) or np.iscomplexobj(weights):
-        return np.fft.ifft(np.fft.fft(signals, size) * np.fft.fft(matched, size))[..., : 2 * taps - 1]
-    return np.fft.irfft(np.fft.rfft(signals, size) * np.fft.rfft(matched, size), size)[..., : 2 * taps - 1]
+    size = fft_size(2 * taps - 1)
+    forward, back = transforms(np.isrealobj(signals) and np.isrealobj(weights))
+    return back(forward(signals, size) * forward(weights[..., ::-1].conj(), size), size)[..., : 2 * taps - 1]
 
 
 def autocorrelation(chips: Array) -> Array:

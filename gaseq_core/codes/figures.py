@@ -3,20 +3,21 @@
 import math
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from itertools import groupby
 from typing import Any, Protocol
 
 import numpy as np
 
 from gaseq_core.arrays import Array
-from gaseq_core.codes.code import Code, CodeLike, alphabet_name, chips_of
-from gaseq_core.codes.correlation import autocorrelation, correlate, pad
-from gaseq_core.codes.loading import excess_noise, solve_filters
+from gaseq_core.codes.code import Code, CodeLike, alphabet_name
+from gaseq_core.codes.correlation import transforms
+from gaseq_core.codes.loading import excess_noise, solve_within
 from gaseq_core.codes.objective import Objective, Taps, check_losses, resolve_taps
+from gaseq_core.codes.toeplitz import SAMPLES_AT_ONCE, Equations, grid_size
 
 # Scores closer than this, relatively, are equal but for rounding.
 TIE = 1e-10
-_SAMPLES_AT_ONCE = 2**19
 _NO_SIDELOBES = 1e-300
 
 
@@ -35,6 +36,13 @@ class Figures:
     energy: float
     loss: float | None = None
     loading: float = 0.0
+
+    def __repr__(self) -> str:
+        return f"<Figures {self.summary}>"
+
+    @property
+    def summary(self) -> str:
+        return f"{self.objective}: SCR {self.scr:.6g}, SNR loss {self.snr_loss_db:.2f} dB, PSL {self.psl_db:.1f} dB"
 
     @property
     def isl_db(self) -> float:
@@ -85,50 +93,67 @@ def beats(score: float, record: float | None) -> bool:
     return score > (record or 0.0) * (1 + TIE)
 
 
-def pareto_front(points: Sequence[tuple[float, float]]) -> list[tuple[float, float]]:
-    """Of (SNR loss, SCR) points, best SCR first, those that no other beats in both loss and SCR."""
-    front: list[tuple[float, float]] = []
-    for point in points:
-        if not front or point[0] < front[-1][0]:
-            front.append(point)
-    return front
+def is_record(score: float, known: float | None) -> bool:
+    """Whether a score beats a stored one. The first code of its kind beats nothing."""
+    return bool(known) and beats(score, known)
 
 
-def measure(codes: Sequence[Code], chips: Array, weights: Array) -> list[Figures]:
-    """The figures of each code under its row of `weights`.
+def leading_stretches(curve: Sequence[Figures]) -> list[list[Figures]]:
+    """Split the best figures at each of many budgets where the lead passes to another code."""
+    return [list(stretch) for _, stretch in groupby(curve, lambda figures: figures.code)]
+
+
+def _measure(signals: Array, weights: Array) -> list[tuple[float, float, float, float]]:
+    """SCR, SNR loss, PSL and energy, from rows that are long enough for a circular correlation not to wrap.
 
     SCR comes from the sidelobes themselves. Unlike q / (1 - q), that does not cancel when the SCR is high.
     """
-    taps = weights.shape[1]
-    power = np.abs(correlate(pad(chips, taps), weights)) ** 2
-    peak = np.maximum(power[:, taps - 1], _NO_SIDELOBES)
-    power[:, taps - 1] = _NO_SIDELOBES
-    ratio = peak / power.sum(axis=1)
-    loss = np.log1p(excess_noise(pad(chips, taps), weights)) * (10 / math.log(10))
+    size = signals.shape[1]
+    forward, back = transforms(np.isrealobj(signals) and np.isrealobj(weights))
+    spectra = forward(signals)
+    # Written with *, a large batch would be multiplied the other way round, which rounds differently.
+    power = np.abs(back(np.multiply(spectra, forward(weights).conj()), size)) ** 2
+    peak = np.maximum(power[:, 0], _NO_SIDELOBES)
+    power[:, 0] = _NO_SIDELOBES
+    lags = back(np.abs(spectra) ** 2, size)[:, 1:]
+    energy = (np.abs(np.rint(lags.real) if np.isrealobj(signals) else lags) ** 2).sum(axis=1) / 2
+    loss = np.log1p(excess_noise(signals, weights)) * (10 / math.log(10))
     psl = 10 * np.log10(power.max(axis=1) / peak)
-    energy = (np.abs(autocorrelation(chips)[:, 1:]) ** 2).sum(axis=1)
-    rows = np.column_stack([ratio, loss, psl, energy]).tolist()
+    return list(zip((peak / power.sum(axis=1)).tolist(), loss.tolist(), psl.tolist(), energy.tolist(), strict=True))
+
+
+def measure(codes: Sequence[Code], chips: Array, weights: Array) -> list[Figures]:
+    """The figures of each code under its row of `weights`."""
+    taps = weights.shape[1]
+    signals = Equations(chips, taps).signals
+    rows = _measure(signals, np.pad(weights, ((0, 0), (0, signals.shape[1] - taps))))
     return [Figures(code, taps, *row) for code, row in zip(codes, rows, strict=True)]
+
+
+def evaluate_each(
+    codes: Sequence[Code], taps: Sequence[int], loss: float | None, guesses: Sequence[float | None] | None = None
+) -> list[Figures]:
+    """The figures of each code under its own number of taps. `guesses` at their loadings only save time."""
+    groups = defaultdict(list)
+    for index, (code, count) in enumerate(zip(codes, taps, strict=True)):
+        groups[grid_size(code.n, count), code.is_binary].append(index)
+    found: dict[int, Figures] = {}
+    for (size, _), indices in groups.items():
+        step = max(1, SAMPLES_AT_ONCE // size)
+        for start in range(0, len(indices), step):
+            batch = indices[start : start + step]
+            equations = Equations([codes[index].chips for index in batch], [taps[index] for index in batch])
+            weights, loadings = solve_within(equations, loss, guesses and [guesses[index] for index in batch])
+            for index, row, loading in zip(batch, _measure(equations.signals, weights), loadings.tolist(), strict=True):
+                found[index] = Figures(codes[index], taps[index], *row, loss, loading)
+    return [found[index] for index in range(len(codes))]
 
 
 def evaluate_many(codes: Sequence[Code], taps: Taps = None, *, loss: float | None = None) -> list[Figures]:
     """The figures of each code under its best filter. The codes may differ in length and alphabet."""
     check_losses(loss)
-    groups = defaultdict(list)
-    for index, code in enumerate(codes):
-        groups[code.n, code.alphabet].append(index)
-    found: dict[int, Figures] = {}
-    for (n, alphabet), indices in groups.items():
-        count = resolve_taps(taps, n)
-        step = max(1, _SAMPLES_AT_ONCE // count)
-        for start in range(0, len(indices), step):
-            batch = indices[start : start + step]
-            members = [codes[index] for index in batch]
-            chips = chips_of(np.array([code.values for code in members]), alphabet)
-            weights, loadings = solve_filters(chips, count, loss)
-            for index, figures, loading in zip(batch, measure(members, chips, weights), loadings.tolist(), strict=True):
-                found[index] = figures if loss is None else replace(figures, loss=loss, loading=loading)
-    return [found[index] for index in range(len(codes))]
+    counts = {n: resolve_taps(taps, n) for n in dict.fromkeys(code.n for code in codes)}
+    return evaluate_each(codes, [counts[code.n] for code in codes], loss)
 
 
 def evaluate(code: CodeLike, taps: Taps = None, *, loss: float | None = None) -> Figures:

@@ -24,11 +24,12 @@ def fixed_taps(taps: Taps) -> int:
     return int(str(taps))
 
 
-def resolve_taps(taps: Taps, n: int) -> int:
+def resolve_taps(taps: Taps, n: int, most: int = MAX_TAPS) -> int:
     """The filter length that `taps` (None, a number or `3N`) means for a code of `n` chips."""
     multiple = taps_multiple(taps)
     count = fixed_taps(taps) if multiple is None else multiple * n
-    check_integer("taps", count, n, MAX_TAPS, f"a filter is no shorter than its code of {n} chips")
+    why = f"a filter is no shorter than its code of {n} chips" if count < n else ""
+    check_integer("taps", count, n, most, why)
     return count
 
 

@@ -16,7 +16,8 @@ from gaseq_core.files.text_tables import Record, column_names, flatten, to_csv, 
 _XLSX_CELL, _XLSX_ROWS = 32_767, 1_048_575
 _EXACT_IN_FLOAT = 10**15
 _TEXT = ("alphabet", "source", "label", "algorithm", "hyperparameters", "found_at")
-_COUNTS = ("n", "taps", "run_id", "seed", "generation", "visited_states")
+_COUNTS = ("n", "taps", "run_id", "seed", "generation", "visited_states", "found_taps")
+_OPTIONAL_NUMBERS = ("loss", "loading", "found_loss")
 
 
 def _records(codes: Sequence[Ranked]) -> list[Record]:
@@ -68,6 +69,8 @@ def _variables(codes: Sequence[Ranked], chip_type: type, text_type: type) -> dic
             variables[name] = np.array([row[name] or "" for row in rows], text_type)
         elif name in _COUNTS:
             variables[name] = np.array([-1 if row[name] is None else row[name] for row in rows], np.int64)
+        elif name in _OPTIONAL_NUMBERS:
+            variables[name] = np.array([row[name] for row in rows], float)  # None becomes NaN
         elif name not in ("code", "hex", "phases"):
             variables[name] = np.array([row[name] for row in rows])
     return variables

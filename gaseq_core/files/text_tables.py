@@ -40,7 +40,7 @@ def flatten(record: Record, *, for_spreadsheet: bool = False) -> dict[str, Any]:
         elif key == "hex" and for_spreadsheet:
             flat["code"] = value
         else:
-            flat[key] = json.dumps(value) if isinstance(value, dict | list) else value
+            flat[key] = json.dumps(value) if isinstance(value, dict | list | tuple) else value
     return flat
 
 
@@ -96,6 +96,7 @@ def to_latex(records: Sequence[Record]) -> str:
     printed = (
         "n",
         "taps",
+        "loss",
         "scr",
         "snr_loss_db",
         "proven_optimal",

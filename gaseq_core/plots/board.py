@@ -1,14 +1,38 @@
 """Figures of many stored codes."""
 
 from collections.abc import Sequence
+from itertools import cycle
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
-from gaseq_core.codes.figures import Ranked, pareto_front
+from gaseq_core.codes.figures import Figures, Ranked, leading_stretches
 from gaseq_core.plots.saving import new_figure
 
-Points = Sequence[tuple[float, float]]
+# The best code's figures at each of many budgets, in rising order.
+Points = Sequence[Figures]
+
+_WIDEST_LINEAR_RANGE = 300
+_COLOURS = ("C1", "C2", "C3", "C4", "C5", "C6", "C8", "C9")
+_DIGITS_SHOWN = 16
+
+
+def _score_axis(axes: Axes, scores: Sequence[float]) -> None:
+    if max(scores) > _WIDEST_LINEAR_RANGE * min(scores):
+        axes.set_yscale("log")
+    else:
+        axes.set_ylim(0, None)
+
+
+def _question(scored: Sequence[Figures]) -> str:
+    first = scored[0]
+    multiples = {figures.taps / figures.code.n for figures in scored}
+    is_multiple = len(multiples) == 1 and first.taps % first.code.n == 0
+    taps = f"{first.taps // first.code.n}N".removeprefix("1N") or "N" if is_multiple else str(first.taps)
+    taps = f"{taps} taps" if is_multiple or all(figures.taps == first.taps for figures in scored) else "various taps"
+    kind = {0: "continuous-phase", 2: "binary"}.get(first.code.alphabet, f"{first.code.alphabet}-phase")
+    return f"{kind} codes, with {taps}" + ("" if first.loss is None else f" and a loss of at most {first.loss:g} dB")
 
 
 def leaderboard_figure(codes: Sequence[Ranked]) -> Figure:
@@ -25,24 +49,37 @@ def leaderboard_figure(codes: Sequence[Ranked]) -> Figure:
             ]
             if points:
                 axes.plot(*zip(*points, strict=True), ".", color="C2" if proven else "C0", label=legend)
-        axes.set(xlabel="N", ylabel=label, ylim=(0, None))
+        axes.set(xlabel="N", ylabel=label)
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))
+    _score_axis(scores, [stored.figures.scr for stored in codes])
+    losses.set_ylim(0, 1.08 * max(stored.figures.snr_loss_db for stored in codes) or 1)
     scores.legend()
+    figure.suptitle(f"The best {_question([stored.figures for stored in codes])}")
     return figure
 
 
-def draw_trade_off(axes: Axes, points: Points) -> None:
+def draw_trade_off(axes: Axes, points: Points, *, named: bool = False) -> None:
+    """The best SCR against the budget, with a colour for each code that leads. With `named`, the legend lists them."""
     axes.plot(
-        *zip(*points, strict=True), ".", color="grey", alpha=0.4, label="stored codes", rasterized=len(points) > 2000
+        [point.loss or 0.0 for point in points], [point.scr for point in points], color="grey", label="best stored"
     )
-    axes.step(
-        *zip(*pareto_front(points), strict=True), "o-", where="pre", color="C3", markersize=4, label="Pareto front"
-    )
-    axes.set(xlabel="SNR loss, dB", ylabel="SCR", xlim=(0, None), ylim=(0, None))
-    axes.legend()
+    stretches = leading_stretches(points)
+    longest = sorted(stretches, key=len, reverse=True)[: len(_COLOURS) * named]
+    for number, (stretch, colour) in enumerate(zip(stretches, cycle(_COLOURS)), 1):
+        first, last = stretch[0], stretch[-1]
+        digits = f"0x{first.code.hex}" if first.code.is_binary else f"code {number}"
+        name = digits if len(digits) <= _DIGITS_SHOWN + 2 else f"{digits[:_DIGITS_SHOWN]}…"
+        span = f"from {first.loss:.2f} dB" if stretch is stretches[-1] else f"{first.loss:.2f} to {last.loss:.2f} dB"
+        label = f"{name}, {span}" if stretch in longest else None
+        budgets, scores = [point.loss or 0.0 for point in stretch], [point.scr for point in stretch]
+        axes.plot(budgets, scores, "o-", color=colour, linewidth=2.5, markersize=4, markevery=[0], label=label)
+    axes.set(xlabel="SNR budget, dB", ylabel="Best SCR", xlim=(0, None))
+    _score_axis(axes, [point.scr for point in points])
+    axes.legend(loc="lower right", fontsize="small")
 
 
 def trade_off_figure(points: Points, title: str) -> Figure:
     figure, (axes,) = new_figure(1, 1)
-    draw_trade_off(axes, points)
-    axes.set_title(f"SCR against SNR loss at {title}")
+    draw_trade_off(axes, points, named=True)
+    axes.set_title(f"The best SCR for each SNR budget at {title}")
     return figure

@@ -2,16 +2,19 @@
 
 import shlex
 import tempfile
+from collections import Counter
 from collections.abc import Sequence
 from datetime import datetime
 from pathlib import Path
 
+from gaseq_core.codes.figures import is_record
 from gaseq_core.errors import GaseqError
 from gaseq_core.files.code_tables import export
 from gaseq_db.connection.location import redact
+from gaseq_db.records import BELOW, RECORD, TIED, StoredCode, StoredRun, verdict_on
 from gaseq_db.records import INTERRUPTED as WAS_INTERRUPTED
-from gaseq_db.records import StoredCode
 from gaseq_db.runs.recorder import Outcome
+from gaseq_db.runs.verdicts import gains
 from gaseq_tui import wording
 from gaseq_tui.cli.output import tell, warn
 from gaseq_tui.cli.signals import INTERRUPTED
@@ -46,6 +49,17 @@ def rescue_failures(outcomes: Sequence[Outcome]) -> bool:
     return bool(failed)
 
 
+def tell_verdicts(runs: Sequence[StoredRun]) -> None:
+    """What a sweep gained at each length, and in all."""
+    by_objective = gains(runs)
+    for objective, gain in by_objective.items():
+        style = "bold green" if gain.scr and is_record(gain.scr, gain.known_scr) else ""
+        tell(f"N={objective.n}: SCR {wording.score(gain.scr)}, {wording.verdict(*gain)}", style)
+    if len(by_objective) > 1:
+        tally = Counter(verdict_on(*gain) for gain in by_objective.values())
+        tell(f"{wording.plural(tally[RECORD], 'record')}, {tally[TIED]} tied, {tally[BELOW]} below", "bold")
+
+
 def conclude(outcome: Outcome, db: str | None) -> int:
     """Say what there is to say besides the result, and return the exit status."""
     run, budget = outcome.run, outcome.run.config.budget
@@ -58,7 +72,5 @@ def conclude(outcome: Outcome, db: str | None) -> int:
         claim = "exists" if run.stop_reason == "exhausted" else "was found"
         tell(f"no code {claim} for {run.config.objective}")
     elif budget.target is not None and run.stop_reason not in ("target", "exhausted"):
-        warn(
-            f"the budget ran out before the target of {budget.target:g}; `gaseq resume {run.run_id}` takes a larger one"
-        )
+        warn(f"the run ended short of its target of {budget.target:g}; `gaseq resume {run.run_id} --time …` extends it")
     return 1 if failed or run.best is None else 0

@@ -10,6 +10,7 @@ from typing import Annotated, Any
 from typer import Option
 
 from gaseq_core.algorithms.config import DEFAULT_KEEP, Budget, SearchConfig
+from gaseq_tui.wording import parse_duration
 
 
 class Format(StrEnum):
@@ -69,13 +70,16 @@ class ReaderOptions:
 
 @dataclass(frozen=True)
 class StopOptions:
-    seconds: Annotated[float | None, _stopping("--time", metavar="SECONDS", help="Searching time, in total.")] = None
+    time: Annotated[str | None, _stopping(metavar="TIME", help="Searching time in total: seconds, or 90s, 5m, 8h.")] = (
+        None
+    )
     generations: Annotated[int | None, _stopping(help="Generations, in total.")] = None
     max_states: Annotated[int | None, _stopping(help="Visited states, in total.")] = None
     target: Annotated[float | None, _stopping(metavar="SCR", help="Stop early on reaching this SCR.")] = None
 
     def budget(self) -> Budget:
-        return Budget(self.generations, self.seconds, self.max_states, self.target)
+        seconds = None if self.time is None else parse_duration(self.time)
+        return Budget(self.generations, seconds, self.max_states, self.target)
 
 
 @dataclass(frozen=True)
@@ -96,7 +100,8 @@ class SearchOptions(StopOptions, ObjectiveOptions):
     ] = None
 
     def config(self, n: int, seed: int | None) -> SearchConfig:
-        config = SearchConfig.of(n, seed=seed, **asdict(self))
+        given = {name: value for name, value in asdict(self).items() if name != "time"}
+        config = SearchConfig.of(n, seed=seed, seconds=self.budget().seconds, **given)
         config.check_memory()
         return config
 

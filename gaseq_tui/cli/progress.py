@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from rich.progress import BarColumn, Progress, TaskID, TaskProgressColumn, TextColumn
 
-from gaseq_core.codes.figures import beats
+from gaseq_core.codes.figures import is_record
 from gaseq_core.engine.reports import Report
 from gaseq_db.records import RUNNING
 from gaseq_tui import wording
@@ -42,10 +42,10 @@ def search_progress(title: str, known_scr: float | None) -> Iterator[Callable[[R
                 failures.add(failure)
                 warn(f"{failure}; the search goes on, and will try again")
             if report.improved and report.best and best:
-                is_record = beats(best, known_scr)
+                has_record = is_record(best, known_scr)
                 code = report.best.figures.code
-                news = f"generation {report.generation}: SCR {wording.score(best, 6)}{', a record' * is_record}"
-                tell(f"{news}  {code}" if code.is_binary else news, "bold green" if is_record else "")
+                news = f"generation {report.generation}: SCR {wording.score(best, 6)}{', a record' * has_record}"
+                tell(f"{news}  {code}" if code.is_binary else news, "bold green" if has_record else "")
             effort = f"{wording.count(report.visited_states)} states, {wording.duration(report.seconds_left)} left"
             progress.update(bar, completed=report.progress, note=f"SCR {wording.score(best, 2)}, {effort}")
 

@@ -7,35 +7,60 @@ from typing import Annotated
 from typer import Argument, Option
 
 from gaseq_core.codes.objective import Objective
-from gaseq_core.errors import check_integer
+from gaseq_core.errors import check_integer, excerpt
 from gaseq_core.files import code_tables
 from gaseq_core.files.atomic import format_from_suffix
 from gaseq_db.boards import ranking
-from gaseq_db.boards.board import Board, parse_lengths
+from gaseq_db.boards.board import Board, format_lengths, parse_lengths
 from gaseq_db.boards.choosing import require_best
+from gaseq_db.boards.ordering import ORDERS, sort_key
 from gaseq_db.errors import NotFound
 from gaseq_db.records import StoredCode
-from gaseq_db.runs.queries import get_run, list_runs
+from gaseq_db.runs.queries import count_study_runs, get_run, list_runs
 from gaseq_db.store import Store
 from gaseq_tui import wording
 from gaseq_tui.cli import views
 from gaseq_tui.cli.options import Database, Format, ObjectiveOptions, OutputFormat, with_option_groups
 from gaseq_tui.cli.output import tell
+from gaseq_tui.cli.remove import remove
+from gaseq_tui.cli.saving import OutputFile
 
 _LENGTHS_HELP = "Such as 59, 60-100 or 13,59,100. Default: all."
-_NO_MATCH = "no stored code matches; `gaseq search` finds some"
 Top = Annotated[
     int | None, Option(metavar="K", help="How many codes of each length. Default: 10 for one length, else 1.")
 ]
+Source = Annotated[
+    str | None, Option(metavar="TEXT", help="Only codes whose source holds this text, or of a run, as in 'run 14'.")
+]
+Sort = Annotated[str, Option(metavar="|".join(ORDERS), help="The order of the list, best or latest first.")]
 
 
-def ranked_codes(db: str | None, lengths: str | None, objective: ObjectiveOptions, top: int | None) -> list[StoredCode]:
-    board = Board(None if lengths is None else parse_lengths(lengths), **asdict(objective))
+def ranked_codes(
+    db: str | None,
+    lengths: str | None,
+    objective: ObjectiveOptions,
+    top: int | None,
+    source: str | None = None,
+    sort: str = "n",
+) -> list[StoredCode]:
+    board = Board(None if lengths is None else parse_lengths(lengths), source=source, **asdict(objective))
+    order = sort_key(sort)
     if top is None:
         top = 10 if len(board.lengths or ()) == 1 else 1
     check_integer("top", top, 1)
     with Store(db) as store:
-        return ranking.leaderboard(store, board, min(top, 2**31))
+        codes = ranking.leaderboard(store, board, min(top, 2**31))
+    if codes:
+        asked = board.lengths or (() if source else range(codes[0].n, codes[-1].n))
+        if missing := set(asked) - {stored.n for stored in codes}:
+            tell(f"no stored code matches at N={format_lengths(missing)}")
+    return sorted(codes, key=order)
+
+
+def _nothing_matches(lengths: str | None, source: str | None) -> NotFound:
+    where = "" if lengths is None else f" at N={format_lengths(parse_lengths(lengths))}"
+    advice = f" from the source {excerpt(source)}" if source else "; `gaseq search` finds some"
+    return NotFound(f"no stored code matches{where}{advice}")
 
 
 @with_option_groups
@@ -54,47 +79,62 @@ def best(
 @with_option_groups
 def leaderboard(
     objective: ObjectiveOptions,
-    lengths: Annotated[str | None, Argument(help=_LENGTHS_HELP, show_default=False)] = None,
+    lengths: Annotated[str | None, Argument(metavar="[LENGTHS]", help=_LENGTHS_HELP, show_default=False)] = None,
     top: Top = None,
+    source: Source = None,
+    sort: Sort = "n",
     db: Database = None,
     form: OutputFormat = None,
 ) -> None:
     """List the best codes of each length."""
-    codes = ranked_codes(db, lengths, objective, top)
+    codes = ranked_codes(db, lengths, objective, top, source, sort)
     views.show_codes(codes, form)
     if not codes:
-        raise NotFound(_NO_MATCH)
+        raise _nothing_matches(lengths, source)
 
 
 @with_option_groups
 def export(
     file: Annotated[Path, Argument(help="Its suffix gives the format: .csv, .json, .md, .tex, .xlsx, .mat or .npz.")],
     objective: ObjectiveOptions,
-    lengths: Annotated[str | None, Option(help=_LENGTHS_HELP, show_default=False)] = None,
+    lengths: Annotated[str | None, Option(metavar="LENGTHS", help=_LENGTHS_HELP, show_default=False)] = None,
     top: Top = None,
+    source: Source = None,
+    sort: Sort = "n",
     db: Database = None,
 ) -> None:
     """Write the leaderboard to a file, with provenance."""
     format_from_suffix(file, code_tables.EXPORTERS)
-    codes = ranked_codes(db, lengths, objective, top)
+    target = OutputFile(file)
+    codes = ranked_codes(db, lengths, objective, top, source, sort)
     if not codes:
-        raise NotFound(_NO_MATCH)
+        raise _nothing_matches(lengths, source)
     code_tables.export(codes, file)
-    tell(f"wrote {wording.plural(len(codes), 'code')} to {file}")
+    target.announce(wording.plural(len(codes), "code"))
 
 
 def runs(
     run_id: Annotated[int | None, Argument(metavar="[ID]", help="Show this run alone.", show_default=False)] = None,
+    lengths: Annotated[str | None, Option(metavar="LENGTHS", help=_LENGTHS_HELP, show_default=False)] = None,
+    studies: Annotated[
+        bool | None,
+        Option(
+            "--studies/--no-studies", help="List the runs of studies. Default: only with --format.", show_default=False
+        ),
+    ] = None,
     db: Database = None,
     form: OutputFormat = None,
 ) -> None:
-    """List the stored runs, newest first."""
+    """List the stored runs, newest first, with what each gained."""
+    is_table, chosen = form in (None, Format.TABLE), None if lengths is None else parse_lengths(lengths)
     with Store(db) as store:
-        listed = list_runs(store) if run_id is None else [get_run(store, run_id)]
-    if run_id is not None and form in (None, Format.TABLE):
-        views.show_run(listed[0], form)
-    else:
-        views.show_runs(listed, form)
+        if run_id is not None:
+            run = get_run(store, run_id)
+            views.show_run(run, form) if is_table else views.show_runs([run], form)
+            return
+        views.show_runs(list_runs(store, lengths=chosen, studies=not is_table if studies is None else studies), form)
+        if is_table and studies is None and (hidden := count_study_runs(store, chosen)):
+            tell(f"and {wording.plural(hidden, 'run')} of studies, which --studies lists")
 
 
-COMMANDS = (best, leaderboard, runs, export)
+COMMANDS = (best, leaderboard, runs, export, remove)

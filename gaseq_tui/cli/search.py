@@ -9,7 +9,6 @@ from typer import Argument, Exit, Option
 
 from gaseq_core.engine.control import Control
 from gaseq_core.workers import Workers, thread_count
-from gaseq_db.boards.ranking import best_scr
 from gaseq_db.runs.claims import Claim, budget_for_resuming, claim_existing, claim_new
 from gaseq_db.runs.queries import get_run
 from gaseq_db.runs.recorder import Outcome
@@ -76,7 +75,7 @@ def _run(store: Store, claim: Claim, db: str | None, threads: int | None, no_tui
         if warning := wording.long_enumeration_warning(config, thread_count(threads)):
             warn(warning)
         tell(f"run {claim.run_id}: {config.algorithm} at {config.objective}, seed {config.seed}", "bold")
-        with search_progress(f"N={config.objective.n}", best_scr(store, config.objective)) as show:
+        with search_progress(f"N={config.objective.n}", claim.known_scr) as show:
             outcome = run_claimed(store, claim, Workers(threads), control, show)
         _show(outcome, form)
         raise Exit(conclude(outcome, db))

@@ -14,7 +14,8 @@ from gaseq_db.runs.sweeping import Job
 from gaseq_db.store import Store
 from gaseq_tui import wording
 from gaseq_tui.cli.options import Database, OutputFormat, Scheduler, Threads
-from gaseq_tui.cli.output import emit, print_columns, tell
+from gaseq_tui.cli.output import emit, print_columns
+from gaseq_tui.cli.saving import OutputFile
 from gaseq_tui.cli.sweep import open_pool, run_jobs
 
 
@@ -44,19 +45,22 @@ def study(
     except OSError as error:
         raise InputError(f"cannot create the folder {output}: {error.strerror}") from error
     summary: list[dict[str, Any]] = []
+    titles = list(STUDIES) if name == "all" else [name]
+    files = {title: (OutputFile(output / f"{title}.csv"), OutputFile(output / f"{title}.png")) for title in titles}
     with closing(open_pool(scheduler, threads)) as pool, Store(db) as store:
-        for title in STUDIES if name == "all" else [name]:
+        for title, (table, picture) in files.items():
             arms = STUDIES[title].arms(seeds)
-            jobs = [Job.of(config) for configs in arms.values() for config in configs]
+            jobs = [Job.of(config, study=title) for configs in arms.values() for config in configs]
             outcomes, status = run_jobs(store, jobs, pool, title, dashboard=False)
             if status or any(outcome.run.stop_reason is None for outcome in outcomes):
                 raise Exit(status or 1)
             runs = iter(outcome.run for outcome in outcomes)
             series = [Series.load(store, label, [next(runs) for _ in configs]) for label, configs in arms.items()]
             rows, figure = STUDIES[title].present(series, store)
-            write_atomically(output / f"{title}.csv", to_csv(rows).encode())
-            save(figure, output / f"{title}.png")
-            tell(f"wrote {output / title}.csv and .png")
+            write_atomically(table.path, to_csv(rows).encode())
+            table.announce()
+            save(figure, picture.path)
+            picture.announce()
             summary += [{"study": title} | summary_row(one) for one in series]
     cells = [
         [

@@ -1,5 +1,6 @@
 """The sweep command."""
 
+import sys
 from collections.abc import Sequence
 from contextlib import ExitStack, closing
 from dataclasses import replace
@@ -22,7 +23,7 @@ from gaseq_db.store import Store
 from gaseq_tui import wording
 from gaseq_tui.cli import views
 from gaseq_tui.cli.codes import code_reader
-from gaseq_tui.cli.endings import rescue_failures
+from gaseq_tui.cli.endings import rescue_failures, tell_verdicts
 from gaseq_tui.cli.options import (
     Database,
     Init,
@@ -91,7 +92,7 @@ def run_jobs(
 
 @with_option_groups
 def sweep(
-    lengths: Annotated[str, Argument(help="Such as 60-100 or 13,59,100.")],
+    lengths: Annotated[str, Argument(metavar="LENGTHS", help="Such as 60-100 or 13,59,100.")],
     options: SearchOptions,
     reader: ReaderOptions,
     seeds: Annotated[int, Option(metavar="K", help="How many runs for each length.")] = 1,
@@ -119,4 +120,6 @@ def sweep(
         pool = resources.enter_context(closing(open_pool(scheduler, threads)))
         outcomes, status = run_jobs(store(), jobs, pool, "sweep", wants_dashboard(no_tui, form))
         views.show_runs([outcome.run for outcome in outcomes], form)
+        sys.stdout.flush()
+        tell_verdicts([outcome.run for outcome in outcomes])
     raise Exit(status or int(not any(outcome.run.best or outcome.run.status == RUNNING for outcome in outcomes)))

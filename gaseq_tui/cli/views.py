@@ -61,7 +61,8 @@ def _run_details(run: StoredRun) -> list[tuple[str, str]]:
         lines += code_details(run.best.figures)[1:]
         lines.append(("Found", f"in generation {found.generation}, after {found.visited_states:,} states"))
         lines += [("Optimal", "proven")] * run.best.proven_optimal
-    return [*lines, ("Repeat", wording.command_for_run(run))]
+    verdict = wording.verdict(run.best.scr if run.best else None, run.known_scr)
+    return [*lines, ("Verdict", verdict), ("Repeat", wording.command_for_run(run))]
 
 
 def show_run(run: StoredRun, form: Format | None) -> None:
@@ -70,17 +71,16 @@ def show_run(run: StoredRun, form: Format | None) -> None:
 
 def show_runs(runs: Sequence[StoredRun], form: Format | None) -> None:
     def cells(run: StoredRun) -> list[str]:
-        effort = wording.count(run.visited_states), wording.duration(run.seconds)
-        best = wording.score(run.best.figures.scr if run.best else None)
+        config = run.config
         return [
             str(run.run_id),
-            best,
-            *effort,
-            str(run.config.seed),
-            run.config.algorithm,
-            run.status,
-            str(run.config.objective),
+            wording.score(run.best.scr if run.best else None),
+            wording.duration(run.seconds),
+            wording.short_verdict(run),
+            wording.date(run.started_at),
+            run.state,
+            f"{config.objective}; {config.algorithm}, seed {config.seed}, {wording.count(run.visited_states)} states",
         ]
 
-    headings = ("Run", "Best SCR", "States", "Time", "Seed", "Algorithm", "Status", "Problem")
-    emit(form, lambda: [run.to_json() for run in runs], lambda: print_columns(headings, list(map(cells, runs)), 5))
+    headings = ("Run", "Best SCR", "Time", "Verdict", "Date", "Status", "Search")
+    emit(form, lambda: [run.to_json() for run in runs], lambda: print_columns(headings, list(map(cells, runs)), 3))

@@ -2,11 +2,10 @@
 
 from collections import deque
 
-from gaseq_core.codes.figures import beats
+from gaseq_core.codes.figures import is_record
 from gaseq_core.engine.control import Control
 from gaseq_core.engine.reports import Find, Report
 from gaseq_core.workers import Workers
-from gaseq_db.boards.ranking import best_scr
 from gaseq_db.runs.claims import Claim
 from gaseq_db.runs.history import GenerationStats
 from gaseq_db.runs.queries import run_history
@@ -21,7 +20,7 @@ _FINDS_KEPT = 200
 class LiveSearch:
     def __init__(self, store: Store, claim: Claim, threads: int | None) -> None:
         self.claim, self.control = claim, Control()
-        self.known_scr: float | None = None
+        self.known_scr = claim.known_scr or None
         self.latest: Report | None = None
         self.history: list[GenerationStats] = []
         self.finds: deque[Find] = deque(maxlen=_FINDS_KEPT)
@@ -30,7 +29,6 @@ class LiveSearch:
         self.work = Background(lambda: self._run(store, threads))
 
     def _run(self, store: Store, threads: int | None) -> None:
-        self.known_scr = best_scr(store, self.claim.config.objective)
         self.history = run_history(store, self.claim.run_id)
         self.outcome = run_claimed(store, self.claim, Workers(threads), self.control, self._note)
 
@@ -44,7 +42,7 @@ class LiveSearch:
         self.latest, self.store_failure = report, failure
 
     def is_record(self, find: Find) -> bool:
-        return beats(find.figures.scr, self.known_scr)
+        return is_record(find.figures.scr, self.known_scr)
 
     @property
     def state(self) -> str:

@@ -94,6 +94,8 @@ def lengths(series: list[Series], store: Store) -> tuple[Rows, Figure]:
         axes.legend()
     scores.set(xlabel="N", ylabel="Best SCR of a run", ylim=(0, None))
     states.set(xlabel="N", ylabel="Visited states to reach it", ylim=(0, None))
+    for axes in (scores, states):
+        axes.locator_params(axis="x", integer=True)
     figure.suptitle(_title("Lengths", series))
     return rows, figure
 

@@ -1,22 +1,31 @@
 """Adding codes, so that twins share a row and each finder is noted once."""
 
-import hashlib
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
-from sqlalchemy import Connection, insert, select, update
+from sqlalchemy import Connection, bindparam, insert, select, update
 
 from gaseq_core.codes.code import CONTINUOUS, Code
-from gaseq_core.codes.figures import Figures, evaluate_many
+from gaseq_core.codes.figures import Figures, evaluate_each
 from gaseq_core.codes.objective import Objective
 from gaseq_core.codes.symmetry import SIGNATURE_TOLERANCE, canonical_codes, find_twin, signature
+from gaseq_db.boards.identity import fingerprint, kin
 from gaseq_db.models import CodeRow, DiscoveryRow, now
 from gaseq_db.records import Provenance, code_from_text, code_to_text
 
 Item = TypeVar("Item")
 _BATCH = 2000  # well within each database's limit on bound values
+FIGURES = ("scr", "snr_loss_db", "psl_db", "energy", "loading")
+
+
+class Unscored(NamedTuple):
+    """A canonical code under a question."""
+
+    code: Code
+    taps: int
+    loss: float | None
 
 
 class Discovery(NamedTuple):
@@ -26,86 +35,131 @@ class Discovery(NamedTuple):
     provenance: Provenance
 
 
+Finding = tuple[Figures | Unscored, Provenance]
+
+
 def batched(items: Sequence[Item], size: int = _BATCH) -> Iterator[Sequence[Item]]:
     return (items[start : start + size] for start in range(0, len(items), size))
 
 
-def score_canonical(codes: Sequence[tuple[Code, int]]) -> list[Figures]:
-    """The figures of the canonical twin of each code under its number of taps. Do this outside any transaction."""
+def canonical_twins(codes: Sequence[tuple[Code, int]]) -> list[Code]:
+    """The canonical twin of each code under its number of taps."""
     groups = defaultdict(list)
     for index, (code, taps) in enumerate(codes):
-        groups[code.n, taps, code.alphabet].append(index)
-    scored: dict[int, Figures] = {}
+        groups[code.n, code.n + (taps - code.n) % 2, code.alphabet].append(index)
+    twins: dict[int, Code] = {}
     for key, indices in groups.items():
-        objective = Objective(*key)
         for batch in batched(indices):
-            twins = canonical_codes(np.array([codes[index][0].values for index in batch]), objective)
-            scored.update(zip(batch, evaluate_many(twins, objective.taps), strict=True))
-    return [scored[index] for index in range(len(codes))]
+            values = np.array([codes[index][0].values for index in batch])
+            twins.update(zip(batch, canonical_codes(values, Objective(*key)), strict=True))
+    return [twins[index] for index in range(len(codes))]
 
 
-def fingerprint(figures: Figures) -> bytes:
-    return hashlib.sha256(b"%d %d " % (figures.code.alphabet, figures.taps) + figures.code.data).digest()[:16]
+def score(asked: Sequence[Unscored], guesses: Sequence[float | None] | None = None) -> list[Figures]:
+    """The figures of each code under its own question. Do this outside any transaction."""
+    groups = defaultdict(list)
+    for index, one in enumerate(asked):
+        groups[one.loss].append(index)
+    scored: dict[int, Figures] = {}
+    for loss, indices in groups.items():
+        codes, taps = [asked[index].code for index in indices], [asked[index].taps for index in indices]
+        found = evaluate_each(codes, taps, loss, guesses and [guesses[index] for index in indices])
+        scored.update(zip(indices, found, strict=True))
+    return [scored[index] for index in range(len(asked))]
 
 
-def _columns(figures: Figures) -> dict[str, Any]:
+def score_canonical(codes: Sequence[tuple[Code, int]], loss: float | None = None) -> list[Figures]:
+    """The figures of the canonical twin of each code under its number of taps. Do this outside any transaction."""
+    return evaluate_each(canonical_twins(codes), [taps for _, taps in codes], loss)
+
+
+def figure_columns(figures: Figures | Unscored) -> dict[str, Any]:
+    columns = {name: getattr(figures, name, None) for name in FIGURES}
+    return columns if figures.loss is not None else columns | {"loading": None}
+
+
+def _columns(figures: Figures | Unscored, own_kin: bytes) -> dict[str, Any]:
     code = figures.code
-    return {
+    return figure_columns(figures) | {
         "n": code.n,
         "taps": figures.taps,
         "alphabet": code.alphabet,
+        "loss": figures.loss,
         "code": code_to_text(code),
-        "fingerprint": fingerprint(figures),
+        "kin": own_kin,
+        "fingerprint": fingerprint(code, figures.taps, figures.loss),
         "signature": signature(code) if code.alphabet == CONTINUOUS else None,
-        "scr": figures.scr,
-        "snr_loss_db": figures.snr_loss_db,
-        "psl_db": figures.psl_db,
-        "energy": figures.energy,
     }
 
 
-def _place_continuous(connection: Connection, figures: Figures) -> tuple[int, bool]:
+def fill_in(connection: Connection, scored: Mapping[int, Figures]) -> None:
+    """Give their figures to the unscored rows with these ids."""
+    if scored:
+        statement = update(CodeRow).where(CodeRow.id == bindparam("row"), CodeRow.scr.is_(None))
+        connection.execute(statement, [figure_columns(figures) | {"row": row} for row, figures in scored.items()])
+
+
+def _rows_near(connection: Connection, code: Code) -> Sequence[Any]:
+    own = signature(code)
+    near = CodeRow.signature.between(own - SIGNATURE_TOLERANCE, own + SIGNATURE_TOLERANCE)
+    return connection.execute(select(CodeRow).where(CodeRow.n == code.n, near).order_by(CodeRow.id)).all()
+
+
+def _twin_among(code: Code, rows: Sequence[Any], reversible: bool) -> Any:
+    place = find_twin(code, [code_from_text(row.code, CONTINUOUS) for row in rows], reversible)
+    return None if place is None else rows[place]
+
+
+def stored_kin(connection: Connection, code: Code) -> bytes:
+    """The `kin` that the rows of this code, or of any twin of it, have or would have."""
+    twin = _twin_among(code, _rows_near(connection, code), True) if code.alphabet == CONTINUOUS else None
+    return kin(code) if twin is None else bytes(twin.kin)
+
+
+def _place_continuous(connection: Connection, figures: Figures | Unscored) -> tuple[int, bool]:
     """The row of a continuous code, and whether it is new. Of two near twins, the row holds the better."""
-    code, own = figures.code, signature(figures.code)
-    near = connection.execute(
-        select(CodeRow.id, CodeRow.code, CodeRow.scr).where(
-            CodeRow.n == code.n,
-            CodeRow.taps == figures.taps,
-            CodeRow.signature.between(own - SIGNATURE_TOLERANCE, own + SIGNATURE_TOLERANCE),
-        )
-    ).all()
-    reversible = Objective(code.n, figures.taps).reversible
-    twin = find_twin(code, [code_from_text(row.code, CONTINUOUS) for row in near], reversible)
+    code, reversible = figures.code, Objective(figures.code.n, figures.taps).reversible
+    near = _rows_near(connection, code)
+    twin = _twin_among(code, [row for row in near if (row.taps, row.loss) == (figures.taps, figures.loss)], reversible)
     if twin is None:
-        return connection.execute(insert(CodeRow).returning(CodeRow.id), _columns(figures)).scalar_one(), True
-    if figures.scr > near[twin].scr:
-        connection.execute(update(CodeRow).where(CodeRow.id == near[twin].id).values(_columns(figures)))
-    return near[twin].id, False
+        relative = _twin_among(code, near, reversible=True)
+        columns = _columns(figures, kin(code) if relative is None else relative.kin)
+        return connection.execute(insert(CodeRow).returning(CodeRow.id), columns).scalar_one(), relative is None
+    if isinstance(figures, Figures) and figures.scr > (twin.scr or 0.0):
+        columns = _columns(figures, twin.kin)
+        if all(row.fingerprint != columns["fingerprint"] or row.id == twin.id for row in near):
+            connection.execute(update(CodeRow).where(CodeRow.id == twin.id).values(columns))
+    return twin.id, False
 
 
-def _place(connection: Connection, batch: Sequence[Figures]) -> tuple[list[int], int]:
-    """The row of each code, and how many rows are new."""
-    keys = [fingerprint(figures) for figures in batch]
-    lookup = select(CodeRow.fingerprint, CodeRow.id).where(CodeRow.fingerprint.in_(keys))
-    ids = {row.fingerprint: row.id for row in connection.execute(lookup)}
-    unknown = {key: figures for key, figures in zip(keys, batch, strict=True) if key not in ids}
-    discrete = [_columns(figures) for figures in unknown.values() if figures.code.alphabet != CONTINUOUS]
-    added = len(discrete)
-    if discrete:
-        connection.execute(insert(CodeRow), discrete)
+def _place(connection: Connection, batch: Sequence[Figures | Unscored]) -> tuple[list[int], int]:
+    """The row of each code, and how many codes were not stored under any question."""
+    keys = [fingerprint(one.code, one.taps, one.loss) for one in batch]
+    distinct = dict(zip(keys, batch, strict=True))
+    discrete = {key: kin(one.code, one.taps) for key, one in distinct.items() if one.code.alphabet != CONTINUOUS}
+    of_these = CodeRow.kin.in_(set(discrete.values()))
+    relatives = connection.execute(select(CodeRow).where(of_these)).all()
+    ids = {row.fingerprint: row.id for row in relatives}
+    unscored = {row.id: distinct.get(row.fingerprint) for row in relatives if row.scr is None}
+    fill_in(connection, {row: figures for row, figures in unscored.items() if isinstance(figures, Figures)})
+    rows = [_columns(distinct[key], own_kin) for key, own_kin in discrete.items() if key not in ids]
+    added = len(set(discrete.values()) - {row.kin for row in relatives})
+    if rows:
+        connection.execute(insert(CodeRow), rows)
+        lookup = select(CodeRow.fingerprint, CodeRow.id).where(of_these)
         ids = {row.fingerprint: row.id for row in connection.execute(lookup)}
-    for key, figures in unknown.items():
-        if figures.code.alphabet == CONTINUOUS:
-            ids[key], is_new = _place_continuous(connection, figures)
+    for key, one in distinct.items():
+        if key not in discrete:
+            ids[key], is_new = _place_continuous(connection, one)
             added += is_new
     return [ids[key] for key in keys], added
 
 
-def add_discoveries(connection: Connection, discoveries: Sequence[Discovery]) -> int:
+def add_discoveries(connection: Connection, discoveries: Sequence[Finding]) -> int:
     """Store them in the caller's write transaction, and return how many codes are new. A repeat changes nothing."""
     new_codes, moment = 0, now()
     for batch in batched(discoveries):
-        ids, added = _place(connection, [discovery.figures for discovery in batch])
+        ids, added = _place(connection, [figures for figures, _ in batch])
         new_codes += added
         origins = {found.origin for _, found in batch}
         lookup = select(DiscoveryRow.code_id, DiscoveryRow.origin).where(DiscoveryRow.code_id.in_(ids))

@@ -1,8 +1,9 @@
 """Which codes are ranked together."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
+from itertools import groupby
 
 from gaseq_core.codes.code import BINARY, parse_alphabet
 from gaseq_core.codes.objective import Objective, Taps, check_losses, fixed_taps, taps_multiple
@@ -24,11 +25,17 @@ def parse_lengths(text: str) -> list[int]:
     return sorted(lengths)
 
 
+def format_lengths(lengths: Iterable[int]) -> str:
+    """The inverse of `parse_lengths`."""
+    spans = [[n for _, n in span] for _, span in groupby(enumerate(sorted(lengths)), lambda pair: pair[1] - pair[0])]
+    return ",".join(str(span[0]) if len(span) == 1 else f"{span[0]}-{span[-1]}" for span in spans)
+
+
 @dataclass(frozen=True)
 class Board:
     """One alphabet and one rule for the filter's length, narrowed by the other fields. The default is the paper's.
 
-    `source` matches any part of the credited source, in any letter case.
+    `source` matches any part of the credited source, in any letter case, or names a run, as in `run 14`.
     """
 
     lengths: Collection[int] | None = None

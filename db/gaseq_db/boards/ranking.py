@@ -1,57 +1,34 @@
-"""The leaderboard. Every query walks one index from the top, so its cost hardly depends on the store's size."""
+"""The leaderboard: for any question, the best of all stored codes of each length, whatever they were found under."""
 
-from collections import defaultdict
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
-from itertools import groupby
 from typing import Any
 
-from sqlalchemy import Connection, bindparam, func, select
-from sqlalchemy.orm import aliased
+import numpy as np
+from sqlalchemy import Connection, Select, bindparam, func, select, union_all
 
 from gaseq_core.codes.code import BINARY, Code, parse_alphabet
-from gaseq_core.codes.figures import Figures, evaluate_many
+from gaseq_core.codes.figures import Figures
 from gaseq_core.codes.objective import Objective, Taps
 from gaseq_core.errors import check_integer
-from gaseq_db.boards.adding import batched, fingerprint
+from gaseq_core.limits import MAX_TAPS
+from gaseq_db.boards import shipped
+from gaseq_db.boards.adding import fill_in
 from gaseq_db.boards.board import Board
+from gaseq_db.boards.contest import Contest, Placed, settle
+from gaseq_db.boards.credit import CREDITED, credit, finders_of, source_matches
 from gaseq_db.connection.database import Database
+from gaseq_db.errors import StoreError
 from gaseq_db.models import CodeRow, DiscoveryRow
-from gaseq_db.records import Provenance, StoredCode, code_from_text
+from gaseq_db.records import StoredCode, code_to_text
+
+__all__ = ["best", "best_for", "best_scr", "change_mark", "finders_of", "leaderboard", "starting_codes", "trade_off"]
 
 _NEIGHBOUR_REACH = 6
 _CODES_PER_NEIGHBOUR = 8
-
-_finder = aliased(DiscoveryRow)
-# A publication has the credit for a code, and otherwise its first finder.
-_CREDITED = DiscoveryRow.id == (
-    select(_finder.id)
-    .where(_finder.code_id == CodeRow.id)
-    .order_by(_finder.published.desc(), _finder.id)
-    .limit(1)
-    .correlate(CodeRow)
-    .scalar_subquery()
-)
-
-
-def figures_of(row: Any) -> Figures:
-    return Figures(code_from_text(row.code, row.alphabet), row.taps, row.scr, row.snr_loss_db, row.psl_db, row.energy)
-
-
-def load_codes(connection: Connection, ids: Sequence[int], max_loss: float | None) -> list[StoredCode]:
-    """The codes with these ids, in this order. One is optimal if it was proven so under this cap or a wider one."""
-    columns = [column for column in CodeRow.__table__.columns if column.name != "id"]
-    loaded = {}
-    for batch in batched(ids):
-        caps = defaultdict(list)
-        proofs = select(DiscoveryRow.code_id, DiscoveryRow.max_loss).where(DiscoveryRow.code_id.in_(batch))
-        for proof in connection.execute(proofs.where(DiscoveryRow.proven)):
-            caps[proof.code_id].append(proof.max_loss)
-        credited = select(*columns, DiscoveryRow).join_from(CodeRow, DiscoveryRow, _CREDITED)
-        for row in connection.execute(credited.where(CodeRow.id.in_(batch))):
-            proven = any(cap is None or (max_loss is not None and max_loss <= cap) for cap in caps[row.code_id])
-            loaded[row.code_id] = StoredCode(figures_of(row), Provenance.from_row(row), proven)
-    return [loaded[code_id] for code_id in ids]
+_BUDGETS_ON_A_CURVE = 48
+_COLUMNS = ("id", "kin", "code", "taps", "loss", "loading", "scr", "snr_loss_db", "psl_db", "energy")
 
 
 def _stored_lengths(connection: Connection, alphabet: int) -> list[int]:
@@ -62,22 +39,55 @@ def _stored_lengths(connection: Connection, alphabet: int) -> list[int]:
     return [n for n in connection.scalars(select(hops.c.n)) if n is not None]
 
 
-def _ranked(board: Board, *columns: Any) -> Any:
-    """One length's codes, best first. It takes `n` and `taps` as parameters."""
-    query = select(*columns).where(
-        CodeRow.alphabet == parse_alphabet(board.alphabet),
-        CodeRow.n == bindparam("n"),
-        CodeRow.taps == bindparam("taps"),
-    )
-    if board.max_loss is not None:
-        query = query.where(CodeRow.snr_loss_db <= board.max_loss)
+def _all_rows(board: Board) -> Select[Any]:
+    """One length's rows. It takes `n` as a parameter."""
+    query = select(*(CodeRow.__table__.c[name] for name in _COLUMNS))
+    query = query.where(CodeRow.alphabet == parse_alphabet(board.alphabet), CodeRow.n == bindparam("n"))
     if board.source or board.algorithm:
-        query = query.join(DiscoveryRow, _CREDITED)
+        query = query.join_from(CodeRow, DiscoveryRow, CREDITED)
     if board.source:
-        query = query.where(DiscoveryRow.source.icontains(board.source, autoescape=True))
+        query = query.where(source_matches(board.source))
     if board.algorithm:
         query = query.where(DiscoveryRow.algorithm == board.algorithm)
-    return query.order_by(CodeRow.scr.desc(), CodeRow.snr_loss_db, CodeRow.id)
+    return query
+
+
+def _rows_without_a_budget(board: Board, wanted: int | None) -> Any:
+    """Rows stored under this very question are in order in an index, so only their top is read. It takes `taps` too."""
+    rows, taps = _all_rows(board), bindparam("taps", type_=CodeRow.taps.type)
+    same = rows.where(CodeRow.taps == taps, CodeRow.loss.is_(None))
+    top = same.where(CodeRow.scr > 0).order_by(CodeRow.scr.desc(), CodeRow.snr_loss_db, CodeRow.id).limit(wanted)
+    if board.max_loss is not None:
+        top = top.where(CodeRow.snr_loss_db <= board.max_loss)
+    others = (CodeRow.taps < taps, CodeRow.taps > taps, (CodeRow.taps == taps) & (CodeRow.loss >= 0))
+    return union_all(select(top.subquery()), same.where(CodeRow.scr.is_(None)), *map(rows.where, others))
+
+
+def _contests(store: Database, board: Board, wanted: int | None) -> list[Contest]:
+    alphabet, asked = parse_alphabet(board.alphabet), None if board.lengths is None else set(board.lengths)
+    everything, shortlist = _all_rows(board), _rows_without_a_budget(board, wanted)
+    fields = {}
+    with store.read() as connection:
+        for n in list(asked) if asked is not None and len(asked) == 1 else _stored_lengths(connection, alphabet):
+            if (asked is None or n in asked) and n <= (taps := board.taps_at(n)) <= MAX_TAPS:
+                objective = Objective(int(n), int(taps), alphabet, board.max_loss)
+                query = shortlist if board.loss is None and objective.reversible else everything
+                fields[objective] = connection.execute(query, {"n": objective.n, "taps": objective.taps}).all()
+    hints = shipped.hints_for({objective.n for objective in fields}, alphabet)
+    return [Contest(objective, rows, hints) for objective, rows in fields.items() if rows]
+
+
+def _keep_scores(store: Database, contests: Sequence[Contest], results: Sequence[list[Placed]]) -> None:
+    """Long shipped codes are stored unscored. Save the next query the work, if the database can be written just now."""
+    scored = {}
+    for contest, leaders in zip(contests, results, strict=True):
+        if unscored := {(row.code, row.taps, row.loss): row.id for row in contest.rows if row.scr is None}:
+            for figures, _ in leaders:
+                if row_id := unscored.get((code_to_text(figures.code), figures.taps, figures.loss)):
+                    scored[row_id] = figures
+    if scored:
+        with suppress(StoreError), store.write(lambda _: False) as connection:
+            fill_in(connection, scored)
 
 
 def leaderboard(store: Database, board: Board | None = None, top: int | None = 1, skip: int = 0) -> list[StoredCode]:
@@ -85,26 +95,13 @@ def leaderboard(store: Database, board: Board | None = None, top: int | None = 1
     board = board or Board()
     if top is not None:
         check_integer("top", top, 1, 2**31)
-    if board.loss is not None:
-        ranked = []
-        for _, group in groupby(leaderboard(store, replace(board, loss=None), None), lambda code: code.figures.code.n):
-            plain = list(group)
-            scored = evaluate_many([code.figures.code for code in plain], board.taps, loss=board.loss)
-            loaded = [StoredCode(figures, code.provenance) for figures, code in zip(scored, plain, strict=True)]
-            ranked += sorted(loaded, key=lambda code: -code.figures.scr)[skip:][:top]
-        return ranked
-    query = _ranked(board, CodeRow.id).limit(top).offset(skip)
-    wanted = None if board.lengths is None else set(board.lengths)
+    wanted = None if top is None else min(top + skip, 2**31 - 1)
+    contests = _contests(store, board, wanted)
+    results = settle(contests, board.loss, wanted)
+    _keep_scores(store, contests, results)
     with store.read() as connection:
-        single = wanted is not None and len(wanted) == 1
-        lengths = list(wanted or ()) if single else _stored_lengths(connection, parse_alphabet(board.alphabet))
-        ids = [
-            code_id
-            for n in lengths
-            if wanted is None or n in wanted
-            for code_id in connection.scalars(query, {"n": n, "taps": board.taps_at(n)})
-        ]
-        return load_codes(connection, ids, board.max_loss)
+        listed = [(figures, row.id) for leaders in results for figures, row in leaders[skip:]]
+        return credit(connection, listed, board.max_loss)
 
 
 def best(
@@ -116,7 +113,7 @@ def best(
     loss: float | None = None,
     max_loss: float | None = None,
 ) -> StoredCode | None:
-    """The best known code of one length."""
+    """The best known code of one length, for a filter of `taps` taps that loses at most `loss` dB of SNR."""
     return best_for(store, Objective.of(n, taps, alphabet, max_loss, loss))
 
 
@@ -129,19 +126,24 @@ def best_scr(store: Database, objective: Objective) -> float | None:
     return known.figures.scr if known else None
 
 
-def trade_off(store: Database, objective: Objective) -> list[tuple[float, float]]:
-    """The SNR loss and SCR of every stored code of one length, best SCR first."""
-    query = _ranked(Board.of(objective), CodeRow.snr_loss_db, CodeRow.scr)
-    with store.read() as connection:
-        return [(loss, scr) for loss, scr in connection.execute(query, {"n": objective.n, "taps": objective.taps})]
+def trade_off(store: Database, objective: Objective, board: Board | None = None) -> list[Figures]:
+    """The best stored code at each of many budgets, from 0 dB to just past the loss of the best code of all.
 
+    The objective's own budget is among them. `board` may narrow the codes by source or algorithm.
+    """
+    board = replace(board or Board.of(objective), loss=0.0, max_loss=None)
+    if not (contests := _contests(store, board, 1)):
+        return []
 
-def finders_of(store: Database, figures: Figures) -> list[Provenance]:
-    """Everyone who came up with a stored code, the credited one first."""
-    query = select(DiscoveryRow).join(CodeRow).where(CodeRow.fingerprint == fingerprint(figures))
-    with store.read() as connection:
-        rows = connection.execute(query.order_by(DiscoveryRow.published.desc(), DiscoveryRow.id))
-        return [Provenance.from_row(row) for row in rows]
+    def leader(loss: float | None) -> Figures:
+        return settle(contests, loss, 1)[0][0].figures
+
+    enough = leader(None).snr_loss_db
+    # The curve is steepest at small budgets, so they lie closer there.
+    budgets = {*(1.1 * max(enough, 0.1) * np.linspace(0, 1, _BUDGETS_ON_A_CURVE) ** 1.5).tolist(), enough}
+    if objective.loss is not None and objective.loss < max(budgets):
+        budgets.add(objective.loss)
+    return [leader(budget) for budget in sorted(budgets)]
 
 
 def starting_codes(store: Database, objective: Objective, with_neighbours: bool) -> list[Code]:
@@ -152,7 +154,8 @@ def starting_codes(store: Database, objective: Objective, with_neighbours: bool)
     return [stored.figures.code for stored in leaderboard(store, board, _CODES_PER_NEIGHBOUR)]
 
 
-def change_mark(store: Database) -> int:
-    """A number that rises whenever any process stores a code."""
+def change_mark(store: Database) -> tuple[int, int]:
+    """A value that changes whenever any process stores or removes a code."""
     with store.read() as connection:
-        return connection.scalar(select(func.max(DiscoveryRow.id))) or 0
+        latest = connection.scalar(select(func.max(DiscoveryRow.id)))
+        return latest or 0, connection.scalar(select(func.count()).select_from(DiscoveryRow)) or 0

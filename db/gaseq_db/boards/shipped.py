@@ -1,12 +1,15 @@
 """The codes that every database starts with: the published ones, and the best that this project has found.
 
-The table holds codes and provenance but no scores. Those are computed as it is installed.
+The table holds codes, provenance and hints, but no scores. Those are computed as it is installed, or for long codes
+when a query first needs them.
 """
 
 import hashlib
 import json
-from collections.abc import Iterable
+import re
+from collections.abc import Collection, Iterable
 from datetime import datetime
+from functools import lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -16,7 +19,8 @@ from gaseq_core.codes.code import Code
 from gaseq_core.codes.named import PUBLISHED
 from gaseq_core.codes.symmetry import canonical
 from gaseq_core.files.atomic import write_atomically
-from gaseq_db.boards.adding import Discovery, add_discoveries, score_canonical
+from gaseq_db.boards.adding import Finding, Unscored, add_discoveries, canonical_twins, score
+from gaseq_db.boards.hints import Hints, compute_hints, loading_for
 from gaseq_db.connection.database import Database
 from gaseq_db.errors import StoreError
 from gaseq_db.models import ShipmentRow
@@ -24,52 +28,55 @@ from gaseq_db.records import Provenance, StoredCode, code_from_text, code_to_tex
 
 TABLE = Path(__file__).parents[1] / "data" / "best_codes.jsonl"
 SOURCE = "gaseq table"
+# How the origins of shipped codes begin.
+ORIGINS = ("shipped:", "published:")
 _KEPT = (
-    "proven",
-    "algorithm",
-    "hyperparameters",
-    "loss",
-    "max_loss",
-    "starting_codes",
-    "seed",
-    "generation",
-    "visited_states",
+    *("label", "published", "proven", "loss", "max_loss", "algorithm", "hyperparameters", "starting_codes"),
+    *("seed", "generation", "visited_states", "seconds"),
 )
+_MOST_TAPS_SCORED_AT_ONCE = 256
+_LINE_START = re.compile(rb'\{"n": ([0-9]+), "taps": [0-9]+, "alphabet": ([0-9]+),')
 
 
 class Entry(NamedTuple):
-    """A line of the table. Its question is `taps` with the provenance's `loss` or `max_loss`."""
+    """A line of the table. Its question is `taps` with the provenance's `loss` or `max_loss`.
+
+    A published code keeps its `source`, and any other is credited to the table.
+    """
 
     code: Code
     taps: int
     provenance: Provenance
 
 
-def table_line(stored: StoredCode) -> str:
-    return json.dumps(_fields(Entry(stored.figures.code, stored.figures.taps, stored.provenance))) + "\n"
-
-
 def _fields(entry: Entry) -> dict[str, Any]:
     code, taps, found = entry
     line = {"n": code.n, "taps": taps, "alphabet": code.alphabet, "code": code_to_text(canonical(code, taps))}
-    credit = {"published": True, "source": found.source, "label": found.label} if found.published else {}
-    when = {
+    told = {name: getattr(found, name) for name in _KEPT} | {
+        "source": found.source if found.published else None,
         "seconds": found.seconds and round(found.seconds, 2),
         "found_at": found.found_at and found.found_at.isoformat("T", "seconds"),
     }
-    return line | credit | {name: getattr(found, name) for name in _KEPT} | when
+    return line | {name: value for name, value in told.items() if value is not None and value is not False}
 
 
-def read_line(text: str | bytes) -> Entry:
-    line = json.loads(text)
+def _entry(line: dict[str, Any]) -> Entry:
     source = line.get("source", SOURCE)
     found = Provenance(
         origin=f"published:{source}" if line.get("published") else f"shipped:{line.get('max_loss')}",
         source=source,
         found_at=datetime.fromisoformat(line["found_at"]) if line.get("found_at") else None,
-        **{name: line[name] for name in (*_KEPT, "published", "label", "seconds") if name in line},
+        **{name: line[name] for name in _KEPT if name in line},
     )
     return Entry(code_from_text(line["code"], line["alphabet"]), line["taps"], found)
+
+
+def table_line(stored: StoredCode) -> str:
+    return json.dumps(_fields(Entry(stored.figures.code, stored.figures.taps, stored.provenance))) + "\n"
+
+
+def read_line(text: str | bytes) -> Entry:
+    return _entry(json.loads(text))
 
 
 def read_table(path: Path) -> list[Entry]:
@@ -77,18 +84,51 @@ def read_table(path: Path) -> list[Entry]:
 
 
 def write_table(entries: Iterable[Entry], path: Path) -> None:
-    write_atomically(path, "".join(json.dumps(_fields(entry)) + "\n" for entry in entries).encode())
+    """Write the entries in this order. Hints are computed for the codes that the file does not hold yet."""
+    earlier = map(json.loads, path.read_bytes().splitlines() if path.exists() else [])
+    hints = {(line["code"], line["alphabet"]): line["hints"] for line in earlier if "hints" in line}
+    lines = [_fields(entry) for entry in entries]
+    new = list({(line["code"], line["alphabet"]) for line in lines} - hints.keys())
+    hints.update(zip(new, compute_hints([code_from_text(*key) for key in new]), strict=True))
+    texts = (json.dumps(line | {"hints": hints[line["code"], line["alphabet"]]}) + "\n" for line in lines)
+    write_atomically(path, "".join(texts).encode())
 
 
-def _discoveries(table: bytes) -> list[Discovery]:
+@lru_cache(maxsize=1)
+def _lines_by_length(path: Path) -> dict[tuple[int, int], list[bytes]]:
+    """Unparsed, since most queries are about one length."""
+    lines: dict[tuple[int, int], list[bytes]] = {}
+    for line in path.read_bytes().split(b"\n"):
+        if start := _LINE_START.match(line):
+            lines.setdefault((int(start[1]), int(start[2])), []).append(line)
+    return lines
+
+
+def hints_for(lengths: Collection[int], alphabet: int) -> dict[str, Hints]:
+    """By the code, as the database holds it."""
+    texts = _lines_by_length(TABLE)
+    lines = json.loads(b"[%b]" % b",".join(text for n in lengths for text in texts.get((n, alphabet), ())))
+    return {line["code"]: line["hints"] for line in lines if "hints" in line}
+
+
+def _discoveries(table: bytes) -> list[Finding]:
     entries = [
-        (item.code, item.code.n * multiple, Provenance(f"published:{name}", item.source, item.note, published=True))
+        Entry(item.code, taps, Provenance(f"published:{name}", item.source, item.note, published=True))
         for name, item in PUBLISHED.items()
-        for multiple in (1, 3)
+        for taps in (item.code.n, 3 * item.code.n)
     ]
-    entries += [read_line(line) for line in table.splitlines()]
-    scored = score_canonical([(code, taps) for code, taps, _ in entries])
-    return [Discovery(figures, found) for figures, (_, _, found) in zip(scored, entries, strict=True)]
+    lines = [json.loads(line) for line in table.splitlines()]
+    hints = [None] * len(entries) + [line.get("hints") for line in lines]
+    entries += map(_entry, lines)
+    twins = canonical_twins([(code, taps) for code, taps, _ in entries])
+    asked = [Unscored(code, taps, found.loss) for code, (_, taps, found) in zip(twins, entries, strict=True)]
+    guesses = {
+        one: loading_for(own, one.taps / one.code.n, one.loss)
+        for one, own, entry in zip(asked, hints, entries, strict=True)
+        if one.taps <= _MOST_TAPS_SCORED_AT_ONCE or entry.provenance.proven or not one.code.is_binary
+    }
+    scored = dict(zip(guesses, score(list(guesses), list(guesses.values())), strict=True))
+    return [(scored.get(one, one), entry.provenance) for one, entry in zip(asked, entries, strict=True)]
 
 
 def install(store: Database) -> None:

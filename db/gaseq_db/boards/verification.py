@@ -1,21 +1,21 @@
 """Recomputing every stored score."""
 
 import math
-from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from sqlalchemy import select
+from sqlalchemy import func, select
 
-from gaseq_core.codes.figures import evaluate_many
-from gaseq_core.codes.objective import resolve_taps
+from gaseq_core.codes.code import CONTINUOUS
+from gaseq_core.codes.objective import check_losses, resolve_taps
+from gaseq_db.boards.adding import Unscored, figure_columns, score
+from gaseq_db.boards.identity import fingerprint, kin
 from gaseq_db.connection.database import Database
 from gaseq_db.models import CodeRow
 from gaseq_db.records import code_from_text
 
-_BATCH = 5000
-_FIGURES = ("scr", "snr_loss_db", "psl_db", "energy")
+_BATCH = 500
 
 
 @dataclass(frozen=True)
@@ -27,40 +27,66 @@ class Mismatch:
     recomputed: object
 
 
-def _agree(stored: object, recomputed: float, scr: float) -> bool:
+def _agree(name: str, stored: object, recomputed: float | None, scr: float) -> bool:
+    if not isinstance(stored, float) or recomputed is None:
+        return stored is recomputed
     # Rounding differs between machines, by more as the sidelobes shrink toward it.
-    tolerance = 1e-9 + 1e-13 * math.sqrt(scr)
-    return isinstance(stored, float) and math.isclose(stored, recomputed, rel_tol=tolerance, abs_tol=1e3 * tolerance)
+    tolerance = 1e-6 if name == "loading" else 1e-9 + 1e-13 * math.sqrt(scr)
+    return math.isclose(stored, recomputed, rel_tol=tolerance, abs_tol=1e-9 if name == "loading" else 1e3 * tolerance)
 
 
-def _check(rows: list[Any]) -> Iterator[Mismatch]:
-    by_taps = defaultdict(list)
+def _check_keys(row: Any, asked: Unscored) -> Iterator[Mismatch]:
+    if asked.code.n != row.n:
+        yield Mismatch(row.id, row.n, "n", row.n, asked.code.n)
+    keys = {"fingerprint": fingerprint(*asked)}
+    if row.alphabet != CONTINUOUS:  # those take their kin from a near twin
+        keys["kin"] = kin(asked.code, asked.taps)
+    for name, key in keys.items():
+        if (stored := getattr(row, name)) != key:
+            yield Mismatch(row.id, row.n, name, stored.hex() if isinstance(stored, bytes) else stored, key.hex())
+
+
+def _check(rows: Sequence[Any]) -> Iterator[Mismatch]:
+    with_figures, questions = [], []
     for row in rows:
         try:
             code = code_from_text(row.code, row.alphabet)
-            by_taps[resolve_taps(row.taps, code.n)].append((row, code))
+            check_losses(row.loss)
+            asked = Unscored(code, resolve_taps(row.taps, code.n), row.loss)
         except (ValueError, TypeError) as error:
             yield Mismatch(row.id, row.n, "code", row.code, str(error))
-    for taps, members in by_taps.items():
-        for (row, code), figures in zip(members, evaluate_many([code for _, code in members], taps), strict=True):
-            if code.n != row.n:
-                yield Mismatch(row.id, row.n, "n", row.n, code.n)
-            for name in _FIGURES:
-                if not _agree(getattr(row, name), getattr(figures, name), figures.scr):
-                    yield Mismatch(row.id, row.n, name, getattr(row, name), getattr(figures, name))
+            continue
+        yield from _check_keys(row, asked)
+        if row.scr is not None:
+            with_figures.append(row)
+            questions.append(asked)
+    guesses = [
+        row.loading if isinstance(row.loading, float) and 0 <= row.loading < 1e9 else None for row in with_figures
+    ]
+    for row, figures in zip(with_figures, score(questions, guesses), strict=True):
+        for name, recomputed in figure_columns(figures).items():
+            if not _agree(name, getattr(row, name), recomputed, figures.scr):
+                yield Mismatch(row.id, row.n, name, getattr(row, name), recomputed)
 
 
-def verify(store: Database) -> tuple[int, list[Mismatch]]:
-    """Check the file, and every figure of every code in float64. Return the number of codes and the mismatches."""
+def verify(store: Database, on_progress: Callable[[int, int], object] | None = None) -> tuple[int, list[Mismatch]]:
+    """Check the file, and every key and figure of every code. Return the number of codes and the mismatches.
+
+    `on_progress` is told how many codes are done, and how many there are.
+    """
     store.check_integrity(thorough=True)
+    with store.read() as connection:
+        total = connection.scalar(select(func.count()).select_from(CodeRow)) or 0
     checked, last_id = 0, 0
     mismatches: list[Mismatch] = []
     while True:
+        if on_progress:
+            on_progress(checked, max(total, checked))
         with store.read() as connection:
             rows = connection.execute(
                 select(CodeRow).where(CodeRow.id > last_id).order_by(CodeRow.id).limit(_BATCH)
             ).all()
         if not rows:
             return checked, mismatches
-        mismatches += _check(list(rows))
+        mismatches += _check(rows)
         checked, last_id = checked + len(rows), rows[-1].id

@@ -8,6 +8,7 @@ from sqlalchemy import Connection, insert, select, update
 
 from gaseq_core.algorithms.config import Budget, SearchConfig
 from gaseq_core.version import VERSION
+from gaseq_db.boards.ranking import best_scr
 from gaseq_db.connection.database import Database
 from gaseq_db.errors import RunIsBusy
 from gaseq_db.models import RunRow, now
@@ -26,16 +27,17 @@ class Claim:
     owner: dict[str, Any]
     config: SearchConfig
     checkpoint: bytes | None = None
+    known_scr: float | None = None  # as `StoredRun` has it
 
 
-def _create(connection: Connection, config: SearchConfig, job: str | None) -> Claim:
+def _create(connection: Connection, config: SearchConfig, known_scr: float, **labels: str | None) -> Claim:
     uid, owner = uuid.uuid4().hex, new_owner()
     state = {"status": RUNNING, "generations": 0, "visited_states": 0, "seconds": 0.0, "owner": owner}
-    identity = {"uid": uid, "job": job, "version": VERSION, "started_at": now(), "heartbeat_at": now()}
+    identity = {"uid": uid, "known_scr": known_scr, "version": VERSION, "started_at": now(), "heartbeat_at": now()}
     run_id = connection.execute(
-        insert(RunRow).returning(RunRow.id), config_columns(config) | state | identity
+        insert(RunRow).returning(RunRow.id), config_columns(config) | state | identity | labels
     ).scalar_one()
-    return Claim(run_id, uid, owner, config)
+    return Claim(run_id, uid, owner, config, None, known_scr)
 
 
 def _take_over(connection: Connection, row: Any, budget: Budget) -> Claim:
@@ -44,13 +46,16 @@ def _take_over(connection: Connection, row: Any, budget: Budget) -> Claim:
         raise RunIsBusy(f"run {row.id} is already running, as process {row.owner['pid']} on {machine}")
     owner = new_owner()
     changes = {"status": RUNNING, "stop_reason": None, "owner": owner, "heartbeat_at": now(), "budget": asdict(budget)}
-    connection.execute(update(RunRow).where(RunRow.id == row.id).values(changes))
-    return Claim(row.id, row.uid, owner, replace(config_of(row), budget=budget), load_checkpoint(connection, row.id))
+    connection.execute(update(RunRow).where(RunRow.id == row.id).values(changes | {"paused": False}))
+    config = replace(config_of(row), budget=budget)
+    return Claim(row.id, row.uid, owner, config, load_checkpoint(connection, row.id), row.known_scr)
 
 
 def claim_new(store: Database, config: SearchConfig) -> Claim:
+    store.check_writable()
+    known_scr = best_scr(store, config.objective) or 0.0
     with store.write() as connection:
-        return _create(connection, config, None)
+        return _create(connection, config, known_scr)
 
 
 def claim_existing(store: Database, run_id: int, budget: Budget) -> Claim:
@@ -58,13 +63,20 @@ def claim_existing(store: Database, run_id: int, budget: Budget) -> Claim:
         return _take_over(connection, run_row(connection, run_id), budget)
 
 
-def claim_job(store: Database, job: str, config: SearchConfig) -> Claim | int:
+def claim_job(store: Database, job: str, config: SearchConfig, study: str | None = None) -> Claim | int:
     """Start or continue a sweep's job. If it is finished, or in other hands, return only its run's id."""
+    runs = select(RunRow).where(RunRow.job == job).order_by(RunRow.id)
+    with store.read() as connection:
+        if finished := connection.execute(runs.where(RunRow.status == FINISHED)).first():
+            return int(finished.id)
+    known_scr = best_scr(store, config.objective) or 0.0
     with store.write() as connection:
-        rows = connection.execute(select(RunRow).where(RunRow.job == job).order_by(RunRow.id)).all()
+        rows = connection.execute(runs).all()
         if settled := [row.id for row in rows if status_of(row) in (FINISHED, RUNNING)]:
             return int(settled[0])
-        return _take_over(connection, rows[0], config.budget) if rows else _create(connection, config, job)
+        if rows:
+            return _take_over(connection, rows[0], config.budget)
+        return _create(connection, config, known_scr, job=job, study=study)
 
 
 def budget_for_resuming(run: StoredRun, asked: Budget) -> Budget | None:

@@ -24,6 +24,7 @@ from gaseq_db.runs.queries import get_run
 _FLUSH_SECONDS = 1.0
 _RETRY_SECONDS = 5.0
 _LOCK_PATIENCE = 10.0
+_PAUSE_POLL_SECONDS = 0.25
 
 
 @dataclass(frozen=True)
@@ -76,13 +77,15 @@ class Recorder:
         if self._latest:
             self._statistics[self._latest.generation] = self._latest
         status = FINISHED if result.stop_reason else INTERRUPTED
-        ending = {"status": status, "stop_reason": result.stop_reason, "owner": None}
+        ending = {"status": status, "stop_reason": result.stop_reason, "owner": None, "paused": False}
         totals = _totals(result.generations, result.visited_states, result.seconds)
         self._write(ending | (totals if result.generations else {}), _LOCK_PATIENCE)
         if not self.failure:
             return Outcome(get_run(self._store, self._claim.run_id))
         finds = {find.figures.code: find for find in (result.best, *result.top) if find}.values()
-        codes = tuple(StoredCode(*self._discovery(find), proven_optimal=find in result.proven) for find in finds)
+        codes = tuple(
+            StoredCode(find.figures, self._discovery(find).provenance, find in result.proven) for find in finds
+        )
         best = codes[0] if codes else None
         run = StoredRun(
             self._claim.run_id,
@@ -92,6 +95,7 @@ class Recorder:
             **totals,
             started_at=self._started_at,
             best=best,
+            known_scr=self._claim.known_scr,
         )
         return Outcome(run, self.failure, codes)
 
@@ -143,10 +147,14 @@ class Recorder:
             connection.execute(insert(GenerationRow), rows)
 
     def _beat(self) -> None:
-        """Show other machines that the run lives, through a pause or a long generation."""
-        while not self._ended.wait(HEARTBEAT_SECONDS):
-            with suppress(StoreError, RunIsBusy), self._store.write(lambda waited: waited < 1) as connection:
-                self._update_run(connection, {})
+        """Show other machines that the run lives, through a pause or a long generation, and whether it is paused."""
+        beaten_at, was_paused = time.monotonic(), False
+        while not self._ended.wait(min(_PAUSE_POLL_SECONDS, HEARTBEAT_SECONDS)):
+            paused = self._control.paused
+            if paused != was_paused or time.monotonic() - beaten_at >= HEARTBEAT_SECONDS:
+                beaten_at, was_paused = time.monotonic(), paused
+                with suppress(StoreError, RunIsBusy), self._store.write(lambda waited: waited < 1) as connection:
+                    self._update_run(connection, {"paused": paused})
 
 
 def _totals(generations: int, visited_states: int, seconds: float) -> dict[str, Any]:

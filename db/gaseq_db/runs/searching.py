@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from dataclasses import replace
 
 from gaseq_core.algorithms.config import SearchConfig
 from gaseq_core.engine.control import Control
@@ -12,6 +13,7 @@ from gaseq_db.errors import StoreError
 from gaseq_db.records import StoredRun
 from gaseq_db.runs.claims import Claim, claim_new
 from gaseq_db.runs.recorder import Outcome, Recorder
+from gaseq_db.runs.starts import best_starting_codes
 
 CHECKPOINT_SECONDS = 10.0
 
@@ -46,11 +48,25 @@ def run_claimed(
     return recorder.finish(result, checkpoint)
 
 
-def record_search(store: Database, config: SearchConfig, *, threads: int | None = None) -> StoredRun:
-    """Run a search, and store it as `gaseq search` does. If the store fails, the error's `unsaved` has the codes."""
+def record_search(
+    store: Database,
+    config: SearchConfig,
+    *,
+    threads: int | None = None,
+    on_report: Callable[[Report], object] | None = None,
+    from_best: bool = False,
+) -> StoredRun:
+    """Run a search, and store it as `gaseq search` does. If the store fails, the error's `unsaved` has the codes.
+
+    `on_report` gets each generation's report. `from_best` starts from the best stored codes too, as `--init best`.
+    """
     config.check_memory()
     workers = Workers(threads)
-    outcome = run_claimed(store, claim_new(store, config), workers, Control())
+    if from_best:
+        config = replace(config, init=(*config.init, *best_starting_codes(store, config)))
+    outcome = run_claimed(
+        store, claim_new(store, config), workers, Control(), lambda report, _: on_report and on_report(report)
+    )
     if outcome.failure:
         error = StoreError(outcome.failure)
         error.unsaved = outcome.unsaved

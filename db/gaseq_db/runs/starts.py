@@ -13,6 +13,16 @@ from gaseq_db.runs.queries import get_run
 BEST = "best"
 
 
+def best_starting_codes(store: Database, config: SearchConfig) -> list[Code]:
+    """The best stored codes for the search's own question, as many as it has room for."""
+    stored = starting_codes(store, config.objective, config.hyperparameters.resizes_starting_codes)
+    places = config.hyperparameters.places_for_starting_codes()
+    if places and len(config.init) + len(stored) > places:
+        # Those of its own length are the last to go.
+        stored = sorted(stored, key=lambda code: abs(code.n - config.objective.n))[: max(places - len(config.init), 0)]
+    return stored
+
+
 def with_starting_codes(
     config: SearchConfig, names: Sequence[str], open_store: Callable[[], Database], read: Callable[[str], list[Code]]
 ) -> SearchConfig:
@@ -20,8 +30,7 @@ def with_starting_codes(
     codes: list[Code] = []
     for name in names:
         if name == BEST:
-            stored = starting_codes(open_store(), config.objective, config.hyperparameters.resizes_starting_codes)
-            codes += stored[: config.hyperparameters.places_for_starting_codes() or None]
+            codes += best_starting_codes(open_store(), config)
         elif match := re.fullmatch("run:([0-9]{1,10})", name):
             codes += get_run(open_store(), int(match[1])).config.init
         else:

@@ -30,12 +30,13 @@ class Job(NamedTuple):
 
     config: SearchConfig
     key: str
+    study: str | None = None
 
     @staticmethod
-    def of(config: SearchConfig, init_name: str | None = None) -> "Job":
+    def of(config: SearchConfig, init_name: str | None = None, *, study: str | None = None) -> "Job":
         """Give `init_name` for starting codes that change from one invocation to the next, as the best stored do."""
         identity = config_columns(config) | ({"init": init_name} if init_name else {})
-        return Job(config, hashlib.sha256(json.dumps(identity, sort_keys=True).encode()).hexdigest()[:32])
+        return Job(config, hashlib.sha256(json.dumps(identity, sort_keys=True).encode()).hexdigest()[:32], study)
 
 
 @dataclass(frozen=True)
@@ -110,7 +111,8 @@ class Sweep:
         return self.outcomes
 
     def _start(self, place: int) -> None:
-        claim = claim_job(self._store, self._jobs[place].key, self._jobs[place].config)
+        job = self._jobs[place]
+        claim = claim_job(self._store, job.key, job.config, job.study)
         if isinstance(claim, int):
             self._settle(place, Outcome(get_run(self._store, claim)))
             self._states[place] = replace(self._states[place], progress=1.0, skipped=True)

@@ -50,7 +50,7 @@ class CodeListPage(Page):
     def __init__(self, board: Board, table: PagedTable[StoredCode]) -> None:
         super().__init__()
         self.board, self.table = board, table
-        self._mark: int | None = None
+        self._mark: object = None
 
     def reload(self) -> None:
         raise NotImplementedError
@@ -66,7 +66,7 @@ class CodeListPage(Page):
         self._poll()
 
     def _poll(self) -> None:
-        def compare(mark: int) -> None:
+        def compare(mark: object) -> None:
             if mark != self._mark and not self.is_fetching("codes"):
                 self._mark = mark
                 self.reload()

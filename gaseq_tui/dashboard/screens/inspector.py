@@ -25,7 +25,7 @@ _LONGEST_FORM = 600
 
 def _responses(figures: Figures) -> dict[str, list[Series]]:
     code = figures.code
-    weights = best_filter(code, figures.taps)
+    weights = best_filter(code, figures.taps, loss=figures.loss)
     filters = (("matched", code.chips, "muted"), ("mismatched", weights, "primary"))
     doppler = [(name, doppler_response(code, taps, _SHIFTS), colour) for name, taps, colour in filters]
     taps = weights if code.is_binary else np.abs(weights)

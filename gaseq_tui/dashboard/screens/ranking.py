@@ -1,4 +1,4 @@
-"""The codes of one length, beside their trade-off between SCR and SNR loss."""
+"""The codes of one length, beside the best SCR that each SNR budget buys."""
 
 from collections.abc import Sequence
 from typing import ClassVar
@@ -7,7 +7,7 @@ from textual.app import ComposeResult
 from textual.binding import BindingType
 from textual.containers import Container
 
-from gaseq_core.codes.figures import pareto_front
+from gaseq_core.codes.figures import Figures, leading_stretches
 from gaseq_core.codes.objective import Objective
 from gaseq_db.boards.board import Board
 from gaseq_db.boards.ranking import leaderboard, trade_off
@@ -31,7 +31,7 @@ class RankingScreen(CodeListPage):
     def compose_page(self) -> ComposeResult:
         with Container(classes="split"):
             yield self.table
-            yield Chart("SCR against SNR loss, dB")
+            yield Chart("Best SCR against SNR budget, dB")
 
     def reload(self) -> None:
         def show(codes: list[StoredCode]) -> None:
@@ -42,12 +42,13 @@ class RankingScreen(CodeListPage):
         self.fetch("codes", lambda: leaderboard(self.store, self.board, count), show)
 
     def _read_trade_off(self) -> list[Series]:
-        points = trade_off(self.store, self._objective)
-        groups = (("stored codes", points, "muted", ""), ("Pareto front", pareto_front(points), "error", "●"))
-        return [
-            Series(label, [loss for loss, _ in group], [scr for _, scr in group], *look)
-            for label, group, *look in groups
-        ]
+        curve = trade_off(self.store, self._objective, self.board)
+
+        def series(label: str, points: list[Figures], colour: str, marker: str | None = None) -> Series:
+            return Series(label, [point.loss for point in points], [point.scr for point in points], colour, marker)
+
+        takeovers = [stretch[0] for stretch in leading_stretches(curve)]
+        return [series("best stored", curve, "primary"), series("a new code leads", takeovers, "error", "●")]
 
     def codes_to_export(self) -> Sequence[StoredCode]:
         return leaderboard(self.store, self.board, None)

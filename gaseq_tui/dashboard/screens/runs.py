@@ -56,7 +56,7 @@ class RunsScreen(Page):
             wording.count(run.visited_states),
             str(config.objective),
             config.algorithm,
-            run.status,
+            run.state,
         ]
         details = [wording.duration(run.seconds), str(config.seed), wording.settings(config.stated_hyperparameters())]
         return ["●" if run.run_id in self._marked else " ", *summary, *details]

@@ -16,7 +16,7 @@ _HINTS = {
     "lengths": "lengths",
     "source": "source",
     "algorithm": "algorithm",
-    "max_loss": "max loss dB",
+    "loss": "loss dB",
     "taps": "taps: N",
     "alphabet": "alphabet: 2",
 }
@@ -36,17 +36,17 @@ class FilterBar(Horizontal):
     def _read(self) -> Board:
         text = {name: self.query_one(f"#filter-{name}", Input).value.strip() for name in _HINTS}
         try:
-            max_loss = float(text["max_loss"]) if text["max_loss"] else None
+            loss = float(text["loss"]) if text["loss"] else None
         except ValueError:
-            raise InputError(f"max loss must be a number of dB, not {excerpt(text['max_loss'])}") from None
+            raise InputError(f"loss must be a number of dB, not {excerpt(text['loss'])}") from None
         lengths = parse_lengths(text["lengths"]) if text["lengths"] else None
         return Board(
             lengths,
             text["taps"] or None,
             text["alphabet"] or BINARY,
-            max_loss,
-            text["source"] or None,
-            text["algorithm"].lower() or None,
+            source=text["source"] or None,
+            algorithm=text["algorithm"].lower() or None,
+            loss=loss,
         )
 
     @on(Input.Changed)

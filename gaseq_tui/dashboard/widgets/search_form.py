@@ -14,6 +14,7 @@ from gaseq_core.algorithms.hyperparameters import ALGORITHMS, PAPER_GENERATIONS,
 from gaseq_core.codes.code import alphabet_name
 from gaseq_core.codes.objective import Objective
 from gaseq_core.errors import InputError, excerpt
+from gaseq_tui import wording
 
 _PAPER_LENGTH = 59
 # Each field's label, type and the hint that stands for its default.
@@ -22,8 +23,8 @@ _GENERAL: dict[str, tuple[str, type, str]] = {
     "seed": ("Seed", int, "random"),
     "taps": ("Filter taps", str, "N"),
     "alphabet": ("Alphabet", str, "binary"),
-    "max_loss": ("Max loss, dB", float, "no cap"),
-    "seconds": ("Time, s", float, ""),
+    "loss": ("Loss, dB", float, "no limit"),
+    "seconds": ("Time", str, ""),
     "generations": ("Generations", int, ""),
     "max_states": ("Max states", int, ""),
     "target": ("Target SCR", float, ""),
@@ -108,6 +109,8 @@ class SearchForm(VerticalScroll, can_focus=False):
                     raise InputError(
                         f"{label} must be a {'whole ' * (kind is int)}number, not {excerpt(text)}"
                     ) from None
+        if "seconds" in values:
+            values["seconds"] = wording.parse_duration(values["seconds"])
         if "refine" in wanted:
             values["refine"] = self.query_one("#field-refine", Checkbox).value
         config = SearchConfig.of(algorithm=self._algorithm, **values)

@@ -6,7 +6,7 @@ from rich.text import Text
 from textual.geometry import Size
 from textual.widget import Widget
 
-from gaseq_core.codes.figures import beats
+from gaseq_core.codes.figures import is_record
 from gaseq_db.records import RUNNING
 from gaseq_db.runs.sweeping import JobState, SweepState
 from gaseq_tui import wording
@@ -33,11 +33,11 @@ class SweepGrid(Widget):
         done, record = sum(job.progress >= 1 for job in jobs), self._records[n]
         best = max((job.best_scr for job in jobs if job.best_scr), default=None)
         is_running = any(job.status == RUNNING for job in jobs)
-        is_record = best is not None and beats(best, record)
+        has_record = best is not None and is_record(best, record)
         state = "done" if done == len(jobs) else wording.duration(seconds_left)
-        mark = "★" if is_record else "✓" if done == len(jobs) else "▶" if is_running else "·"
+        mark = "★" if has_record else "✓" if done == len(jobs) else "▶" if is_running else "·"
         scores = f"{wording.score(best, 2):>6} / {wording.score(record, 2):<6}"
-        style = "success" if is_record else "primary" if is_running else "foreground" if done else "muted"
+        style = "success" if has_record else "primary" if is_running else "foreground" if done else "muted"
         cell = Text(f"{mark}{n:>4} {f'{done}/{len(jobs)}':>5} {scores} {state:>9}", colour(self, style))
         cell.truncate(_CELL_WIDTH, overflow="ellipsis", pad=True)
         return cell

@@ -6,13 +6,11 @@ from sqlalchemy import func, select, update
 
 from gaseq_core import Code, SearchConfig, canonical, scr
 from gaseq_core.algorithms.config import Budget
-from gaseq_core.codes.figures import pareto_front
-from gaseq_core.codes.objective import Objective
 from gaseq_core.engine.control import Control
 from gaseq_core.workers import Workers
 from gaseq_db import Board, Store, best, leaderboard, list_runs, record_search
 from gaseq_db.boards.adding import Discovery, add_discoveries, score_canonical
-from gaseq_db.boards.ranking import finders_of, trade_off
+from gaseq_db.boards.ranking import finders_of
 from gaseq_db.boards.verification import verify
 from gaseq_db.merging import merge
 from gaseq_db.models import CodeRow, DiscoveryRow
@@ -32,13 +30,13 @@ def test_twins_are_one_row_and_every_finder_stays(empty_store):
     assert [found.run_id for found in finders_of(empty_store, row.figures)] == [None, *(run.run_id for run in runs)]
 
 
-def test_objectives_are_ranked_apart(empty_store):
+def test_alphabets_are_ranked_apart_and_filter_lengths_together(empty_store):
     store_text(empty_store, "barker13\np4:13\n++++++++++--+")
     store_text(empty_store, "barker13", taps="3N")
     store_text(empty_store, "++++++++++--+\n+--++++++++++", taps=14)
     assert best(empty_store, 13).figures.scr == pytest.approx(37)
     assert best(empty_store, 13, taps="3N").figures.scr == pytest.approx(1007.672982)
-    assert len(leaderboard(empty_store, Board(taps=14), None)) == 2
+    assert len(leaderboard(empty_store, Board(taps=14), None)) == 3  # one code was stored both ways round
     assert best(empty_store, 13, alphabet=13).figures.code.alphabet == 13
     assert best(empty_store, 13, alphabet=4) is best(empty_store, 13, max_loss=0.1) is None
     assert len(leaderboard(empty_store, Board(max_loss=0.2), None)) == 1
@@ -71,7 +69,7 @@ def test_a_proof_holds_under_its_cap_and_tighter_ones(empty_store):
     assert [code.proven_optimal for code in leaderboard(empty_store, top=2)] == [True, False]
 
 
-def test_filters_paging_and_the_pareto_front(empty_store):
+def test_filters_and_paging(empty_store):
     codes = random_codes(60, 21)
     store_text(empty_store, "\n".join(map(str, codes)), source="50% 'Lab'; DROP TABLE codes")
     record_search(empty_store, SearchConfig.of(22, seed=0, generations=1, keep=3))
@@ -81,9 +79,6 @@ def test_filters_paging_and_the_pareto_front(empty_store):
     assert leaderboard(empty_store, Board(source="% 'lab")) == ranked[:1]
     assert leaderboard(empty_store, Board(source="5_%")) == []
     assert [code.figures.code.n for code in leaderboard(empty_store, Board(algorithm="memetic"))] == [22]
-    points = trade_off(empty_store, Objective(21, 21))
-    unbeaten = [one for one in points if not any(loss < one[0] and score > one[1] for loss, score in points)]
-    assert pareto_front(points) == unbeaten
 
 
 def test_verify_finds_tampering(empty_store):

@@ -56,6 +56,7 @@ def labels(app, selector=Chart):
 
 @in_event_loop
 async def test_validate_start_pause_stop_and_start_another(store):
+    store_text(store, "+" * 300)  # a record has to beat something
     app = GaseqApp(store, threads=1)
     async with app.run_test(size=(80, 24)) as pilot:
         await pilot.click("#preset")
@@ -112,7 +113,7 @@ async def test_browse_sort_filter_copy_export_and_inspect(store, tmp_path):
         assert [code["code"] for code in json.loads((tmp_path / "a.json").read_text())] == [GASEQ_59]
 
         await pilot.press("enter")
-        await shows(app, "Rank", "Pareto front")
+        await shows(app, "Rank", "a new code leads")
         await pilot.press("enter")
         await shows(
             app,
@@ -203,6 +204,7 @@ async def test_help_the_palette_and_quitting_a_polyphase_search(store):
 
 @in_event_loop
 async def test_the_sweep_grid(store):
+    store_text(store, "+" * 300)
     jobs, control = (
         [Job.of(SearchConfig.of(n, seed=seed, generations=3)) for n in (13, 300) for seed in (0, 1)],
         Control(),

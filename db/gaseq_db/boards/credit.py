@@ -1,0 +1,92 @@
+"""Who has the credit for a code, and what is proven of it. Both follow the code from one question to another."""
+
+import math
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Any
+
+from sqlalchemy import ColumnElement, Connection, Select, select
+from sqlalchemy.orm import aliased
+
+from gaseq_core.codes.figures import Figures, beats
+from gaseq_db.boards.adding import batched, stored_kin
+from gaseq_db.connection.database import Database
+from gaseq_db.models import LARGEST_ID, CodeRow, DiscoveryRow
+from gaseq_db.records import Provenance, StoredCode
+
+_relative, _finder, _found_as = aliased(CodeRow), aliased(DiscoveryRow), aliased(CodeRow)
+# A publication has the credit for a code, and otherwise its first finder.
+CREDITED = DiscoveryRow.id == (
+    select(_finder.id)
+    .join(_relative, _relative.id == _finder.code_id)
+    .where(_relative.kin == CodeRow.kin)
+    .order_by(_finder.published.desc(), _finder.id)
+    .limit(1)
+    .correlate(CodeRow)
+    .scalar_subquery()
+)
+
+
+def discoveries(*columns: Any) -> Select[Any]:
+    """Rows that `Provenance.from_row` takes."""
+    return select(DiscoveryRow, CodeRow.taps, CodeRow.loss, *columns).join_from(DiscoveryRow, CodeRow)
+
+
+def source_matches(text: str) -> ColumnElement[bool]:
+    """Whether a discovery's source holds the text, or it comes from the run that the text names, as in `run 14`."""
+    matches = DiscoveryRow.source.icontains(text, autoescape=True)
+    if not (run := re.fullmatch(r"\s*run\s*([0-9]{1,10})?\s*", text, re.IGNORECASE)):
+        return matches
+    if run[1] is None:
+        return matches | DiscoveryRow.run_id.is_not(None)
+    return matches | (DiscoveryRow.run_id == min(int(run[1]), LARGEST_ID))
+
+
+def _follows(proof: Any, figures: Figures, max_loss: float | None) -> bool:
+    """Whether the proof's enumeration took in every code and filter of this question, and its winner's score is met."""
+    budget = next((limit for limit in (figures.loss, max_loss) if limit is not None), math.inf)
+    if proof.max_loss is not None:
+        covers = figures.taps == proof.taps and max_loss is not None and max_loss <= proof.max_loss
+    else:
+        covers = budget <= (math.inf if proof.loss is None else proof.loss) and (
+            figures.taps <= proof.taps or figures.loss == 0
+        )
+    return bool(covers) and not beats(proof.scr, figures.scr)
+
+
+def credit(
+    connection: Connection, scored: Sequence[tuple[Figures, int]], max_loss: float | None = None
+) -> list[StoredCode]:
+    """Each code's figures, given with the id of any of its rows, joined to its credit and its proofs."""
+    credited, proofs = {}, defaultdict(list)
+    finders = select(CodeRow.id.label("asked"), DiscoveryRow, _found_as.taps, _found_as.loss)
+    finders = finders.join_from(CodeRow, DiscoveryRow, CREDITED).join(_found_as, _found_as.id == DiscoveryRow.code_id)
+    proven = (
+        select(CodeRow.id, _relative.taps, _relative.loss, _relative.scr, DiscoveryRow.max_loss)
+        .join_from(CodeRow, _relative, _relative.kin == CodeRow.kin)
+        .join(DiscoveryRow, DiscoveryRow.code_id == _relative.id)
+        .where(DiscoveryRow.proven)
+    )
+    for batch in batched([row_id for _, row_id in scored]):
+        for row in connection.execute(finders.where(CodeRow.id.in_(batch))):
+            credited[row.asked] = Provenance.from_row(row)
+        for proof in connection.execute(proven.where(CodeRow.id.in_(batch))):
+            proofs[proof.id].append(proof)
+    return [
+        StoredCode(figures, credited[row_id], any(_follows(proof, figures, max_loss) for proof in proofs[row_id]))
+        for figures, row_id in scored
+        if row_id in credited  # another process may have just removed it
+    ]
+
+
+def finders_of(store: Database, figures: Figures) -> list[Provenance]:
+    """Everyone who came up with a stored code, under any question, the credited one first."""
+    with store.read() as connection:
+        query = discoveries().where(CodeRow.kin == stored_kin(connection, figures.code))
+        rows = connection.execute(query.order_by(DiscoveryRow.published.desc(), DiscoveryRow.id)).all()
+    finders: dict[object, Provenance] = {}
+    for found in map(Provenance.from_row, rows):
+        # A publication or a file is one finder, under however many questions it was stored.
+        finders.setdefault((found.origin, found.algorithm and (found.taps, found.loss)), found)
+    return list(finders.values())

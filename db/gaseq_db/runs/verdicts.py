@@ -1,0 +1,28 @@
+"""What a group of runs gained."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from gaseq_core.codes.objective import Objective
+from gaseq_db.records import StoredRun
+
+
+class Gain(NamedTuple):
+    """The best score that some runs reached, and what was stored when the first of them began: 0 if nothing."""
+
+    scr: float | None
+    known_scr: float | None
+
+
+def gains(runs: Iterable[StoredRun]) -> dict[Objective, Gain]:
+    groups = defaultdict(list)
+    for run in runs:
+        groups[run.config.objective].append(run)
+    return {
+        objective: Gain(
+            max((run.best.scr for run in group if run.best), default=None),
+            min(group, key=lambda run: run.run_id).known_scr,
+        )
+        for objective, group in groups.items()
+    }

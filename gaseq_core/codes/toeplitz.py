@@ -1,0 +1,149 @@
+"""The equations (T + λI)x = s of many codes at once, where T is the Toeplitz matrix of a code's autocorrelation.
+
+T is a corner of a circulant matrix C, so an FFT applies it. The same corner P of (C + λI)⁻¹ preconditions conjugate
+gradients, and since P ⪰ (T + λI)⁻¹, every step also bounds q = sᴴ(T + λI)⁻¹s from both sides.
+"""
+
+from collections.abc import Callable, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from gaseq_core.arrays import Array
+from gaseq_core.codes.correlation import fft_size, transforms
+
+# Up to here Levinson's recursion is quicker than a dozen FFTs called from Python.
+LONGEST_DIRECT = 256
+SAMPLES_AT_ONCE = 2**15  # a batch that stays in the cache
+_SOLVED = 1e-27  # the squared error that is left, relative to q
+_NULL = 1e-7  # a spectrum is taken to vanish below this share of its mean
+_BOUNDING_STEPS = 12
+_BOUND_IS_TIGHT = 1e-6
+_ROUNDING = 1e-12
+
+# From a lower bound on each q and the most by which it can rise: which rows need no further step.
+_IsDone = Callable[[Array, Array], Array]
+
+
+def grid_size(n: int, taps: int) -> int:
+    """Codes may share a batch if this is the same for them. A code's result never depends on the others."""
+    return fft_size(n + taps - 1)
+
+
+def _dot(left: Array, right: Array) -> Array:
+    product: Array = np.vecdot(left, right).real
+    return product
+
+
+class Equations:
+    """Each row holds a code centred in its filter's span, and then zeros up to the size of the grid."""
+
+    def __init__(self, chips: Sequence[Array] | Array, taps: Sequence[int] | int) -> None:
+        self.taps = np.broadcast_to(taps, len(chips))
+        self._size = grid_size(len(chips[0]), int(self.taps[0]))
+        self.signals = np.zeros((len(chips), self._size), chips[0].dtype)
+        if isinstance(chips, np.ndarray) and isinstance(taps, int):
+            self.lengths = np.full(len(chips), chips.shape[1])
+            self.signals[:, (taps - chips.shape[1]) // 2 :][:, : chips.shape[1]] = chips
+        else:
+            self.lengths = np.array([len(code) for code in chips])
+            for signal, code, span in zip(self.signals, chips, self.taps.tolist(), strict=True):
+                signal[(span - len(code)) // 2 :][: len(code)] = code
+        self._forward, self._back = transforms(np.isrealobj(self.signals))
+
+    @cached_property
+    def _power(self) -> Array:
+        spectra = self._forward(self.signals)
+        power: Array = spectra.real**2 + spectra.imag**2
+        return power
+
+    @cached_property
+    def _lags(self) -> Sequence[Array]:
+        lags = self._back(self._power, self._size)
+        lags = np.rint(lags) if np.isrealobj(lags) else lags
+        lags[:, 0] = self.lengths
+        return [row[:n] for row, n in zip(lags, self.lengths.tolist(), strict=True)]
+
+    def _descend(
+        self, rows: Array, loadings: Array, start: Array | None, is_done: _IsDone, steps: int
+    ) -> tuple[Array, Array, Array]:
+        """Preconditioned conjugate gradients. Returns the weights, and each row's two arguments of `is_done`."""
+        spans: Array = np.arange(self._size) < self.taps[rows, None]
+
+        def apply(gains: Array, vectors: Array) -> Array:
+            spectra = self._forward(vectors)
+            spectra *= gains
+            filtered: Array = self._back(spectra, self._size)
+            filtered *= spans
+            return filtered
+
+        signals, gains = self.signals[rows], self._power[rows] + loadings[:, None]
+        inverse = 1 / np.maximum(gains, _NULL * self.lengths[rows, None])
+        weights = np.zeros_like(signals) if start is None else start.copy()
+        residual = signals if start is None else signals - apply(gains, weights)
+        reached = _dot(weights, signals + residual)
+        results = np.empty_like(signals), np.empty(len(rows)), np.empty(len(rows))
+        active: Array = np.arange(len(rows))
+        direction, last_gap = np.zeros_like(signals), np.ones(len(rows))
+        for step in range(steps + 1):
+            correction = apply(inverse, residual)
+            gap = _dot(residual, correction)
+            direction *= (gap / last_gap)[:, None]
+            direction += correction
+            if (done := is_done(reached, gap) | (step == steps)).any():
+                for result, values in zip(results, (weights, reached, gap), strict=True):
+                    result[active[done]] = values[done]
+                if done.all():
+                    break
+                state = active, spans, gains, inverse, weights, residual, direction, reached, gap
+                active, spans, gains, inverse, weights, residual, direction, reached, gap = (a[~done] for a in state)
+            image = apply(gains, direction)
+            stride = gap / _dot(direction, image)
+            weights += stride[:, None] * direction
+            image *= stride[:, None]
+            residual -= image
+            reached, last_gap = reached + stride * gap, gap
+        return results
+
+    def _levinson(self, row: int, loading: float) -> Array:
+        from scipy.linalg import solve_toeplitz  # slow to import, and most queries need none of it
+
+        column, lags = np.zeros(self.taps[row], self.signals.dtype), self._lags[row]
+        column[: len(lags)] = lags
+        column[0] += loading
+        weights: Array = solve_toeplitz(column, self.signals[row, : len(column)], check_finite=False)
+        return weights
+
+    def solve(self, rows: Array, loadings: Array, start: Array | None = None) -> Array:
+        """The weights for these rows, to rounding. `start` may hold weights that are near."""
+        taps, weights = self.taps[rows], np.zeros((len(rows), self._size), self.signals.dtype)
+        # The best codes for a short unloaded filter have deep nulls in their spectra, which stall the iteration.
+        is_solved = (taps > LONGEST_DIRECT) & ((loadings > 0) | (taps >= 2 * self.lengths[rows]))
+        if len(tried := np.flatnonzero(is_solved)):
+            weights[tried], reached, gap = self._descend(
+                rows[tried],
+                loadings[tried],
+                None if start is None else start[tried] * (loadings[tried, None] > 0),
+                lambda reached, gap: gap <= _SOLVED * reached,
+                steps=30 + self._size // 32,  # by then Levinson's recursion would have been as quick
+            )
+            is_solved[tried] = gap <= _SOLVED * reached
+        for place in np.flatnonzero(~is_solved).tolist():
+            weights[place, : taps[place]] = self._levinson(rows[place], loadings[place])
+        return weights
+
+    def least_costs(self, loading: float, enough: float) -> Array:
+        """Lower bounds on 1 / SINR = 1 / q - 1, the clutter plus λ times the noise that any filter lets through.
+
+        Each is refined only until it passes `enough`, or has all but reached the true value.
+        """
+        highest_q, costs = 1 / (1 + enough), np.zeros(len(self.signals))
+
+        def is_done(reached: Array, gap: Array) -> Array:
+            settled: Array = (reached + gap < highest_q) | (gap <= _BOUND_IS_TIGHT * reached * (1 - reached))
+            return settled | (gap <= _SOLVED)
+
+        if len(rows := np.flatnonzero(self._power.min(axis=1) + loading >= _NULL * self.lengths)):
+            _, reached, gap = self._descend(rows, np.full(len(rows), loading), None, is_done, _BOUNDING_STEPS)
+            costs[rows] = (1 - _ROUNDING) / (reached + gap) - 1
+        return costs
