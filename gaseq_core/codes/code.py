@@ -8,6 +8,7 @@ from typing import TypeAlias
 import numpy as np
 
 from gaseq_core.arrays import Array
+from gaseq_core.codes.families import named_phases
 from gaseq_core.errors import InputError, check_integer, excerpt
 from gaseq_core.limits import MAX_ALPHABET, check_length
 
@@ -17,19 +18,22 @@ CONTINUOUS = 0
 # Chips and phases that were printed with four decimals are still recognised.
 _ROUNDING = 2e-4
 _LARGEST_INFERRED_ALPHABET = 16
+_PHASES_IN_REPR = 8
 _SIGN_TO_SYMBOL = bytes.maketrans(b"+-", b"\0\1")
 _SYMBOL_TO_SIGN = bytes.maketrans(b"\0\1", b"+-")
 
 
 def parse_alphabet(value: str | int) -> int:
-    """`binary`, `continuous` or a number of phases, as that number. Continuous is 0."""
+    """`binary`, `bpsk`, `qpsk`, `continuous` or a number of phases, as that number. Continuous is 0."""
     text = str(value).strip().lower()
-    names = {"binary": BINARY, "continuous": CONTINUOUS, "0": CONTINUOUS}
+    names = {"binary": BINARY, "bpsk": BINARY, "qpsk": 4, "continuous": CONTINUOUS, "0": CONTINUOUS}
     if text in names:
         return names[text]
     if text.isascii() and text.isdigit() and len(text) < 9 and 2 <= int(text) <= MAX_ALPHABET:
         return int(text)
-    raise InputError(f"alphabet must be binary, continuous or from 2 to {MAX_ALPHABET} phases, not {excerpt(value)}")
+    raise InputError(
+        f"alphabet must be binary, bpsk, qpsk, continuous or from 2 to {MAX_ALPHABET} phases, not {excerpt(value)}"
+    )
 
 
 def alphabet_name(alphabet: int) -> str:
@@ -69,12 +73,16 @@ class Code:
 
     @staticmethod
     def of(code: "CodeLike") -> "Code":
-        """A code from a `+-` string, or from chips: ±1, or complex numbers of modulus 1."""
+        """A code from a `+-` string, a name such as `barker13`, or chips: ±1, or complex numbers of modulus 1."""
         if isinstance(code, Code):
             return code
         if isinstance(code, str):
             if stray := code.strip("+-"):
-                raise InputError(f"a code must be a string of + and -, but this one holds {stray[0]!r}")
+                if (phases := named_phases(code)) is not None:
+                    return Code.from_phases(phases)
+                raise InputError(
+                    f"a code must be a string of + and - or a name like barker13, but this one holds {stray[0]!r}"
+                )
             check_length(len(code))
             return Code(code.encode().translate(_SIGN_TO_SYMBOL))
         chips = _numbers(code, "iufc")
@@ -163,6 +171,10 @@ class Code:
     def __repr__(self) -> str:
         if self.is_binary:
             return f"Code.of({str(self)!r})"
+        if self.n > _PHASES_IN_REPR:
+            kind = "continuous phases" if self.alphabet == CONTINUOUS else f"{self.alphabet} phases"
+            start = ", ".join(f"{phase:.3f}" for phase in self.phases[:3])
+            return f"<Code of {self.n} chips, {kind}: {start}, … rad>"
         return f"Code.from_phases({self.phases.tolist()}, {alphabet_name(self.alphabet)!r})"
 
 

@@ -14,7 +14,7 @@ from gaseq_db.connection.location import is_url
 from gaseq_db.store import Store
 from gaseq_tui import wording
 from gaseq_tui.cli.options import Database, OutputFormat, ReaderOptions, SkipBad, Taps, with_option_groups
-from gaseq_tui.cli.output import emit, warn
+from gaseq_tui.cli.output import emit, tell, warn
 
 if TYPE_CHECKING:
     from gaseq_core.files.reading import Reading
@@ -22,19 +22,23 @@ if TYPE_CHECKING:
 CodeAlphabet = Annotated[
     str | None,
     Option(
-        metavar="binary|continuous|Q", help="Default: the smallest that holds the code.", rich_help_panel="Objective"
+        metavar="binary|continuous|Q",
+        help="Default: the smallest that holds the code. With Q, the numbers 0 to Q-1 are phase steps.",
+        rich_help_panel="Objective",
     ),
 ]
 
 
 def read(argument: str, reader: ReaderOptions, alphabet: str | None = None, skip_bad: bool = False) -> "Reading":
-    """Read a file or a code, and refuse it if it has bad rows, unless they may be skipped."""
+    """Read a file or a code, and refuse it if it has bad rows, unless they may be skipped. Say how a file was read."""
     from gaseq_core.files.reading import ReadOptions, read_argument
 
     reading = read_argument(argument, ReadOptions(**asdict(reader), alphabet=alphabet))
     warn(*reading.warnings)
     reading.warnings.clear()
     reading.accepted(skip_bad)
+    if reading.name:
+        tell(reading.summary, "dim")
     warn(*(f"skipped {problem}" for problem in reading.problems))
     return reading
 

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
 
-from gaseq_core.codes.figures import Figures, beats
+from gaseq_core.codes.figures import Figures, beats, evaluate
 from gaseq_core.codes.objective import Objective, Taps, resolve_taps
 from gaseq_core.files.reading import Entry, Reading
-from gaseq_core.files.reading.fields import clean_text
+from gaseq_core.files.reading.records import clean_text
 from gaseq_core.files.reading.tokens import tidy
 from gaseq_db.boards.adding import Discovery, add_discoveries, score_canonical
 from gaseq_db.boards.ranking import best_scr
@@ -57,12 +57,13 @@ def _could_mean(stated: str, scr: float) -> bool:
 def check_stated_scores(reading: Reading, scored: Sequence[Figures]) -> None:
     """Warn where the file's SCR is not the code's. Published tables do hold misprints."""
     for entry, figures in zip(reading.entries, scored, strict=True):
-        if (
-            entry.stated_scr
-            and figures.taps == taps_for(entry, None)
-            and not _could_mean(entry.stated_scr, figures.scr)
-        ):
-            reading.warn(entry.where, f"the SCR is stated as {entry.stated_scr}, but it is {figures.scr:.6f}")
+        if not entry.stated_scr or figures.taps != taps_for(entry, None) or _could_mean(entry.stated_scr, figures.scr):
+            continue
+        # The file's SCR is under its own budget, which need not be the one that was asked for.
+        scr = figures.scr if figures.loss == entry.loss else evaluate(entry.code, figures.taps, loss=entry.loss).scr
+        if not _could_mean(entry.stated_scr, scr):
+            budget = "" if entry.loss is None else f" within {entry.loss:g} dB"
+            reading.warn(entry.where, f"the SCR is stated as {entry.stated_scr}, but{budget} it is {scr:.6f}")
 
 
 @lru_cache(maxsize=64)

@@ -1,8 +1,10 @@
-"""xlsx, .npy, .npz and .mat. Sizes are checked before anything is unpacked, and nothing is unpickled."""
+"""xlsx, .npy, .npz, .mat and raw samples. Sizes are checked before anything is unpacked, and nothing is unpickled."""
 
 import io
 import math
+import re
 import zipfile
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,11 +12,13 @@ import numpy as np
 from gaseq_core.errors import InputError
 from gaseq_core.files.reading.entries import Reading
 from gaseq_core.files.reading.guards import check_size, parsing
-from gaseq_core.files.reading.headerless import add_headerless
+from gaseq_core.files.reading.headerless import parse_headerless
 from gaseq_core.files.reading.matlab import load_mat
-from gaseq_core.files.reading.nested import add_nested
+from gaseq_core.files.reading.matrices import from_parts
 from gaseq_core.files.reading.rows import Row
-from gaseq_core.files.reading.tables import add_rows, find_header
+from gaseq_core.files.reading.selection import Context, select
+from gaseq_core.files.reading.tables import find_header, parse_table
+from gaseq_core.files.reading.values import from_data
 
 
 def _load_array(data: bytes) -> Any:
@@ -26,12 +30,6 @@ def _load_array(data: bytes) -> Any:
         raise InputError("it holds pickled objects, which are never loaded: save a numeric array")
     check_size(math.prod(max(side, 1) for side in shape) * max(dtype.itemsize, 1), " once unpacked")
     return np.load(io.BytesIO(data), allow_pickle=False)
-
-
-def add_npy(data: bytes, reading: Reading) -> None:
-    with parsing(".npy"):
-        array = _load_array(data)
-    add_nested(reading, "", array, is_json=False)
 
 
 def _worksheets(data: bytes) -> list[list[Row]]:
@@ -49,18 +47,27 @@ def _worksheets(data: bytes) -> list[list[Row]]:
     return sheets
 
 
+def _add_variables(reading: Reading, syntax: str, variables: Any) -> None:
+    reading.syntax = syntax
+    select(reading, from_data(variables), Context(is_written=False))
+
+
 def _add_workbook(data: bytes, reading: Reading) -> None:
+    reading.syntax = "xlsx"
     with parsing("xlsx"):
         sheets = [rows for rows in _worksheets(data) if rows]
-    headers = [find_header(rows, reading.options) for rows in sheets]
-    for rows, header in zip(sheets, headers, strict=True):
-        known = len(reading.entries), len(reading.problems)
-        if header:
-            add_rows(reading, rows[header[0] + 1 :], header[1])
-            continue
-        add_headerless(reading, rows, from_text=False)
-        if len(sheets) > 1:
-            reading.forgive_if_empty(rows[0].where.rpartition(",")[0], *known)
+    for rows in sheets:
+        sheet, known = replace(reading, problems=[]), len(reading.entries)
+        if (header := find_header(rows, reading.options)) is None:
+            values = parse_headerless(rows, sheet, is_written=False)
+        else:
+            values = parse_table(rows, header, sheet, is_written=False)
+        select(sheet, values, Context(is_written=False, is_table=True))
+        could_be_codes = any(re.search("ambiguous|--length|not a chip", problem) for problem in sheet.problems)
+        if len(sheets) == 1 or header is not None or len(reading.entries) > known or could_be_codes:
+            reading.problems += sheet.problems
+        else:
+            reading.warn(rows[0].where.rpartition(",")[0], "skipped, as it holds no code")
 
 
 def add_zip(data: bytes, reading: Reading) -> None:
@@ -69,12 +76,26 @@ def add_zip(data: bytes, reading: Reading) -> None:
         names = archive.namelist()
         arrays = {name.removesuffix(".npy"): _load_array(archive.read(name)) for name in names if name.endswith(".npy")}
     if arrays:
-        add_nested(reading, "", arrays, is_json=False)
+        _add_variables(reading, ".npz", arrays)
     elif any(name.startswith("xl/") for name in names):
         _add_workbook(data, reading)
     else:
         raise InputError("it is a zip archive but not xlsx or .npz: unpack it, or save it as one of those")
 
 
+def add_npy(data: bytes, reading: Reading) -> None:
+    with parsing(".npy"):
+        array = _load_array(data)
+    _add_variables(reading, ".npy", array)
+
+
 def add_mat(data: bytes, reading: Reading) -> None:
-    add_nested(reading, "", load_mat(data), is_json=False)
+    _add_variables(reading, ".mat", load_mat(data))
+
+
+def add_samples(data: bytes, reading: Reading) -> None:
+    """Pairs of little-endian float32, I then Q, one for each chip."""
+    if not data or len(data) % 8:
+        raise InputError(f"its {len(data):,} bytes are not a whole number of complex float32 samples")
+    samples = np.frombuffer(data, "<f4").astype(float)[:, None]
+    _add_variables(reading, "complex float32", from_parts(samples[::2], samples[1::2]))

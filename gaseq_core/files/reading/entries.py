@@ -1,17 +1,19 @@
 """What the reader is told, and what it finds."""
 
 import codecs
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
-from gaseq_core.codes.code import Code, parse_alphabet
+from gaseq_core.codes.code import BINARY, Code, parse_alphabet
 from gaseq_core.errors import InputError, check_integer, excerpt
 from gaseq_core.limits import MAX_LENGTH, MIN_LENGTH
 
 PHASE_NOTATIONS = ("radians", "degrees")
-NOTATIONS = ("signs", "bits", "list", "hex", "runs", "name", *PHASE_NOTATIONS)
+NOTATIONS = ("signs", "bits", "list", "hex", "runs", "name", "steps", *PHASE_NOTATIONS)
 _PROBLEMS_SHOWN = 10
+_ORIGINS_SHOWN = 3
 
 
 @dataclass(frozen=True)
@@ -38,6 +40,12 @@ class ReadOptions:
                     f"encoding must be a name such as utf-8 or cp1251, not {excerpt(self.encoding)}"
                 ) from None
 
+    @property
+    def expects_numbers(self) -> bool:
+        """Whether a code may be spelled in other numbers than its chips."""
+        has_steps = self.alphabet is not None and parse_alphabet(self.alphabet) > BINARY
+        return has_steps or self.notation in ("runs", "steps", *PHASE_NOTATIONS)
+
 
 @dataclass(frozen=True, slots=True)
 class Entry:
@@ -49,6 +57,7 @@ class Entry:
     source: str | None = None
     taps: int | None = None
     stated_scr: str | None = None
+    loss: float | None = None
 
 
 @dataclass
@@ -60,12 +69,33 @@ class Reading:
     entries: list[Entry] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    syntax: str = ""
+    origins: Counter[str] = field(default_factory=Counter)
+    notations: Counter[str] = field(default_factory=Counter)
+
+    @property
+    def count(self) -> int:
+        """The rows that are accounted for, good and bad."""
+        return len(self.entries) + len(self.problems)
+
+    @property
+    def summary(self) -> str:
+        """How it was read: the syntax, the columns or variables, the notations, and the number of codes."""
+        origins = list(self.origins)
+        if len(origins) > _ORIGINS_SHOWN + 1:
+            origins[_ORIGINS_SHOWN:] = [f"and {len(origins) - _ORIGINS_SHOWN:,} more"]
+        count = f"{len(self.entries):,} code{'s' * (len(self.entries) != 1)}"
+        held = f" from {', '.join(origins)}" * bool(origins)
+        return f"read {self.name} as {self.syntax}: {count}{held}; notation: {', '.join(self.notations)}"
 
     def place(self, where: str) -> str:
         return ", ".join(part for part in (self.name, where) if part)
 
     def warn(self, where: str, doubt: str) -> None:
         self.warnings.append(self._located(where, doubt))
+
+    def refuse(self, where: str, reason: str) -> None:
+        self.problems.append(self._located(where, reason))
 
     def _located(self, where: str, message: str) -> str:
         return f"{self.place(where)}: {message}" if self.place(where) else message
@@ -76,14 +106,7 @@ class Reading:
         try:
             yield
         except InputError as error:
-            self.problems.append(self._located(where, str(error)))
-
-    def forgive_if_empty(self, where: str, entries: int, problems: int) -> None:
-        """Skip a sheet or variable that gave no code since these counts: it is an aside, and no bad row."""
-        could_be_codes = any("ambiguous" in problem or "--length" in problem for problem in self.problems[problems:])
-        if len(self.entries) == entries and not could_be_codes:
-            del self.problems[problems:]
-            self.warn(where, "skipped, as it holds no code")
+            self.refuse(where, str(error))
 
     def accepted(self, skip_bad: bool = False) -> list[Entry]:
         """The entries, unless there are none, or a row is bad and `skip_bad` is off."""
@@ -95,5 +118,7 @@ class Reading:
                 lines.append(f"nothing was taken; --skip-bad takes the {len(self.entries)} good ones")
             raise InputError("\n".join(lines))
         if not self.entries:
-            raise InputError(f"{self.name or 'the text'} holds no code")
+            raise InputError(
+                f"{self.name or 'the text'} holds no code; for phases, run lengths or hex, pass --notation"
+            )
         return self.entries

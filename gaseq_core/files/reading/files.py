@@ -1,18 +1,22 @@
-"""From a path, standard input or a command-line argument to a `Reading`. Formats are told by content."""
+"""From a path, standard input or a command-line argument to a `Reading`."""
 
 import os
 import re
 import sys
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
+import numpy as np
+
 from gaseq_core.errors import InputError, excerpt
-from gaseq_core.files.reading.binary_files import add_mat, add_npy, add_zip
-from gaseq_core.files.reading.brackets import opens_list
-from gaseq_core.files.reading.entries import Reading, ReadOptions
-from gaseq_core.files.reading.fields import add_entry
+from gaseq_core.files.reading.binary_files import add_mat, add_npy, add_samples, add_zip
+from gaseq_core.files.reading.entries import Entry, Reading, ReadOptions
 from gaseq_core.files.reading.guards import check_size
-from gaseq_core.files.reading.nested import add_nested, parse_json
-from gaseq_core.files.reading.text import add_text, decode
+from gaseq_core.files.reading.selection import Context, select
+from gaseq_core.files.reading.syntaxes import add_text
+from gaseq_core.files.reading.text import decode
 from gaseq_core.limits import MAX_FILE_BYTES
 
 SQLITE_MARK = b"SQLite format 3\0"
@@ -36,21 +40,26 @@ def _add_content(data: bytes, reading: Reading) -> None:
         add_npy(data, reading)
     elif re.match(rb"MATLAB [0-9.]+ MAT-file", data) or (suffix == ".mat" and b"\0" in data[:20]):
         add_mat(data, reading)
+    elif suffix in (".cf32", ".fc32", ".cfile"):
+        add_samples(data, reading)
     else:
-        text = decode(data, reading)
-        if suffix in (".json", ".jsonl") or re.match(r'\s*(\[\s*)?\{\s*"', text):
-            add_nested(reading, "", parse_json(text), is_json=True)
-        else:
-            add_text(text, reading)
+        add_text(decode(data, reading), reading)
+
+
+@contextmanager
+def _reading(name: str, options: ReadOptions | None) -> Iterator[Reading]:
+    try:
+        with np.errstate(all="ignore"):  # a file may hold any number
+            yield Reading(name, options or ReadOptions())
+    except (InputError, RecursionError) as error:
+        reason = error if isinstance(error, InputError) else "it is nested too deeply"
+        raise InputError(f"cannot read {name or 'the text'}: {reason}") from error
 
 
 def read_bytes(data: bytes, name: str, options: ReadOptions | None = None) -> Reading:
     """Raise `InputError` if the whole input is unusable. Bad rows are only listed in the result."""
-    reading = Reading(name, options or ReadOptions())
-    try:
+    with _reading(name, options) as reading:
         _add_content(data, reading)
-    except InputError as error:
-        raise InputError(f"cannot read {name or 'the text'}: {error}") from error
     return reading
 
 
@@ -74,9 +83,28 @@ def read_argument(argument: str, options: ReadOptions | None = None) -> Reading:
         return read_file(argument, options)
     if re.search(r"^[^\[\\]*/|\.[A-Za-z]\w{0,4}$", argument) and "\n" not in argument:
         raise InputError(f"cannot read {argument if len(argument) < 300 else excerpt(argument)}: there is no such file")
-    reading = Reading("", options or ReadOptions())
-    if "\n" in argument.strip() or opens_list(argument):
-        add_text(argument.replace("\r", "\n").replace("\0", "?"), reading)
-    else:
-        add_entry(reading, "", {"code": argument})
+    with _reading("", options) as reading:
+        if re.search("[\n=]", argument.strip()):
+            add_text(argument.replace("\r", "\n").replace("\0", "?"), reading)
+        else:
+            select(reading, argument, Context())
     return reading
+
+
+def read_codes(
+    path: str | os.PathLike[str],
+    *,
+    notation: str | None = None,
+    length: int | None = None,
+    alphabet: str | int | None = None,
+    encoding: str | None = None,
+    skip_bad: bool = False,
+) -> list[Entry]:
+    """The codes in a file of any supported format. Each entry has its `code`, its `label` and `where` it stood.
+
+    A bad row raises `InputError`, or with `skip_bad` is warned of, as every doubt is.
+    """
+    reading = read_file(path, ReadOptions(notation, length, alphabet, encoding))
+    for doubt in reading.warnings + [f"skipped {problem}" for problem in reading.problems if skip_bad]:
+        warnings.warn(doubt, stacklevel=2)
+    return reading.accepted(skip_bad)

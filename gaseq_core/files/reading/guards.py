@@ -20,7 +20,7 @@ def parsing(kind: str) -> Iterator[None]:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             yield
-    except InputError:
+    except (InputError, RecursionError):
         raise
     except Exception as error:
         reason = str(error).partition("\n")[0][:100] or type(error).__name__

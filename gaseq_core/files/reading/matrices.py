@@ -1,45 +1,79 @@
 """A block of numbers: is each row a code, each column, or all of it one code?"""
 
-from typing import Any
+from collections.abc import Callable
+
+import numpy as np
 
 from gaseq_core.arrays import Array
 from gaseq_core.errors import InputError
-from gaseq_core.files.reading.entries import Reading
-from gaseq_core.files.reading.fields import add_entry
+from gaseq_core.files.reading.values import Wrapped
 from gaseq_core.limits import MAX_LENGTH
 
 # Nobody keeps lists of codes as short as this, so a side of this size counts codes and not chips.
-_TOO_SHORT = 4
+TOO_SHORT = 4
+_LEVEL = 2e-3
 
 
-def codes_are_columns(rows: int, columns: int, reading: Reading, where: str, *, rows_by_default: bool) -> bool:
+def is_index(column: Array) -> bool:
+    return len(column) > 2 and column[0] in (0, 1) and bool((np.diff(column * 1) == 1).all())
+
+
+def from_parts(real: Array, imaginary: Array) -> Array:
+    """I and Q at any scale as chips."""
+    chips: Array = real + 1j * imaginary
+    return chips / (np.median(np.abs(chips)) or 1)
+
+
+def are_parts(array: Array) -> bool:
+    """Whether two unnamed columns can only be I and Q."""
+    if array.shape[1:] != (2,) or len(array) < 3 or array.imag.any():
+        return False
+    is_level = np.abs(np.abs(from_parts(*array.real.T)) - 1).max() < _LEVEL
+    return bool(is_level and not np.isin(array, (0, 1)).all() and not np.isin(array, (-1, 1)).all())
+
+
+def _are_columns(rows: int, columns: int, length: int | None, warn: Callable[[str], None], is_written: bool) -> bool:
     """Text has a code on each line by convention. An array has no such convention, so a tall one is ambiguous."""
-    length = reading.options.length
     if length in (rows, columns):
         return length != columns
-    if columns == 1 or (columns <= _TOO_SHORT < rows <= MAX_LENGTH) or rows <= _TOO_SHORT:
-        return columns == 1 or rows > _TOO_SHORT
-    if rows_by_default or rows > MAX_LENGTH:
+    if columns <= TOO_SHORT < rows <= MAX_LENGTH:
+        if is_written:
+            warn(f"read the {columns} columns as codes; --length {columns} reads the rows")
+        return True
+    if is_written or not TOO_SHORT < rows <= MAX_LENGTH or rows == columns:
         return False
     if rows > columns:
         raise InputError(
             f"a {rows}×{columns} array is ambiguous: pass --length {columns} if its rows are codes, "
             f"or --length {rows} if its columns are"
         )
-    if rows < columns:
-        reading.warn(where, f"read the rows of a {rows}×{columns} array as codes; --length {rows} reads its columns")
+    warn(f"read the rows of a {rows}×{columns} array as codes; --length {rows} reads its columns")
     return False
 
 
-def add_array(reading: Reading, where: str, array: Array, fields: dict[str, Any], *, rows_by_default: bool) -> None:
-    array = array.squeeze()
-    if array.ndim == 1:
-        add_entry(reading, where, fields | {"code": array})
-        return
-    with reading.row(where):
-        if array.ndim != 2 or not array.size:
-            raise InputError(f"an array of shape {array.shape} holds no codes: it must have one or two dimensions")
-        by_column = codes_are_columns(len(array), array.shape[1], reading, where, rows_by_default=rows_by_default)
-        for index, numbers in enumerate(array.T if by_column else array, 1):
-            place = f"{where} {'column' if by_column else 'row'} {index}".strip()
-            add_entry(reading, place, fields | {"code": numbers})
+def split_array(
+    array: Array, length: int | None, warn: Callable[[str], None], is_written: bool
+) -> list[tuple[str, Array]]:
+    """Each code in the array, with its place there."""
+    if isinstance(array, Wrapped) and length not in array.shape:
+        if length != array.size:
+            warn(f"read {len(array)} rows as one wrapped code; --length {array.shape[1]} reads each as a code")
+        return [("", np.asarray(array).ravel())]
+    if array.ndim == 2 and array.shape[1] > 1 and is_index(array[:, 0]):
+        array = array[:, 1:]
+    if are_parts(array):
+        array = from_parts(array[:, :1], array[:, 1:])
+    if length and array.shape[1:] == (1,) and len(array) > length and len(array) % length == 0:
+        return [(f"code {index}", chips) for index, chips in enumerate(array.reshape(-1, length), 1)]
+    array = np.asarray(array).squeeze()
+    if array.ndim > 2 or not array.size:
+        raise InputError(f"an array of shape {array.shape} holds no codes: it must have one or two dimensions")
+    if array.ndim < 2 or array.size == length:
+        return [("", array.ravel())]
+    by_column = _are_columns(len(array), array.shape[1], length, warn, is_written)
+    codes = list(array.T if by_column else array)
+    # Beside a -1, a 0 cannot be a bit.
+    if (array == -1).any() and np.isin(array, (-1, 0, 1)).all() and not array.all():
+        warn("read the zeros at the ends of the codes as padding")
+        codes = [np.trim_zeros(chips, "b") for chips in codes]
+    return [(f"{'column' if by_column else 'row'} {index}", chips) for index, chips in enumerate(codes, 1)]

@@ -1,57 +1,32 @@
-"""One written code as a `Code`. In bits and in hex, 1 is +."""
+"""One written code as a `Code`: first its notation is told, and then it is read. In bits and in hex, 1 is +."""
 
 import re
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
 from gaseq_core.arrays import Array
-from gaseq_core.codes.code import CONTINUOUS, Code, phases_of
+from gaseq_core.codes.code import BINARY, CONTINUOUS, Code, phases_of
 from gaseq_core.codes.named import named_code
 from gaseq_core.errors import InputError, excerpt
 from gaseq_core.files.reading.entries import PHASE_NOTATIONS
 from gaseq_core.files.reading.tokens import tidy, to_number, tokenise, with_decimal_point
 from gaseq_core.limits import MAX_LENGTH, check_length
 
-Warn = Callable[[str], None]
-
 # As run lengths, digits give a code some d chips shorter than as hex, and so are 2^d times as likely to be meant so.
 _CLEARLY_RUNS = 12
+_LONGEST_USUAL_RUN = 9
 _LONGEST_TEXT = 100 * MAX_LENGTH
 
 
-def from_numbers(numbers: Array, notation: str | None) -> Code:
-    """A row of numbers: ±1, 0 and 1, complex chips, or phases or run lengths if the notation says so.
+class Stated(NamedTuple):
+    """What the options and the file say about a code, and where doubts go."""
 
-    Phases stay exactly as written, since only the record that holds them knows whether to round them to an alphabet.
-    """
-    check_length(len(numbers))
-    if numbers.dtype.kind == "c" and not numbers.imag.any():
-        numbers = numbers.real
-    if numbers.dtype.kind == "c":
-        return Code.from_phases(phases_of(numbers), CONTINUOUS)
-    numbers = numbers.astype(np.float64)
-    if notation in PHASE_NOTATIONS:
-        return Code.from_phases(np.radians(numbers) if notation == "degrees" else numbers, CONTINUOUS)
-    if notation == "runs":
-        return _from_runs(numbers.tolist())
-    if ((numbers == 0) | (numbers == 1)).all():
-        return Code.of(2 * numbers - 1)
-    if (np.abs(numbers) == 1).all():
-        return Code.of(numbers)
-    allowed = (-1, 1) if (numbers == -1).any() else (0, 1)
-    index = int((~np.isin(numbers, allowed)).argmax())
-    raise InputError(
-        f"chip {index + 1} is {numbers[index]:g}, not {allowed[0]} or 1; "
-        "if these are phases or run lengths, pass --notation radians, degrees or runs"
-    )
-
-
-def _from_runs(runs: list[float] | list[int]) -> Code:
-    if not all(1 <= run <= MAX_LENGTH and run == int(run) for run in runs):
-        raise InputError(f"each run length must be a whole number from 1 to {MAX_LENGTH}")
-    check_length(int(sum(runs)))
-    return Code.of("".join("+-"[index % 2] * int(run) for index, run in enumerate(runs)))
+    notation: str | None = None
+    length: int | None = None
+    alphabet: int = BINARY
+    warn: Callable[[str], None] = lambda _: None
 
 
 def _only(alphabet: str, text: str, notation: str) -> str:
@@ -60,22 +35,65 @@ def _only(alphabet: str, text: str, notation: str) -> str:
     return text
 
 
-def _from_bits(digits: str) -> Code:
-    return Code.of(_only("01", digits.removeprefix("0b"), "0 or 1").replace("1", "+").replace("0", "-"))
+def _notation_of_numbers(numbers: Array, stated: Stated, is_text: bool) -> str:
+    is_whole = bool(((numbers >= 0) & (numbers <= MAX_LENGTH) & (numbers == numbers.round())).all())
+    if not is_whole or numbers.max() <= 1:
+        if is_whole and stated.alphabet > BINARY:
+            stated.warn("read 0 and 1 as bits; if they are phase steps, pass --notation steps")
+        return "bits" if is_whole and not numbers.all() else "list"
+    if numbers.all() and numbers.sum() == stated.length:
+        return "runs"
+    if stated.alphabet > BINARY:
+        return "steps"
+    # Whole degrees are far longer than any good code's runs.
+    return "runs" if is_text and numbers.all() and np.median(numbers) <= _LONGEST_USUAL_RUN else "list"
 
 
-def _from_hex(tokens: list[str], length: int | None) -> Code:
-    digits = _only("0-9a-f", "".join(token.removeprefix("0x") for token in tokens) or "x", "a hex digit")
-    if length is None:
-        raise InputError(f"hex {excerpt(digits.upper())} does not say how many chips it has: pass --length")
-    return Code.from_hex(digits, length)
+def _from_chips(numbers: Array) -> Code:
+    if np.isin(numbers, (0, 1)).all():
+        return Code.of(2 * numbers - 1)
+    if (np.abs(numbers) == 1).all():
+        return Code.of(numbers)
+    allowed = (-1, 1) if (numbers == -1).any() else (0, 1)
+    index = int((~np.isin(numbers, allowed)).argmax())
+    raise InputError(
+        f"chip {index + 1} is {numbers[index]:g}, not {allowed[0]} or 1; if these are phases or run lengths, "
+        "pass --notation radians, degrees or runs, and for phase steps, --alphabet"
+    )
 
 
-def _letter_runs(word: str) -> list[int]:
-    return [int(digit, 36) for digit in _only("1-9a-z", word, "a run length")]
+def _whole_numbers(what: str, numbers: Array, lowest: int, highest: int) -> Array:
+    if not ((numbers >= lowest) & (numbers <= highest) & (numbers == numbers.round())).all():
+        raise InputError(f"each {what} must be a whole number from {lowest} to {highest}")
+    return numbers.astype(int)
 
 
-def _numbers(tokens: list[str]) -> Array:
+def from_numbers(numbers: Array, stated: Stated, *, is_text: bool = False) -> tuple[Code, str]:
+    """A row of numbers as a code, and its notation.
+
+    Phases stay exactly as written, since only the record that holds them knows whether to round them to an alphabet.
+    """
+    if numbers.imag.any():
+        check_length(len(numbers))
+        return Code.from_phases(phases_of(numbers / (np.median(np.abs(numbers)) or 1)), CONTINUOUS), "list"
+    numbers = numbers.real.astype(np.float64)
+    notation = stated.notation or _notation_of_numbers(numbers, stated, is_text)
+    if notation == "runs":
+        runs = _whole_numbers("run length", numbers, 1, MAX_LENGTH)
+        check_length(int(runs.sum()))
+        return Code.from_values(np.repeat(np.arange(len(runs)) % 2, runs), BINARY), notation
+    check_length(len(numbers))
+    if notation == "steps":
+        if stated.alphabet == CONTINUOUS:
+            raise InputError("phase steps need the number of phases: pass --alphabet")
+        steps = _whole_numbers("phase step (--notation names other kinds of number)", numbers, 0, stated.alphabet - 1)
+        return Code.from_values(steps, stated.alphabet), notation
+    if notation in PHASE_NOTATIONS:
+        return Code.from_phases(np.radians(numbers) if notation == "degrees" else numbers, CONTINUOUS), notation
+    return _from_chips(numbers), notation
+
+
+def numbers_in(tokens: list[str]) -> Array:
     numbers = [to_number(token) for token in tokens]
     if None in numbers:
         index = numbers.index(None)
@@ -83,94 +101,109 @@ def _numbers(tokens: list[str]) -> Array:
     return np.array(numbers, complex)
 
 
-def _hex_or_runs(word: str, length: int | None, warn: Warn) -> Code:
-    could_be_hex = bool(re.fullmatch("[0-9a-f]+", word))
-    could_be_runs = bool(re.fullmatch("[1-9a-z]+", word)) and (
-        could_be_hex or 2 * sum(map(str.isdigit, word)) >= len(word)
-    )
-    if not could_be_runs:
-        if could_be_hex:
-            return _from_hex([word], length)
+def _hex_or_runs(word: str, stated: Stated) -> str:
+    could_be_hex, length = bool(re.fullmatch("[0-9a-f]+", word)), stated.length
+    could_be_runs = re.fullmatch("[1-9a-z]+", word) and (could_be_hex or 2 * sum(map(str.isdigit, word)) >= len(word))
+    if not (could_be_hex or could_be_runs):
         raise InputError(
             f"{excerpt(word)} is not a code: use + and -, 0 and 1, hex, run lengths or a name like barker13"
         )
-    runs = _letter_runs(word)
-    if not could_be_hex or (length is not None and int(word, 16).bit_length() > length and sum(runs) == length):
-        return _from_runs(runs)
-    if length is not None and int(word, 16).bit_length() <= length and sum(runs) != length:
-        return _from_hex([word], length)
-    if sum(runs) != length and 4 * len(word) - sum(runs) >= _CLEARLY_RUNS:
-        warn(f"read {excerpt(word)} as run lengths; if it is hex, pass --notation hex and its --length")
-        return _from_runs(runs)
-    if length is not None and sum(runs) != length:
-        return _from_hex([word], length)  # which explains that it does not fit
+    if not (could_be_hex and could_be_runs):
+        return "hex" if could_be_hex else "runs"
+    chips = sum(int(digit, 36) for digit in word)
+    fits_as_hex = length is not None and int(word, 16).bit_length() <= length
+    if fits_as_hex != (chips == length):
+        return "hex" if fits_as_hex else "runs"
+    if not fits_as_hex and 4 * len(word) - chips >= _CLEARLY_RUNS:
+        stated.warn(f"read {excerpt(word)} as run lengths; if it is hex, pass --notation hex and its --length")
+        return "runs"
+    if not fits_as_hex and length is not None:
+        return "hex"  # which explains that it does not fit
     raise InputError(
         f"{excerpt(word.upper())} is ambiguous, hex or run lengths: "
         "pass --notation runs, or --notation hex and --length"
     )
 
 
-def _from_word(word: str, length: int | None, warn: Warn) -> Code:
+def _notation_of_word(word: str, stated: Stated) -> str:
+    length = stated.length
     if word.startswith("0x"):
-        return _from_hex([word], length)
+        return "hex"
     # Where a length is given, it tells the bits 1011 from the hex 1011.
-    fits_as_hex = length is not None and len(word) == -(-length // 4)
-    if re.fullmatch("(0b)?[01]+", word) and not fits_as_hex:
-        return _from_bits(word)
+    if re.fullmatch("(0b)?[01]+", word) and not (length and len(word) == -(-length // 4)):
+        return "bits"
     if re.fullmatch(r"[0-9][.,][0-9]+e\+?[0-9]+", word):
         raise InputError(f"{excerpt(word)} is a code that a spreadsheet has rounded to a number: store it as text")
     if 2 * (word.count("+") + word.count("-")) >= len(word):
-        return Code.of(_only("+-", word, "+ or -"))
-    if (
-        length in (None, len(word))
-        and len(word) > 7
-        and 1 <= len(re.sub("[01]", "", word)) <= len(word) // 8
-        and "0" in word
-    ):
-        return _from_bits(word)  # which points at the slip
-    return _hex_or_runs(word, length, warn)
+        return "signs"
+    if length in (None, len(word)):
+        if stated.alphabet > BINARY and word.isdecimal():
+            return "steps"
+        if "0" in word and 1 <= len(re.sub("[01]", "", word)) <= len(word) // 8:
+            return "bits"  # which points at the slip
+    return _hex_or_runs(word, stated)
 
 
-def _from_several(tokens: list[str], length: int | None, warn: Warn) -> Code:
+def _notation_of_words(tokens: list[str], length: int | None) -> str | None:
+    """None if they are numbers, a chip or a run each."""
     joined = "".join(tokens)
     if not joined.strip("+-"):
-        return Code.of(joined)
+        return "signs"
     if all(token.startswith("0x") for token in tokens):
-        return _from_hex(tokens, length)
+        return "hex"
     if not joined.strip("01") and len(joined) > len(tokens):
         if length == len(joined) or any(token[0] == "0" or len(token) > 3 for token in tokens):
-            return _from_bits(joined)
+            return "bits"
         if length != sum(map(int, tokens)):
             raise InputError(f"{excerpt(' '.join(tokens))} is ambiguous: pass --notation bits or --notation runs")
-    if all(re.fullmatch("[1-9][0-9]{0,4}", token) for token in tokens) and set(tokens) != {"1"}:
-        return _from_runs([int(token) for token in tokens])
-    if length is not None and len(joined) == -(-length // 4) and re.fullmatch("[0-9a-f]+", joined):
-        return _from_hex(tokens, length)
-    return from_numbers(_numbers(tokens), None)
+    fits_as_hex = length and len(joined) == -(-length // 4) and re.fullmatch("[0-9a-f]+", joined)
+    return "hex" if fits_as_hex and not re.fullmatch("[1-9][0-9]?( [1-9][0-9]?)*", " ".join(tokens)) else None
 
 
-def parse_code(text: str, notation: str | None, length: int | None, warn: Warn = lambda _: None) -> Code:
-    """Read one code. Without a notation, work it out, and refuse if it cannot be told."""
+def from_text(text: str, stated: Stated) -> tuple[Code, str]:
+    """One code, and its notation. If none is stated, work it out, and refuse if it cannot be told."""
     if len(text) > _LONGEST_TEXT:
         raise InputError(f"this is too long to be one code of at most {MAX_LENGTH} chips")
-    if text[:1] not in "+-0123456789" and (named := named_code(tidy(text).strip("'\""))):
-        return named
-    if notation in PHASE_NOTATIONS and len(values := re.split(r"[\s;]+", tidy(text).strip("[] "))) > 1:
+    if text[:1] not in "+-0123456789" and (named := named_code(tidy(text).strip("'\" "))):
+        return named, "name"
+    if stated.notation in PHASE_NOTATIONS and len(values := re.split(r"[\s;]+", tidy(text).strip("[] "))) > 1:
         text = " ".join(map(with_decimal_point, values))
-    tokens = tokenise(text.replace("°", ""))
+    tokens = tokenise(text)
     if not tokens:
         raise InputError("the code is empty")
+    joined, is_word = "".join(tokens), len(tokens) == 1
+    notation = stated.notation or (
+        _notation_of_word(joined, stated) if is_word else _notation_of_words(tokens, stated.length)
+    )
     match notation:
-        case None:
-            return _from_word(tokens[0], length, warn) if len(tokens) == 1 else _from_several(tokens, length, warn)
         case "name":
             raise InputError(f"{excerpt(text)} is not a name such as barker13, legendre:59, mseq:63 or p4:59")
         case "signs":
-            return Code.of(_only("+-", "".join(tokens), "+ or -"))
+            return Code.of(_only("+-", joined, "+ or -")), notation
         case "bits":
-            return _from_bits("".join(tokens))
+            return Code.of(
+                _only("01", joined.removeprefix("0b"), "0 or 1").replace("1", "+").replace("0", "-")
+            ), notation
         case "hex":
-            return _from_hex(tokens, length)
-        case "runs" if len(tokens) == 1:
-            return _from_runs(_letter_runs(tokens[0]))
-    return from_numbers(_numbers(tokens), notation)
+            digits = _only("0-9a-f", "".join(token.removeprefix("0x") for token in tokens) or "x", "a hex digit")
+            if stated.length is None:
+                raise InputError(f"hex {excerpt(digits.upper())} does not say how many chips it has: pass --length")
+            return Code.from_hex(digits, stated.length), notation
+        case "runs" | "steps" if is_word:
+            numbers = np.array([int(digit, 36) for digit in _only("0-9a-z", joined, "a digit or a letter")])
+        case "runs" | None if re.fullmatch(r"(?:(?:[1-9][0-9]?|[a-hk-z]) )+", " ".join(tokens) + " ") and "1" in tokens:
+            numbers = np.array([int(token, 10 if token.isdigit() else 36) for token in tokens])
+            # A letter among nothing but 1s is more likely a slip than a run.
+            if notation is None and not re.search("[2-9]", joined):
+                numbers = numbers_in(tokens)
+        case _:
+            numbers = numbers_in(tokens)
+    return from_numbers(numbers, stated._replace(notation=notation), is_text=True)
+
+
+def code_length(text: str, stated: Stated) -> int:
+    """The number of chips if the text reads as a code, else 0."""
+    try:
+        return from_text(text, stated)[0].n
+    except InputError:
+        return 0

@@ -1,0 +1,88 @@
+"""How much a value looks like a code, whatever its name."""
+
+import re
+from enum import IntEnum
+from typing import Any
+
+import numpy as np
+
+from gaseq_core.arrays import Array
+from gaseq_core.files.reading.entries import ReadOptions
+from gaseq_core.files.reading.notations import Stated, code_length
+from gaseq_core.files.reading.tokens import tidy, to_number, tokenise
+from gaseq_core.files.reading.values import Numeral, Unread
+
+# A program is full of short arrays of 0, 1 and -1 that are no codes: colours, positions, differences.
+_FEWEST_SIGNS, _FEWEST_BITS, _FEWEST_DIGITS = 4, 5, 11
+_LITERAL = re.compile(r"""(?<![\w\])])(?:[\[{]|\((?=(?:[-+\d. ]{1,20},){3}))([^\[\]{}]*)|["']([-+01]{3,})["']""")
+
+
+class Likeness(IntEnum):
+    NONE = 0
+    FAINT = 1
+    CLEAR = 2
+
+
+def literals_in(source: str) -> Array:
+    """The numbers that an expression lists, and the chips of its strings."""
+    tokens = [
+        token
+        for listed, quoted in _LITERAL.findall(source)
+        for token in re.split(r"[\s,;]+", listed or " ".join(quoted))
+    ]
+    numbers = [
+        to_number(token.strip("()")) for token in tokens if len(token) > 1 or token.isdigit() or "[" not in source
+    ]
+    return np.array([number for number in numbers if number is not None])
+
+
+def _of_numbers(numbers: Array, options: ReadOptions) -> Likeness:
+    size = max(numbers.shape, default=0)
+    if size < 2 or not numbers.size:
+        return Likeness.NONE
+    moduli = np.abs(numbers * 1.0)
+    level = np.median(moduli) if numbers.imag.any() else 1
+    if 4 * ((np.abs(moduli - level) < 0.01 * level) | (moduli == 0)).sum() < 3 * numbers.size:
+        return (
+            (Likeness.CLEAR if size >= _FEWEST_BITS else Likeness.FAINT) if options.expects_numbers else Likeness.NONE
+        )
+    if options.length in numbers.shape:
+        return Likeness.CLEAR
+    is_signed = (numbers.real < 0).any() and numbers.all()
+    is_long = size >= (_FEWEST_SIGNS if is_signed else _FEWEST_BITS) and (numbers != numbers.flat[0]).any()
+    # A sparse array, such as a unit vector, is no code.
+    return Likeness.CLEAR if is_long and 4 * np.count_nonzero(numbers) >= numbers.size else Likeness.FAINT
+
+
+def _of_text(text: str, options: ReadOptions) -> Likeness:
+    if len(text) >= _FEWEST_SIGNS and "+" in text and not text.strip("+-"):
+        return Likeness.CLEAR
+    if re.search(r"\d:\d|^[a-z ]+$", text):  # a time, or words
+        return Likeness.NONE
+    tokens = tokenise(text)
+    joined = "".join(tokens)
+    signs, bits = joined.count("+") + joined.count("-"), joined.count("0") + joined.count("1")
+    if len(tokens) > 1 and signs < len(joined):
+        numbers = [to_number(token) for token in tokens]
+        if likeness := _of_numbers(np.array([2 if number is None else number for number in numbers]), options):
+            return likeness
+    if len(joined) > 1 and (4 * signs >= 3 * len(joined) or 8 * bits >= 7 * len(joined)) and "." not in joined:
+        is_rule = not joined.strip("-")
+        return Likeness.CLEAR if len(joined) >= _FEWEST_SIGNS + (bits > signs) and not is_rule else Likeness.FAINT
+    length = code_length(text, Stated(options.notation, options.length))
+    if length and (length == options.length or (options.notation and len(joined) >= _FEWEST_BITS)):
+        return Likeness.CLEAR
+    return Likeness.FAINT if length or re.fullmatch(r"0x\w+|(?=.*\d)[0-9a-f]{3,}", joined) else Likeness.NONE
+
+
+def likeness_of(content: Any, options: ReadOptions) -> Likeness:
+    if isinstance(content, np.ndarray):
+        return _of_numbers(content, options)
+    if isinstance(content, Unread):
+        return _of_numbers(literals_in(content.text), options)
+    if isinstance(content, Numeral | int):  # a round number is a setting
+        is_bits = re.fullmatch(r"(?!10*$|10?10{3,}$)[01]{3,}|0[bB][01_]{2,}|0[xX]\w+", str(content))
+        if is_bits and len(is_bits[0]) >= _FEWEST_DIGITS and is_bits[0].isdigit():
+            return Likeness.CLEAR
+        return Likeness.FAINT if is_bits else Likeness.NONE
+    return _of_text(tidy(content), options) if isinstance(content, str) else Likeness.NONE

@@ -1,0 +1,67 @@
+"""What a heading, a key or a variable's name says of its value."""
+
+import re
+from functools import lru_cache
+
+from gaseq_core.files.reading.tokens import tidy
+
+_NAMES = {
+    "code": "code codes sequence sequences seq chip chips coordinate phasecode binarycode signs bits bitstring binary"
+    " iandq realandimag realandimaginary reandim",
+    "phases": "phases phase radians phasesrad phasesradians phaserad phaseradians phasesinradians",
+    "degrees": "degrees phasesdeg phasesdegrees phasedeg phasedegrees",
+    "hex": "hex hexadecimal hexcode codehex",
+    "runs": "runs runlengths runlength rle",
+    "n": "n l length len codelength codelen sequencelength lengthn lengthl nchips",
+    "label": "label name codename comment note notes description",
+    "source": "source reference",
+    **{field: field for field in ("scr", "taps", "alphabet", "loss")},
+}
+_FIELD_OF = {name: field for field, names in _NAMES.items() for name in names.split()}
+# The fields that can hold a code, in order of preference.
+HOLDERS = ("code", "phases", "degrees", "hex", "runs")
+
+_CODE_WORD = re.compile(r"code|barker|seq|chip|golay|legendre|kasami|preamble|\b(gold|mls|mps|pn|prn|prbs|frank)\b")
+_OTHER_WORD = re.compile(
+    r"\b(n(?= )|num|number|count|len|length|size|shape|width|rate|time|duration|period|freq|frequency|type|kind|mode"
+    r"|id|index|indices|idx|offset|shift|delay|lag|error|exit|status|version|seed|state|init|register|poly|polynomial"
+    r"|tap|filter|fir|weight|coef|coeff|coefficient|kernel|window|mask|flag|enable|enabled|gain|amplitude|channel"
+    r"|acf|corr|autocorr|autocorrelation|sidelobe|colou?r|rgb|axis|axes|[xyz]?lim|origin|pos|position|velocity"
+    r"|direction|message|payload|constellation)s?\b"
+)
+_NOTATION_WORDS = {
+    "hex": r"\bhex",
+    "runs": r"\b(run ?length|rle\b)",
+    "degrees": r"\bdeg",
+    "phases": r"\b(rad|phases)\b",
+}
+_PART = re.compile(r"(.*?)[ _.]?(?:(?<![a-z])|(?=(?-i:[A-Z])))(?:(real|re|i)|imag|imaginary|im|q)", re.IGNORECASE)
+
+
+@lru_cache(maxsize=1024)
+def field_named(name: str) -> str | None:
+    """The field that has this very name."""
+    return _FIELD_OF.get(re.sub("[^a-z0-9]", "", tidy(name[:40]).lower()))
+
+
+@lru_cache(maxsize=1024)
+def role_of(name: str) -> str | None:
+    """A field, going by the words in the name, or "other" if they speak of something else."""
+    words = re.findall(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])", tidy(name[:80]))
+    if field_named(name) or len(words) > 5:
+        return field_named(name)
+    text = " ".join(words).lower()
+    notation = next((field for field, word in _NOTATION_WORDS.items() if re.search(word, text)), None)
+    if name[-1:].isdigit():  # barker_length_13 is a code, and barker_length is not
+        text = re.sub(r"\b(length|len|n)$", "", text)
+    if notation != "runs" and _OTHER_WORD.search(text):
+        return "other"
+    if _CODE_WORD.search(text):
+        return notation or "code"
+    return notation if notation in ("hex", "runs") else None
+
+
+def part_named(name: str) -> tuple[str, bool] | None:
+    """For a name such as `I` or `chip_imag`, that of the whole, and whether this is its real part."""
+    match = _PART.fullmatch(name[:80].strip())
+    return (match[1], bool(match[2])) if match else None

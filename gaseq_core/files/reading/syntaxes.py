@@ -1,0 +1,83 @@
+"""Telling a text's syntax, by its file's suffix or else by its content, and handing it to that syntax's parser."""
+
+import re
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from gaseq_core.errors import InputError
+from gaseq_core.files.reading.array_source import MATLAB, C, parse_arrays
+from gaseq_core.files.reading.documents import parse_ini, parse_json, parse_toml, parse_xml, parse_yaml
+from gaseq_core.files.reading.entries import Reading
+from gaseq_core.files.reading.guards import parsing
+from gaseq_core.files.reading.python_source import parse_python
+from gaseq_core.files.reading.selection import Context, select
+from gaseq_core.files.reading.text import parse_text
+
+_PARSERS: dict[str, tuple[Callable[[str], Any], str]] = {
+    "JSON": (parse_json, ".json .jsonl"),
+    "XML": (parse_xml, ".xml"),
+    "YAML": (parse_yaml, ".yaml .yml"),
+    "TOML": (parse_toml, ".toml"),
+    "INI": (parse_ini, ".ini"),
+    "Python": (parse_python, ".py .pyw"),
+    C: (partial(parse_arrays, dialect=C), ".c .h .cc .cpp .cxx .hh .hpp .cu .ino .java"),
+    MATLAB: (partial(parse_arrays, dialect=MATLAB), ".m"),
+}
+_PROGRAMS = ("Python", C, MATLAB)
+_LOOKED_AT = 2**16
+# What marks each syntax, where there is no suffix to go by.
+_C = r"^[ \t]*#[ \t]*(define|include) +[\w<\"]|^[ \t]*\w[\w:<>, ]{0,80} \w+ ?(\[\w*\] ?)*=\s*\{"
+_SECTION = r"^\[{1,2}[A-Za-z][^\[\],\n]*\]{1,2} *\n(\s*[#;].*\n)*\s*[\w .-]+[=:]"
+_PYTHON = r"^(import \w|from [\w.]+ import |def \w+\(|class \w+[(:])"
+_YAML_START = r"--- *$|- +(\w+:|[\[\"'{])|[\w\"' -]{1,80}:( |$)"
+_YAML = r"^( *- | +[\w\"' -]{1,80}: |\w+: +[\[{])"
+_ASSIGNED_ARRAY = r"(^[ \t]*|[,;] )[A-Za-z_][\w .:<>\[\](){}]{0,80}=\s*[-\w.*]{0,30}[\[({'\"]"
+# Python would take the chips of [1 -1 -1] for a subtraction.
+_MATLAB = r"\[[-+]?[\d.]+( +[-+][\d.]+)+ *[\];]|^[ \t]*%|; *(%.*)?$"
+# LaTeX, or a code on its own or in a cell, is no program.
+_PLAIN = r"\\(begin|left|math|\\|\{)|\$|(^|[,;\t|] ?)(?=-*\+)(?=\+*-)[-+]{4}|^[01]{5}|\)[,;\t]\w+$"
+
+
+def _candidates(text: str) -> list[str]:
+    """The syntaxes that the content points to, likeliest first."""
+    top = text[:_LOOKED_AT]
+    lines = [line for line in top.split("\n") if line.strip() and not re.match(r"\s*(#|;|%|//)", line)] or [""]
+
+    def has(pattern: str) -> bool:
+        return bool(re.search(pattern, top, re.MULTILINE))
+
+    if re.match(r'\s*(\[\s*)?\{\s*"', top):
+        return ["JSON"]
+    if re.match(r"\s*<[?!\w]", top):
+        return ["XML"]
+    if has(_C):
+        return [C]
+    if has(_SECTION):
+        return ["TOML", "INI"] if has(r"""= *["'\[{]""") else ["INI", "TOML"]
+    if has(_PYTHON):
+        return ["Python"]
+    if (re.match(_YAML_START, lines[0]) and has(_YAML)) or all(re.fullmatch(r"- [-+01]{5,}", line) for line in lines):
+        return ["YAML"]
+    if has(_ASSIGNED_ARRAY) and not re.search(_PLAIN, "\n".join(lines), re.MULTILINE):
+        return [MATLAB] if has(_MATLAB) else ["Python", MATLAB]
+    return ["INI"] if len(lines) > 1 and all(re.match(r"[A-Za-z_][\w.]* *=", line) for line in lines) else []
+
+
+def add_text(text: str, reading: Reading) -> None:
+    suffix = Path(reading.name).suffix.lower()
+    named = [syntax for syntax, (_, suffixes) in _PARSERS.items() if suffix in suffixes.split()]
+    for syntax in named or _candidates(text):
+        try:
+            with parsing(syntax):
+                content = _PARSERS[syntax][0](text)
+        except InputError:
+            if named or syntax in ("JSON", "XML", C, MATLAB):
+                raise
+            continue
+        reading.syntax = syntax
+        select(reading, content, Context(is_program=syntax in _PROGRAMS))
+        return
+    reading.syntax = "text"
+    select(reading, parse_text(text, reading), Context(is_table=True))
