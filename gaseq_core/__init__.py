@@ -9,12 +9,21 @@ from gaseq_core.codes.figures import Figures, evaluate, isl_db, merit_factor, ps
 from gaseq_core.codes.symmetry import canonical
 from gaseq_core.engine.reports import Find, Report, SearchResult
 from gaseq_core.errors import GaseqError, InputError
+from gaseq_core.receiver.comparing import compare
+from gaseq_core.receiver.fewest import meet_specification
 from gaseq_core.receiver.filters import Filter, best_filter, design_filter
+from gaseq_core.receiver.pulses import Pulse
+from gaseq_core.receiver.specification import SpecificationNotMet
 from gaseq_core.version import VERSION as __version__
 
 if TYPE_CHECKING:
     from gaseq_core.algorithms.scoring import scr_batch
     from gaseq_core.engine.search import search
+    from gaseq_core.files.filter_files import export_filter
+    from gaseq_core.files.pulse_reading import read_pulse
+    from gaseq_core.files.waveform_files import export_waveform
+    from gaseq_core.plots.board import leaderboard_figure, trade_off_figure
+    from gaseq_core.plots.code import comparison_figure, filter_figure
 
 __all__ = [
     "Code",
@@ -23,25 +32,46 @@ __all__ = [
     "Find",
     "GaseqError",
     "InputError",
+    "Pulse",
     "Report",
     "SearchConfig",
     "SearchResult",
+    "SpecificationNotMet",
     "__version__",
     "best_filter",
     "canonical",
+    "compare",
+    "comparison_figure",
     "design_filter",
     "evaluate",
+    "export_filter",
+    "export_waveform",
+    "filter_figure",
     "isl_db",
+    "leaderboard_figure",
+    "meet_specification",
     "merit_factor",
     "psl_db",
+    "read_pulse",
     "scr",
     "scr_batch",
     "search",
     "snr_loss_db",
+    "trade_off_figure",
 ]
 
-# These load numba, which takes longer than a whole query.
-_ON_FIRST_USE = {"search": "engine.search", "scr_batch": "algorithms.scoring"}
+# These load numba, matplotlib or the readers, which can take longer than a whole query.
+_ON_FIRST_USE = {
+    "search": "engine.search",
+    "scr_batch": "algorithms.scoring",
+    "export_filter": "files.filter_files",
+    "export_waveform": "files.waveform_files",
+    "read_pulse": "files.pulse_reading",
+    "comparison_figure": "plots.code",
+    "filter_figure": "plots.code",
+    "leaderboard_figure": "plots.board",
+    "trade_off_figure": "plots.board",
+}
 
 if not TYPE_CHECKING:
 

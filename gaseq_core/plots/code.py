@@ -1,80 +1,124 @@
-"""The figure of one code and its filter."""
+"""Figures of codes under their filters."""
+
+from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from gaseq_core.codes.correlation import pad
+from gaseq_core.errors import InputError
 from gaseq_core.plots.board import Points, draw_trade_off
 from gaseq_core.plots.saving import new_figure
-from gaseq_core.receiver.filters import Filter
-from gaseq_core.receiver.response import DopplerResponse, delays, doppler_response, pulse_response_db
+from gaseq_core.receiver.comparing import Compared
+from gaseq_core.receiver.filters import Filter, design_filter
+from gaseq_core.receiver.response import doppler_response, levels, readable_span
 
-_SHIFTS = np.linspace(-2, 2, 161)
+MOST_OVERLAID = 10
+_SHIFTS = np.linspace(-1, 1, 101)
+_DOPPLER_LABEL = "Doppler shift, cycles a pulse"
+_LONGEST_NAME = 28
 
 
-def _draw_pulse(axes: Axes, design: Filter, floor: float) -> None:
-    code = design.figures.code
-    for label, weights, colour in (("matched", code.chips, "darkgrey"), ("mismatched", design.weights, "C0")):
-        axes.plot(delays(weights), pulse_response_db(code, weights), color=colour, linewidth=1, label=label)
-    axes.set(title="Pulse response", xlabel="Delay, chips", ylabel="Power, dB", ylim=(floor, 3))
-    axes.legend(loc="upper right")
+def _floor(designs: Sequence[Filter]) -> float:
+    return max(10 * float(np.floor(min(design.figures.psl_db for design in designs) / 10)) - 25, -150)
+
+
+def _span(designs: Sequence[Filter]) -> float:
+    """Narrow enough for the most fragile filter, and wide enough for the shifts that were asked about."""
+    asked = [1.25 * design.worst.doppler for design in designs if design.worst]
+    return max([min(readable_span(design.pulse, design.weights) for design in designs), *asked])
+
+
+def _draw_pulses(axes: Axes, curves: Sequence[tuple[str, Filter, str]], title: str) -> None:
+    for label, design, colour in curves:
+        axes.plot(*design.response(), color=colour, linewidth=1, label=label, alpha=0.85)
+    floor = _floor([design for _, design, _ in curves])
+    axes.set(title=title, xlabel="Delay, chips", ylabel="Power, dB", ylim=(floor, 3))
+
+
+def _draw_doppler(axes: Axes, curves: Sequence[tuple[str, Filter, str]], span: float, title: str) -> None:
+    for label, design, colour in curves:
+        axes.plot(
+            span * _SHIFTS, levels(design.pulse, design.weights, span * _SHIFTS).psl_db, color=colour, label=label
+        )
+    asked = {design.worst.doppler for _, design, _ in curves if design.worst}
+    if len(asked) == 1 and (doppler := asked.pop()):
+        axes.axvspan(-doppler, doppler, color="grey", alpha=0.12, linewidth=0)
+    low, high = axes.get_ylim()
+    axes.set(title=title, xlabel=_DOPPLER_LABEL, ylabel="PSL, dB", xlim=(-span, span))
+    axes.set_ylim(min(low, high - 3), min(high, max(10, low + 3)))
 
 
 def _draw_taps(axes: Axes, design: Filter) -> None:
-    code, taps = design.figures.code, design.figures.taps
-    index, weights = np.arange(taps), design.weights * code.n
-    if code.is_binary:
-        axes.fill_between(index, pad(code.chips, taps), step="mid", color="lightgrey", label="chips")
-        axes.vlines(index, 0, weights, color="C0", label="weights × N")
+    samples, taps = design.pulse.samples, design.figures.taps
+    largest = np.abs(samples).max()
+    index, weights = np.arange(taps), design.weights * (np.linalg.norm(samples) ** 2 / largest)
+    name = "chips" if design.pulse.is_ideal else "pulse"
+    if np.iscomplexobj(samples):
+        axes.fill_between(index, pad(np.abs(samples) / largest, taps), step="mid", color="lightgrey", label=f"|{name}|")
+        axes.plot(index, np.abs(weights), color="C0", label="|weights|")
+        steps = np.angle(samples[1:] * samples[:-1].conj())
+        axes.plot(index[: len(steps)] + (taps - len(samples)) // 2, steps, ".", color="C1", label="phase step, rad")
     else:
-        axes.plot(index, np.abs(weights), color="C0", label="|weights| × N")
-        axes.plot(
-            np.arange(code.n - 1) + (taps - code.n) // 2,
-            np.angle(code.chips[1:] / code.chips[:-1]),
-            ".",
-            color="C1",
-            label="phase step, rad",
-        )
-    axes.set(title="Filter, in the order of the chips", xlabel="Tap")
+        axes.fill_between(index, pad(samples / largest, taps), step="mid", color="lightgrey", label=name)
+        axes.vlines(index, 0, weights, color="C0", label="weights", linewidth=min(1.5, 250 / taps))
+    axes.set(title="Filter, in the order of the chips and to their scale", xlabel="Tap")
     axes.legend()
 
 
-def _draw_ambiguity(figure: Figure, axes: Axes, response: DopplerResponse, floor: float) -> None:
-    reach = response.power_db.shape[1] / 2
-    extent = (-reach, reach, _SHIFTS[0], _SHIFTS[-1])
-    image = axes.imshow(response.power_db, origin="lower", aspect="auto", extent=extent, vmin=floor, vmax=0)
-    axes.set(title="Delay-Doppler response", xlabel="Delay, chips", ylabel="Doppler shift, cycles a pulse")
+def _draw_ambiguity(figure: Figure, axes: Axes, design: Filter, span: float) -> None:
+    power_db = doppler_response(design.pulse, design.weights, span * _SHIFTS).power_db
+    reach = power_db.shape[1] / 2 / design.pulse.samples_per_chip
+    extent, floor = (-reach, reach, -span, span), _floor([design]) + 15
+    image = axes.imshow(power_db, origin="lower", aspect="auto", extent=extent, vmin=floor, vmax=0)
+    axes.set(title="Delay-Doppler response", xlabel="Delay, chips", ylabel=_DOPPLER_LABEL)
+    axes.set_xlim(*design.response()[0][[0, -1]])
     axes.grid(False)
     figure.colorbar(image, ax=axes, label="Power, dB")
 
 
-def _draw_doppler(axes: Axes, response: DopplerResponse) -> None:
-    axes.plot(_SHIFTS, 10 * np.log10(np.maximum(response.scr, 1e-15)), label="SCR")
-    axes.plot(_SHIFTS, -response.peak_loss_db, label="peak")
-    axes.set(
-        title="Doppler tolerance", xlabel="Doppler shift, cycles a pulse", ylabel="dB", xlim=(-1, 1), ylim=(-20, None)
-    )
-    axes.legend()
-
-
-def code_figure(design: Filter, trade_off: Points = ()) -> Figure:
-    """With `trade_off`, also where the code stands among the stored ones of its length."""
-    figures = design.figures
+def filter_figure(design: Filter, trade_off: Points = ()) -> Figure:
+    """The pulse response, taps and Doppler responses. With `trade_off`, also its place among stored codes."""
+    figures, span = design.figures, _span([design])
     figure, (pulse, taps, ambiguity, doppler) = new_figure(2, 2)
-    floor = 10 * np.floor(figures.psl_db / 10) - 25
-    response = doppler_response(figures.code, design.weights, _SHIFTS)
-    _draw_pulse(pulse, design, floor)
+    curves = [("matched", design_filter(design.pulse, loss=0), "darkgrey"), ("mismatched", design, "C0")]
+    _draw_pulses(pulse, curves, "Pulse response")
+    pulse.legend(loc="upper right")
     _draw_taps(taps, design)
-    _draw_ambiguity(figure, ambiguity, response, floor + 15)
+    _draw_ambiguity(figure, ambiguity, design, min(5 * span, max(span, 2)))
     if trade_off:
         halves = doppler.get_subplotspec().subgridspec(1, 2)  # type: ignore[union-attr]
         doppler.set_subplotspec(halves[0])
         standing = figure.add_subplot(halves[1], title="Trade-off")
-        standing.plot(figures.snr_loss_db, figures.scr, "*", color="C0", markersize=14, label="this pair")
+        standing.plot(figures.snr_loss_db, figures.scr, "*", color="C0", markersize=14, label="this pair", zorder=3)
         draw_trade_off(standing, trade_off)
-    _draw_doppler(doppler, response)
+    _draw_doppler(doppler, curves, span, "Doppler tolerance")
+    doppler.legend(loc="lower right")
     scr = f"{figures.scr:.2f}" if figures.scr < 1e7 else f"{figures.scr:.2e}"
-    summary = f"SCR {scr}, SNR loss {figures.snr_loss_db:.2f} dB, PSL {figures.psl_db:.1f} dB"
-    figure.suptitle(f"{figures.objective}: {summary}")
+    figure.suptitle(f"{design.problem}\nSCR {scr}, SNR loss {figures.snr_loss_db:.2f} dB, PSL {figures.psl_db:.1f} dB")
+    return figure
+
+
+def check_overlay(count: int) -> None:
+    if not 1 <= count <= MOST_OVERLAID:
+        raise InputError(f"a plot overlays from 1 to {MOST_OVERLAID} codes, not {count}")
+
+
+def comparison_figure(rows: Sequence[Compared]) -> Figure:
+    """The pulse and Doppler responses of what `compare` returns, overlaid."""
+    check_overlay(len(rows))
+    figure, panels = new_figure(2, 2)
+    names = [row.name if len(row.name) <= _LONGEST_NAME else row.name[: _LONGEST_NAME - 1] + "…" for row in rows]
+    for column, kind in enumerate(("matched", "mismatched")):
+        curves = [
+            (name, getattr(row, kind), f"C{place}") for place, (name, row) in enumerate(zip(names, rows, strict=True))
+        ]
+        _draw_pulses(panels[column], curves, f"Pulse response, {kind}")
+        span = _span([design for _, design, _ in curves])
+        _draw_doppler(panels[2 + column], curves, span, f"Doppler tolerance, {kind}")
+    panels[0].set_ylim(panels[1].get_ylim())
+    legend = figure.legend(panels[0].lines, [" " + name for name in names], loc="outside upper center", ncols=5)
+    for text in legend.get_texts():
+        text.set_parse_math(False)
     return figure

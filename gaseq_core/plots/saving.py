@@ -11,8 +11,16 @@ from gaseq_core.files.atomic import format_from_suffix, write_atomically
 SUFFIXES = (".png", ".svg", ".pdf")
 
 
+class _Figure(Figure):
+    def _repr_png_(self) -> bytes:
+        """A notebook shows a figure by itself only once pyplot is loaded."""
+        buffer = io.BytesIO()
+        self.savefig(buffer, format="png")
+        return buffer.getvalue()
+
+
 def new_figure(rows: int, columns: int) -> tuple[Figure, list[Axes]]:
-    figure = Figure(figsize=(2.5 + 5 * columns, 1.2 + 3.4 * rows), dpi=100, layout="constrained")
+    figure = _Figure(figsize=(2.5 + 5 * columns, 1.2 + 3.4 * rows), dpi=100, layout="constrained")
     panels = list(figure.subplots(rows, columns, squeeze=False).flat)
     for axes in panels:
         axes.grid(alpha=0.25)

@@ -1,67 +1,205 @@
-"""The eval command."""
+"""Commands that score codes without storing them: eval and compare."""
 
+import re
 from collections import defaultdict
-from typing import TYPE_CHECKING, Annotated
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, NamedTuple
 
 from typer import Argument, Option
 
-from gaseq_core.codes.figures import Figures, evaluate_many
+from gaseq_core.codes.figures import Figures, evaluate, evaluate_many
+from gaseq_core.files.atomic import format_from_suffix
+from gaseq_core.receiver.comparing import Compared, compare_one
+from gaseq_core.receiver.filters import design_with
+from gaseq_core.receiver.pulses import PulseLike
+from gaseq_core.receiver.response import Worst
+from gaseq_core.receiver.settings import Settings
 from gaseq_tui import wording
 from gaseq_tui.cli import views
-from gaseq_tui.cli.options import OutputFormat, ReaderOptions, SkipBad, Taps, with_option_groups
+from gaseq_tui.cli.codes import read
+from gaseq_tui.cli.options import Loss, OutputFormat, SkipBad, Taps, with_option_groups
 from gaseq_tui.cli.output import emit, print_columns, print_details, warn
+from gaseq_tui.cli.saving import OutputFile
+from gaseq_tui.cli.subjects import (
+    DopplerOptions,
+    FilterOptions,
+    Sampling,
+    SubjectOptions,
+    settings_of,
+    tell_default_loss,
+    warn_of_sampling,
+)
 
 if TYPE_CHECKING:
     from gaseq_core.files.reading import Reading
 
-from gaseq_tui.cli.codes import CodeAlphabet, read
+Sources = Annotated[
+    list[str],
+    Argument(
+        metavar="CODE|N|FILE...",
+        help="A code, a name such as barker13, a length for its best stored code, a file, or - for stdin.",
+    ),
+]
+_WORST_HEADINGS = ("Worst loss", "Worst PSL", "Worst ISL")
 
 
-def _score(reading: "Reading", taps: str | None) -> list[Figures]:
+class _Scored(NamedTuple):
+    figures: Figures
+    label: str | None
+    worst: Worst | None = None
+
+
+def _worst_cells(worst: Worst | None) -> list[str]:
+    return [f"{worst.snr_loss_db:.3f}", f"{worst.psl_db:.2f}", f"{worst.isl_db:.2f}"] if worst else []
+
+
+def _score(reading: "Reading", settings: Settings) -> list[_Scored]:
     from gaseq_db.boards.importing import check_stated_scores, taps_for
 
-    places = defaultdict(list)
-    for place, entry in enumerate(reading.entries):
-        places[taps_for(entry, taps)].append(place)
+    entries, places = reading.entries, defaultdict(list)
+    for place, entry in enumerate(entries):
+        places[taps_for(entry, settings.taps), settings.loss].append(place)
     scored: dict[int, Figures] = {}
-    for count, group in places.items():
-        scored.update(zip(group, evaluate_many([reading.entries[place].code for place in group], count), strict=True))
+    for (taps, loss), group in places.items():
+        scored.update(zip(group, evaluate_many([entries[place].code for place in group], taps, loss=loss), strict=True))
     ordered = [scored[place] for place in range(len(scored))]
-    check_stated_scores(reading, ordered)
+    if settings.loss is None:
+        check_stated_scores(reading, ordered)
     warn(*reading.warnings)
-    return ordered
+    return [_Scored(figures, entry.label) for figures, entry in zip(ordered, entries, strict=True)]
+
+
+def _stored_name(n: int) -> str:
+    return f"best stored {n}"
+
+
+def _length_to_score(source: str, options: SubjectOptions) -> int | None:
+    """`eval` has always read a string of 0s and 1s as bits, and a file by any name."""
+    n = options.length_in(source)
+    if n is None or Path(source).is_file():
+        return None
+    if re.fullmatch("[01]{2,}", source):
+        warn(f"{source} is read as {len(source)} bits; for the best stored code of that length, write N={source}")
+        return None
+    return n
+
+
+def _show_scored(scored: list[_Scored]) -> None:
+    first, _, worst = scored[0]
+    if len(scored) == 1:
+        lines = views.code_details(first)
+        if worst:
+            loss, psl, isl = _worst_cells(worst)
+            text = f"within {worst.doppler:.4g} cycles, SNR loss {loss} dB, PSL {psl} dB, ISL {isl} dB"
+            lines.insert(len(lines) - len(wording.forms(first.code)), ("Worst", text))
+        print_details(lines)
+        return
+    numeric = (*views.FIGURE_HEADINGS, *_WORST_HEADINGS * bool(worst), "Merit")
+    rows = [
+        [
+            *views.figure_cells(figures),
+            *_worst_cells(worst),
+            f"{figures.merit_factor:.3f}",
+            wording.shorten(label or "", 24),
+            str(figures.code),
+        ]
+        for figures, label, worst in scored
+    ]
+    print_columns((*numeric, "Label", "Code"), rows, len(numeric))
 
 
 @with_option_groups
 def eval_(
-    sources: Annotated[
-        list[str], Argument(metavar="CODE|FILE...", help="A code, a name such as barker13, a file, or - for stdin.")
-    ],
-    reader: ReaderOptions,
+    sources: Sources,
+    options: SubjectOptions,
+    doppler: DopplerOptions,
     skip_bad: SkipBad = False,
     taps: Taps = None,
-    alphabet: CodeAlphabet = None,
+    loss: Loss = None,
     form: OutputFormat = None,
-    db: Annotated[str | None, Option(hidden=True)] = None,  # unused, so that a script may pass it to every command
 ) -> None:
     """Score codes without storing them."""
-    readings = [read(source, reader, alphabet, skip_bad) for source in sources]
-    labels = [entry.label for reading in readings for entry in reading.entries]
-    scored = list(zip((figures for reading in readings for figures in _score(reading, taps)), labels, strict=True))
+    settings = settings_of(doppler, taps=taps, loss=loss)
+    scored = []
+    for source in sources:
+        if n := _length_to_score(source, options):
+            code = options.stored(n, settings).code
+            assert code is not None
+            scored.append(_Scored(evaluate(code, taps, loss=loss), _stored_name(n)))
+        else:
+            scored += _score(read(source, options.reader, options.alphabet, skip_bad), settings)
+    if doppler.doppler is not None or doppler.doppler_hz is not None:
+        for place, (figures, label, _) in enumerate(scored):
+            design = design_with(replace(settings, taps=figures.taps, loss=figures.loss), figures.code)
+            scored[place] = _Scored(figures, label, design.worst)
+    emit(
+        form,
+        lambda: [
+            row.figures.to_json() | {"label": row.label} | (row.worst.to_json() if row.worst else {}) for row in scored
+        ],
+        lambda: _show_scored(scored),
+    )
 
-    def as_table() -> None:
-        if len(scored) == 1:
-            print_details(views.code_details(scored[0][0]))
-            return
-        rows = [
-            [
-                *views.figure_cells(figures),
-                f"{figures.merit_factor:.3f}",
-                wording.shorten(label or "", 24),
-                str(figures.code),
-            ]
-            for figures, label in scored
+
+def _named(source: str, options: SubjectOptions, settings: Settings, skip_bad: bool) -> list[tuple[str, PulseLike]]:
+    if n := options.length_in(source):
+        return [(_stored_name(n), options.stored(n, settings))]
+    entries = read(source, options.reader, options.alphabet, skip_bad).entries
+    origin = "stdin" if source == "-" else source.replace("−", "-")
+    return [
+        (entry.label or (origin if len(entries) == 1 else f"{origin} #{place}"), entry.code)
+        for place, entry in enumerate(entries, 1)
+    ]
+
+
+def _show_compared(rows: list[Compared]) -> None:
+    def cells(row: Compared) -> list[str]:
+        matched, figures = row.matched.figures, row.mismatched.figures
+        return [
+            str(len(figures.code or ())),
+            *(f"{level:.2f}" for level in (matched.psl_db, matched.isl_db)),
+            str(figures.taps),
+            wording.score(figures.scr, 2),
+            f"{figures.snr_loss_db:.3f}",
+            *(f"{level:.2f}" for level in (figures.psl_db, figures.isl_db)),
+            *_worst_cells(row.mismatched.worst),
+            row.name,
         ]
-        print_columns((*views.FIGURE_HEADINGS, "Merit", "Label", "Code"), rows, 5)
 
-    emit(form, lambda: [figures.to_json() | {"label": label} for figures, label in scored], as_table)
+    numeric = ("N", "Matched PSL", "ISL", "Taps", "SCR", "Loss dB", "PSL dB", "ISL dB")
+    numeric_headings = (*numeric, *_WORST_HEADINGS * bool(rows[0].mismatched.worst))
+    print_columns((*numeric_headings, "Name"), list(map(cells, rows)), len(numeric_headings))
+
+
+@with_option_groups
+def compare(
+    sources: Sources,
+    options: SubjectOptions,
+    asked: FilterOptions,
+    sampling: Sampling,
+    doppler: DopplerOptions,
+    skip_bad: SkipBad = False,
+    output: Annotated[
+        Path | None, Option("--output", "-o", help="Overlay the responses in a .png, .svg or .pdf file.")
+    ] = None,
+    form: OutputFormat = None,
+) -> None:
+    """Set codes side by side, each under its matched and its mismatched filter."""
+    settings, target = settings_of(asked, sampling, doppler), None
+    if output is not None:
+        from gaseq_core.plots import code as plots
+        from gaseq_core.plots import saving
+
+        format_from_suffix(output, saving.SUFFIXES)
+        target = OutputFile(output, *sources)
+    named = [one for source in sources for one in _named(source, options, settings, skip_bad)]
+    if target:
+        plots.check_overlay(len(named))
+    rows = [compare_one(name, code, settings) for name, code in named]
+    warn_of_sampling(rows[0].mismatched.pulse)
+    tell_default_loss(settings, rows[0].mismatched.pulse)
+    if target:
+        saving.save(plots.comparison_figure(rows), target.path)
+        target.announce()
+    emit(form, lambda: [row.to_json() for row in rows], lambda: _show_compared(rows))

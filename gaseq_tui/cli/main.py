@@ -15,7 +15,7 @@ import typer
 from gaseq_core.errors import GaseqError, InputError
 from gaseq_core.version import VERSION
 from gaseq_db.store import Store
-from gaseq_tui.cli import codes, evaluate, maintenance, query, search, study, sweep, workbench
+from gaseq_tui.cli import codes, designing, evaluate, maintenance, query, search, study, sweep, workbench
 from gaseq_tui.cli.options import Database
 from gaseq_tui.cli.output import has_terminal, tell
 from gaseq_tui.cli.signals import INTERRUPTED, interrupt_on_signals
@@ -30,7 +30,8 @@ def _register(panel: str, *commands: Callable[..., None]) -> None:
 
 _register("Search", search.search, search.resume, sweep.sweep, study.study)
 _register("Leaderboard", *query.COMMANDS, codes.import_)
-_register("One code", evaluate.eval_, workbench.filter_, workbench.plot, workbench.simulate)
+_register("Receiver", designing.design, designing.filter_, designing.waveform)
+_register("Looking at codes", evaluate.eval_, evaluate.compare, workbench.plot, workbench.simulate)
 _register("Database", *maintenance.COMMANDS)
 
 

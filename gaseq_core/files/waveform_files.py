@@ -1,0 +1,95 @@
+"""Exporting a sampled pulse for a waveform generator."""
+
+import io
+import os
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from gaseq_core.arrays import Array
+from gaseq_core.errors import InputError, check_positive
+from gaseq_core.files.atomic import drafting, format_from_suffix
+from gaseq_core.files.code_tables import to_mat
+from gaseq_core.receiver.pulses import Pulse, PulseLike
+from gaseq_core.version import VERSION
+
+_SIGMF_PAIR = (".sigmf-data", ".sigmf-meta")
+SIGMF_SUFFIXES = (*_SIGMF_PAIR, ".sigmf")
+SIGMF_RATE_KEY = "gaseq:samples_per_chip"
+SUFFIXES = (".cf32", *SIGMF_SUFFIXES, ".npy", ".mat")
+_SIGMF_SAMPLE_RATES = 1, 1e12
+
+
+def files_of(path: Path) -> list[Path]:
+    """Either name of a SigMF pair stands for both: the samples, and then their description."""
+    return [path.with_suffix(suffix) for suffix in _SIGMF_PAIR] if path.suffix.lower() in _SIGMF_PAIR else [path]
+
+
+def to_npy(values: Array) -> bytes:
+    buffer = io.BytesIO()
+    np.save(buffer, values)
+    return buffer.getvalue()
+
+
+def to_cf32(values: Array) -> bytes:
+    """Pairs of little-endian float32, I and then Q, with no header."""
+    if not 1e-30 < np.abs(values).max() < 1e30:
+        raise InputError("these values are out of the range of float32: scale the pulse, or write .npy or .mat")
+    return values.astype("<c8").tobytes()
+
+
+def _mat(pulse: Pulse, chip_rate: float | None) -> bytes:
+    variables: dict[str, Any] = {"waveform": pulse.samples, "samples_per_chip": float(pulse.samples_per_chip)}
+    if pulse.code is not None:
+        variables |= {"code": pulse.code.chips, "shape": pulse.shape}
+    if chip_rate is not None:
+        variables |= {"chip_rate": float(chip_rate), "sample_rate": float(chip_rate * pulse.samples_per_chip)}
+    return to_mat(variables)
+
+
+def _sigmf(pulse: Pulse, chip_rate: float | None, path: Path) -> list[bytes]:
+    from sigmf import SigMFFile
+
+    stated = {
+        "core:datatype": "cf32_le",
+        "core:description": f"A radar pulse: {pulse}",
+        "core:recorder": f"gaseq {VERSION}",
+        "core:extensions": [{"name": "gaseq", "version": "1.0.0", "optional": True}],
+        SIGMF_RATE_KEY: int(pulse.samples_per_chip),
+    }
+    if pulse.code is not None:
+        stated["gaseq:code"] = str(pulse.code)
+    if chip_rate is not None:
+        stated["core:sample_rate"] = sample_rate = float(chip_rate * pulse.samples_per_chip)
+        if not _SIGMF_SAMPLE_RATES[0] <= sample_rate <= _SIGMF_SAMPLE_RATES[1]:
+            raise InputError(f"SigMF takes from 1 to 1e12 samples a second, not {sample_rate:g}")
+    recording, data = SigMFFile(global_info=stated), to_cf32(pulse.samples)
+    recording.set_data_file(data_buffer=io.BytesIO(data))
+    recording.add_capture(0)
+    recording.validate()
+    if path.suffix.lower() in _SIGMF_PAIR:
+        return [data, f"{recording.dumps()}\n".encode()]
+    archive = io.BytesIO()
+    archive.name = f"{path.stem}.sigmf"  # the library names the members after it
+    recording.archive(fileobj=archive, overwrite=True)
+    return [archive.getvalue()]
+
+
+def export_waveform(code: PulseLike, path: str | os.PathLike[str], *, chip_rate: float | None = None) -> None:
+    """Write a pulse, or a code at one sample a chip, as .cf32, SigMF, .npy or .mat. `chip_rate` is in hertz."""
+    pulse, target = Pulse.of(code), Path(path)
+    suffix = format_from_suffix(target, SUFFIXES)
+    if chip_rate is not None:
+        check_positive("chip-rate", chip_rate)
+    if suffix in SIGMF_SUFFIXES:
+        contents = _sigmf(pulse, chip_rate, target)
+    else:
+        contents = [
+            _mat(pulse, chip_rate) if suffix == ".mat" else {".npy": to_npy, ".cf32": to_cf32}[suffix](pulse.samples)
+        ]
+    # Neither file of a pair is replaced until both are written.
+    with ExitStack() as drafts:
+        for part, data in zip(files_of(target), contents, strict=True):
+            drafts.enter_context(drafting(part)).write_bytes(data)

@@ -1,0 +1,262 @@
+"""Finding the pulse and filter that meet a specification with the fewest taps.
+
+A filter padded with a zero is a longer filter, so exact, unshifted figures never worsen with more taps. That rules a
+pulse out at every shorter length at once, and lets bisection find its fewest. Rounding and Doppler break that order by
+a dB or so, and so the near misses are then tried at shorter lengths, tap by tap.
+"""
+
+import math
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from gaseq_core.codes.code import Code
+from gaseq_core.errors import InputError
+from gaseq_core.limits import MAX_TAPS
+from gaseq_core.receiver.filters import Designer, Filter
+from gaseq_core.receiver.pulses import Pulse, PulseLike
+from gaseq_core.receiver.settings import Settings
+from gaseq_core.receiver.specification import Specification, SpecificationNotMet
+
+# Given a number of taps, the pulses worth trying with it.
+Candidates = Callable[[int], Sequence[Pulse]]
+# It gets the number of taps in hand, and the share of the work that is done.
+OnProgress = Callable[[int, float], None]
+
+_GROWTH = 1.5
+_NEAR_DB = 2.0
+_SECOND_TRIES = 100
+_NEAREST_TRIED = 12
+
+
+def _decibels(amplitude: float) -> float:
+    return 20 * math.log10(max(amplitude, 1e-150))
+
+
+class _Trial:
+    """One pulse with one number of taps. Each figure is a miss in dB, and is worked out only when it is needed."""
+
+    def __init__(self, specification: Specification, pulse: Pulse, taps: int) -> None:
+        self.specification, self.pulse, self.taps = specification, pulse, taps
+        self._designer = designer = Designer(pulse, replace(specification.settings, taps=taps))
+        psl, isl, convolution = specification.psl, specification.isl, designer.convolution
+        output = np.abs(convolution.output(designer.response))
+        lobes, main_lobe = output[convolution.is_sidelobe], float(np.linalg.norm(output[~convolution.is_sidelobe]))
+        self._exact = float(lobes.max()), float(np.linalg.norm(lobes)) / main_lobe
+        # Under both limits, the filter keeps the same margin from each.
+        self._ratio = None if psl is None or isl is None else 10 ** ((isl - psl) / 20) * main_lobe
+        self.bound = max(
+            -math.inf if psl is None else _decibels(designer.least_level()) - psl,
+            -math.inf if isl is None else _decibels(self._exact[1]) - isl,
+        )
+
+    @cached_property
+    def _plain(self) -> Filter:
+        return self._designer.finish(hold_under_doppler=True)
+
+    @cached_property
+    def floor(self) -> float:
+        """About what rounding and Doppler alone leave, whatever the goal."""
+        specification, settings = self.specification, self.specification.settings
+        if settings.bits is None and not self._designer.doppler:
+            return -math.inf
+        reached = self._plain.worst or self._plain.figures
+        pairs = zip((reached.psl_db, reached.isl_db), self._exact, (specification.psl, specification.isl), strict=True)
+        return max(_decibels(10 ** (level / 20) - exact) - limit for level, exact, limit in pairs if limit is not None)
+
+    def design(self, *, even_if_hopeless: bool = False) -> Filter | None:
+        """The better of the two goals' filters, or None if no filter of this length or a shorter one can do."""
+        psl, hope = self.specification.psl, math.inf if even_if_hopeless else 0.0
+        if self.bound > hope:
+            return None
+        if psl is None:
+            return self._plain
+        solved = self._designer.minimax(self._ratio, 10 ** ((psl + hope) / 20))
+        self.bound = max(self.bound, _decibels(solved.bound) - psl)
+        if self.bound > hope:
+            return None
+        return min(self._designer.finish(solved, hold_under_doppler=True), self._plain, key=self.specification.miss)
+
+
+def _identity(pulse: Pulse) -> Hashable:
+    return pulse.code or pulse
+
+
+class _Search:
+    def __init__(self, specification: Specification) -> None:
+        self.specification = specification
+        self.best: Filter | None = None
+        self.nearest: Filter | None = None
+        self._ruled_out: dict[Hashable, int] = {}
+        self._misses: dict[tuple[Hashable, int], float] = {}
+
+    def _consider(self, design: Filter | None) -> float:
+        miss = self.specification.miss(design)
+        if miss < self.specification.miss(self.nearest):
+            self.nearest = design
+        if design and miss <= 0 and design.figures.taps <= self._ceiling(design.figures.taps):
+            self.best = design
+        return miss
+
+    def _ceiling(self, taps: int) -> int:
+        return taps if self.best is None else min(taps, self.best.figures.taps - 1)
+
+    def _too_few(self, pulse: Pulse) -> int:
+        return self._ruled_out.get(_identity(pulse), len(pulse) - 1)
+
+    def _try(self, pulse: Pulse, taps: int, made: _Trial | None = None) -> float:
+        key = _identity(pulse), taps
+        if taps <= self._too_few(pulse):
+            return math.inf
+        if key not in self._misses:
+            trial = made if made and made.taps == taps else _Trial(self.specification, pulse, taps)
+            is_far = trial.bound <= 0 and trial.floor > _NEAR_DB
+            self._misses[key] = trial.floor if is_far else self._consider(trial.design())
+            if trial.bound > 0:
+                self._ruled_out[key[0]] = taps
+        return self._misses[key]
+
+    def _bisect(self, pulse: Pulse, enough: int) -> None:
+        short = self._too_few(pulse)
+        while enough - short > 1:
+            middle = (short + enough) // 2
+            short, enough = (short, middle) if self._try(pulse, middle) <= 0 else (middle, enough)
+
+    def _retry_near_misses(self, trials: Sequence[_Trial], misses: dict[int, float]) -> None:
+        """Always the nearest miss next, with one tap fewer. A pulse that keeps missing gives way to the others."""
+        next_taps, tries = {place: trials[place].taps for place in misses}, dict.fromkeys(misses, 0)
+        for _ in range(_SECOND_TRIES):
+            if not (near := [place for place, miss in misses.items() if miss <= _NEAR_DB]):
+                return
+            place = min(near, key=lambda place: misses[place] + 0.05 * tries[place])
+            next_taps[place], tries[place] = self._ceiling(next_taps[place] - 1), tries[place] + 1
+            misses[place] = self._try(trials[place].pulse, next_taps[place])
+
+    def climb_to(self, taps: int, pulses: Sequence[Pulse], report: Callable[[float], None]) -> list[_Trial]:
+        """Try each pulse with up to this many taps, the most promising first."""
+        trials, misses = [], {}
+        for place, pulse in enumerate(pulses):
+            report(0.4 * place / len(pulses))
+            if len(pulse) <= (most := min(taps, self.specification.most_taps(pulse))):
+                trials.append(_Trial(self.specification, pulse, most))
+        trials.sort(key=lambda trial: trial.bound if trial.bound > 0 else max(trial.bound, trial.floor))
+        for place, trial in enumerate(trials):
+            report(0.4 + 0.5 * place / len(trials))
+            most = trial.taps if trial.bound > 0 else self._ceiling(trial.taps)
+            misses[place] = self._try(trial.pulse, most, trial)
+            if misses[place] <= 0:
+                self._bisect(trial.pulse, most)
+        self._retry_near_misses(trials, misses)
+        return trials
+
+    def try_reversed(self, trials: Sequence[_Trial]) -> None:
+        """With an odd number of spare taps a code sits off centre, and its reverse may then need one tap fewer."""
+        for trial in trials:
+            code, taps = trial.pulse.code, self._ceiling(trial.taps)
+            if code and (taps - len(trial.pulse)) % 2 and self._too_few(trial.pulse) <= taps:
+                reverse = Code.from_values(code.values[::-1], code.alphabet)
+                self._try(self.specification.settings.pulse(reverse), taps)
+
+    def settle_nearest(self, trials: Sequence[_Trial]) -> Filter:
+        for trial in sorted(trials, key=lambda trial: max(trial.bound, trial.floor))[:_NEAREST_TRIED]:
+            if trial.bound < self.specification.miss(self.nearest):
+                self._consider(trial.design(even_if_hopeless=True))
+        assert self.nearest is not None
+        return self.nearest
+
+
+def _rungs(fewest: int, most: int) -> Iterator[int]:
+    while (fewest := math.ceil(fewest * _GROWTH)) * 1.1 < most:
+        yield fewest
+    yield most
+
+
+def _obstacles(specification: Specification, nearest: Filter) -> list[str]:
+    """The limits of which lifting any one would let the nearest miss's pulse meet the rest."""
+    pulse, settings, budget = nearest.pulse, specification.settings, nearest.figures.loss
+    most = specification.most_taps(pulse)
+
+    def lifted(taps: int = most, **changes: Any) -> Filter | None:
+        design = _Trial(replace(specification, settings=replace(settings, **changes)), pulse, taps).design()
+        return design if specification.miss(design) <= 0 else None
+
+    found = []
+    more = min(max(2 * most, 8 * len(pulse)), replace(specification, max_taps=MAX_TAPS).most_taps(pulse))
+    if more > most and lifted(more):
+        found.append(f"the limit of {most} taps (max-taps {more} would do)")
+    if budget is not None:
+        budgets = (round(budget + extra, 3) for extra in (0.1, 0.25, 0.5, 1, 2, 4, 10))
+        if wider := next((wider for wider in budgets if lifted(loss=wider)), None):
+            found.append(f"the loss of {budget:g} dB ({wider:g} dB would do)")
+    if settings.bits is not None:
+        widths = (bits for bits in (4, 6, 8, 10, 12, 14, 16, 20, 24, 32) if bits > (settings.bits or 0))
+        if lifted(bits=None) and (bits := next((bits for bits in widths if lifted(bits=bits)), None)):
+            found.append(f"the rounding to {settings.bits} bits ({bits} bits would do)")
+    if nearest.worst and nearest.worst.doppler and lifted(doppler=None, doppler_hz=None):
+        shifts = (float(f"{nearest.worst.doppler / divisor:.2g}") for divisor in (1.5, 2, 3, 5, 10, 30, 100))
+        smaller = next((shift for shift in shifts if lifted(doppler=shift, doppler_hz=None)), 0)
+        found.append(f"the Doppler shift of {nearest.worst.doppler:.3g} cycles ({smaller:g} would do)")
+    return found
+
+
+def _not_met(specification: Specification, nearest: Filter) -> SpecificationNotMet:
+    misses = [f"its {name} by {miss:.3g} dB" for name, miss in specification.misses(nearest).items() if miss > 0]
+    lines = [f"nothing meets the specification; the nearest ({nearest.problem}) misses {' and '.join(misses)}"]
+    if obstacles := _obstacles(specification, nearest):
+        lines.append(f"in the way: {', or '.join(obstacles)}")
+    else:
+        lines.append("lifting no one limit on taps, loss, bits or Doppler is enough for this pulse")
+    return SpecificationNotMet("\n".join(lines), nearest)
+
+
+def fewest_taps(
+    specification: Specification,
+    known: Sequence[Pulse],
+    candidates: Candidates | None = None,
+    on_progress: OnProgress | None = None,
+) -> Filter:
+    """Climb in steps of taps until a pulse meets the specification.
+
+    With `candidates`, `known` only stands for their lengths, and a code may come back reversed.
+    """
+    shortest = min(map(len, known))
+    if (specification.max_taps or shortest) < shortest:
+        raise InputError(f"max-taps must be at least the pulse's length of {shortest}, not {specification.max_taps}")
+    search, trials = _Search(specification), list[_Trial]()
+    rungs = list(_rungs(shortest, max(map(specification.most_taps, known))))
+    for place, taps in enumerate(rungs):
+
+        def report(share: float, place: int = place) -> None:
+            if on_progress:
+                on_progress(rungs[place], (place + share) / len(rungs))
+
+        report(0)
+        trials = search.climb_to(taps, candidates(taps) if candidates else known, report) or trials
+        if search.best and candidates:
+            search.try_reversed(trials)
+        if search.best:
+            return search.best
+    nearest = search.settle_nearest(trials)
+    if search.best:
+        return search.best
+    raise _not_met(specification, nearest)
+
+
+def meet_specification(
+    code: PulseLike,
+    *,
+    psl: float | None = None,
+    isl: float | None = None,
+    max_taps: int | None = None,
+    on_progress: OnProgress | None = None,
+    **options: Any,
+) -> Filter:
+    """The shortest filter for this code or pulse whose sidelobes are within `psl` and `isl` dB.
+
+    The other keywords are those of `design_filter`, but for `taps` and `goal`. It raises `SpecificationNotMet`.
+    """
+    specification = Specification(psl, isl, max_taps, Settings(taps=None, goal="isl", **options))
+    return fewest_taps(specification, [specification.settings.pulse(code)], on_progress=on_progress)

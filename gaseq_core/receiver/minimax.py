@@ -1,0 +1,217 @@
+"""The filter with the lowest peak sidelobe: a second-order cone program, by a primal-dual interior-point method.
+
+Both points stay feasible, so at every step the dual one proves how far the optimum can lie below the filter in hand.
+Each step is one Cholesky factorisation of a band as wide as the pulse.
+"""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from gaseq_core.arrays import Array
+from gaseq_core.codes.loading import allowed_excess
+from gaseq_core.errors import GaseqError, InputError
+from gaseq_core.receiver.cones import Cones, Scaling
+from gaseq_core.receiver.convolution import Convolution
+from gaseq_core.receiver.pulses import Pulse
+
+# As shares of the peak sidelobe's amplitude: 0.001 dB is sought, and 0.04 dB is accepted if float64 gives out first.
+_GAP_SOUGHT, _GAP_ACCEPTED = 1e-4, 5e-3
+# Below -200 dB, what is left of a sidelobe is mostly rounding.
+_NEGLIGIBLE = 1e-10
+_MOST_STEPS = 80
+_MOST_WORK, _LARGEST_BAND = 1e11, 2**26
+
+
+class Minimax(NamedTuple):
+    response: Array
+    loading: float
+    bound: float  # no filter's level is lower
+
+
+def work(pulse: Pulse, taps: int) -> float:
+    """About how many multiplications a step takes."""
+    return float(taps * len(pulse) ** 2 * (8 if np.iscomplexobj(pulse.samples) else 1))
+
+
+def is_affordable(pulse: Pulse, taps: int) -> bool:
+    band = taps * len(pulse) * (4 if np.iscomplexobj(pulse.samples) else 1)
+    return work(pulse, taps) <= _MOST_WORK and band <= _LARGEST_BAND
+
+
+def check_affordable(pulse: Pulse, taps: int) -> None:
+    if not is_affordable(pulse, taps):
+        raise InputError(
+            f"the lowest peak sidelobe for {len(pulse)} samples and {taps} taps would take too long: "
+            "use fewer taps or samples a chip, or the goal isl"
+        )
+
+
+def level(sidelobes: Array, energy_ratio: float | None) -> float:
+    """What is minimised: the largest sidelobe, or the norm of all over `energy_ratio` if that is larger."""
+    return max(float(np.abs(sidelobes).max()), float(np.linalg.norm(sidelobes)) / (energy_ratio or math.inf))
+
+
+def least_level(sidelobes: Array, energy_ratio: float | None) -> float:
+    """A bound on every filter's level, from the least-squares filter's sidelobes r: any other's r' has rᴴr' ≥ rᴴr."""
+    norm = float(np.linalg.norm(sidelobes))
+    return max(norm**2 / max(float(np.abs(sidelobes).sum()), 1e-300), norm / (energy_ratio or math.inf))
+
+
+def _real(values: Array) -> Array:
+    return np.ascontiguousarray(values).view(np.float64)
+
+
+class _Program:
+    """Minimise the level t over the taps h. The unknowns are h, as real numbers, and then t.
+
+    There is a cone for each sidelobe, |y| ≤ t; then one for their energy, ‖y‖ ≤ ratio·t; then ‖h - matched‖ ≤ radius.
+    """
+
+    def __init__(self, convolution: Convolution, radius: float | None, ratio: float | None) -> None:
+        self.convolution, self.radius, self.ratio = convolution, radius, ratio
+        self.lobes, parts = int(convolution.is_sidelobe.sum()), 1 + convolution.is_complex
+        wide = [parts * self.lobes] * bool(ratio) + [parts * convolution.taps] * bool(radius)
+        self.cones = Cones([parts] * self.lobes + wide)
+        self.slopes = np.array([1.0] * self.lobes + [ratio] * bool(ratio) + [0.0] * bool(radius))
+        self._peak_rows = [_real(convolution.matched * turn) for turn in (1, 1j)[:parts]]
+
+    def typed(self, values: Array) -> Array:
+        return values.view(self.convolution.matched.dtype)
+
+    def apply(self, unknowns: Array) -> Array:
+        lobes = _real(self.convolution.sidelobes(self.typed(unknowns[:-1])))
+        tails = [lobes] * (1 + bool(self.ratio)) + [unknowns[:-1]] * bool(self.radius)
+        return np.concatenate([self.slopes * unknowns[-1], *tails])
+
+    def slack(self, unknowns: Array) -> Array:
+        slack = self.apply(unknowns)
+        if self.radius:
+            slack[self.cones.count - 1] = self.radius
+            slack[1 - len(unknowns) :] -= _real(self.convolution.matched)
+        return slack
+
+    def _tails(self, vector: Array) -> tuple[Array, Array, Array]:
+        """Those of the sidelobes, the energy and the budget. An absent cone's is empty."""
+        tails = self.typed(vector[self.cones.count :])
+        end = self.lobes * (1 + bool(self.ratio))
+        return tails[: self.lobes], tails[self.lobes : end], tails[end:]
+
+    def adjoint(self, vector: Array) -> Array:
+        lobes, energy, budget = self._tails(vector)
+        by_tap = self.convolution.adjoint(lobes + energy if self.ratio else lobes)
+        return np.append(_real(by_tap + budget if self.radius else by_tap), self.slopes @ vector[: self.cones.count])
+
+    def newton(self, scaling: Scaling) -> Callable[[Array], Array]:
+        """A solver of the normal equations, for steps that keep the peak at 1.
+
+        They are a band with a border: t, one column for each of the wide cones, and the peak's constraint.
+        """
+        from scipy.linalg import cho_solve_banded, cholesky_banded
+
+        convolution, count = self.convolution, self.lobes
+        weights, heads = scaling.weights, scaling.axis[: self.cones.count]
+        lobes, energy, budget = self._tails(scaling.axis)
+        own = weights[:count]
+        of_power = convolution.scatter(own * (1 + np.abs(lobes) ** 2) + (weights[count] if self.ratio else 0))
+        of_power[convolution.peak] = of_power.mean()  # changes no step, and keeps the band far from singular
+        band = convolution.band(of_power, convolution.scatter(own * lobes.conj() ** 2))
+        band[0] += (weights[-1] if self.radius else 0) + 1e-14 * band[0]
+        factor = cholesky_banded(band, overwrite_ab=True, lower=True, check_finite=False), True
+
+        wide = [(count, convolution.adjoint(energy))] if self.ratio else []
+        wide += [(-1, budget)] if self.radius else []
+        by_level = convolution.adjoint(2 * own * heads[:count] * lobes)
+        border = np.array([_real(by_level), *(_real(column) for _, column in wide), *self._peak_rows])
+        corner = np.zeros((len(border),) * 2)
+        corner[0, 0] = 2 * own @ heads[:count] ** 2 - weights @ self.slopes**2
+        for place, (cone, _) in enumerate(wide, 1):
+            corner[0, place] = corner[place, 0] = heads[cone] * self.slopes[cone]
+            corner[place, place] = -0.5 / weights[cone]
+        solved = cho_solve_banded(factor, border.T, check_finite=False)
+        corner -= border @ solved
+
+        def solve(right: Array) -> Array:
+            inner = cho_solve_banded(factor, right[:-1], check_finite=False)
+            outer = -border @ inner
+            outer[0] += right[-1]
+            outer = np.linalg.solve(corner, outer)
+            return np.append(_real(convolution.across(self.typed(inner - solved @ outer))), outer[0])
+
+        return solve
+
+    def step(self, unknowns: Array, primal: Array, dual: Array) -> tuple[Array, Array]:
+        """Mehrotra's predictor and corrector."""
+        cones, scaling = self.cones, Scaling(self.cones, primal, dual)
+        solve, point = self.newton(scaling), scaling.point
+
+        def direction(aim: Array) -> tuple[Array, Array, Array]:
+            right = self.adjoint(dual + scaling.inverse(aim))
+            right[-1] -= 1
+            change = solve(right)
+            of_primal = scaling.inverse(self.apply(change))
+            return change, of_primal, aim - of_primal
+
+        _, of_primal, of_dual = direction(-point)
+        centring = (1 - min(cones.longest_step(point, of_primal, of_dual), 1)) ** 2 * (point @ point) / cones.count
+        correction = centring * cones.identity - cones.product(of_primal, of_dual)
+        change, of_primal, of_dual = direction(cones.divide(correction, point) - point)
+        length = min(0.97 * cones.longest_step(point, of_primal, of_dual), 1)
+        return unknowns + length * change, dual + length * scaling.inverse(of_dual)
+
+    def start(self, response: Array) -> tuple[Array, Array]:
+        """A strictly feasible pair, near the least-squares filter."""
+        across = self.convolution.across(response)
+        if self.radius and (size := np.linalg.norm(across)) > 0.95 * self.radius:
+            response = self.convolution.matched + across * (0.95 * self.radius / size)
+        unknowns = np.append(_real(response), 1.2 * level(self.convolution.sidelobes(response), self.ratio))
+        dual = np.zeros(len(self.cones.identity))
+        dual[: self.cones.count] = 1 / self.slack(unknowns)[: self.cones.count]
+        dual[self.lobes : self.cones.count] *= math.sqrt(self.lobes)
+        return unknowns, dual / (self.slopes @ dual[: self.cones.count])
+
+    def loading(self, unknowns: Array, dual: Array) -> float:
+        """The optimum is a weighted least-squares filter. This is its loading, for weights with a mean of 1."""
+        if not self.radius or np.linalg.norm(self.convolution.across(self.typed(unknowns[:-1]))) < 0.99 * self.radius:
+            return 0.0
+        weight = (dual[: self.lobes].mean() + (dual[self.lobes] / self.ratio if self.ratio else 0)) / unknowns[-1]
+        return float(dual[self.cones.count - 1] / self.radius / weight * self.convolution.norm**2)
+
+
+def minimax(
+    convolution: Convolution,
+    start: Array,
+    loading: float,
+    loss: float | None,
+    *,
+    energy_ratio: float | None = None,
+    give_up_above: float = math.inf,
+) -> Minimax:
+    """The filter of the lowest `level` within `loss` dB, given the least-squares filter and its loading.
+
+    It stops early once the bound shows that no filter reaches `give_up_above`.
+    """
+    sidelobes = convolution.sidelobes(start)
+    best, lowest = Minimax(start, loading, least_level(sidelobes, energy_ratio)), level(sidelobes, energy_ratio)
+    if loading == math.inf or lowest < _NEGLIGIBLE:
+        return best
+    program = _Program(convolution, None if loss is None else math.sqrt(allowed_excess(loss)), energy_ratio)
+    unknowns, dual = program.start(start)
+    for _ in range(_MOST_STEPS):
+        primal = program.slack(unknowns)
+        response = program.typed(unknowns[:-1])
+        best = best._replace(bound=max(best.bound, unknowns[-1] - primal @ dual))
+        if (reached := level(convolution.sidelobes(response), energy_ratio)) < lowest:
+            best, lowest = Minimax(response, program.loading(unknowns, dual), best.bound), reached
+        if best.bound >= min(lowest * (1 - _GAP_SOUGHT), give_up_above) or lowest < _NEGLIGIBLE:
+            return best
+        try:
+            with np.errstate(invalid="raise", divide="raise", over="raise"):
+                unknowns, dual = program.step(unknowns, primal, dual)
+        except (np.linalg.LinAlgError, FloatingPointError):
+            break
+    if best.bound < lowest * (1 - _GAP_ACCEPTED):
+        raise GaseqError("the lowest peak sidelobe of this pulse is beyond float64 to find: allow less loss")
+    return best

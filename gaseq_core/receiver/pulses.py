@@ -1,0 +1,108 @@
+"""A pulse as the receiver samples it."""
+
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+
+from gaseq_core.arrays import Array
+from gaseq_core.codes.code import Code, CodeLike
+from gaseq_core.codes.correlation import autocorrelation
+from gaseq_core.codes.objective import Taps, fixed_taps, resolve_taps, taps_multiple
+from gaseq_core.errors import InputError, check_integer
+from gaseq_core.limits import MAX_TAPS
+from gaseq_core.receiver.shapes import RECTANGULAR, shape_kernel
+
+MAX_SAMPLES_PER_CHIP = 256
+# Within these, no power or tap leaves the range of float64.
+_AMPLITUDES = 1e-100, 1e100
+
+
+def check_samples_per_chip(samples_per_chip: int) -> None:
+    check_integer("samples-per-chip", samples_per_chip, 1, MAX_SAMPLES_PER_CHIP)
+
+
+def _check_size(count: int, samples_per_chip: int) -> None:
+    if not 2 * samples_per_chip <= count <= MAX_TAPS:
+        raise InputError(
+            f"a pulse must have from {2 * samples_per_chip} (two chips) to {MAX_TAPS} samples, not {count}"
+        )
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Pulse:
+    """Baseband samples. `Pulse(samples, 4)` is a measured pulse of any amplitude, and `Pulse.of` samples a code."""
+
+    samples: Array
+    samples_per_chip: int = 1
+    code: Code | None = None
+    shape: str | None = None
+
+    def __post_init__(self) -> None:
+        check_samples_per_chip(self.samples_per_chip)
+        samples = np.asarray(self.samples)
+        if samples.ndim != 1 or samples.dtype.kind not in "iufc":
+            raise InputError("a pulse must be one row of real or complex numbers")
+        _check_size(len(samples), self.samples_per_chip)
+        if not (finite := np.isfinite(samples)).all():
+            raise InputError(f"sample {finite.argmin() + 1} of the pulse is {samples[finite.argmin()]}")
+        is_complex = samples.imag.any() or (self.code is not None and not self.code.is_binary)
+        samples = samples.astype(np.complex128) if is_complex else samples.real.astype(np.float64)
+        if not _AMPLITUDES[0] <= (largest := np.abs(samples).max()) <= _AMPLITUDES[1]:
+            raise InputError(f"a pulse's largest sample must be from 1e-100 to 1e100 in size, not {largest:g}")
+        samples.flags.writeable = False
+        object.__setattr__(self, "samples", samples)
+
+    @staticmethod
+    def of(code: "PulseLike", samples_per_chip: int | None = None, shape: str | None = None) -> "Pulse":
+        """A code at `samples_per_chip` samples a chip, with a largest sample of 1. A pulse stays as it is."""
+        if isinstance(code, Pulse):
+            has_shape = shape is None or shape_kernel(shape, code.samples_per_chip)[0] == code.shape
+            if not has_shape or samples_per_chip not in (None, code.samples_per_chip):
+                raise InputError("this pulse is sampled already, so it takes no other shape or samples-per-chip")
+            return code
+        given, rate = Code.of(code), 1 if samples_per_chip is None else samples_per_chip
+        check_samples_per_chip(rate)
+        name, kernel = shape_kernel(shape, rate)
+        _check_size(given.n * rate + len(kernel) - 1, rate)
+        samples = np.repeat(given.chips, rate)
+        if name != RECTANGULAR:
+            samples = np.convolve(samples, kernel)
+            samples /= np.abs(samples).max()
+        return Pulse(samples, rate, given, name)
+
+    @property
+    def is_ideal(self) -> bool:
+        """Whether this is a code sampled once a chip, as searches and leaderboards score it."""
+        return self.code is not None and self.samples_per_chip == 1
+
+    def count_taps(self, taps: Taps) -> int:
+        """The filter length that `taps` means, where N stands for the pulse's samples."""
+        if self.is_ideal:
+            return resolve_taps(taps, len(self))
+        multiple = taps_multiple(taps)
+        count = fixed_taps(taps) if multiple is None else multiple * len(self)
+        check_integer("taps", count, len(self), MAX_TAPS, f"they count samples, and the pulse has {len(self)}")
+        return count
+
+    def looks_oversampled(self) -> bool:
+        """Whether the matched filter's main lobe is still above half its height at one stated chip from the peak."""
+        lags = np.abs(autocorrelation(self.samples.astype(complex)))
+        return bool(lags[self.samples_per_chip] > 0.45 * lags[0])
+
+    def __len__(self) -> int:
+        return len(self.samples)
+
+    def __str__(self) -> str:
+        parts = [f"a measured pulse of {len(self)} samples" if self.code is None else f"N={self.code.n}"]
+        if not self.is_ideal:
+            parts.append(f"{self.samples_per_chip} sample{'s' * (self.samples_per_chip > 1)} a chip")
+        if self.shape not in (None, RECTANGULAR):
+            parts.append(f"shape {self.shape}")
+        return ", ".join(parts)
+
+    def __repr__(self) -> str:
+        return f"<Pulse: {self}>"
+
+
+PulseLike: TypeAlias = Pulse | CodeLike

@@ -1,0 +1,60 @@
+"""The limits that a design must meet, and by how much a filter misses them."""
+
+import math
+from dataclasses import dataclass
+from numbers import Real
+
+from gaseq_core.errors import GaseqError, InputError, check_integer
+from gaseq_core.limits import MAX_TAPS
+from gaseq_core.receiver.filters import UNSEEN_LOSS, Filter
+from gaseq_core.receiver.minimax import is_affordable
+from gaseq_core.receiver.pulses import Pulse
+from gaseq_core.receiver.settings import Settings
+
+_LOWEST_DB = -200
+_DEFAULT_MULTIPLE = 8
+
+
+class SpecificationNotMet(GaseqError):
+    """No filter meets every limit. `nearest` comes closest, and the message names what is in the way."""
+
+    def __init__(self, message: str, nearest: Filter) -> None:
+        super().__init__(message)
+        self.nearest = nearest
+
+
+@dataclass(frozen=True)
+class Specification:
+    """The highest sidelobes allowed, in dB. They and the budget hold after rounding, and over any Doppler shifts."""
+
+    psl: float | None
+    isl: float | None
+    max_taps: int | None
+    settings: Settings
+
+    def __post_init__(self) -> None:
+        if self.psl is None and self.isl is None:
+            raise InputError("a design needs a limit on the sidelobes: give psl or isl, or both, in dB, such as -45")
+        for name, limit in (("psl", self.psl), ("isl", self.isl)):
+            if limit is not None and not (isinstance(limit, Real) and _LOWEST_DB <= float(limit) < 0):
+                raise InputError(f"{name} must be below 0 and at least {_LOWEST_DB} dB, such as -45, not {limit!r}")
+        if self.max_taps is not None:
+            check_integer("max-taps", self.max_taps, 2, MAX_TAPS)
+
+    def most_taps(self, pulse: Pulse) -> int:
+        taps = self.max_taps or min(_DEFAULT_MULTIPLE * len(pulse), MAX_TAPS)
+        while self.psl is not None and taps > len(pulse) and not is_affordable(pulse, taps):
+            taps = max(taps * 7 // 8, len(pulse))
+        return taps
+
+    def misses(self, design: Filter) -> dict[str, float]:
+        """By how many dB each limit is passed. It is met at 0 or below."""
+        figures, budget = design.worst or design.figures, design.figures.loss
+        limits = {"PSL": (figures.psl_db, self.psl), "ISL": (figures.isl_db, self.isl)}
+        misses = {name: level - limit for name, (level, limit) in limits.items() if limit is not None}
+        if budget is not None and figures.snr_loss_db > (budget + 1e-12 if budget else UNSEEN_LOSS):
+            misses["SNR loss"] = figures.snr_loss_db - budget
+        return misses
+
+    def miss(self, design: Filter | None) -> float:
+        return math.inf if design is None else max(self.misses(design).values())

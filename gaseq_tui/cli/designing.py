@@ -1,0 +1,213 @@
+"""Commands that give what the hardware needs: design, filter and waveform."""
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated
+
+from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
+from typer import Argument, Option
+
+from gaseq_core.codes.code import BINARY
+from gaseq_core.files.atomic import format_from_suffix
+from gaseq_core.receiver.fewest import OnProgress, fewest_taps
+from gaseq_core.receiver.filters import Filter, design_with
+from gaseq_core.receiver.response import worst_figures
+from gaseq_core.receiver.settings import one_budget
+from gaseq_core.receiver.specification import Specification, SpecificationNotMet
+from gaseq_db.boards.board import parse_lengths
+from gaseq_db.boards.choosing import design_over
+from gaseq_db.store import Store
+from gaseq_tui import wording
+from gaseq_tui.cli.options import Format, Loss, MaxLoss, OutputFormat, with_option_groups
+from gaseq_tui.cli.output import console, emit, print_details, tell, warn
+from gaseq_tui.cli.saving import OutputFile
+from gaseq_tui.cli.subjects import (
+    Bits,
+    ChipRate,
+    DopplerOptions,
+    FilterOptions,
+    PulseFile,
+    Sampling,
+    Subject,
+    SubjectOptions,
+    in_panel,
+    pulse_files,
+    settings_of,
+    tell_default_loss,
+)
+
+FilterFile = Annotated[
+    Path | None,
+    Option("--output", "-o", help="Write .txt, .csv, .json, .mat, .npy, .cf32, a C header, .h, or .coe for an FPGA."),
+]
+# A filter's sidelobes are said to be fragile if a shift of this many cycles raises the peak one by this many dB.
+_SMALL_SHIFT, _FRAGILE_DB = 0.05, 10
+
+
+def _filter_file(
+    output: Path | None, bits: int | None, subject: str | None, measured: Path | None
+) -> OutputFile | None:
+    from gaseq_core.files.filter_files import filter_format
+
+    if output is None:
+        return None
+    filter_format(output, bits)
+    return OutputFile(output, subject, *pulse_files(measured))
+
+
+def _reached(made: Filter) -> str:
+    figures, worst = made.figures, made.worst
+    text = f"SCR {wording.score(figures.scr)}, SNR loss {figures.snr_loss_db:.3f} dB, PSL {figures.psl_db:.2f} dB"
+    if worst:
+        text += f"; within {worst.doppler:.4g} cycles, SNR loss {worst.snr_loss_db:.3f} dB, PSL {worst.psl_db:.2f} dB"
+    return text
+
+
+def _deliver(made: Filter, target: OutputFile | None, form: Format | None) -> None:
+    from gaseq_core.files import filter_files
+
+    if made.worst is None:
+        shifted = worst_figures(made.pulse, made.weights, _SMALL_SHIFT).psl_db
+        if shifted > made.figures.psl_db + _FRAGILE_DB:
+            tell(f"note: a Doppler shift of {_SMALL_SHIFT} cycles raises the PSL to {shifted:.1f} dB; see --doppler")
+    if target is not None:
+        filter_files.export_filter(made, target.path)
+        target.announce(_reached(made))
+        if target.path.suffix.lower() == ".coe" and made.bits is None:
+            warn("the FIR core will round these taps itself; with --bits, the figures are those of the rounded taps")
+    if target is None or form is not None:
+        document = filter_files.filter_json if form is Format.JSON else filter_files.filter_rows
+
+        def as_text() -> None:
+            sys.stdout.write(filter_files.filter_text(made))
+
+        emit(form, lambda: document(made), as_text)
+
+
+@with_option_groups
+def filter_(
+    options: SubjectOptions,
+    asked: FilterOptions,
+    sampling: Sampling,
+    doppler: DopplerOptions,
+    subject: Subject = None,
+    measured: PulseFile = None,
+    max_loss: MaxLoss = None,
+    output: FilterFile = None,
+    form: OutputFormat = None,
+) -> None:
+    """Give the filter for a code or a measured pulse, as the impulse response that scipy.signal.lfilter takes."""
+    settings = settings_of(asked, sampling, doppler, loss=one_budget(asked.loss, max_loss))
+    target = _filter_file(output, settings.bits, subject, measured)
+    pulse = options.pulse(subject, measured, settings)
+    made = design_with(settings, pulse)
+    tell_default_loss(settings, pulse)
+    if settings.bits is not None:
+        exact = design_with(replace(settings, bits=None), pulse).figures
+        tell(
+            f"{settings.bits} bits leave SCR {wording.score(made.figures.scr)} of {wording.score(exact.scr)}, "
+            f"and PSL {made.figures.psl_db:.2f} of {exact.psl_db:.2f} dB"
+        )
+    _deliver(made, target, form)
+
+
+@contextmanager
+def _progress() -> Iterator[OnProgress]:
+    columns = TextColumn("{task.description}"), BarColumn(20), TaskProgressColumn()
+    errors = console(stderr=True)
+    with Progress(*columns, console=errors, transient=True, disable=not errors.is_terminal) as progress:
+        bar = progress.add_task("Ranking the stored codes", total=1)
+        yield lambda taps, done: progress.update(bar, completed=done, description=f"Trying up to {taps} taps")
+
+
+def _show_nearest(nearest: Filter, form: Format | None) -> None:
+    from gaseq_core.files.filter_files import filter_json
+
+    figures, code = nearest.worst or nearest.figures, nearest.figures.code
+    worst = f" (the worst within {nearest.worst.doppler:.4g} cycles)" if nearest.worst else ""
+    lines = [
+        ("Nearest miss", nearest.problem),
+        ("PSL", f"{figures.psl_db:.2f} dB{worst}"),
+        ("ISL", f"{figures.isl_db:.2f} dB"),
+        ("SNR loss", f"{figures.snr_loss_db:.3f} dB"),
+        *(wording.forms(code)[:1] if code else []),
+    ]
+    document = filter_json(nearest) if form is Format.JSON else nearest.to_json()
+    emit(form, lambda: document, lambda: print_details(lines))
+
+
+@with_option_groups
+def design(
+    options: SubjectOptions,
+    sampling: Sampling,
+    doppler: DopplerOptions,
+    subject: Annotated[
+        str | None,
+        Argument(
+            metavar="LENGTHS|CODE", help="Lengths such as 64 or 60-70; or a code, a name or a file.", show_default=False
+        ),
+    ] = None,
+    psl: Annotated[
+        float | None, in_panel("Objective", metavar="DB", help="The highest peak sidelobe allowed, such as -45.")
+    ] = None,
+    isl: Annotated[
+        float | None, in_panel("Objective", metavar="DB", help="The highest summed sidelobes allowed, such as -30.")
+    ] = None,
+    loss: Loss = None,
+    bits: Bits = None,
+    max_taps: Annotated[
+        int | None, in_panel("Objective", metavar="L", help="The longest filter. Default: 8 times the pulse.")
+    ] = None,
+    measured: PulseFile = None,
+    output: FilterFile = None,
+    form: OutputFormat = None,
+) -> None:
+    """Find the stored code and filter that meet a specification with the fewest taps."""
+    specification = Specification(psl, isl, max_taps, settings_of(sampling, doppler, loss=loss, bits=bits))
+    target = _filter_file(output, bits, subject, measured)
+    try:
+        if subject and measured is None and ((n := options.length_in(subject)) or options.is_lengths(subject)):
+            lengths = parse_lengths(str(n or subject))
+            with Store(options.db) as store, _progress() as show:
+                made = design_over(store, lengths, specification, options.alphabet or BINARY, show)
+        else:
+            pulse = options.pulse(subject, measured, specification.settings)
+            with _progress() as show:
+                made = fewest_taps(specification, [pulse], on_progress=show)
+    except SpecificationNotMet as failure:
+        tell_default_loss(specification.settings, failure.nearest.pulse)
+        _show_nearest(failure.nearest, form)
+        raise
+    tell_default_loss(specification.settings, made.pulse)
+    tell(f"the specification is met by {made.problem}")
+    _deliver(made, target, form)
+
+
+@with_option_groups
+def waveform(
+    output: Annotated[Path, Option("--output", "-o", help="A .cf32, .sigmf-meta, .sigmf, .npy or .mat file.")],
+    options: SubjectOptions,
+    sampling: Sampling,
+    asked: FilterOptions,
+    subject: Subject = None,
+    measured: PulseFile = None,
+    chip_rate: ChipRate = None,
+) -> None:
+    """Write a code's sampled pulse. For a length, the same options choose the same code as `filter` does."""
+    from gaseq_core.files import waveform_files
+
+    settings = settings_of(asked, sampling, chip_rate=chip_rate)
+    suffix = format_from_suffix(output, waveform_files.SUFFIXES)
+    targets = [OutputFile(path, subject, *pulse_files(measured)) for path in pulse_files(output)]
+    pulse = options.pulse(subject, measured, settings)
+    waveform_files.export_waveform(pulse, output, chip_rate=chip_rate)
+    for target in targets:
+        target.announce(f"{len(pulse)} samples of {pulse}" if pulse.code else str(pulse))
+    if subject and pulse.code and options.length_in(subject):
+        code = str(pulse.code) if pulse.code.is_binary else wording.shorten(str(pulse.code), 60)
+        tell(f"the code is {code}; `filter` chooses it under the same --taps, --loss, --goal and pulse options")
+    if suffix in waveform_files.SIGMF_SUFFIXES and chip_rate is None:
+        warn("without --chip-rate, the recording states no sample rate")
