@@ -20,6 +20,7 @@ COMMON = {"seed": 1, "keep": 3}
 FINISHED = [
     {"n": 11, "algorithm": "exhaustive", "taps": 33, "max_loss": 1.0},
     {"n": 9, "alphabet": "continuous", "generations": 2},
+    {"n": 10, "algorithm": "random", "population": 20, "generations": 1, "taps": 15, "loss": 0.5},
 ]
 # Short enough to reach the optimum however a machine rounds.
 INTERRUPTED = {"n": 12, "algorithm": "gaseq", "population": 60, "elites": 10, "generations": 300}
@@ -34,7 +35,7 @@ def main() -> None:
         control, claim = Control(), claim_new(store, SearchConfig.of(**INTERRUPTED, **COMMON))
         run_claimed(store, claim, Workers(), control, lambda report, _: report.generation == 3 and control.stop())
         import_readings(store, [read_bytes("code,label\nbarker13,Zoë's =note\nfrank:16,Frank\n".encode(), "codes.csv")])
-        boards = [Board(taps=taps, alphabet=alphabet) for taps, alphabet in ((None, 2), (33, 2), (None, 4), (None, 0))]
+        boards = [Board(alphabet=alphabet) for alphabet in (2, 4, 0)]
         codes = [(stored.figures, stored.provenance) for board in boards for stored in leaderboard(store, board, None)]
         expected = {
             "runs": [run.to_json() for run in list_runs(store)],

@@ -3,10 +3,26 @@
 from datetime import UTC, datetime
 from typing import Any, ClassVar
 
-from sqlalchemy import JSON, BigInteger, Double, ForeignKey, Index, LargeBinary, Text, UniqueConstraint, text
-from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column
+from sqlalchemy import (
+    JSON,
+    BigInteger,
+    Boolean,
+    Column,
+    DateTime,
+    Double,
+    ForeignKey,
+    Index,
+    Integer,
+    LargeBinary,
+    MetaData,
+    Table,
+    Text,
+    UniqueConstraint,
+    text,
+)
 
 LARGEST_ID = 2**31 - 1
+_JSON_OR_NULL = JSON(none_as_null=True)
 _CONTINUOUS = text("signature IS NOT NULL")
 
 
@@ -14,138 +30,147 @@ def now() -> datetime:
     return datetime.now(UTC).replace(tzinfo=None)
 
 
-class Base(DeclarativeBase):
-    type_annotation_map: ClassVar[dict[Any, Any]] = {
-        str: Text,
-        float: Double,
-        bytes: LargeBinary,
-        dict[str, Any]: JSON(none_as_null=True),
-        list[str]: JSON,
-    }
+def _required(*details: Any, **options: Any) -> Column[Any]:
+    return Column(*details, nullable=False, **options)
 
 
-class CodeRow(Base):
+def _optional(*details: Any) -> Column[Any]:
+    return Column(*details)
+
+
+class Base:
+    """A subclass stands for a table in any statement, and its attributes for the columns.
+
+    SQLAlchemy's own declarative classes would do, but importing them adds a sixth to the time of a query.
+    """
+
+    metadata = MetaData()
+    table: ClassVar[Table]
+    _keys: ClassVar[tuple[Index | UniqueConstraint, ...]] = ()
+
+    def __init_subclass__(cls, name: str, **options: Any) -> None:
+        columns = {key: column for key, column in vars(cls).items() if isinstance(column, Column)}
+        for key, column in columns.items():
+            column.name = column.key = key
+        cls.table = Table(name, cls.metadata, *columns.values(), *cls._keys, **options)
+
+    @classmethod
+    def __clause_element__(cls) -> Table:
+        return cls.table
+
+
+class CodeRow(Base, name="codes"):
     """One symmetry class under the filter length and budget that it was stored under, with its figures there.
 
     All rows of a class share `kin`. A long shipped code has no figures until a query needs them.
     """
 
-    __tablename__ = "codes"
-    __table_args__ = (
+    _keys = (
         Index("codes_by_score", "alphabet", "n", "taps", "loss", "scr", "snr_loss_db"),
         Index("codes_by_kin", "kin", "fingerprint", unique=True),
         Index("codes_by_signature", "n", "signature", sqlite_where=_CONTINUOUS),
     )
 
-    id: Mapped[int] = mapped_column(primary_key=True)
-    n: Mapped[int]
-    taps: Mapped[int]
-    alphabet: Mapped[int]
-    code: Mapped[str]
-    fingerprint: Mapped[bytes]
-    signature: Mapped[float | None]
-    scr: Mapped[float | None]
-    snr_loss_db: Mapped[float | None]
-    psl_db: Mapped[float | None]
-    energy: Mapped[float | None]
-    loss: Mapped[float | None]
-    loading: Mapped[float | None]
-    kin: Mapped[bytes]
+    id = _required(Integer, primary_key=True)
+    n = _required(Integer)
+    taps = _required(Integer)
+    alphabet = _required(Integer)
+    code = _required(Text)
+    fingerprint = _required(LargeBinary)
+    signature = _optional(Double)
+    scr = _optional(Double)
+    snr_loss_db = _optional(Double)
+    psl_db = _optional(Double)
+    energy = _optional(Double)
+    loss = _optional(Double)
+    loading = _optional(Double)
+    kin = _required(LargeBinary)
 
 
-class RunRow(Base):
-    __tablename__ = "runs"
-    __table_args__ = (
+class RunRow(Base, name="runs", sqlite_autoincrement=True):
+    _keys = (
         Index("runs_by_uid", "uid", unique=True),
         Index("runs_by_job", "job"),
-        {"sqlite_autoincrement": True},
     )
 
-    id: Mapped[int] = mapped_column(primary_key=True)
-    uid: Mapped[str]
-    job: Mapped[str | None]
-    version: Mapped[str]
-    n: Mapped[int]
-    taps: Mapped[int]
-    alphabet: Mapped[int]
-    max_loss: Mapped[float | None]
-    algorithm: Mapped[str]
-    hyperparameters: Mapped[dict[str, Any]]
-    budget: Mapped[dict[str, Any]]
-    seed: Mapped[int] = mapped_column(BigInteger)
-    keep: Mapped[int]
-    init: Mapped[list[str]]
-    status: Mapped[str]
-    stop_reason: Mapped[str | None]
-    generations: Mapped[int] = mapped_column(BigInteger)
-    visited_states: Mapped[int] = mapped_column(BigInteger)
-    seconds: Mapped[float]
-    started_at: Mapped[datetime]
-    heartbeat_at: Mapped[datetime]
-    owner: Mapped[dict[str, Any] | None]
-    loss: Mapped[float | None]
-    known_scr: Mapped[float | None]  # the best stored when it began: 0 if none was, and null if that went unrecorded
-    study: Mapped[str | None]
-    paused: Mapped[bool] = mapped_column(default=False)
+    id = _required(Integer, primary_key=True)
+    uid = _required(Text)
+    job = _optional(Text)
+    version = _required(Text)
+    n = _required(Integer)
+    taps = _required(Integer)
+    alphabet = _required(Integer)
+    max_loss = _optional(Double)
+    algorithm = _required(Text)
+    hyperparameters = _required(_JSON_OR_NULL)
+    budget = _required(_JSON_OR_NULL)
+    seed = _required(BigInteger)
+    keep = _required(Integer)
+    init = _required(JSON)
+    status = _required(Text)
+    stop_reason = _optional(Text)
+    generations = _required(BigInteger)
+    visited_states = _required(BigInteger)
+    seconds = _required(Double)
+    started_at = _required(DateTime)
+    heartbeat_at = _required(DateTime)
+    owner = _optional(_JSON_OR_NULL)
+    loss = _optional(Double)
+    known_scr = _optional(Double)  # the best stored when it began: 0 if none was, and null if that went unrecorded
+    study = _optional(Text)
+    paused = _required(Boolean, default=False)
 
 
-class DiscoveryRow(Base):
+class DiscoveryRow(Base, name="discoveries"):
     """That a run, a publication, the shipped table or an import came up with a code."""
 
-    __tablename__ = "discoveries"
-    __table_args__ = (
+    _keys = (
         UniqueConstraint("code_id", "origin", name="one_discovery_per_origin"),
         Index("discoveries_by_run", "run_id"),
     )
 
-    id: Mapped[int] = mapped_column(primary_key=True)
-    code_id: Mapped[int] = mapped_column(ForeignKey("codes.id"))
-    run_id: Mapped[int | None] = mapped_column(ForeignKey("runs.id"))
-    origin: Mapped[str]
-    source: Mapped[str]
-    label: Mapped[str | None]
-    published: Mapped[bool]
-    improved: Mapped[bool]
-    proven: Mapped[bool]
-    max_loss: Mapped[float | None]
-    algorithm: Mapped[str | None]
-    hyperparameters: Mapped[dict[str, Any] | None]
-    starting_codes: Mapped[int]
-    seed: Mapped[int | None] = mapped_column(BigInteger)
-    generation: Mapped[int | None] = mapped_column(BigInteger)
-    visited_states: Mapped[int | None] = mapped_column(BigInteger)
-    seconds: Mapped[float | None]
-    found_at: Mapped[datetime]
+    id = _required(Integer, primary_key=True)
+    code_id = _required(Integer, ForeignKey("codes.id"))
+    run_id = _optional(Integer, ForeignKey("runs.id"))
+    origin = _required(Text)
+    source = _required(Text)
+    label = _optional(Text)
+    published = _required(Boolean)
+    improved = _required(Boolean)
+    proven = _required(Boolean)
+    max_loss = _optional(Double)
+    algorithm = _optional(Text)
+    hyperparameters = _optional(_JSON_OR_NULL)
+    starting_codes = _required(Integer)
+    seed = _optional(BigInteger)
+    generation = _optional(BigInteger)
+    visited_states = _optional(BigInteger)
+    seconds = _optional(Double)
+    found_at = _required(DateTime)
 
 
-class GenerationRow(Base):
-    __tablename__ = "generations"
-
-    run_id: Mapped[int] = mapped_column(ForeignKey("runs.id"), primary_key=True)
-    generation: Mapped[int] = mapped_column(BigInteger, primary_key=True)
-    visited_states: Mapped[int] = mapped_column(BigInteger)
-    seconds: Mapped[float]
-    best_scr: Mapped[float | None]
-    mean_scr: Mapped[float]
-    median_scr: Mapped[float]
-    spread: Mapped[float]
-    distinct_share: Mapped[float]
-    hamming: Mapped[float]
-    entropy: Mapped[float]
+class GenerationRow(Base, name="generations"):
+    run_id = _required(Integer, ForeignKey("runs.id"), primary_key=True)
+    generation = _required(BigInteger, primary_key=True)
+    visited_states = _required(BigInteger)
+    seconds = _required(Double)
+    best_scr = _optional(Double)
+    mean_scr = _required(Double)
+    median_scr = _required(Double)
+    spread = _required(Double)
+    distinct_share = _required(Double)
+    hamming = _required(Double)
+    entropy = _required(Double)
 
 
-class CheckpointRow(Base):
-    __tablename__ = "checkpoints"
-
-    run_id: Mapped[int] = mapped_column(ForeignKey("runs.id"), primary_key=True, autoincrement=False)
-    size: Mapped[int] = mapped_column(BigInteger)
-    saved_at: Mapped[datetime]
-    data: Mapped[bytes]
+class CheckpointRow(Base, name="checkpoints"):
+    run_id = _required(Integer, ForeignKey("runs.id"), primary_key=True, autoincrement=False)
+    size = _required(BigInteger)
+    saved_at = _required(DateTime)
+    data = _required(LargeBinary)
 
 
-class ShipmentRow(Base):
+class ShipmentRow(Base, name="shipments"):
     """A shipped table that this database has taken in."""
 
-    __tablename__ = "shipments"
-
-    digest: Mapped[str] = mapped_column(primary_key=True)
+    digest = _required(Text, primary_key=True)

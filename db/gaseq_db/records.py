@@ -60,7 +60,8 @@ class FromRow:
 
     @classmethod
     def from_row(cls, row: Any) -> Self:
-        return cls(*(getattr(row, column.name) for column in fields(cls)))  # type: ignore[arg-type]
+        columns = row._mapping
+        return cls(*(columns[name] for name in cls.__slots__))  # type: ignore[var-annotated]
 
     def columns(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in self.__slots__}  # type: ignore[var-annotated]

@@ -56,6 +56,7 @@ def _load(equations: Equations, allowed: float, guesses: Sequence[float | None])
     # An unloaded long filter is the hardest to solve for, so it is tried only when the steps lead there.
     usual = np.where(taps > LONGEST_DIRECT, typical / 2 * (lengths / taps) ** 2, 0.0)
     firsts = [first if guess is None else guess for first, guess in zip(usual.tolist(), guesses, strict=True)]
+    is_guessed = np.array([guess is not None for guess in guesses])
     seekers = [_seek(*pair) for pair in zip(firsts, typical.tolist(), strict=True)]
     pending = {row: next(seeker) for row, seeker in enumerate(seekers)}
     within, settled = signals.copy(), np.full(len(signals), np.inf)
@@ -63,7 +64,8 @@ def _load(equations: Equations, allowed: float, guesses: Sequence[float | None])
     for attempt in range(_MOST_STEPS):
         rows, loadings = np.array(list(pending)), np.array(list(pending.values()))
         steps = (loadings - latest_loadings[rows])[:, None]
-        weights = equations.solve(rows, loadings, latest[rows] + steps * slopes[rows] if attempt else None)
+        start = latest[rows] + steps * slopes[rows] if attempt else None
+        weights = equations.solve(rows, loadings, start, is_guessed[rows])
         if attempt:
             slopes[rows] = (weights - latest[rows]) / np.where(steps, steps, np.inf)
         latest[rows], latest_loadings[rows] = weights, loadings

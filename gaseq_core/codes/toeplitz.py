@@ -114,18 +114,23 @@ class Equations:
         weights: Array = solve_toeplitz(column, self.signals[row, : len(column)], check_finite=False)
         return weights
 
-    def solve(self, rows: Array, loadings: Array, start: Array | None = None) -> Array:
-        """The weights for these rows, to rounding. `start` may hold weights that are near."""
+    def solve(
+        self, rows: Array, loadings: Array, start: Array | None = None, well_posed: Array | bool = False
+    ) -> Array:
+        """The weights for these rows, to rounding. `start` may hold weights that are near.
+
+        Rows that are `well_posed` are iterated however short they are, which spares a query the import of SciPy.
+        """
         taps, weights = self.taps[rows], np.zeros((len(rows), self._size), self.signals.dtype)
         # The best codes for a short unloaded filter have deep nulls in their spectra, which stall the iteration.
-        is_solved = (taps > LONGEST_DIRECT) & ((loadings > 0) | (taps >= 2 * self.lengths[rows]))
+        is_solved = well_posed | (taps > LONGEST_DIRECT) & ((loadings > 0) | (taps >= 2 * self.lengths[rows]))
         if len(tried := np.flatnonzero(is_solved)):
             weights[tried], reached, gap = self._descend(
                 rows[tried],
                 loadings[tried],
                 None if start is None else start[tried] * (loadings[tried, None] > 0),
                 lambda reached, gap: gap <= _SOLVED * reached,
-                steps=30 + self._size // 32,  # by then Levinson's recursion would have been as quick
+                steps=60 + self._size // 32,  # by then Levinson's recursion would have been quicker
             )
             is_solved[tried] = gap <= _SOLVED * reached
         for place in np.flatnonzero(~is_solved).tolist():

@@ -65,8 +65,13 @@ class Contest:
         if len(self._hinted):
             scores = scores_of([hints[self._texts[place]] for place in self._hinted], fewest_taps / objective.n)
             self._lines.append(self._lines_of(self._hinted, *scores))
-        own = () if objective.reversible else {(row.kin, row.code) for row in rows if row.taps == objective.taps}
+        same_taps = [] if objective.reversible else np.flatnonzero(self._taps == objective.taps).tolist()
+        own = {(columns["kin"][place], self._texts[place]) for place in same_taps}
         self._stored_both_ways = {kin for kin, count in Counter(kin for kin, _ in own).items() if count > 1}
+
+    @property
+    def unscored_rows(self) -> list[Any]:
+        return [self.rows[place] for place in np.flatnonzero(~self._is_scored).tolist()]
 
     def _lines_of(self, places: Array, scr: Array, snr_loss_db: Array, loadings: Array) -> _Lines:
         costs = 1 / scr + loadings * 10 ** (snr_loss_db / 10) / self.objective.n
@@ -116,6 +121,7 @@ class Contest:
         for lines in self._lines:
             self._raise(floors, lines, budget)
         answers = {self._texts[place]: self.rows[place] for place in answered.tolist()}
+        known = set(answers)
         scored: dict[Code, Figures] = {}
         leaders: list[Placed] = []
 
@@ -125,11 +131,13 @@ class Contest:
         def score(places: Array) -> Generator[dict[Code, float | None], list[Figures], None]:
             entrants = [(self.rows[place], self._ways(place)) for place in places.tolist()]
             unknown: dict[Code, float | None] = {}
+            rivals_loading = leaders[-1].figures.loading if leaders else None
             for row, ways in entrants:
                 if answer := answers.get(row.code):
                     scored[ways[0]] = figures_of(answer, ways[0], loss)
-                guess = loading_for(self._hints.get(row.code), objective.taps / objective.n, loss)
-                unknown |= dict.fromkeys(ways, guess)
+                hint = loading_for(self._hints.get(row.code), objective.taps / objective.n, loss)
+                known.add(row.code)
+                unknown |= dict.fromkeys(ways, rivals_loading if hint is None else hint)
             if unknown := {code: guess for code, guess in unknown.items() if code not in scored}:
                 scored.update(zip(unknown, (yield unknown), strict=True))
             placed = [Placed(scored[code], row) for row, ways in entrants for code in ways]
@@ -146,7 +154,7 @@ class Contest:
             batch = queue[start : start + at_once]
             if len(leaders) >= wanted:
                 for attempt, loading in enumerate(self._loadings_to_screen_at(leaders[-1].figures, budget)):
-                    unsure = [p for p in batch[floors[batch] <= cutoff()].tolist() if self._texts[p] not in answers]
+                    unsure = [p for p in batch[floors[batch] <= cutoff()].tolist() if self._texts[p] not in known]
                     if len(unsure) > attempt * _WORTH_ANOTHER_SCREEN:
                         self._raise(floors, self._screen(np.array(unsure), loading, cutoff(), budget), budget)
             batch, step = batch[np.argsort(floors[batch], kind="stable")], wanted

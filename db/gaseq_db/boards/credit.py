@@ -6,8 +6,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, Select, select
-from sqlalchemy.orm import aliased
+from sqlalchemy import ColumnElement, Connection, Select, or_, select
 
 from gaseq_core.codes.figures import Figures, beats
 from gaseq_db.boards.adding import batched, stored_kin
@@ -15,13 +14,13 @@ from gaseq_db.connection.database import Database
 from gaseq_db.models import LARGEST_ID, CodeRow, DiscoveryRow
 from gaseq_db.records import Provenance, StoredCode
 
-_relative, _finder, _found_as = aliased(CodeRow), aliased(DiscoveryRow), aliased(CodeRow)
+_relative, _finder, _found_as = CodeRow.table.alias(), DiscoveryRow.table.alias(), CodeRow.table.alias()
 # A publication has the credit for a code, and otherwise its first finder.
 CREDITED = DiscoveryRow.id == (
-    select(_finder.id)
-    .join(_relative, _relative.id == _finder.code_id)
-    .where(_relative.kin == CodeRow.kin)
-    .order_by(_finder.published.desc(), _finder.id)
+    select(_finder.c.id)
+    .join(_relative, _relative.c.id == _finder.c.code_id)
+    .where(_relative.c.kin == CodeRow.kin)
+    .order_by(_finder.c.published.desc(), _finder.c.id)
     .limit(1)
     .correlate(CodeRow)
     .scalar_subquery()
@@ -35,12 +34,11 @@ def discoveries(*columns: Any) -> Select[Any]:
 
 def source_matches(text: str) -> ColumnElement[bool]:
     """Whether a discovery's source holds the text, or it comes from the run that the text names, as in `run 14`."""
-    matches = DiscoveryRow.source.icontains(text, autoescape=True)
+    matches: ColumnElement[bool] = DiscoveryRow.source.icontains(text, autoescape=True)
     if not (run := re.fullmatch(r"\s*run\s*([0-9]{1,10})?\s*", text, re.IGNORECASE)):
         return matches
-    if run[1] is None:
-        return matches | DiscoveryRow.run_id.is_not(None)
-    return matches | (DiscoveryRow.run_id == min(int(run[1]), LARGEST_ID))
+    named = DiscoveryRow.run_id.is_not(None) if run[1] is None else DiscoveryRow.run_id == min(int(run[1]), LARGEST_ID)
+    return or_(matches, named)
 
 
 def _follows(proof: Any, figures: Figures, max_loss: float | None) -> bool:
@@ -60,12 +58,12 @@ def credit(
 ) -> list[StoredCode]:
     """Each code's figures, given with the id of any of its rows, joined to its credit and its proofs."""
     credited, proofs = {}, defaultdict(list)
-    finders = select(CodeRow.id.label("asked"), DiscoveryRow, _found_as.taps, _found_as.loss)
-    finders = finders.join_from(CodeRow, DiscoveryRow, CREDITED).join(_found_as, _found_as.id == DiscoveryRow.code_id)
+    finders = select(CodeRow.id.label("asked"), DiscoveryRow, _found_as.c.taps, _found_as.c.loss)
+    finders = finders.join_from(CodeRow, DiscoveryRow, CREDITED).join(_found_as, _found_as.c.id == DiscoveryRow.code_id)
     proven = (
-        select(CodeRow.id, _relative.taps, _relative.loss, _relative.scr, DiscoveryRow.max_loss)
-        .join_from(CodeRow, _relative, _relative.kin == CodeRow.kin)
-        .join(DiscoveryRow, DiscoveryRow.code_id == _relative.id)
+        select(CodeRow.id, _relative.c.taps, _relative.c.loss, _relative.c.scr, DiscoveryRow.max_loss)
+        .join_from(CodeRow, _relative, _relative.c.kin == CodeRow.kin)
+        .join(DiscoveryRow, DiscoveryRow.code_id == _relative.c.id)
         .where(DiscoveryRow.proven)
     )
     for batch in batched([row_id for _, row_id in scored]):

@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
+from itertools import groupby
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -14,7 +16,7 @@ from gaseq_core.codes.objective import Objective, Taps
 from gaseq_core.errors import check_integer
 from gaseq_core.limits import MAX_TAPS
 from gaseq_db.boards import shipped
-from gaseq_db.boards.adding import fill_in
+from gaseq_db.boards.adding import batched, fill_in
 from gaseq_db.boards.board import Board
 from gaseq_db.boards.contest import Contest, Placed, settle
 from gaseq_db.boards.credit import CREDITED, credit, finders_of, source_matches
@@ -28,7 +30,7 @@ __all__ = ["best", "best_for", "best_scr", "change_mark", "finders_of", "leaderb
 _NEIGHBOUR_REACH = 6
 _CODES_PER_NEIGHBOUR = 8
 _BUDGETS_ON_A_CURVE = 48
-_COLUMNS = ("id", "kin", "code", "taps", "loss", "loading", "scr", "snr_loss_db", "psl_db", "energy")
+_COLUMNS = ("n", "id", "kin", "code", "taps", "loss", "loading", "scr", "snr_loss_db", "psl_db", "energy")
 
 
 def _stored_lengths(connection: Connection, alphabet: int) -> list[int]:
@@ -39,10 +41,8 @@ def _stored_lengths(connection: Connection, alphabet: int) -> list[int]:
     return [n for n in connection.scalars(select(hops.c.n)) if n is not None]
 
 
-def _all_rows(board: Board) -> Select[Any]:
-    """One length's rows. It takes `n` as a parameter."""
-    query = select(*(CodeRow.__table__.c[name] for name in _COLUMNS))
-    query = query.where(CodeRow.alphabet == parse_alphabet(board.alphabet), CodeRow.n == bindparam("n"))
+def _rows(board: Board) -> Select[Any]:
+    query = select(*(CodeRow.table.c[name] for name in _COLUMNS))
     if board.source or board.algorithm:
         query = query.join_from(CodeRow, DiscoveryRow, CREDITED)
     if board.source:
@@ -53,8 +53,9 @@ def _all_rows(board: Board) -> Select[Any]:
 
 
 def _rows_without_a_budget(board: Board, wanted: int | None) -> Any:
-    """Rows stored under this very question are in order in an index, so only their top is read. It takes `taps` too."""
-    rows, taps = _all_rows(board), bindparam("taps", type_=CodeRow.taps.type)
+    """For one `n` and `taps`. Rows stored under this very question are in order in an index, so their top will do."""
+    rows = _rows(board).where(CodeRow.alphabet == parse_alphabet(board.alphabet), CodeRow.n == bindparam("n"))
+    taps = bindparam("taps", type_=CodeRow.taps.type)
     same = rows.where(CodeRow.taps == taps, CodeRow.loss.is_(None))
     top = same.where(CodeRow.scr > 0).order_by(CodeRow.scr.desc(), CodeRow.snr_loss_db, CodeRow.id).limit(wanted)
     if board.max_loss is not None:
@@ -64,24 +65,33 @@ def _rows_without_a_budget(board: Board, wanted: int | None) -> Any:
 
 
 def _contests(store: Database, board: Board, wanted: int | None) -> list[Contest]:
-    alphabet, asked = parse_alphabet(board.alphabet), None if board.lengths is None else set(board.lengths)
-    everything, shortlist = _all_rows(board), _rows_without_a_budget(board, wanted)
-    fields = {}
+    alphabet, asked = parse_alphabet(board.alphabet), None if board.lengths is None else set(map(int, board.lengths))
     with store.read() as connection:
-        for n in list(asked) if asked is not None and len(asked) == 1 else _stored_lengths(connection, alphabet):
-            if (asked is None or n in asked) and n <= (taps := board.taps_at(n)) <= MAX_TAPS:
-                objective = Objective(int(n), int(taps), alphabet, board.max_loss)
-                query = shortlist if board.loss is None and objective.reversible else everything
-                fields[objective] = connection.execute(query, {"n": objective.n, "taps": objective.taps}).all()
-    hints = shipped.hints_for({objective.n for objective in fields}, alphabet)
-    return [Contest(objective, rows, hints) for objective, rows in fields.items() if rows]
+        lengths = asked if asked is not None and len(asked) == 1 else _stored_lengths(connection, alphabet)
+        objectives = {
+            n: Objective(n, taps, alphabet, board.max_loss)
+            for n in lengths
+            if (asked is None or n in asked) and n <= (taps := board.taps_at(n)) <= MAX_TAPS
+        }
+        fields: dict[int, list[Any]] = {n: [] for n in objectives}
+        if indexed := [n for n, objective in objectives.items() if board.loss is None and objective.reversible]:
+            shortlist = _rows_without_a_budget(board, wanted)
+            for n in indexed:
+                fields[n] += connection.execute(shortlist, {"n": n, "taps": objectives[n].taps}).all()
+        for batch in batched(sorted(objectives.keys() - indexed)):
+            # Chosen by id, the rows are read in the order in which they lie on disk.
+            ids = select(CodeRow.id).where(CodeRow.alphabet == alphabet, CodeRow.n.in_(batch)).correlate(None)
+            for n, rows in groupby(connection.execute(_rows(board).where(CodeRow.id.in_(ids))).all(), itemgetter(0)):
+                fields[n] += rows
+    hints = shipped.hints_for(objectives, alphabet)
+    return [Contest(objectives[n], rows, hints) for n, rows in fields.items() if rows]
 
 
 def _keep_scores(store: Database, contests: Sequence[Contest], results: Sequence[list[Placed]]) -> None:
     """Long shipped codes are stored unscored. Save the next query the work, if the database can be written just now."""
     scored = {}
     for contest, leaders in zip(contests, results, strict=True):
-        if unscored := {(row.code, row.taps, row.loss): row.id for row in contest.rows if row.scr is None}:
+        if unscored := {(row.code, row.taps, row.loss): row.id for row in contest.unscored_rows}:
             for figures, _ in leaders:
                 if row_id := unscored.get((code_to_text(figures.code), figures.taps, figures.loss)):
                     scored[row_id] = figures

@@ -4,9 +4,9 @@ The table holds codes, provenance and hints, but no scores. Those are computed a
 when a query first needs them.
 """
 
-import hashlib
 import json
 import re
+import zlib
 from collections.abc import Collection, Iterable
 from datetime import datetime
 from functools import lru_cache
@@ -35,7 +35,6 @@ _KEPT = (
     *("seed", "generation", "visited_states", "seconds"),
 )
 _MOST_TAPS_SCORED_AT_ONCE = 256
-_LINE_START = re.compile(rb'\{"n": ([0-9]+), "taps": [0-9]+, "alphabet": ([0-9]+),')
 
 
 class Entry(NamedTuple):
@@ -95,20 +94,20 @@ def write_table(entries: Iterable[Entry], path: Path) -> None:
 
 
 @lru_cache(maxsize=1)
-def _lines_by_length(path: Path) -> dict[tuple[int, int], list[bytes]]:
-    """Unparsed, since most queries are about one length."""
-    lines: dict[tuple[int, int], list[bytes]] = {}
-    for line in path.read_bytes().split(b"\n"):
-        if start := _LINE_START.match(line):
-            lines.setdefault((int(start[1]), int(start[2])), []).append(line)
-    return lines
+def _read(path: Path, modified_at: int) -> bytes:
+    return path.read_bytes()
+
+
+def _table() -> bytes:
+    return _read(TABLE, TABLE.stat().st_mtime_ns)
 
 
 def hints_for(lengths: Collection[int], alphabet: int) -> dict[str, Hints]:
-    """By the code, as the database holds it."""
-    texts = _lines_by_length(TABLE)
-    lines = json.loads(b"[%b]" % b",".join(text for n in lengths for text in texts.get((n, alphabet), ())))
-    return {line["code"]: line["hints"] for line in lines if "hints" in line}
+    """By the code, as the database holds it. Parsing every line in full would take longer than most queries."""
+    length = b"%d" % min(lengths) if len(lengths) == 1 else b"[0-9]+"
+    pattern = rb'\{"n": (%b), "taps": [0-9]+, "alphabet": %d, "code": "([^"]+)".*"hints": (.+)\}' % (length, alphabet)
+    texts = {code.decode(): hints for n, code, hints in re.findall(pattern, _table()) if int(n) in lengths}
+    return dict(zip(texts, json.loads(b"[%b]" % b",".join(texts.values())), strict=True))
 
 
 def _discoveries(table: bytes) -> list[Finding]:
@@ -133,8 +132,9 @@ def _discoveries(table: bytes) -> list[Finding]:
 
 def install(store: Database) -> None:
     """Add this release's codes, once. Nothing that the database already holds is removed or credited anew."""
-    table = TABLE.read_bytes()
-    digest = hashlib.sha256(table + " ".join(PUBLISHED).encode()).hexdigest()
+    table = _table()
+    # It is taken at every start, and only has to tell one release's table from another's.
+    digest = f"{len(table)}:{zlib.crc32(table, zlib.crc32(' '.join(PUBLISHED).encode())):08x}"
 
     def installed(connection: Connection) -> list[str]:
         return list(connection.scalars(select(ShipmentRow.digest)))

@@ -10,7 +10,8 @@ UNFINISHED_ALLOWANCE = 512 * 2**20
 
 
 def load_checkpoint(connection: Connection, run_id: int) -> bytes | None:
-    return connection.scalar(select(CheckpointRow.data).where(CheckpointRow.run_id == run_id))
+    data: bytes | None = connection.scalar(select(CheckpointRow.data).where(CheckpointRow.run_id == run_id))
+    return data
 
 
 def drop_checkpoints(connection: Connection, run_ids: list[int]) -> None:
