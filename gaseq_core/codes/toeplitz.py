@@ -82,6 +82,8 @@ class Equations:
         weights = np.zeros_like(signals) if start is None else start.copy()
         residual = signals if start is None else signals - apply(gains, weights)
         reached = _dot(weights, signals + residual)
+        if (astray := reached < 0).any():  # further off than zero is, and its rounding would swamp the answer
+            weights[astray], residual[astray], reached[astray] = 0, signals[astray], 0
         results = np.empty_like(signals), np.empty(len(rows)), np.empty(len(rows))
         active: Array = np.arange(len(rows))
         direction, last_gap = np.zeros_like(signals), np.ones(len(rows))

@@ -24,6 +24,13 @@ def test_long_filters_are_those_of_a_dense_solve(code):
         assert np.abs(weights[:271] - expected).max() < 1e-9 * np.abs(expected).max()
 
 
+def test_a_wild_start_does_no_harm():
+    (code,) = random_codes(1, 130)
+    equations, rows, loadings = Equations([code.chips], 271), np.array([0]), np.array([1e4])
+    cold = equations.solve(rows, loadings)
+    assert np.abs(equations.solve(rows, loadings, 1e12 * cold) - cold).max() < 1e-12 * np.abs(cold).max()
+
+
 @pytest.mark.parametrize("taps", [20, 33])
 @pytest.mark.parametrize("loading", [0.0, 0.1, 5.0])
 def test_bounds_never_pass_the_truth_and_approach_it(taps, loading):
