@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from gaseq_core.engine.search import search
     from gaseq_core.files.filter_files import export_filter
     from gaseq_core.files.pulse_reading import read_pulse
+    from gaseq_core.files.reading import read_codes
     from gaseq_core.files.waveform_files import export_waveform
     from gaseq_core.plots.board import leaderboard_figure, trade_off_figure
     from gaseq_core.plots.code import comparison_figure, filter_figure
@@ -52,6 +53,7 @@ __all__ = [
     "meet_specification",
     "merit_factor",
     "psl_db",
+    "read_codes",
     "read_pulse",
     "scr",
     "scr_batch",
@@ -66,6 +68,7 @@ _ON_FIRST_USE = {
     "scr_batch": "algorithms.scoring",
     "export_filter": "files.filter_files",
     "export_waveform": "files.waveform_files",
+    "read_codes": "files.reading",
     "read_pulse": "files.pulse_reading",
     "comparison_figure": "plots.code",
     "filter_figure": "plots.code",

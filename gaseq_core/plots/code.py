@@ -45,6 +45,7 @@ def _draw_doppler(axes: Axes, curves: Sequence[tuple[str, Filter, str]], span: f
     asked = {design.worst.doppler for _, design, _ in curves if design.worst}
     if len(asked) == 1 and (doppler := asked.pop()):
         axes.axvspan(-doppler, doppler, color="grey", alpha=0.12, linewidth=0)
+    axes.locator_params(axis="x", nbins=4)
     low, high = axes.get_ylim()
     axes.set(title=title, xlabel=_DOPPLER_LABEL, ylabel="PSL, dB", xlim=(-span, span))
     axes.set_ylim(min(low, high - 3), min(high, max(10, low + 3)))
@@ -94,7 +95,7 @@ def filter_figure(design: Filter, trade_off: Points = ()) -> Figure:
         standing.plot(figures.snr_loss_db, figures.scr, "*", color="C0", markersize=14, label="this pair", zorder=3)
         draw_trade_off(standing, trade_off)
     _draw_doppler(doppler, curves, span, "Doppler tolerance")
-    doppler.legend(loc="lower right")
+    doppler.legend(loc="best", fontsize="small")
     scr = f"{figures.scr:.2f}" if figures.scr < 1e7 else f"{figures.scr:.2e}"
     figure.suptitle(f"{design.problem}\nSCR {scr}, SNR loss {figures.snr_loss_db:.2f} dB, PSL {figures.psl_db:.1f} dB")
     return figure

@@ -133,7 +133,8 @@ class _Search:
                 return
             place = min(near, key=lambda place: misses[place] + 0.05 * tries[place])
             next_taps[place], tries[place] = self._ceiling(next_taps[place] - 1), tries[place] + 1
-            misses[place] = self._try(trials[place].pulse, next_taps[place])
+            # One unlucky rounding does not put a pulse out of the race.
+            misses[place] = 0.75 * misses[place] + 0.25 * self._try(trials[place].pulse, next_taps[place])
 
     def climb_to(self, taps: int, pulses: Sequence[Pulse], report: Callable[[float], None]) -> list[_Trial]:
         """Try each pulse with up to this many taps, the most promising first."""

@@ -59,13 +59,13 @@ def _score(reading: "Reading", settings: Settings) -> list[_Scored]:
 
     entries, places = reading.entries, defaultdict(list)
     for place, entry in enumerate(entries):
-        places[taps_for(entry, settings.taps), settings.loss].append(place)
+        places[taps_for(entry, settings.taps)].append(place)
     scored: dict[int, Figures] = {}
-    for (taps, loss), group in places.items():
-        scored.update(zip(group, evaluate_many([entries[place].code for place in group], taps, loss=loss), strict=True))
+    for taps, group in places.items():
+        codes = [entries[place].code for place in group]
+        scored.update(zip(group, evaluate_many(codes, taps, loss=settings.loss), strict=True))
     ordered = [scored[place] for place in range(len(scored))]
-    if settings.loss is None:
-        check_stated_scores(reading, ordered)
+    check_stated_scores(reading, ordered)
     warn(*reading.warnings)
     return [_Scored(figures, entry.label) for figures, entry in zip(ordered, entries, strict=True)]
 
