@@ -128,8 +128,8 @@ def removal_lines(removal: "Removal", done: bool) -> list[str]:
     if removal.codes:
         going.append(f"{plural(removal.codes, 'code')} at N={shorten(format_lengths(removal.lengths), 60)}")
     if removal.credits:
-        going.append(f"the credit for {plural(removal.credits, 'code')} kept")
-    lines = [f"{'removed' if done else 'would remove'} {' and '.join(going)}" if going else "nothing can be removed"]
+        going.append(f"a finder's credit for {plural(removal.credits, 'code')}")
+    lines = [f"{'removed' if done else 'would remove'} {'; '.join(going)}" if going else "nothing can be removed"]
     keeping = [
         plural(removal.kept_shipped, "shipped code") * bool(removal.kept_shipped),
         f"{plural(removal.kept_found_by_others, 'code')} that another run or source found"
