@@ -1,4 +1,8 @@
-"""The one reader behind `eval`, `import` and `--init`. docs/formats.md lists what it accepts."""
+"""The one reader behind `eval`, `import` and `--init`. docs/formats.md lists what it accepts.
+
+`files` and `syntaxes` tell what an input is. Its parser gives `values`, each with a name and a place. `selection`
+decides which of them are codes, and `records` and `notations` make an entry of each.
+"""
 
 from gaseq_core.files.reading.entries import Entry, Reading, ReadOptions
 from gaseq_core.files.reading.files import read_argument, read_bytes, read_codes, read_file

@@ -13,18 +13,23 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from gaseq_core.arrays import Array
 from gaseq_core.errors import InputError
 from gaseq_core.files.reading.tokens import tidy, to_number
 from gaseq_core.files.reading.values import CONVERSION, Members, Numeral, Unread, Value, Variables, Wrapped, listed
 
 C, MATLAB, LIST = "C", "MATLAB", "list"
 _COMMENTS = {
-    C: r"//.* | /\*(?s:.*?)(?:\*/|\Z) | \#(?![ \t]*define).*",
+    C: r"//.* | /\*(?s:.*?)(?:\*/|\Z) | \#(?![ \t]*(?:define|if|el))(?:.*\\\n)*.*",
     MATLAB: r"%\{[ \t]*\n(?s:.*?)(?:%\}|\Z) | [%\#].* | \.\.\..*\n?",
     LIST: r"(?://|[%\#]).* | \.\.\.[ \t]*(?:%.*)?\n",
 }
-_TOKEN = r"""(?P<gap> [^\S\n]+ | \\\n | COMMENT) | \#[ \t]*define | "[^"\n]*" | (?<![\w\])}.'])'[^'\n]*'
-    | (?:\d+\.(?!\.\.)\d*|\.?\d+)(?:[eE][-+]?\d+)?\w* | \w+(?:\.\w+)* | [-+*/<>=~!|&^]= | \.' | (?s:.)"""
+_TOKEN = r"""(?P<gap> [^\S\n]+ | \\\n | COMMENT)
+    | \#[ \t]*(?:define|(?:.*\\\n)*.*)
+    | "[^"\n]*" | (?<![\w\])}.'])'[^'\n]*'
+    | (?:\d+\.(?!\.\.)\d*|\.?\d+)(?:[eE][-+]?\d+)?\w* | \w+(?:\.\w+)*
+    | [-+*/<>=~!|&^]= | \.' | (?s:.)"""
+_OPERATORS = "+-*/^:=<>&|"
 _CLOSERS = {"[": "]", "{": "}", "(": ")"}
 _LATEX = (
     (r"\\begin\{array\}\{[^{}]{0,300}\}|\\begin\{\w?matrix\}", "["),
@@ -51,10 +56,10 @@ def _source(tokens: list[_Token]) -> str:
     return "".join(map(str, tokens)).strip()
 
 
-def _tokens(text: str, dialect: str, line: int) -> list[_Token]:
+def _tokens(text: str, dialect: str) -> list[_Token]:
     stack: list[_Token] = []
     top: list[_Token] = []
-    tokens, is_spaced = top, False
+    tokens, line, is_spaced = top, 1, False
     for match in re.finditer(_TOKEN.replace("COMMENT", _COMMENTS[dialect]), text, re.VERBOSE):
         word = match[0]
         if word in _CLOSERS:
@@ -90,44 +95,52 @@ def _elements(tokens: list[_Token], dialect: str) -> Iterator[list[_Token]]:
         start = 0
         for index, token in enumerate(part[1:] if dialect != C else [], 1):
             is_sign = token.text in "+-" and index + 1 < len(part) and not part[index + 1].is_spaced
-            begins = is_sign or token.text[0] not in "+-*/^:=<>&|"
-            if token.is_spaced and begins and part[index - 1].text not in "+-*/^:=<>&|":
+            begins = is_sign or token.text[0] not in _OPERATORS
+            if token.is_spaced and begins and part[index - 1].text not in _OPERATORS:
                 yield part[start:index]
                 start = index
         yield part[start:]
 
 
 def _item(tokens: list[_Token], dialect: str) -> Value:
+    """A value in an array, which a C struct may name."""
     name = ""
-    if len(tokens) > 2 and tokens[-2].text in "=:" and (tokens[-1].inside or tokens[-2].text == "="):
-        name, tokens = tokens[-3].text.strip("'\""), tokens[-1:]
+    if len(tokens) > 3 and tokens[0].text == "." and tokens[2].text == "=":
+        name, tokens = tokens[1].text, tokens[3:]
+    elif len(tokens) == 3 and tokens[1].text == ":" and tokens[2].text == "[":
+        name, tokens = tokens[0].text.strip("'\""), tokens[2:]
     return Value(name, f"line {tokens[0].line}", _value(tokens, dialect))
 
 
+def _shaped(numbers: Array, bracket: _Token, dialect: str) -> Any:
+    """The numbers in rows. A semicolon ends one, and in MATLAB a line does too. Elsewhere that is in doubt."""
+    tokens = bracket.inside or []
+    is_matlab, has_semicolons = dialect == MATLAB and bracket.text == "[", len(_split(tokens, ";")) > 1
+    is_wrapped = dialect == C or (not is_matlab and ",\n" in _source(tokens))
+    for ends in [";"] if is_wrapped else [";\n", ";"]:
+        sizes = [len(list(_elements(row, dialect))) for row in _split(tokens, *ends)]
+        if len(set(sizes)) == 1 and sum(sizes) == len(numbers):
+            matrix = numbers.reshape(len(sizes), -1)
+            return numbers if 1 in matrix.shape else matrix if is_matlab or has_semicolons else matrix.view(Wrapped)
+    return Unread(str(bracket), "its rows differ in length") if has_semicolons else numbers
+
+
 def _array(bracket: _Token, dialect: str) -> Any:
-    tokens, where = bracket.inside or [], f"line {bracket.line}"
+    tokens = bracket.inside or []
     if tokens and all(token.text in "+-,\n" for token in tokens):
         return "".join(token.text for token in tokens if token.text in "+-")
     items = [_item(part, dialect) for row in _split(tokens, ";") for part in _elements(row, dialect)]
     if any(item.name for item in items):
         return Members(items)
-    is_matlab = dialect == MATLAB and bracket.text == "["
-    has_semicolons = len(_split(tokens, ";")) > 1
-    is_wrapped = dialect == C or (not is_matlab and ",\n" in _source(tokens))
-    rows = _split(tokens, ";") if is_wrapped else _split(tokens, ";", "\n")
-    sizes = [len(list(_elements(row, dialect))) for row in rows]
+    # Brackets around one array change nothing, and nor do parentheses around a number.
+    if len(items) == 1 and isinstance(items[0].content, np.ndarray | Numeral if bracket.text == "(" else np.ndarray):
+        return items[0].content
     content = listed(items)
     if isinstance(content, np.ndarray) and content.ndim == 1:
-        if len(set(sizes)) == 1 and sum(sizes) == len(content) and len(rows) > 1 and sizes[0] > 1:
-            matrix = content.reshape(len(rows), -1)
-            return matrix if is_matlab or has_semicolons else matrix.view(Wrapped)
-        if has_semicolons and max(sizes) > 1:
-            parts = [_array(bracket._replace(inside=row), LIST) for row in _split(tokens, ";")]
-            content = listed([Value("", where, part) for part in parts])
-            return content if isinstance(content, np.ndarray) else Unread(str(bracket), "its rows differ in length")
-    elif is_matlab and max(sizes, default=0) > 1 and not isinstance(content, Unread):  # its parts are joined end to end
-        return Unread(str(bracket))
-    return content
+        return _shaped(content, bracket, dialect)
+    # In MATLAB, arrays that share a row are joined end to end.
+    is_joined = dialect == MATLAB and bracket.text == "[" and len(items) > len(_split(tokens, ";", "\n"))
+    return Unread(str(bracket)) if is_joined and not isinstance(content, Unread) else content
 
 
 def _value(tokens: list[_Token], dialect: str) -> Any:
@@ -135,14 +148,10 @@ def _value(tokens: list[_Token], dialect: str) -> Any:
     if len(tokens) == 1 and len(first.text) > 1 and first.text[0] in "'\"":
         return first.text[1:-1]
     text = _source(tokens)
-    if (to_number(text) is not None and first.text != "(") or re.fullmatch(r"0[xXbB]\w+|\(\S+j\)", text):
+    if to_number(text) is not None or re.fullmatch(r"0[xXbB]\w+", text):
         return Numeral(text)
     if len(tokens) == 1 and first.inside is not None:
-        parts = _split(first.inside, ",")
-        inner = _value(parts[0], dialect) if len(parts) == 1 else None
-        # Brackets around one array change nothing, and nor do parentheses around a number.
-        is_idle = isinstance(inner, np.ndarray) or (first.text == "(" and isinstance(inner, Numeral))
-        return inner if is_idle else _array(first, dialect)
+        return _array(first, dialect)
     if len(tokens) == 2 and last.text == "(" and last.inside and CONVERSION.fullmatch(first.text.rpartition(".")[2]):
         return _value((_split(last.inside, ",") or [[first]])[0], dialect)
     if len(tokens) in (2, 3) and (first.text in "+-" or last.text in ("'", ".'")):
@@ -153,12 +162,10 @@ def _value(tokens: list[_Token], dialect: str) -> Any:
 
 
 def _assign(left: list[_Token], right: list[_Token], dialect: str, variables: Variables) -> None:
-    place = max(
-        (index for index, token in enumerate(left) if token.text[0].isalpha() or token.text[0] == "_"), default=0
-    )
-    # Attributes such as PROGMEM stand after the size.
-    place = next((index - 1 for index, token in enumerate(left) if index and token.text == "["), place)
-    name, where = left[place].text if left[place].inside is None else "", f"line {left[place].line}"
+    words = [place for place, token in enumerate(left) if token.text.split(".")[0].isidentifier()]
+    # The name is the last word, unless an attribute such as PROGMEM follows its size.
+    place = next((place - 1 for place, token in enumerate(left) if place and token.text == "["), max(words, default=0))
+    name, where = left[place].text if place in words else "", f"line {left[place].line}"
     index, content = _source([token for token in left[place + 1 :] if token.inside]), _value(right, dialect)
     if dialect == C and (place > 0 or right[0].text == "{"):  # a declaration, whose index is its size
         size = re.fullmatch(r"\[(\d+)\]", index)
@@ -168,40 +175,25 @@ def _assign(left: list[_Token], right: list[_Token], dialect: str, variables: Va
     variables.assign(name, where, content, index)
 
 
-def _statements(tokens: list[_Token], dialect: str, variables: Variables) -> None:
-    statement: list[_Token] = []
-    for token in [*tokens, _Token(";", 0, False)]:
-        words = [earlier.text for earlier in statement[:1] + statement[-1:]]
-        is_define = bool(words) and words[0].endswith("define") and words[0][0] == "#"
-        if token.text == "{" and dialect == C and not is_define and not _holds_values(token, words):
-            _statements(token.inside or [], dialect, variables)
-        elif token.text == "\n" and not is_define and (dialect == C or words[-1:] == ["="]):
-            continue
-        elif token.text not in (";\n" if is_define else ";\n,"):
-            statement.append(token)
-            continue
-        _statement(statement, is_define, dialect, variables)
-        statement = []
+def _define(tokens: list[_Token], variables: Variables) -> None:
+    name, body = tokens[1:2], tokens[2:]
+    if body and not body[0].is_spaced:  # a macro with arguments
+        _statement(body, C, variables)
+    elif any(token.text == "," for token in body):
+        _assign(name, [_Token("{", name[0].line, False, body)], C, variables)
+    elif body:
+        _assign(name, body, C, variables)
 
 
-def _holds_values(brace: _Token, before: list[str]) -> bool:
-    """Whether a C brace opens an array and not a block."""
-    texts = [token.text for token in brace.inside or []]
-    return before[-1:] == ["="] or ("," in texts and ";" not in texts and "{" not in texts and before[-1:] != ["("])
-
-
-def _statement(tokens: list[_Token], is_define: bool, dialect: str, variables: Variables) -> None:
-    mark = next((index for index, token in enumerate(tokens) if re.fullmatch(r"[-+*/^]?=", token.text)), 0)
-    if is_define and len(tokens) > 2:
-        has_commas = any(token.text == "," for token in tokens)
-        _assign(
-            tokens[1:2], [_Token("{", tokens[1].line, False, tokens[2:])] if has_commas else tokens[2:], C, variables
-        )
+def _statement(tokens: list[_Token], dialect: str, variables: Variables) -> None:
+    mark = next((place for place, token in enumerate(tokens) if re.fullmatch(r"[-+*/^]?=", token.text)), 0)
+    if tokens[0].text[0] == "#":
+        _define(tokens, variables)
     elif 0 < mark < len(tokens) - 1 and tokens[mark].text == "=":
         _assign(tokens[:mark], tokens[mark + 1 :], dialect, variables)
-    elif len(tokens) > 1 and tokens[-1].text == "{" and dialect == C:  # C++ needs no "="
+    elif dialect == C and len(tokens) > 1 and tokens[-1].text == "{" and tokens[-2].text != "(":  # C++ needs no "="
         _assign(tokens[:-1], tokens[-1:], dialect, variables)
-    elif tokens:
+    else:
         where, content = f"line {tokens[0].line}", _value(tokens, dialect)
         if mark:
             variables.alter(tokens[0].text, where)
@@ -209,19 +201,44 @@ def _statement(tokens: list[_Token], is_define: bool, dialect: str, variables: V
         variables.assign("", where, aside if isinstance(content, Unread) else content)
 
 
+def _is_block(brace: _Token, before: str) -> bool:
+    """Whether a C brace holds statements, and not values."""
+    texts = {token.text for token in brace.inside or []}
+    return before != "=" and ("," not in texts or ";" in texts or "{" in texts or before == "(")
+
+
+def _statements(tokens: list[_Token], dialect: str) -> Iterator[list[_Token]]:
+    statement: list[_Token] = []
+    for token in tokens:
+        is_define, before = (statement[0].text[0] == "#", statement[-1].text) if statement else (False, "")
+        is_block = dialect == C and token.text == "{" and not is_define and _is_block(token, before)
+        goes_on = not is_define and (dialect == C or before == "=")
+        if (
+            is_block
+            or token.text == ";"
+            or (token.text == "\n" and not goes_on)
+            or (token.text == "," and not is_define)
+        ):
+            yield statement
+            yield from _statements(token.inside or [], dialect)
+            statement = []
+        elif not re.match(r"\n|#\s*(if|el)", token.text):  # only inside an array does a branch matter
+            statement.append(token)
+    yield statement
+
+
 def parse_arrays(text: str, dialect: str) -> Members:
     """The assignments of a C or MATLAB program."""
     variables = Variables()
-    _statements(_tokens(tidy(text), dialect, 1), dialect, variables)
+    for statement in filter(None, _statements(_tokens(tidy(text), dialect), dialect)):
+        _statement(statement, dialect, variables)
     return Members(variables.values)
 
 
-def parse_list(text: str, line: int = 1) -> Value:
-    """One list as Python, MATLAB or LaTeX write it, with the name that it is given."""
+def parse_list(text: str) -> Any:
+    """The content of one list, as Python, MATLAB or LaTeX write it."""
     for pattern, plain in _LATEX:
         text = re.sub(pattern, plain, text)
-    name, _, rest = tidy(text).partition("=") if re.match(r"[^\[(]{1,80}=", text) else ("", "", tidy(text))
-    tokens = [token for token in _tokens(rest.strip().rstrip(";,."), LIST, line) if token.text != "\n"]
-    if not any(token.inside for token in tokens):
-        tokens = _tokens(f"[{rest}\n]", LIST, line)
-    return Value(name.strip(), f"line {line}", _value(tokens, LIST))
+    text = re.sub(r"^[^\[(=]{1,80}=", "", tidy(text))
+    tokens = [token for token in _tokens(text.strip().rstrip(";,."), LIST) if token.text != "\n"]
+    return _value(tokens if any(token.inside for token in tokens) else _tokens(f"[{text}\n]", LIST), LIST)

@@ -13,10 +13,11 @@ from gaseq_core.errors import InputError
 from gaseq_core.files.reading.entries import Reading
 from gaseq_core.files.reading.guards import check_size, parsing
 from gaseq_core.files.reading.headerless import parse_headerless
+from gaseq_core.files.reading.judging import Context
 from gaseq_core.files.reading.matlab import load_mat
 from gaseq_core.files.reading.matrices import from_parts
 from gaseq_core.files.reading.rows import Row
-from gaseq_core.files.reading.selection import Context, select
+from gaseq_core.files.reading.selection import select
 from gaseq_core.files.reading.tables import find_header, parse_table
 from gaseq_core.files.reading.values import from_data
 

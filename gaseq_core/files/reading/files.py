@@ -14,7 +14,8 @@ from gaseq_core.errors import InputError, excerpt
 from gaseq_core.files.reading.binary_files import add_mat, add_npy, add_samples, add_zip
 from gaseq_core.files.reading.entries import Entry, Reading, ReadOptions
 from gaseq_core.files.reading.guards import check_size
-from gaseq_core.files.reading.selection import Context, select
+from gaseq_core.files.reading.judging import Context
+from gaseq_core.files.reading.selection import select
 from gaseq_core.files.reading.syntaxes import add_text
 from gaseq_core.files.reading.text import decode
 from gaseq_core.limits import MAX_FILE_BYTES

@@ -98,6 +98,11 @@ def _block(name: str, rows: Sequence[Row], reading: Reading, is_matrix: bool) ->
     """Rows of chips that belong together, if they do. Raise if that cannot be told."""
     sizes, length = [len(row.texts) for row in rows], reading.options.length
     if mostly([size == 1 for size in sizes]):
+        gaps = np.diff([int(row.where.rpartition(" ")[2]) for row in rows]) > 1
+        if length is None and gaps.any() and not gaps.all():
+            reading.warn(
+                rows[int(gaps.argmax()) + 1].where, "read on past a gap; if a new code starts here, pass --length"
+            )
         return _matrix(name, rows, 1)
     if len(set(sizes)) == 1 and (is_matrix or sizes[0] <= TOO_SHORT < len(rows) or length == len(rows) != sizes[0]):
         return _matrix(name, rows, sizes[0])

@@ -14,7 +14,8 @@ from gaseq_core.files.reading.values import Numeral, Unread
 
 # A program is full of short arrays of 0, 1 and -1 that are no codes: colours, positions, differences.
 _FEWEST_SIGNS, _FEWEST_BITS, _FEWEST_DIGITS = 4, 5, 11
-_LITERAL = re.compile(r"""(?<![\w\])])(?:[\[{]|\((?=(?:[-+\d. ]{1,20},){3}))([^\[\]{}]*)|["']([-+01]{3,})["']""")
+# A list that is no subscript, a long tuple, or a string of chips.
+_LITERAL = re.compile(r"""(?:(?<![\w\])])(?:\[|\((?=(?:[-+\d. ]{1,20},){3}))|\{)([^\[\]{}]*)|["']([-+01]{3,})["']""")
 
 
 class Likeness(IntEnum):
@@ -25,15 +26,10 @@ class Likeness(IntEnum):
 
 def literals_in(source: str) -> Array:
     """The numbers that an expression lists, and the chips of its strings."""
-    tokens = [
-        token
-        for listed, quoted in _LITERAL.findall(source)
-        for token in re.split(r"[\s,;]+", listed or " ".join(quoted))
-    ]
-    numbers = [
-        to_number(token.strip("()")) for token in tokens if len(token) > 1 or token.isdigit() or "[" not in source
-    ]
-    return np.array([number for number in numbers if number is not None])
+    tokens: list[str] = []
+    for listed, quoted in _LITERAL.findall(source):
+        tokens += quoted or [token.strip("()") for token in re.split(r"[\s,;]+", listed) if token not in ("+", "-")]
+    return np.array([number for token in tokens if (number := to_number(token)) is not None])
 
 
 def _of_numbers(numbers: Array, options: ReadOptions) -> Likeness:
@@ -43,15 +39,14 @@ def _of_numbers(numbers: Array, options: ReadOptions) -> Likeness:
     moduli = np.abs(numbers * 1.0)
     level = np.median(moduli) if numbers.imag.any() else 1
     if 4 * ((np.abs(moduli - level) < 0.01 * level) | (moduli == 0)).sum() < 3 * numbers.size:
-        return (
-            (Likeness.CLEAR if size >= _FEWEST_BITS else Likeness.FAINT) if options.expects_numbers else Likeness.NONE
-        )
-    if options.length in numbers.shape:
-        return Likeness.CLEAR
+        if options.expects_numbers:
+            return Likeness.CLEAR if size >= _FEWEST_BITS else Likeness.FAINT
+        return Likeness.NONE
     is_signed = (numbers.real < 0).any() and numbers.all()
-    is_long = size >= (_FEWEST_SIGNS if is_signed else _FEWEST_BITS) and (numbers != numbers.flat[0]).any()
-    # A sparse array, such as a unit vector, is no code.
-    return Likeness.CLEAR if is_long and 4 * np.count_nonzero(numbers) >= numbers.size else Likeness.FAINT
+    fewest = _FEWEST_SIGNS if is_signed or numbers.size > size else _FEWEST_BITS
+    # Neither a constant nor a sparse array, such as a unit matrix, is a code.
+    is_varied = (numbers != numbers.flat[0]).any() and 4 * np.count_nonzero(numbers) > numbers.size
+    return Likeness.CLEAR if options.length in numbers.shape or (size >= fewest and is_varied) else Likeness.FAINT
 
 
 def _of_text(text: str, options: ReadOptions) -> Likeness:
@@ -70,6 +65,9 @@ def _of_text(text: str, options: ReadOptions) -> Likeness:
         is_rule = not joined.strip("-")
         return Likeness.CLEAR if len(joined) >= _FEWEST_SIGNS + (bits > signs) and not is_rule else Likeness.FAINT
     length = code_length(text, Stated(options.notation, options.length))
+    # Most of a good code's runs are short.
+    if length and len(joined) > _FEWEST_BITS and 3 * (joined.count("1") + joined.count("2")) >= 2 * len(joined):
+        return Likeness.CLEAR
     if length and (length == options.length or (options.notation and len(joined) >= _FEWEST_BITS)):
         return Likeness.CLEAR
     return Likeness.FAINT if length or re.fullmatch(r"0x\w+|(?=.*\d)[0-9a-f]{3,}", joined) else Likeness.NONE
@@ -79,7 +77,9 @@ def likeness_of(content: Any, options: ReadOptions) -> Likeness:
     if isinstance(content, np.ndarray):
         return _of_numbers(content, options)
     if isinstance(content, Unread):
-        return _of_numbers(literals_in(content.text), options)
+        numbers = literals_in(content.text)
+        is_complex = np.count_nonzero(numbers.imag) > 2
+        return _of_numbers(numbers, options) or (Likeness.FAINT if is_complex else Likeness.NONE)
     if isinstance(content, Numeral | int):  # a round number is a setting
         is_bits = re.fullmatch(r"(?!10*$|10?10{3,}$)[01]{3,}|0[bB][01_]{2,}|0[xX]\w+", str(content))
         if is_bits and len(is_bits[0]) >= _FEWEST_DIGITS and is_bits[0].isdigit():

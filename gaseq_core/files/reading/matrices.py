@@ -59,7 +59,9 @@ def split_array(
         if length != array.size:
             warn(f"read {len(array)} rows as one wrapped code; --length {array.shape[1]} reads each as a code")
         return [("", np.asarray(array).ravel())]
-    if array.ndim == 2 and array.shape[1] > 1 and is_index(array[:, 0]):
+    has_index = array.ndim == 2 and array.shape[1] > 1 and is_index(array[:, 0])
+    # The first steps of a few polyphase codes may count up by chance.
+    if has_index and (len(array) > TOO_SHORT or np.abs(array[:, 1:]).max() <= 1):
         array = array[:, 1:]
     if are_parts(array):
         array = from_parts(array[:, :1], array[:, 1:])

@@ -21,10 +21,12 @@ _FIELD_OF = {name: field for field, names in _NAMES.items() for name in names.sp
 # The fields that can hold a code, in order of preference.
 HOLDERS = ("code", "phases", "degrees", "hex", "runs")
 
-_CODE_WORD = re.compile(r"code|barker|seq|chip|golay|legendre|kasami|preamble|\b(gold|mls|mps|pn|prn|prbs|frank)\b")
+_CODE_WORD = re.compile(
+    r"(?<!en|de|op|ni)code(?!c)|barker|seq|chip|golay|legendre|kasami|preamble|complementary|\b(gold|mls|mps|pn|prn|prbs|frank)\b"
+)
 _OTHER_WORD = re.compile(
     r"\b(n(?= )|num|number|count|len|length|size|shape|width|rate|time|duration|period|freq|frequency|type|kind|mode"
-    r"|id|index|indices|idx|offset|shift|delay|lag|error|exit|status|version|seed|state|init|register|poly|polynomial"
+    r"|id|index|indices|idx|offset|shift|delay|lag|error|exit|return|escape|status|version|seed|state|init|register|poly|polynomial"
     r"|tap|filter|fir|weight|coef|coeff|coefficient|kernel|window|mask|flag|enable|enabled|gain|amplitude|channel"
     r"|acf|corr|autocorr|autocorrelation|sidelobe|colou?r|rgb|axis|axes|[xyz]?lim|origin|pos|position|velocity"
     r"|direction|message|payload|constellation)s?\b"

@@ -33,9 +33,10 @@ def clean_text(value: object) -> str | None:
 def _whole(name: str, value: object) -> int:
     """It may have separators for thousands, and the mark of a footnote."""
     text = re.sub(r"(?<=[0-9])[ ,.'](?=[0-9]{3}\b)", "", tidy(str(value)).strip("' *†‡"))
-    if not (match := re.fullmatch(r"\+?([0-9]{1,9})(?:[.,]0*)?", text)):
+    number = to_number(with_decimal_point(text)) if text[-1:].isdigit() or text.endswith(".") else None
+    if number is None or not (0 <= number.real < 1e9 and number == int(number.real)):
         raise InputError(f"the {name} {excerpt(value)} is not a whole number")
-    return int(match[1])
+    return int(number.real)
 
 
 def stated_length(fields: Fields, reading: Reading) -> int | None:

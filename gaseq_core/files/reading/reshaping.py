@@ -22,7 +22,7 @@ def opened(value: Value) -> Value:
     if not isinstance(text, str) or not _HAS_LIST.search(text) or _FLAT_LIST.fullmatch(text):
         return value
     try:
-        content = parse_list(text).content
+        content = parse_list(text)
     except InputError:
         content = Unread(text, "a bracket opens here and never closes")
     if isinstance(content, list):
@@ -31,13 +31,13 @@ def opened(value: Value) -> Value:
     return value if is_plain else value._replace(content=content)
 
 
-def _joined(real: Value, imaginary: Value) -> Any:
+def _joined(name: str, real: Value, imaginary: Value) -> Value:
     for part in (real, imaginary):
         if isinstance(part.content, Unread):
-            return Unread(part.content.text, f"{part.where}: {part.content}")
+            return part._replace(name=name)
     if real.content.shape != imaginary.content.shape:
-        return unread(real.content, f"it is not as long as {excerpt(imaginary.name)}")
-    return from_parts(real.content, imaginary.content)
+        return Value(name, real.where, unread(real.content, f"it is not as long as {excerpt(imaginary.name)}"))
+    return Value(name, real.where, from_parts(real.content, imaginary.content))
 
 
 def with_parts_joined(members: list[Value]) -> list[Value]:
@@ -45,11 +45,12 @@ def with_parts_joined(members: list[Value]) -> list[Value]:
     joined: list[Value] = []
     waiting: dict[tuple[str, bool], int] = {}
     for member in members:
-        if isinstance(member.content, np.ndarray | Unread):
+        is_spoilt = isinstance(member.content, Unread) and member.content.reason  # an array, but for a fault
+        if member.name and (is_spoilt or isinstance(member.content, np.ndarray)):
             stem, is_real = part_named(member.name) or (member.name, True)
-            if member.name and (place := waiting.pop((stem, not is_real), None)) is not None:
+            if (place := waiting.pop((stem, not is_real), None)) is not None:
                 real, imaginary = (member, joined[place]) if is_real else (joined[place], member)
-                joined[place] = Value(stem or f"{real.name} and {imaginary.name}", real.where, _joined(real, imaginary))
+                joined[place] = _joined(stem or f"{real.name} and {imaginary.name}", real, imaginary)
                 continue
             waiting[stem, is_real] = len(joined)
         joined.append(member)

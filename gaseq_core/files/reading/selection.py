@@ -1,39 +1,20 @@
 """The one step that decides which of a file's values are codes. What looks like one and is left out gets a word."""
 
-import re
-from types import MappingProxyType
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from gaseq_core.errors import excerpt
 from gaseq_core.files.reading.entries import Reading
-from gaseq_core.files.reading.likeness import Likeness, likeness_of, literals_in
-from gaseq_core.files.reading.matrices import split_array
+from gaseq_core.files.reading.judging import Context, graded, is_leaf, is_meant_as_code, why_skipped, within
+from gaseq_core.files.reading.likeness import Likeness, likeness_of
+from gaseq_core.files.reading.matrices import TOO_SHORT, split_array
 from gaseq_core.files.reading.names import HOLDERS, field_named, role_of
-from gaseq_core.files.reading.records import Fields, add_record, stated_length
+from gaseq_core.files.reading.records import add_record, stated_length
 from gaseq_core.files.reading.reshaping import as_rows, opened, with_parts_joined
-from gaseq_core.files.reading.values import Members, Numeral, Unread, Value
+from gaseq_core.files.reading.values import Members, Unread, Value
 
 _INHERITED = ("n", "alphabet", "source")
-
-
-class Context(NamedTuple):
-    """What the syntax, and the values around one, say about it."""
-
-    is_program: bool = False
-    is_table: bool = False
-    is_written: bool = True  # as text, where a row is a code by convention
-    is_expected: bool = True  # nothing but a code can stand here
-    is_among_codes: bool = True  # no setting stands beside it
-    role: str | None = None
-    origin: str = ""
-    name: str | None = None
-    fields: Fields = MappingProxyType({})
-
-
-def _is_leaf(value: Value) -> bool:
-    return not isinstance(value.content, list)
 
 
 def _is_given(value: Value) -> bool:
@@ -50,12 +31,14 @@ def _place(value: Value, *more: str) -> str:
 
 def _take(reading: Reading, value: Value, context: Context) -> None:
     content, where, known = value.content, _place(value), len(reading.entries)
-    fields = {"label": context.name, **context.fields}
+    fields = {"label": context.label, **context.fields}
     if isinstance(content, Unread):
         reading.refuse(where, str(content))
     elif isinstance(content, np.ndarray):
         with reading.row(where):
             length = stated_length(context.fields, reading)
+            if context.is_program and content.ndim == 2 and content.shape[1] == TOO_SHORT:
+                length = length or TOO_SHORT  # a program may well list many codes of four chips
             for part, chips in split_array(
                 content, length, lambda doubt: reading.warn(where, doubt), context.is_written
             ):
@@ -66,89 +49,22 @@ def _take(reading: Reading, value: Value, context: Context) -> None:
         reading.origins[excerpt(context.origin)] += 1
 
 
-def _is_meant_as_code(content: Any, likeness: Likeness, context: Context) -> bool:
-    is_named = context.role in HOLDERS
-    if (context.role and not is_named) or (isinstance(content, Unread) and content.is_aside):
-        return False
-    if is_named and isinstance(content, Unread):
-        return len(literals_in(content.text)) > 1 and not re.search("rand|choice", content.text)
-    if is_named and isinstance(content, np.ndarray):
-        return content.size > 1 and bool(content.any())
-    # A program picks a code by its name, and is full of numbers that could be bits or hex.
-    is_setting = isinstance(content, str) and (
-        content[:3].isalpha() or (isinstance(content, Numeral) and not is_named and likeness < Likeness.CLEAR)
-    )
-    if context.is_program and is_setting:
-        return False
-    return likeness == Likeness.CLEAR or (likeness == Likeness.FAINT and (is_named or context.is_among_codes))
-
-
-def _add_leaf(reading: Reading, value: Value, context: Context, likeness: Likeness) -> None:
-    content = value.content
-    if _is_meant_as_code(content, likeness, context):
-        _take(reading, value, context)
-    elif isinstance(content, Unread):
-        if (
-            likeness == Likeness.CLEAR
-            or (context.role in HOLDERS and content.text)
-            or (likeness and not content.is_aside)
-        ):
-            reading.warn(_place(value), f"skipped: {content}")
-    elif context.role and likeness == Likeness.CLEAR:
-        reading.warn(_place(value), "skipped: its name is not that of a code")
-    elif (
-        not context.role
-        and likeness
-        and not (isinstance(content, str) and context.is_program and not re.fullmatch("[-+01]{5,}", content))
-    ):
-        reading.warn(_place(value), 'skipped: it may be a setting; with "code" in its name, it is read')
-
-
-def _within(context: Context, value: Value) -> Context:
-    """The context of a named value. Its name becomes the label, unless it is a mere heading or the record has one."""
-    name, label = value.name, None
-    if not name:
-        return context
-    if name.isdigit():
-        label = f"{context.origin}[{name}]" if context.is_program else None
-    elif context.is_program or not (
-        field_named(name) or name == "best" or (context.is_table and isinstance(value.content, str))
-    ):
-        label = name if context.is_program or _is_leaf(value) or isinstance(value.content, Members) else None
-    role = role_of(name) or context.role
-    return context._replace(
-        role=role,
-        is_expected=role in HOLDERS and (context.is_table or (bool(field_named(name)) and not context.is_program)),
-        origin=context.origin if name.isdigit() or (context.is_program and context.origin) else name,
-        name=context.name if not label or (context.name and field_named(name)) else label,
-    )
-
-
 def _add_all(reading: Reading, values: list[Value], context: Context) -> None:
     """Values that stand side by side. A short code counts among others, and not among settings."""
-    pairs = [(value, _within(context, value)) for value in map(opened, filter(_is_given, values))]
-    grades = [
-        likeness_of(value.content, reading.options) if _is_leaf(value) and not inner.is_expected else None
-        for value, inner in pairs
-    ]
+    pairs = [(value, within(context, value)) for value in map(opened, filter(_is_given, values))]
+    grades = graded(pairs, reading)
     is_among_codes = Likeness.NONE not in grades and (context.is_among_codes or Likeness.CLEAR in grades)
-    has_named = any(inner.role in HOLDERS and grade for (_, inner), grade in zip(pairs, grades, strict=True))
     for (value, inner), likeness in zip(pairs, grades, strict=True):
         if inner.is_among_codes != is_among_codes:
             inner = inner._replace(is_among_codes=is_among_codes)
         if isinstance(value.content, Members):
             _add_members(reading, value, inner)
-        elif not _is_leaf(value):
+        elif not is_leaf(value):
             _add_all(reading, _numbered(value), inner)
-        elif likeness is None:
+        elif likeness is None or is_meant_as_code(value.content, likeness, inner):
             _take(reading, value, inner)
-        else:
-            # Beside a named code, other numbers than signs are most likely the data that it carries.
-            is_signs = not isinstance(value.content, np.ndarray) or (
-                value.content.all() and not reading.options.expects_numbers
-            )
-            is_data = has_named and not inner.role and not is_signs
-            _add_leaf(reading, value, inner, min(likeness, Likeness.FAINT) if is_data else likeness)
+        elif reason := why_skipped(value.content, likeness, inner):
+            reading.warn(_place(value), f"skipped: {reason}")
 
 
 def _numbered(items: Value) -> list[Value]:
@@ -175,13 +91,10 @@ def _preferred(holders: list[Value], reading: Reading, is_table: bool) -> set[st
 def _add_record(reading: Reading, members: list[Value], names: set[str], context: Context) -> None:
     """Read the members of these names, and mention any other that looks like a different code."""
     known = len(reading.entries)
-    taken = [member for member in members if member.name in names or not _is_leaf(member)]
+    taken = [member for member in members if member.name in names or not is_leaf(member)]
     _add_all(reading, taken, context._replace(role=None, is_expected=context.is_table, is_among_codes=False))
-    for value in (
-        opened(member)
-        for member in members
-        if member.name not in names and not isinstance(member.content, list | float)
-    ):
+    others = [member for member in members if member.name not in names and not isinstance(member.content, list | float)]
+    for value in map(opened, others):
         if role_of(value.name) not in HOLDERS[1:] and likeness_of(value.content, reading.options) == Likeness.CLEAR:
             _take(trial := Reading("", reading.options), value, Context())
             if trial.problems or {entry.code for entry in trial.entries} - {e.code for e in reading.entries[known:]}:
@@ -204,7 +117,7 @@ def _add_members(reading: Reading, mapping: Value, context: Context) -> None:
     holders = [
         member
         for member in rest
-        if (role_of(member.name) in HOLDERS and _is_leaf(member)) or (context.is_table and not member.name)
+        if (role_of(member.name) in HOLDERS and is_leaf(member)) or (context.is_table and not member.name)
     ]
     is_record = any(field_named(holder.name) or context.is_table for holder in holders)
     is_run = not holders and any(member.name == "best" for member in members)
@@ -217,7 +130,7 @@ def _add_members(reading: Reading, mapping: Value, context: Context) -> None:
     else:
         _add_all(reading, [member for member in rest if not is_run or member.name == "best"], inner)
     is_row = context.is_table or (context.is_expected and mapping.where and own.keys() & {"n", "scr"} and not is_run)
-    if is_row and reading.count == known and all(map(_is_leaf, members)):
+    if is_row and reading.count == known and all(map(is_leaf, members)):
         reading.refuse(mapping.where, "the code is missing")
 
 
@@ -228,8 +141,7 @@ def select(reading: Reading, content: Any, context: Context) -> None:
         return
     # A program's variables are no record: its `n` or `name` need not describe a code.
     values = with_parts_joined(content)
-    is_alone = len(values) == 1 and isinstance(values[0].content, np.ndarray | Unread) and not role_of(values[0].name)
-    if is_alone and (values[0].name or isinstance(values[0].content, np.ndarray)):
-        _take(reading, values[0], _within(context, values[0]))
+    if len(values) == 1 and isinstance(values[0].content, np.ndarray) and not role_of(values[0].name):
+        _take(reading, values[0], within(context, values[0]))  # whatever it holds is meant as a code
     else:
         _add_all(reading, values, context._replace(is_expected=False))

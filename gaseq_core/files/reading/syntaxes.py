@@ -11,8 +11,9 @@ from gaseq_core.files.reading.array_source import MATLAB, C, parse_arrays
 from gaseq_core.files.reading.documents import parse_ini, parse_json, parse_toml, parse_xml, parse_yaml
 from gaseq_core.files.reading.entries import Reading
 from gaseq_core.files.reading.guards import parsing
+from gaseq_core.files.reading.judging import Context
 from gaseq_core.files.reading.python_source import parse_python
-from gaseq_core.files.reading.selection import Context, select
+from gaseq_core.files.reading.selection import select
 from gaseq_core.files.reading.text import parse_text
 
 _PARSERS: dict[str, tuple[Callable[[str], Any], str]] = {
@@ -38,6 +39,7 @@ _ASSIGNED_ARRAY = r"(^[ \t]*|[,;] )[A-Za-z_][\w .:<>\[\](){}]{0,80}=\s*[-\w.*]{0
 _MATLAB = r"\[[-+]?[\d.]+( +[-+][\d.]+)+ *[\];]|^[ \t]*%|; *(%.*)?$"
 # LaTeX, or a code on its own or in a cell, is no program.
 _PLAIN = r"\\(begin|left|math|\\|\{)|\$|(^|[,;\t|] ?)(?=-*\+)(?=\+*-)[-+]{4}|^[01]{5}|\)[,;\t]\w+$"
+_RUNS = r"\w+ *= *(\[([1-9]\d?[ ,]+)+[1-9]\d?\]|[1-9A-Z]{3,});?"
 
 
 def _candidates(text: str) -> list[str]:
@@ -60,6 +62,8 @@ def _candidates(text: str) -> list[str]:
         return ["Python"]
     if (re.match(_YAML_START, lines[0]) and has(_YAML)) or all(re.fullmatch(r"- [-+01]{5,}", line) for line in lines):
         return ["YAML"]
+    if all(re.fullmatch(_RUNS, line) for line in lines):
+        return []
     if has(_ASSIGNED_ARRAY) and not re.search(_PLAIN, "\n".join(lines), re.MULTILINE):
         return [MATLAB] if has(_MATLAB) else ["Python", MATLAB]
     return ["INI"] if len(lines) > 1 and all(re.match(r"[A-Za-z_][\w.]* *=", line) for line in lines) else []

@@ -28,6 +28,7 @@ _DECLARED = re.compile(rb"""(?:<\?xml[^>]*|(?:#.*\n)?#.*)coding[:=]\s*["']?(?!ut
 _MARKDOWN_FENCE = re.compile(r"^```\w*$", re.MULTILINE)
 _DELIMITERS = "\t;,|"
 _SPACES = (r"\s{2,}", r"\s+")
+_PROSE = re.compile(r"[a-z]{2} [a-z]+ [a-z]{2}")
 _DECIMAL_COMMAS = re.compile(r"\s*[-+]?[0-9]+(,[0-9]+)?( +[-+]?[0-9]+(,[0-9]+)?)*")
 # The apostrophe that keeps a spreadsheet from running a cell.
 _FORMULA_GUARD = re.compile(r"^'(?=[\s']*[-=+@])")
@@ -83,7 +84,7 @@ def _delimited_rows(text: str, delimiter: str) -> Iterator[Row]:
 
 def _realigned(row: Row, width: int) -> Row:
     """A table that was lined up by eye has spaces, or two tabs, in place of some of its tabs."""
-    is_aligned = len(row.cells) == width or row.texts[-1].endswith(",")
+    is_aligned = len(row.cells) == width or row.texts[-1].endswith(",") or _PROSE.search(row.texts[0])
     words = row.cells if is_aligned else " ".join(row.texts).split()
     return Row(row.where, words) if len(words) == width else row
 
@@ -120,7 +121,7 @@ def _whole_list(first: str, following: Iterator[tuple[int, str]]) -> str:
 
 def _is_setting(name: str, text: str) -> bool:
     is_number = re.fullmatch(r"[-+]?[\d.e]+", text) and not re.fullmatch(r"(?!11?0+$)[01]{7,}|[1-9]{7,}", text)
-    return role_of(name) not in HOLDERS and bool(is_number or role_of(name) or not re.search(r"[-+][ ,]*[-+]|\d", text))
+    return role_of(name) not in HOLDERS and bool(is_number or role_of(name) or not re.search(r"[-+]\W*[-+]|\d", text))
 
 
 def parse_text(text: str, reading: Reading) -> list[Value]:

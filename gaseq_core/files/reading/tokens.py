@@ -29,7 +29,11 @@ def tokenise(text: str) -> list[str]:
     if text.isalnum() or not text.strip("+-"):
         return [text] if text else []
     bare = _SEPARATORS.sub(" ", text).strip().rstrip(" .")
-    if bare[:1] + bare[-1:] in ("[]", "{}", "()") and bare.count(bare[0]) == 1:
+    if (
+        bare[:1] + bare[-1:] in ("[]", "{}", "()")
+        and bare.count(bare[0]) == 1
+        and not re.fullmatch(r"\([\d.]+\)", bare)
+    ):
         bare = bare[1:-1]
     return _LOOSE_SIGN.sub(r"\1", _SPACED_COMPLEX.sub(r"\1", bare)).split()
 
@@ -42,7 +46,8 @@ def to_number(token: str) -> complex | None:
         return {"-": -1, "false": 0}.get(token, 1)
     if match := _MULTIPLE_OF_PI.fullmatch(token):
         return float(match[1] + (match[2] or "1")) * math.pi / int(match[3] or 1)
-    if "_" in token or not token.isascii():
+    # To a spreadsheet, (1) is -1.
+    if "_" in token or not token.isascii() or ("(" in token and "j" not in token):
         return None
     try:
         return complex(re.sub(r"(?<=[0-9.])[ful]+$", "", re.sub(r"\*?[ij](?=\)?$)", "j", token)))

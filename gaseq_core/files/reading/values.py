@@ -3,7 +3,7 @@
 import re
 from collections import defaultdict, deque
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -66,12 +66,23 @@ class Variables:
         if index and (not is_whole or re.search(r"\w ?:|: ?\w", index)):
             self.alter(name, where)
             content = unread(content, "it sets only a part of an array")
+        elif (
+            isinstance(content, Unread)
+            and (old := self._array(name))
+            and re.search(rf"\b{re.escape(name)}\b", content.text)
+        ):
+            reason = f"it is worked out from the array at {old.where}, which is read as it is written"
+            content = replace(unread(old.content, reason), is_aside=True)
         self.latest[name + index] = len(self.values)
         self.values.append(Value(name + index, where, content))
 
     def alter(self, name: str, where: str) -> None:
-        if name in self.latest and isinstance((old := self.values[self.latest[name]]).content, np.ndarray):
+        if old := self._array(name):
             self.values[self.latest[name]] = old._replace(content=unread(old.content, f"it is changed at {where}"))
+
+    def _array(self, name: str) -> Value | None:
+        value = self.values[self.latest[name]] if name and name in self.latest else None
+        return value if value and isinstance(value.content, np.ndarray) else None
 
 
 def unread(content: Any, reason: str) -> Unread:

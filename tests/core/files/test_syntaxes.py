@@ -270,6 +270,9 @@ def test_what_is_not_understood_is_a_bad_row(name, line):
         ('[tx]\nname = "five"\nn = 5\ncode = 0x12\n', ["+--+-"]),
         ("5 2 6.25 3 1 1\n13 6 14.08 5 2 2 1 1 1 1 skew-symmetric\n", [B5, BARKER_13]),
         ('5,"[1, 1, 1, -1, 1]",6.25\n7,[1 1 1 -1 -1 1 -1],8.17\n', [B5, B7]),
+        (",chip,\n0,1,\n1,1,\n2,-1,\n3,1,\n", [B4]),
+        ("s = [5 2 2 1 1 1 1];", [BARKER_13]),
+        ('{"title": "Mine", "count": 1, "a": "5221111"}', [BARKER_13]),
         ("x = [1 -1 -1]\n", ["+--"]),
         ("-[1 1 1 -1 1]\n", ["---+-"]),
         ('{"a": "+++-+", "a": "++-+"}', [B5, B4]),
@@ -301,7 +304,10 @@ def test_polyphase_codes(text, name, options):
     [
         ("phases = [0, 90, 180, 90]", "a.py", {}, "--notation degrees"),
         ("1 2 4 3", "a.txt", {"alphabet": 4}, "from 0 to 3"),
-        ("index,chip\n0,1\n1,1\n2,-1\n4,1\n", "a.csv", {}, "skips at line 5"),
+        ("index,chip\n0,1\n1,1\n2,-1\n4,1\n", "a.csv", {}, "stops counting at line 5"),
+        ("index,chip\n0,1\n1,1\n2,-1\n3,1\n4,-1\nTotal,1\n", "a.csv", {}, "stops counting at line 7"),
+        ("index,chip\n0,1\n1,1\n2,(1)\n3,1\n4,1\n", "a.csv", {}, "line 4"),
+        ("I,Q\n-,-\n1,1\n-1,1\n1,-1\n1,1\n", "a.csv", {}, "line 2"),
         ("I,Q\n1,0\n0,1\n0.5,0\n1,0\n", "a.csv", {}, "chip 3"),
         ("fs = 1e6; b = [1 -1]; plot([0 1], [1 1]);", "a.m", {}, "holds no code"),
         ("x = [1, 1,\ny = 2", "a.py", {}, "line 1"),
@@ -312,11 +318,51 @@ def test_polyphase_codes(text, name, options):
         ("x = " + "[" * 5000 + "]" * 5000, "a.m", {}, "nested too deeply"),
         ("1234567", "a.cf32", {}, "whole number of complex"),
     ],
-    ids=range(12),
+    ids=range(15),
 )
 def test_refusals(text, name, options, message):
     with pytest.raises(InputError, match=message):
         read(text, name, **options).accepted()
+
+
+def test_short_codes_count_beside_their_longer_kin():
+    text = "for i = 1:3\nswitch n\ncase 2, q = [1 -1];\ncase 5, q = [1 1 1 -1 1];\nend\nB3 = [1 1 -1]; b = [1 -1];\n"
+    assert found(read(text, "a.m")) == [("+-", "q"), (B5, "q"), ("++-", "B3")]
+
+
+@pytest.mark.parametrize(
+    ("text", "name", "doubt"),
+    [
+        (
+            "s = [1, 1, 1, -1, 1]\ns = s[::-1]",
+            "a.py",
+            "line 2, 's': skipped: it is worked out from the array at line 1",
+        ),
+        ("s = [1 1 1 -1 1]; plot([1 1 -1 1 -1])", "a.m", "line 1: skipped: it is given no name"),
+        ("1\n1\n1\n\n-1\n1\n", "a.txt", "line 5: read on past a gap"),
+        (f"code,partner\n{B5},{B7}\n", "a.csv", "line 1: skipped the column 'partner'"),
+        (f'{{"code": "{B5}",\n "spare": "{B7}"}}', "a.json", "line 2: skipped 'spare'"),
+        ("N\tSequence\n5\t3 1 1\nKept up to date.\n", "a.txt", "line 3: skipped 'Kept up to date.' as a remark"),
+    ],
+)
+def test_what_is_left_out_is_named(text, name, doubt):
+    reading = read(text, name)
+    assert [str(entry.code) for entry in reading.accepted()] == [B5]
+    assert [doubt in warning for warning in reading.warnings] == [True]
+
+
+def test_a_branch_inside_an_array_makes_it_a_bad_row():
+    with pytest.raises(InputError, match="line 1, 'x'"):
+        read("int x[] = {1, 1, 1,\n#if LONG\n1, -1,\n#else\n-1,\n#endif\n1};", "a.h").accepted()
+
+
+def test_deep_brackets_are_read_once():
+    assert found(read("x = " + "[(" * 30 + "[1 1 1 -1 1]" + ")]" * 30, "a.m")) == [(B5, "x")]
+    assert not read("x = " + "[(" * 30 + "y" + ")]" * 30, "a.m").entries
+
+
+def test_a_program_lists_short_codes_in_rows():
+    assert found(read(f"flips = {[[1, 1, 0, 1]] * 6}\nipp = 1000", "a.py")) == [(B4, "flips")] * 6
 
 
 def test_aliases_do_not_multiply():
