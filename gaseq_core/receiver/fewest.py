@@ -17,6 +17,7 @@ from gaseq_core.codes.code import Code
 from gaseq_core.errors import InputError
 from gaseq_core.limits import MAX_TAPS
 from gaseq_core.receiver.filters import Designer, Filter
+from gaseq_core.receiver.minimax import work
 from gaseq_core.receiver.pulses import Pulse, PulseLike
 from gaseq_core.receiver.settings import Settings
 from gaseq_core.receiver.specification import Specification, SpecificationNotMet
@@ -28,8 +29,8 @@ OnProgress = Callable[[int, float], None]
 
 _GROWTH = 1.5
 _NEAR_DB = 2.0
-_SECOND_TRIES = 100
-_NEAREST_TRIED = 12
+# Each is cut down to this much work where designs take long.
+_SECOND_TRIES, _NEAREST_TRIED, _WORK_OF_TRIES = 100, 12, 1e10
 
 
 def _decibels(amplitude: float) -> float:
@@ -81,6 +82,11 @@ class _Trial:
         return min(self._designer.finish(solved, hold_under_doppler=True), self._plain, key=self.specification.miss)
 
 
+def _affordable(tries: int, trials: Sequence[_Trial]) -> int:
+    each = max((work(trial.pulse, trial.taps) for trial in trials), default=1)
+    return min(tries, 2 + int(_WORK_OF_TRIES / each))
+
+
 def _identity(pulse: Pulse) -> Hashable:
     return pulse.code or pulse
 
@@ -128,7 +134,7 @@ class _Search:
     def _retry_near_misses(self, trials: Sequence[_Trial], misses: dict[int, float]) -> None:
         """Always the nearest miss next, with one tap fewer. A pulse that keeps missing gives way to the others."""
         next_taps, tries = {place: trials[place].taps for place in misses}, dict.fromkeys(misses, 0)
-        for _ in range(_SECOND_TRIES):
+        for _ in range(_affordable(_SECOND_TRIES, trials)):
             if not (near := [place for place, miss in misses.items() if miss <= _NEAR_DB]):
                 return
             place = min(near, key=lambda place: misses[place] + 0.05 * tries[place])
@@ -162,7 +168,9 @@ class _Search:
                 self._try(self.specification.settings.pulse(reverse), taps)
 
     def settle_nearest(self, trials: Sequence[_Trial]) -> Filter:
-        for trial in sorted(trials, key=lambda trial: max(trial.bound, trial.floor))[:_NEAREST_TRIED]:
+        for trial in sorted(trials, key=lambda trial: max(trial.bound, trial.floor))[
+            : _affordable(_NEAREST_TRIED, trials)
+        ]:
             if trial.bound < self.specification.miss(self.nearest):
                 self._consider(trial.design(even_if_hopeless=True))
         assert self.nearest is not None

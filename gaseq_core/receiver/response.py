@@ -77,8 +77,12 @@ def _levels(pulse: Pulse, weights: Array, shifts: Array) -> Levels:
     )
 
 
+def _in_parts(shifts: Array, taps: int) -> list[Array]:
+    return np.array_split(shifts, 1 + len(shifts) * taps // _SAMPLES_AT_ONCE)
+
+
 def levels(pulse: Pulse, weights: Array, shifts: Array) -> Levels:
-    parts = np.array_split(shifts, 1 + len(shifts) * len(weights) // _SAMPLES_AT_ONCE)
+    parts = _in_parts(shifts, len(weights))
     return Levels(*np.concatenate([_levels(pulse, weights, part) for part in parts], axis=1))
 
 
@@ -93,7 +97,8 @@ def worst_figures(pulse: Pulse, weights: Array, doppler: float) -> Worst:
 
 
 def worst_excess_noise(pulse: Pulse, weights: Array, doppler: float) -> float:
-    return float(excess_noise(_echoes(pulse, len(weights), _shifts_up_to(doppler, pulse)), _unit(weights)).max())
+    parts = _in_parts(_shifts_up_to(doppler, pulse), len(weights))
+    return max(float(excess_noise(_echoes(pulse, len(weights), part), _unit(weights)).max()) for part in parts)
 
 
 def doppler_response(code: PulseLike, weights: Array, shifts: Array) -> DopplerResponse:

@@ -23,8 +23,8 @@ from gaseq_db.records import StoredCode
 
 # The likely codes are the leaders by SCR: this many of a length, or fewer where each design takes long.
 _LIKELY, _FEWEST_LIKELY, _WORK_OF_A_CHOICE = 24, 3, 2e9
-# A specification is put to this many codes at a time, but to no fewer of each length.
-_CANDIDATES, _CANDIDATES_A_LENGTH = 320, 16
+# A specification is put to the leaders of each length, as many as have this many samples in all, or to the fewest.
+_SAMPLES_OF_CANDIDATES, _FEWEST_CANDIDATES = 20_000, 16
 
 
 def search_command(objective: Objective) -> str:
@@ -89,7 +89,7 @@ def design_over(
     known = [pulse_of(stored.figures.code) for stored in leaderboard(store, Board(lengths, None, alphabet))]
     if not known:
         raise _nothing_stored(Objective.of(lengths[0], None, alphabet))
-    count = max(_CANDIDATES // len(known), _CANDIDATES_A_LENGTH)
+    count = max(_SAMPLES_OF_CANDIDATES // sum(map(len, known)), _FEWEST_CANDIDATES)
 
     def candidates(taps: int) -> list[Pulse]:
         most = ((pulse, min(taps, specification.most_taps(pulse))) for pulse in known)
