@@ -18,8 +18,8 @@ _HAS_LIST = re.compile(r"[\[{;]|^\s*\(\s*[-+\d(][^,]*,|\\\\|\\begin|array\(")
 
 def opened(value: Value) -> Value:
     """Text that is a list in brackets, as that list."""
-    text = value.content
-    if not isinstance(text, str) or not _HAS_LIST.search(text) or _FLAT_LIST.fullmatch(text):
+    text = value.content.strip("` ") if isinstance(value.content, str) else None
+    if not text or not _HAS_LIST.search(text) or _FLAT_LIST.fullmatch(text):
         return value
     try:
         content = parse_list(text)

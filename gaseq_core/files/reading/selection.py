@@ -123,6 +123,8 @@ def _add_members(reading: Reading, mapping: Value, context: Context) -> None:
     is_run = not holders and any(member.name == "best" for member in members)
     if not is_record and len(rest) > 1:  # a title for all of them
         own.pop("label", None)
+    if any(member.name == "filter" for member in rest):  # the SCR is that of these very taps
+        own.pop("scr", None)
     inherited = {field: context.fields[field] for field in _INHERITED if field in context.fields}
     inner, known = context._replace(fields=inherited | own, is_expected=False), reading.count
     if is_record:

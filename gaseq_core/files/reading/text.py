@@ -6,6 +6,7 @@ import io
 import itertools
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 
 from gaseq_core.errors import InputError, excerpt
 from gaseq_core.files.reading.entries import PHASE_NOTATIONS, Reading
@@ -24,8 +25,15 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-_DECLARED = re.compile(rb"""(?:<\?xml[^>]*|(?:#.*\n)?#.*)coding[:=]\s*["']?(?!utf)([\w-]+)""", re.IGNORECASE)
+_DECLARED = re.compile(rb"""(?:<\?xml[^>]*|(?:#.*\n)?#.*)coding[:=]\s*["']?([\w-]+)""", re.IGNORECASE)
 _MARKDOWN_FENCE = re.compile(r"^```\w*$", re.MULTILINE)
+# A LaTeX table as plain text: its rules, the commands that dress a cell, its marks, and its escapes.
+_TABULAR = (
+    (r"\\(begin|end)\{(table|tabular|center)\*?\}.*|\\(hline|\w+rule|centering|caption.*|label.*)|\t", " "),
+    (r"\\(text(tt|bf|it)|math\w+)|(?<!\\)[{}$]|\\\\", ""),
+    (r" *(?<!\\)& *", "\t"),
+    (r"\\([&%$#_{}])", r"\1"),
+)
 _DELIMITERS = "\t;,|"
 _SPACES = (r"\s{2,}", r"\s+")
 _PROSE = re.compile(r"[a-z]{2} [a-z]+ [a-z]{2}")
@@ -33,6 +41,7 @@ _DECIMAL_COMMAS = re.compile(r"\s*[-+]?[0-9]+(,[0-9]+)?( +[-+]?[0-9]+(,[0-9]+)?)
 # The apostrophe that keeps a spreadsheet from running a cell.
 _FORMULA_GUARD = re.compile(r"^'(?=[\s']*[-=+@])")
 _TRAILING_COMMENT = re.compile(r"(?:^|\s)(?:#(?![A-Z/0]+[?!])|%|//).*")
+# What may stand before a code on its line: "N=13" or its number in a list, a name with "=" or ":", or a label.
 _LEAD = re.compile(r"\s*(?:[NnL] ?= ?(\d+)[:,]?\s+(?=\S)|\d+[.)]\s+(?!.*\.))")
 _ASSIGNMENT = re.compile(r"\s*([^\W\d][\w .()]{0,60}?|[$\\][^=]{1,60})\s*(?:=|:\s)(.*)", re.DOTALL)
 _LABELLED_LIST = re.compile(r"\s*(\w[\w .]{0,60}?)[,;\t ]+((?:\$?\[|[({]|[\w.]*array\().*)", re.DOTALL)
@@ -48,20 +57,25 @@ _OPEN, _CLOSE = re.compile(r"[\[({]|\\begin\b"), re.compile(r"[\])}]|\\end\b")
 _FILTER_HEAD = re.compile(r"# (code|phases in radians): (.*)\n# N=\d+, (\d+) taps")
 
 
+def _decode_as_declared(data: bytes, reading: Reading) -> str:
+    if declared := _DECLARED.match(data[:300]):
+        with suppress(ValueError, LookupError):
+            return data.decode(declared[1].decode())
+    reading.warn("", "not UTF-8, so read as Windows-1252; if labels look wrong, pass --encoding")
+    return data.decode("cp1252", errors="replace")
+
+
 def decode(data: bytes, reading: Reading) -> str:
-    """Text with plain line ends, by its mark or declaration, else as UTF-8, else as Windows-1252."""
+    """Text with plain line ends, by its byte-order mark, else as UTF-8, else as it declares or as Windows-1252."""
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), reading.options.encoding)
     if encoding is None and data[:200].count(0) > len(data[:200]) // 4:
         encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
-    if encoding is None and (declared := _DECLARED.match(data[:300])):
-        encoding = declared[1].decode()
     try:
         text = data.decode(encoding or "utf-8")
-    except (ValueError, LookupError) as error:
+    except ValueError as error:
         if encoding:
             raise InputError(f"it is not valid {encoding} text") from error
-        text = data.decode("cp1252", errors="replace")
-        reading.warn("", "not UTF-8, so read as Windows-1252; if labels look wrong, pass --encoding")
+        text = _decode_as_declared(data, reading)
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
     if "\0" in text:
         raise InputError("it is not text, xlsx, .npy, .npz or .mat, and raw samples need the suffix .cf32")
@@ -129,6 +143,8 @@ def parse_text(text: str, reading: Reading) -> list[Value]:
     csv.field_size_limit(max(csv.field_size_limit(), MAX_FILE_BYTES))
     if head := _FILTER_HEAD.match(text):
         return [record("line 1", [(head[1], head[2]), ("taps", head[3])])]
+    for pattern, plain in _TABULAR if "\\begin{tabular}" in text else ():
+        text = re.sub(pattern, plain, text)
     if (table := _headed_table(text, reading)) is not None:
         return table
     values, rows = [], []

@@ -10,7 +10,8 @@ import yaml
 from gaseq_core import Code, InputError, design_filter, evaluate
 from gaseq_core.codes.code import parse_alphabet
 from gaseq_core.files.filter_files import export_filter
-from gaseq_core.files.reading import read_bytes, read_codes
+from gaseq_core.files.reading import read_bytes, read_codes, read_file
+from gaseq_core.files.text_tables import to_latex, to_markdown
 from gaseq_db.boards.importing import check_stated_scores
 from tests.core.files.test_syntaxes import MATLAB, PYTHON, C
 from tests.support import BARKER_13, GASEQ_59
@@ -139,8 +140,18 @@ def test_a_damaged_file_gives_codes_or_a_clear_refusal(name):
 def test_a_filter_file_gives_its_code_and_not_its_taps(tmp_path, suffix, name, settings):
     code = Code.of(name)
     export_filter(design_filter(code, "3N", **settings), tmp_path / f"filter.{suffix}")
-    [entry] = read_bytes((tmp_path / f"filter.{suffix}").read_bytes(), f"filter.{suffix}").accepted()
+    reading = read_file(tmp_path / f"filter.{suffix}")
+    [entry] = reading.accepted()
     assert entry.code.chips == pytest.approx(code.chips)
+    check_stated_scores(reading, [evaluate(code, "3N")])
+    assert not [warning for warning in reading.warnings if "SCR" in warning]
+
+
+@pytest.mark.parametrize("write", [to_latex, to_markdown])
+def test_a_printed_table_gives_its_codes(write):
+    codes = [Code.of(name) for name in (GASEQ_59, "frank:16", "----")]
+    text = write([evaluate(code).to_json() | {"label": "a & b"} for code in codes])
+    assert [entry.code for entry in read_bytes(text.encode(), "a.txt").accepted()] == codes
 
 
 @pytest.mark.parametrize(("scr", "doubts"), [("6.168569", 0), ("6.2", 0), ("7.5", 1)])

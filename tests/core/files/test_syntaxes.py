@@ -273,6 +273,7 @@ def test_what_is_not_understood_is_a_bad_row(name, line):
         (",chip,\n0,1,\n1,1,\n2,-1,\n3,1,\n", [B4]),
         ("s = [5 2 2 1 1 1 1];", [BARKER_13]),
         ('{"title": "Mine", "count": 1, "a": "5221111"}', [BARKER_13]),
+        ("# encoding: hex\n5,1D\n", [B5]),
         ("x = [1 -1 -1]\n", ["+--"]),
         ("-[1 1 1 -1 1]\n", ["---+-"]),
         ('{"a": "+++-+", "a": "++-+"}', [B5, B4]),
@@ -363,6 +364,11 @@ def test_deep_brackets_are_read_once():
 
 def test_a_program_lists_short_codes_in_rows():
     assert found(read(f"flips = {[[1, 1, 0, 1]] * 6}\nipp = 1000", "a.py")) == [(B4, "flips")] * 6
+
+
+def test_a_declared_encoding_is_followed():
+    data = '<?xml version="1.0" encoding="windows-1251"?><code name="код">+++-+</code>'.encode("cp1251")
+    assert found(read_bytes(data, "a.xml")) == [(B5, "код")]
 
 
 def test_aliases_do_not_multiply():
