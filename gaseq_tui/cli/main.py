@@ -6,8 +6,8 @@ import os
 import re
 import sys
 import threading
-from collections.abc import Callable
 from contextlib import suppress
+from importlib import import_module
 from typing import Annotated
 
 import typer
@@ -15,27 +15,37 @@ import typer
 from gaseq_core.errors import GaseqError, InputError
 from gaseq_core.version import VERSION
 from gaseq_db.store import Store
-from gaseq_tui.cli import codes, designing, evaluate, maintenance, query, search, study, sweep, workbench
+from gaseq_tui.cli.help import Command, Group
 from gaseq_tui.cli.options import Database
 from gaseq_tui.cli.output import has_terminal, tell
 from gaseq_tui.cli.signals import INTERRUPTED, interrupt_on_signals
 
-app = typer.Typer(pretty_exceptions_enable=False, context_settings={"help_option_names": ["-h", "--help"]})
+# For each panel of the help: the commands, as `module.function` in this package.
+_PANELS = {
+    "Search": ("search.search", "search.resume", "sweep.sweep", "study.study"),
+    "Leaderboard": ("query.best", "query.leaderboard", "query.runs", "query.export", "codes.import_", "remove.remove"),
+    "Receiver": ("designing.design", "designing.filter_", "designing.waveform"),
+    "Looking at codes": ("evaluate.eval_", "evaluate.compare", "workbench.plot", "workbench.simulate"),
+    "Database": ("maintenance.backup", "maintenance.verify"),
+}
 
 
-def _register(panel: str, *commands: Callable[..., None]) -> None:
-    for command in commands:
-        app.command(command.__name__.rstrip("_"), rich_help_panel=panel)(command)
+def build_app(wanted: str | None = None) -> typer.Typer:
+    """If `wanted` names a command, the app has only that one, since loading the others would slow every query."""
+    app = typer.Typer(
+        cls=Group, pretty_exceptions_enable=False, context_settings={"help_option_names": ["-h", "--help"]}
+    )
+    app.callback(invoke_without_command=True)(dashboard)
+    commands = {path.partition(".")[2].rstrip("_"): (panel, path) for panel, paths in _PANELS.items() for path in paths}
+    for name, (panel, path) in commands.items():
+        if name == wanted or wanted not in commands:
+            module, function = path.split(".")
+            app.command(name, cls=Command, rich_help_panel=panel)(
+                getattr(import_module(f"gaseq_tui.cli.{module}"), function)
+            )
+    return app
 
 
-_register("Search", search.search, search.resume, sweep.sweep, study.study)
-_register("Leaderboard", *query.COMMANDS, codes.import_)
-_register("Receiver", designing.design, designing.filter_, designing.waveform)
-_register("Looking at codes", evaluate.eval_, evaluate.compare, workbench.plot, workbench.simulate)
-_register("Database", *maintenance.COMMANDS)
-
-
-@app.callback(invoke_without_command=True)
 def dashboard(
     context: typer.Context,
     db: Database = None,
@@ -51,8 +61,10 @@ def dashboard(
         return
     if not has_terminal():
         raise InputError("the dashboard needs a terminal; `gaseq --help` lists the commands that do not")
+    from gaseq_tui.cli.search import open_dashboard
+
     with Store(db) as store:
-        search.open_dashboard(store, db)
+        open_dashboard(store, db)
 
 
 def _protect_codes(arguments: list[str]) -> list[str]:
@@ -64,7 +76,7 @@ def _protect_codes(arguments: list[str]) -> list[str]:
 def run_command(arguments: list[str]) -> int:
     try:
         try:
-            app(_protect_codes(arguments), prog_name="gaseq")
+            build_app(next(iter(arguments), None))(_protect_codes(arguments), prog_name="gaseq")
         finally:
             sys.stdout.flush()
     except SystemExit as leaving:

@@ -41,6 +41,3 @@ def backup(
     with Store(db, read_only=True) as store:
         store.back_up(target.path)
     target.announce(f"{file.stat().st_size / 1e6:,.1f} MB from {store.location}")
-
-
-COMMANDS = (backup, verify)

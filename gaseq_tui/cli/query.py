@@ -22,7 +22,6 @@ from gaseq_tui import wording
 from gaseq_tui.cli import views
 from gaseq_tui.cli.options import Database, Format, ObjectiveOptions, OutputFormat, with_option_groups
 from gaseq_tui.cli.output import tell
-from gaseq_tui.cli.remove import remove
 from gaseq_tui.cli.saving import OutputFile
 
 _LENGTHS_HELP = "Such as 59, 60-100 or 13,59,100. Default: all."
@@ -135,6 +134,3 @@ def runs(
         views.show_runs(list_runs(store, lengths=chosen, studies=not is_table if studies is None else studies), form)
         if is_table and studies is None and (hidden := count_study_runs(store, chosen)):
             tell(f"and {wording.plural(hidden, 'run')} of studies, which --studies lists")
-
-
-COMMANDS = (best, leaderboard, runs, export, remove)

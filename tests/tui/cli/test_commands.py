@@ -11,7 +11,7 @@ import pytest
 from typer.main import get_command
 
 from gaseq_core import scr
-from gaseq_tui.cli.main import app
+from gaseq_tui.cli.main import build_app
 from tests.support import BARKER_13, GASEQ_59, ROOT, essence
 
 CODE_KEYS = {"n", "code", "scr", "snr_loss_db"}
@@ -223,6 +223,6 @@ def test_a_query_loads_nothing_heavy(db):
 
 def test_every_command_and_option_is_documented():
     manual = (ROOT / "docs" / "commands.md").read_text(encoding="utf-8")
-    for name, command in get_command(app).commands.items():
+    for name, command in get_command(build_app()).commands.items():
         flags = [flag for option in command.params for flag in option.opts if flag.startswith("--")]
         assert [word for word in (f"gaseq {name}", *flags) if word not in manual] == []
