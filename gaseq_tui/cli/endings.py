@@ -1,6 +1,5 @@
 """What the user is told when searches end, well or badly."""
 
-import shlex
 import tempfile
 from collections import Counter
 from collections.abc import Sequence
@@ -18,6 +17,7 @@ from gaseq_db.runs.verdicts import gains
 from gaseq_tui import wording
 from gaseq_tui.cli.output import tell, warn
 from gaseq_tui.cli.signals import INTERRUPTED
+from gaseq_tui.shell import command_line
 
 _CODES_PRINTED = 10
 
@@ -33,9 +33,8 @@ def _rescue(codes: Sequence[StoredCode], run_id: int) -> None:
             export(codes, path)
         except (GaseqError, OSError, RuntimeError):
             continue
-        tell(
-            f"saved {wording.plural(len(codes), 'code')}; store them later with: gaseq import {shlex.quote(str(path))}"
-        )
+        command = command_line(["gaseq", "import", str(path)])
+        tell(f"saved {wording.plural(len(codes), 'code')}; store them later with: {command}")
         return
     tell("no folder could take a rescue file, so keep the codes printed above", "red")
 
@@ -65,7 +64,7 @@ def conclude(outcome: Outcome, db: str | None) -> int:
     run, budget = outcome.run, outcome.run.config.budget
     failed = rescue_failures([outcome])
     if run.status == WAS_INTERRUPTED:
-        command = shlex.join(["gaseq", "resume", str(run.run_id), *(["--db", redact(db)] if db else [])])
+        command = command_line(["gaseq", "resume", str(run.run_id), *(["--db", redact(db)] if db else [])])
         tell(f"run {run.run_id} was interrupted; continue it with: {command}")
         return INTERRUPTED
     if run.best is None:

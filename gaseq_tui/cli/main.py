@@ -1,7 +1,5 @@
 """The `gaseq` command: its subcommands, and how failures reach the user."""
 
-import errno
-import io
 import os
 import re
 import sys
@@ -15,9 +13,11 @@ import typer
 from gaseq_core.errors import GaseqError, InputError
 from gaseq_core.version import VERSION
 from gaseq_db.store import Store
+from gaseq_tui import shell
 from gaseq_tui.cli.help import Command, Group
 from gaseq_tui.cli.options import Database
 from gaseq_tui.cli.output import has_terminal, tell
+from gaseq_tui.cli.passwords import hide_misplaced
 from gaseq_tui.cli.signals import INTERRUPTED, interrupt_on_signals
 
 # For each panel of the help: the commands, as `module.function` in this package.
@@ -76,7 +76,7 @@ def _protect_codes(arguments: list[str]) -> list[str]:
 def run_command(arguments: list[str]) -> int:
     try:
         try:
-            build_app(next(iter(arguments), None))(_protect_codes(arguments), prog_name="gaseq")
+            build_app(next(iter(arguments), None))(_protect_codes(hide_misplaced(arguments)), prog_name="gaseq")
         finally:
             sys.stdout.flush()
     except SystemExit as leaving:
@@ -84,7 +84,7 @@ def run_command(arguments: list[str]) -> int:
     except KeyboardInterrupt:
         return INTERRUPTED
     except (GaseqError, MemoryError, OSError) as error:
-        if getattr(error, "errno", None) != errno.EPIPE:
+        if not shell.is_closed_pipe(error):
             for line in (str(error) or "there is not enough memory").splitlines():
                 tell(f"error: {line}", "red")
         return 2 if isinstance(error, InputError) else 1
@@ -92,11 +92,9 @@ def run_command(arguments: list[str]) -> int:
 
 
 def run_and_exit() -> None:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+    shell.prepare_streams()
     interrupt_on_signals()
-    status = run_command(sys.argv[1:])
+    status = run_command(shell.expand_wildcards(sys.argv[1:]))
     with suppress(OSError, ValueError):
         sys.stderr.flush()
     # All is saved by now. Do not wait for abandoned kernels, or flush to a closed pipe once more.

@@ -64,7 +64,7 @@ def test_an_unescaped_password_reaches_the_driver_whole(text, password):
     "command", ["{}", "best {}", "best 59 {}", "eval {}", "runs --format={}", "runs --db host=127.0.0.1 password=s3c"]
 )
 def test_a_password_in_the_wrong_place_is_not_echoed(command, gaseq):
-    result = gaseq(*hide_misplaced(command.format("postgresql://ann:s3c@127.0.0.1:1/x").split()))
+    result = gaseq(*command.format("postgresql://ann:s3c@127.0.0.1:1/x").split())
     assert result.status == 2 and not leaks(result.err)
 
 
