@@ -44,7 +44,7 @@ def main() -> None:
         }
     with closing(sqlite3.connect(PATH)) as connection:
         connection.execute("VACUUM")
-    PATH.with_suffix(".json").write_text(json.dumps(expected, indent=1) + "\n")
+    PATH.with_suffix(".json").write_text(json.dumps(expected, indent=1) + "\n", encoding="utf-8")
 
 
 if __name__ == "__main__":

@@ -12,7 +12,7 @@ from gaseq_db.boards.credit import discoveries
 from gaseq_db.boards.identity import fingerprint, kin
 from gaseq_db.boards.importing import ImportSummary, count_records, records_before
 from gaseq_db.connection.database import Database
-from gaseq_db.models import CodeRow, DiscoveryRow, GenerationRow, RunRow
+from gaseq_db.models import CodeRow, DiscoveryRow, GenerationRow, RunRow, insert_row
 from gaseq_db.records import FINISHED, INTERRUPTED, RUNNING, Provenance, code_from_text
 from gaseq_db.runs.checkpoints import drop_checkpoints
 from gaseq_db.runs.queries import status_of
@@ -35,7 +35,7 @@ def _merge_run(source: Connection, target: Connection, run: Any) -> tuple[int, b
     }
     del columns["id"]
     if ours is None:
-        run_id = target.execute(insert(RunRow).returning(RunRow.id), columns).scalar_one()
+        run_id = insert_row(target, RunRow, columns)
     else:
         run_id = ours.id
         target.execute(update(RunRow).where(RunRow.id == run_id).values(columns))

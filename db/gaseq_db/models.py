@@ -8,6 +8,7 @@ from sqlalchemy import (
     BigInteger,
     Boolean,
     Column,
+    Connection,
     DateTime,
     Double,
     ForeignKey,
@@ -18,6 +19,7 @@ from sqlalchemy import (
     Table,
     Text,
     UniqueConstraint,
+    insert,
     text,
 )
 
@@ -174,3 +176,10 @@ class ShipmentRow(Base, name="shipments"):
     """A shipped table that this database has taken in."""
 
     digest = _required(Text, primary_key=True)
+
+
+def insert_row(connection: Connection, table: type[Base], columns: dict[str, Any]) -> int:
+    """Add a row and return its id. An explicit RETURNING would need SQLite 3.35."""
+    key = connection.execute(insert(table), columns).inserted_primary_key
+    assert key is not None
+    return int(key[0])

@@ -12,7 +12,7 @@ from gaseq_core.codes.figures import Figures, evaluate_each
 from gaseq_core.codes.objective import Objective
 from gaseq_core.codes.symmetry import SIGNATURE_TOLERANCE, canonical_codes, find_twin, signature
 from gaseq_db.boards.identity import fingerprint, kin
-from gaseq_db.models import CodeRow, DiscoveryRow, now
+from gaseq_db.models import CodeRow, DiscoveryRow, insert_row, now
 from gaseq_db.records import Provenance, code_from_text, code_to_text
 
 Item = TypeVar("Item")
@@ -124,7 +124,7 @@ def _place_continuous(connection: Connection, figures: Figures | Unscored) -> tu
     if twin is None:
         relative = _twin_among(code, near, reversible=True)
         columns = _columns(figures, kin(code) if relative is None else relative.kin)
-        return connection.execute(insert(CodeRow).returning(CodeRow.id), columns).scalar_one(), relative is None
+        return insert_row(connection, CodeRow, columns), relative is None
     if isinstance(figures, Figures) and figures.scr > (twin.scr or 0.0):
         columns = _columns(figures, twin.kin)
         if all(row.fingerprint != columns["fingerprint"] or row.id == twin.id for row in near):

@@ -65,7 +65,7 @@ class Postgres:
             stack.callback(copy.close)
             target = stack.enter_context(copy.engine.begin())
             target.exec_driver_sql("BEGIN")
-            _create_tables(target, schema.recognise(source, self._name, self.is_shared) or schema.HEAD)
+            schema.upgrade(target, schema.recognise(source, self._name, self.is_shared) or schema.HEAD)
             tables = MetaData()
             tables.reflect(target)
             for table in tables.sorted_tables:
@@ -74,16 +74,6 @@ class Postgres:
 
     def close(self) -> None:
         self.engine.dispose()
-
-
-def _create_tables(connection: Connection, revision: str) -> None:
-    from alembic import command
-    from alembic.config import Config
-
-    config = Config(attributes={"connection": connection})
-    config.set_main_option("script_location", str(schema.MIGRATIONS).replace("%", "%%"))
-    with schema._alembic_in_use:
-        command.upgrade(config, revision)
 
 
 def _copy_rows(source: Connection, target: Connection, table: Table) -> None:

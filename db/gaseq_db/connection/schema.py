@@ -33,12 +33,12 @@ def recognise(connection: Connection, name: str, is_shared: bool) -> str | None:
     return str(revision)
 
 
-def upgrade(connection: Connection) -> None:
-    """Migrate to the newest schema, inside the caller's transaction."""
+def upgrade(connection: Connection, revision: str = "head") -> None:
+    """Migrate to a revision, by default the newest, inside the caller's transaction."""
     from alembic import command
     from alembic.config import Config
 
     config = Config(attributes={"connection": connection})
     config.set_main_option("script_location", str(MIGRATIONS).replace("%", "%%"))
     with _alembic_in_use:
-        command.upgrade(config, "head")
+        command.upgrade(config, revision)

@@ -4,14 +4,14 @@ import uuid
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
-from sqlalchemy import Connection, insert, select, update
+from sqlalchemy import Connection, select, update
 
 from gaseq_core.algorithms.config import Budget, SearchConfig
 from gaseq_core.version import VERSION
 from gaseq_db.boards.ranking import best_scr
 from gaseq_db.connection.database import Database
 from gaseq_db.errors import RunIsBusy
-from gaseq_db.models import RunRow, now
+from gaseq_db.models import RunRow, insert_row, now
 from gaseq_db.records import FINISHED, RUNNING, StoredRun
 from gaseq_db.runs.checkpoints import load_checkpoint
 from gaseq_db.runs.liveness import new_owner
@@ -34,9 +34,7 @@ def _create(connection: Connection, config: SearchConfig, known_scr: float, **la
     uid, owner = uuid.uuid4().hex, new_owner()
     state = {"status": RUNNING, "generations": 0, "visited_states": 0, "seconds": 0.0, "owner": owner}
     identity = {"uid": uid, "known_scr": known_scr, "version": VERSION, "started_at": now(), "heartbeat_at": now()}
-    run_id = connection.execute(
-        insert(RunRow).returning(RunRow.id), config_columns(config) | state | identity | labels
-    ).scalar_one()
+    run_id = insert_row(connection, RunRow, config_columns(config) | state | identity | labels)
     return Claim(run_id, uid, owner, config, None, known_scr)
 
 

@@ -2,6 +2,7 @@
 
 import os
 import socket
+import sys
 import uuid
 from datetime import datetime, timedelta
 from pathlib import Path
@@ -12,6 +13,7 @@ from gaseq_db.models import now
 HEARTBEAT_SECONDS = 10.0
 # A process on another machine is known only by its heartbeat.
 _SILENCE = timedelta(seconds=9 * HEARTBEAT_SECONDS)
+_COUNTS_FROM_BOOT = sys.platform == "linux"
 
 
 def _machine() -> str:
@@ -22,19 +24,28 @@ def _machine() -> str:
         return socket.gethostname()
 
 
-def _birth(pid: int) -> float | None:
-    """Seconds from boot to a live process's start, which tells it from a later one with its id."""
+def _births(pid: int) -> tuple[float, ...]:
+    """When a live process began, which tells it from a later one with its id. The first is the steadier measure.
+
+    Linux records it from boot, and other systems by the clock; the other measure moves when the clock is set.
+    The first release stored it from boot everywhere.
+    """
     import psutil
 
     try:
         process = psutil.Process(pid)
-        return None if process.status() == psutil.STATUS_ZOMBIE else process.create_time() - psutil.boot_time()
+        if process.status() == psutil.STATUS_ZOMBIE:
+            return ()
+        by_clock = process.create_time()
     except psutil.Error:
-        return None
+        return ()
+    from_boot = by_clock - psutil.boot_time()
+    return (from_boot,) if _COUNTS_FROM_BOOT else (by_clock, from_boot)
 
 
 def new_owner() -> dict[str, Any]:
-    return {"machine": _machine(), "pid": os.getpid(), "birth": _birth(os.getpid()), "claim": uuid.uuid4().hex}
+    birth = next(iter(_births(os.getpid())), None)
+    return {"machine": _machine(), "pid": os.getpid(), "birth": birth, "claim": uuid.uuid4().hex}
 
 
 def is_alive(owner: dict[str, Any] | None, heartbeat_at: datetime) -> bool:
@@ -42,5 +53,4 @@ def is_alive(owner: dict[str, Any] | None, heartbeat_at: datetime) -> bool:
         return False
     if owner["machine"] != _machine():
         return now() - heartbeat_at < _SILENCE
-    birth = _birth(owner["pid"])
-    return birth is not None and abs(birth - owner["birth"]) < 2
+    return any(abs(birth - owner["birth"]) < 2 for birth in _births(owner["pid"]))

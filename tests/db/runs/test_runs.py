@@ -3,6 +3,7 @@
 from concurrent.futures import ThreadPoolExecutor
 from datetime import timedelta
 
+import psutil
 import pytest
 from sqlalchemy import select, update
 
@@ -13,7 +14,7 @@ from gaseq_core.workers import Workers
 from gaseq_db import best, get_run, leaderboard, record_search
 from gaseq_db.errors import RunIsBusy
 from gaseq_db.models import CheckpointRow, RunRow, now
-from gaseq_db.runs import checkpoints
+from gaseq_db.runs import checkpoints, liveness
 from gaseq_db.runs.claims import claim_existing, claim_new
 from gaseq_db.runs.queries import run_history
 from gaseq_db.runs.searching import run_claimed
@@ -81,3 +82,14 @@ def test_checkpoints_stay_within_their_allowance(empty_store, monkeypatch):
             checkpoints.save_checkpoint(connection, run_id, bytes(1000))
     with empty_store.read() as connection:
         assert sorted(connection.scalars(select(CheckpointRow.run_id))) == ids[-3:]
+
+
+def test_off_linux_an_owner_outlives_a_change_of_the_clock_and_of_the_release(monkeypatch):
+    monkeypatch.setattr(liveness, "_COUNTS_FROM_BOOT", True)
+    released = liveness.new_owner()
+    monkeypatch.setattr(liveness, "_COUNTS_FROM_BOOT", False)
+    owner, boot = liveness.new_owner(), psutil.boot_time()
+    assert liveness.is_alive(released, now())
+    monkeypatch.setattr(psutil, "boot_time", lambda: boot + 60)
+    assert liveness.is_alive(owner, now())
+    assert not liveness.is_alive(owner | {"birth": owner["birth"] - 10}, now())
