@@ -17,6 +17,9 @@ class Find:
     visited_states: int
     seconds: float
 
+    def __repr__(self) -> str:
+        return f"<Find {self.figures.summary}, in generation {self.generation}>"
+
 
 @dataclass(frozen=True, slots=True)
 class PopulationStats:
@@ -31,6 +34,9 @@ class PopulationStats:
     hamming: float  # the mean distance, in chips, over all pairs
     entropy: tuple[float, ...]  # bits, for each chip
     consensus: tuple[float, ...]  # the mean real part of each chip
+
+    def __repr__(self) -> str:
+        return f"<PopulationStats mean SCR {self.mean:.4g}, {self.distinct_share:.0%} distinct>"
 
     @property
     def mean_entropy(self) -> float:
@@ -49,6 +55,10 @@ class Report:
     best: Find | None
     improved: bool
     population: PopulationStats
+
+    def __repr__(self) -> str:
+        best = f"SCR {self.best.figures.scr:.6g}{' (improved)' * self.improved}" if self.best else "no code yet"
+        return f"<Report of generation {self.generation}: {best}, {self.visited_states:,} states, {self.progress:.0%}>"
 
     @property
     def is_milestone(self) -> bool:
@@ -77,3 +87,8 @@ class SearchResult:
     top: tuple[Find, ...]
     # The best code and its ties, once an enumeration has finished.
     proven: tuple[Find, ...] = ()
+
+    def __repr__(self) -> str:
+        best = self.best.figures.summary if self.best else f"{self.config.objective}: no code"
+        ending = "proven optimal" if self.proven else f"stopped by {self.stop_reason or 'nothing yet'}"
+        return f"<SearchResult {best}; {self.config.algorithm}, {self.visited_states:,} states, {ending}>"
