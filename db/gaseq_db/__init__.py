@@ -2,6 +2,7 @@
 
 from gaseq_core.files.code_tables import export
 from gaseq_db.boards.board import Board
+from gaseq_db.boards.choosing import choose_filter, design, trade_off
 from gaseq_db.boards.ranking import best, leaderboard
 from gaseq_db.errors import StoreError
 from gaseq_db.records import StoredCode, StoredRun
@@ -16,9 +17,12 @@ __all__ = [
     "StoredCode",
     "StoredRun",
     "best",
+    "choose_filter",
+    "design",
     "export",
     "get_run",
     "leaderboard",
     "list_runs",
     "record_search",
+    "trade_off",
 ]

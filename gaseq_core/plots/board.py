@@ -1,6 +1,7 @@
 """Figures of many stored codes."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import cycle
 
 from matplotlib.axes import Axes
@@ -8,6 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from gaseq_core.codes.figures import Figures, Ranked, leading_stretches
+from gaseq_core.errors import InputError
 from gaseq_core.plots.saving import new_figure
 
 # The best code's figures at each of many budgets, in rising order.
@@ -36,6 +38,8 @@ def _question(scored: Sequence[Figures]) -> str:
 
 
 def leaderboard_figure(codes: Sequence[Ranked]) -> Figure:
+    if not codes:
+        raise InputError("there are no codes to plot")
     figure, (scores, losses) = new_figure(2, 1)
     lengths = [stored.figures.code.n for stored in codes]
     for axes, name, label in ((scores, "scr", "Best known SCR"), (losses, "snr_loss_db", "Its SNR loss, dB")):
@@ -78,8 +82,10 @@ def draw_trade_off(axes: Axes, points: Points, *, named: bool = False) -> None:
     axes.legend(loc="lower right", fontsize="small")
 
 
-def trade_off_figure(points: Points, title: str) -> Figure:
+def trade_off_figure(points: Points) -> Figure:
+    if not points:
+        raise InputError("there are no points to plot")
     figure, (axes,) = new_figure(1, 1)
     draw_trade_off(axes, points, named=True)
-    axes.set_title(f"The best SCR for each SNR budget at {title}")
+    axes.set_title(f"The best SCR for each SNR budget at {replace(points[0].objective, loss=None)}")
     return figure

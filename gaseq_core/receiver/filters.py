@@ -1,6 +1,7 @@
 """Designing the filter for a code or a measured pulse."""
 
 import math
+import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -96,6 +97,17 @@ class Filter:
         parts = self.pulse, f"{self.figures.taps} taps", *asked, self.goal == PSL and "lowest PSL"
         return ", ".join(str(part) for part in parts if part)
 
+    @property
+    def overrun(self) -> str | None:
+        """Why the taps lose more than the budget, if they do. Only very coarse rounding forces that."""
+        lost, budget = self.figures.snr_loss_db, self.figures.loss
+        if budget is None or lost <= budget + UNSEEN_LOSS:
+            return None
+        return (
+            f"at {self.bits} bits even the matched filter loses {lost:.4f} dB, "
+            f"and the budget is {budget:g} dB: allow more bits or more loss"
+        )
+
     def __repr__(self) -> str:
         figures = self.figures
         reached = f"PSL {figures.psl_db:.2f} dB, ISL {figures.isl_db:.2f} dB, SNR loss {figures.snr_loss_db:.3f} dB"
@@ -155,12 +167,13 @@ def design_with(settings: Settings, code: PulseLike) -> Filter:
     if settings.goal == PSL:
         check_affordable(pulse, pulse.count_taps(settings.taps))
     designer = Designer(pulse, settings)
-    design = designer.finish(designer.minimax() if settings.goal == PSL else None)
-    if designer.loss is not None and design.figures.snr_loss_db > designer.loss + UNSEEN_LOSS:
-        raise InputError(
-            f"at {settings.bits} bits even the matched filter loses {design.figures.snr_loss_db:.4f} dB, "
-            f"and the budget is {designer.loss:g} dB: allow more bits or more loss"
-        )
+    return designer.finish(designer.minimax() if settings.goal == PSL else None)
+
+
+def warn_if_over_budget(design: Filter) -> Filter:
+    """For the public functions, whose caller the warning names."""
+    if design.overrun:
+        warnings.warn(design.overrun, stacklevel=3)
     return design
 
 
@@ -194,13 +207,13 @@ def design_filter(
     """The filter with the lowest summed (`goal="isl"`) or peak (`"psl"`) sidelobes that loses at most `loss` dB.
 
     `code` may be a measured `Pulse`. For that, or with several `samples_per_chip`, `taps` counts samples and `loss` is
-    1 dB by default. Taps rounded to `bits` bits still keep the budget. `doppler`, in cycles over the pulse, or
-    `doppler_hz` with `chip_rate`, adds the worst figures up to that shift. `max_loss` is the same as `loss`.
+    1 dB by default. Taps rounded to `bits` bits still keep the budget, or a warning says that none can.
+    `doppler`, in cycles over the pulse, or `doppler_hz` with `chip_rate`, adds the worst figures up to that shift.
+    `max_loss` is the same as `loss`.
     """
     budget = one_budget(loss, max_loss)
-    return design_with(
-        Settings(taps, budget, bits, goal, samples_per_chip, shape, doppler, doppler_hz, chip_rate), code
-    )
+    settings = Settings(taps, budget, bits, goal, samples_per_chip, shape, doppler, doppler_hz, chip_rate)
+    return warn_if_over_budget(design_with(settings, code))
 
 
 def best_filter(code: CodeLike, taps: Taps = None, *, loss: float | None = None) -> Array:

@@ -7,7 +7,6 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
-from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
 from typer import Argument, Option
 
 from gaseq_core.codes.code import BINARY
@@ -22,7 +21,7 @@ from gaseq_db.boards.choosing import design_over
 from gaseq_db.store import Store
 from gaseq_tui import wording
 from gaseq_tui.cli.options import Format, Loss, MaxLoss, OutputFormat, with_option_groups
-from gaseq_tui.cli.output import console, emit, print_details, tell, warn
+from gaseq_tui.cli.output import emit, print_details, progress_bar, tell, warn
 from gaseq_tui.cli.saving import OutputFile
 from gaseq_tui.cli.subjects import (
     Bits,
@@ -36,7 +35,7 @@ from gaseq_tui.cli.subjects import (
     in_panel,
     pulse_files,
     settings_of,
-    tell_default_loss,
+    tell_of_budget,
 )
 
 FilterFile = Annotated[
@@ -104,7 +103,7 @@ def filter_(
     target = _filter_file(output, settings.bits, subject, measured)
     pulse = options.pulse(subject, measured, settings)
     made = design_with(settings, pulse)
-    tell_default_loss(settings, pulse)
+    tell_of_budget(settings, made)
     if settings.bits is not None:
         exact = design_with(replace(settings, bits=None), pulse).figures
         tell(
@@ -116,11 +115,8 @@ def filter_(
 
 @contextmanager
 def _progress() -> Iterator[OnProgress]:
-    columns = TextColumn("{task.description}"), BarColumn(20), TaskProgressColumn()
-    errors = console(stderr=True)
-    with Progress(*columns, console=errors, transient=True, disable=not errors.is_terminal) as progress:
-        bar = progress.add_task("Ranking the stored codes", total=1)
-        yield lambda taps, done: progress.update(bar, completed=done, description=f"Trying up to {taps} taps")
+    with progress_bar("Ranking the stored codes") as show:
+        yield lambda taps, done: show(f"Trying up to {taps} taps", done)
 
 
 def _show_nearest(nearest: Filter, form: Format | None) -> None:
@@ -178,10 +174,10 @@ def design(
             with _progress() as show:
                 made = fewest_taps(specification, [pulse], on_progress=show)
     except SpecificationNotMet as failure:
-        tell_default_loss(specification.settings, failure.nearest.pulse)
+        tell_of_budget(specification.settings, failure.nearest)
         _show_nearest(failure.nearest, form)
         raise
-    tell_default_loss(specification.settings, made.pulse)
+    tell_of_budget(specification.settings, made)
     tell(f"the specification is met by {made.problem}")
     _deliver(made, target, form)
 

@@ -27,7 +27,7 @@ from gaseq_tui.cli.subjects import (
     Sampling,
     SubjectOptions,
     settings_of,
-    tell_default_loss,
+    tell_of_budget,
     warn_of_sampling,
 )
 
@@ -198,7 +198,7 @@ def compare(
         plots.check_overlay(len(named))
     rows = [compare_one(name, code, settings) for name, code in named]
     warn_of_sampling(rows[0].mismatched.pulse)
-    tell_default_loss(settings, rows[0].mismatched.pulse)
+    tell_of_budget(settings, *(row.mismatched for row in rows))
     if target:
         saving.save(plots.comparison_figure(rows), target.path)
         target.announce()

@@ -10,14 +10,16 @@ from gaseq_db.boards import verification
 from gaseq_db.store import Store
 from gaseq_tui import wording
 from gaseq_tui.cli.options import Database, OutputFormat
-from gaseq_tui.cli.output import emit, print_columns, tell
+from gaseq_tui.cli.output import emit, print_columns, progress_bar, tell
 from gaseq_tui.cli.saving import OutputFile
 
 
 def verify(db: Database = None, form: OutputFormat = None) -> None:
     """Recompute every stored score in float64, and list any mismatch."""
-    with Store(db) as store:
-        checked, mismatches = verification.verify(store)
+    with Store(db) as store, progress_bar("Checking the database") as show:
+        checked, mismatches = verification.verify(
+            store, lambda done, total: show(f"Scoring {wording.plural(total, 'code')}", done / max(total, 1))
+        )
 
     def as_table() -> None:
         if mismatches:

@@ -1,8 +1,8 @@
 """Results go to stdout in the chosen format. Everything else goes to stderr."""
 
 import sys
-from collections.abc import Callable, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from functools import cache
 from typing import Any
 
@@ -36,6 +36,17 @@ def warn(*messages: str) -> None:
         tell(f"warning: {message}", "yellow")
     if len(messages) > _WARNINGS_SHOWN:
         tell(f"warning: and {len(messages) - _WARNINGS_SHOWN:,} more", "yellow")
+
+
+@contextmanager
+def progress_bar(title: str) -> Iterator[Callable[[str, float], None]]:
+    """A bar that shows on a terminal while the work lasts. It is told what is going on, and the share that is done."""
+    from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
+
+    columns, errors = (TextColumn("{task.description}"), BarColumn(20), TaskProgressColumn()), console(stderr=True)
+    with Progress(*columns, console=errors, transient=True, disable=not errors.is_terminal) as progress:
+        bar = progress.add_task(title, total=1)
+        yield lambda doing, done: progress.update(bar, description=doing, completed=done)
 
 
 def print_columns(headings: Sequence[str], rows: Sequence[Sequence[str]], numeric: int) -> None:

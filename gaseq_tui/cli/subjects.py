@@ -10,6 +10,7 @@ from typer import Argument, Option
 from gaseq_core.codes.code import BINARY, Code
 from gaseq_core.errors import InputError
 from gaseq_core.limits import MAX_LENGTH
+from gaseq_core.receiver.filters import Filter
 from gaseq_core.receiver.pulses import Pulse
 from gaseq_core.receiver.settings import SAMPLED_LOSS, Settings
 from gaseq_core.receiver.shapes import RECTANGULAR
@@ -89,8 +90,10 @@ def pulse_files(path: Path | None) -> list[Path]:
     return [] if path is None else files_of(path)
 
 
-def tell_default_loss(settings: Settings, pulse: Pulse) -> None:
-    if settings.loss is None and not pulse.is_ideal:
+def tell_of_budget(settings: Settings, *designs: Filter) -> None:
+    """Say if the budget was chosen for the user, or could not be kept."""
+    warn(*(design.overrun for design in designs if design.overrun))
+    if settings.loss is None and not designs[0].pulse.is_ideal:
         tell(f"no --loss given, so the budget is {SAMPLED_LOSS:g} dB: such a filter would otherwise lose tens of dB")
 
 

@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from gaseq_core.codes.objective import Objective, check_losses
+from gaseq_core.codes.objective import check_losses
 from gaseq_core.errors import InputError
 from gaseq_core.files.atomic import format_from_suffix
 from gaseq_core.receiver.filters import design_with
 from gaseq_core.receiver.settings import Settings, one_budget
 from gaseq_core.receiver.simulation import simulate as run_simulation
-from gaseq_db.boards import ranking
+from gaseq_db.boards import choosing
 from gaseq_db.errors import NotFound
 from gaseq_db.store import Store
 from gaseq_tui import wording
@@ -30,7 +30,7 @@ from gaseq_tui.cli.subjects import (
     SubjectOptions,
     pulse_files,
     settings_of,
-    tell_default_loss,
+    tell_of_budget,
 )
 
 if TYPE_CHECKING:
@@ -43,9 +43,10 @@ def _budget(asked: FilterOptions, max_loss: float | None) -> float | None:
 
 
 def _trade_off(options: SubjectOptions, n: int, settings: Settings) -> "Points":
-    objective = Objective.of(n, settings.taps, options.alphabet or "binary", loss=settings.loss)
     with Store(options.db) as store:
-        return ranking.trade_off(store, objective)
+        return choosing.trade_off(
+            store, n, taps=settings.taps, alphabet=options.alphabet or "binary", loss=settings.loss
+        )
 
 
 @with_option_groups
@@ -85,13 +86,11 @@ def plot(
             raise NotFound("no stored code matches")
         figure = board.leaderboard_figure(codes)
     elif trade_off and n:
-        if not (points := _trade_off(options, n, settings)):
-            raise NotFound(f"no code of length {n} is stored under these options")
-        figure = board.trade_off_figure(points, str(Objective.of(n, asked.taps, options.alphabet or "binary")))
+        figure = board.trade_off_figure(_trade_off(options, n, settings))
     else:
         pulse = options.pulse(subject, measured, settings)
         design = design_with(settings, pulse)
-        tell_default_loss(settings, pulse)
+        tell_of_budget(settings, design)
         figure = code.filter_figure(design, _trade_off(options, n, settings) if n and pulse.is_ideal else ())
     saving.save(figure, output)
     target.announce()
@@ -114,6 +113,7 @@ def simulate(
     """Compare the matched and the mismatched filter's error in clutter and noise with what theory predicts."""
     settings = settings_of(asked, loss=_budget(asked, max_loss))
     design = design_with(settings, options.pulse(subject, None, settings))
+    tell_of_budget(settings, design)
     code = design.figures.code
     assert code is not None
     seed = secrets.randbits(31) if seed is None else seed

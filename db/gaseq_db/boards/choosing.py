@@ -6,15 +6,17 @@ from functools import cache
 from typing import Any
 
 from gaseq_core.codes.code import BINARY, Code, alphabet_name, parse_alphabet
+from gaseq_core.codes.figures import Figures
 from gaseq_core.codes.objective import Objective, Taps
 from gaseq_core.errors import InputError
 from gaseq_core.limits import MAX_SEARCH_LENGTH, MAX_SEARCH_TAPS
 from gaseq_core.receiver.fewest import OnProgress, fewest_taps
-from gaseq_core.receiver.filters import Filter, best_pulse, design_with
+from gaseq_core.receiver.filters import Filter, best_pulse, design_with, warn_if_over_budget
 from gaseq_core.receiver.minimax import check_affordable, work
 from gaseq_core.receiver.pulses import Pulse
 from gaseq_core.receiver.settings import PSL, Settings
 from gaseq_core.receiver.specification import Specification, SpecificationNotMet
+from gaseq_db.boards import ranking
 from gaseq_db.boards.board import Board, parse_lengths
 from gaseq_db.boards.ranking import best_for, leaderboard
 from gaseq_db.connection.database import Database
@@ -75,7 +77,17 @@ def choose_filter(
 ) -> Filter:
     """The best stored code of length `n` with its filter, under the keywords of `design_filter`."""
     settings = Settings(taps, **options)
-    return design_with(settings, choose_pulse(store, n, settings, alphabet))
+    return warn_if_over_budget(design_with(settings, choose_pulse(store, n, settings, alphabet)))
+
+
+def trade_off(
+    store: Database, n: int, *, taps: Taps = None, alphabet: str | int = BINARY, loss: float | None = None
+) -> list[Figures]:
+    """The figures of the best stored code of length `n` at each of many SNR budgets, with `loss` among them."""
+    objective = Objective.of(n, taps, alphabet, loss=loss)
+    if not (curve := ranking.trade_off(store, objective)):
+        raise _nothing_stored(objective)
+    return curve
 
 
 def design_over(

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from gaseq_core import InputError, Pulse, design_filter, evaluate
+from gaseq_core import Pulse, design_filter, evaluate
 from gaseq_core.codes.named import named_code
 from tests.core.receiver.literal import drooping_barker, figures_of, stated
 
@@ -81,8 +81,8 @@ def test_rounded_taps_keep_the_budget_and_spend_most_of_it(name, shape, goal):
         assert 0.1 - 2.0 ** (1 - bits) - 1e-4 < literal[2] <= 0.1
 
 
-def test_bits_too_few_for_the_budget_are_refused():
-    with pytest.raises(InputError, match="more bits or more loss"):
+def test_bits_too_few_for_the_budget_are_warned_of():
+    with pytest.warns(UserWarning, match="more bits or more loss"):
         design_filter(named_code("p4:16"), loss=0.01, bits=2)
     assert design_filter(named_code("p4:16"), max_loss=0, bits=12).figures.snr_loss_db < 1e-5
 

@@ -273,3 +273,8 @@ def test_the_walkthrough_ends_in_files_that_meet_its_specification(gaseq, db):
 def test_the_python_examples_run(db):
     exec(examples("receiver-api.md", "python"), {})
     assert Path("barker.png").exists()
+
+
+def test_taps_too_coarse_for_the_budget_come_with_a_warning(gaseq):
+    result = gaseq("filter", "p4:16", "--max-loss", 0.01, "--bits", 2, "--format", "json")
+    assert f"warning: at 2 bits even the matched filter loses {result.json['snr_loss_db']:.4f} dB" in result.err
