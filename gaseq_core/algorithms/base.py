@@ -3,6 +3,8 @@
 from abc import ABC, abstractmethod
 from typing import Any, ClassVar, Generic, NamedTuple, TypeVar, cast
 
+import numpy as np
+
 from gaseq_core.algorithms.config import SearchConfig
 from gaseq_core.algorithms.hyperparameters import Hyperparameters
 from gaseq_core.arrays import Array
@@ -14,10 +16,14 @@ State = dict[str, Any]
 
 
 class Population(NamedTuple):
-    """Scored codes of the objective's length, as the rows of `gaseq_core.algorithms.scoring`. Never empty."""
+    """Scored codes of the objective's length, as the rows of `gaseq_core.algorithms.scoring`."""
 
     rows: Array
     fitness: Array
+
+    def best_first(self) -> "Population":
+        order = np.argsort(-self.fitness, kind="stable")
+        return Population(self.rows[order], self.fitness[order])
 
 
 class Algorithm(ABC, Generic[Settings]):
@@ -33,7 +39,7 @@ class Algorithm(ABC, Generic[Settings]):
 
     @abstractmethod
     def step(self) -> Population:
-        """Run one generation."""
+        """Run one generation, and return at least one code."""
 
     def warm_up(self) -> None:
         """Call every kernel that a search may need."""

@@ -8,7 +8,7 @@ from typing import Any
 from gaseq_core.algorithms.hyperparameters import ALGORITHMS, Hyperparameters
 from gaseq_core.codes.code import BINARY, CONTINUOUS, Code, CodeLike
 from gaseq_core.codes.figures import TIE
-from gaseq_core.codes.objective import Objective, Taps
+from gaseq_core.codes.objective import Objective, Taps, resolve_taps
 from gaseq_core.errors import InputError, check_integer, check_positive, excerpt
 from gaseq_core.limits import MAX_KEEP, MAX_SEARCH_LENGTH, MAX_SEARCH_TAPS, MAX_SEED, MIN_LENGTH, check_fits_in_memory
 
@@ -97,7 +97,7 @@ class SearchConfig:
     ) -> "SearchConfig":
         """Validate plain options, fill in the algorithm's defaults, and draw a seed if there is none."""
         check_integer("N", n, MIN_LENGTH, MAX_SEARCH_LENGTH)
-        objective = Objective.of(n, taps, alphabet, max_loss, loss)
+        objective = Objective.of(n, resolve_taps(taps, n, MAX_SEARCH_TAPS), alphabet, max_loss, loss)
         given = {name: value for name, value in hyperparameters.items() if value is not None}
         chosen = _hyperparameters(algorithm or default_algorithm(objective.alphabet, given), given)
         budget = Budget(generations, seconds, max_states, target)

@@ -5,15 +5,15 @@ Members are combined in their steps, the phase changes from chip to chip, where 
 
 import numpy as np
 
-from gaseq_core.algorithms.base import Algorithm, Population
+from gaseq_core.algorithms.base import Algorithm, Population, State
 from gaseq_core.algorithms.config import SearchConfig
 from gaseq_core.algorithms.hyperparameters import DifferentialSettings
+from gaseq_core.algorithms.refining import Refined, first_loading, refine
 from gaseq_core.algorithms.scoring import WORK_PER_CALL, Scorer
 from gaseq_core.arrays import Array
 from gaseq_core.codes.code import Code
 from gaseq_core.codes.symmetry import wrap
-from gaseq_core.kernels.lbfgs import climb, start_ascent
-from gaseq_core.kernels.plan import codes_per_work, loss_cap
+from gaseq_core.kernels.plan import codes_per_work
 from gaseq_core.kernels.stream import new_stream, split_generator
 from gaseq_core.workers import Workers
 
@@ -48,7 +48,7 @@ def _fit(code: Code, n: int) -> Array:
 
 
 class DifferentialEvolution(Algorithm[DifferentialSettings]):
-    saved = ("stream", "phases", "fitness", "climbing", "failures", "mean_scale", "mean_share")
+    saved = ("stream", "phases", "fitness", "climbing", "failures", "mean_scale", "mean_share", "loadings")
 
     def __init__(self, config: SearchConfig, workers: Workers) -> None:
         super().__init__(config, workers)
@@ -59,6 +59,7 @@ class DifferentialEvolution(Algorithm[DifferentialSettings]):
             self.phases[member] = _fit(code, self.objective.n)
         self.fitness, self.failures = np.full(size, -np.inf), np.zeros(size, np.int64)
         self.climbing = np.ones(size, bool)  # members whose refinement goes on in the next generation
+        self.loadings = np.full(size, first_loading(self.objective))
         self.mean_scale, self.mean_share = 0.5, 0.3
 
     def step(self) -> Population:
@@ -71,7 +72,10 @@ class DifferentialEvolution(Algorithm[DifferentialSettings]):
         retiring[leaders[: len(leaders) // 2]] = False
         trials[retiring] = draw_chirps(int(retiring.sum()), self.objective.n, generator)
         trials[self.climbing] = self.phases[self.climbing]
-        trials, fitness, climbing = self._evaluate(trials)
+        # A trial is far from its optimum, so it starts at a heavier loading than its parent's.
+        eased = np.sqrt(self.loadings * first_loading(self.objective))
+        loadings = np.select([self.climbing, retiring], [self.loadings, first_loading(self.objective)], eased)
+        trials, fitness, loadings, climbing, _ = self._evaluate(trials, loadings)
 
         bred = ~(retiring | self.climbing)
         won = bred & (fitness > self.fitness) & self._is_new_optimum(fitness)
@@ -80,6 +84,7 @@ class DifferentialEvolution(Algorithm[DifferentialSettings]):
             self.mean_share += _LEARNING_RATE * float(share[won].mean() - self.mean_share)
         replaced = won | ~bred
         self.phases[replaced], self.fitness[replaced] = trials[replaced], fitness[replaced]
+        self.loadings[replaced] = loadings[replaced]
         self.climbing = replaced & climbing
         self.failures = np.where(replaced, 0, self.failures + 1)
         return Population(self.phases.copy(), self.fitness.copy())
@@ -101,23 +106,21 @@ class DifferentialEvolution(Algorithm[DifferentialSettings]):
         unheld: Array = np.searchsorted(held, fitness - margin) == np.searchsorted(held, fitness + margin)
         return unheld
 
-    def _evaluate(self, trials: Array) -> tuple[Array, Array, Array]:
-        """The trials as refined, their fitness, and which of them have yet to converge."""
-        self.visited_states += len(trials)
+    def _evaluate(self, trials: Array, loadings: Array) -> Refined:
+        count = len(trials)
+        self.visited_states += count
         if not self.settings.refine:
-            return trials, Scorer(self.objective, self.workers, float64=True)(trials), np.zeros(len(trials), bool)
-        groups = self.workers.map(self._refine, np.split(trials, range(_GROUP, len(trials), _GROUP)))
-        phases, fitness, climbing, evaluations = zip(*groups, strict=True)
-        self.visited_states += sum(evaluations)
-        return np.concatenate(phases), np.concatenate(fitness), np.concatenate(climbing)
-
-    def _refine(self, trials: Array) -> tuple[Array, Array, Array, int]:
-        taps, cap = self.objective.taps, loss_cap(self.objective)
+            fitness = Scorer(self.objective, self.workers, float64=True)(trials)
+            return Refined(trials, fitness, loadings, np.zeros(count, bool), np.zeros(1))
         affordable = codes_per_work(self.objective, _WORK_PER_GENERATION) // self.settings.population
         rounds = min(max(affordable, 4), 100 + 5 * self.objective.n)
-        per_call = max(1, codes_per_work(self.objective, WORK_PER_CALL) // _GROUP)
-        ascent, evaluations = start_ascent(trials, taps, cap), 0
-        for done in range(0, rounds, per_call):
-            self.workers.poll()
-            evaluations += climb(ascent, taps, cap, min(per_call, rounds - done))
-        return wrap(ascent.phases), ascent.fitness, ascent.step > 0, evaluations
+        groups = self.workers.map(
+            lambda group: refine(self.objective, trials[group], loadings[group], rounds, self.workers.poll),
+            [slice(start, start + _GROUP) for start in range(0, count, _GROUP)],
+        )
+        refined = Refined(*map(np.concatenate, zip(*groups, strict=True)))
+        self.visited_states += int(refined.evaluations.sum())
+        return refined
+
+    def restore(self, state: State) -> None:
+        super().restore({"loadings": self.loadings} | state)  # checkpoints of format 1 have none

@@ -6,12 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from gaseq_core.algorithms.base import Algorithm, Population
+from gaseq_core.algorithms.budget import could_beat, score_within_budget, usual_loading
 from gaseq_core.algorithms.hyperparameters import ExhaustiveSettings
 from gaseq_core.algorithms.scoring import WORK_PER_CALL
 from gaseq_core.arrays import Array
 from gaseq_core.codes.objective import Objective
 from gaseq_core.kernels.classes import list_classes
-from gaseq_core.kernels.plan import RESCORE_MARGIN, codes_per_work, plan_for, score_packed
+from gaseq_core.kernels.plan import RESCORE_MARGIN, codes_per_work, plan_for, score_rows
 
 _SAMPLE = 1024
 _SMALLEST_SHARE = 256
@@ -34,20 +35,39 @@ def _leaders(fitness: Array, keep: int) -> Array:
     return np.flatnonzero(fitness >= floor)
 
 
+def _within_budget(share: Share, codes: Array, record: float) -> Population:
+    """Exact scores for the leaders by SINR, and for every code that the bound leaves a chance against the best."""
+    objective, loading = share.objective, usual_loading(share.objective)
+    sinr = score_rows(plan_for(objective, loading), codes)
+    leaders = _leaders(sinr, share.keep)
+    scores, loadings = score_within_budget(objective, codes[leaders], loading)
+    record = max(record, scores.max()) * (1 - RESCORE_MARGIN)
+    hopeful = np.flatnonzero(could_beat(objective, sinr, loading, record))
+    # The bound is tightest at the best code's own loading.
+    own = float(loadings[scores.argmax()])
+    sinr = score_rows(plan_for(objective, own, float64=True), codes[hopeful], np.float64)
+    others = np.setdiff1d(hopeful[could_beat(objective, sinr, own, record)], leaders)
+    scores = np.concatenate([scores, score_within_budget(objective, codes[others], loading)[0]])
+    return Population(codes[np.concatenate([leaders, others])], scores.astype(np.float32))
+
+
 def scan(share: Share, poll: Callable[[], None]) -> tuple[Population, int]:
     """The share's leading codes with a sample of the others, and the number of classes in it."""
     objective, plan = share.objective, plan_for(share.objective)
     step = min(codes_per_work(objective, WORK_PER_CALL), 2**17)
-    rows, fitness, count = [], [], 0
+    rows, fitness, count, record = [], [], 0, 0.0
     for start in range(share.start, share.stop, step):
         poll()
-        codes = list_classes(objective.n, objective.reversible, start, min(start + step, share.stop))
-        scores = np.empty(len(codes), np.float32)
-        score_packed(plan, codes, scores)
+        classes = list_classes(objective.n, objective.reversible, start, min(start + step, share.stop))
+        if objective.loss is None or not len(classes):
+            codes, scores = classes, score_rows(plan, classes)
+        else:
+            codes, scores = _within_budget(share, classes, record)
+        record = scores.max(initial=record)
         chosen = _leaders(scores, share.keep) if count else np.union1d(_leaders(scores, share.keep), _sample(scores))
         rows.append(codes[chosen])
         fitness.append(scores[chosen])
-        count += len(codes)
+        count += len(classes)
     all_rows, all_fitness = np.concatenate(rows), np.concatenate(fitness)
     chosen = np.union1d(_leaders(all_fitness, share.keep), _sample(all_fitness))
     return Population(all_rows[chosen], all_fitness[chosen]), count

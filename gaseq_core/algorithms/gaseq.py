@@ -19,8 +19,8 @@ class Gaseq(RememberingSearch[GaseqSettings]):
 
     def step(self) -> Population:
         population = self.score(self.first_population() if self.ranked is None else self._breed(self.ranked))
-        self.ranked = population.rows[np.argsort(-population.fitness, kind="stable")]
-        return population
+        self.ranked = population.best_first().rows
+        return self.shown(population)
 
     def _breed(self, ranked: Array) -> Array:
         settings, n = self.settings, self.objective.n

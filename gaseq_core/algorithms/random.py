@@ -15,7 +15,8 @@ _CHIPS_AT_ONCE = 2**22
 
 class RandomSearch(RememberingSearch[RandomSettings]):
     def step(self) -> Population:
-        return self.score(self.draw(self.settings.population) if self.visited_states else self.first_population())
+        rows = self.draw(self.settings.population) if self.visited_states else self.first_population()
+        return self.shown(self.score(rows))
 
     def draw(self, count: int) -> Array:
         generator, n, alphabet = split_generator(self.stream), self.objective.n, self.objective.alphabet

@@ -20,6 +20,7 @@ Settings = TypeVar("Settings", bound=GenerationalSettings)
 # 32 MB. The paper's default run fills under half of it.
 _MEMORY_BITS = 22
 _IDLE_GENERATIONS = 100
+_LEADERS = 64
 
 
 class RememberingSearch(Algorithm[Settings]):
@@ -46,12 +47,21 @@ class RememberingSearch(Algorithm[Settings]):
         unknown = recall(self._memory, words, fitness)
         first = unknown[first_copies(words[unknown])]
         new = unknown[first == unknown]
-        fitness[new] = self._scorer(rows[new])
+        fitness[new] = self._scorer.rank(rows[new])
         fitness[unknown] = fitness[first]
         remember(self._memory, words[new], fitness[new])
         self.visited_states += len(new)
         self.idle = 0 if len(new) else self.idle + 1
         return Population(rows, fitness)
+
+    def shown(self, population: Population) -> Population:
+        """Under a budget, selection goes by a quick guide, so only the leaders have a score to report."""
+        if self.objective.loss is None:
+            return population
+        leading = np.argpartition(-population.fitness, min(_LEADERS, len(population.fitness) - 1))[:_LEADERS]
+        rows = population.rows[np.sort(leading)]
+        rows = rows[first_copies(rows.view(np.uint64)) == np.arange(len(rows))]
+        return Population(rows, self._scorer(rows))
 
     @property
     def is_saturated(self) -> bool:

@@ -14,10 +14,10 @@ from gaseq_core.codes.objective import Objective
 from gaseq_core.codes.symmetry import SIGNATURE_TOLERANCE, canonical_codes, find_twin, signature
 from gaseq_core.engine.reports import Find
 from gaseq_core.kernels.operators import first_copies
-from gaseq_core.kernels.plan import RESCORE_MARGIN, fits_fast_kernel
+from gaseq_core.kernels.plan import RESCORE_MARGIN, fits_float32
 
-# The float64 kernel errs only by the float32 in which its fitness is kept.
-_NARROW_MARGIN = 1e-6
+# The float64 kernel errs by the float32 in which its fitness is kept, and by how near it gets to a code's own loading.
+_NARROW_MARGIN = 1e-5
 # Without a proof at stake, only so many near-ties are rescored. Long codes and large alphabets have thousands.
 _FEW_CONTENDERS = 4
 _SPARE_PLACES = 32
@@ -39,7 +39,7 @@ class HallOfFame:
 
     def __init__(self, objective: Objective, keep: int, *, proving: bool) -> None:
         self._objective, self._keep, self._proving = objective, keep, proving
-        self._margin = RESCORE_MARGIN if fits_fast_kernel(objective) else _NARROW_MARGIN
+        self._margin = RESCORE_MARGIN if fits_float32(objective) else _NARROW_MARGIN
         self._entries: dict[Code, _Entry] = {}
         self._offered: set[bytes] = set()
         self._floor = 0.0

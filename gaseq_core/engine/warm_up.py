@@ -13,7 +13,7 @@ from gaseq_core.codes.figures import scr
 from gaseq_core.codes.objective import Objective
 from gaseq_core.engine.control import Control
 from gaseq_core.engine.diversity import describe
-from gaseq_core.kernels.plan import fits_fast_kernel
+from gaseq_core.kernels.plan import fits_float32
 from gaseq_core.workers import Abandoned, Workers
 
 _rehearsals: dict[tuple[str, Objective], Future[None]] = {}
@@ -24,6 +24,12 @@ def build(config: SearchConfig, workers: Workers) -> Algorithm[Any]:
     module, name = config.hyperparameters.implementation.split(":")
     kind: type[Algorithm[Any]] = getattr(importlib.import_module(f"gaseq_core.algorithms.{module}"), name)
     return kind(config, workers)
+
+
+def _toy_problem(real: Objective) -> Objective:
+    """A short one that takes the same kernels."""
+    taps = 9 if fits_float32(replace(real, loss=None)) else 11
+    return Objective(9, taps, real.alphabet, None if real.max_loss is None else 9.0, None if real.loss is None else 1.0)
 
 
 def _rehearse(toy: SearchConfig, done: Future[None]) -> None:
@@ -43,7 +49,7 @@ def warm_up(config: SearchConfig, control: Control) -> None:
 
     Compiling cannot be interrupted, so it runs on a thread that a stop leaves behind.
     """
-    objective = Objective(9, 9 if fits_fast_kernel(config.objective) else 11, config.objective.alphabet)
+    objective = _toy_problem(config.objective)
     with _rehearsals_lock:
         done = _rehearsals.get((config.algorithm, objective))
         if done is None:

@@ -1,6 +1,7 @@
-"""The fast kernel: the SCR of packed binary codes under N taps, in float32, one code in each lane.
+"""The fast kernel: the SINR of packed binary codes, one code in each lane. With no loading λ, that is the SCR.
 
-SCR = q / (1 - q) with q = sᵀT⁻¹s. If a is the Levinson predictor of order k, with error e and reflection
+SINR = q / (1 - q) with q = sᵀ(T + λI)⁻¹s.
+If a is the Levinson predictor of order k, with error e and reflection
 coefficient ρ, then a ± reversed(a), centred on the code, are T-orthogonal to those of the orders k - 2, k - 4, ...
 and have the squared T-norm 2e(1 ± ρ). So q is a sum over every other order, and each term needs only the code
 folded about its middle. docs/method.md has the derivation.
@@ -11,8 +12,9 @@ from typing import Any
 import numpy as np
 
 from gaseq_core.arrays import Array
+from gaseq_core.kernels.general import sinr
 from gaseq_core.kernels.jit import helper, kernel
-from gaseq_core.kernels.lanes import LANES_32, count_bits, load, new_rows, store, to_float, zero_like
+from gaseq_core.kernels.lanes import LANES_32, LANES_64, count_bits, load, new_rows, store, to_float, zero_like
 
 
 @helper
@@ -75,17 +77,17 @@ def _raise_order(
 
 
 @helper
-def _quadratic_form(n: int, skew: bool, lags: Array, folded: Any, predictor: Array) -> Any:
+def _quadratic_form(taps: int, skew: bool, lags: Array, folded: Any, predictor: Array) -> Any:
     """q for one block of codes.
 
     A skew-symmetric code has no odd lags, so the recursion runs over the even ones alone. The chips at an even
     distance from the middle are then symmetric and meet the even orders; the others meet the odd orders.
     """
-    middle = n >> 1
+    middle = taps >> 1
     error, residual = load(lags, 0), load(lags, 1)
     store(predictor, 0, 1)
-    q = (n & 1) / error
-    for order in range(1, middle + 1 if skew else n):
+    q = (taps & 1) / error
+    for order in range(1, middle + 1 if skew else taps):
         reflection = (0 - residual) / error
         error += reflection * residual
         if skew and order & 1:
@@ -94,8 +96,8 @@ def _quadratic_form(n: int, skew: bool, lags: Array, folded: Any, predictor: Arr
         elif skew:
             residual, even, _ = _raise_order(predictor, lags, order, reflection, folded, middle - order, 2, True, False)
             q += even * even / (2 * error * (1 + reflection))
-        elif (n - order) & 1:
-            start = (n - order) >> 1
+        elif (taps - order) & 1:
+            start = (taps - order) >> 1
             residual, even, odd = _raise_order(predictor, lags, order, reflection, folded, start, 1, True, True)
             plus, minus = 1 + reflection, 1 - reflection
             q += (even * even * minus + odd * odd * plus) / (2 * error * plus * minus)
@@ -104,26 +106,54 @@ def _quadratic_form(n: int, skew: bool, lags: Array, folded: Any, predictor: Arr
     return q
 
 
+@helper
+def _prepare(codes: Array, first: int, n: int, taps: int, skew: bool, words: Array, rows: Array) -> None:
+    """Fill `rows` for one block of codes: the lags, then the padded code folded into sums and into differences."""
+    for word in range(codes.shape[1]):
+        for lane in range(min(LANES_32, len(codes) - first)):
+            words[2 * word, lane] = codes[first + lane, word]
+            words[2 * word + 1, lane] = codes[first + lane, word] >> 32
+    _autocorrelate(words, n, 2 if skew else 1, rows)
+    half, padding = (taps + 1) >> 1, (taps - n) >> 1
+    for index in range(padding, half):
+        front, mirrored = _chip(words, index - padding), taps - 1 - index - padding
+        back = _chip(words, mirrored) if mirrored < n else zero_like(front)
+        store(rows, taps + 1 + index, front + back)
+        store(rows, taps + 1 + half + index, front - back)
+
+
+@helper
+def _score_block(rows: Array, first: int, plan: Any, scores: Array) -> None:
+    """`rows` are as `_prepare` leaves them, with room for the predictor behind."""
+    taps, half = plan.taps, (plan.taps + 1) >> 1
+    sums, differences, predictor = rows[taps + 1 :], rows[taps + 1 + half :], rows[taps + 1 + 2 * half :]
+    for lane in range(rows.shape[1]):
+        rows[0, lane] = plan.n * (1 + plan.loadings[min(first + lane, len(plan.loadings) - 1)])
+    store(predictor, 0, _quadratic_form(taps, plan.skew, rows, (sums, differences), predictor))
+    for lane in range(min(rows.shape[1], len(scores) - first)):
+        scores[first + lane] = sinr(predictor[0, lane])
+
+
 @kernel
-def score_binary(codes: Array, n: int, skew: bool, scores: Array) -> None:
-    """Write the SCR of each packed code to `scores`. With `skew`, every code must be skew-symmetric."""
-    count, half = len(codes), (n + 1) >> 1
+def score_in_float32(plan: Any, codes: Array, scores: Array) -> None:
+    """Write the SINR of each packed code to `scores`. With `plan.skew`, every code must be skew-symmetric."""
     words = new_rows((2 * codes.shape[1] + 1, LANES_32), np.uint32)
-    rows = new_rows((2 * (n + 1 + half), LANES_32), np.float32)
-    lags, predictor = rows[: n + 1], rows[n + 1 : 2 * n + 2]
-    sums, differences = rows[2 * n + 2 : 2 * n + 2 + half], rows[2 * n + 2 + half :]
-    for first in range(0, count, LANES_32):
-        used = min(LANES_32, count - first)
-        for word in range(codes.shape[1]):
-            for lane in range(used):
-                words[2 * word, lane] = codes[first + lane, word]
-                words[2 * word + 1, lane] = codes[first + lane, word] >> 32
-        _autocorrelate(words, n, 2 if skew else 1, lags)
-        for index in range(half):
-            front, back = _chip(words, index), _chip(words, n - 1 - index)
-            store(sums, index, front + back)
-            store(differences, index, front - back)
-        q = _quadratic_form(n, skew, lags, (sums, differences), predictor)
-        store(predictor, 0, q / (1 - q))
-        for lane in range(used):
-            scores[first + lane] = predictor[0, lane]
+    rows = new_rows((3 * plan.taps + 4, LANES_32), np.float32)
+    for first in range(0, len(codes), LANES_32):
+        _prepare(codes, first, plan.n, plan.taps, plan.skew, words, rows)
+        _score_block(rows, first, plan, scores[: len(codes)])
+
+
+@kernel
+def score_in_float64(plan: Any, codes: Array, scores: Array) -> None:
+    """The same in fewer and wider lanes. Lags and folded chips are small integers, so float32 holds them exactly."""
+    words = new_rows((2 * codes.shape[1] + 1, LANES_32), np.uint32)
+    narrow = new_rows((2 * plan.taps + 2, LANES_32), np.float32)
+    rows = new_rows((3 * plan.taps + 4, LANES_64), np.float64)
+    for first in range(0, len(codes), LANES_64):
+        if first % LANES_32 == 0:
+            _prepare(codes, first, plan.n, plan.taps, plan.skew, words, narrow)
+        for row in range(len(narrow)):
+            for lane in range(LANES_64):
+                rows[row, lane] = narrow[row, first % LANES_32 + lane]
+        _score_block(rows, first, plan, scores[: len(codes)])

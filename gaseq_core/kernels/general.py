@@ -38,12 +38,14 @@ def _autocorrelate(values: Array, length: int, count: int, scratch: Array, lags:
 
 
 @helper
-def _solve(space: Any, n: int, taps: int, with_filter: bool, figures: Array) -> None:
-    """Levinson's recursion. Row 0 of `figures` gets q; with the filter x = T⁻¹s, row 1 gets ‖x‖²."""
+def _solve(space: Any, n: int, taps: int, loadings: Array, first: int, with_filter: bool, figures: Array) -> None:
+    """Levinson's recursion. Row 0 of `figures` gets q; with the filter x = (T + λI)⁻¹s, row 1 gets ‖x‖²."""
     chips, lags, predictor, weights = space
+    for lane in range(LANES_64):
+        figures[0, lane] = n * loadings[min(first + lane, len(loadings) - 1)]
     padding = (taps - n) >> 1
     _autocorrelate(chips, n, n, predictor, lags)
-    error = real(load(lags, 0))
+    error = real(load(lags, 0)) + load(figures, 0)
     q = norm = zero_like(error)
     store(predictor, 0, 1)
     for order in range(taps):
@@ -69,22 +71,33 @@ def _solve(space: Any, n: int, taps: int, with_filter: bool, figures: Array) -> 
 
 
 @helper
-def _fitness(figures: Array, lane: int, n: int, max_loss: float) -> Any:
-    """The SCR or, past the cap, minus the excess loss in dB: any code within the cap beats any beyond it."""
-    q = figures[0, lane]
-    if max_loss < np.inf:
-        excess = 10 * np.log10(figures[1, lane] * n / (q * q)) - max_loss
-        if excess > 0:
-            return -excess
+def sinr(q: float) -> float:
     return q / max(1 - q, _SMALLEST_REMAINDER)
 
 
+@helper
+def _noise_gain(figures: Array, lane: int, n: int) -> Any:
+    """The noise that the filter passes, over the matched filter's."""
+    return figures[1, lane] * n / figures[0, lane] ** 2
+
+
+@helper
+def _fitness(figures: Array, lane: int, n: int, max_loss: float) -> Any:
+    """The SINR or, past the cap, minus the excess loss in dB: any code within the cap beats any beyond it."""
+    if max_loss < np.inf:
+        excess = 10 * np.log10(_noise_gain(figures, lane, n)) - max_loss
+        if excess > 0:
+            return -excess
+    return sinr(figures[0, lane])
+
+
 @kernel
-def score_symbols(codes: Array, n: int, taps: int, max_loss: float, width: int, points: Array, scores: Array) -> None:
+def score_symbols(plan: Any, codes: Array, scores: Array) -> None:
     """Write the fitness of each packed code to `scores`.
 
-    `points` gives each symbol's chip: its shape is (2,) for real chips and (Q, 2) for complex ones.
+    `plan.points` gives each symbol's chip: its shape is (2,) for real chips and (Q, 2) for complex ones.
     """
+    n, taps, max_loss, width, points, loadings = plan
     row = points.shape[1:] + (LANES_64,)  # noqa: RUF005 - numba cannot unpack into a tuple
     rows = new_rows((2 * (n + taps),) + row, np.float64)  # noqa: RUF005
     space = rows[:n], rows[n : 2 * n], rows[2 * n : 2 * n + taps], rows[2 * n + taps :]
@@ -98,7 +111,7 @@ def score_symbols(codes: Array, n: int, taps: int, max_loss: float, width: int, 
                 symbol = get_symbol(codes, code, index, width)
                 for part in range(parts):
                     flat_chips[(index * parts + part) * LANES_64 + lane] = flat_points[symbol * parts + part]
-        _solve(space, n, taps, max_loss < np.inf, figures)
+        _solve(space, n, taps, loadings, first, max_loss < np.inf, figures)
         for lane in range(min(LANES_64, len(codes) - first)):
             scores[first + lane] = _fitness(figures, lane, n, max_loss)
 
@@ -117,9 +130,12 @@ def _differentiate(space: Any, n: int, taps: int, slopes: Array) -> None:
 
 
 @kernel
-def score_phases(phases: Array, taps: int, max_loss: float, scores: Array, gradients: Array) -> None:
-    """Write the fitness of each row of phases to `scores` and, unless it is empty, ∂ln(SCR)/∂φ to `gradients`."""
-    count, n = phases.shape
+def score_phases(plan: Any, phases: Array, scores: Array, gradients: Array, gains: Array) -> None:
+    """Write the fitness of each row of phases to `scores`.
+
+    Unless `gradients` is empty, it gets ∂ln(SINR)/∂φ, and `gains` the noise that each filter passes.
+    """
+    count, n, taps, max_loss = len(phases), plan.n, plan.taps, plan.max_loss
     rows = new_rows((4 * n + 2 * taps, 2, LANES_64), np.float64)
     space = rows[:n], rows[n : 2 * n], rows[2 * n : 4 * n + taps], rows[4 * n + taps :]
     figures, slopes = new_rows((2, LANES_64), np.float64), new_rows((n, LANES_64), np.float64)
@@ -128,11 +144,12 @@ def score_phases(phases: Array, taps: int, max_loss: float, scores: Array, gradi
             for index in range(n):
                 phase = phases[min(first + lane, count - 1), index]
                 rows[index, 0, lane], rows[index, 1, lane] = np.cos(phase), np.sin(phase)
-        _solve(space, n, taps, len(gradients) > 0 or max_loss < np.inf, figures)
+        _solve(space, n, taps, plan.loadings, first, len(gradients) > 0 or max_loss < np.inf, figures)
         if len(gradients):
             _differentiate(space, n, taps, slopes)
         for lane in range(min(LANES_64, count - first)):
             scores[first + lane] = _fitness(figures, lane, n, max_loss)
-            q = figures[0, lane]
-            for index in range(n if len(gradients) else 0):
-                gradients[first + lane, index] = slopes[index, lane] / (q * max(1 - q, _SMALLEST_REMAINDER))
+            if len(gradients):
+                q, gains[first + lane] = figures[0, lane], _noise_gain(figures, lane, n)
+                for index in range(n):
+                    gradients[first + lane, index] = slopes[index, lane] * sinr(q) / (q * q)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from gaseq_core.arrays import Array
 from gaseq_core.kernels.bits import ONES, ZERO, below, get_symbol, reverse_bits, set_symbol, signed, window
 from gaseq_core.kernels.jit import helper, kernel
-from gaseq_core.kernels.stream import random_below, random_unit, random_word
+from gaseq_core.kernels.stream import random_below, random_unit
 
 
 class Shape(NamedTuple):
@@ -124,10 +124,11 @@ def draw_chirps(genomes: Array, shape: Shape, family: Array, stream: Array) -> N
 
 
 @kernel
-def draw_resized(genomes: Array, shape: Shape, donors: Array, reach: int, stream: Array) -> None:
+def draw_resized(genomes: Array, shape: Shape, donors: Array, reach: int, noise: float, stream: Array) -> None:
     """Fill zeroed genomes with donor codes, given as symbols, whose ends are trimmed or continued.
 
     The change in length is split at random between the two ends, and either may overshoot by up to `reach`.
+    A new step repeats the last one or, with probability `noise`, is random.
     """
     growth, last = shape.n - donors.shape[1], donors.shape[1] - 2
     for row in range(len(genomes)):
@@ -136,6 +137,6 @@ def draw_resized(genomes: Array, shape: Shape, donors: Array, reach: int, stream
         for gene in range(shape.genes):
             origin = min(max(gene - front, 0), last)
             step = signed(donors[donor, origin + 1]) - signed(donors[donor, origin])
-            if origin != gene - front and random_word(stream) >> 62 == 0:
+            if origin != gene - front and random_unit(stream) < noise:
                 step = random_below(stream, shape.alphabet)
             set_symbol(genomes, row, gene, shape.width, step + shape.alphabet if step < 0 else step)

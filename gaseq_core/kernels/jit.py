@@ -2,15 +2,17 @@
 
 import hashlib
 import os
-import tempfile
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import event
 from numba.core.caching import FunctionCache
 from platformdirs import user_cache_path
+
+from gaseq_core import compiling
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -42,15 +44,32 @@ def _cache_folder() -> Path | None:
     folder = root / f"kernels-{hashlib.sha256(sources).hexdigest()[:16]}"
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
+        (folder / "writable").touch()
     except OSError:
         return None
     return folder
 
 
+class _Reporter(event.Listener):  # type: ignore[misc]
+    """numba tells of every compilation in the process, and of none that the cache has saved."""
+
+    def on_start(self, happening: Any) -> None:
+        if (dispatcher := happening.data["dispatcher"]) in _kernels:
+            compiling.begin(dispatcher.__name__)
+
+    def on_end(self, happening: Any) -> None:
+        if (dispatcher := happening.data["dispatcher"]) in _kernels:
+            compiling.end(dispatcher.__name__)
+
+
+_kernels: set[Any] = set()
+event.register("numba:compile", _Reporter())
+
+
 def kernel(function: Function) -> Function:
     """Compile an entry point. It is serial: numba's own threading layers break beside threads and fork."""
     dispatcher = numba.njit(nogil=True, error_model="numpy")(function)
+    _kernels.add(dispatcher)
     if folder := _cache_folder():
         # numba reads this setting only here, so other users of numba in the process keep their own.
         previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)

@@ -12,12 +12,15 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
+from numba.core import cgutils, config
+from numba.core.codegen import get_host_cpu_features
 from numba.extending import models, register_model
 
 from gaseq_core.kernels.jit import intrinsic, kernel, overload
 
-LANES_32 = 32  # two AVX-512 registers, which hides the latency of the recursion's division
+# Two registers hide the latency of the recursion's division, and more would spill. No result depends on the width.
+_CPU_FEATURES = get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES
+LANES_32 = 32 if "+avx512f" in _CPU_FEATURES else 16
 LANES_64 = 8  # one register, which keeps long filters and complex codes in the first-level cache
 _FUSE = ("contract",)
 
@@ -75,6 +78,19 @@ def store(_: Any, rows: Any, index: Any, value: Any) -> Any:
             builder.store(parts[part], _address(context, builder, signature, arguments, lanes, part), align=4)
 
     return types.void(rows, types.intp, value), generate
+
+
+@intrinsic
+def load_pair(_: Any, pairs: Any, index: Any) -> Any:
+    """float32 lanes that hold the two numbers of one row of `pairs` by turns."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        data = context.make_array(pairs)(context, builder, arguments[0]).data
+        address = builder.gep(builder.bitcast(data, ir.VectorType(ir.FloatType(), 2).as_pointer()), [arguments[1]])
+        pair, turns = builder.load(address, align=4), ir.VectorType(ir.IntType(32), LANES_32)([0, 1] * (LANES_32 // 2))
+        return cgutils.pack_array(builder, [builder.shuffle_vector(pair, pair, turns)])
+
+    return _FLOATS(pairs, types.intp), generate
 
 
 def _unary(emit: Callable[[Any, list[Any]], list[Any]], result: Callable[[Lanes], Lanes]) -> Callable[..., Any]:

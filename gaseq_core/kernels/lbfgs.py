@@ -10,11 +10,12 @@ import numpy as np
 from gaseq_core.arrays import Array
 from gaseq_core.kernels.general import score_phases
 from gaseq_core.kernels.jit import helper, kernel
+from gaseq_core.kernels.plan import GeneralPlan
 
 _MEMORY = 8
 _FIRST_STEP = 0.01
 _SUFFICIENT_GAIN = 1e-4  # Armijo's constant
-_CONVERGED = 1e-9  # the gain in ln(SCR) that a step must promise
+_CONVERGED = 1e-9  # the gain in ln(SINR) that a step must promise
 
 
 class Ascent(NamedTuple):
@@ -28,16 +29,25 @@ class Ascent(NamedTuple):
     moves: Array  # the last few changes of phases,
     turns: Array  # and of minus the gradient
     learned: Array
+    loadings: Array
+    gains: Array  # the noise that each filter passes, over the matched filter's
 
 
-def start_ascent(phases: Array, taps: int, max_loss: float) -> Ascent:
-    """Score a copy of `phases`. Codes beyond the cap on SNR loss stay where they are."""
+def start_ascent(plan: GeneralPlan, phases: Array, loadings: Array) -> Ascent:
+    """Score a copy of `phases`, each at its own loading."""
     count, n = phases.shape
-    fitness, gradient = np.empty(count), np.empty((count, n))
-    score_phases(phases, taps, max_loss, fitness, gradient)
-    step = np.where(fitness > 0, _FIRST_STEP, 0.0)
-    moves, turns = np.zeros((2, count, _MEMORY, n))
-    return Ascent(phases.copy(), fitness, gradient, gradient.copy(), step, moves, turns, np.zeros(count, np.int64))
+    (fitness, step, gains), (gradient, direction) = np.zeros((3, count)), np.zeros((2, count, n))
+    (moves, turns), learned = np.zeros((2, count, _MEMORY, n)), np.zeros(count, np.int64)
+    ascent = Ascent(phases.copy(), fitness, gradient, direction, step, moves, turns, learned, loadings.copy(), gains)
+    rescore(plan, ascent)
+    return ascent
+
+
+def rescore(plan: GeneralPlan, ascent: Ascent) -> None:
+    """Set every code climbing at its present loading. Codes beyond the cap on SNR loss stay where they are."""
+    score_phases(plan._replace(loadings=ascent.loadings), ascent.phases, ascent.fitness, ascent.gradient, ascent.gains)
+    ascent.step[:] = ascent.fitness > 0
+    _aim_all(ascent)
 
 
 @helper
@@ -94,10 +104,19 @@ def _accept(ascent: Ascent, code: int, phases: Array, gradient: Array) -> None:
 
 
 @kernel
-def climb(ascent: Ascent, taps: int, max_loss: float, rounds: int) -> int:
+def _aim_all(ascent: Ascent) -> None:
+    scratch = np.empty((2, _MEMORY))
+    for code in range(len(ascent.phases)):
+        _aim(ascent, code, scratch)
+
+
+@kernel
+def climb(plan: GeneralPlan, ascent: Ascent, rounds: int) -> int:
     """Give each unconverged code up to `rounds` evaluations, and return how many were made."""
     trials, gradients = np.empty_like(ascent.phases), np.empty_like(ascent.phases)
     scores, climbers = np.empty(len(trials)), np.empty(len(trials), np.int64)
+    gains, loadings = np.empty(len(trials)), np.zeros(len(trials))
+    loaded = GeneralPlan(plan.n, plan.taps, plan.max_loss, plan.width, plan.points, loadings)
     scratch, evaluations = np.empty((2, _MEMORY)), 0
     for _ in range(rounds):
         count = 0
@@ -107,11 +126,11 @@ def climb(ascent: Ascent, taps: int, max_loss: float, rounds: int) -> int:
                     trials[count, index] = (
                         ascent.phases[code, index] + ascent.step[code] * ascent.direction[code, index]
                     )
-                climbers[count] = code
+                climbers[count], loadings[count] = code, ascent.loadings[code]
                 count += 1
         if count == 0:
             break
-        score_phases(trials[:count], taps, max_loss, scores, gradients)
+        score_phases(loaded, trials[:count], scores, gradients, gains)
         evaluations += count
         for row in range(count):
             code = climbers[row]
@@ -121,7 +140,7 @@ def climb(ascent: Ascent, taps: int, max_loss: float, rounds: int) -> int:
             elif scores[row] > ascent.fitness[code] * (1 + _SUFFICIENT_GAIN * promised):
                 _accept(ascent, code, trials[row], gradients[row])
                 _aim(ascent, code, scratch)
-                ascent.fitness[code], ascent.step[code] = scores[row], 1.0
+                ascent.fitness[code], ascent.step[code], ascent.gains[code] = scores[row], 1.0, gains[row]
             else:
                 ascent.step[code] *= 0.3
     return evaluations

@@ -1,14 +1,17 @@
-"""One call that scores packed codes with whichever kernel suits the objective."""
+"""One call that scores packed codes with whichever kernel suits the objective.
+
+A plan's `loadings` are λ / N: one for each code, or one for all.
+"""
 
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from gaseq_core.arrays import Array, symbol_width
-from gaseq_core.codes.code import BINARY, chips_of
+from gaseq_core.codes.code import BINARY, CONTINUOUS, chips_of
 from gaseq_core.codes.objective import Objective
-from gaseq_core.kernels.binary import score_binary
-from gaseq_core.kernels.general import score_symbols
+from gaseq_core.kernels.binary import score_in_float32, score_in_float64
+from gaseq_core.kernels.general import score_phases, score_symbols
 from gaseq_core.kernels.jit import kernel, overload
 
 # float32's relative error grows with N and with the SCR; benchmarks/precision.py measures it.
@@ -16,11 +19,23 @@ LONGEST_FLOAT32_CODE = 1024
 # Every code whose kernel score is within this share of the best is scored again in float64. Up to the
 # 64 chips of an exhaustive search, that is over ten times float32's worst measured error (docs/performance.md).
 RESCORE_MARGIN = 1e-3
+# From this loading up, 1 - q is large enough for float32 under any filter.
+LEAST_FLOAT32_LOADING = 1e-3
+_OVERHEAD = 2000
 
 
-class FastPlan(NamedTuple):
+class Float32Plan(NamedTuple):
     n: int
+    taps: int
     skew: bool
+    loadings: Array
+
+
+class Float64Plan(NamedTuple):
+    n: int
+    taps: int
+    skew: bool
+    loadings: Array
 
 
 class GeneralPlan(NamedTuple):
@@ -29,37 +44,51 @@ class GeneralPlan(NamedTuple):
     max_loss: float
     width: int
     points: Array
+    loadings: Array
 
 
-Plan = FastPlan | GeneralPlan
-
-
-def loss_cap(objective: Objective) -> float:
-    return np.inf if objective.max_loss is None else float(objective.max_loss)
-
-
-def general_plan(objective: Objective) -> GeneralPlan:
-    chips = chips_of(np.arange(objective.alphabet), objective.alphabet)
-    points = chips if objective.alphabet == BINARY else np.column_stack([chips.real, chips.imag])
-    return GeneralPlan(objective.n, objective.taps, loss_cap(objective), symbol_width(objective.alphabet), points)
+Plan = Float32Plan | Float64Plan | GeneralPlan
+_KERNELS = {Float32Plan: score_in_float32, Float64Plan: score_in_float64, GeneralPlan: score_symbols}
 
 
 def fits_fast_kernel(objective: Objective) -> bool:
-    return objective.is_plain and objective.n <= LONGEST_FLOAT32_CODE
+    return objective.alphabet == BINARY and objective.max_loss is None
 
 
-def plan_for(objective: Objective, skew: bool = False) -> Plan:
+def fits_float32(objective: Objective, loading: float = 0.0) -> bool:
+    is_short = objective.taps == objective.n <= LONGEST_FLOAT32_CODE
+    return fits_fast_kernel(objective) and (is_short or loading >= LEAST_FLOAT32_LOADING)
+
+
+def general_plan(objective: Objective, loading: float = 0.0) -> GeneralPlan:
+    alphabet = objective.alphabet
+    chips = np.empty(0, complex) if alphabet == CONTINUOUS else chips_of(np.arange(alphabet), alphabet)
+    points = chips if alphabet == BINARY else np.column_stack([chips.real, chips.imag])
+    cap = np.inf if objective.max_loss is None else float(objective.max_loss)
+    return GeneralPlan(objective.n, objective.taps, cap, symbol_width(alphabet), points, np.array([loading], float))
+
+
+def plan_for(objective: Objective, loading: float = 0.0, *, skew: bool = False, float64: bool = False) -> Plan:
     """`skew` promises that every code will be skew-symmetric."""
-    return FastPlan(objective.n, skew) if fits_fast_kernel(objective) else general_plan(objective)
+    if not fits_fast_kernel(objective):
+        return general_plan(objective, loading)
+    kind = Float32Plan if fits_float32(objective, loading) and not float64 else Float64Plan
+    return kind(objective.n, objective.taps, skew and objective.reversible, np.array([loading], float))
 
 
-def codes_per_work(objective: Objective, work: float) -> int:
-    """How many codes cost as much as `work` squared taps do in the fast kernel: about 20 ps each, on AVX-512.
+def cost_of_code(objective: Objective, skew: bool = False) -> float:
+    """The work of making and scoring a code, in squared taps of the float32 kernel: about 20 ps each, on AVX-512.
 
     Batches are sized by this and never by the clock, so that a seed repeats its run.
     """
-    slowdown = 1 if fits_fast_kernel(objective) else 6 if objective.alphabet == BINARY else 20
-    return max(1, int(work / (slowdown * objective.taps**2 + 2000)))
+    if not fits_fast_kernel(objective):
+        return (6 if objective.alphabet == BINARY else 20) * objective.taps**2 + _OVERHEAD
+    slowdown = 1 if fits_float32(objective) or objective.loss is not None else 2
+    return slowdown * objective.taps**2 / (3 if skew and objective.reversible else 1) + _OVERHEAD
+
+
+def codes_per_work(objective: Objective, work: float) -> int:
+    return max(1, int(work / cost_of_code(objective)))
 
 
 def _run_plan(plan: Plan, codes: Array, scores: Array) -> None:
@@ -68,13 +97,20 @@ def _run_plan(plan: Plan, codes: Array, scores: Array) -> None:
 
 @overload(_run_plan)
 def _choose_kernel(plan: Any, codes: Any, scores: Any) -> Any:
-    if plan.instance_class is FastPlan:
-        return lambda plan, codes, scores: score_binary(codes, plan.n, plan.skew, scores)
-    return lambda plan, codes, scores: score_symbols(
-        codes, plan.n, plan.taps, plan.max_loss, plan.width, plan.points, scores
-    )
+    chosen = _KERNELS[plan.instance_class]
+    return lambda plan, codes, scores: chosen(plan, codes, scores)
 
 
 @kernel
 def score_packed(plan: Plan, codes: Array, scores: Array) -> None:
     _run_plan(plan, codes, scores)
+
+
+def score_rows(plan: Plan, rows: Array, dtype: type = np.float32) -> Array:
+    """The SINR of packed codes, or of rows of continuous phases."""
+    scores: Array = np.empty(len(rows), dtype)
+    if rows.dtype == np.uint64:
+        score_packed(plan, rows, scores)
+    else:
+        score_phases(plan, rows, scores, np.empty((0, 0)), np.empty(0))
+    return scores

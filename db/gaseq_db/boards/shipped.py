@@ -24,7 +24,7 @@ from gaseq_db.boards.hints import Hints, compute_hints, loading_for
 from gaseq_db.connection.database import Database
 from gaseq_db.errors import StoreError
 from gaseq_db.models import ShipmentRow
-from gaseq_db.records import Provenance, StoredCode, code_from_text, code_to_text
+from gaseq_db.records import Provenance, code_from_text, code_to_text
 
 TABLE = Path(__file__).parents[1] / "data" / "best_codes.jsonl"
 SOURCE = "gaseq table"
@@ -70,8 +70,9 @@ def _entry(line: dict[str, Any]) -> Entry:
     return Entry(code_from_text(line["code"], line["alphabet"]), line["taps"], found)
 
 
-def table_line(stored: StoredCode) -> str:
-    return json.dumps(_fields(Entry(stored.figures.code, stored.figures.taps, stored.provenance))) + "\n"
+def write_line(entry: Entry) -> str:
+    """Without hints, which take long to compute."""
+    return json.dumps(_fields(entry))
 
 
 def read_line(text: str | bytes) -> Entry:

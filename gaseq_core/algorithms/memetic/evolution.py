@@ -1,24 +1,24 @@
 """One stage of a restart: a population that is founded, and then evolves until it stops improving."""
 
+import math
 from dataclasses import asdict
 
 import numpy as np
 
 from gaseq_core.algorithms.base import Population, State
-from gaseq_core.algorithms.memetic.restarts import Stage
+from gaseq_core.algorithms.budget import rescore_leaders
+from gaseq_core.algorithms.memetic.founders import draw_founders
+from gaseq_core.algorithms.memetic.stage import Stage
 from gaseq_core.algorithms.scoring import WORK_PER_CALL
-from gaseq_core.arrays import Array, pack, symbol_width, word_count
+from gaseq_core.arrays import Array, symbol_width, word_count
 from gaseq_core.codes.objective import Objective
 from gaseq_core.kernels import evolve as loop
-from gaseq_core.kernels.genome import Shape, draw_chirps, draw_resized, express
-from gaseq_core.kernels.lanes import LANES_64
-from gaseq_core.kernels.plan import codes_per_work, plan_for
-from gaseq_core.kernels.stream import split_generator
+from gaseq_core.kernels.genome import Shape, express
+from gaseq_core.kernels.plan import codes_per_work, cost_of_code, plan_for
+from gaseq_core.kernels.walk import cost_of_flip
 
-_FOUNDERS_PER_MEMBER = 4
 _SEEN_PER_MEMBER, _MOST_SEEN = 256, 2**17
-_LARGEST_BROOD = 1024
-_END_REACH = 2
+_SMALLEST_BROOD, _LARGEST_BROOD = 32, 1024
 
 
 def _move_table(odds: dict[int, int]) -> Array:
@@ -54,13 +54,14 @@ _FLIPPING = _move_table(
 class Evolution:
     def __init__(self, objective: Objective, stage: Stage, donors: Array | None, stream: Array) -> None:
         """`donors` are rows of symbols, best first, for a stage that starts from known codes."""
-        self.stage, self._donors = stage, donors
-        self._objective = objective.at_length(stage.n)
+        # A fresh copy is contiguous and writable, so the kernel is compiled for one array type only.
+        self.stage, self._donors = stage, None if donors is None else donors.copy()
+        self.objective = stage.objective(objective)
         genes = (stage.n - 1) // (2 if stage.mirrored else 1)
         self._shape = Shape(stage.n, genes, objective.alphabet, symbol_width(objective.alphabet), stage.sweep)
-        self._plan = plan_for(self._objective, stage.mirrored)
+        self._plan = plan_for(self.objective, stage.loading, skew=stage.mirrored)
         self._patience = stage.population * stage.patience
-        affordable = -(-codes_per_work(self._objective, WORK_PER_CALL) // LANES_64) * LANES_64
+        affordable = -(-codes_per_work(self.objective, WORK_PER_CALL) // _SMALLEST_BROOD) * _SMALLEST_BROOD
         self._brood = min(max(4 * stage.population, 512), _LARGEST_BROOD, affordable)
         self._pool = loop.Pool(
             genomes=np.zeros((stage.population, word_count(genes, objective.alphabet)), np.uint64),
@@ -72,30 +73,28 @@ class Evolution:
 
     @property
     def is_over(self) -> bool:
-        return bool(self._pool.counters[loop.STALE] >= self._patience)
+        counters, limit = self._pool.counters, self.stage.limit
+        return bool(counters[loop.STALE] >= self._patience or (limit is not None and counters[loop.TRIED] >= limit))
 
-    def advance(self, attempts: int) -> tuple[int, int]:
-        """Try about `attempts` codes. Return how many were tried, and how many of those were new and so scored."""
-        pool, before = self._pool, self._pool.counters.copy()
-        unborn = _FOUNDERS_PER_MEMBER * self.stage.population - int(before[loop.TRIED])
+    @property
+    def highest(self) -> float:
+        return float(self._pool.fitness[0])
+
+    def advance(self, work: float) -> tuple[float, int]:
+        """Do about so much work, as `codes_per_work` counts it. Return the work done, and the codes scored."""
+        pool, stage, before = self._pool, self.stage, self._pool.counters.copy()
+        cost, flips = cost_of_code(self.objective, stage.mirrored), 0
+        unborn = stage.founders * stage.population - int(before[loop.TRIED])
         if unborn > 0:
-            loop.admit(pool, self._shape, self._plan, self._founders(min(unborn, self._brood)))
+            founders = draw_founders(stage, self._shape, self._donors, min(unborn, self._brood), pool.stream)
+            flips = len(founders) * stage.stride * (self._shape.genes + 1) if stage.walk else 0
+            loop.admit(pool, self._shape, self._plan, founders)
         else:
-            moves = _SHIFTING if self.stage.shifting else _FLIPPING
+            moves = _SHIFTING if stage.shifting else _FLIPPING
+            attempts = math.ceil(min(work / cost, (stage.limit or math.inf) - before[loop.TRIED]))
             loop.evolve(pool, self._shape, self._plan, moves, self._brood, attempts, self._patience)
-        spent = pool.counters - before
-        return int(spent[loop.TRIED]), int(spent[loop.SCORED])
-
-    def _founders(self, count: int) -> Array:
-        shape, stream = self._shape, self._pool.stream
-        if self.stage.origin == "noise":
-            return pack(split_generator(stream).integers(0, shape.alphabet, (count, shape.genes)), shape.alphabet)
-        genomes = np.zeros((count, self._pool.genomes.shape[1]), np.uint64)
-        if self._donors is None:
-            draw_chirps(genomes, shape, np.array(self.stage.family), stream)
-        else:
-            draw_resized(genomes, shape, self._donors, _END_REACH, stream)
-        return genomes
+        tried, scored = (int(pool.counters[counter] - before[counter]) for counter in (loop.TRIED, loop.SCORED))
+        return tried * cost + flips * cost_of_flip(stage.n, stage.mirrored), scored + flips
 
     def members(self) -> Population:
         """Best first."""
@@ -103,6 +102,13 @@ class Evolution:
         codes = np.empty((size, word_count(self.stage.n, self._shape.alphabet)), np.uint64)
         express(self._pool.genomes[:size], self._shape, codes)
         return Population(codes, self._pool.fitness[:size].copy())
+
+    def leaders(self, record: float, fewest: int) -> Population:
+        """Best first, with their true fitness. Under a budget: the first few, and those that might beat the record."""
+        members = self.members()
+        if self.objective.loss is None:
+            return members
+        return rescore_leaders(self.objective, members, self.stage.loading, record, fewest)
 
     def snapshot(self) -> State:
         return {"leg": asdict(self.stage), "donors": self._donors, "pool": list(self._pool[:-1])}

@@ -3,16 +3,20 @@
 from dataclasses import asdict
 from typing import NamedTuple
 
+import numpy as np
+
 from gaseq_core.algorithms.base import Population, State
 from gaseq_core.algorithms.memetic.evolution import Evolution
-from gaseq_core.algorithms.memetic.restarts import Origin, Stage, plan_restart
+from gaseq_core.algorithms.memetic.founders import nest, with_mirror_images
+from gaseq_core.algorithms.memetic.restarts import Planner, Standing
+from gaseq_core.algorithms.memetic.stage import Stage
 from gaseq_core.arrays import Array, unpack
 from gaseq_core.codes.objective import Objective
 from gaseq_core.kernels.stream import split_generator
 
 _DONORS = 32
-# A skew-symmetric code costs about half as much to make and score.
-_SKEW_SPEED_UP = 2
+_FACTORS = 16
+_FEWEST_RESCORED = 2
 
 
 class Outcome(NamedTuple):
@@ -21,6 +25,7 @@ class Outcome(NamedTuple):
     finished: list[Population]
     living: list[Population]
     scored: int
+    records: list[tuple[str, float]]  # the strategy and best score of each restart that ended
 
 
 class Island:
@@ -30,34 +35,44 @@ class Island:
         self._stages: list[Stage] = []
         self._evolution: Evolution | None = None
 
-    def advance(self, attempts: int, known: dict[Origin, list[Array]]) -> Outcome:
-        """Try about `attempts` codes. `known` offers sets of donors, each of one length, and is only read."""
-        finished, scored = [], 0
-        while attempts > 0:
-            if self._evolution is None or self._evolution.is_over:
-                self._evolution = self._next_evolution(known)
-            evolution = self._evolution
-            speed = _SKEW_SPEED_UP if evolution.stage.mirrored and self._objective.is_plain else 1
-            tried, new = evolution.advance(attempts * speed)
-            attempts -= -(-tried // speed)
-            scored += new
-            if evolution.is_over and evolution.stage.n == self._objective.n:
-                finished.append(evolution.members())
-        living = [evolution.members()] if evolution.stage.n == self._objective.n and not evolution.is_over else []
-        return Outcome(finished, living, scored)
+    def advance(self, work: float, standing: Standing) -> Outcome:
+        """Do about so much work. `standing` is only read."""
+        finished, scored, records = [], 0, []
+        evolution, highest = self._evolution, self._evolution.highest if self._evolution else 0.0
+        while evolution is None or work > 0:
+            if evolution is None or evolution.is_over:
+                evolution = self._evolution = self._next_evolution(standing)
+                highest = 0.0
+            spent, new = evolution.advance(work)
+            work, scored = work - spent, scored + new
+            if evolution.is_over and evolution.objective == self._objective:
+                finished.append(evolution.leaders(standing.record, _FEWEST_RESCORED))
+                if evolution.stage.strategy:
+                    records.append((evolution.stage.strategy, float(finished[-1].fitness[0])))
+        is_shown = evolution.objective == self._objective and not evolution.is_over
+        if self._objective.loss is not None:  # the leaders' exact scores are too dear to repeat
+            is_shown &= evolution.highest > highest
+        return Outcome(finished, [evolution.leaders(standing.record, 0)] if is_shown else [], scored, records)
 
-    def _next_evolution(self, known: dict[Origin, list[Array]]) -> Evolution:
+    def _next_evolution(self, standing: Standing) -> Evolution:
         generator = split_generator(self._stream)
         if not self._stages:
-            self._stages = plan_restart(self._objective, self._largest, self._restarts, list(known), generator)
+            self._stages = Planner(self._objective, self._largest, self._restarts, standing, generator).plan()
             self._restarts += 1
-        stage, donors = self._stages.pop(0), None
+        stage = self._stages.pop(0)
+        return Evolution(self._objective, stage, self._donors(stage, standing, generator), self._stream)
+
+    def _donors(self, stage: Stage, standing: Standing, generator: np.random.Generator) -> Array | None:
+        alphabet = self._objective.alphabet
         if stage.origin == "previous" and self._evolution is not None:
-            donors = unpack(self._evolution.members().rows[:_DONORS], self._evolution.stage.n, self._objective.alphabet)
-        elif stage.origin in known:
-            donors = known[stage.origin][generator.integers(len(known[stage.origin]))]
-        # A fresh copy is contiguous and writable, so the kernel is compiled for one array type only.
-        return Evolution(self._objective, stage, None if donors is None else donors.copy(), self._stream)
+            members = unpack(self._evolution.members().rows, self._evolution.stage.n, alphabet)
+            if stage.nesting:
+                return nest(members[:_FACTORS], stage.nesting)
+            return members[[int(generator.random() ** 3 * len(members))]] if stage.lone else members[:_DONORS]
+        if not (choices := standing.donors.get(stage.origin)):
+            return None
+        donors = choices[generator.integers(len(choices))]
+        return with_mirror_images(donors, alphabet) if generator.random() < 0.5 else donors
 
     def snapshot(self) -> State:
         """The keys are those of released checkpoints."""

@@ -1,23 +1,30 @@
 """The islands together: they work apart during a generation, and share their winners as migrants after it."""
 
+import math
 from collections import defaultdict
 from dataclasses import replace
+from functools import lru_cache
+from itertools import product
 
 import numpy as np
 
 from gaseq_core.algorithms.base import Algorithm, Population, State
+from gaseq_core.algorithms.budget import score_within_budget, usual_loading
 from gaseq_core.algorithms.config import SearchConfig
 from gaseq_core.algorithms.hyperparameters import MemeticSettings
 from gaseq_core.algorithms.memetic.evolution import Evolution
 from gaseq_core.algorithms.memetic.island import Island
-from gaseq_core.algorithms.memetic.restarts import Origin, plan_restart
-from gaseq_core.algorithms.scoring import WORK_PER_CALL, Scorer, rows_of, to_values
+from gaseq_core.algorithms.memetic.restarts import Planner, Standing, can_walk
+from gaseq_core.algorithms.memetic.stage import Origin, Stage
+from gaseq_core.algorithms.scoring import WORK_PER_CALL, Scorer, rows_of, to_rows, to_values
 from gaseq_core.arrays import Array
-from gaseq_core.kernels.plan import codes_per_work
+from gaseq_core.codes.objective import Objective
+from gaseq_core.kernels.plan import codes_per_work, cost_of_code
 from gaseq_core.kernels.stream import new_stream
 from gaseq_core.workers import Workers
 
 _MIGRANTS = 64
+_LEADERS = 8
 _FEWEST_ATTEMPTS = 512
 # Generations grow by this factor up to their full size, so an early stop overshoots by little.
 _GROWTH = 1.125
@@ -25,6 +32,11 @@ _GROWTH = 1.125
 
 def _join(populations: list[Population]) -> Population:
     return Population(*(np.concatenate(part) for part in zip(*populations, strict=True)))
+
+
+def _linear_chirp(objective: Objective) -> Array:
+    phases = np.arange(objective.n) ** 2 * (objective.alphabet - 1) // (2 * objective.n)
+    return to_rows(phases[None] % objective.alphabet, objective.alphabet)
 
 
 class Memetic(Algorithm[MemeticSettings]):
@@ -38,33 +50,58 @@ class Memetic(Algorithm[MemeticSettings]):
         self.attempts = min(_FEWEST_ATTEMPTS, self._most_attempts)
         # The winners of past evolutions, best first.
         self._migrants = Population(rows_of([], self.objective), np.empty(0, np.float32))
+        self._records: dict[str, float] = {}
+        self._leaders_loading = lru_cache(maxsize=1)(self._own_loading)
         by_length = defaultdict(list)
         for code in config.init:
             by_length[code.n].append(code.values)
         self._given = [np.array(values) for values in by_length.values()]
 
     def step(self) -> Population:
-        finished = [] if self.visited_states else self._score_given()
-        known: dict[Origin, list[Array]] = {"given": self._given} if self._given else {}
-        if len(self._migrants.rows):
-            migrants = to_values(self._migrants.rows, self.objective)
-            known["champions"] = [migrants, *migrants[:8, None]]
-        outcomes = self.workers.map(lambda island: island.advance(self.attempts, known), self._islands)
+        finished = [] if self.visited_states else self._first_codes()
+        self._migrate(finished)
+        work, standing = self.attempts * cost_of_code(self.objective), self._standing()
+        outcomes = self.workers.map(lambda island: island.advance(work, standing), self._islands)
         self.attempts = min(round(self.attempts * _GROWTH), self._most_attempts)
         self.visited_states += sum(outcome.scored for outcome in outcomes)
         finished += [population for outcome in outcomes for population in outcome.finished]
         self._migrate(finished)
+        for strategy, score in (record for outcome in outcomes for record in outcome.records):
+            self._records[strategy] = max(score, self._records.get(strategy, score))
         living = [population for outcome in outcomes for population in outcome.living]
         return _join([*living, *finished, self._migrants])
 
-    def _score_given(self) -> list[Population]:
-        rows = rows_of([code for code in self.config.init if code.n == self.objective.n], self.objective)
-        if not len(rows):
-            return []
-        fitness = Scorer(self.objective, self.workers)(rows)
-        self.visited_states += len(rows)
-        order = np.argsort(-fitness, kind="stable")
-        return [Population(rows[order], fitness[order])]
+    def _first_codes(self) -> list[Population]:
+        """Something to report while the islands work at other lengths: the given codes, as they are and resized."""
+        codes = [code for code in self.config.init if code.n == self.objective.n]
+        rows = rows_of(codes, self.objective) if codes else _linear_chirp(self.objective)
+        resized = self.workers.map(self._resize, range(len(self._given)))
+        self.visited_states += len(rows) + sum(scored for _, scored in resized)
+        scored = Population(rows, Scorer(self.objective, self.workers)(rows)).best_first()
+        return [scored, *(leaders for leaders, _ in resized)]
+
+    def _resize(self, place: int) -> tuple[Population, int]:
+        """One brood from one set of given codes."""
+        stream = new_stream(self.config.seed, self.settings.islands + place)
+        evolution = Evolution(self.objective, replace(self._usual_stage(), origin="given"), self._given[place], stream)
+        _, scored = evolution.advance(WORK_PER_CALL)
+        return evolution.leaders(math.inf, 1), scored
+
+    def _usual_stage(self) -> Stage:
+        base = Planner(self.objective, _MIGRANTS, 0, Standing({}, 0.0, 0.0, {}), np.random.default_rng(0)).base
+        return replace(base, origin="chirps", loading=usual_loading(self.objective), shifting=self.objective.is_plain)
+
+    def _standing(self) -> Standing:
+        rows, fitness = self._migrants
+        migrants = to_values(rows, self.objective)
+        donors: dict[Origin, list[Array]] = {"champions": [migrants, *migrants[:_LEADERS, None]], "given": self._given}
+        return Standing(donors, float(fitness[0]), self._leaders_loading(rows[0].tobytes()), dict(self._records))
+
+    def _own_loading(self, row: bytes) -> float:
+        if self.objective.loss is None:
+            return 0.0
+        rows = np.frombuffer(row, np.uint64)[None].copy()
+        return float(score_within_budget(self.objective, rows, usual_loading(self.objective))[1][0])
 
     def _migrate(self, finished: list[Population]) -> None:
         rows, fitness = _join([self._migrants, *(Population(rows[:1], fitness[:1]) for rows, fitness in finished)])
@@ -73,19 +110,19 @@ class Memetic(Algorithm[MemeticSettings]):
         self._migrants = Population(rows[distinct[:_MIGRANTS]], fitness[distinct[:_MIGRANTS]])
 
     def warm_up(self) -> None:
-        stream = new_stream(0)
-        stage = plan_restart(self.objective, 8, 0, [], np.random.default_rng(0))[-1]
-        for donors in (None, np.zeros((1, stage.n), np.uint8)):
-            evolution = Evolution(self.objective, replace(stage, origin="chirps"), donors, stream)
+        walks = [0, 1] if can_walk(self.objective) else [0]
+        for donors, walk in product((None, np.zeros((1, self.objective.n), np.uint8)), walks):
+            evolution = Evolution(self.objective, replace(self._usual_stage(), walk=walk), donors, new_stream(0))
             while not evolution.is_over:
-                evolution.advance(_FEWEST_ATTEMPTS)
+                evolution.advance(WORK_PER_CALL)
 
     def snapshot(self) -> State:
         islands = [island.snapshot() for island in self._islands]
-        return super().snapshot() | {"islands": islands, "champions": self._migrants}
+        return super().snapshot() | {"islands": islands, "champions": self._migrants, "records": self._records}
 
     def restore(self, state: State) -> None:
         super().restore(state)
         self._migrants = Population(*state["champions"])
+        self._records = state.get("records", {})
         for island, saved in zip(self._islands, state["islands"], strict=True):
             island.restore(saved)

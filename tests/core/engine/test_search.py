@@ -19,6 +19,12 @@ SEARCHES = [
     {"n": 75, "algorithm": "memetic", "generations": 24},
     {"n": 40, "algorithm": "memetic", "init": [BARKER_13, GASEQ_59], "taps": 43, "max_loss": 3.0},
     {"n": 20, "algorithm": "memetic", "alphabet": 4},
+    {"n": 48, "algorithm": "memetic", "taps": "3N", "loss": 0.5, "islands": 2, "generations": 45},
+    {"n": 40, "algorithm": "memetic", "init": [BARKER_13, GASEQ_59], "taps": 43, "loss": 1.0},
+    {"n": 20, "algorithm": "memetic", "alphabet": 4, "loss": 1.0},
+    {"n": 40, "algorithm": "gaseq", "population": 500, "elites": 50, "loss": 1.0},
+    {"n": 19, "algorithm": "exhaustive", "loss": 0.5},
+    {"n": 12, "algorithm": "de", "alphabet": "continuous", "population": 40, "loss": 0.1, "taps": 25, "generations": 3},
     {"n": 27, "algorithm": "exhaustive"},
     {"n": 16, "algorithm": "de", "alphabet": "continuous", "population": 40},
     {"n": 16, "algorithm": "de", "alphabet": "continuous", "refine": False},
@@ -47,7 +53,9 @@ def test_a_seed_gives_one_result_at_any_thread_count_and_through_checkpoints(opt
     assert len({canonical(find.figures.code, config.objective.taps) for find in whole.top}) == 12
     assert scores == sorted(scores, reverse=True)
     assert whole.best.figures.scr == pytest.approx(scores[0])
-    assert scores == pytest.approx([scr(find.figures.code, config.objective.taps) for find in whole.top])
+    assert scores == pytest.approx(
+        [scr(find.figures.code, config.objective.taps, loss=config.objective.loss) for find in whole.top]
+    )
 
 
 def test_a_seed_is_drawn_and_repeats_the_run():

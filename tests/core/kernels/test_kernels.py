@@ -87,7 +87,7 @@ def test_precision_at_a_high_scr():
 def test_the_gradient_matches_finite_differences(taps):
     phases, step = np.random.default_rng(taps).uniform(-3, 3, (9, 12)), 1e-6
     scores, gradients = np.empty(9), np.empty((9, 12))
-    score_phases(phases, taps, np.inf, scores, gradients)
+    score_phases(general_plan(Objective(12, taps, 0)), phases, scores, gradients, np.empty(9))
     assert scores == pytest.approx([literal(np.exp(1j * row), taps)[0] for row in phases], rel=1e-9)
     for row in (0, 8):
         logs = [
@@ -99,8 +99,9 @@ def test_the_gradient_matches_finite_differences(taps):
 
 def test_lbfgs_climbs_to_a_stationary_point():
     phases = named_code("p4:32").phases + np.random.default_rng(0).normal(0, 0.2, (5, 32))
-    ascent = start_ascent(phases, 32, np.inf)
-    assert 0 < climb(ascent, 32, np.inf, 2000) < 5 * 2000
+    plan = general_plan(Objective(32, 32, 0))
+    ascent = start_ascent(plan, phases, np.zeros(5))
+    assert 0 < climb(plan, ascent, 2000) < 5 * 2000
     assert np.abs(ascent.gradient).max() < 1e-2
     assert ascent.fitness == pytest.approx([scr(np.exp(1j * row)) for row in ascent.phases])
     assert ascent.fitness.min() > 50

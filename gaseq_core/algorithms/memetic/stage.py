@@ -1,0 +1,39 @@
+"""One evolution's recipe. Checkpoints hold its fields, so a new one goes last and has a default."""
+
+from dataclasses import dataclass, replace
+from typing import Literal
+
+from gaseq_core.codes.objective import Objective
+
+# "champions" are the migrants, "given" the starting codes, and "previous" the members of the stage before.
+Origin = Literal["chirps", "noise", "champions", "given", "previous"]
+
+
+@dataclass(frozen=True, slots=True)
+class Stage:
+    """A restart is a list of stages, each founded on the one before, that ends at the wanted length."""
+
+    origin: Origin
+    n: int
+    mirrored: bool
+    population: int
+    patience: int  # failed children, for each member, before the stage ends
+    sweep: int
+    family: list[list[float]]  # bounds for `draw_chirps`
+    shifting: bool  # whether to favour moves that shift runs over those that flip chips
+    loading: float = 0.0  # members are ranked by their SINR at this loading
+    taps: int | None = None  # by default, as many spare ones as the search has
+    founders: int = 4  # for each member
+    limit: int | None = None  # on the codes that it tries
+    # Founders are met on walks: how many on each, and the steps from one to the next.
+    walk: int = 0
+    stride: int = 1
+    smoothing: float = 0.0  # extra loading for the spectral score, with which a walk meets more good codes
+    lone: bool = False  # whether one member of the stage before founds it alone
+    # Donors are first nested in a Barker code of this length or, if it is negative, around one.
+    nesting: int = 0
+    strategy: str | None = None  # the kind of restart that has the credit for its codes
+
+    def objective(self, wanted: Objective) -> Objective:
+        resized = wanted.at_length(self.n)
+        return resized if self.taps is None else replace(resized, taps=self.taps)

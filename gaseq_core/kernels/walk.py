@@ -1,0 +1,141 @@
+"""Tabu walks over binary codes on the spectral score: the mean of 1 / (|S(f)|² + λ), which is lower for better codes.
+
+That is 1 - q for an endless filter, but for a factor. A flip changes the spectrum by one sinusoid, so each lane scores
+one flip in O(N). A skew-symmetric code flips its chips in pairs, and needs only half of the frequencies.
+"""
+
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from gaseq_core.arrays import Array
+from gaseq_core.kernels.bits import ONE
+from gaseq_core.kernels.jit import helper, kernel
+from gaseq_core.kernels.lanes import LANES_32, load, load_pair, new_rows, store, zero_like
+from gaseq_core.kernels.stream import random_below
+
+_FREQUENCIES_PER_CHIP = 1.15
+# So many fractions are summed over one denominator, which float32 still holds. Division is the slow instruction.
+_FRACTIONS = 8
+_FLIP_BITS = 2**11 - 1  # so a code may have this many flips
+_TABU = np.int32(2**31 - 1)
+
+
+class Sinusoids(NamedTuple):
+    """What flipping each chip from + takes from the spectrum, scaled to a mean power of 1.
+
+    `lanes` has a row for each block of flips and each frequency. `parts` has a row for each flip, with each
+    frequency's real and imaginary part in turn. If `skew`, flip k turns the two chips k from the middle, and changes
+    the real part if k is even, else the other.
+    """
+
+    skew: bool
+    lanes: Array
+    parts: Array
+
+
+def grid_size(n: int, skew: bool) -> int:
+    return -(-round(_FREQUENCIES_PER_CHIP * n / (2 if skew else 1)) // _FRACTIONS) * _FRACTIONS
+
+
+def cost_of_flip(n: int, skew: bool) -> float:
+    """In the units of `cost_of_code`."""
+    return (2.5 if skew else 3) * grid_size(n, skew) + 50
+
+
+@lru_cache(maxsize=4)
+def sinusoids(n: int, skew: bool) -> Sinusoids:
+    size, flips = grid_size(n, skew), n // 2 + 1 if skew else n
+    angles = np.outer(np.arange(flips), (np.arange(size) + 0.5) * np.pi / (2 * size if skew else size))
+    angles = (angles % (2 * np.pi)).astype(np.float32)
+    parts = np.stack([np.cos(angles), np.sin(angles)], axis=2) * np.float32(2 / np.sqrt(n))
+    if skew:
+        parts[1:] *= 2
+        parts[0::2, :, 1] = parts[1::2, :, 0] = 0
+    rows = parts.sum(axis=2) if skew else parts.reshape(flips, -1)
+    blocks = np.pad(rows, ((0, -flips % LANES_32), (0, 0))).reshape(-1, LANES_32, rows.shape[1]).transpose(0, 2, 1)
+    lanes = new_rows((len(blocks) * rows.shape[1], LANES_32), np.float32)
+    lanes[:] = blocks.reshape(lanes.shape)
+    return Sinusoids(skew, lanes, parts.reshape(flips, -1))
+
+
+@helper
+def _subtract(spectrum: Array, parts: Array, flip: int, times: float) -> None:
+    for index in range(len(spectrum)):
+        spectrum[index] -= np.float32(times) * parts[flip, index]
+
+
+@helper
+def _score_flips(lanes: Array, skew: bool, spectrum: Array, powers: Array, block: int, signs: Any) -> Any:
+    """`powers` are loaded, and hold the part of a flip's own power that is the same for every flip."""
+    size, total, twice = len(powers), zero_like(signs), signs * -2
+    for group in range(0, size, _FRACTIONS):
+        numerator, denominator = zero_like(signs), zero_like(signs) + 1
+        for offset in range(_FRACTIONS):
+            frequency, row = np.uint64(group + offset), block * size + group + offset
+            if skew:
+                change = load(lanes, row)
+                power = change * (twice * load_pair(spectrum, group + offset) + change) + powers[frequency]
+            else:
+                real, imaginary = spectrum[frequency + frequency], spectrum[frequency + frequency + ONE]
+                power = twice * (load(lanes, 2 * row) * real + load(lanes, 2 * row + 1) * imaginary) + powers[frequency]
+            if offset:
+                numerator, denominator = numerator * power + denominator, denominator * power
+            else:
+                numerator, denominator = denominator, power
+        total += numerator / denominator
+    return total
+
+
+@helper
+def _lowest_free(score_bits: Array, free_from: Array, step: int) -> Any:
+    """The bits of a positive float order as an integer's do. The lowest few make way for the flip's number."""
+    lowest = _TABU
+    for flip in range(len(free_from)):
+        key = np.int32((score_bits[flip] & ~_FLIP_BITS) | flip)
+        lowest = min(lowest, key if free_from[flip] <= np.int32(step) else _TABU)
+    return lowest
+
+
+@kernel
+def walk(
+    table: Sinusoids, loading: float, starts: Array, stride: int, tenure: int, found: Array, stream: Array
+) -> None:
+    """Walk from each row of `starts`, which holds ±1 for each flip, and note the best code of every `stride` steps.
+
+    The walks share the rows of `found` equally. A flipped chip stays so for 1 to `tenure` further steps.
+    """
+    flips, size, each = starts.shape[1], table.parts.shape[1] // 2, len(found) // len(starts)
+    blocks = -(-flips // LANES_32)
+    sign_rows, score_rows = new_rows((blocks, LANES_32), np.float32), new_rows((blocks, LANES_32), np.float32)
+    signs, score_bits = sign_rows.reshape(-1), score_rows.reshape(-1).view(np.int32)
+    spectrum, powers = np.empty(2 * size, np.float32), np.empty(size, np.float32)
+    free_from = np.empty(len(signs), np.int32)
+    floor, best = np.float32(loading + (0 if table.skew else 4 / flips)), _TABU
+    for start in range(len(starts)):
+        for index in range(2 * size):
+            spectrum[index] = 0
+        for flip in range(len(signs)):
+            free_from[flip] = 0 if flip < flips else _TABU
+        for flip in range(flips):
+            signs[flip] = starts[start, flip]
+            _subtract(spectrum, table.parts, flip, -signs[flip] / 2)
+        for step in range(each * stride):
+            for frequency in range(size):
+                real, imaginary = spectrum[2 * frequency], spectrum[2 * frequency + 1]
+                powers[frequency] = real * real + imaginary * imaginary + floor
+            for block in range(blocks):
+                own = load(sign_rows, block)
+                if table.skew:  # two calls, so that each is compiled without the other's branch
+                    store(score_rows, block, _score_flips(table.lanes, True, spectrum, powers, block, own))
+                else:
+                    store(score_rows, block, _score_flips(table.lanes, False, spectrum, powers, block, own))
+            lowest = _lowest_free(score_bits, free_from, step)
+            chosen = min(lowest & _FLIP_BITS, flips - 1)
+            _subtract(spectrum, table.parts, chosen, signs[chosen])
+            signs[chosen], free_from[chosen] = -signs[chosen], step + 2 + random_below(stream, tenure)
+            if lowest < best or step % stride == 0:
+                best = lowest
+                for flip in range(flips):
+                    found[start * each + step // stride, flip] = signs[flip]
