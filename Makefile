@@ -32,7 +32,7 @@ bench: $(VENV)/.bench
 	done
 
 table: $(VENV)/.run
-	$(BIN)/python scripts/build_table.py
+	$(BIN)/python -m scripts.build_table
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "gaseq needs Python 3.11 or later: set PYTHON")'

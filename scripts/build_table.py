@@ -1,175 +1,113 @@
-"""Regenerate the shipped table of best codes: `make table`.
+"""Improve the shipped table of best codes: `make table`.
 
-It works in a database of its own that starts empty, so no search sees a published or shipped code. Run it again
-to continue after an interruption, or with a higher --rounds to search on. A code in the present table that the
-searches fail to match stays there.
+Run it again to continue after an interruption, or with a higher --rounds to search on. A line of the present table
+stays until a search beats it.
 """
 
 import argparse
+import csv
+from collections.abc import Iterator
 from contextlib import closing
-from dataclasses import replace
+from functools import partial
 from pathlib import Path
-from statistics import median
-from typing import NamedTuple
 
-from gaseq_core.algorithms.config import SearchConfig
-from gaseq_core.codes.figures import TIE, beats, scr
+from gaseq_core import Code
+from gaseq_core.codes.code import BINARY
 from gaseq_core.codes.objective import Objective
-from gaseq_core.engine.control import Control
-from gaseq_core.engine.slices import LocalPool
-from gaseq_db import Store
+from gaseq_core.kernels.plan import cost_of_code
+from gaseq_core.workers import thread_count
 from gaseq_db.boards import shipped
-from gaseq_db.boards.ranking import best_for, best_scr, finders_of, starting_codes
-from gaseq_db.runs.sweeping import Job, Sweep
+from gaseq_db.records import Provenance
+from scripts.table.jobs import Job, Runner
+from scripts.table.records import (
+    DERIVED,
+    FEATURED_LENGTHS,
+    LONGEST,
+    LONGEST_SHORT,
+    Records,
+    binary_questions,
+    polyphase_questions,
+)
+from scripts.table.starts import around, published_around
 
-LENGTHS = range(2, 257)
-FEATURED_LENGTHS = (13, 16, 32, 59, 64, 100, 128)
-FEATURED_OBJECTIVES = ({}, {"taps": "3N"}, {"max_loss": 1.0}, {"alphabet": "continuous"}, {"alphabet": 4})
-LONGEST_FEATURED_PROOF = 16
-LONGEST_FROM_NOISE = 64
-KEEP = 8
-NEIGHBOURHOOD = 6
+TARGETS = Path(__file__).parents[1] / "benchmarks" / "budget_targets.csv"
+LONGEST_PLAIN_PROOF = 36
+WORK_OF_A_PROOF = 5e10
+SHORT = [asked for n in range(2, LONGEST_SHORT + 1) for asked in binary_questions(n)]
+LONG = [asked for n in range(LONGEST_SHORT + 1, LONGEST + 1) for asked in binary_questions(n)]
 
-
-class Line(NamedTuple):
-    scr: float
-    text: str
-
-
-def read_table(path: Path) -> dict[Objective, Line]:
-    table = {}
-    for text in path.read_text().splitlines(keepends=True) if path.exists() else []:
-        code, taps, found = shipped.read_line(text)
-        table[Objective(code.n, taps, code.alphabet, found.max_loss)] = Line(scr(code, taps), text)
-    return table
+Steps = Iterator[tuple[str, list[Job]]]
 
 
-def unmatched(store: Store, table: dict[Objective, Line]) -> dict[Objective, Line]:
-    return {key: line for key, line in table.items() if beats(line.scr, best_scr(store, key))}
+def read_published(path: Path) -> Iterator[shipped.Entry]:
+    for row in csv.DictReader(path.read_text(encoding="utf-8").splitlines()):
+        code = Code.of(row["code"])
+        yield shipped.Entry(code, code.n, Provenance("", row["credit"], "best merit factor", published=True))
 
 
-def run(store: Store, jobs: list[Job]) -> None:
-    with closing(LocalPool()) as pool:
-        for outcome in Sweep(store, jobs, pool, Control()).run():
-            if outcome.failure:
-                raise SystemExit(outcome.failure)
+def is_provable(asked: Objective) -> bool:
+    if asked.is_plain:
+        return asked.n <= LONGEST_PLAIN_PROOF
+    return 2.0 ** (asked.n - 3) * cost_of_code(asked) <= WORK_OF_A_PROOF
 
 
-def score(store: Store, n: int) -> float:
-    return best_scr(store, Objective(n, n)) or 0.0
+def proofs(records: Records) -> list[Job]:
+    def is_proven(asked: Objective) -> bool:
+        return asked.is_plain and asked in records.own and records.own[asked][1].provenance.proven
+
+    return [Job(asked, 0, None) for asked in SHORT if is_provable(asked) and not is_proven(asked)]
 
 
-def search_afresh(store: Store, lengths: list[int], seed: int, effort: float, least_seconds: float = 0) -> None:
-    configs = [SearchConfig.of(n, seed=seed, seconds=max(effort * n, least_seconds), keep=KEEP) for n in lengths]
-    run(store, [Job.of(config) for config in configs])
+def lagging(records: Records, seed: int) -> list[Job]:
+    """More time for the questions that are below a reference score, which only tells a search when to stop."""
+    rows = csv.DictReader(TARGETS.read_text(encoding="utf-8").splitlines())
+    goals = {Objective(int(row["n"]), int(row["taps"]), loss=float(row["loss_db"])): float(row["scr"]) for row in rows}
+    return [Job(asked, seed, 30, target=goal) for asked, goal in goals.items() if records.score(asked) < goal]
 
 
-def ask_the_papers_algorithm(store: Store, lengths: list[int]) -> None:
-    """It starts from noise, so at short lengths it can meet a code that is far from any chirp."""
-    short = [n for n in lengths if n <= LONGEST_FROM_NOISE]
-    run(
-        store, [Job.of(SearchConfig.of(n, algorithm="gaseq", seed=seed, keep=KEEP)) for n in short for seed in range(5)]
-    )
+def one_round(records: Records, number: int) -> Steps:
+    """Each step's jobs are listed only once the step before has ended."""
+    seed, from_best = 1000 * number, partial(around, records)
+    order = slice(None, None, 1 if number % 2 else -1)
+    short, long = [asked for asked in SHORT if not is_provable(asked)][order], LONG[order]
+    plain = [asked for asked in long if asked.is_plain]
 
+    yield "short, afresh", [Job(asked, seed + asked.n, min(asked.n / 100, 0.8)) for asked in short]
+    yield "short, from the best", [Job(asked, seed + 1, 0.15, from_best) for asked in short]
+    yield "long, afresh", [Job(asked, seed, asked.n / 200) for asked in plain[8::16]]
+    yield "long, from the best", [Job(asked, seed + 1, asked.n / 2000, from_best) for asked in plain]
+    budgeted = [asked for asked in long if not asked.is_plain]
+    yield "long, nested", [Job(asked, seed, 0.15 if asked.loss == 1 else 0, from_best) for asked in budgeted]
 
-def pass_on(store: Store, lengths: list[int], seed: int) -> None:
-    """Go up and down the lengths, each starting from its neighbours' best codes, until nothing improves."""
-    pending, passes = lengths, 0
-    while pending:
-        before = {n: score(store, n) for n in pending}
-        ordered = sorted(pending, reverse=passes % 2 == 1)
-        for start in range(0, len(ordered), 4):
-            configs = [
-                SearchConfig.of(
-                    n, seed=seed + passes, seconds=n / 200, keep=KEEP, init=starting_codes(store, Objective(n, n), True)
-                )
-                for n in ordered[start : start + 4]
-            ]
-            run(store, [Job.of(config, "best") for config in configs])
-        improved = [n for n in pending if beats(score(store, n), before[n])]
-        print(f"  pass {passes + 1} improved {len(improved)} of {len(pending)} lengths", flush=True)
-        pending = [n for n in lengths if any(0 < abs(n - other) <= NEIGHBOURHOOD for other in improved)]
-        passes += 1
+    def from_binary(asked: Objective) -> list[Code]:
+        return [] if asked.alphabet < BINARY else records.codes(asked.n)
 
-
-def laggards(store: Store, lengths: list[int]) -> list[int]:
-    """The third of the lengths that stand lowest against their neighbours of the same parity."""
-    scores = {n: score(store, n) for n in lengths}
-    standing = {n: scores[n] / median(scores[m] for m in range(n - 12, n + 13, 2) if m in scores) for n in lengths}
-    return sorted(sorted(lengths, key=standing.__getitem__)[: len(lengths) // 3])
-
-
-def featured_configs(seed: int) -> list[SearchConfig]:
-    configs = []
-    for options in FEATURED_OBJECTIVES:
-        for n in FEATURED_LENGTHS:
-            provable = "alphabet" not in options and n <= LONGEST_FEATURED_PROOF
-            how = {"algorithm": "exhaustive", "seed": 0} if provable else {"seed": seed, "seconds": n / 4}
-            configs.append(SearchConfig.of(n, keep=KEEP, **options, **how))
-    return configs
-
-
-def borrow_from_plain(store: Store, seed: int) -> None:
-    """The best plain codes are four-phase codes too, and do well under longer filters."""
-    configs = [
-        SearchConfig.of(
-            n, seed=seed, seconds=n / 16, keep=KEEP, init=starting_codes(store, Objective(n, n), True), **options
-        )
-        for options in ({"taps": "3N"}, {"alphabet": 4})
-        for n in FEATURED_LENGTHS
-    ]
-    run(store, [Job.of(config, "best") for config in configs])
-
-
-def catch_up(store: Store, table: dict[Objective, Line], seed: int) -> None:
-    """Give more time to the lengths that lag behind the present table. Its scores only tell a search when to stop."""
-    behind = [(key.n, line.scr * (1 - TIE)) for key, line in unmatched(store, table).items() if key.is_plain]
-    run(store, [Job.of(SearchConfig.of(n, seed=seed, seconds=n / 5, target=goal, keep=KEEP)) for n, goal in behind])
-
-
-def write_table(store: Store, path: Path) -> None:
-    lines, kept = [], unmatched(store, read_table(path))
-    for objective in dict.fromkeys(
-        [Objective(n, n) for n in LENGTHS] + [config.objective for config in featured_configs(0)]
-    ):
-        if objective in kept:
-            lines.append(kept[objective].text)
-        elif best := best_for(store, objective):
-            # A proof says most, and after that a run that started from nothing, since its seed alone repeats it.
-            runs = [found for found in finders_of(store, best.figures) if found.max_loss == objective.max_loss]
-            found = min(runs or [best.provenance], key=lambda found: (not found.proven, found.starting_codes > 0))
-            lines.append(shipped.table_line(replace(best, provenance=found)))
-    path.write_text("".join(lines))
+    featured = [asked for n in FEATURED_LENGTHS for asked in polyphase_questions(n)]
+    yield "polyphase", [Job(asked, seed, asked.n / 16, from_binary) for asked in featured]
+    flat = [asked for asked in short if asked.loss in (0.5, 1) and published_around(records, asked)]
+    yield DERIVED, [Job(asked, seed, 0.05, partial(published_around, records), label=DERIVED) for asked in flat]
+    yield "lagging", lagging(records, seed + 2)
+    yield "short, back again", [Job(asked, seed + 3, 0.15, from_best) for asked in reversed(short)]
+    yield "long, back again", [Job(asked, seed + 3, asked.n / 2000, from_best) for asked in reversed(plain)]
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--db", default="table.db", help="the working database")
+    parser.add_argument("--journal", type=Path, default=Path("table.journal"), help="what is done so far")
     parser.add_argument("--output", type=Path, default=shipped.TABLE)
-    parser.add_argument("--prove", type=int, default=36, help="the longest length to enumerate")
-    parser.add_argument("--rounds", type=int, default=3, help="odd rounds search every length, even ones the laggards")
+    parser.add_argument("--rounds", type=int, default=2, help="with 0, it only writes what the journal holds")
+    parser.add_argument("--published", type=Path, help="a CSV of codes to add, with the columns code and credit")
+    parser.add_argument("--processes", type=int)
     options = parser.parse_args()
-    searched = [n for n in LENGTHS if n > options.prove]
-    with Store(options.db, with_shipped=False) as store:
-        proofs = [SearchConfig.of(n, algorithm="exhaustive", seed=0, keep=KEEP) for n in LENGTHS if n <= options.prove]
-        run(store, [Job.of(config) for config in reversed(proofs)])
-        ask_the_papers_algorithm(store, searched)
+    records = Records()
+    with closing(Runner(records, options.journal, thread_count(options.processes))) as runner:
+        runner.take_in(shipped.read_table(options.output) if options.output.exists() else [])
+        runner.take_in(read_published(options.published) if options.published else [])
         for number in range(1, options.rounds + 1):
-            print(f"round {number}", flush=True)
-            seed = 1000 * number
-            if number % 2:
-                # Short lengths soon show their usual optimum, but can hide a rare code that takes seconds to meet.
-                search_afresh(store, searched, seed, effort=1 / 40, least_seconds=6 if number > 1 else 0)
-                run(store, [Job.of(config) for config in featured_configs(seed)])
-            else:
-                search_afresh(store, laggards(store, searched), seed, effort=1 / 20)
-            pass_on(store, searched, seed + 1)
-            write_table(store, options.output)
-        seed = 1000 * options.rounds
-        catch_up(store, read_table(options.output), seed + 500)
-        pass_on(store, searched, seed + 501)
-        borrow_from_plain(store, seed)
-        write_table(store, options.output)
+            runner.run("proofs", proofs(records))
+            for step, jobs in one_round(records, number):
+                runner.run(f"round {number}, {step}", jobs)
+    shipped.write_table(records.entries(), options.output)
 
 
 if __name__ == "__main__":

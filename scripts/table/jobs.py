@@ -1,0 +1,116 @@
+"""Running the table's searches, one on each core, with a journal from which an interrupted build continues."""
+
+import json
+import time
+from collections.abc import Callable, Iterable
+from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
+from dataclasses import astuple
+from itertools import groupby
+from multiprocessing import get_context
+from pathlib import Path
+from typing import NamedTuple
+
+from gaseq_core import Code, SearchConfig
+from gaseq_core.codes.code import CONTINUOUS
+from gaseq_core.codes.objective import Objective
+from gaseq_core.engine.search import Search
+from gaseq_core.workers import Workers
+from gaseq_db.boards.shipped import Entry, read_line, write_line
+from gaseq_db.models import now
+from gaseq_db.records import Provenance
+from scripts.table.records import LONGEST_SHORT, Records, rate
+
+Rated = list[tuple[Entry, dict[Objective, float]]]
+
+
+class Job(NamedTuple):
+    """`seconds` are of CPU time, so a busy machine builds the same table. With None, it enumerates."""
+
+    question: Objective
+    seed: int
+    seconds: float | None
+    starts: Callable[[Objective], list[Code]] | None = None  # called as late as possible, to see the latest finds
+    target: float | None = None
+    label: str | None = None
+
+
+def _config(job: Job) -> SearchConfig:
+    asked = job.question
+    shared = {"taps": asked.taps, "alphabet": asked.alphabet, "loss": asked.loss, "seed": job.seed}
+    if job.seconds is None:
+        return SearchConfig.of(asked.n, algorithm="exhaustive", keep=1, **shared)
+    # One island spends a short search on whole restarts.
+    islands = None if asked.alphabet == CONTINUOUS else 1
+    keep, init = 8 if asked.n <= LONGEST_SHORT else 2, job.starts(asked) if job.starts else ()
+    return SearchConfig.of(asked.n, seconds=1e6, target=job.target, keep=keep, init=init, islands=islands, **shared)
+
+
+def _search(config: SearchConfig, seconds: float | None, label: str | None) -> Rated:
+    search = Search(config, Workers(1))
+    start = time.process_time()
+    for _ in search:
+        if seconds is not None and time.process_time() - start > seconds:
+            break
+    result = search.result()
+    more = {"label": label, "found_at": now(), "proven": bool(result.proven)}
+    finds = result.proven[:1] or result.top
+    taps = config.objective.taps
+    return rate([Entry(find.figures.code, taps, Provenance.of_find(find, config, "", **more)) for find in finds])
+
+
+class Runner:
+    def __init__(self, records: Records, journal: Path, processes: int) -> None:
+        self.records, self._processes = records, processes
+        self._pool = ProcessPoolExecutor(processes, get_context("spawn"))
+        self._done: set[str] = set()
+        self.lines: set[str] = set()
+        text = journal.read_text(encoding="utf-8") if journal.exists() else ""
+        whole = text[: text.rfind("\n") + 1]  # a kill can leave half a line
+        for key, finds in map(json.loads, whole.splitlines()):
+            self._done.add(key)
+            self.lines.update(line for line, _ in finds)
+            records.offer(
+                (read_line(line), {Objective(*asked): scr for asked, scr in scores}) for line, scores in finds
+            )
+        self._journal = journal.open("a", encoding="utf-8")
+        self._journal.truncate(len(whole))
+
+    def take_in(self, entries: Iterable[Entry]) -> None:
+        """Add codes that come from no job."""
+        new = [entry for entry in entries if write_line(entry) not in self.lines]
+        groups = (list(group) for _, group in groupby(new, lambda entry: (entry.code.n, entry.code.alphabet)))
+        for rated in self._pool.map(rate, groups):
+            self._note("given", rated)
+
+    def run(self, step: str, jobs: Iterable[Job]) -> None:
+        running: dict[Future[Rated], tuple[str, Objective]] = {}
+        improved = []
+
+        def collect(most: int) -> None:
+            while len(running) > most:
+                for future in wait(running, return_when=FIRST_COMPLETED).done:
+                    key, asked = running.pop(future)
+                    before = self.records.score(asked)
+                    self._note(key, future.result())
+                    improved.append(self.records.score(asked) > before * 1.0001)
+
+        for job in jobs:
+            if (key := f"{step}: {job.question}, seed {job.seed}") not in self._done:
+                collect(self._processes)
+                running[self._pool.submit(_search, _config(job), job.seconds, job.label)] = key, job.question
+        collect(0)
+        if improved:
+            print(f"{time.strftime('%H:%M')} {step}: {sum(improved)} of {len(improved)} searches gained", flush=True)
+
+    def _note(self, key: str, rated: Rated) -> None:
+        kept = self.records.offer(rated)
+        finds = [
+            (write_line(entry), [(astuple(asked), scr) for asked, scr in rating.items()])
+            for entry, rating in rated
+            if entry in kept
+        ]
+        print(json.dumps([key, finds]), file=self._journal, flush=True)
+
+    def close(self) -> None:
+        self._pool.shutdown(cancel_futures=True)
+        self._journal.close()

@@ -1,0 +1,112 @@
+"""The best code so far for each question that the table answers."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from functools import cache
+
+from gaseq_core.algorithms.scoring import Scorer, rows_of
+from gaseq_core.codes.code import BINARY, CONTINUOUS, Code
+from gaseq_core.codes.objective import Objective
+from gaseq_core.workers import Workers
+from gaseq_db.boards.shipped import Entry
+
+LONGEST, LONGEST_SHORT = 1024, 256
+FEATURED_LENGTHS = (2, 4, 8, 13, 16, 32, 59, 64, 100, 128, 256)
+DERIVED = "from a published code"
+_BUDGETS = (1.0, 0.5, 2.0, None)
+# The kernels' scores under a budget are good to about a tenth of this.
+_TIE = 1e-6
+
+
+def binary_questions(n: int) -> list[Objective]:
+    asked = [Objective(n, taps, loss=loss) for loss in _BUDGETS for taps in (n, 3 * n)]
+    return asked if n <= LONGEST_SHORT else asked[:-1]
+
+
+def polyphase_questions(n: int) -> list[Objective]:
+    forms = ((n, 1.0), (3 * n, 1.0), (n, None))
+    return [Objective(n, taps, alphabet, loss=loss) for alphabet in (CONTINUOUS, 4) for taps, loss in forms]
+
+
+def question_of(entry: Entry) -> Objective:
+    code, taps, found = entry
+    return Objective(code.n, taps, code.alphabet, found.max_loss, found.loss)
+
+
+@cache
+def _scorer(question: Objective) -> Scorer:
+    return Scorer(question, Workers(1), float64=True)
+
+
+def scores(codes: list[Code], question: Objective) -> list[float]:
+    scored: list[float] = _scorer(question)(rows_of(codes, question)).tolist()
+    return scored
+
+
+def _merit(entry: Entry, question: Objective) -> tuple[bool, ...]:
+    """Among ties a proof says most, and after that a run that its seed alone repeats."""
+    found = entry.provenance
+    return found.proven and question_of(entry) == question, found.generation is not None, not found.starting_codes
+
+
+class Records:
+    """Published codes, and those derived from them, are kept apart so that no other search starts from them."""
+
+    def __init__(self) -> None:
+        self.published: dict[Code, Entry] = {}
+        self.own: dict[Objective, tuple[float, Entry]] = {}
+        self.derived: dict[Objective, tuple[float, Entry]] = {}
+
+    def score(self, question: Objective) -> float:
+        return max(held[question][0] if question in held else 0.0 for held in (self.own, self.derived))
+
+    def codes(self, n: int) -> list[Code]:
+        """Our own leading binary codes of one length."""
+        return list(dict.fromkeys(self.own[asked][1].code for asked in binary_questions(n) if asked in self.own))
+
+    def offer(self, rated: Iterable[tuple[Entry, dict[Objective, float]]]) -> list[Entry]:
+        """Return the entries that took a place."""
+        kept = []
+        for entry, rating in rated:
+            if entry.provenance.published:
+                self.published[entry.code] = entry
+                kept.append(entry)
+                continue
+            held = self.derived if entry.provenance.label == DERIVED else self.own
+            won = {asked: (score, entry) for asked, score in rating.items() if _wins(asked, score, entry, held)}
+            held.update(won)
+            kept += [entry] * bool(won)
+        return kept
+
+    def entries(self) -> list[Entry]:
+        """Every published code, and each of ours that beats them at some question or has a proof."""
+        lines = {(entry.code, question_of(entry)): entry for entry in self.published.values()}
+        rivals = defaultdict(list)
+        for code in self.published:
+            rivals[code.n, code.alphabet].append(code)
+        for asked in self.own.keys() | self.derived.keys():
+            score, entry = self.own.get(asked) or self.derived[asked]
+            if self.score(asked) > score * (1 + _TIE):
+                score, entry = self.derived[asked]
+            others = rivals[asked.n, asked.alphabet]
+            if entry.provenance.proven or not others or score > max(scores(others, asked)) * (1 + _TIE):
+                lines[entry.code, question_of(entry)] = entry
+        return [lines[key] for key in sorted(lines, key=lambda key: (key[1].n, str(key[1]), key[0].data))]
+
+
+def _wins(question: Objective, score: float, entry: Entry, held: dict[Objective, tuple[float, Entry]]) -> bool:
+    if question not in held:
+        return score > 0
+    record, holder = held[question]
+    if abs(score - record) > _TIE * record:
+        return score > record
+    return _merit(entry, question) > _merit(holder, question)
+
+
+def rate(entries: list[Entry]) -> list[tuple[Entry, dict[Objective, float]]]:
+    """Score codes of one length and alphabet under their own questions, and under all others that the table asks."""
+    code = entries[0].code
+    usual = binary_questions(code.n) if code.alphabet == BINARY else polyphase_questions(code.n)
+    questions = {*map(question_of, entries), *(asked for asked in usual if asked.alphabet == code.alphabet)}
+    scored = {asked: scores([entry.code for entry in entries], asked) for asked in questions}
+    return [(entry, {asked: scored[asked][place] for asked in questions}) for place, entry in enumerate(entries)]
