@@ -4,7 +4,7 @@ import time
 from typing import NamedTuple
 
 # About how many kernels a search needs.
-_USUAL_KERNELS = 12
+_USUAL_KERNELS = 9
 
 
 class Compiling(NamedTuple):

@@ -22,13 +22,13 @@ GASEQ_59 = "+++++++++++++++++-----+++--+++-++--+--+-+--+-+-+-+-+-+-+-+-"
 COMMAND = [sys.executable, "-m", "gaseq"]
 
 
-def literal(chips, taps=None):
-    """SCR and SNR loss by the definition: build R from every shifted copy, and solve."""
+def literal(chips, taps=None, loading=0.0):
+    """SINR and SNR loss by the definition: build R from every shifted copy, and solve."""
     n, taps = len(chips), taps or len(chips)
     signal = np.zeros(taps, np.asarray(chips).dtype)
     signal[(taps - n) // 2 :][:n] = chips
     shifted = np.array([np.eye(taps, k=shift) @ signal for shift in range(1 - taps, taps) if shift])
-    weights = np.linalg.solve(shifted.T @ shifted.conj(), signal)
+    weights = np.linalg.solve(shifted.T @ shifted.conj() + loading * np.eye(taps), signal)
     peak = np.vdot(weights, signal).real
     return peak, -10 * np.log10(peak**2 / (np.vdot(weights, weights).real * n))
 

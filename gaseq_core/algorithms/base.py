@@ -1,6 +1,7 @@
 """The protocol that every search follows."""
 
 from abc import ABC, abstractmethod
+from contextlib import AbstractContextManager, nullcontext
 from typing import Any, ClassVar, Generic, NamedTuple, TypeVar, cast
 
 import numpy as np
@@ -42,8 +43,12 @@ class Algorithm(ABC, Generic[Settings]):
         """Run one generation, and return at least one code."""
 
     def warm_up(self) -> None:
-        """Call every kernel that a search may need."""
+        """Call the kernels that a search may need and that its first generation may not."""
         self.step()
+
+    def compiling_apart(self) -> AbstractContextManager[None]:
+        """While this lasts, another process may compile a kernel that `warm_up` does not call."""
+        return nullcontext()
 
     @property
     def coverage(self) -> float:

@@ -58,7 +58,7 @@ def score_within_budget(objective: Objective, rows: Array, near: Array | float) 
     plan, excess = plan_for(objective, float64=True), allowed_excess(objective.loss or 0.0)
 
     def bounds(codes: Array, loadings: Array) -> Array:
-        return _least_clutter(objective, score_rows(plan._replace(loadings=loadings), codes, np.float64), loadings)
+        return _least_clutter(objective, score_rows(plan._replace(loadings=loadings), codes), loadings)
 
     loadings = np.outer([1, 0.4, 2.5], np.clip(np.broadcast_to(near, len(rows)), 1e-9, 1e3))
     clutter = bounds(np.tile(rows, (3, 1)), loadings.ravel()).reshape(3, -1)

@@ -45,7 +45,7 @@ def _within_budget(share: Share, codes: Array, record: float) -> Population:
     hopeful = np.flatnonzero(could_beat(objective, sinr, loading, record))
     # The bound is tightest at the best code's own loading.
     own = float(loadings[scores.argmax()])
-    sinr = score_rows(plan_for(objective, own, float64=True), codes[hopeful], np.float64)
+    sinr = score_rows(plan_for(objective, own, float64=True), codes[hopeful])
     others = np.setdiff1d(hopeful[could_beat(objective, sinr, own, record)], leaders)
     scores = np.concatenate([scores, score_within_budget(objective, codes[others], loading)[0]])
     return Population(codes[np.concatenate([leaders, others])], scores.astype(np.float32))
@@ -60,7 +60,7 @@ def scan(share: Share, poll: Callable[[], None]) -> tuple[Population, int]:
         poll()
         classes = list_classes(objective.n, objective.reversible, start, min(start + step, share.stop))
         if objective.loss is None or not len(classes):
-            codes, scores = classes, score_rows(plan, classes)
+            codes, scores = classes, score_rows(plan, classes).astype(np.float32)
         else:
             codes, scores = _within_budget(share, classes, record)
         record = scores.max(initial=record)
@@ -113,7 +113,7 @@ class Exhaustive(Algorithm[ExhaustiveSettings]):
         return population
 
     def warm_up(self) -> None:
-        """The toy problem has one generation, and the caller's own step runs it."""
+        """The toy problem has one generation, which calls them all."""
 
     @property
     def coverage(self) -> float:

@@ -16,7 +16,7 @@ from gaseq_core.codes.loading import allowed_excess
 from gaseq_core.codes.objective import Objective
 from gaseq_core.codes.symmetry import wrap
 from gaseq_core.kernels.lbfgs import climb, rescore, start_ascent
-from gaseq_core.kernels.plan import codes_per_work, general_plan
+from gaseq_core.kernels.plan import codes_per_work, plan_for
 
 _SPELL = 25
 _LOADINGS = 1e-12, 1e3
@@ -38,7 +38,7 @@ def first_loading(objective: Objective) -> float:
 
 def refine(objective: Objective, phases: Array, loadings: Array, rounds: int, poll: Callable[[], None]) -> Refined:
     """Give each code up to `rounds` evaluations."""
-    plan, count = general_plan(objective), len(phases)
+    plan, count = plan_for(objective), len(phases)
     ascent, evaluations = start_ascent(plan, phases, loadings), 0
     per_call = min(max(1, codes_per_work(objective, WORK_PER_CALL) // count), _SPELL)
     for done in range(per_call, rounds + per_call, per_call):

@@ -14,7 +14,7 @@ from gaseq_core.codes.code import CONTINUOUS, Code, CodeLike
 from gaseq_core.codes.objective import Objective, Taps
 from gaseq_core.errors import InputError
 from gaseq_core.kernels.lanes import LANES_32, LANES_64
-from gaseq_core.kernels.plan import Float32Plan, codes_per_work, plan_for, score_rows
+from gaseq_core.kernels.plan import FLOAT32, codes_per_work, plan_for, score_rows
 from gaseq_core.limits import check_length
 from gaseq_core.workers import Workers
 
@@ -55,14 +55,14 @@ class Scorer:
 
     def rank(self, rows: Array) -> Array:
         """The same, but under a budget only a quick guide to it: the SINR at the usual loading."""
-        return self._map(lambda part: score_rows(self._plan, part, self._dtype), rows, 1)
+        return self._map(lambda part: score_rows(self._plan, part), rows, 1)
 
     def _map(self, score: Callable[[Array], Array], rows: Array, cost: int) -> Array:
         share = max(-(-len(rows) // self._workers.threads), codes_per_work(self._objective, _WORK_WORTH_SHARING / cost))
-        lanes = LANES_32 if isinstance(self._plan, Float32Plan) and cost == 1 else LANES_64
+        lanes = LANES_32 if self._plan.kernel == FLOAT32 and cost == 1 else LANES_64
         size = -(-min(share, codes_per_work(self._objective, WORK_PER_CALL / cost)) // lanes) * lanes
         parts = self._workers.map(score, np.split(rows, range(size, len(rows), size)))
-        return np.concatenate(parts, dtype=self._dtype)
+        return np.concatenate(parts).astype(self._dtype)
 
 
 def scr_batch(

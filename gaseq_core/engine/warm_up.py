@@ -7,8 +7,11 @@ from dataclasses import replace
 from threading import Lock, Thread
 from typing import Any
 
+import numpy as np
+
 from gaseq_core.algorithms.base import Algorithm
 from gaseq_core.algorithms.config import SearchConfig
+from gaseq_core.algorithms.scoring import to_rows
 from gaseq_core.codes.figures import scr
 from gaseq_core.codes.objective import Objective
 from gaseq_core.engine.control import Control
@@ -36,9 +39,11 @@ def _rehearse(toy: SearchConfig, done: Future[None]) -> None:
     try:
         with closing(Workers(1)) as workers:
             algorithm = build(toy, workers)
-            algorithm.warm_up()
-            describe(*algorithm.step(), toy.objective)
-        scr("++-")
+            with algorithm.compiling_apart():
+                algorithm.warm_up()
+                describe(to_rows(np.zeros((2, 9)), toy.objective.alphabet), np.ones(2), toy.objective)
+            algorithm.step()
+        scr("++-")  # loads SciPy
         done.set_result(None)
     except Exception as error:
         done.set_exception(error)

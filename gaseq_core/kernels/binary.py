@@ -141,7 +141,7 @@ def score_in_float32(plan: Any, codes: Array, scores: Array) -> None:
     rows = new_rows((3 * plan.taps + 4, LANES_32), np.float32)
     for first in range(0, len(codes), LANES_32):
         _prepare(codes, first, plan.n, plan.taps, plan.skew, words, rows)
-        _score_block(rows, first, plan, scores[: len(codes)])
+        _score_block(rows, first, plan, scores)
 
 
 @kernel
@@ -156,4 +156,4 @@ def score_in_float64(plan: Any, codes: Array, scores: Array) -> None:
         for row in range(len(narrow)):
             for lane in range(LANES_64):
                 rows[row, lane] = narrow[row, first % LANES_32 + lane]
-        _score_block(rows, first, plan, scores[: len(codes)])
+        _score_block(rows, first, plan, scores)

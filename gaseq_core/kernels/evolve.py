@@ -5,17 +5,19 @@ from typing import NamedTuple
 import numpy as np
 
 from gaseq_core.arrays import Array
+from gaseq_core.codes.objective import Objective
 from gaseq_core.kernels.bits import copy_row, get_symbol, hash_row, same_row, signed, splice
 from gaseq_core.kernels.genome import Shape, express, nudge, relocate, reverse
-from gaseq_core.kernels.jit import helper, kernel
-from gaseq_core.kernels.plan import Plan, score_packed
-from gaseq_core.kernels.stream import random_below, random_word
+from gaseq_core.kernels.jit import call_at, helper, inner, kernel
+from gaseq_core.kernels.plan import Plan, plan_for
+from gaseq_core.kernels.stream import new_stream, random_below, random_word
 
 # Places in `Pool.counters`.
 SIZE, TRIED, SCORED, STALE = range(4)
 # The moves, of which `evolve` takes a table of 256 to draw from.
 SHIFT_FAR, SHIFT_NEAR, SHIFT_END, REVERSE, NUDGE, FLIP, NUDGE_TWICE, NO_MOVE = range(8)
 
+_SEEN_PER_MEMBER, _MOST_SEEN = 256, 2**17
 _SITES = 256
 _SITE_DRAWS = 16
 _CHILDREN_PER_SITE_TABLE = 8192
@@ -31,7 +33,17 @@ class Pool(NamedTuple):
     stream: Array
 
 
-@kernel
+def empty_pool(places: int, words: int, stream: Array) -> Pool:
+    return Pool(
+        genomes=np.zeros((places, words), np.uint64),
+        fitness=np.full(places, -np.inf, np.float32),
+        seen=np.zeros(min(1 << (places * _SEEN_PER_MEMBER).bit_length(), _MOST_SEEN), np.uint32),
+        counters=np.zeros(4, np.int64),
+        stream=stream,
+    )
+
+
+@inner
 def _drop_seen(seen: Array, genomes: Array) -> Array:
     """Move the unseen rows to the top. The look-ups have a loop of their own, so that their cache misses overlap."""
     digests, count = np.empty(len(genomes), np.uint64), 0
@@ -114,7 +126,7 @@ def _sort_best_first(keys: Array, spare: Array, count: int, buckets: Array) -> N
         keys, spare = spare, keys
 
 
-@kernel
+@inner
 def _select(pool: Pool, children: Array, scores: Array) -> None:
     """Keep the best μ of the members and their children."""
     size, capacity = pool.counters[SIZE], len(pool.fitness)
@@ -144,30 +156,37 @@ def _select(pool: Pool, children: Array, scores: Array) -> None:
 
 
 @kernel
-def admit(pool: Pool, shape: Shape, plan: Plan, newcomers: Array) -> None:
-    """Score the unseen ones among `newcomers`, which is overwritten, and let them compete for places."""
-    pool.counters[TRIED] += len(newcomers)
-    children = _drop_seen(pool.seen, newcomers)
-    codes = np.empty((len(children), (shape.n * shape.width + 63) >> 6), np.uint64)
-    scores = np.empty(len(children), np.float32)
-    express(children, shape, codes)
-    score_packed(plan, codes, scores)
-    best = pool.fitness[0]
-    _select(pool, children, scores)
-    pool.counters[SCORED] += len(children)
-    if pool.fitness[0] > best:
-        pool.counters[STALE] = 0
+def evolve(
+    pool: Pool, shape: Shape, plan: Plan, scorer: int, moves: Array, brood: Array, attempts: int, patience: int
+) -> None:
+    """Breed into `brood`, until `attempts` are spent or `patience` of them have brought no new best.
 
-
-@kernel
-def evolve(pool: Pool, shape: Shape, plan: Plan, moves: Array, brood: int, attempts: int, patience: int) -> None:
-    """Breed `brood` children at a time, until `attempts` are spent or `patience` of them have brought no new best."""
-    children, sites = np.empty((brood, pool.genomes.shape[1]), np.uint64), np.empty(_SITES, np.int64)
-    spent = 0
+    With no `moves`, `brood` holds founders, which compete for places as they are. `scorer` is the plan's kernel.
+    """
+    sites, spent = np.empty(_SITES, np.int64), 0
+    codes = np.empty((len(brood), (shape.n * shape.width + 63) >> 6), np.uint64)
+    exact, scores = np.empty(len(brood), np.float64), np.empty(len(brood), np.float32)
     while spent < attempts and pool.counters[STALE] < patience:
-        if spent % _CHILDREN_PER_SITE_TABLE < brood:
-            _choose_sites(pool, shape, sites)
-        _breed(pool, shape, sites, moves, children)
-        spent += brood
-        pool.counters[STALE] += brood
-        admit(pool, shape, plan, children)
+        if len(moves):
+            if spent % _CHILDREN_PER_SITE_TABLE < len(brood):
+                _choose_sites(pool, shape, sites)
+            _breed(pool, shape, sites, moves, brood)
+            pool.counters[STALE] += len(brood)
+        spent += len(brood)
+        children, best = _drop_seen(pool.seen, brood), pool.fitness[0]
+        count = len(children)
+        express(children, shape, codes)
+        call_at(scorer, (plan, codes[:count], exact[:count]))
+        for child in range(count):
+            scores[child] = exact[child]
+        _select(pool, children, scores[:count])
+        pool.counters[TRIED] += len(brood)
+        pool.counters[SCORED] += count
+        if pool.fitness[0] > best:
+            pool.counters[STALE] = 0
+
+
+def compile_evolve() -> None:
+    """A call that has nothing to do, and so needs no scoring kernel."""
+    pool = empty_pool(1, 1, new_stream(0))
+    evolve(pool, Shape(2, 1, 2, 1, 1), plan_for(Objective(2, 2)), 0, np.empty(0, np.int8), pool.genomes, 0, 0)

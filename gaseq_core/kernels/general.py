@@ -6,7 +6,7 @@ import numpy as np
 
 from gaseq_core.arrays import Array
 from gaseq_core.kernels.bits import get_symbol
-from gaseq_core.kernels.jit import helper, kernel
+from gaseq_core.kernels.jit import helper, inner, kernel
 from gaseq_core.kernels.lanes import LANES_64, conj, imag, load, new_rows, real, store, zero_like
 
 # Below this, 1 - q is rounding noise. It caps a kernel's SCR at 1e14.
@@ -91,13 +91,13 @@ def _fitness(figures: Array, lane: int, n: int, max_loss: float) -> Any:
     return sinr(figures[0, lane])
 
 
-@kernel
-def score_symbols(plan: Any, codes: Array, scores: Array) -> None:
+@inner
+def _score_symbols(plan: Any, points: Array, codes: Array, scores: Array) -> None:
     """Write the fitness of each packed code to `scores`.
 
-    `plan.points` gives each symbol's chip: its shape is (2,) for real chips and (Q, 2) for complex ones.
+    `points` gives each symbol's chip: its shape is (2,) for real chips and (Q, 2) for complex ones.
     """
-    n, taps, max_loss, width, points, loadings = plan
+    n, taps, max_loss, width, loadings = plan.n, plan.taps, plan.max_loss, plan.width, plan.loadings
     row = points.shape[1:] + (LANES_64,)  # noqa: RUF005 - numba cannot unpack into a tuple
     rows = new_rows((2 * (n + taps),) + row, np.float64)  # noqa: RUF005
     space = rows[:n], rows[n : 2 * n], rows[2 * n : 2 * n + taps], rows[2 * n + taps :]
@@ -114,6 +114,16 @@ def score_symbols(plan: Any, codes: Array, scores: Array) -> None:
         _solve(space, n, taps, loadings, first, max_loss < np.inf, figures)
         for lane in range(min(LANES_64, len(codes) - first)):
             scores[first + lane] = _fitness(figures, lane, n, max_loss)
+
+
+@kernel
+def score_real_symbols(plan: Any, codes: Array, scores: Array) -> None:
+    _score_symbols(plan, plan.points[:, 0].copy(), codes, scores)
+
+
+@kernel
+def score_complex_symbols(plan: Any, codes: Array, scores: Array) -> None:
+    _score_symbols(plan, plan.points, codes, scores)
 
 
 @helper

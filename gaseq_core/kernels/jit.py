@@ -8,8 +8,10 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import event
+from llvmlite import ir
+from numba.core import cgutils, event
 from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
 from platformdirs import user_cache_path
 
 from gaseq_core import compiling
@@ -22,7 +24,9 @@ class _OptionalCache(FunctionCache):  # type: ignore[misc]
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         try:
-            return super().load_overload(signature, context)
+            # numba's own method first imports all that compiling needs, which takes longer than a short search.
+            rtsys.initialize(context)
+            return self._load_overload(signature, context)
         except Exception:
             return None
 
@@ -34,7 +38,7 @@ class _OptionalCache(FunctionCache):  # type: ignore[misc]
 
 
 @cache
-def _cache_folder() -> Path | None:
+def cache_folder() -> Path | None:
     """A writable folder named after the kernels' source, or None.
 
     numba notices a change only in the file that defines a function, and not in what the function calls.
@@ -70,7 +74,7 @@ def kernel(function: Function) -> Function:
     """Compile an entry point. It is serial: numba's own threading layers break beside threads and fork."""
     dispatcher = numba.njit(nogil=True, error_model="numpy")(function)
     _kernels.add(dispatcher)
-    if folder := _cache_folder():
+    if folder := cache_folder():
         # numba reads this setting only here, so other users of numba in the process keep their own.
         previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
         try:
@@ -78,6 +82,11 @@ def kernel(function: Function) -> Function:
         finally:
             numba.config.CACHE_DIR = previous
     return cast(Function, dispatcher)
+
+
+def inner(function: Function) -> Function:
+    """Compile a part of a kernel that allocates. Python cannot call it, which saves compiling its wrappers."""
+    return cast(Function, numba.njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)(function))
 
 
 def helper(function: Function) -> Function:
@@ -95,3 +104,29 @@ def overload(function: Callable[..., Any]) -> Callable[[Function], Function]:
     """Choose the body of `function` at compile time, by the types of its arguments."""
     register = numba.extending.overload(function, strict=False, jit_options={"error_model": "numpy"})
     return cast(Callable[[Function], Function], register)
+
+
+def address_of(function: Any, *arguments: Any) -> int:
+    """Where a kernel for arguments of these types lies in memory."""
+    signature = tuple(map(numba.typeof, arguments))
+    function.compile(signature)
+    compiled = function.overloads[signature]
+    return int(compiled.library.get_pointer_to_function(compiled.fndesc.llvm_func_name))
+
+
+@intrinsic
+def call_at(_: Any, address: Any, arguments: Any) -> Any:
+    """Call a kernel that returns nothing, with a tuple of exactly the types that `address_of` was given.
+
+    A plain call would copy the kernel into its caller, and compile it again there.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        convention, kinds = context.call_conv, list(arguments)
+        callee = builder.inttoptr(values[0], ir.PointerType(convention.get_function_type(numba.types.none, kinds)))
+        unpacked = cgutils.unpack_tuple(builder, values[1])
+        status, _ = convention.call_function(builder, callee, numba.types.none, kinds, unpacked)
+        with cgutils.if_unlikely(builder, status.is_error):
+            convention.return_status_propagate(builder, status)
+
+    return numba.types.void(address, arguments), generate

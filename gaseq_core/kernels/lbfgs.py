@@ -10,7 +10,7 @@ import numpy as np
 from gaseq_core.arrays import Array
 from gaseq_core.kernels.general import score_phases
 from gaseq_core.kernels.jit import helper, kernel
-from gaseq_core.kernels.plan import GeneralPlan
+from gaseq_core.kernels.plan import Plan
 
 _MEMORY = 8
 _FIRST_STEP = 0.01
@@ -33,7 +33,7 @@ class Ascent(NamedTuple):
     gains: Array  # the noise that each filter passes, over the matched filter's
 
 
-def start_ascent(plan: GeneralPlan, phases: Array, loadings: Array) -> Ascent:
+def start_ascent(plan: Plan, phases: Array, loadings: Array) -> Ascent:
     """Score a copy of `phases`, each at its own loading."""
     count, n = phases.shape
     (fitness, step, gains), (gradient, direction) = np.zeros((3, count)), np.zeros((2, count, n))
@@ -43,7 +43,7 @@ def start_ascent(plan: GeneralPlan, phases: Array, loadings: Array) -> Ascent:
     return ascent
 
 
-def rescore(plan: GeneralPlan, ascent: Ascent) -> None:
+def rescore(plan: Plan, ascent: Ascent) -> None:
     """Set every code climbing at its present loading. Codes beyond the cap on SNR loss stay where they are."""
     score_phases(plan._replace(loadings=ascent.loadings), ascent.phases, ascent.fitness, ascent.gradient, ascent.gains)
     ascent.step[:] = ascent.fitness > 0
@@ -111,12 +111,12 @@ def _aim_all(ascent: Ascent) -> None:
 
 
 @kernel
-def climb(plan: GeneralPlan, ascent: Ascent, rounds: int) -> int:
+def climb(plan: Plan, ascent: Ascent, rounds: int) -> int:
     """Give each unconverged code up to `rounds` evaluations, and return how many were made."""
     trials, gradients = np.empty_like(ascent.phases), np.empty_like(ascent.phases)
     scores, climbers = np.empty(len(trials)), np.empty(len(trials), np.int64)
     gains, loadings = np.empty(len(trials)), np.zeros(len(trials))
-    loaded = GeneralPlan(plan.n, plan.taps, plan.max_loss, plan.width, plan.points, loadings)
+    loaded = Plan(plan.kernel, plan.n, plan.taps, plan.skew, plan.max_loss, plan.width, plan.points, loadings)
     scratch, evaluations = np.empty((2, _MEMORY)), 0
     for _ in range(rounds):
         count = 0

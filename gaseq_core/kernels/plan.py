@@ -3,7 +3,7 @@
 A plan's `loadings` are λ / N: one for each code, or one for all.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,8 +11,8 @@ from gaseq_core.arrays import Array, symbol_width
 from gaseq_core.codes.code import BINARY, CONTINUOUS, chips_of
 from gaseq_core.codes.objective import Objective
 from gaseq_core.kernels.binary import score_in_float32, score_in_float64
-from gaseq_core.kernels.general import score_phases, score_symbols
-from gaseq_core.kernels.jit import kernel, overload
+from gaseq_core.kernels.general import score_complex_symbols, score_phases, score_real_symbols
+from gaseq_core.kernels.jit import address_of
 
 # float32's relative error grows with N and with the SCR; benchmarks/precision.py measures it.
 LONGEST_FLOAT32_CODE = 1024
@@ -24,31 +24,21 @@ LEAST_FLOAT32_LOADING = 1e-3
 _OVERHEAD = 2000
 
 
-class Float32Plan(NamedTuple):
+FLOAT32, FLOAT64, REAL, COMPLEX = range(4)
+_KERNELS = (score_in_float32, score_in_float64, score_real_symbols, score_complex_symbols)
+
+
+class Plan(NamedTuple):
+    """Every kernel takes the same type, so that code which calls one by its address is compiled once for all."""
+
+    kernel: int
     n: int
     taps: int
     skew: bool
-    loadings: Array
-
-
-class Float64Plan(NamedTuple):
-    n: int
-    taps: int
-    skew: bool
-    loadings: Array
-
-
-class GeneralPlan(NamedTuple):
-    n: int
-    taps: int
     max_loss: float
     width: int
-    points: Array
+    points: Array  # the real and imaginary part of each symbol's chip
     loadings: Array
-
-
-Plan = Float32Plan | Float64Plan | GeneralPlan
-_KERNELS = {Float32Plan: score_in_float32, Float64Plan: score_in_float64, GeneralPlan: score_symbols}
 
 
 def fits_fast_kernel(objective: Objective) -> bool:
@@ -60,20 +50,24 @@ def fits_float32(objective: Objective, loading: float = 0.0) -> bool:
     return fits_fast_kernel(objective) and (is_short or loading >= LEAST_FLOAT32_LOADING)
 
 
-def general_plan(objective: Objective, loading: float = 0.0) -> GeneralPlan:
-    alphabet = objective.alphabet
-    chips = np.empty(0, complex) if alphabet == CONTINUOUS else chips_of(np.arange(alphabet), alphabet)
-    points = chips if alphabet == BINARY else np.column_stack([chips.real, chips.imag])
-    cap = np.inf if objective.max_loss is None else float(objective.max_loss)
-    return GeneralPlan(objective.n, objective.taps, cap, symbol_width(alphabet), points, np.array([loading], float))
-
-
 def plan_for(objective: Objective, loading: float = 0.0, *, skew: bool = False, float64: bool = False) -> Plan:
     """`skew` promises that every code will be skew-symmetric."""
-    if not fits_fast_kernel(objective):
-        return general_plan(objective, loading)
-    kind = Float32Plan if fits_float32(objective, loading) and not float64 else Float64Plan
-    return kind(objective.n, objective.taps, skew and objective.reversible, np.array([loading], float))
+    alphabet = objective.alphabet
+    if fits_fast_kernel(objective):
+        kind = FLOAT32 if fits_float32(objective, loading) and not float64 else FLOAT64
+    else:
+        kind = REAL if alphabet == BINARY else COMPLEX
+    chips = np.empty(0, complex) if alphabet == CONTINUOUS else chips_of(np.arange(alphabet), alphabet)
+    return Plan(
+        kernel=kind,
+        n=objective.n,
+        taps=objective.taps,
+        skew=bool(skew and objective.reversible),
+        max_loss=np.inf if objective.max_loss is None else float(objective.max_loss),
+        width=symbol_width(alphabet),
+        points=np.column_stack([chips.real, chips.imag]),
+        loadings=np.array([loading], float),
+    )
 
 
 def cost_of_code(objective: Objective, skew: bool = False) -> float:
@@ -91,26 +85,16 @@ def codes_per_work(objective: Objective, work: float) -> int:
     return max(1, int(work / cost_of_code(objective)))
 
 
-def _run_plan(plan: Plan, codes: Array, scores: Array) -> None:
-    raise TypeError("only compiled code can call this")
-
-
-@overload(_run_plan)
-def _choose_kernel(plan: Any, codes: Any, scores: Any) -> Any:
-    chosen = _KERNELS[plan.instance_class]
-    return lambda plan, codes, scores: chosen(plan, codes, scores)
-
-
-@kernel
-def score_packed(plan: Plan, codes: Array, scores: Array) -> None:
-    _run_plan(plan, codes, scores)
-
-
-def score_rows(plan: Plan, rows: Array, dtype: type = np.float32) -> Array:
-    """The SINR of packed codes, or of rows of continuous phases."""
-    scores: Array = np.empty(len(rows), dtype)
+def score_rows(plan: Plan, rows: Array) -> Array:
+    """The fitness of packed codes, or of rows of continuous phases."""
+    scores = np.empty(len(rows))
     if rows.dtype == np.uint64:
-        score_packed(plan, rows, scores)
+        _KERNELS[plan.kernel](plan, rows, scores)
     else:
         score_phases(plan, rows, scores, np.empty((0, 0)), np.empty(0))
     return scores
+
+
+def kernel_address(plan: Plan) -> int:
+    """For `call_at`, with the plan, packed codes and float64 scores."""
+    return address_of(_KERNELS[plan.kernel], plan, np.empty((0, 0), np.uint64), np.empty(0))

@@ -33,7 +33,7 @@ def _bars() -> Iterator[Progress]:
 @contextmanager
 def search_progress(title: str, known_scr: float | None) -> Iterator[Callable[[Report, str | None], None]]:
     with _bars() as progress:
-        bar = progress.add_task(title, total=1, note="loading kernels (the first start compiles them)")
+        bar = progress.add_task(title, total=1, note="loading kernels (compiled once, on the first start)")
         failures: set[str] = set()
 
         def show(report: Report, failure: str | None) -> None:

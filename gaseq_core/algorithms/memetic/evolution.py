@@ -14,10 +14,9 @@ from gaseq_core.arrays import Array, symbol_width, word_count
 from gaseq_core.codes.objective import Objective
 from gaseq_core.kernels import evolve as loop
 from gaseq_core.kernels.genome import Shape, express
-from gaseq_core.kernels.plan import codes_per_work, cost_of_code, plan_for
+from gaseq_core.kernels.plan import codes_per_work, cost_of_code, kernel_address, plan_for
 from gaseq_core.kernels.walk import cost_of_flip
 
-_SEEN_PER_MEMBER, _MOST_SEEN = 256, 2**17
 _SMALLEST_BROOD, _LARGEST_BROOD = 32, 1024
 
 
@@ -49,6 +48,7 @@ _FLIPPING = _move_table(
         loop.NO_MOVE: 8,
     }
 )
+_NO_MOVES = np.empty(0, np.int8)
 
 
 class Evolution:
@@ -60,16 +60,11 @@ class Evolution:
         genes = (stage.n - 1) // (2 if stage.mirrored else 1)
         self._shape = Shape(stage.n, genes, objective.alphabet, symbol_width(objective.alphabet), stage.sweep)
         self._plan = plan_for(self.objective, stage.loading, skew=stage.mirrored)
+        self._scorer = kernel_address(self._plan)
         self._patience = stage.population * stage.patience
         affordable = -(-codes_per_work(self.objective, WORK_PER_CALL) // _SMALLEST_BROOD) * _SMALLEST_BROOD
         self._brood = min(max(4 * stage.population, 512), _LARGEST_BROOD, affordable)
-        self._pool = loop.Pool(
-            genomes=np.zeros((stage.population, word_count(genes, objective.alphabet)), np.uint64),
-            fitness=np.full(stage.population, -np.inf, np.float32),
-            seen=np.zeros(min(1 << (stage.population * _SEEN_PER_MEMBER).bit_length(), _MOST_SEEN), np.uint32),
-            counters=np.zeros(4, np.int64),
-            stream=stream,
-        )
+        self._pool = loop.empty_pool(stage.population, word_count(genes, objective.alphabet), stream)
 
     @property
     def is_over(self) -> bool:
@@ -86,15 +81,19 @@ class Evolution:
         cost, flips = cost_of_code(self.objective, stage.mirrored), 0
         unborn = stage.founders * stage.population - int(before[loop.TRIED])
         if unborn > 0:
-            founders = draw_founders(stage, self._shape, self._donors, min(unborn, self._brood), pool.stream)
-            flips = len(founders) * stage.stride * (self._shape.genes + 1) if stage.walk else 0
-            loop.admit(pool, self._shape, self._plan, founders)
+            brood = self.founders(min(unborn, self._brood))
+            flips = len(brood) * stage.stride * (self._shape.genes + 1) if stage.walk else 0
+            moves, attempts = _NO_MOVES, 1
         else:
             moves = _SHIFTING if stage.shifting else _FLIPPING
             attempts = math.ceil(min(work / cost, (stage.limit or math.inf) - before[loop.TRIED]))
-            loop.evolve(pool, self._shape, self._plan, moves, self._brood, attempts, self._patience)
+            brood = np.empty((self._brood, pool.genomes.shape[1]), np.uint64)
+        loop.evolve(pool, self._shape, self._plan, self._scorer, moves, brood, attempts, self._patience)
         tried, scored = (int(pool.counters[counter] - before[counter]) for counter in (loop.TRIED, loop.SCORED))
         return tried * cost + flips * cost_of_flip(stage.n, stage.mirrored), scored + flips
+
+    def founders(self, count: int) -> Array:
+        return draw_founders(self.stage, self._shape, self._donors, count, self._pool.stream)
 
     def members(self) -> Population:
         """Best first."""

@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from contextlib import AbstractContextManager
 from dataclasses import replace
 from functools import lru_cache
 from itertools import product
@@ -19,6 +20,8 @@ from gaseq_core.algorithms.memetic.stage import Origin, Stage
 from gaseq_core.algorithms.scoring import WORK_PER_CALL, Scorer, rows_of, to_rows, to_values
 from gaseq_core.arrays import Array
 from gaseq_core.codes.objective import Objective
+from gaseq_core.kernels.evolve import compile_evolve
+from gaseq_core.kernels.meanwhile import compiled_meanwhile
 from gaseq_core.kernels.plan import codes_per_work, cost_of_code
 from gaseq_core.kernels.stream import new_stream
 from gaseq_core.workers import Workers
@@ -110,11 +113,13 @@ class Memetic(Algorithm[MemeticSettings]):
         self._migrants = Population(rows[distinct[:_MIGRANTS]], fitness[distinct[:_MIGRANTS]])
 
     def warm_up(self) -> None:
+        Scorer(self.objective, self.workers)(_linear_chirp(self.objective))
         walks = [0, 1] if can_walk(self.objective) else [0]
         for donors, walk in product((None, np.zeros((1, self.objective.n), np.uint8)), walks):
-            evolution = Evolution(self.objective, replace(self._usual_stage(), walk=walk), donors, new_stream(0))
-            while not evolution.is_over:
-                evolution.advance(WORK_PER_CALL)
+            Evolution(self.objective, replace(self._usual_stage(), walk=walk), donors, new_stream(0)).founders(1)
+
+    def compiling_apart(self) -> AbstractContextManager[None]:
+        return compiled_meanwhile("evolve", compile_evolve)
 
     def snapshot(self) -> State:
         islands = [island.snapshot() for island in self._islands]

@@ -1,3 +1,4 @@
+import json
 from dataclasses import replace
 from threading import Timer
 
@@ -10,7 +11,7 @@ from gaseq_core.engine import snapshot
 from gaseq_core.engine.control import Control
 from gaseq_core.engine.search import Search
 from gaseq_core.workers import Workers
-from tests.support import BARKER_13, GASEQ_59, all_codes
+from tests.support import BARKER_13, GASEQ_59, ROOT, all_codes
 
 SEARCHES = [
     {"n": 70, "algorithm": "gaseq", "population": 3000, "elites": 300},
@@ -187,3 +188,13 @@ def test_an_unusable_checkpoint_falls_back_to_the_seed(monkeypatch):
 def test_impossible_searches_say_why(options, message):
     with pytest.raises(InputError, match=message):
         search(20, **options)
+
+
+@pytest.mark.parametrize("name", ["memetic", "memetic-capped", "de", "exhaustive"])
+def test_a_released_checkpoint_continues_where_it_stopped(name):
+    folder = ROOT / "tests" / "data" / "checkpoints-1"
+    run = json.loads((folder / "runs.json").read_text())[name]
+    reports = list(Search(SearchConfig.of(**run["options"]), checkpoint=(folder / f"{name}.npz").read_bytes()))
+    assert reports[0].generation == run["generation"] + 1
+    assert reports[0].best.figures.scr >= run["scr"] * (1 - 1e-9)
+    assert reports[-1].generation == run["options"]["generations"]

@@ -13,14 +13,12 @@ from gaseq_core.kernels.classes import list_classes
 from gaseq_core.kernels.general import score_phases
 from gaseq_core.kernels.genome import Shape, express
 from gaseq_core.kernels.lbfgs import climb, start_ascent
-from gaseq_core.kernels.plan import RESCORE_MARGIN, general_plan, plan_for, score_packed
+from gaseq_core.kernels.plan import RESCORE_MARGIN, plan_for, score_rows
 from tests.support import GASEQ_59, all_codes, literal, twins
 
 
-def kernel_scores(plan, symbols, alphabet=2, dtype=np.float32):
-    scores = np.empty(len(symbols), dtype)
-    score_packed(plan, pack(symbols, alphabet), scores)
-    return scores
+def kernel_scores(plan, symbols, alphabet=2):
+    return score_rows(plan, pack(symbols, alphabet))
 
 
 @pytest.mark.parametrize("n", [2, 3, 4, 13, 31, 32, 33, 59, 64, 65, 100, 129])
@@ -75,7 +73,7 @@ def test_longer_filters_alphabets_and_caps(n, taps, alphabet):
     symbols = np.random.default_rng(taps).integers(0, alphabet, (11, n))
     scores, losses = np.array([literal(Code.from_values(row, alphabet).chips, taps) for row in symbols]).T
     cap = float(np.median(losses)) + 1e-6
-    fitness = kernel_scores(general_plan(Objective(n, taps, alphabet, cap)), symbols, alphabet, np.float64)
+    fitness = kernel_scores(plan_for(Objective(n, taps, alphabet, cap)), symbols, alphabet)
     assert fitness == pytest.approx(np.where(losses <= cap, scores, cap - losses), rel=1e-9, abs=1e-9)
 
 
@@ -87,7 +85,7 @@ def test_precision_at_a_high_scr():
 def test_the_gradient_matches_finite_differences(taps):
     phases, step = np.random.default_rng(taps).uniform(-3, 3, (9, 12)), 1e-6
     scores, gradients = np.empty(9), np.empty((9, 12))
-    score_phases(general_plan(Objective(12, taps, 0)), phases, scores, gradients, np.empty(9))
+    score_phases(plan_for(Objective(12, taps, 0)), phases, scores, gradients, np.empty(9))
     assert scores == pytest.approx([literal(np.exp(1j * row), taps)[0] for row in phases], rel=1e-9)
     for row in (0, 8):
         logs = [
@@ -99,7 +97,7 @@ def test_the_gradient_matches_finite_differences(taps):
 
 def test_lbfgs_climbs_to_a_stationary_point():
     phases = named_code("p4:32").phases + np.random.default_rng(0).normal(0, 0.2, (5, 32))
-    plan = general_plan(Objective(32, 32, 0))
+    plan = plan_for(Objective(32, 32, 0))
     ascent = start_ascent(plan, phases, np.zeros(5))
     assert 0 < climb(plan, ascent, 2000) < 5 * 2000
     assert np.abs(ascent.gradient).max() < 1e-2
@@ -119,7 +117,7 @@ def test_enumeration_lists_each_class_once(n, taps):
 def test_diversity_matches_a_count_over_all_pairs(alphabet):
     symbols = np.random.default_rng(1).integers(0, alphabet, (300, 70))
     symbols[200:], symbols[:, 0] = symbols[:100], 0
-    fitness = np.arange(300, dtype=np.float32)
+    fitness = np.arange(300)
     stats = describe(pack(symbols, alphabet), fitness, Objective(70, 70, alphabet))
     assert stats.hamming == pytest.approx((symbols[:, None] != symbols).sum() / (300 * 299))
     assert stats.distinct_share == pytest.approx(2 / 3)
@@ -132,3 +130,17 @@ def test_a_batch_may_be_empty_but_not_ragged():
     assert len(scr_batch([])) == 0
     with pytest.raises(InputError, match="one length"):
         scr_batch(["++-", "++-+"])
+
+
+@pytest.mark.parametrize(("n", "taps"), [(2, 3), (12, 15), (13, 14), (33, 33), (33, 36), (33, 99), (65, 195)])
+@pytest.mark.parametrize(("alphabet", "skew"), [(2, False), (2, True), (4, False)])
+def test_loaded_kernels_match_the_definition(n, taps, alphabet, skew):
+    symbols, skew = np.random.default_rng(taps).integers(0, alphabet, (35, n)), skew and n % 2 == 1
+    if skew:
+        symbols[:, n // 2 :] = symbols[:, n // 2 :: -1] ^ (np.arange(n // 2 + 1) & 1)
+    loadings = np.geomspace(1e-3, 3, 35)
+    chips = [Code.from_values(row, alphabet).chips for row in symbols]
+    expected = [literal(row, taps, loading * n)[0] for row, loading in zip(chips[::6], loadings[::6], strict=True)]
+    for float64 in (False, True):
+        plan = plan_for(Objective(n, taps, alphabet), 0.1, skew=skew, float64=float64)._replace(loadings=loadings)
+        assert kernel_scores(plan, symbols, alphabet)[::6] == pytest.approx(expected, rel=1e-9 if float64 else 1e-4)
