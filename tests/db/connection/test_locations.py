@@ -61,7 +61,17 @@ def test_an_unescaped_password_reaches_the_driver_whole(text, password):
 
 
 @pytest.mark.parametrize(
-    "command", ["{}", "best {}", "best 59 {}", "eval {}", "runs --format={}", "runs --db host=127.0.0.1 password=s3c"]
+    "command",
+    [
+        "{}",
+        "best {}",
+        "best 59 {}",
+        "eval {}",
+        "runs --format={}",
+        "runs --db host=127.0.0.1 password=s3c",
+        "import barker13 --taps {}",
+        "import barker13 --alphabet={}",
+    ],
 )
 def test_a_password_in_the_wrong_place_is_not_echoed(command, gaseq):
     result = gaseq(*command.format("postgresql://ann:s3c@127.0.0.1:1/x").split())
