@@ -2,6 +2,7 @@
 
 import itertools
 import json
+import re
 import subprocess
 import sys
 import time
@@ -110,3 +111,7 @@ def essence(run):
         best.get("code") or best["phases"],
         best["visited_states"],
     )
+
+
+def examples(page, language):
+    return "".join(re.findall(rf"```{language}\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL))

@@ -15,7 +15,7 @@ from gaseq_db.boards.adding import batched, stored_kin
 from gaseq_db.connection.database import Database
 from gaseq_db.errors import NotFound
 from gaseq_db.models import CodeRow, DiscoveryRow, GenerationRow, RunRow
-from gaseq_db.records import RUNNING
+from gaseq_db.records import RUNNING, SEARCH_SOURCE
 from gaseq_db.runs.checkpoints import drop_checkpoints
 from gaseq_db.runs.queries import run_row, status_of
 
@@ -61,6 +61,8 @@ class Removal:
 def _finds_from(connection: Connection, source: str) -> Sequence[Any]:
     names = connection.scalars(select(DiscoveryRow.source).where(DiscoveryRow.run_id.is_(None)).distinct()).all()
     wanted = source.strip().casefold()
+    if wanted == SEARCH_SOURCE and SEARCH_SOURCE not in map(str.casefold, names):
+        raise NotFound("searches are removed one run at a time: `gaseq runs` lists their ids")
     if not (named := [name for name in names if name == source] or [n for n in names if n.casefold() == wanted]):
         near = [repr(name) for name in sorted(names) if wanted in name.casefold()][:_SOURCES_SUGGESTED]
         advice = f"did you mean {' or '.join(near)}?" if near else "`gaseq leaderboard` shows the sources"

@@ -4,11 +4,14 @@ import re
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from itertools import groupby
+from numbers import Integral
 
 from gaseq_core.codes.code import BINARY, parse_alphabet
 from gaseq_core.codes.objective import Objective, Taps, check_losses, fixed_taps, taps_multiple
 from gaseq_core.errors import InputError, check_integer, excerpt
 from gaseq_core.limits import MAX_LENGTH, MAX_TAPS, MIN_LENGTH
+
+Lengths = int | str | Iterable[int]
 
 
 def parse_lengths(text: str) -> list[int]:
@@ -25,6 +28,13 @@ def parse_lengths(text: str) -> list[int]:
     return sorted(lengths)
 
 
+def lengths_in(lengths: Lengths) -> list[int]:
+    """One length, several, or the text that `parse_lengths` reads."""
+    if isinstance(lengths, Iterable) and not isinstance(lengths, str):
+        return sorted({*map(int, lengths)})
+    return parse_lengths(str(lengths))
+
+
 def format_lengths(lengths: Iterable[int]) -> str:
     """The inverse of `parse_lengths`."""
     spans = [[n for _, n in span] for _, span in groupby(enumerate(sorted(lengths)), lambda pair: pair[1] - pair[0])]
@@ -35,6 +45,7 @@ def format_lengths(lengths: Iterable[int]) -> str:
 class Board:
     """One alphabet and one rule for the filter's length, narrowed by the other fields. The default is the paper's.
 
+    `lengths` may also be one length, or text such as `60-100`.
     `source` matches any part of the credited source, in any letter case, or names a run, as in `run 14`.
     """
 
@@ -47,6 +58,8 @@ class Board:
     loss: float | None = None
 
     def __post_init__(self) -> None:
+        if isinstance(self.lengths, str | Integral):
+            object.__setattr__(self, "lengths", parse_lengths(str(self.lengths)))
         parse_alphabet(self.alphabet)
         if taps_multiple(self.taps) is None:
             check_integer("taps", fixed_taps(self.taps), MIN_LENGTH, MAX_TAPS)

@@ -1,6 +1,5 @@
 """From a question about lengths to one stored code, with its filter."""
 
-from collections.abc import Iterable
 from dataclasses import replace
 from functools import cache
 from typing import Any
@@ -17,7 +16,7 @@ from gaseq_core.receiver.pulses import Pulse
 from gaseq_core.receiver.settings import PSL, Settings
 from gaseq_core.receiver.specification import Specification, SpecificationNotMet
 from gaseq_db.boards import ranking
-from gaseq_db.boards.board import Board, parse_lengths
+from gaseq_db.boards.board import Board, Lengths, format_lengths, lengths_in
 from gaseq_db.boards.ranking import best_for, leaderboard
 from gaseq_db.connection.database import Database
 from gaseq_db.errors import NotFound
@@ -100,7 +99,9 @@ def design_over(
     settings, pulse_of = specification.settings, cache(specification.settings.pulse)
     known = [pulse_of(stored.figures.code) for stored in leaderboard(store, Board(lengths, None, alphabet))]
     if not known:
-        raise _nothing_stored(Objective.of(lengths[0], None, alphabet))
+        if len(lengths) == 1:
+            raise _nothing_stored(Objective.of(lengths[0], None, alphabet))
+        raise NotFound(f"no stored code matches at N={format_lengths(lengths)}; `gaseq sweep` finds some")
     count = max(_SAMPLES_OF_CANDIDATES // sum(map(len, known)), _FEWEST_CANDIDATES)
 
     def candidates(taps: int) -> list[Pulse]:
@@ -121,7 +122,7 @@ def design_over(
 
 def design(
     store: Database,
-    lengths: int | str | Iterable[int],
+    lengths: Lengths,
     *,
     psl: float | None = None,
     isl: float | None = None,
@@ -135,7 +136,6 @@ def design(
     The other keywords are those of `design_filter`, but for `taps` and `goal`. It raises `SpecificationNotMet`.
     """
     specification = Specification(psl, isl, max_taps, Settings(taps=None, goal="isl", **options))
-    is_list = isinstance(lengths, Iterable) and not isinstance(lengths, str)
-    if not (text := ",".join(map(str, lengths)) if is_list else str(lengths)):  # type: ignore[arg-type]
+    if not (listed := lengths_in(lengths)):
         raise InputError("a design needs at least one length")
-    return design_over(store, parse_lengths(text), specification, parse_alphabet(alphabet), on_progress)
+    return design_over(store, listed, specification, parse_alphabet(alphabet), on_progress)

@@ -145,6 +145,9 @@ class Database:
     def close(self) -> None:
         self._resources.close()
 
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} at {self.location}>"
+
     def __enter__(self) -> Self:
         return self
 

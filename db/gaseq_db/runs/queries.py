@@ -1,6 +1,5 @@
 """Reading runs back."""
 
-from collections.abc import Collection
 from dataclasses import asdict, replace
 from typing import Any
 
@@ -10,6 +9,7 @@ from gaseq_core.algorithms.config import Budget, SearchConfig
 from gaseq_core.algorithms.hyperparameters import ALGORITHMS
 from gaseq_core.codes.objective import Objective
 from gaseq_db.boards.adding import FIGURES
+from gaseq_db.boards.board import Lengths, lengths_in
 from gaseq_db.boards.credit import credit, discoveries
 from gaseq_db.connection.database import Database
 from gaseq_db.errors import NotFound
@@ -91,12 +91,12 @@ def get_run(store: Database, run_id: int) -> StoredRun:
         return _stored_run(connection, run_row(connection, run_id))
 
 
-def _chosen(lengths: Collection[int] | None) -> list[Any]:
-    return [] if lengths is None else [RunRow.n.in_([int(n) for n in lengths])]
+def _chosen(lengths: Lengths | None) -> list[Any]:
+    return [] if lengths is None else [RunRow.n.in_(lengths_in(lengths))]
 
 
 def list_runs(
-    store: Database, limit: int | None = None, *, lengths: Collection[int] | None = None, studies: bool = True
+    store: Database, limit: int | None = None, *, lengths: Lengths | None = None, studies: bool = True
 ) -> list[StoredRun]:
     """The latest `limit` runs, or all, newest first. `studies` is whether to count those that `gaseq study` made."""
     query = select(RunRow).where(*_chosen(lengths), *([] if studies else [RunRow.study.is_(None)]))
@@ -105,7 +105,7 @@ def list_runs(
         return [_stored_run(connection, row) for row in rows]
 
 
-def count_study_runs(store: Database, lengths: Collection[int] | None = None) -> int:
+def count_study_runs(store: Database, lengths: Lengths | None = None) -> int:
     with store.read() as connection:
         return connection.scalar(select(func.count(RunRow.study)).where(*_chosen(lengths))) or 0
 

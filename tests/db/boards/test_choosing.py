@@ -42,5 +42,5 @@ def test_a_miss_shows_the_nearest_code_and_names_a_search(stocked):
         design(stocked, 15, psl=-60, loss=1, max_taps=30)
     nearest = choose_filter(stocked, 15, 30, loss=1, goal="psl")
     assert failure.value.nearest.figures.psl_db == pytest.approx(nearest.figures.psl_db)
-    with pytest.raises(NotFound, match="gaseq search 20"):
+    with pytest.raises(NotFound, match="N=20-22; `gaseq sweep`"):
         design(stocked, "20-22", psl=-20)

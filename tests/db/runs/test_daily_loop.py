@@ -91,3 +91,8 @@ def test_shipped_codes_and_running_runs_stay(store):
     assert remove(store, Selection(sources=["mine"])).kept_shipped == 1
     sources = [found.source for found in finders_of(store, best(store, 13).figures)]
     assert sources[0] == "Barker" and "mine" not in sources
+
+
+def test_removing_the_source_of_searches_points_to_their_runs(gaseq, db):
+    result = gaseq("remove", "--source", "search", "--yes")
+    assert result.status == 1 and "`gaseq runs`" in result.err

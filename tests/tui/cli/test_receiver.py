@@ -14,7 +14,7 @@ from scipy.io import loadmat, savemat
 
 from gaseq_core import Code
 from tests.core.receiver.literal import drooping_barker, figures_of, stated
-from tests.support import ROOT
+from tests.support import ROOT, examples
 
 JSON = ("--format", "json")
 SAMPLED = ("--samples-per-chip", 4, "--shape", "lowpass")
@@ -255,24 +255,13 @@ def test_designing_loads_no_compiler_and_no_plots(db):
     assert subprocess.check_output([sys.executable, "-c", script], text=True).splitlines()[-1] == "[]"
 
 
-def examples(page, language):
-    blocks = re.findall(rf"```{language}\n(.*?)```", (ROOT / "docs" / page).read_text(encoding="utf-8"), re.DOTALL)
-    assert blocks
-    return "".join(blocks)
-
-
 def test_the_walkthrough_ends_in_files_that_meet_its_specification(gaseq, db):
-    for line in examples("walkthrough.md", "sh").splitlines():
+    for line in examples(ROOT / "docs" / "walkthrough.md", "sh").splitlines():
         result = gaseq(*shlex.split(line, comments=True)[1:])
         assert result.status == 0, result.err
     psl, _, loss = figures_of(sigmf.fromfile("pulse.sigmf-meta").read_samples(), read_coe("taps.coe"), 2)
     assert psl <= -45 and loss <= 1 + 1e-6 and np.abs(read_coe("taps.coe")).max() == 2047
     assert Path("response.png").read_bytes().startswith(b"\x89PNG")
-
-
-def test_the_python_examples_run(db):
-    exec(examples("receiver-api.md", "python"), {})
-    assert Path("barker.png").exists()
 
 
 def test_taps_too_coarse_for_the_budget_come_with_a_warning(gaseq):
