@@ -95,6 +95,8 @@ def filter_figure(design: Filter, trade_off: Points = ()) -> Figure:
         standing.plot(figures.snr_loss_db, figures.scr, "*", color="C0", markersize=14, label="this pair", zorder=3)
         draw_trade_off(standing, trade_off)
     _draw_doppler(doppler, curves, span, "Doppler tolerance")
+    if trade_off:  # the panel is half as wide
+        doppler.locator_params(axis="x", nbins=2)
     doppler.legend(loc="best", fontsize="small")
     scr = f"{figures.scr:.2f}" if figures.scr < 1e7 else f"{figures.scr:.2e}"
     figure.suptitle(f"{design.problem}\nSCR {scr}, SNR loss {figures.snr_loss_db:.2f} dB, PSL {figures.psl_db:.1f} dB")

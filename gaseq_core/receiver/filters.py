@@ -162,12 +162,18 @@ class Designer:
         return Filter(coefficients, figures, scale, bits, loading, goal, pulse, worst)
 
 
-def design_with(settings: Settings, code: PulseLike) -> Filter:
+def design_each(settings: Settings, code: PulseLike, word_lengths: Iterable[int | None]) -> list[Filter]:
+    """One filter, solved once and rounded to each number of bits."""
     pulse = settings.pulse(code)
     if settings.goal == PSL:
         check_affordable(pulse, pulse.count_taps(settings.taps))
-    designer = Designer(pulse, settings)
-    return designer.finish(designer.minimax() if settings.goal == PSL else None)
+    designers = [Designer(pulse, replace(settings, bits=bits)) for bits in word_lengths]
+    solved = designers[0].minimax() if settings.goal == PSL else None
+    return [designer.finish(solved) for designer in designers]
+
+
+def design_with(settings: Settings, code: PulseLike) -> Filter:
+    return design_each(settings, code, [settings.bits])[0]
 
 
 def warn_if_over_budget(design: Filter) -> Filter:

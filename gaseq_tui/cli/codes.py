@@ -23,7 +23,7 @@ CodeAlphabet = Annotated[
     str | None,
     Option(
         metavar="binary|continuous|Q",
-        help="Default: the smallest that holds the code. With Q, the numbers 0 to Q-1 are phase steps.",
+        help="Default: binary for a length, else the smallest that holds the code. With Q, 0 to Q-1 are phase steps.",
         rich_help_panel="Objective",
     ),
 ]

@@ -3,7 +3,6 @@
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -12,7 +11,7 @@ from typer import Argument, Option
 from gaseq_core.codes.code import BINARY
 from gaseq_core.files.atomic import format_from_suffix
 from gaseq_core.receiver.fewest import OnProgress, fewest_taps
-from gaseq_core.receiver.filters import Filter, design_with
+from gaseq_core.receiver.filters import Filter, design_each
 from gaseq_core.receiver.response import worst_figures
 from gaseq_core.receiver.settings import one_budget
 from gaseq_core.receiver.specification import Specification, SpecificationNotMet
@@ -40,7 +39,12 @@ from gaseq_tui.cli.subjects import (
 
 FilterFile = Annotated[
     Path | None,
-    Option("--output", "-o", help="Write .txt, .csv, .json, .mat, .npy, .cf32, a C header, .h, or .coe for an FPGA."),
+    Option(
+        "--output",
+        "-o",
+        metavar="FILE",
+        help="Write .txt, .csv, .json, .mat, .npy, .cf32, .h for C, or .coe for an FPGA.",
+    ),
 ]
 # A filter's sidelobes are said to be fragile if a shift of this many cycles raises the peak one by this many dB.
 _SMALL_SHIFT, _FRAGILE_DB = 0.05, 10
@@ -102,10 +106,10 @@ def filter_(
     settings = settings_of(asked, sampling, doppler, loss=one_budget(asked.loss, max_loss))
     target = _filter_file(output, settings.bits, subject, measured)
     pulse = options.pulse(subject, measured, settings)
-    made = design_with(settings, pulse)
+    made, *unrounded = design_each(settings, pulse, dict.fromkeys([settings.bits, None]))
     tell_of_budget(settings, made)
-    if settings.bits is not None:
-        exact = design_with(replace(settings, bits=None), pulse).figures
+    if unrounded:
+        exact = unrounded[0].figures
         tell(
             f"{settings.bits} bits leave SCR {wording.score(made.figures.scr)} of {wording.score(exact.scr)}, "
             f"and PSL {made.figures.psl_db:.2f} of {exact.psl_db:.2f} dB"
@@ -184,7 +188,9 @@ def design(
 
 @with_option_groups
 def waveform(
-    output: Annotated[Path, Option("--output", "-o", help="A .cf32, .sigmf-meta, .sigmf, .npy or .mat file.")],
+    output: Annotated[
+        Path, Option("--output", "-o", metavar="FILE", help="A .cf32, .sigmf-meta, .sigmf, .npy or .mat file.")
+    ],
     options: SubjectOptions,
     sampling: Sampling,
     asked: FilterOptions,

@@ -181,7 +181,8 @@ def compare(
     doppler: DopplerOptions,
     skip_bad: SkipBad = False,
     output: Annotated[
-        Path | None, Option("--output", "-o", help="Overlay the responses in a .png, .svg or .pdf file.")
+        Path | None,
+        Option("--output", "-o", metavar="FILE", help="Overlay the responses in a .png, .svg or .pdf file."),
     ] = None,
     form: OutputFormat = None,
 ) -> None:

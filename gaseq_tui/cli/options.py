@@ -30,8 +30,13 @@ Database = Annotated[
     str | None,
     Option("--db", metavar="PATH|URL", help="The database. Default: $GASEQ_DB, else one in your data folder."),
 ]
-OutputFormat = Annotated[Format | None, Option("--format", case_sensitive=False, help="How to print the result.")]
-Threads = Annotated[int | None, Option(help="Default: all cores. It never changes a result.", show_default=False)]
+OutputFormat = Annotated[
+    Format | None,
+    Option("--format", metavar="FORM", case_sensitive=False, help="table (default), json, csv or markdown."),
+]
+Threads = Annotated[
+    int | None, Option(metavar="K", help="Default: all cores. It never changes a result.", show_default=False)
+]
 NoTui = Annotated[bool, Option("--no-tui", help="Show plain progress in place of the dashboard.")]
 Scheduler = Annotated[
     str | None, Option(metavar="ADDRESS|local", help="Run on a Dask cluster, or start one on loopback.")
@@ -60,7 +65,9 @@ class ObjectiveOptions:
 class ReaderOptions:
     notation: Annotated[
         str | None,
-        _reading(metavar="NAME", help="signs, bits, list, hex, runs, name, radians or degrees. Default: detect it."),
+        _reading(
+            metavar="NAME", help="signs, bits, list, hex, runs, name, steps, radians or degrees. Default: detect it."
+        ),
     ] = None
     length: Annotated[int | None, _reading(metavar="N", help="The number of chips in a code. Hex needs it.")] = None
     encoding: Annotated[

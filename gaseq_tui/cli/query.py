@@ -78,7 +78,7 @@ def best(
 @with_option_groups
 def leaderboard(
     objective: ObjectiveOptions,
-    lengths: Annotated[str | None, Argument(metavar="[LENGTHS]", help=_LENGTHS_HELP, show_default=False)] = None,
+    lengths: Annotated[str | None, Argument(metavar="LENGTHS", help=_LENGTHS_HELP, show_default=False)] = None,
     top: Top = None,
     source: Source = None,
     sort: Sort = "n",
@@ -94,7 +94,9 @@ def leaderboard(
 
 @with_option_groups
 def export(
-    file: Annotated[Path, Argument(help="Its suffix gives the format: .csv, .json, .md, .tex, .xlsx, .mat or .npz.")],
+    file: Annotated[
+        Path, Argument(metavar="FILE", help="Its suffix gives the format: .csv, .json, .md, .tex, .xlsx, .mat or .npz.")
+    ],
     objective: ObjectiveOptions,
     lengths: Annotated[str | None, Option(metavar="LENGTHS", help=_LENGTHS_HELP, show_default=False)] = None,
     top: Top = None,
@@ -113,7 +115,7 @@ def export(
 
 
 def runs(
-    run_id: Annotated[int | None, Argument(metavar="[ID]", help="Show this run alone.", show_default=False)] = None,
+    run_id: Annotated[int | None, Argument(metavar="ID", help="Show this run alone.", show_default=False)] = None,
     lengths: Annotated[str | None, Option(metavar="LENGTHS", help=_LENGTHS_HELP, show_default=False)] = None,
     studies: Annotated[
         bool | None,

@@ -26,7 +26,7 @@ def _confirmed() -> bool:
 def remove(
     reader: ReaderOptions,
     codes: Annotated[
-        list[str] | None, Argument(metavar="[CODE|FILE...]", help="Codes to remove.", show_default=False)
+        list[str] | None, Argument(metavar="CODE|FILE...", help="Codes to remove.", show_default=False)
     ] = None,
     run: Annotated[list[int] | None, Option(metavar="ID", help="A run, with the codes that only it found.")] = None,
     source: Annotated[list[str] | None, Option(metavar="NAME", help="An import, by its source's full name.")] = None,

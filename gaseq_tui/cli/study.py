@@ -20,7 +20,9 @@ from gaseq_tui.cli.sweep import open_pool, run_jobs
 
 
 def study(
-    name: Annotated[str, Argument(help="convergence, efficiency, lengths, init, tournament, elites, or all.")],
+    name: Annotated[
+        str, Argument(metavar="NAME", help="convergence, efficiency, lengths, init, tournament, elites, or all.")
+    ],
     output: Annotated[
         Path, Option("--output", "-o", metavar="DIR", help="The folder for each study's CSV and figure.")
     ],

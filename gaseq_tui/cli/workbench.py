@@ -51,7 +51,7 @@ def _trade_off(options: SubjectOptions, n: int, settings: Settings) -> "Points":
 
 @with_option_groups
 def plot(
-    output: Annotated[Path, Option("--output", "-o", help="A .png, .svg or .pdf file.")],
+    output: Annotated[Path, Option("--output", "-o", metavar="FILE", help="A .png, .svg or .pdf file.")],
     options: SubjectOptions,
     asked: FilterOptions,
     sampling: Sampling,
@@ -59,7 +59,7 @@ def plot(
     subject: Annotated[
         str | None,
         Argument(
-            metavar="[N|CODE|LENGTHS]",
+            metavar="N|CODE|LENGTHS",
             help="A length or a code; or lengths such as 60-100, or nothing, for the leaderboard.",
             show_default=False,
         ),

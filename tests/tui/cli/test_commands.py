@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import re
 import shlex
 import subprocess
 import sys
@@ -226,3 +227,9 @@ def test_every_command_and_option_is_documented():
     for name, command in get_command(build_app()).commands.items():
         flags = [flag for option in command.params for flag in option.opts if flag.startswith("--")]
         assert [word for word in (f"gaseq {name}", *flags) if word not in manual] == []
+
+
+def test_the_help_shows_no_python_types_or_doubled_brackets(gaseq):
+    for name in get_command(build_app()).commands:
+        result = gaseq(name, "--help")
+        assert result.status == 0 and not re.search(r"<(bool|str|list|path)|\[\[|[{}]|None", result.out), name
