@@ -7,8 +7,9 @@ from hypothesis import HealthCheck, settings
 from sqlalchemy import create_engine, make_url
 
 from gaseq_db import Store
+from gaseq_db.boards import shipped
 from gaseq_tui.cli.main import run_command
-from tests.support import Result
+from tests.support import ROOT, Result
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
@@ -18,6 +19,16 @@ settings.load_profile("seeded")
 
 @pytest.fixture(scope="session")
 def template(tmp_path_factory):
+    """A new database with a fixed, small table in place of the shipped one, so that better codes break no test."""
+    path, read = tmp_path_factory.mktemp("template") / "new.db", shipped._discoveries
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(shipped, "_discoveries", lambda _: read((ROOT / "tests" / "data" / "table.jsonl").read_bytes()))
+        Store(path).close()
+    return path
+
+
+@pytest.fixture(scope="session")
+def shipped_template(tmp_path_factory):
     path = tmp_path_factory.mktemp("template") / "new.db"
     Store(path).close()
     return path
@@ -32,9 +43,10 @@ def private_home(tmp_path, monkeypatch):
 
 
 @pytest.fixture
-def db(template, tmp_path):
-    """The path in GASEQ_DB, holding a new database."""
-    return shutil.copy(template, tmp_path / "test.db")
+def db(request, tmp_path):
+    """The path in GASEQ_DB, holding a new database. Only the tests that are about the shipped table get that one."""
+    is_real = request.node.get_closest_marker("shipped_table") or request.path.name == "test_shipped.py"
+    return shutil.copy(request.getfixturevalue("shipped_template" if is_real else "template"), tmp_path / "test.db")
 
 
 @pytest.fixture

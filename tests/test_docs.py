@@ -14,6 +14,7 @@ def text_of(*pages):
     return "".join(PAGES[page].read_text(encoding="utf-8") for page in pages)
 
 
+@pytest.mark.shipped_table
 @pytest.mark.parametrize("page", [name for name, path in PAGES.items() if examples(path, "python")])
 def test_the_python_examples_run(page, db):
     exec(examples(PAGES[page], "python"), {})

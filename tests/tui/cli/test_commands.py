@@ -90,10 +90,15 @@ def test_the_printed_command_repeats_a_run(gaseq, db, options):
     assert essence(gaseq(*shlex.split(command)[1:], "--format", "json").json) == essence(run)
 
 
+@pytest.mark.shipped_table
 def test_a_shipped_code_is_found_again_by_its_command(gaseq, db):
-    command = gaseq("best", 67).out.splitlines()[-1].removeprefix("Repeat")
-    assert "--init" not in command
-    assert gaseq(*shlex.split(command)[1:], "--format", "json").json["best"]["scr"] == pytest.approx(90.705, abs=1e-3)
+    listed = gaseq("leaderboard", "37-70", "--format", "json").json
+    searched = [code for code in listed if code["algorithm"] == "memetic" and code["found_loss"] is None]
+    for code in sorted(searched, key=lambda code: code["visited_states"]):
+        command = gaseq("best", code["n"]).out.splitlines()[-1].removeprefix("Repeat")
+        if "--init" not in command:
+            break
+    assert gaseq(*shlex.split(command)[1:], "--format", "json").json["best"]["code"] == code["code"]
 
 
 def test_resume_extends_a_finished_run_to_the_unbroken_result(gaseq, db):

@@ -187,7 +187,7 @@ def test_pipes_and_an_ascii_locale(db, gaseq):
         env=plain,
     )
     assert json.loads(piped.stdout)[0]["code"] == BARKER_13
-    process = start("leaderboard", "--format", "json")
+    process = start("leaderboard", "2-200", "--format", "json")
     process.stdout.close()
     assert process.stderr.read() == ""
     process.wait()

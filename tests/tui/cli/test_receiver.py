@@ -255,6 +255,7 @@ def test_designing_loads_no_compiler_and_no_plots(db):
     assert subprocess.check_output([sys.executable, "-c", script], text=True).splitlines()[-1] == "[]"
 
 
+@pytest.mark.shipped_table
 def test_the_walkthrough_ends_in_files_that_meet_its_specification(gaseq, db):
     for line in examples(ROOT / "docs" / "walkthrough.md", "sh").splitlines():
         result = gaseq(*shlex.split(line, comments=True)[1:])
