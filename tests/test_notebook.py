@@ -1,6 +1,7 @@
 """What users try first with `import gaseq`."""
 
 from itertools import pairwise
+from pathlib import Path
 
 import pytest
 
@@ -42,3 +43,14 @@ def test_the_trade_off_rises_through_the_answer_for_a_budget(store):
 def test_nothing_to_plot_is_bad_input(plot):
     with pytest.raises(gaseq.InputError):
         getattr(gaseq, plot)([])
+
+
+def test_a_result_stands_for_its_code(store):
+    Path("codes.csv").write_text("code,label\nbarker13,mine\n")
+    (entry,) = gaseq.read_codes("codes.csv")
+    results = [entry, gaseq.best(store, 13), gaseq.evaluate("barker13", 39), gaseq.design_filter("barker13", loss=0)]
+    assert [gaseq.scr(result) for result in results] == pytest.approx([37] * 4)
+    assert [row.name for row in gaseq.compare(results[:2])] == ["mine", "code 2"]
+    assert repr(entry) == "<Entry 'mine' of 13 chips, at line 2>"
+    with pytest.raises(gaseq.InputError):
+        gaseq.scr(gaseq.design_filter(gaseq.Pulse([1, 0.9, -0.8])))

@@ -3,7 +3,7 @@
 import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import Protocol, TypeAlias
 
 import numpy as np
 
@@ -73,9 +73,14 @@ class Code:
 
     @staticmethod
     def of(code: "CodeLike") -> "Code":
-        """A code from a `+-` string, a name such as `barker13`, or chips: ±1, or complex numbers of modulus 1."""
+        """A code from a `+-` string, a name such as `barker13`, or chips: ±1, or complex numbers of modulus 1.
+
+        A result that holds a code, such as its figures or an entry of a file, gives that code.
+        """
         if isinstance(code, Code):
             return code
+        if isinstance(held := getattr(getattr(code, "figures", code), "code", None), Code):
+            return held
         if isinstance(code, str):
             if stray := code.strip("+-"):
                 if (phases := named_phases(code)) is not None:
@@ -178,7 +183,17 @@ class Code:
         return f"Code.from_phases({self.phases.tolist()}, {alphabet_name(self.alphabet)!r})"
 
 
-CodeLike: TypeAlias = Code | str | Sequence[complex] | Array
+class _HasCode(Protocol):
+    @property
+    def code(self) -> Code | None: ...
+
+
+class _HasFigures(Protocol):
+    @property
+    def figures(self) -> _HasCode: ...
+
+
+CodeLike: TypeAlias = Code | str | Sequence[complex] | Array | _HasCode | _HasFigures
 
 
 def _numbers(values: object, kinds: str) -> Array:

@@ -33,11 +33,11 @@ def compare_one(name: str, code: PulseLike, settings: Settings) -> Compared:
 
 
 def compare(codes: Mapping[str, PulseLike] | Iterable[PulseLike], taps: Taps = None, **options: Any) -> list[Compared]:
-    """Each code under the same keywords of `design_filter`. A mapping gives the codes their names."""
+    """Each code under the same keywords of `design_filter`. A mapping, or a file's labels, give the names."""
     settings = Settings(taps, **options)
     if isinstance(codes, Mapping):
         return [compare_one(name, code, settings) for name, code in codes.items()]
     return [
-        compare_one(code if isinstance(code, str) else f"code {place}", code, settings)
+        compare_one(code if isinstance(code, str) else getattr(code, "label", None) or f"code {place}", code, settings)
         for place, code in enumerate([codes] if isinstance(codes, str) else codes, 1)
     ]

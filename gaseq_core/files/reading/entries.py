@@ -59,6 +59,9 @@ class Entry:
     stated_scr: str | None = None
     loss: float | None = None
 
+    def __repr__(self) -> str:
+        return f"<Entry{f' {self.label!r}' * bool(self.label)} of {self.code.n} chips, at {self.where}>"
+
 
 @dataclass
 class Reading:

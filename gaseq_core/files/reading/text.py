@@ -143,9 +143,11 @@ def parse_text(text: str, reading: Reading) -> list[Value]:
     csv.field_size_limit(max(csv.field_size_limit(), MAX_FILE_BYTES))
     if head := _FILTER_HEAD.match(text):
         return [record("line 1", [(head[1], head[2]), ("taps", head[3])])]
-    for pattern, plain in _TABULAR if "\\begin{tabular}" in text else ():
+    is_latex = "\\begin{tabular}" in text
+    for pattern, plain in _TABULAR if is_latex else ():
         text = re.sub(pattern, plain, text)
     if (table := _headed_table(text, reading)) is not None:
+        reading.syntax = "LaTeX" if is_latex else reading.syntax
         return table
     values, rows = [], []
     lines = ((number, _TRAILING_COMMENT.sub("", line).rstrip()) for number, line in enumerate(io.StringIO(text), 1))
