@@ -2,10 +2,8 @@
 
 import json
 import os
-import pty
 import subprocess
 import sys
-import termios
 import threading
 import time
 from collections.abc import Callable, Iterable, Sequence
@@ -102,6 +100,9 @@ class Terminal:
     """gaseq on a pseudo-terminal of 160×48, whose output is read as fast as it comes."""
 
     def __init__(self, *arguments: object) -> None:
+        import pty  # these two are not on Windows, where the other benchmarks still run
+        import termios
+
         self._controller, terminal = pty.openpty()
         termios.tcsetwinsize(terminal, (48, 160))
         self.process = subprocess.Popen([*GASEQ, *map(str, arguments)], preexec_fn=lambda: os.login_tty(terminal))

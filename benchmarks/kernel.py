@@ -7,48 +7,64 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from benchmarks.common import print_table, rate, scipy_cost_and_gradient, scipy_scr, side_by_side
-from gaseq_core.arrays import pack
-from gaseq_core.codes.code import chips_of
+from gaseq_core.algorithms.budget import usual_loading
+from gaseq_core.arrays import Array, pack
+from gaseq_core.codes.code import BINARY, CONTINUOUS, chips_of
 from gaseq_core.codes.objective import Objective
 from gaseq_core.kernels.general import score_phases
-from gaseq_core.kernels.plan import plan_for, score_packed
+from gaseq_core.kernels.plan import plan_for, score_rows
 
 BATCH = 4096
 
 
+Yardstick = Callable[[Array], object] | None
+
+
+def yardstick_from_arguments() -> Yardstick:
+    parser = argparse.ArgumentParser()
+    parser.add_argument("--yardstick", metavar="FILE.py", help="a module with a function scr(int8 codes)")
+    path = parser.parse_args().yardstick
+    return runpy.run_path(path)["scr"] if path else None
+
+
+def random_symbols(objective: Objective) -> Array:
+    return np.random.default_rng(0).integers(0, objective.alphabet, (BATCH, objective.n))
+
+
 def kernel_rate(objective: Objective, seconds: float = 0.2) -> Callable[[], float]:
-    symbols = np.random.default_rng(0).integers(0, objective.alphabet, (BATCH, objective.n))
-    plan, codes, scores = plan_for(objective), pack(symbols, objective.alphabet), np.empty(BATCH, np.float32)
-    return rate(lambda: score_packed(plan, codes, scores), BATCH, seconds)
+    plan, codes = plan_for(objective, usual_loading(objective)), pack(random_symbols(objective), objective.alphabet)
+    return rate(lambda: score_rows(plan, codes), BATCH, seconds)
 
 
-def row(objective: Objective, yardstick: Callable[..., object] | None) -> list[str]:
-    symbols = np.random.default_rng(0).integers(0, objective.alphabet, (BATCH, objective.n))
-    chips = chips_of(symbols, objective.alphabet)
-    contenders = [kernel_rate(objective), rate(lambda: scipy_scr(chips[0], objective.taps), 1)]
-    if yardstick and objective.is_plain:
-        signs = chips.astype(np.int8)
-        contenders.append(rate(lambda: yardstick(signs), BATCH))
+def yardstick_rate(yardstick: Callable[[Array], object], n: int, seconds: float = 0.2) -> Callable[[], float]:
+    """It knows only N taps and no budget."""
+    signs = (1 - 2 * random_symbols(Objective.of(n))).astype(np.int8)
+    return rate(lambda: yardstick(signs), BATCH, seconds)
+
+
+def row(objective: Objective, yardstick: Yardstick) -> list[str]:
+    chips = chips_of(random_symbols(objective)[0], objective.alphabet)
+    contenders = [kernel_rate(objective), rate(lambda: scipy_scr(chips, objective.taps), 1)]
+    if yardstick and objective.alphabet == BINARY:
+        contenders.append(yardstick_rate(yardstick, objective.n))
     ours, scipy, *other = side_by_side(*contenders)
     return [str(objective), f"{ours:,.0f}", f"{ours / scipy:.0f}×", f"{ours / other[0]:.2f}×" if other else ""]
 
 
-def rows(yardstick: Callable[..., object] | None) -> Iterator[list[str]]:
+def rows(yardstick: Yardstick) -> Iterator[list[str]]:
     for n in (59, 100, 256):
         yield row(Objective.of(n), yardstick)
-    for options in ({"taps": "3N"}, {"max_loss": 1.0}, {"alphabet": 4}):
+    for options in ({"loss": 1.0}, {"taps": "3N", "loss": 1.0}, {"taps": "3N"}, {"alphabet": 4}):
         yield row(Objective.of(59, **options), yardstick)
     phases, scores, gradients = np.random.default_rng(0).uniform(-3, 3, (64, 59)), np.empty(64), np.empty((64, 59))
+    plan, gains = plan_for(Objective.of(59, alphabet=CONTINUOUS)), np.empty(64)
     ours, scipy = side_by_side(
-        rate(lambda: score_phases(phases, 59, np.inf, scores, gradients), 64),
+        rate(lambda: score_phases(plan, phases, scores, gradients, gains), 64),
         rate(lambda: scipy_cost_and_gradient(phases[0]), 1),
     )
     yield ["N=59, continuous, with gradient", f"{ours:,.0f}", f"{ours / scipy:.0f}×", ""]
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--yardstick", metavar="FILE.py")
-    path = parser.parse_args().yardstick
     headings = ("Problem", "Codes a second", "Against SciPy", "Against the yardstick")
-    print_table("Kernels, one core", headings, rows(runpy.run_path(path)["scr"] if path else None))
+    print_table("Kernels, one core", headings, rows(yardstick_from_arguments()))

@@ -9,7 +9,7 @@ from multiprocessing import get_context
 import numpy as np
 from scipy.optimize import differential_evolution, minimize
 
-from benchmarks.common import print_table, scipy_cost_and_gradient, scipy_solution
+from benchmarks.common import print_table, scipy_cost_and_gradient, scipy_scr
 from gaseq_core import search
 from gaseq_core.arrays import Array
 from gaseq_core.codes.code import CONTINUOUS, chips_of
@@ -31,9 +31,7 @@ def scipy_lbfgs(objective: Objective, seed: int) -> float:
 
 def scipy_de(objective: Objective, seed: int) -> float:
     def cost(values: Array) -> float:
-        q, weights = scipy_solution(chips_of(values, objective.alphabet), objective.taps)
-        loss = 10 * np.log10(np.vdot(weights, weights).real * objective.n / q**2)
-        return -q / (1 - q) if objective.allows(loss) else loss
+        return -scipy_scr(chips_of(values, objective.alphabet), objective.taps)
 
     deadline, is_discrete = time.monotonic() + SECONDS, objective.alphabet != CONTINUOUS
     found = differential_evolution(
@@ -51,7 +49,7 @@ def scipy_de(objective: Objective, seed: int) -> float:
 
 
 def ours(objective: Objective, seed: int, **options: bool) -> float:
-    problem = {"taps": objective.taps, "alphabet": objective.alphabet, "max_loss": objective.max_loss}
+    problem = {"taps": objective.taps, "alphabet": objective.alphabet}
     best = search(objective.n, seed=seed, seconds=SECONDS, threads=1, keep=1, **problem, **options).best
     return best.figures.scr if best else 0.0
 
@@ -59,7 +57,7 @@ def ours(objective: Objective, seed: int, **options: bool) -> float:
 def rows() -> Iterator[list[str]]:
     cases: list[tuple[Objective, Callable[..., float], str, Callable[..., float]]] = [
         (Objective.of(59, **options), ours, "differential evolution", scipy_de)
-        for options in ({"taps": "3N"}, {"max_loss": 1.0}, {"alphabet": 4})
+        for options in ({"taps": "3N"}, {"alphabet": 4})
     ]
     cases += [(Objective.of(n, alphabet=CONTINUOUS), ours, "L-BFGS-B from P4", scipy_lbfgs) for n in (32, 59, 100)]
     cases.append(

@@ -21,7 +21,10 @@ def row(n: int, target: float, seconds: float, seeds: int) -> list[object]:
 
 
 if __name__ == "__main__":
-    listed = [(int(line["n"]), float(line["scr"])) for line in csv.DictReader(TARGETS.read_text().splitlines())]
+    listed = [
+        (int(line["n"]), float(line["scr"]))
+        for line in csv.DictReader(TARGETS.read_text(encoding="utf-8").splitlines())
+    ]
     cases = PAPER + [(n, scr, *((20, 5) if n <= 128 else (60, 3))) for n, scr in listed]
     headings = ("N", "Target SCR", "Seeds that reach it", "Median s", "Slowest s", "Median states")
     print_table("Time to target, seeds from 0", headings, (row(*case) for case in cases))

@@ -1,13 +1,12 @@
 """What a whole search, a second thread, the store and the dashboard cost."""
 
-import sys
 import tempfile
 from collections.abc import Iterator
 from functools import partial
 from statistics import median
 
-from benchmarks.common import GASEQ, Terminal, print_table, ratios, run, side_by_side, with_range
-from benchmarks.kernel import kernel_rate
+from benchmarks.common import GASEQ, Terminal, print_table, ratios, run, with_range
+from benchmarks.kernel import Yardstick, kernel_rate, yardstick_from_arguments, yardstick_rate
 from gaseq_core import search
 from gaseq_core.codes.objective import Objective
 
@@ -36,10 +35,29 @@ def overhead(db: str, algorithm: str) -> list[str]:
     return [f"Dashboard at 160×48 and store, on 10 s of `{algorithm}` at N=100", added]
 
 
-def rows(db: str) -> Iterator[list[str]]:
+def rows(db: str, yardstick: Yardstick) -> Iterator[list[str]]:
     one, two = (partial(search_rate, 100, threads=threads, generations=55) for threads in (1, 2))
     shares = ratios(one, kernel_rate(Objective.of(100), 2), rounds=5)
     yield ["`memetic` at N=100 on one thread, against the bare kernel", with_range(shares, "{:.0%}")]
+    if yardstick:
+        yield [
+            "The same, against the yardstick",
+            with_range(ratios(one, yardstick_rate(yardstick, 100, 2), 5), "{:.2f}×"),
+        ]
+    for algorithm in ("memetic", "gaseq"):
+        plain = partial(search_rate, 100, threads=1, seconds=2, algorithm=algorithm)
+        shares = ratios(partial(plain, loss=1), plain, rounds=3)
+        yield [
+            f"States a second of `{algorithm}` at N=100, with `--loss 1` against without",
+            with_range(shares, "{:.2f}×"),
+        ]
+    for options in ({"loss": 1}, {}) if yardstick else ():
+        longer = partial(search_rate, 59, taps="3N", threads=1, seconds=2, **options)
+        shares = ratios(longer, yardstick_rate(yardstick, 59, 1), rounds=3)
+        yield [
+            f"`memetic` at {Objective.of(59, '3N', **options)}, against the yardstick",
+            with_range(shares, "{:.1f}×"),
+        ]
     yield ["Two threads against one, on the same generations", with_range(ratios(two, one, rounds=11), "{:.2f}×")]
     default = [
         run(*GASEQ, "search", 59, "--algorithm", "gaseq", "--seed", seed, "--format", "json", "--db", db)
@@ -49,13 +67,8 @@ def rows(db: str) -> Iterator[list[str]]:
     yield ["The paper's default run, seeds 0 to 4", f"{seconds:.2f} s, {megabytes:.0f} MB"]
     yield overhead(db, "memetic")
     yield overhead(db, "gaseq")
-    query, imports = side_by_side(
-        lambda: run(*GASEQ, "best", 59, "--db", db).seconds,
-        lambda: run(sys.executable, "-c", "import numpy, sqlalchemy.orm, typer").seconds,
-    )
-    yield ["`gaseq best 59`", f"{query:.2f} s, {query / imports:.1f}× the time to import its libraries"]
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
-        print_table("Whole searches", ("Measure", "Result"), rows(f"{folder}/bench.db"))
+        print_table("Whole searches", ("Measure", "Result"), rows(f"{folder}/bench.db", yardstick_from_arguments()))

@@ -1,0 +1,57 @@
+"""Whether the default search reaches reference scores under an SNR budget, on all cores and knowing no code."""
+
+import argparse
+import csv
+from collections.abc import Iterator
+from pathlib import Path
+from statistics import median
+
+from benchmarks.common import print_table
+from gaseq_core import search
+from gaseq_core.codes.objective import Objective
+
+# The best scores that simple prototypes reached, rounded down.
+TARGETS = Path(__file__).with_name("budget_targets.csv")
+SECONDS = 30
+# Seconds allowed, and what SciPy's L-BFGS-B and bare nested codes reach.
+OTHERS = [
+    (Objective.of(64, alphabet="continuous", loss=0.5), 20, 278),
+    (Objective.of(100, alphabet="continuous", loss=0.5), 20, 442),
+    (Objective.of(32, "3N", "continuous", loss=0.5), 20, 87_000),
+    (Objective.of(64, "3N", "continuous", loss=0.5), 20, 428_000),
+    (Objective.of(1000, loss=1), 30, 33.85),
+    (Objective.of(1000, "3N", loss=1), 30, 1444),
+]
+
+
+def attempt(asked: Objective, seconds: float, target: float, seed: int) -> tuple[float, float]:
+    """The best score as a share of the target, which only stops the search, and the time taken."""
+    problem = {"taps": asked.taps, "alphabet": asked.alphabet, "loss": asked.loss}
+    result = search(asked.n, seed=seed, seconds=seconds, target=target, keep=1, **problem)
+    return result.best.figures.scr / target, result.seconds
+
+
+def table_row(seed: int) -> list[object]:
+    outcomes = {}
+    for line in csv.DictReader(TARGETS.read_text(encoding="utf-8").splitlines()):
+        if (asked := Objective.of(int(line["n"]), line["taps"], loss=float(line["loss_db"]))).n <= 256:
+            outcomes[asked] = attempt(asked, SECONDS, float(line["scr"]), seed)
+    short = [f"{asked}: {share:.0%}" for asked, (share, _) in outcomes.items() if share < 1 - 1e-9]
+    typical = median(seconds for _, seconds in outcomes.values())
+    return [seed, f"{len(outcomes) - len(short)} of {len(outcomes)}", f"{typical:.2f} s", "; ".join(short)]
+
+
+def other_rows(seeds: range) -> Iterator[list[object]]:
+    for asked, seconds, target in OTHERS:
+        shares, times = zip(*(attempt(asked, seconds, target, seed) for seed in seeds), strict=True)
+        reached = f"{sum(share >= 1 for share in shares)} of {len(seeds)}"
+        yield [asked, target, reached, f"{median(times):.1f} s ({min(times):.1f} to {max(times):.1f})"]
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seeds", type=int, default=3)
+    chosen = range(parser.parse_args().seeds)
+    print_table("Continuous and long codes", ("Problem", "Target", "Seeds that reach it", "Time"), other_rows(chosen))
+    headings = ("Seed", "Rows reached", "Median time", "The others")
+    print_table(f"Binary codes up to N=256, within {SECONDS} s each", headings, map(table_row, chosen))
