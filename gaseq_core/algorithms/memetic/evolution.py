@@ -10,7 +10,7 @@ from gaseq_core.algorithms.budget import rescore_leaders
 from gaseq_core.algorithms.memetic.founders import draw_founders
 from gaseq_core.algorithms.memetic.stage import Stage
 from gaseq_core.algorithms.scoring import WORK_PER_CALL
-from gaseq_core.arrays import Array, symbol_width, word_count
+from gaseq_core.arrays import Array, symbol_width, unpack, word_count
 from gaseq_core.codes.objective import Objective
 from gaseq_core.kernels import evolve as loop
 from gaseq_core.kernels.genome import Shape, express
@@ -101,6 +101,10 @@ class Evolution:
         codes = np.empty((size, word_count(self.stage.n, self._shape.alphabet)), np.uint64)
         express(self._pool.genomes[:size], self._shape, codes)
         return Population(codes, self._pool.fitness[:size].copy())
+
+    def symbols(self) -> Array:
+        """The members as donors."""
+        return unpack(self.members().rows, self.stage.n, self._shape.alphabet)
 
     def leaders(self, record: float, fewest: int) -> Population:
         """Best first, with their true fitness. Under a budget: the first few, and those that might beat the record."""

@@ -1,6 +1,6 @@
 """An island runs restarts one after another, with its own random numbers, so threads cannot change its course."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -8,9 +8,9 @@ import numpy as np
 from gaseq_core.algorithms.base import Population, State
 from gaseq_core.algorithms.memetic.evolution import Evolution
 from gaseq_core.algorithms.memetic.founders import nest, with_mirror_images
-from gaseq_core.algorithms.memetic.restarts import Planner, Standing
+from gaseq_core.algorithms.memetic.restarts import LONG, Planner, Standing
 from gaseq_core.algorithms.memetic.stage import Stage
-from gaseq_core.arrays import Array, unpack
+from gaseq_core.arrays import Array
 from gaseq_core.codes.objective import Objective
 from gaseq_core.kernels.stream import split_generator
 
@@ -49,10 +49,23 @@ class Island:
                 finished.append(evolution.leaders(standing.record, _FEWEST_RESCORED))
                 if evolution.stage.strategy:
                     records.append((evolution.stage.strategy, float(finished[-1].fitness[0])))
-        is_shown = evolution.objective == self._objective and not evolution.is_over
-        if self._objective.loss is not None:  # the leaders' exact scores are too dear to repeat
-            is_shown &= evolution.highest > highest
-        return Outcome(finished, [evolution.leaders(standing.record, 0)] if is_shown else [], scored, records)
+        living, has_improved = [], evolution.highest > highest
+        if evolution.objective == self._objective:
+            # Exact scores under a budget are too dear to repeat.
+            if not evolution.is_over and (has_improved or self._objective.loss is None):
+                living.append(evolution.leaders(standing.record, 0))
+        elif has_improved and self._objective.n > LONG and 2 * evolution.stage.n > self._objective.n:
+            preview = self._preview(evolution)
+            scored += preview.advance(0)[1]
+            living.append(preview.leaders(standing.record, 0))
+        return Outcome(finished, living, scored, records)
+
+    def _preview(self, evolution: Evolution) -> Evolution:
+        """A long code's stay at a nearby length can outlast a search, so its leader is brought home as it goes."""
+        stage = replace(evolution.stage, origin="previous", n=self._objective.n, mirrored=False, walk=0)
+        return Evolution(
+            self._objective, replace(stage, population=8, founders=4), evolution.symbols()[:1], self._stream
+        )
 
     def _next_evolution(self, standing: Standing) -> Evolution:
         generator = split_generator(self._stream)
@@ -63,16 +76,15 @@ class Island:
         return Evolution(self._objective, stage, self._donors(stage, standing, generator), self._stream)
 
     def _donors(self, stage: Stage, standing: Standing, generator: np.random.Generator) -> Array | None:
-        alphabet = self._objective.alphabet
         if stage.origin == "previous" and self._evolution is not None:
-            members = unpack(self._evolution.members().rows, self._evolution.stage.n, alphabet)
+            members = self._evolution.symbols()
             if stage.nesting:
                 return nest(members[:_FACTORS], stage.nesting)
             return members[[int(generator.random() ** 3 * len(members))]] if stage.lone else members[:_DONORS]
         if not (choices := standing.donors.get(stage.origin)):
             return None
         donors = choices[generator.integers(len(choices))]
-        return with_mirror_images(donors, alphabet) if generator.random() < 0.5 else donors
+        return with_mirror_images(donors, self._objective.alphabet) if generator.random() < 0.5 else donors
 
     def snapshot(self) -> State:
         """The keys are those of released checkpoints."""

@@ -18,7 +18,7 @@ _SMALLEST_POPULATION = 64
 _SHORTEST_NEIGHBOUR = 5
 _SHORTEST_NESTED = 20
 # Past this length a walk from noise is hopeless, and an evolution runs out of work before it runs out of gains.
-_LONG = 300
+LONG = 300
 _LONGEST_WALKED = 1100  # a walk's table takes 10 MB here
 _FIRST_EFFORT = 2e9
 _BARKER_ODDS = {13: 0.5, 11: 0.25, 7: 0.1, 5: 0.15}
@@ -51,7 +51,7 @@ class Planner:
         n = objective.n
         # Early restarts are short, so that even a brief search ends some. Dearer codes get more work, but fewer tries.
         dearness = cost_of_code(objective) / cost_of_code(Objective(n, n))
-        self._effort = _FIRST_EFFORT * math.sqrt((1 + restarts / 2) * max(1, n / _LONG))
+        self._effort = _FIRST_EFFORT * math.sqrt((1 + restarts / 2) * max(1, n / LONG))
         self._effort *= 3 if objective.is_plain else dearness**0.25
         self.base = self._draw_base(largest)
 
@@ -59,10 +59,10 @@ class Planner:
         objective = self._objective
         if self._standing.donors["given"] and self._chance(0.5 if self._restarts else 1):
             return [self._polish("given")] if self._chance(0.7) else self._excursion("given")
-        if self._restarts and self._chance((0.5 if objective.n > _LONG else 0.25) / (1 if objective.is_plain else 2)):
+        if self._restarts and self._chance((0.5 if objective.n > LONG else 0.25) / (1 if objective.is_plain else 2)):
             return [self._polish("champions")] if self._chance(0.5) else self._excursion("champions")
         strategies = {"chirps": self._from_chirps}
-        if can_walk(objective) and objective.n <= _LONG:
+        if can_walk(objective) and objective.n <= LONG:
             strategies["walks"] = self._from_walks
         if can_walk(objective) and objective.n >= _SHORTEST_NESTED:
             strategies["nesting"] = self._from_nesting
@@ -74,7 +74,7 @@ class Planner:
         return [replace(stage, strategy=name) for stage in strategies[name]()]
 
     def _from_chirps(self) -> list[Stage]:
-        if self._objective.n <= _LONG and self._chance(0.3):
+        if self._objective.n <= LONG and self._chance(0.3):
             return [self._limited(self.base, 1)]
         mirror = replace(self.base, n=self._odd_neighbour(), mirrored=True, patience=self.base.patience // 2)
         return [self._limited(mirror, 1), self._polish("previous")]
@@ -101,9 +101,7 @@ class Planner:
         else:
             factor = replace(factor, mirrored=n % 2 == 1 and n > 30 and self._chance(0.7))
             share = min(0.04 * (n / 25) ** 3, 0.5)
-            stages = [
-                self._roaming(factor, share) if n <= _LONG and self._chance(0.7) else self._limited(factor, share)
-            ]
+            stages = [self._roaming(factor, share) if n <= LONG and self._chance(0.7) else self._limited(factor, share)]
         nesting = barker if is_inner else -barker
         product = replace(product, origin="previous", nesting=nesting, shifting=False, founders=16)
         return [*stages, self._limited(product, 0.04)]
@@ -111,13 +109,13 @@ class Planner:
     def _excursion(self, origin: Origin) -> list[Stage]:
         """Evolve known codes at a nearby length, where other optima lie, and bring the outcome back."""
         n = max(self._objective.n + int(self._generator.integers(-6, 7)), _SHORTEST_NEIGHBOUR)
-        mirrored = self._chance(0.7 if n > _LONG else 0.3)
+        mirrored = self._chance(0.7 if n > LONG else 0.3)
         away = replace(self.base, origin=origin, n=n | mirrored, mirrored=mirrored)
         return [self._limited(away, 0.5), self._polish("previous")]
 
     def _polish(self, origin: Origin, share: float = 0.5, walk_odds: float = 0.2, lone: bool = True) -> Stage:
         """A lone donor escapes the basin that the best one would pull all others into."""
-        lone = lone and origin == "previous" and self._restarts > 0 and self.base.n <= _LONG and self._chance(0.5)
+        lone = lone and origin == "previous" and self._restarts > 0 and self.base.n <= LONG and self._chance(0.5)
         stage = replace(self.base, origin=origin, lone=lone, founders=4 if self._objective.is_plain else 16)
         if can_walk(self._objective) and stage.n <= _LONGEST_WALKED and self._chance(walk_odds):
             return self._walking(stage, 16, share / 2)

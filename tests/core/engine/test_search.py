@@ -198,3 +198,7 @@ def test_a_released_checkpoint_continues_where_it_stopped(name):
     assert reports[0].generation == run["generation"] + 1
     assert reports[0].best.figures.scr >= run["scr"] * (1 - 1e-9)
     assert reports[-1].generation == run["options"]["generations"]
+
+
+def test_a_long_search_reports_good_codes_from_its_first_generation():
+    assert search(1000, seed=0, generations=1, islands=2, keep=1).best.figures.scr > 40
