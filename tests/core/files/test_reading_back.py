@@ -186,3 +186,7 @@ def test_the_command_line_says_how_it_read_a_file(gaseq, tmp_path):
     assert result.err == "read sim.m as MATLAB: 2 codes from 'b5', 'b7'; notation: list\n"
     assert [code["label"] for code in result.json] == ["b5", "b7"]
     assert gaseq("eval", BARKER_13).err == ""
+
+
+def test_a_latex_table_is_said_to_be_one():
+    assert " as LaTeX: 1 code" in read_bytes(to_latex([evaluate("barker13").to_json()]).encode(), "a.tex").summary

@@ -100,7 +100,7 @@ def test_eight_searches_share_a_database_that_does_not_exist_yet(new_target):
     processes = [start("search", 12 + seed % 2, "--seed", seed, *options, "--db", new_target) for seed in range(8)]
     with Store(new_target) as store:
         while any(process.poll() is None for process in processes):
-            assert len(leaderboard(store)) == 255
+            assert len(leaderboard(store, Board(range(2, 42)))) == 40
             time.sleep(0.2)
         results = [finish(process) for process in processes]
         assert not any("warning" in result.err for result in results)
