@@ -5,6 +5,7 @@ import io
 import json
 import re
 import shlex
+import shutil
 import subprocess
 import sys
 
@@ -93,7 +94,7 @@ def test_the_printed_command_repeats_a_run(gaseq, db, options):
 @pytest.mark.shipped_table
 def test_a_shipped_code_is_found_again_by_its_command(gaseq, db):
     listed = gaseq("leaderboard", "37-70", "--format", "json").json
-    searched = [code for code in listed if code["algorithm"] == "memetic" and code["found_loss"] is None]
+    searched = [code for code in listed if code["generation"] and code["algorithm"] != "exhaustive"]
     for code in sorted(searched, key=lambda code: code["visited_states"]):
         command = gaseq("best", code["n"]).out.splitlines()[-1].removeprefix("Repeat")
         if "--init" not in command:
@@ -182,6 +183,7 @@ def test_import_is_all_or_nothing_and_checks_what_the_file_states(gaseq, db, tmp
 
 
 def test_import_merges_a_database(gaseq, db):
+    shutil.copy(db, "theirs.db")
     theirs = gaseq("search", 301, *SMALL, "--generations", 2, "--db", "theirs.db").json
     assert [gaseq("import", "theirs.db", "--format", "json").json["runs"] for _ in range(2)] == [1, 0]
     assert gaseq("runs", "--format", "json").json == [theirs]
