@@ -92,7 +92,7 @@ class SearchConfig:
         max_states: int | None = None,
         target: float | None = None,
         keep: int = DEFAULT_KEEP,
-        init: Iterable[CodeLike] = (),
+        init: Iterable[CodeLike] | Code = (),
         **hyperparameters: Any,
     ) -> "SearchConfig":
         """Validate plain options, fill in the algorithm's defaults, and draw a seed if there is none."""
@@ -103,7 +103,8 @@ class SearchConfig:
         budget = Budget(generations, seconds, max_states, target)
         if not budget.is_bounded:
             budget = Budget(**chosen.default_limits(objective), target=target)
-        starts = tuple(Code.of(code).on_alphabet(objective.alphabet) for code in init)
+        listed = [init] if isinstance(init, str | Code) else init
+        starts = tuple(Code.of(code).on_alphabet(objective.alphabet) for code in listed)
         return SearchConfig(objective, chosen, budget, secrets.randbits(31) if seed is None else seed, keep, starts)
 
     def check_memory(self) -> None:

@@ -66,7 +66,7 @@ class Scorer:
 
 
 def scr_batch(
-    codes: Sequence[CodeLike] | Array,
+    codes: Sequence[CodeLike] | Array | Code,
     taps: Taps = None,
     *,
     loss: float | None = None,
@@ -77,6 +77,8 @@ def scr_batch(
 
     `float64=False` allows the float32 kernel, which is twice as fast and good for ranking, with N taps and no `loss`.
     """
+    if isinstance(codes, str | Code):
+        codes = [codes]
     if len(codes) == 0:
         return np.empty(0)
     if isinstance(codes, np.ndarray) and codes.ndim == 2 and ((codes == 1) | (codes == -1)).all():

@@ -202,3 +202,8 @@ def test_a_released_checkpoint_continues_where_it_stopped(name):
 
 def test_a_long_search_reports_good_codes_from_its_first_generation():
     assert search(1000, seed=0, generations=1, islands=2, keep=1).best.figures.scr > 40
+
+
+def test_one_name_stands_for_a_list_of_codes():
+    assert SearchConfig.of(13, init="barker13").init == (canonical(BARKER_13),)
+    assert scr_batch("barker13") == pytest.approx([37])
