@@ -6,7 +6,7 @@ from dataclasses import asdict
 from datetime import UTC, datetime
 from typing import TYPE_CHECKING, Any
 
-from gaseq_core.algorithms.config import SearchConfig
+from gaseq_core.algorithms.config import Budget, SearchConfig
 from gaseq_core.algorithms.hyperparameters import ALGORITHMS
 from gaseq_core.codes.code import BINARY, CONTINUOUS, Code, alphabet_name
 from gaseq_core.codes.figures import Figures
@@ -41,7 +41,7 @@ def duration(seconds: float | None) -> str:
     minutes, rest = divmod(round(seconds), 60)
     return (
         f"{seconds:.1f} s"
-        if seconds < 60
+        if seconds < 59.95
         else f"{minutes}:{rest:02} min"
         if minutes < 60
         else f"{seconds / 3600:.1f} h"
@@ -57,6 +57,21 @@ def parse_duration(text: str) -> float:
         return float(spelt)
     except ValueError:
         raise InputError(f"time must be seconds, or have a unit as in 90s, 5m or 8h, not {excerpt(text)}") from None
+
+
+def parse_loss(text: str) -> float | None:
+    """The budget in `1` or `0.5 dB`, and None for an empty text."""
+    try:
+        return float(text.lower().strip().removesuffix("db")) if text.strip() else None
+    except ValueError:
+        raise InputError(f"the budget must be a number of dB, not {excerpt(text)}") from None
+
+
+def parse_whole(name: str, text: str) -> int:
+    try:
+        return int(text)
+    except ValueError:
+        raise InputError(f"{name} must be a whole number, not {excerpt(text)}") from None
 
 
 def date(moment: datetime, with_time: bool = False) -> str:
@@ -76,12 +91,49 @@ def settings(hyperparameters: dict[str, Any] | None) -> str:
     return " ".join(f"{name}={value}" for name, value in (hyperparameters or {}).items())
 
 
+def taps_rule(objective: Objective) -> str:
+    """The filter's length as users give it: N, 3N or 150."""
+    multiple, rest = divmod(objective.taps, objective.n)
+    return str(objective.taps) if rest else "N" if multiple == 1 else f"{multiple}N"
+
+
+def short_problem(objective: Objective) -> str:
+    """For a narrow column: `N=59, 3N, 1 dB`."""
+    taps, alphabet = taps_rule(objective), objective.alphabet
+    parts = (
+        f"N={objective.n}",
+        taps != "N" and (taps if taps.endswith("N") else f"{taps} taps"),
+        objective.loss is not None and f"{objective.loss:g} dB",
+        objective.max_loss is not None and f"cap {objective.max_loss:g} dB",
+        alphabet != BINARY and ("continuous" if alphabet == CONTINUOUS else f"{alphabet}-phase"),
+    )
+    return ", ".join(part for part in parts if part)
+
+
+def limits(budget: Budget) -> str:
+    """When a search stops, as in `for 5:00 min or 200 generations`."""
+    spans = (
+        budget.seconds and duration(budget.seconds),
+        budget.generations and plural(budget.generations, "generation"),
+        budget.max_states and plural(budget.max_states, "state"),
+    )
+    span = " or ".join(part for part in spans if part)
+    target = f", or until it reaches SCR {budget.target:g}" if budget.target else ""
+    return (f"for {span}" if span else "until every code is scored") + target
+
+
 def figure_lines(figures: Figures) -> list[tuple[str, str]]:
     return [
         ("SCR", score(figures.scr, 6)),
         ("SNR loss", f"{figures.snr_loss_db:.3f} dB"),
         ("PSL", f"{figures.psl_db:.2f} dB"),
         ("ISL", f"{figures.isl_db:.2f} dB"),
+        *autocorrelation_lines(figures),
+    ]
+
+
+def autocorrelation_lines(figures: Figures) -> list[tuple[str, str]]:
+    return [
         ("Energy", f"{figures.energy:,.0f}" if figures.code.is_binary else f"{figures.energy:,.3f}"),
         ("Merit factor", f"{figures.merit_factor:.4f}"),
     ]
@@ -141,12 +193,13 @@ def removal_lines(removal: "Removal", done: bool) -> list[str]:
 
 def run_lines(run: StoredRun) -> list[tuple[str, str]]:
     config = run.config
+    effort = plural(run.generations, "generation"), plural(run.visited_states, "state"), duration(run.seconds)
     return [
         ("Run", f"{run.run_id}, {run.state}" + (f" ({run.stop_reason})" if run.stop_reason else "")),
         ("Started", date(run.started_at, with_time=True) + (f", by the {run.study} study" if run.study else "")),
         ("Problem", str(config.objective)),
         ("Algorithm", f"{config.algorithm}, seed {config.seed}  {settings(config.stated_hyperparameters())}"),
-        ("Effort", f"{plural(run.generations, 'generation')}, {run.visited_states:,} states, {duration(run.seconds)}"),
+        ("Effort", ", ".join(effort)),
     ]
 
 
@@ -154,16 +207,12 @@ def source(found: Provenance) -> str:
     return found.name
 
 
-def objective_of(figures: Figures, max_loss: float | None = None) -> Objective:
-    return Objective(figures.code.n, figures.taps, figures.code.alphabet, max_loss, figures.loss)
+def states(number: float) -> str:
+    return f"{count(number)} state{'s' * (number != 1)}"
 
 
 def finder(found: Provenance) -> str:
-    how = (
-        f", {found.algorithm}, seed {found.seed}, at {count(found.visited_states or 0)} states"
-        if found.algorithm
-        else ""
-    )
+    how = f", {found.algorithm}, seed {found.seed}, at {states(found.visited_states or 0)}" if found.algorithm else ""
     return source(found) + (f" ({found.label})" if found.label else "") + how
 
 

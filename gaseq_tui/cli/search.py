@@ -33,7 +33,7 @@ from gaseq_tui.cli.options import (
     with_option_groups,
 )
 from gaseq_tui.cli.output import has_terminal, tell, warn
-from gaseq_tui.cli.signals import stop_on_signals
+from gaseq_tui.cli.signals import INTERRUPTED, stop_on_signals
 
 
 def wants_dashboard(no_tui: bool, form: Format | None) -> bool:
@@ -53,9 +53,10 @@ def open_dashboard(store: Store, db: str | None, claim: Claim | None = None, thr
             statuses.append(conclude(outcome, db))
     if app.live and app.live.work.error:
         raise app.live.work.error
-    # Without a search from the command line, stopping one is part of normal use.
-    failed = app.return_code or any(outcome.failure for outcome in app.outcomes)
-    raise Exit(1 if failed else statuses[-1] if claim else 0)
+    if app.return_code or any(outcome.failure for outcome in app.outcomes):
+        raise Exit(1)
+    # Without a search from the command line, stopping one with q is part of normal use.
+    raise Exit(INTERRUPTED if app.was_interrupted else statuses[-1] if claim and statuses else 0)
 
 
 def _show(outcome: Outcome, form: Format | None) -> None:

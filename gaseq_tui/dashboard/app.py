@@ -8,6 +8,7 @@ from textual.app import SystemCommand
 from textual.binding import Binding, BindingType
 from textual.screen import ModalScreen, Screen
 
+from gaseq_core.codes.code import Code
 from gaseq_core.engine.control import Control
 from gaseq_core.errors import GaseqError
 from gaseq_core.workers import thread_count
@@ -32,7 +33,8 @@ class GaseqApp(SavingApp):
         Binding("1", "switch_mode('search')", "Search", show=False),
         Binding("2", "switch_mode('leaderboard')", "Leaderboard", show=False),
         Binding("3", "switch_mode('runs')", "Runs", show=False),
-        Binding("question_mark,f1", "help", "Help"),
+        Binding("question_mark,f1", "help", "Help", show=False),
+        Binding("q", "quit", "Quit", show=False),
     ]
 
     def __init__(
@@ -41,6 +43,7 @@ class GaseqApp(SavingApp):
         super().__init__(leaving)
         self.store, self._threads = store, threads
         self.searches = [LiveSearch(store, claim, threads)] if claim else []
+        self.marked: dict[Code, str] = {}  # the codes to compare, with their names
         self._claiming: Background | None = None
 
     @property
@@ -50,6 +53,10 @@ class GaseqApp(SavingApp):
     @property
     def outcomes(self) -> list[Outcome]:
         return [search.outcome for search in self.searches if search.outcome]
+
+    def forget_runs(self, run_ids: tuple[int, ...]) -> None:
+        """They were removed, so they can be neither resumed nor reported."""
+        self.searches = [search for search in self.searches if search.claim.run_id not in run_ids]
 
     def on_mount(self) -> None:
         if self.live:

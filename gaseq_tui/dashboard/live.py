@@ -1,10 +1,11 @@
 """A search that runs beside the dashboard. Screens look at it on a timer, so a fast search cannot flood them."""
 
 from collections import deque
+from collections.abc import Sequence
 
-from gaseq_core.codes.figures import is_record
+from gaseq_core.codes.figures import beats, is_record
 from gaseq_core.engine.control import Control
-from gaseq_core.engine.reports import Find, Report
+from gaseq_core.engine.reports import Report
 from gaseq_core.workers import Workers
 from gaseq_db.runs.claims import Claim
 from gaseq_db.runs.history import GenerationStats
@@ -17,13 +18,21 @@ from gaseq_tui.dashboard.saving_app import Background
 _FINDS_KEPT = 200
 
 
+def _improvements(history: Sequence[GenerationStats]) -> deque[GenerationStats]:
+    finds: deque[GenerationStats] = deque(maxlen=_FINDS_KEPT)
+    for stats in history:
+        if beats(stats.best_scr or 0.0, finds[-1].best_scr if finds else None):
+            finds.append(stats)
+    return finds
+
+
 class LiveSearch:
     def __init__(self, store: Store, claim: Claim, threads: int | None) -> None:
         self.claim, self.control = claim, Control()
         self.known_scr = claim.known_scr or None
         self.latest: Report | None = None
         self.history: list[GenerationStats] = []
-        self.finds: deque[Find] = deque(maxlen=_FINDS_KEPT)
+        self.finds = _improvements([])
         self.store_failure: str | None = None
         self.outcome: Outcome | None = None
         self.work = Background(lambda: self._run(store, threads))
@@ -35,14 +44,15 @@ class LiveSearch:
     def _note(self, report: Report, failure: str | None) -> None:
         if self.latest is None:  # a resumed run repeats the generations after its checkpoint
             self.history = [stats for stats in self.history if stats.generation < report.generation]
+            self.finds = _improvements(self.history)
         if report.is_milestone:
             self.history.append(GenerationStats.of(report))
         if report.improved and report.best:
-            self.finds.append(report.best)
+            self.finds.append(GenerationStats.of(report))
         self.latest, self.store_failure = report, failure
 
-    def is_record(self, find: Find) -> bool:
-        return is_record(find.figures.scr, self.known_scr)
+    def is_record(self, find: GenerationStats) -> bool:
+        return is_record(find.best_scr or 0.0, self.known_scr)
 
     @property
     def state(self) -> str:

@@ -26,7 +26,8 @@ class SavingApp(App[None]):
     VERTICAL_BREAKPOINTS = [(0, "-short"), (36, "-tall")]  # noqa: RUF012
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("q", "quit", "Quit", tooltip="Stop, save and leave"),
-        Binding("ctrl+c,ctrl+q", "quit", show=False, priority=True),
+        Binding("ctrl+q", "quit", show=False, priority=True),
+        Binding("ctrl+c", "interrupt", show=False, priority=True),
         Binding("t", "toggle_dark", "Light or dark", show=False),
     ]
 
@@ -36,12 +37,22 @@ class SavingApp(App[None]):
         self.leaving = leaving or Control()
         self.animation_level = "none"  # animation would take its cores from the search
         self._ended = Event()
+        self._has_quit = False
 
     def stop_and_save(self) -> None:
         """Stop the searches, and wait until they are saved. It may be called twice, and from any thread."""
         raise NotImplementedError
 
+    @property
+    def was_interrupted(self) -> bool:
+        """Whether it left on Ctrl+C or a signal, and not on being asked to quit."""
+        return self.leaving.stopped and not self._has_quit
+
     async def action_quit(self) -> None:
+        self._has_quit = not self.was_interrupted
+        self.leaving.stop()
+
+    def action_interrupt(self) -> None:
         self.leaving.stop()
 
     def on_load(self) -> None:

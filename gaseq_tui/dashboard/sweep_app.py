@@ -8,13 +8,20 @@ from textual.widgets import Footer
 
 from gaseq_core.engine.control import Control
 from gaseq_db.boards.ranking import best_scr
-from gaseq_db.records import RUNNING
+from gaseq_db.records import FINISHED, RUNNING
 from gaseq_db.runs.sweeping import Job, Sweep, SweepState
 from gaseq_db.store import Store
 from gaseq_tui import wording
 from gaseq_tui.dashboard.saving_app import Background, SavingApp
+from gaseq_tui.dashboard.widgets.start_up import StartUp
 from gaseq_tui.dashboard.widgets.status_line import StatusLine
 from gaseq_tui.dashboard.widgets.sweep_grid import SweepGrid
+
+
+def _question(jobs: Sequence[Job]) -> str:
+    """What all the lengths are searched under."""
+    first, *others = (wording.short_problem(job.config.objective).split(", ") for job in jobs)
+    return "".join(f", {part}" for part in first[1:] if all(part in other for other in others))
 
 
 class SweepApp(SavingApp):
@@ -24,6 +31,7 @@ class SweepApp(SavingApp):
         super().__init__(control)
         objectives = {job.config.objective for job in jobs}
         self._records = {objective.n: best_scr(store, objective) for objective in objectives}
+        self._question = _question(jobs)
         self._state: SweepState | None = None
         self.work = Background(lambda: sweep.run(self._note))
 
@@ -32,26 +40,32 @@ class SweepApp(SavingApp):
 
     def compose(self) -> ComposeResult:
         yield StatusLine()
+        yield StartUp()
         with VerticalScroll(classes="panel") as panel:
-            panel.border_title = "N, runs done, best SCR / record, time left"
+            panel.border_title = "N, runs done, best SCR / best known, time left"
             yield SweepGrid(self._records)
         yield Footer(compact=True)
 
     def on_mount(self) -> None:
         self._grid, self._status = self.query_one(SweepGrid), self.query_one(StatusLine)
+        self._start_up = self.query_one(StartUp)
         self.set_interval(0.5, self._look)
         self._look()
 
     def _look(self) -> None:
         if self.work.error:
             self.exit()
+        self._start_up.look()
+        self._start_up.display = self._start_up.is_compiling
         if state := self._state:
-            done = sum(job.progress >= 1 for job in state.jobs)
-            left = "q leaves" if self.work.is_done else f"{wording.duration(state.seconds_left())} left"
-            self._status.show(
-                "finished" if self.work.is_done else RUNNING, f"{done} of {len(state.jobs)} runs", state.progress, left
-            )
             self._grid.show(state)
+            subject = f"{sum(job.progress >= 1 for job in state.jobs)} of {len(state.jobs)} runs{self._question}"
+            if self.work.is_done:
+                self._status.show(
+                    FINISHED, subject, None, f"{wording.plural(self._grid.records, 'new record')}; q leaves"
+                )
+            else:
+                self._status.show(RUNNING, subject, state.progress, f"{wording.duration(state.seconds_left())} left")
 
     def stop_and_save(self) -> None:
         self.leaving.stop()

@@ -1,27 +1,36 @@
 """What the leaderboard and a length's ranking share: a table of stored codes beside a chart, kept up to date."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import ClassVar
 
 from textual.binding import Binding, BindingType
 
+from gaseq_core.codes.code import parse_alphabet
+from gaseq_core.files.atomic import format_from_suffix
 from gaseq_core.files.code_tables import EXPORTERS, export
 from gaseq_db.boards.board import Board
 from gaseq_db.boards.ranking import change_mark
 from gaseq_db.records import StoredCode
+from gaseq_db.removing import Selection
 from gaseq_tui import wording
-from gaseq_tui.dashboard.screens.base import FormWanted, Page
-from gaseq_tui.dashboard.screens.dialogs import Prompt
+from gaseq_tui.dashboard.screens.base import PLOT, FormWanted
+from gaseq_tui.dashboard.screens.comparison import ComparisonScreen
+from gaseq_tui.dashboard.screens.dialogs import SavePrompt
 from gaseq_tui.dashboard.screens.inspector import InspectorScreen
+from gaseq_tui.dashboard.screens.question import QuestionPage, choice_keys
+from gaseq_tui.dashboard.screens.removal import Removable, offer_removal
 from gaseq_tui.dashboard.widgets.paged_table import PagedTable
+from gaseq_tui.dashboard.widgets.themed import SERIES
 
 _POLL_SECONDS = 1.0
 _CHIPS_SHOWN = 64
-HEADINGS = ("SCR", "Loss dB", "PSL dB", "Proven", "Source", "Algorithm", "Code")
+HEADINGS = ("SCR", "Loss dB", "PSL dB", "Proven", "Source", "Date", "Algorithm", "Code")
 
 
-def code_cells(stored: StoredCode) -> list[str]:
+def _cells(stored: StoredCode) -> list[str]:
     figures, found = stored.figures, stored.provenance
     chips = (
         str(figures.code) if figures.code.is_binary else " ".join(f"{phase:.2f}" for phase in figures.code.phases[:16])
@@ -32,69 +41,131 @@ def code_cells(stored: StoredCode) -> list[str]:
         f"{figures.psl_db:.1f}",
         "yes" * stored.proven_optimal,
         wording.shorten(wording.source(found), 16),
+        wording.date(found.found_at) if found.found_at and not found.published else "",
         found.algorithm or "",
         wording.shorten(chips, _CHIPS_SHOWN),
     ]
 
 
-class CodeListPage(Page):
+class CodeListPage(QuestionPage):
     section = "leaderboard"
     AUTO_FOCUS = "PagedTable"
     BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("i", "inspect", "Inspect", tooltip="Inspect the selected code"),
-        Binding("c", "copy", "Copy", tooltip="Copy the selected code"),
-        Binding("e", "export", "Export", tooltip="Write the listed codes to a file"),
+        *choice_keys("loss", "taps", "alphabet"),
+        Binding("i", "inspect", "Inspect", tooltip="Inspect the selected code, and save its filter"),
+        Binding("space", "mark", "Mark", tooltip="Mark the code for comparing, or unmark it"),
+        Binding("equals_sign", "compare", "Compare", tooltip="Compare the marked codes"),
+        Binding("u", "unmark", "Unmark all", show=False, tooltip="Clear the marks"),
         Binding("s", "search", "Search", tooltip="Search at the selected length"),
+        Binding("e", "export", "Export", tooltip="Write the listed codes to a file"),
+        Binding("c", "copy", "Copy", tooltip="Copy the selected code"),
+        Binding("d,delete", "remove", "Remove", tooltip="Remove the selected code, or all from its source"),
+        PLOT,
     ]
 
-    def __init__(self, board: Board, table: PagedTable[StoredCode]) -> None:
-        super().__init__()
-        self.board, self.table = board, table
-        self._mark: object = None
+    def __init__(self, board: Board, first_heading: str, first_cell: Callable[[int, StoredCode], int]) -> None:
+        super().__init__({"loss": board.loss, "taps": board.taps or "N", "alphabet": parse_alphabet(board.alphabet)})
+        self.narrowed = board
+        self.table: PagedTable[StoredCode] = PagedTable(
+            (first_heading, *HEADINGS),
+            lambda place, stored: [str(first_cell(place, stored)), *_cells(stored)],
+            4,
+            lambda stored: stored.figures.code in self.dashboard.marked,
+        )
+        self._change_mark: object = None
 
-    def reload(self) -> None:
-        raise NotImplementedError
+    @property
+    def board(self) -> Board:
+        return replace(self.narrowed, **self.chosen)
 
     def codes_to_export(self) -> Sequence[StoredCode]:
         """It is called on a thread."""
         raise NotImplementedError
 
+    def show_problem(self, problem: str) -> None:
+        self.table.show([])
+        self.table.entitle(problem, is_error=True)
+
+    def choose(self, **values: object) -> None:
+        self.table.entitle("Ranking…")
+        super().choose(**values)
+
     def on_mount(self) -> None:
+        self.table.entitle("Ranking…")
         self.set_interval(_POLL_SECONDS, self._poll)
 
     def on_screen_resume(self) -> None:
+        self._show_marks()
         self._poll()
 
     def _poll(self) -> None:
         def compare(mark: object) -> None:
-            if mark != self._mark and not self.is_fetching("codes"):
-                self._mark = mark
+            if mark != self._change_mark and not self.is_fetching("codes"):
+                self._change_mark = mark
                 self.reload()
 
-        if self.is_current and not self.is_fetching("mark"):
-            self.fetch("mark", lambda: change_mark(self.store), compare)
+        if self.is_current and not self.is_fetching("changes"):
+            self.fetch("changes", lambda: change_mark(self.store), compare)
 
     def action_inspect(self) -> None:
         if stored := self.table.selected:
-            self.app.push_screen(InspectorScreen(stored.figures, self.section, stored.proven_optimal))
+            self.app.push_screen(InspectorScreen(stored.figures, self.section))
+
+    def _name_of(self, stored: StoredCode) -> str:
+        return f"N={stored.n}, {wording.shorten(wording.source(stored.provenance), 16)}"
+
+    def _show_marks(self) -> None:
+        marked = len(self.dashboard.marked)
+        self.table.border_subtitle = f"{marked} marked: = compares, u unmarks" if marked else ""
+        self.table.show_marks()
+
+    def action_mark(self) -> None:
+        marked = self.dashboard.marked
+        if (stored := self.table.selected) and not marked.pop(stored.figures.code, None):
+            if len(marked) < len(SERIES):
+                marked[stored.figures.code] = self._name_of(stored)
+            else:
+                self.notify(f"At most {len(SERIES)} codes can be compared at once.", severity="warning")
+        self._show_marks()
+
+    def action_unmark(self) -> None:
+        self.dashboard.marked.clear()
+        self._show_marks()
+
+    def action_compare(self) -> None:
+        codes = dict(self.dashboard.marked)
+        if len(codes) == 1 and (stored := self.table.selected):
+            codes.setdefault(stored.figures.code, self._name_of(stored))
+        if len(codes) < 2:
+            self.notify("Mark two codes first, with Space. They may be in different lists.", severity="warning")
+        else:
+            self.app.push_screen(ComparisonScreen(codes, self.section, self.chosen["taps"], self.chosen["loss"]))
 
     def action_copy(self) -> None:
         if stored := self.table.selected:
             self.app.copy_to_clipboard(str(stored.figures.code))
-            self.notify(f"Copied the code of length {stored.figures.code.n}")
+            self.notify(f"Copied the code of length {stored.n}")
 
     def action_search(self) -> None:
         if stored := self.table.selected:
-            self.post_message(FormWanted(wording.objective_of(stored.figures, self.board.max_loss)))
+            self.post_message(FormWanted(stored.figures.objective))
 
     def action_export(self) -> None:
-        def write(name: str) -> str:
-            codes, path = self.codes_to_export(), Path(name).expanduser().absolute()
-            export(codes, path)
-            return f"Wrote {wording.plural(len(codes), 'code')} to {path}"
+        def write(path: Path) -> str:
+            export(codes := self.codes_to_export(), path)
+            return wording.plural(len(codes), "code")
 
-        def start(name: str | None) -> None:
-            if name:
-                self.fetch("export", lambda: write(name), lambda news: self.notify(news, markup=False))
+        question = f"Export to a file ending in {' '.join(EXPORTERS)}"
+        self.app.push_screen(SavePrompt(question, "board.csv", partial(format_from_suffix, known=EXPORTERS), write))
 
-        self.app.push_screen(Prompt(f"Export to a file ending in {' '.join(EXPORTERS)}", "board.csv"), start)
+    def action_remove(self) -> None:
+        if (stored := self.table.selected) is None:
+            return
+        found, code = stored.provenance, stored.figures.code
+        finder = Selection(sources=[found.source]) if found.run_id is None else Selection(runs=[found.run_id])
+        name = wording.shorten(wording.source(found), 50)
+        options = [
+            Removable("y", "Remove this code", f"This code, of length {code.n}", Selection(codes=[code])),
+            Removable("a", "Remove all from its source", f"All from {name}", finder),
+        ]
+        offer_removal(self, options, self.reload)

@@ -1,13 +1,19 @@
 """Small screens that lie over the others."""
 
+import asyncio
+from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
+from textual import on
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Horizontal, Vertical, VerticalScroll
 from textual.screen import ModalScreen
 from textual.widgets import Button, Input, Label, Markdown
+
+from gaseq_core.errors import GaseqError, InputError
+from gaseq_core.files.atomic import check_target
 
 
 class HelpScreen(ModalScreen[None]):
@@ -19,25 +25,111 @@ class HelpScreen(ModalScreen[None]):
             yield Markdown((Path(__file__).parent / "help.md").read_text(encoding="utf-8"))
 
 
-class Prompt(ModalScreen[str]):
-    """Asks for one line of text. It is dismissed with None if the user cancels."""
+class Offer(NamedTuple):
+    key: str
+    label: str
+    accept: Callable[[], object]
+
+
+class Confirm(ModalScreen[None]):
+    """Asks before something is lost. Enter alone cancels."""
+
+    AUTO_FOCUS = "#cancel"
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("escape,n", "dismiss", "Cancel"),
+        Binding("left", "app.focus_previous"),
+        Binding("right", "app.focus_next"),
+    ]
+
+    def __init__(self, question: str, offers: Sequence[Offer]) -> None:
+        super().__init__()
+        self._question, self._offers = question, {offer.key: offer for offer in offers}
+        for key in self._offers:
+            self._bindings.bind(key, f"accept('{key}')")
+
+    def compose(self) -> ComposeResult:
+        with Vertical(classes="dialog"):
+            yield Label(self._question, markup=False)
+            with Horizontal(id="buttons"):
+                for key, label, _ in self._offers.values():
+                    yield Button(f"{key} {label}", "error", compact=True, name=key)
+                yield Button("Esc Cancel" if self._offers else "Esc Close", compact=True, id="cancel")
+
+    def on_button_pressed(self, event: Button.Pressed) -> None:
+        self.action_accept(event.button.name or "")
+
+    def action_accept(self, key: str) -> None:
+        if self.is_active:
+            self.dismiss()
+            if key in self._offers:
+                self._offers[key].accept()
+
+
+class Prompt(ModalScreen[None]):
+    """Asks for one line of text. If `take` refuses the answer, the prompt says why and keeps what was typed."""
 
     BINDINGS: ClassVar[list[BindingType]] = [Binding("escape", "dismiss", "Cancel")]
 
-    def __init__(self, question: str, answer: str) -> None:
+    def __init__(self, question: str, answer: str, take: Callable[[str], object]) -> None:
         super().__init__()
-        self._question, self._answer = question, answer
+        self._question, self._answer, self._take = question, answer, take
 
     def compose(self) -> ComposeResult:
         with Vertical(classes="dialog"):
             yield Label(self._question, markup=False)
             yield Input(self._answer)
+            yield Label(id="problem", markup=False)
             with Horizontal(id="buttons"):
                 yield Button("OK", "primary", compact=True, id="ok")
-                yield Button("Cancel", compact=True)
+                yield Button("Cancel", compact=True, id="cancel")
 
-    def on_input_submitted(self, event: Input.Submitted) -> None:
-        self.dismiss(event.value.strip())
+    def _refuse(self, error: GaseqError) -> None:
+        self.query_one("#problem", Label).update(str(error))
 
-    def on_button_pressed(self, event: Button.Pressed) -> None:
-        self.dismiss(self.query_one(Input).value.strip() if event.button.id == "ok" else None)
+    def _answered(self, answer: str) -> None:
+        self._take(answer)
+        self.dismiss()
+
+    @on(Input.Submitted)
+    @on(Button.Pressed, "#ok")
+    def _submit(self) -> None:
+        try:
+            if self.is_active:
+                self._answered(self.query_one(Input).value.strip())
+        except GaseqError as error:
+            self._refuse(error)
+
+    @on(Button.Pressed, "#cancel")
+    def _cancel(self) -> None:
+        self.dismiss()
+
+
+class SavePrompt(Prompt):
+    """Asks for a file's name, and again before it replaces one. `write` runs on a thread, and says what it wrote."""
+
+    def __init__(self, question: str, name: str, check: Callable[[Path], object], write: Callable[[Path], str]) -> None:
+        super().__init__(question, name, lambda typed: check(Path(typed)))
+        self._write = write
+
+    def _answered(self, answer: str) -> None:
+        self._take(answer)
+        try:
+            path = Path(answer).expanduser().absolute()
+        except (RuntimeError, OSError) as error:
+            raise InputError(f"cannot write {answer}: {error}") from error
+        if check_target(path):
+            replace = Offer("y", "Replace it", lambda: self.call_later(self._save, path))
+            self.app.push_screen(Confirm(f"{path} exists already.", [replace]))
+        else:
+            self.call_later(self._save, path)
+
+    async def _save(self, path: Path) -> None:
+        """Later keys wait for this, so nothing is written twice."""
+        try:
+            written = await asyncio.to_thread(self._write, path)
+        except GaseqError as error:
+            self._refuse(error)
+            return
+        self.notify(f"Wrote {written} to {path}", markup=False)
+        if self.is_active:
+            self.dismiss()

@@ -1,100 +1,149 @@
-"""One code in full: its forms, figures, finders, filter and responses."""
+"""One code in full: its filter for any budget and goal, the responses, its forms and its finders."""
 
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
 from typing import ClassVar
 
-import numpy as np
-from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
-from textual.containers import Container, Grid, Vertical, VerticalScroll
+from textual.containers import VerticalScroll
+from textual.widget import Widget
 
-from gaseq_core.codes.figures import Figures
-from gaseq_core.receiver.filters import best_filter
-from gaseq_core.receiver.response import delays, doppler_response, pulse_response_db
-from gaseq_db.boards.ranking import finders_of
-from gaseq_db.records import Provenance
+from gaseq_core.codes.figures import Figures, beats, evaluate
+from gaseq_core.codes.objective import Objective
+from gaseq_core.files.filter_files import WRITERS, export_filter, filter_format
+from gaseq_core.receiver.comparing import Compared
+from gaseq_db.boards.ranking import best_for, finders_of
+from gaseq_db.records import Provenance, StoredCode
 from gaseq_tui import wording
-from gaseq_tui.dashboard.screens.base import BACK, Page
-from gaseq_tui.dashboard.widgets.chart import Chart, Series
+from gaseq_tui.dashboard.screens.base import FormWanted
+from gaseq_tui.dashboard.screens.dialogs import SavePrompt
+from gaseq_tui.dashboard.screens.workbench import FIGURE_HEADINGS, WorkbenchPage, figure_cells
+from gaseq_tui.dashboard.widgets import curves
+from gaseq_tui.dashboard.widgets.chart import Chart
 from gaseq_tui.dashboard.widgets.chip_strip import ChipStrip
-from gaseq_tui.dashboard.widgets.facts import Facts
+from gaseq_tui.dashboard.widgets.facts import Facts, Row
 
-_SHIFTS = np.linspace(0, 1, 41)
 _FINDERS_SHOWN = 8
 _LONGEST_FORM = 600
 
 
-def _responses(figures: Figures) -> dict[str, list[Series]]:
-    code = figures.code
-    weights = best_filter(code, figures.taps, loss=figures.loss)
-    filters = (("matched", code.chips, "muted"), ("mismatched", weights, "primary"))
-    doppler = [(name, doppler_response(code, taps, _SHIFTS), colour) for name, taps, colour in filters]
-    taps = weights if code.is_binary else np.abs(weights)
-    return {
-        "pulse": [Series(name, delays(taps), pulse_response_db(code, taps), colour) for name, taps, colour in filters],
-        "taps": [
-            Series("weights × N" if code.is_binary else "|weights| × N", np.arange(len(taps)), taps * code.n, "primary")
-        ],
-        "doppler-scr": [Series(name, _SHIFTS, response.scr, colour) for name, response, colour in doppler],
-        "doppler-loss": [
-            Series(name, _SHIFTS, np.minimum(response.peak_loss_db, 20), colour) for name, response, colour in doppler
-        ],
-    }
-
-
-class InspectorScreen(Page):
-    AUTO_FOCUS = "VerticalScroll"
+class InspectorScreen(WorkbenchPage):
     BINDINGS: ClassVar[list[BindingType]] = [
-        BACK,
+        Binding("e", "save", "Save filter", tooltip="Write the filter to a file"),
+        Binding("s", "search", "Search", tooltip="Search for a better code under this budget"),
         Binding("c", "copy", "Copy code", tooltip="Copy the code"),
         Binding("r", "copy_command", "Copy command", tooltip="Copy the command that finds this code again"),
+        Binding("o", "open_best", "Open the best", show=False, tooltip="Inspect the best code for this budget instead"),
     ]
 
-    def __init__(self, figures: Figures, section: str, proven: bool = False) -> None:
-        super().__init__()
-        self.section, self._figures, self._proven = section, figures, proven
+    def __init__(self, figures: Figures, section: str) -> None:
+        objective, self._code = figures.objective, figures.code
+        super().__init__({self._code: f"N={objective.n}"}, section, wording.taps_rule(objective), objective.loss)
+        self._opened_with = figures
         self._command: str | None = None
+        self._better: StoredCode | None = None
 
-    def compose_page(self) -> ComposeResult:
-        with VerticalScroll():
-            yield ChipStrip(f"{self._figures.objective}{', proven optimal' * self._proven}")
-            with Container(id="inspector-facts"):
-                yield Facts("Figures", id="figures")
-                with Vertical():
-                    yield Facts("Found by", id="finders")
-                    yield Facts("Code", id="forms")
-            with Grid(id="inspector-charts"):
-                yield Chart("Pulse response: dB against delay", id="pulse")
-                yield Chart("Filter taps", id="taps")
-                yield Chart("SCR against Doppler shift, cycles a pulse", id="doppler-scr")
-                yield Chart("Peak loss, dB, against Doppler shift", id="doppler-loss")
+    def compose_views(self) -> Sequence[Widget]:
+        details = VerticalScroll(ChipStrip(), Facts(id="details"), id="code", classes="panel")
+        details.border_title = "Code"
+        return [
+            Chart(curves.PULSE_TITLE, id="pulse"),
+            Chart(curves.DOPPLER_TITLE, id="doppler"),
+            Chart("Filter weights, to the scale of the chips", id="taps", whole_x=True),
+            Chart("SNR loss, dB, against Doppler shift, cycles a pulse", id="doppler-loss"),
+            details,
+        ]
 
     def on_mount(self) -> None:
-        figures = self._figures
-        self.query_one(ChipStrip).show(figures.code)
-        self.query_one("#figures", Facts).show(wording.figure_lines(figures))
-        self.query_one("#forms", Facts).show(
-            [(name, wording.shorten(form, _LONGEST_FORM)) for name, form in wording.forms(figures.code)]
-        )
-        self.fetch("finders", lambda: finders_of(self.store, figures), self._show_finders)
-        self.fetch("responses", lambda: _responses(figures), self._show_responses)
+        self._take(self._opened_with)
 
-    def _show_finders(self, finders: list[Provenance]) -> None:
+    def _take(self, figures: Figures) -> None:
+        self._code, self.codes = figures.code, {figures.code: f"N={figures.code.n}"}
+        self.query_one(ChipStrip).show(figures.code)
+        self.fetch("finders", partial(finders_of, self.store, figures), partial(self._show_details, figures))
+
+    def _show_details(self, figures: Figures, finders: list[Provenance]) -> None:
         lines = [
             ("Also" if place else "Credit", wording.finder(found))
             for place, found in enumerate(finders[:_FINDERS_SHOWN])
         ]
         if len(finders) > _FINDERS_SHOWN:
             lines.append(("", f"and {len(finders) - _FINDERS_SHOWN:,} more"))
-        self._command = next(filter(None, (wording.command_for_find(self._figures, found) for found in finders)), None)
-        self.query_one("#finders", Facts).show([*lines, *([("Repeat", self._command)] if self._command else [])])
+        self._command = next(filter(None, (wording.command_for_find(figures, found) for found in finders)), None)
+        lines += [("Repeat", self._command)] if self._command else []
+        lines += [(name, wording.shorten(form, _LONGEST_FORM)) for name, form in wording.forms(figures.code)]
+        self.query_one("#details", Facts).show([*lines, *wording.autocorrelation_lines(figures)])
 
-    def _show_responses(self, responses: dict[str, list[Series]]) -> None:
-        floors = {"pulse": 10 * np.floor(self._figures.psl_db / 10) - 20, "taps": None}
-        for name, series in responses.items():
-            self.query_one(f"#{name}", Chart).show(series, floors.get(name, 0))
+    def plots(self, designs: Sequence[Compared]) -> dict[str, curves.Plot]:
+        _, matched, mismatched = designs[0]
+        drawn = [curves.Drawn("matched", matched, "muted"), curves.Drawn("this filter", mismatched, "primary")]
+        return {
+            "pulse": curves.pulse_plot(drawn),
+            "doppler": curves.doppler_plot(drawn),
+            "taps": curves.taps_plot(mismatched),
+            "doppler-loss": curves.doppler_loss_plot(drawn),
+        }
+
+    def reload(self) -> None:
+        self._better = None
+        self.cancel_fetch("standing")
+        super().reload()
+
+    @property
+    def _objective(self) -> Objective:
+        figures = self.designs[0].mismatched.figures
+        return Objective(self._code.n, figures.taps, self._code.alphabet, loss=figures.loss)
+
+    def show_figures(self) -> None:
+        (_, matched, mismatched), objective, code = self.designs[0], self._objective, self._code
+        self.entitle(mismatched.problem)
+        rows = [Row(["This filter", *figure_cells(mismatched)], "primary"), Row(["Matched", *figure_cells(matched)])]
+        self.figures.show(("", *FIGURE_HEADINGS), rows)
+
+        def read() -> tuple[float, StoredCode | None]:
+            return evaluate(code, objective.taps, loss=objective.loss).scr, best_for(self.store, objective)
+
+        self.fetch("standing", read, lambda answer: self._show_standing(*answer))
+
+    def _show_standing(self, scr: float, best: StoredCode | None) -> None:
+        """The code stays when the budget changes, though another may then be better."""
+        if best and beats(best.scr, scr):
+            self._better = best
+            standing = (
+                f"[$text-warning @click=screen.open_best]o opens a better code, with SCR {wording.score(best.scr)}"
+            )
+        else:
+            standing = (
+                f"by SCR, the best {'possible' if best and best.proven_optimal else 'known'} code for this budget"
+            )
+        self.figures.border_subtitle = standing
+
+    def action_open_best(self) -> None:
+        if self._better:
+            self._take(self._better.figures)
+            self.reload()
+
+    def action_search(self) -> None:
+        if self.designs:
+            self.post_message(FormWanted(self._objective))
+
+    def action_save(self) -> None:
+        if not self.designs:
+            self.notify("There is no filter to save yet.", severity="warning")
+            return
+        design = self.designs[0].mismatched
+
+        def write(path: Path) -> str:
+            export_filter(design, path)
+            return f"{design.figures.taps:,} taps"
+
+        question = f"Save the filter for {design.problem}\nto a file ending in {' '.join(WRITERS)}"
+        check = partial(filter_format, bits=design.bits)
+        self.app.push_screen(SavePrompt(question, f"filter-{self._code.n}.csv", check, write))
 
     def action_copy(self) -> None:
-        self.app.copy_to_clipboard(str(self._figures.code))
+        self.app.copy_to_clipboard(str(self._code))
         self.notify("Copied the code")
 
     def action_copy_command(self) -> None:

@@ -7,122 +7,126 @@ from typing import Any, ClassVar
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Container
-from textual.content import Content
-from textual.widgets import DataTable, Input
+from textual.widgets import DataTable
 
-from gaseq_db.boards.board import Board
+from gaseq_core.errors import InputError
+from gaseq_db.boards.board import Board, format_lengths, parse_lengths
+from gaseq_db.boards.ordering import ORDERS
 from gaseq_db.boards.ranking import leaderboard
 from gaseq_db.records import StoredCode
 from gaseq_tui import wording
-from gaseq_tui.dashboard.screens.code_list import HEADINGS, CodeListPage, code_cells
+from gaseq_tui.dashboard.screens.code_list import HEADINGS, CodeListPage
 from gaseq_tui.dashboard.screens.ranking import RankingScreen
 from gaseq_tui.dashboard.widgets.chart import Chart, Series
-from gaseq_tui.dashboard.widgets.filter_bar import FilterBar
-from gaseq_tui.dashboard.widgets.paged_table import PagedTable
+from gaseq_tui.dashboard.widgets.filter_bar import FILTER, FilterBar
 
 _HEADINGS = ("N", *HEADINGS)
 # Each column's first order puts the best on top.
-_SORT_KEYS: tuple[Callable[[StoredCode], Any], ...] = (
-    lambda stored: stored.figures.code.n,
-    lambda stored: -stored.figures.scr,
-    lambda stored: stored.figures.snr_loss_db,
-    lambda stored: stored.figures.psl_db,
-    lambda stored: not stored.proven_optimal,
-    lambda stored: stored.provenance.source.lower(),
-    lambda stored: stored.provenance.algorithm or "",
-    lambda stored: stored.figures.code.data,
-)
+_SORT_KEYS: dict[str, Callable[[StoredCode], Any]] = {
+    "N": ORDERS["n"],
+    "SCR": ORDERS["scr"],
+    "Loss dB": ORDERS["loss"],
+    "PSL dB": ORDERS["psl"],
+    "Proven": lambda stored: not stored.proven_optimal,
+    "Source": ORDERS["source"],
+    "Date": ORDERS["date"],
+    "Algorithm": lambda stored: stored.provenance.algorithm or "",
+    "Code": lambda stored: stored.code,
+}
+_FALLING = ("SCR", "Date")
 
 
 class LeaderboardScreen(CodeListPage):
     BINDINGS: ClassVar[list[BindingType]] = [
-        # With priority, the focus moves before the next key is delivered, however fast it comes.
-        Binding("slash", "filter", "Filter", priority=True, tooltip="Narrow the leaderboard"),
+        FILTER,
         Binding("o", "sort", "Sort", tooltip="Sort by the next column"),
         Binding("O", "reverse", "Reverse", show=False, tooltip="Reverse the order"),
-        Binding("escape", "leave_filter", show=False),
     ]
 
     def __init__(self) -> None:
-        super().__init__(
-            Board(), PagedTable(_HEADINGS, lambda _, stored: [str(stored.figures.code.n), *code_cells(stored)], 4)
-        )
+        super().__init__(Board(), "N", lambda _, stored: stored.n)
+        self._filters = FilterBar(self.table, "lengths", "source", "algorithm")
         self._column, self._reversed = 0, False
+        self._followed_run: int | None = None
+        self._length_to_select: int | None = None
 
     def compose_page(self) -> ComposeResult:
-        yield FilterBar()
+        with Container(id="question"):
+            yield self.choice_bar
+            yield self._filters
         with Container(classes="split"):
             yield self.table
-            yield Chart("Best SCR against N")
+            yield Chart("Best SCR against N", id="plot-pane", whole_x=True).add_class("-spare")
+
+    def on_screen_resume(self) -> None:
+        """After a search has started, what the user comes to see is its question, at its length."""
+        if (live := self.dashboard.live) and live.claim.run_id != self._followed_run:
+            asked = live.claim.config.objective
+            self._followed_run, self._length_to_select = live.claim.run_id, asked.n
+            self.choose(loss=asked.loss, taps=wording.taps_rule(asked), alphabet=asked.alphabet)
 
     def reload(self) -> None:
-        board = self.board
-        self.fetch("codes", lambda: leaderboard(self.store, board), self._show)
+        lengths, source, algorithm = self._filters.texts
+        try:
+            self.narrowed = Board(
+                parse_lengths(lengths) if lengths else None, source=source or None, algorithm=algorithm.lower() or None
+            )
+            board = self.board
+        except InputError as error:
+            self.cancel_fetch("codes")
+            self.table.entitle(str(error), is_error=True)
+            return
+        self.fetch("codes", lambda: leaderboard(self.store, board), self._show, self.show_problem)
 
     def codes_to_export(self) -> Sequence[StoredCode]:
         return list(self.table.items)
 
     def _show(self, codes: list[StoredCode]) -> None:
-        self._list(codes, follow=True)
-        self.table.border_title = wording.plural(len(codes), "length") if codes else "No stored code matches"
+        selected = self.table.selected
+        self._list(codes, self._length_to_select or (selected.n if selected else None))
+        self._length_to_select = None
+        missing = set(self.narrowed.lengths or ()) - {stored.n for stored in codes}
+        gaps = f"; nothing at N={format_lengths(missing)}" if missing else ""
+        self.table.entitle(wording.plural(len(codes), "length") + gaps if codes else "No stored code matches")
 
-        def series(label: str, colour: str, shown: list[StoredCode]) -> Series:
-            return Series(
-                label, [stored.figures.code.n for stored in shown], [stored.figures.scr for stored in shown], colour
-            )
+        def series(label: str, colour: str, shown: list[StoredCode], marker: str | None = None) -> Series:
+            return Series(label, [stored.n for stored in shown], [stored.scr for stored in shown], colour, marker)
 
         proven = [stored for stored in codes if stored.proven_optimal]
-        self.query_one(Chart).show(
-            [series("best known", "primary", codes), series("proven", "success", proven)], floor=0
-        )
+        self.query_one(Chart).show_scores([series("best known", "primary", codes), series("proven", "success", proven)])
 
-    def _list(self, codes: list[StoredCode], *, follow: bool) -> None:
-        """With `follow`, the cursor stays on its length."""
-        ordered = sorted(codes, key=_SORT_KEYS[self._column], reverse=self._reversed)
-        n = self.table.selected.figures.code.n if follow and self.table.selected else None
-        cursor = next((place for place, stored in enumerate(ordered) if stored.figures.code.n == n), 0)
-        arrow = "▼" if self._reversed != (self._column == 1) else "▲"
-        self.table.show(
-            ordered, cursor, [name + arrow * (place == self._column) for place, name in enumerate(_HEADINGS)]
-        )
+    def _list(self, codes: list[StoredCode], select: int | None = None) -> None:
+        sorted_by = _HEADINGS[self._column]
+        ordered = sorted(codes, key=_SORT_KEYS[sorted_by], reverse=self._reversed)
+        cursor = next((place for place, stored in enumerate(ordered) if stored.n == select), 0)
+        arrow = "▼" if self._reversed != (sorted_by in _FALLING) else "▲"
+        self.table.show(ordered, cursor, [name + arrow * (name == sorted_by) for name in _HEADINGS])
 
-    def on_filter_bar_changed(self, message: FilterBar.Changed) -> None:
-        was_invalid = self.table.has_class("-error")
-        self.table.set_class(isinstance(message.board, str), "-error")
-        if isinstance(message.board, str):
-            self.workers.cancel_group(self, "codes")
-            self.table.border_title = Content(message.board)
-        elif message.board != self.board or was_invalid:
-            self.board = message.board
-            self.reload()
+    def on_input_changed(self) -> None:
+        self.reload()
 
     def on_data_table_header_selected(self, event: DataTable.HeaderSelected) -> None:
         self._sort(event.column_index, event.column_index == self._column and not self._reversed)
 
     def on_data_table_row_selected(self) -> None:
         if stored := self.table.selected:
+            asked = stored.figures.objective
+            question = replace(Board.of(asked), taps=wording.taps_rule(asked))
             self.app.push_screen(
-                RankingScreen(replace(self.board, lengths=[stored.figures.code.n]), stored.figures.objective)
+                RankingScreen(
+                    asked.n, replace(question, source=self.narrowed.source, algorithm=self.narrowed.algorithm)
+                )
             )
-
-    def on_input_submitted(self) -> None:
-        self.action_leave_filter()
 
     def _sort(self, column: int, reverse: bool) -> None:
         self._column, self._reversed = column, reverse
-        self._list(self.table.items, follow=False)
+        self._list(sorted(self.table.items, key=ORDERS["n"]))
 
     def action_sort(self) -> None:
-        self._sort((self._column + 1) % len(_SORT_KEYS), False)
+        self._sort((self._column + 1) % len(_HEADINGS), False)
 
     def action_reverse(self) -> None:
         self._sort(self._column, not self._reversed)
 
-    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
-        return not (action == "filter" and isinstance(self.focused, Input))
-
     def action_filter(self) -> None:
-        self.set_focus(self.query(Input).first())
-
-    def action_leave_filter(self) -> None:
-        self.table.focus()
+        self._filters.enter()

@@ -5,57 +5,87 @@ from typing import ClassVar
 
 from textual.app import ComposeResult
 from textual.binding import BindingType
-from textual.containers import Container
+from textual.containers import Container, Vertical
 
 from gaseq_core.codes.figures import Figures, leading_stretches
 from gaseq_core.codes.objective import Objective
 from gaseq_db.boards.board import Board
-from gaseq_db.boards.ranking import leaderboard, trade_off
+from gaseq_db.boards.ranking import finders_of, leaderboard, trade_off
 from gaseq_db.records import StoredCode
+from gaseq_tui import wording
 from gaseq_tui.dashboard.screens.base import BACK
-from gaseq_tui.dashboard.screens.code_list import HEADINGS, CodeListPage, code_cells
+from gaseq_tui.dashboard.screens.code_list import CodeListPage
 from gaseq_tui.dashboard.widgets.chart import Chart, Series
-from gaseq_tui.dashboard.widgets.paged_table import PAGE, PagedTable
+from gaseq_tui.dashboard.widgets.facts import Facts
+from gaseq_tui.dashboard.widgets.paged_table import PAGE
+
+_LEADERS_LISTED = 10
+_Lines = list[tuple[str, str]]
 
 
 class RankingScreen(CodeListPage):
     BINDINGS: ClassVar[list[BindingType]] = [BACK]
 
-    def __init__(self, board: Board, objective: Objective) -> None:
-        super().__init__(
-            board, PagedTable(("Rank", *HEADINGS), lambda place, stored: [str(place + 1), *code_cells(stored)], 4)
-        )
-        self._objective = objective
-        self.table.border_title = str(objective)
+    def __init__(self, n: int, board: Board) -> None:
+        super().__init__(board, "Rank", lambda place, _: place + 1)
+        self._n = n
 
     def compose_page(self) -> ComposeResult:
+        yield self.choice_bar
         with Container(classes="split"):
             yield self.table
-            yield Chart("Best SCR against SNR budget, dB")
+            with Vertical(id="plot-pane"):
+                yield Chart("Best SCR against SNR budget, dB")
+                yield Facts("The codes that lead, from each budget on", id="leaders")
 
     def reload(self) -> None:
-        def show(codes: list[StoredCode]) -> None:
+        count, chosen = max(len(self.table.items), PAGE), self.chosen
+
+        def read() -> tuple[Objective, list[StoredCode]]:
+            return Objective.of(self._n, **chosen), leaderboard(self.store, self.board, count)
+
+        def show(answer: tuple[Objective, list[StoredCode]]) -> None:
+            objective, codes = answer
             self.table.show(codes, self.table.cursor_row)
-            self.fetch("chart", self._read_trade_off, lambda series: self.query_one(Chart).show(series, floor=0))
+            self.table.entitle(str(objective) if codes else f"No stored code matches {objective}")
+            self.fetch("chart", lambda: self._read_trade_off(objective), self._show_trade_off)
 
-        count = max(len(self.table.items), PAGE)
-        self.fetch("codes", lambda: leaderboard(self.store, self.board, count), show)
+        self.fetch("codes", read, show, self.show_problem)
 
-    def _read_trade_off(self) -> list[Series]:
-        curve = trade_off(self.store, self._objective, self.board)
+    def show_problem(self, problem: str) -> None:
+        super().show_problem(problem)
+        self._show_trade_off(([], []))
+
+    def _read_trade_off(self, objective: Objective) -> tuple[list[Series], _Lines]:
+        curve = trade_off(self.store, objective, self.board)
+        stretches = leading_stretches(curve)
 
         def series(label: str, points: list[Figures], colour: str, marker: str | None = None) -> Series:
             return Series(label, [point.loss for point in points], [point.scr for point in points], colour, marker)
 
-        takeovers = [stretch[0] for stretch in leading_stretches(curve)]
-        return [series("best stored", curve, "primary"), series("a new code leads", takeovers, "error", "●")]
+        def line(first: Figures) -> tuple[str, str]:
+            finder = "".join(wording.source(found) for found in finders_of(self.store, first)[:1])
+            digits = f"0x{first.code.hex}" if first.code.is_binary else ""
+            parts = f"SCR {wording.score(first.scr, 2)}", wording.shorten(finder, 16), wording.shorten(digits, 19)
+            return f"{first.loss:.2f} dB", ", ".join(filter(None, parts))
+
+        longest = sorted(stretches, key=len, reverse=True)[:_LEADERS_LISTED]
+        return [
+            series("best stored", curve, "primary"),
+            series("a new code leads", [stretch[0] for stretch in stretches], "error", "●"),
+            series("this budget", [point for point in curve if point.loss == objective.loss], "success", "◆"),
+        ], [line(stretch[0]) for stretch in stretches if stretch in longest]
+
+    def _show_trade_off(self, answer: tuple[list[Series], _Lines]) -> None:
+        self.query_one(Chart).show_scores(answer[0])
+        self.query_one(Facts).show(answer[1])
 
     def codes_to_export(self) -> Sequence[StoredCode]:
         return leaderboard(self.store, self.board, None)
 
     def on_paged_table_exhausted(self) -> None:
         loaded = len(self.table.items)
-        if loaded % PAGE == 0 and not self.is_fetching("codes"):
+        if loaded and loaded % PAGE == 0 and not self.is_fetching("codes"):
             self.fetch("codes", lambda: leaderboard(self.store, self.board, PAGE, loaded), self.table.extend)
 
     def on_data_table_row_selected(self) -> None:

@@ -27,13 +27,14 @@ class RunDetailScreen(Page):
     def compose_page(self) -> ComposeResult:
         yield Facts(f"Run {self._run.run_id}")
         with Container(id="run-charts"):
-            yield Chart("SCR against generation", id="scores")
-            yield Chart("Diversity against generation", id="diversity")
+            yield Chart("SCR against generation", id="scores", whole_x=True)
+            yield Chart("Diversity against generation", id="diversity", whole_x=True)
 
     def on_mount(self) -> None:
         run = self._run
-        best = ("Best SCR", wording.score(run.best.figures.scr if run.best else None, 6))
-        self.query_one(Facts).show([*wording.run_lines(run), best, ("Repeat", wording.command_for_run(run))])
+        scr = run.best.scr if run.best else None
+        result = ("Result", f"SCR {wording.score(scr, 6)}, {wording.verdict(scr, run.known_scr)}")
+        self.query_one(Facts).show([*wording.run_lines(run), result, ("Repeat", wording.command_for_run(run))])
         self.fetch("history", lambda: run_history(self.store, run.run_id), self._show)
 
     def _show(self, history: list[GenerationStats]) -> None:

@@ -3,80 +3,104 @@
 from itertools import cycle
 from typing import ClassVar
 
-from rich.text import Text
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Container
-from textual.coordinate import Coordinate
 
-from gaseq_core.algorithms.config import Budget
-from gaseq_core.errors import GaseqError, InputError, excerpt
-from gaseq_db.records import FINISHED, StoredRun
-from gaseq_db.runs.claims import Claim, budget_for_resuming, claim_existing
-from gaseq_db.runs.queries import list_runs, run_history
+from gaseq_core.codes.figures import is_record
+from gaseq_db.boards.board import parse_lengths
+from gaseq_db.records import StoredRun
+from gaseq_db.removing import Selection
+from gaseq_db.runs.queries import count_study_runs, list_runs, run_history
 from gaseq_tui import wording
-from gaseq_tui.dashboard.screens.base import ClaimWanted, Page
-from gaseq_tui.dashboard.screens.dialogs import Prompt
+from gaseq_tui.dashboard.screens.base import PLOT, Page
 from gaseq_tui.dashboard.screens.inspector import InspectorScreen
+from gaseq_tui.dashboard.screens.removal import Removable, offer_removal
+from gaseq_tui.dashboard.screens.resuming import resume
 from gaseq_tui.dashboard.screens.run_detail import RunDetailScreen
 from gaseq_tui.dashboard.widgets.chart import Chart, Series
 from gaseq_tui.dashboard.widgets.curves import curve
+from gaseq_tui.dashboard.widgets.filter_bar import FILTER, FilterBar
 from gaseq_tui.dashboard.widgets.paged_table import PAGE, PagedTable
 from gaseq_tui.dashboard.widgets.themed import SERIES
 
 _POLL_SECONDS = 2.0
-_HEADINGS = (" ", "Run", "Best SCR", "States", "Problem", "Algorithm", "Status", "Time", "Seed", "Hyperparameters")
+_HEADINGS = ("Run", "Best SCR", "Verdict", "Problem", "Status", "Date", "Time", "States", "Algorithm")
+
+
+def _cells(_: int, run: StoredRun) -> list[str]:
+    config, has_record = run.config, run.best is not None and is_record(run.best.scr, run.known_scr)
+    return [
+        str(run.run_id),
+        wording.score(run.best.scr if run.best else None),
+        wording.short_verdict(run) + " ★" * has_record,
+        wording.short_problem(config.objective),
+        run.state,
+        wording.date(run.started_at),
+        wording.duration(run.seconds),
+        wording.count(run.visited_states),
+        f"{config.algorithm}, seed {config.seed}  {wording.settings(config.stated_hyperparameters())}",
+    ]
 
 
 class RunsScreen(Page):
     section = "runs"
     AUTO_FOCUS = "PagedTable"
     BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("space", "mark", "Overlay", tooltip="Add the run to the chart, or take it off"),
-        Binding("r", "resume", "Resume", tooltip="Continue or extend the selected run"),
+        FILTER,
         Binding("i", "inspect", "Inspect", tooltip="Inspect the run's best code"),
+        Binding("r", "resume", "Resume", tooltip="Continue or extend the selected run"),
+        Binding("d,delete", "remove", "Remove", tooltip="Remove the run, with the codes that only it found"),
+        Binding("space", "mark", "Overlay", tooltip="Add the run to the chart, or take it off"),
+        PLOT,
+        Binding("s", "studies", "Studies", tooltip="List the runs of studies too, or hide them"),
     ]
 
     def __init__(self) -> None:
         super().__init__()
-        self.table: PagedTable[StoredRun] = PagedTable(_HEADINGS, self._cells, 4)
+        self.table: PagedTable[StoredRun] = PagedTable(_HEADINGS, _cells, 2, lambda run: run.run_id in self._marked)
+        self._filters = FilterBar(self.table, "lengths")
         self._marked: list[int] = []
-        self._wanted = PAGE
+        self._wanted, self._with_studies = PAGE, False
 
     def compose_page(self) -> ComposeResult:
+        yield self._filters
         with Container(classes="split"):
             yield self.table
-            yield Chart("Best SCR against generation")
-
-    def _cells(self, _: int, run: StoredRun) -> list[str]:
-        config, best = run.config, wording.score(run.best.figures.scr if run.best else None)
-        summary = [
-            str(run.run_id),
-            best,
-            wording.count(run.visited_states),
-            str(config.objective),
-            config.algorithm,
-            run.state,
-        ]
-        details = [wording.duration(run.seconds), str(config.seed), wording.settings(config.stated_hyperparameters())]
-        return ["●" if run.run_id in self._marked else " ", *summary, *details]
+            yield Chart("Best SCR against generation", id="plot-pane", whole_x=True).add_class("-spare")
 
     def on_mount(self) -> None:
         self.set_interval(_POLL_SECONDS, self.on_screen_resume)
 
     def on_screen_resume(self) -> None:
         if self.is_current and not self.is_fetching("runs"):
-            self.fetch("runs", lambda: list_runs(self.store, self._wanted), self._show)
+            self._reload()
+
+    def on_input_changed(self) -> None:
+        self._reload()
+
+    def _reload(self) -> None:
+        (text,), studies = self._filters.texts, self._with_studies
+
+        def read() -> tuple[list[StoredRun], int]:
+            lengths = parse_lengths(text) if text else None
+            runs = list_runs(self.store, self._wanted, lengths=lengths, studies=studies)
+            return runs, 0 if studies else count_study_runs(self.store, lengths)
+
+        self.fetch("runs", read, lambda answer: self._show(*answer), lambda problem: self.table.entitle(problem, True))
 
     def on_paged_table_exhausted(self) -> None:
         self._wanted = len(self.table.items) + PAGE
         self.on_screen_resume()
 
-    def _show(self, runs: list[StoredRun]) -> None:
-        self.table.border_title = "Runs" if runs else "No runs yet: 1 starts a search"
+    def _show(self, runs: list[StoredRun], hidden: int) -> None:
+        is_narrowed = hidden or any(self._filters.texts)
+        self.table.entitle("Runs" if runs else "No run matches" if is_narrowed else "No runs yet: 1 starts a search")
+        self.table.border_subtitle = f"s lists {wording.plural(hidden, 'run')} of studies" if hidden else ""
         if runs != self.table.items:
             selected = self.table.selected and self.table.selected.run_id
             self.table.show(runs, next((place for place, run in enumerate(runs) if run.run_id == selected), 0))
+            self.on_data_table_row_highlighted()
 
     def on_data_table_row_highlighted(self) -> None:
         ids = list(dict.fromkeys([*self._marked, *([self.table.selected.run_id] if self.table.selected else [])]))
@@ -96,33 +120,27 @@ class RunsScreen(Page):
     def action_mark(self) -> None:
         if run := self.table.selected:
             (self._marked.remove if run.run_id in self._marked else self._marked.append)(run.run_id)
-            self.table.update_cell_at(Coordinate(self.table.cursor_row, 0), Text(self._cells(0, run)[0]))
+            self.table.show_marks()
+            self.query_one(Chart).display = True
             self.on_data_table_row_highlighted()
 
     def action_inspect(self) -> None:
         if (run := self.table.selected) and run.best:
-            self.app.push_screen(InspectorScreen(run.best.figures, self.section, run.best.proven_optimal))
+            self.app.push_screen(InspectorScreen(run.best.figures, self.section))
 
     def action_resume(self) -> None:
-        if (run := self.table.selected) is None:
-            return
-        if run.status != FINISHED or run.stop_reason == "exhausted":
-            self._resume(run, None)
-            return
-        question = f"Run {run.run_id} finished after {run.generations:,} generations. Extend it to how many in all?"
-        self.app.push_screen(
-            Prompt(question, str(2 * run.generations)), lambda total: self._resume(run, total) if total else None
-        )
+        if run := self.table.selected:
+            resume(self, run)
 
-    def _resume(self, run: StoredRun, generations: str | None) -> None:
-        store = self.store
+    def action_remove(self) -> None:
+        if run := self.table.selected:
+            heading = f"Run {run.run_id}, at {run.config.objective}"
+            self._marked = [run_id for run_id in self._marked if run_id != run.run_id]
+            offer_removal(self, [Removable("y", "Remove it", heading, Selection(runs=[run.run_id]))], self._reload)
 
-        def claim() -> Claim:
-            if generations is not None and not (generations.isascii() and generations.isdigit()):
-                raise InputError(f"generations must be a whole number, not {excerpt(generations)}")
-            budget = budget_for_resuming(run, Budget(None if generations is None else int(generations)))
-            if budget is None:
-                raise GaseqError(f"run {run.run_id} has nothing left to do")
-            return claim_existing(store, run.run_id, budget)
+    def action_studies(self) -> None:
+        self._with_studies = not self._with_studies
+        self._reload()
 
-        self.post_message(ClaimWanted(claim))
+    def action_filter(self) -> None:
+        self._filters.enter()

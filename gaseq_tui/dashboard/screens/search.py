@@ -5,13 +5,18 @@ from typing import ClassVar
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 
+from gaseq_core.codes.figures import Figures
 from gaseq_core.codes.objective import Objective
+from gaseq_db.boards.ranking import best_scr
+from gaseq_db.records import INTERRUPTED, StoredRun
 from gaseq_db.runs.claims import Claim, claim_new
+from gaseq_db.runs.queries import get_run, list_runs
 from gaseq_db.runs.starts import BEST, with_starting_codes
 from gaseq_tui import wording
 from gaseq_tui.dashboard.live import LiveSearch
 from gaseq_tui.dashboard.screens.base import ClaimWanted, Page
 from gaseq_tui.dashboard.screens.inspector import InspectorScreen
+from gaseq_tui.dashboard.screens.resuming import resume
 from gaseq_tui.dashboard.widgets.live_view import LiveView
 from gaseq_tui.dashboard.widgets.search_form import SearchForm
 
@@ -20,12 +25,15 @@ _LOOK_SECONDS = 0.5
 
 class SearchScreen(Page):
     section = "search"
-    AUTO_FOCUS = None
+    AUTO_FOCUS = ""
     BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("n", "new", "New search", tooltip="Fill in the form for another search"),
-        Binding("p", "pause", "Pause", tooltip="Pause the search, or continue it"),
+        # With priority, the focus moves before the next key is delivered, however fast it comes.
+        Binding("n", "new", "New search", priority=True, tooltip="Fill in the form for a search"),
+        Binding("p", "pause", "Pause", tooltip="Pause the search"),
+        Binding("p", "go_on", "Continue", tooltip="Continue the paused search"),
         Binding("x", "stop", "Stop", tooltip="Stop the search and save it"),
-        Binding("i", "inspect", "Inspect", tooltip="Inspect the run's best code"),
+        Binding("r", "resume", "Resume", tooltip="Resume the stopped search, or extend the finished one"),
+        Binding("i", "inspect", "Inspect", tooltip="Inspect the run's best code, and save its filter"),
         Binding("escape", "back", "Back"),
     ]
 
@@ -34,6 +42,8 @@ class SearchScreen(Page):
         self._form, self._view = SearchForm(classes="panel"), LiveView()
         self._watched: LiveSearch | None = None
         self._announced: set[str] = set()
+        self._phase: tuple[str, bool] | None = None
+        self._left_off: StoredRun | None = None
 
     def compose_page(self) -> ComposeResult:
         yield self._form
@@ -43,10 +53,19 @@ class SearchScreen(Page):
         self._switch(to_form=self.dashboard.live is None)
         self.set_interval(_LOOK_SECONDS, self._look)
 
+    def on_screen_resume(self) -> None:
+        self._form.check()
+        self.fetch("latest", lambda: list_runs(self.store, 1, studies=False), self._offer_to_resume)
+
+    def _offer_to_resume(self, latest: list[StoredRun]) -> None:
+        is_left_off = bool(latest) and latest[0].status == INTERRUPTED and self.dashboard.live is None
+        run = self._left_off = latest[0] if is_left_off else None
+        self._form.border_subtitle = f"r resumes run {run.run_id}, at {run.config.objective}" if run else ""
+        self.refresh_bindings()
+
     def _switch(self, *, to_form: bool) -> None:
         self._form.display, self._view.display = to_form, not to_form
-        # Not on a field, where it would swallow the keys that switch screens or quit.
-        self.set_focus(self._form.query_one("#start") if to_form else None)
+        self._form.leave_field() if to_form else self.set_focus(None)
         self.refresh_bindings()
 
     def show_form(self, objective: Objective) -> None:
@@ -55,11 +74,14 @@ class SearchScreen(Page):
 
     def _look(self) -> None:
         live = self.dashboard.live
-        if live is None or not self._view.is_attached or not self.app.is_running:
+        if not self._view.is_attached or not self.app.is_running:
             return
         if live is not self._watched:
             self._watched, self._announced = live, set()
-            self._switch(to_form=False)
+            self._offer_to_resume([])
+            self._switch(to_form=live is None)
+        if live is None:
+            return
         if self.is_current and self._view.display:
             self._view.show(live)
         self._announce(live)
@@ -74,25 +96,39 @@ class SearchScreen(Page):
         if live.finds and live.is_record(best := live.finds[-1]) and self._is_news("record") and not is_in_view:
             past = f", past {wording.score(live.known_scr)}" if live.known_scr else ""
             self.notify(
-                f"SCR {wording.score(best.figures.scr)} at {live.claim.config.objective}{past}", title="New record"
+                f"SCR {wording.score(best.best_scr)} at {live.claim.config.objective}{past}", title="New record"
             )
         trouble = live.work.error or (live.outcome.failure if live.outcome else live.store_failure)
         if trouble and self._is_news(str(trouble)):
             self.notify(str(trouble), severity="error", timeout=30, markup=False)
-        if self._is_news(f"{live.state} {bool(live.latest and live.latest.best)}"):
+        if (phase := (live.state, self._best is not None)) != self._phase:
+            self._phase = phase
             self.refresh_bindings()
+
+    @property
+    def _best(self) -> Figures | None:
+        live = self.dashboard.live
+        return live.latest.best.figures if live and live.latest and live.latest.best else None
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         live, on_form = self.dashboard.live, self._form.display
         is_running = live is not None and not live.work.is_done
+        is_paused = live is not None and live.control.paused
         allowed = {
-            "new": not on_form,
             "back": on_form and live is not None,
-            "pause": is_running,
+            "pause": is_running and not is_paused,
+            "go_on": is_running and is_paused,
             "stop": is_running,
-            "inspect": bool(not on_form and live and live.latest and live.latest.best),
+            "resume": not (is_running or on_form) if live else self._left_off is not None,
+            "inspect": not on_form and self._best is not None,
         }
         return allowed.get(action, True)
+
+    def on_search_form_changed(self, message: SearchForm.Changed) -> None:
+        if objective := message.objective:
+            self.fetch("known", lambda: best_scr(self.store, objective), self._form.show_known)
+        else:
+            self.cancel_fetch("known")
 
     def on_search_form_submitted(self, message: SearchForm.Submitted) -> None:
         store = self.store
@@ -105,19 +141,30 @@ class SearchScreen(Page):
         self.post_message(ClaimWanted(claim))
 
     def action_new(self) -> None:
+        if not self._form.display and (live := self.dashboard.live):
+            self._form.follow(live.claim.config)
         self._switch(to_form=True)
+        self._form.edit()
 
     def action_back(self) -> None:
         self._switch(to_form=False)
 
-    def action_pause(self) -> None:
+    def action_pause(self, paused: bool = True) -> None:
         if live := self.dashboard.live:
-            live.control.paused = not live.control.paused
+            live.control.paused = paused
+
+    def action_go_on(self) -> None:
+        self.action_pause(False)
+
+    def action_resume(self) -> None:
+        live, left_off = self.dashboard.live, self._left_off
+        if run_id := live.claim.run_id if live else left_off and left_off.run_id:
+            self.fetch("resume", lambda: get_run(self.store, run_id), lambda run: resume(self, run))
 
     def action_stop(self) -> None:
         if live := self.dashboard.live:
             live.control.stop()
 
     def action_inspect(self) -> None:
-        if (live := self.dashboard.live) and live.latest and live.latest.best:
-            self.app.push_screen(InspectorScreen(live.latest.best.figures, self.section))
+        if best := self._best:
+            self.app.push_screen(InspectorScreen(best, self.section))

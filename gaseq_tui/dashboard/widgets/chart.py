@@ -13,6 +13,7 @@ from gaseq_tui import wording
 from gaseq_tui.dashboard.widgets.themed import colour
 
 _MOST_POINTS = 500
+_WIDEST_LINEAR_RANGE = 300
 
 
 class Series(NamedTuple):
@@ -31,44 +32,70 @@ def _thinned(x: Array, y: Array) -> tuple[Array, Array]:
     return x[[0, *peaks, -1]], y[[0, *peaks, -1]]
 
 
-def _ticks(low: float, high: float, most: int) -> list[float]:
+def _ticks(low: float, high: float, most: int, whole: bool) -> list[float]:
     """Round numbers, few enough that each gets a row or a label's width of its own."""
-    rough = (high - low) / max(most, 2)
+    rough = max((high - low) / max(most, 2), whole)
     decade = 10 ** math.floor(math.log10(rough))
     step = next(factor * decade for factor in (1, 2, 5, 10) if factor * decade >= rough)
     return [index * step for index in range(math.ceil(low / step), math.floor(high / step) + 1)]
 
 
 class _ShortLabels(NumericAxisFormatter):
+    are_exponents = False
+
     def get_labels_for_ticks(self, ticks: Sequence[float]) -> list[str]:
-        return [wording.count(tick) if tick >= 1e5 else f"{tick:g}" for tick in ticks]
+        values = [10.0**tick for tick in ticks] if self.are_exponents else ticks
+        return [wording.count(value) if value >= 1e5 else f"{value:g}" for value in values]
 
 
 class Chart(PlotWidget):
     can_focus = False
 
-    def __init__(self, title: str, *, id: str | None = None) -> None:
+    def __init__(self, title: str, *, id: str | None = None, whole_x: bool = False) -> None:
+        """With `whole_x`, the x axis counts something, and has no ticks between whole numbers."""
         super().__init__(id=id, classes="panel", allow_pan_and_zoom=False)
         self.border_title = title
         self.series: Sequence[Series] = ()
         self._floor: float | None = None
+        self._whole_x, self._y_labels = whole_x, _ShortLabels()
 
     def on_mount(self) -> None:
         self.margin_top, self.margin_bottom, self.margin_left = 0, 1, 7
         self.set_x_formatter(_ShortLabels())
-        self.set_y_formatter(_ShortLabels())
+        self.set_y_formatter(self._y_labels)
         self.app.theme_changed_signal.subscribe(self, lambda _: self.on_resize())
 
     def on_resize(self) -> None:
-        self.call_later(lambda: self.show(self.series, self._floor))
+        self.call_later(self._draw)
 
     def show(self, series: Sequence[Series], floor: float | None = None) -> None:
         """`floor` is the bottom of the y axis, if it is not to follow the data."""
-        self.series, self._floor = series, floor
+        self.series, self._floor, self._y_labels.are_exponents = series, floor, False
+        self._draw()
+
+    def show_scores(self, series: Sequence[Series]) -> None:
+        """From 0, or on a logarithmic axis where they span decades, as they do with long filters."""
+        scores = [score for one in series for score in one.y]
+        is_wide = bool(scores) and max(scores) > _WIDEST_LINEAR_RANGE * min(scores)
+        self.series, self._floor, self._y_labels.are_exponents = series, None if is_wide else 0, is_wide
+        self._draw()
+
+    def _x_ticks_within(self, left: float, right: float) -> list[float]:
+        """A label is centred on its tick unless that is the very end, so a long one just short of it would be cut."""
+        column = (right - left) / max(self.size.width - self.margin_left, 1)
+        return [
+            min(tick, right)
+            for tick in _ticks(left, right, self.size.width // 9, self._whole_x)
+            if math.isclose(tick, right) or right - tick >= column * (len(f"{tick:g}") / 2 - 1)
+        ]
+
+    def _draw(self) -> None:
+        series, floor, is_logarithmic = self.series, self._floor, self._y_labels.are_exponents
         self.clear()
         legend, spans = Text(), []
         for one in series:
             x, y = np.asarray(one.x, float), np.asarray(one.y, float)
+            y = np.log10(y) if is_logarithmic else y
             x, y = x[np.isfinite(y)], y[np.isfinite(y)]
             if not len(x):
                 continue
@@ -88,5 +115,5 @@ class Chart(PlotWidget):
             right, low, high = right if right > left else left + 1, low - room * (floor is None), high + room
             self.set_xlimits(left, right)
             self.set_ylimits(low, high)
-            self.set_xticks(_ticks(left, right, self.size.width // 9))
-            self.set_yticks(_ticks(low, high, min(self.size.height - 3, 3 + self.size.height // 4)))
+            self.set_xticks(self._x_ticks_within(left, right))
+            self.set_yticks(_ticks(low, high, min(self.size.height - 3, 3 + self.size.height // 4), is_logarithmic))

@@ -18,8 +18,8 @@ _SHADES = " ░▒▓█"
 
 
 class ChipStrip(Widget):
-    def __init__(self, title: str, most_lines: int | None = None) -> None:
-        super().__init__(classes="panel")
+    def __init__(self, title: str = "", most_lines: int | None = None) -> None:
+        super().__init__(classes="panel" if title else "")
         self.border_title = title
         self.code: Code | None = None
         self.consensus: Sequence[float] = ()

@@ -1,9 +1,30 @@
-"""A run's history as chart series, alike for a live run and a stored one."""
+"""Runs' histories and filters' responses as chart series."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
+import numpy as np
+
+from gaseq_core.receiver.filters import Filter
+from gaseq_core.receiver.response import levels, readable_span
 from gaseq_db.runs.history import GenerationStats
 from gaseq_tui.dashboard.widgets.chart import Series
+
+PULSE_TITLE = "Pulse response, dB, against delay in chips"
+DOPPLER_TITLE = "PSL, dB, against Doppler shift, cycles a pulse"
+_SHIFTS = 61
+_LOSS_SPAN = 0.5
+
+
+class Drawn(NamedTuple):
+    label: str
+    design: Filter
+    colour: str
+
+
+class Plot(NamedTuple):
+    series: list[Series]
+    floor: float | None = None
 
 
 def curve(
@@ -20,3 +41,37 @@ def score_curves(history: Sequence[GenerationStats]) -> list[Series]:
         curve(history, "mean_scr", "mean", "primary"),
         curve(history, "best_scr", "best", "success"),
     ]
+
+
+def pulse_plot(drawn: Sequence[Drawn]) -> Plot:
+    """The lowest sidelobes are drawn last, or the others would hide them."""
+    falling = sorted(drawn, key=lambda one: -one.design.figures.psl_db)
+    series = [Series(label, *design.response(), colour) for label, design, colour in falling]
+    return Plot(series, 10 * round(falling[-1].design.figures.psl_db / 10) - 20)
+
+
+def taps_plot(design: Filter) -> Plot:
+    weights = design.weights * len(design.pulse)
+    label, values = ("magnitude", np.abs(weights)) if np.iscomplexobj(weights) else ("", weights)
+    return Plot([Series(label, np.arange(len(values)), values, "primary")], 0 if label else None)
+
+
+def _against_doppler(drawn: Sequence[Drawn], figure: str, span: float) -> list[Series]:
+    # Only a real code responds alike in both directions.
+    is_real = all(np.isrealobj(design.pulse.samples) for _, design, _ in drawn)
+    shifts = np.linspace(0 if is_real else -span, span, _SHIFTS)
+    return [
+        Series(label, shifts, getattr(levels(design.pulse, design.weights, shifts), figure), colour)
+        for label, design, colour in drawn
+    ]
+
+
+def doppler_plot(drawn: Sequence[Drawn]) -> Plot:
+    """Over the span in which the most fragile filter's sidelobes rise."""
+    span = min(readable_span(design.pulse, design.weights) for _, design, _ in drawn)
+    series = _against_doppler(drawn, "psl_db", span)
+    return Plot(series, 5 * np.floor(min(one.y.min() for one in series) / 5 - 0.2))
+
+
+def doppler_loss_plot(drawn: Sequence[Drawn]) -> Plot:
+    return Plot(_against_doppler(drawn, "snr_loss_db", _LOSS_SPAN), 0)

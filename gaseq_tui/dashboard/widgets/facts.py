@@ -1,6 +1,7 @@
-"""Names beside their values."""
+"""Names beside their values, and small tables."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from rich.table import Table
 from rich.text import Text
@@ -8,6 +9,7 @@ from textual.content import Content
 from textual.widgets import Static
 
 from gaseq_core.files.text_tables import one_line
+from gaseq_tui.dashboard.widgets.themed import colour
 
 
 class Facts(Static):
@@ -28,3 +30,31 @@ class Facts(Static):
         width = max((len(name) for name, _ in lines), default=0) + 1
         parts = (part for name, value in lines for part in ((name.ljust(width), "bold"), f"{value}\n"))
         self.update(Content.assemble(*parts), layout=False)
+
+
+class Row(NamedTuple):
+    cells: Sequence[str]
+    colour: str = "foreground"
+
+
+class Columns(Static):
+    """A few rows, each with a name and then numbers."""
+
+    DEFAULT_CLASSES = "panel"
+    _shown: tuple[Sequence[str], Sequence[Row]] = (), ()
+
+    def on_mount(self) -> None:
+        self.app.theme_changed_signal.subscribe(self, lambda _: self._recolour())
+
+    def _recolour(self) -> None:
+        if not self.has_class("-error"):
+            self.show(*self._shown)
+
+    def show(self, headings: Sequence[str], rows: Sequence[Row]) -> None:
+        self._shown = headings, rows
+        table = Table(box=None, pad_edge=False)
+        for place, heading in enumerate(headings):
+            table.add_column(heading, justify="right" if place else "left", no_wrap=bool(place))
+        for cells, name in rows:
+            table.add_row(*(Text(one_line(cell), no_wrap=True) for cell in cells), style=colour(self, name))
+        self.update(table)

@@ -1,57 +1,38 @@
-"""The fields that choose which codes the leaderboard ranks."""
+"""The fields that narrow a table."""
 
-from dataclasses import dataclass
+from typing import ClassVar
 
-from textual import on
 from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
 from textual.containers import Horizontal
-from textual.message import Message
-from textual.widgets import Input
+from textual.widget import Widget
+from textual.widgets import Input, Label
 
-from gaseq_core.codes.code import BINARY
-from gaseq_core.errors import InputError, excerpt
-from gaseq_db.boards.board import Board, parse_lengths
-
-_HINTS = {
-    "lengths": "lengths",
-    "source": "source",
-    "algorithm": "algorithm",
-    "loss": "loss dB",
-    "taps": "taps: N",
-    "alphabet": "alphabet: 2",
-}
+# With priority, the focus moves before the next key is delivered, however fast it comes.
+FILTER = Binding("slash", "filter", "Filter", show=False, priority=True, tooltip="Narrow the list")
 
 
 class FilterBar(Horizontal):
-    @dataclass
-    class Changed(Message):
-        """The board that the fields describe, or else what is wrong with them."""
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("escape,down", "leave", "Back to the list")]
 
-        board: Board | str
+    def __init__(self, table: Widget, *names: str) -> None:
+        super().__init__()
+        self._table = table
+        self._fields = [Input(placeholder=name, compact=True, id=f"filter-{name}") for name in names]
 
     def compose(self) -> ComposeResult:
-        for name, hint in _HINTS.items():
-            yield Input(placeholder=hint, compact=True, id=f"filter-{name}")
+        yield Label(" [bold $text-accent]/[/] Only")
+        yield from self._fields
 
-    def _read(self) -> Board:
-        text = {name: self.query_one(f"#filter-{name}", Input).value.strip() for name in _HINTS}
-        try:
-            loss = float(text["loss"]) if text["loss"] else None
-        except ValueError:
-            raise InputError(f"loss must be a number of dB, not {excerpt(text['loss'])}") from None
-        lengths = parse_lengths(text["lengths"]) if text["lengths"] else None
-        return Board(
-            lengths,
-            text["taps"] or None,
-            text["alphabet"] or BINARY,
-            source=text["source"] or None,
-            algorithm=text["algorithm"].lower() or None,
-            loss=loss,
-        )
+    @property
+    def texts(self) -> list[str]:
+        return [field.value.strip() for field in self._fields]
 
-    @on(Input.Changed)
-    def _announce(self) -> None:
-        try:
-            self.post_message(self.Changed(self._read()))
-        except InputError as error:
-            self.post_message(self.Changed(str(error)))
+    def enter(self) -> None:
+        self.screen.set_focus(self._fields[0])
+
+    def on_input_submitted(self) -> None:
+        self.action_leave()
+
+    def action_leave(self) -> None:
+        self.screen.set_focus(self._table)

@@ -17,6 +17,7 @@ from gaseq_tui.dashboard.widgets.chip_strip import ChipStrip
 from gaseq_tui.dashboard.widgets.curves import score_curves
 from gaseq_tui.dashboard.widgets.facts import Facts
 from gaseq_tui.dashboard.widgets.histogram import Histogram
+from gaseq_tui.dashboard.widgets.start_up import StartUp
 from gaseq_tui.dashboard.widgets.status_line import StatusLine
 from gaseq_tui.dashboard.widgets.themed import colour
 
@@ -27,18 +28,20 @@ _PLOT_SHARE, _PLOT_SECONDS = 0.4, 3.0
 
 def _statistics(report: Report, known_scr: float | None, roomy: bool) -> list[tuple[str, str]]:
     population, best = report.population, report.best.figures if report.best else None
-    lines = [
-        ("Best SCR", wording.score(best.scr if best else None)),
-        ("Best known", wording.score(known_scr)),
+    scores = [("Best SCR", wording.score(best.scr if best else None)), ("Best known", wording.score(known_scr))]
+    if best and roomy:
+        scores += [*wording.figure_lines(best)[1:], ("", "")]
+    elif best:
+        scores.append(("Loss, PSL", f"{best.snr_loss_db:.2f}, {best.psl_db:.1f} dB"))
+    return [
+        *scores,
+        ("Visited", f"{wording.count(report.visited_states)}, {wording.count(report.rate)}/s"),
         ("Mean", f"{wording.score(population.mean, 2)} ± {wording.score(population.spread, 2)}"),
         ("Median", wording.score(population.median, 2)),
-        ("Generation", f"{report.generation:,}"),
-        ("Visited", f"{wording.count(report.visited_states)}, {wording.count(report.rate)}/s"),
         ("Distinct", f"{population.distinct_share:.1%}"),
         ("Hamming", f"{population.hamming:.1f} chips"),
         ("Entropy", f"{population.mean_entropy:.3f} bit/chip"),
     ]
-    return [*lines, ("", ""), *wording.figure_lines(best)[1:]] if roomy and best else lines
 
 
 class LiveView(Vertical):
@@ -48,9 +51,10 @@ class LiveView(Vertical):
 
     def compose(self) -> ComposeResult:
         yield StatusLine()
+        yield StartUp()
         with Horizontal(id="live-top"):
             yield Facts("Generation", id="statistics")
-            yield Chart("SCR against generation", id="evolution")
+            yield Chart("SCR against generation", id="evolution", whole_x=True)
         yield ChipStrip("Best code, over the population's consensus", most_lines=1)
         with Horizontal(id="live-bottom"):
             with Vertical(classes="panel", id="trends") as trends:
@@ -72,12 +76,19 @@ class LiveView(Vertical):
 
     def show(self, live: LiveSearch) -> None:
         report, state = live.latest, live.state
+        is_starting = report is None and not live.work.is_done
+        if is_starting:
+            self.query_one(StartUp).look()
+        if is_starting != self.has_class("-starting"):
+            self.set_class(is_starting, "-starting")
+            self.call_after_refresh(self.on_resize)  # the panels have no size until then
         if self._shown and self._shown[0] is live and self._shown[1] is report and self._shown[2] == state:
             return
         self._shown = live, report, state
         self._show_status(live, report, state)
         statistics = _statistics(report, live.known_scr, self.size.height > 32) if report else []
         self.query_one(Facts).show_short(statistics)
+        self.query_one(Facts).border_title = f"Generation {report.generation if report else 0:,}"
         patience = min(_PLOT_SHARE * report.seconds, _PLOT_SECONDS) if report and state == "running" else 0.0
         is_due = time.monotonic() - self._plotted_at >= patience
         if is_due or (report and report.best is not self._fed):
@@ -91,23 +102,24 @@ class LiveView(Vertical):
 
     def _show_status(self, live: LiveSearch, report: Report | None, state: str) -> None:
         config = live.claim.config
-        subject = f"run {live.claim.run_id}: {config.algorithm}, {config.objective}, seed {config.seed}"
-        progress, note = (
-            (report.progress, f"{wording.duration(report.seconds_left)} left") if report else (0.0, "loading kernels")
-        )
+        subject = f"run {live.claim.run_id}: {config.objective}; {config.algorithm}, seed {config.seed}"
+        status = self.query_one(StatusLine)
         if live.work.is_done:
-            progress, note = (
-                1.0 if state == "finished" else progress,
-                wording.duration(report.seconds if report else None),
+            best = live.outcome and live.outcome.run.best
+            status.show(
+                state, subject, None, wording.verdict(best.scr, live.claim.known_scr) if best else "no code yet"
             )
-        self.query_one(StatusLine).show(state, subject, progress, note)
+        elif report:
+            status.show(state, subject, report.progress, f"{wording.duration(report.seconds_left)} left")
+        else:
+            status.show(state, subject, None, "")
 
     def _show_feed(self, live: LiveSearch) -> None:
         feed, finds, text = self.query_one("#feed", Static), list(live.finds), Text(no_wrap=True, overflow="ellipsis")
         for find in reversed(finds[-max(feed.size.height, 4) :]):
             is_record = live.is_record(find)
-            line = f"{'★' if is_record else ' '}{wording.score(find.figures.scr):>9}  gen {find.generation}"
-            effort = f", {wording.count(find.visited_states)} states, {wording.duration(find.seconds)}"
+            line = f"{'★' if is_record else ' '} {wording.score(find.best_scr):>8}  gen {find.generation}"
+            effort = f", {wording.states(find.visited_states)}, {wording.duration(find.seconds)}"
             text.append(
                 line + effort * (feed.size.width > 44) + "\n", f"bold {colour(self, 'success')}" if is_record else ""
             )

@@ -4,6 +4,8 @@ from collections.abc import Callable, Sequence
 from typing import Generic, TypeVar
 
 from rich.text import Text
+from textual.content import Content
+from textual.coordinate import Coordinate
 from textual.message import Message
 from textual.widgets import DataTable
 
@@ -12,17 +14,24 @@ from gaseq_core.files.text_tables import one_line
 Item = TypeVar("Item")
 PAGE = 150
 _MARGIN = 40
+_UNMARKED = "\N{NO-BREAK SPACE}"
 
 
 class PagedTable(DataTable[Text], Generic[Item]):
     class Exhausted(Message):
         """The user is near the last item. An owner with more can `extend` the table."""
 
-    def __init__(self, headings: Sequence[str], cells: Callable[[int, Item], Sequence[str]], numeric: int) -> None:
+    def __init__(
+        self,
+        headings: Sequence[str],
+        cells: Callable[[int, Item], Sequence[str]],
+        numeric: int,
+        is_marked: Callable[[Item], bool],
+    ) -> None:
         """`cells` gives the row for an item and its place. The first `numeric` columns are set to the right."""
         super().__init__(cursor_type="row", zebra_stripes=True, classes="panel")
         self.items: list[Item] = []
-        self._headings, self._cells, self._numeric = headings, cells, numeric
+        self._headings, self._cells, self._numeric, self._is_marked = headings, cells, numeric, is_marked
 
     @property
     def selected(self) -> Item | None:
@@ -37,21 +46,38 @@ class PagedTable(DataTable[Text], Generic[Item]):
         self.move_cursor(row=cursor, scroll=False)
 
     def _restore(self, x: int, y: int, to_cursor: bool) -> None:
+        rows = self.scrollable_content_region.height - 1
+        if to_cursor and not y <= self.cursor_row < y + rows:
+            y = max(self.cursor_row - rows // 2, 0)
         self.scroll_to(x, y, animate=False, immediate=True)
-        if to_cursor and not y <= self.cursor_row < y + self.size.height:
-            self.move_cursor(row=self.cursor_row)
 
     def extend(self, items: Sequence[Item]) -> None:
         self.items += items
         self._build(self.row_count + PAGE)
+
+    def entitle(self, title: str, is_error: bool = False) -> None:
+        self.border_title = Content(title)
+        self.set_class(is_error, "-error")
+
+    def show_marks(self) -> None:
+        for place, item in enumerate(self.items[: self.row_count]):
+            first = Coordinate(place, 0)
+            if (text := self.get_cell_at(first).plain)[0] != (mark := self._mark(item)):
+                self.update_cell_at(first, self._text(0, mark + text[1:]))
+
+    def _mark(self, item: Item) -> str:
+        return "●" if self._is_marked(item) else _UNMARKED
 
     def _text(self, column: int, cell: str) -> Text:
         """As `Text`, brackets in a user's label are not markup."""
         return Text(one_line(cell), justify="right" if column < self._numeric else "left")
 
     def _rows(self, start: int, stop: int) -> list[list[Text]]:
-        places = range(start, min(stop, len(self.items)))
-        return [[self._text(*cell) for cell in enumerate(self._cells(place, self.items[place]))] for place in places]
+        rows = []
+        for place, item in enumerate(self.items[start:stop], start):
+            first, *others = self._cells(place, item)
+            rows.append([self._text(*cell) for cell in enumerate([self._mark(item) + first, *others])])
+        return rows
 
     def _lay_out(self, rows: list[list[Text]]) -> None:
         """Give the columns their widths outright. `DataTable` may draw, and cache, rows before it has measured them."""
@@ -70,7 +96,8 @@ class PagedTable(DataTable[Text], Generic[Item]):
 
     def watch_scroll_y(self, old_value: float, new_value: float) -> None:
         super().watch_scroll_y(old_value, new_value)
-        if new_value + self.size.height + _MARGIN >= self.row_count:
+        # Clearing the table scrolls it too, while it has no columns.
+        if self.columns and new_value + self.size.height + _MARGIN >= self.row_count:
             if self.row_count == len(self.items):
                 self.post_message(self.Exhausted())
             self._build(self.row_count + PAGE)

@@ -26,6 +26,12 @@ class SweepGrid(Widget):
         self._state = state
         self.refresh()
 
+    @property
+    def records(self) -> int:
+        """At how many lengths the sweep has beaten a stored code."""
+        jobs = self._state.jobs if self._state else ()
+        return len({job.n for job in jobs if is_record(job.best_scr or 0.0, self._records[job.n])})
+
     def get_content_height(self, container: Size, viewport: Size, width: int) -> int:
         return -(-len(self._records) // max(width // _CELL_WIDTH, 1))
 

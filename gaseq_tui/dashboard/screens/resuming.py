@@ -1,0 +1,37 @@
+"""Resuming a stopped run at once, or a finished one after asking how far."""
+
+from gaseq_core.algorithms.config import Budget
+from gaseq_core.errors import InputError
+from gaseq_db.records import FINISHED, StoredRun
+from gaseq_db.runs.claims import budget_for_resuming, claim_existing
+from gaseq_tui import wording
+from gaseq_tui.dashboard.screens.base import ClaimWanted, Page
+from gaseq_tui.dashboard.screens.dialogs import Prompt
+
+
+def resume(page: Page, run: StoredRun) -> None:
+    store = page.store
+
+    def go(asked: Budget) -> None:
+        if (budget := budget_for_resuming(run, asked)) is None:
+            raise InputError(f"run {run.run_id} has nothing left to do")
+        run.config.check_memory()
+        page.post_message(ClaimWanted(lambda: claim_existing(store, run.run_id, budget)))
+
+    def by_generations(text: str) -> None:
+        go(Budget(generations=run.generations + (Budget(wording.parse_whole("generations", text)).generations or 0)))
+
+    def by_time(text: str) -> None:
+        go(Budget(seconds=run.seconds + (Budget(seconds=wording.parse_duration(text)).seconds or 0)))
+
+    if run.status != FINISHED or run.stop_reason == "exhausted":
+        try:
+            go(Budget())
+        except InputError as error:
+            page.complain(str(error))
+    elif run.stop_reason == "generations":
+        question = f"Run {run.run_id} finished after {wording.plural(run.generations, 'generation')}. How many more?"
+        page.app.push_screen(Prompt(question, str(run.generations), by_generations))
+    else:
+        question = f"Run {run.run_id} finished after {wording.duration(run.seconds)}. How much longer: 90s, 5m, 8h?"
+        page.app.push_screen(Prompt(question, f"{max(round(run.seconds), 1)}s", by_time))

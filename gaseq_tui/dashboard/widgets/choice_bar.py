@@ -1,0 +1,78 @@
+"""The parts of a question that one key steps through, such as the SNR budget and the filter's length."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from textual.content import Content
+from textual.widgets import Static
+
+from gaseq_core.codes.code import BINARY, alphabet_name, parse_alphabet
+from gaseq_core.receiver.settings import ISL, PSL, Settings
+from gaseq_tui import wording
+
+
+class Choice(NamedTuple):
+    """`question` and `parse` are for a value that is typed, after the key's capital."""
+
+    key: str
+    label: str
+    presets: tuple[Any, ...]
+    words: Callable[[Any], str]
+    question: str = ""
+    parse: Callable[[str], Any] = str
+
+
+def _taps(text: str) -> str:
+    return str(Settings(taps=text.upper() or "N").taps)
+
+
+def _loss(text: str) -> float | None:
+    return Settings(loss=wording.parse_loss(text)).loss
+
+
+def _bits(text: str) -> int | None:
+    return Settings(bits=wording.parse_whole("bits", text) if text else None).bits
+
+
+# By the names that `Board` and `Settings` have for them.
+CHOICES = {
+    "loss": Choice(
+        "b",
+        "Budget",
+        (None, 1.0, 0.5, 2.0, 0.0),
+        lambda loss: "no limit" if loss is None else f"{loss:g} dB",
+        "The most SNR that the filter may lose, in dB. Leave it empty for no limit.",
+        _loss,
+    ),
+    "taps": Choice("f", "Filter taps", ("N", "3N"), str, "The filter's length: a number, or such as 2N.", _taps),
+    "alphabet": Choice(
+        "a",
+        "Alphabet",
+        (BINARY, 4, parse_alphabet("continuous")),
+        alphabet_name,
+        "The alphabet: binary, qpsk, continuous, or a number of phases.",
+        lambda text: parse_alphabet(text or BINARY),
+    ),
+    "goal": Choice("g", "Goal", (ISL, PSL), lambda goal: f"lowest {goal.upper()}"),
+    "bits": Choice(
+        "w",
+        "Bits",
+        (None, 16, 12, 8),
+        lambda bits: str(bits or "float"),
+        "The word length of the taps, in bits. Leave it empty for floating point.",
+        _bits,
+    ),
+}
+
+
+class ChoiceBar(Static):
+    def show(self, values: dict[str, Any]) -> None:
+        template = " [bold $text-accent]$key[/] [@click=screen.step('{name}')]$label [bold]$value[/][/] "
+        parts = (
+            Content.from_markup(
+                template.format(name=name), key=choice.key, label=choice.label, value=choice.words(values[name])
+            )
+            for name, choice in CHOICES.items()
+            if name in values
+        )
+        self.update(Content(" ").join(parts))
