@@ -76,8 +76,7 @@ def one_round(records: Records, number: int) -> Steps:
     yield "short, from the best", [Job(asked, seed + 1, 0.15, from_best) for asked in short]
     yield "long, afresh", [Job(asked, seed, asked.n / 200) for asked in plain[8::16]]
     yield "long, from the best", [Job(asked, seed + 1, asked.n / 2000, from_best) for asked in plain]
-    budgeted = [asked for asked in long if not asked.is_plain]
-    yield "long, nested", [Job(asked, seed, 0.15 if asked.loss == 1 else 0, from_best) for asked in budgeted]
+    yield "long, nested", [Job(asked, seed, 0.1, from_best) for asked in long if asked.loss == 1]
 
     def from_binary(asked: Objective) -> list[Code]:
         return [] if asked.alphabet < BINARY else records.codes(asked.n)
@@ -88,6 +87,7 @@ def one_round(records: Records, number: int) -> Steps:
     yield DERIVED, [Job(asked, seed, 0.05, partial(published_around, records), label=DERIVED) for asked in flat]
     yield "lagging", lagging(records, seed + 2)
     yield "short, back again", [Job(asked, seed + 3, 0.15, from_best) for asked in reversed(short)]
+    yield "long, nested", [Job(asked, seed, 0, from_best) for asked in long if asked.loss in (0.5, 2)]
     yield "long, back again", [Job(asked, seed + 3, asked.n / 2000, from_best) for asked in reversed(plain)]
 
 
