@@ -48,6 +48,10 @@ def duration(seconds: float | None) -> str:
     )
 
 
+def time_left(seconds: float | None) -> str:
+    return "" if seconds is None else f"{duration(seconds)} left"
+
+
 def parse_duration(text: str) -> float:
     """The seconds in `90`, `90s`, `5m`, `8h`, `2d` or `1h30m`."""
     spelt = text.strip().lower()

@@ -65,7 +65,7 @@ class SweepApp(SavingApp):
                     FINISHED, subject, None, f"{wording.plural(self._grid.records, 'new record')}; q leaves"
                 )
             else:
-                self._status.show(RUNNING, subject, state.progress, f"{wording.duration(state.seconds_left())} left")
+                self._status.show(RUNNING, subject, state.progress, wording.time_left(state.seconds_left()))
 
     def stop_and_save(self) -> None:
         self.leaving.stop()

@@ -108,6 +108,8 @@ class Chart(PlotWidget):
                 self.scatter(x[::step], y[::step], one.marker or "·", style, None if one.marker else HiResMode.BRAILLE)
             legend.append(f" {one.marker or '━'} {one.label}" if one.label else "", style)
         self.border_subtitle = legend[1:]
+        self.set_xticks([])
+        self.set_yticks([])
         if spans:
             (left, _, low, _), (_, right, _, high) = np.min(spans, axis=0), np.max(spans, axis=0)
             low = low if floor is None else floor
@@ -116,4 +118,4 @@ class Chart(PlotWidget):
             self.set_xlimits(left, right)
             self.set_ylimits(low, high)
             self.set_xticks(self._x_ticks_within(left, right))
-            self.set_yticks(_ticks(low, high, min(self.size.height - 3, 3 + self.size.height // 4), is_logarithmic))
+            self.set_yticks(_ticks(low, high, min(self.size.height // 2, 3 + self.size.height // 4), is_logarithmic))

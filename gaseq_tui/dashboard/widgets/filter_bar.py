@@ -13,7 +13,10 @@ FILTER = Binding("slash", "filter", "Filter", show=False, priority=True, tooltip
 
 
 class FilterBar(Horizontal):
-    BINDINGS: ClassVar[list[BindingType]] = [Binding("escape,down", "leave", "Back to the list")]
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("escape,enter,down", "leave", "Back to the list", priority=True),
+        Binding("tab", "app.focus_next", "Next field", priority=True),
+    ]
 
     def __init__(self, table: Widget, *names: str) -> None:
         super().__init__()
@@ -30,9 +33,6 @@ class FilterBar(Horizontal):
 
     def enter(self) -> None:
         self.screen.set_focus(self._fields[0])
-
-    def on_input_submitted(self) -> None:
-        self.action_leave()
 
     def action_leave(self) -> None:
         self.screen.set_focus(self._table)

@@ -110,7 +110,7 @@ class LiveView(Vertical):
                 state, subject, None, wording.verdict(best.scr, live.claim.known_scr) if best else "no code yet"
             )
         elif report:
-            status.show(state, subject, report.progress, f"{wording.duration(report.seconds_left)} left")
+            status.show(state, subject, report.progress, wording.time_left(report.seconds_left))
         else:
             status.show(state, subject, None, "")
 

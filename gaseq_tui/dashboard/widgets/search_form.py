@@ -46,7 +46,7 @@ def _real(label: str) -> _Field:
 
 _QUESTION = {
     "n": _whole("Length N", hint="chips in the code"),
-    "loss": _Field("SNR budget, dB", wording.parse_loss, "no limit", "the most that the filter may lose; 1 is usual"),
+    "loss": _Field("SNR budget, dB", wording.parse_loss, "no limit", "the most that the filter may lose: try 1"),
     "taps": _Field("Filter taps", str, "N", "a number, or a multiple such as 3N"),
     "seconds": _Field("Time", wording.parse_duration, "automatic", "such as 90s, 5m or 8h"),
     "alphabet": _Field("Alphabet", str, "binary", "bpsk, qpsk, continuous, or Q phases"),
@@ -74,10 +74,11 @@ def _row(name: str, field: _Field) -> Horizontal:
 
 
 class SearchForm(VerticalScroll, can_focus=False, inherit_bindings=False):
+    # With priority, the focus moves before the next key is delivered, however fast it comes.
     BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("up", "app.focus_previous", show=False),
-        Binding("down", "app.focus_next", show=False),
-        Binding("escape", "leave_field", "Leave the field"),
+        Binding("up,shift+tab", "move(-1)", show=False, priority=True),
+        Binding("down,tab", "move(1)", show=False, priority=True),
+        Binding("escape", "leave_field", "Leave the field", priority=True),
     ]
 
     @dataclass
@@ -126,8 +127,12 @@ class SearchForm(VerticalScroll, can_focus=False, inherit_bindings=False):
     def action_leave_field(self) -> None:
         self.leave_field()
 
+    def action_move(self, step: int) -> None:
+        self.screen.focus_next() if step > 0 else self.screen.focus_previous()
+
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
-        return action != "leave_field" or not isinstance(self.screen.focused, Button)
+        has_left = action == "leave_field" and isinstance(self.screen.focused, Button)
+        return not (has_left or self.query_one(Select).expanded)
 
     def _text(self, name: str) -> str:
         return self.query_one(f"#{name}", Input).value.strip()

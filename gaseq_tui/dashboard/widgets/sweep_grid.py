@@ -15,6 +15,13 @@ from gaseq_tui.dashboard.widgets.themed import colour
 _CELL_WIDTH = 38
 
 
+def _short(scr: float | None) -> str:
+    """In six characters, though long filters reach millions."""
+    if scr is None or scr < 999.5:
+        return wording.score(scr, 2)
+    return f"{scr:.0f}" if scr < 99_999.5 else wording.count(scr)
+
+
 class SweepGrid(Widget):
     _state: SweepState | None = None
 
@@ -42,7 +49,7 @@ class SweepGrid(Widget):
         has_record = best is not None and is_record(best, record)
         state = "done" if done == len(jobs) else wording.duration(seconds_left)
         mark = "★" if has_record else "✓" if done == len(jobs) else "▶" if is_running else "·"
-        scores = f"{wording.score(best, 2):>6} / {wording.score(record, 2):<6}"
+        scores = f"{_short(best):>6} / {_short(record):<6}"
         style = "success" if has_record else "primary" if is_running else "foreground" if done else "muted"
         cell = Text(f"{mark}{n:>4} {f'{done}/{len(jobs)}':>5} {scores} {state:>9}", colour(self, style))
         cell.truncate(_CELL_WIDTH, overflow="ellipsis", pad=True)

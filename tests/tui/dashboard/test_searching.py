@@ -9,6 +9,7 @@ from contextlib import suppress
 from threading import Event
 
 import pytest
+from textual.events import Key
 
 from gaseq_core import SearchConfig, compiling, scr
 from gaseq_core.codes.objective import Objective
@@ -33,7 +34,8 @@ async def test_the_form_leads_with_the_question_and_ends_in_a_verdict(store):
     async with app.run_test(size=SMALL) as pilot:
         await shows(app, "Length N", "SNR budget", "Filter taps", "Time", "No such code is stored")
         assert "Seed" not in screen_text(app) and "Population" not in screen_text(app)
-        await pilot.press("n", *"20", "down", "1", "down", *"3N", "down", *"5x")
+        for key in ("n", *"20", "down", "1", "tab", *"3N", "down", *"5x"):  # all at once, as over a slow link
+            app.post_message(Key(key, key if len(key) == 1 else None))
         await shows(app, "time must be seconds")
         assert app.screen.query_one("#start").disabled
         await fill(pilot, seconds="5m", alphabet="qpsk")
