@@ -86,7 +86,7 @@ async def test_sort_narrow_copy_and_see_the_trade_off(stocked):
         await shows(app, "Rank", "a new code leads", "0.00 dB SCR", "the paper, 0x7FFFC1CEC94AAAA")
         curve = series(app)["best stored"]
         assert np.all(np.diff(curve.y) >= 0) and curve.y[-1] == pytest.approx(50.842761)
-        await pilot.press("b")
+        await pilot.click("ChoiceBar", offset=(5, 0))
         await shows(app, "N=59, loss ≤ 1 dB", "this budget")
         assert series(app)["this budget"].y == pytest.approx([evaluate(LOW_LOSS_59, loss=1).scr])
         await pilot.press("F")

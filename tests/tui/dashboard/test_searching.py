@@ -62,6 +62,8 @@ async def test_pause_stop_and_resume_the_papers_search(store):
     app = GaseqApp(store, threads=1)
     async with app.run_test(size=SMALL) as pilot:
         await pilot.click("CollapsibleTitle")
+        await pilot.press("down", "enter", "down", "down", "enter")
+        await shows(app, "by gaseq, for 200 generations")
         await pilot.click("#preset")
         await shows(app, "Elites", "2000", "p convergence", "Start")
         await fill(pilot, p_mutation=1.5)
@@ -147,7 +149,7 @@ async def test_help_the_palette_and_a_polyphase_search_across_two_dashboards(sto
     app = GaseqApp(store, claim=claim_new(store, config), threads=1)
     async with app.run_test(size=LARGE) as pilot:
         await shows(app, "continuous phases", "Merit factor")
-        await pilot.press("i")
+        await pilot.press("p", "i")
         await shows(app, "This filter", "loss ≤ 0.5 dB", "magnitude", "Radians")
         assert series(app, "#doppler")["this filter"].x.min() < 0
         await pilot.press("question_mark")
@@ -155,7 +157,7 @@ async def test_help_the_palette_and_a_polyphase_search_across_two_dashboards(sto
         await pilot.press("escape", "ctrl+p", *"Runs")
         await shows(app, "Go to the runs screen")
         await pilot.press("enter")
-        await shows(app, "Verdict", "running")
+        await shows(app, "Verdict", "paused")
         await pilot.press("ctrl+c")
         await until(lambda: app.outcomes)
     assert list_runs(store)[0].status == "interrupted" and app.was_interrupted
