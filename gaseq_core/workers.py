@@ -5,7 +5,6 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from functools import partial
-from threading import Event
 from typing import TypeVar
 
 from gaseq_core.errors import check_integer
@@ -35,12 +34,11 @@ class Workers:
     def __init__(self, threads: int | None = None) -> None:
         self.threads = thread_count(threads)
         self._pool = ThreadPoolExecutor(self.threads, "gaseq-worker")
-        self._closed = Event()
         self.should_abandon: Callable[[], bool] = lambda: False
 
     def poll(self) -> None:
         """Raise if the work is no longer wanted. Compiled code is deaf, so call this between short kernel calls."""
-        if self._closed.is_set() or self.should_abandon():
+        if self.should_abandon():
             raise Abandoned
 
     def map(self, function: Callable[[Job], Result], jobs: Iterable[Job]) -> list[Result]:
@@ -77,7 +75,7 @@ class Workers:
         return self.threads
 
     def close(self) -> None:
-        self._closed.set()
+        self.should_abandon = lambda: True  # which also lets go of the search, and its populations
         self._pool.shutdown(wait=False, cancel_futures=True)
 
 

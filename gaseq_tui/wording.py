@@ -1,7 +1,6 @@
 """How numbers, codes and runs are put into words, alike on the command line and in the dashboard."""
 
 import re
-import shlex
 from dataclasses import asdict
 from datetime import UTC, datetime
 from typing import TYPE_CHECKING, Any
@@ -14,6 +13,7 @@ from gaseq_core.codes.objective import Objective
 from gaseq_core.errors import InputError, excerpt
 from gaseq_db.boards.board import format_lengths
 from gaseq_db.records import BELOW, RECORD, TIED, Provenance, StoredRun, code_to_text, verdict_on
+from gaseq_tui.shell import command_line
 
 if TYPE_CHECKING:
     from gaseq_db.removing import Removal
@@ -238,12 +238,17 @@ def _search_command(
     for name, value in options.items():
         if value is not None:
             words += [f"--no-{name}"] if value is False else [f"--{name.replace('_', '-')}", str(value)]
-    return shlex.join(words)
+    return command_line(words)
 
 
 def command_for_find(figures: Figures, found: Provenance) -> str | None:
-    """The search that finds this code again. It counts generations, so the machine's speed does not matter."""
+    """The search that finds this code again. It counts generations, so the machine's speed does not matter.
+
+    A find has no generation if its seed no longer repeats it.
+    """
     if found.algorithm is None or found.algorithm not in ALGORITHMS:
+        return None
+    if found.generation is None and found.algorithm != "exhaustive":
         return None
     init = None if not found.starting_codes else "best" if found.run_id is None else f"run:{found.run_id}"
     given = (found.hyperparameters or {}) | {

@@ -34,6 +34,7 @@ from gaseq_tui.cli.options import (
 )
 from gaseq_tui.cli.output import has_terminal, tell, warn
 from gaseq_tui.cli.signals import INTERRUPTED, stop_on_signals
+from gaseq_tui.start_up import lasting_objects
 
 
 def wants_dashboard(no_tui: bool, form: Format | None) -> bool:
@@ -71,7 +72,11 @@ def _run(store: Store, claim: Claim, db: str | None, threads: int | None, no_tui
         open_dashboard(store, db, claim, threads)
     control, config = Control(), claim.config
     with stop_on_signals(control.stop):
-        from gaseq_tui.cli.progress import search_progress
+        with lasting_objects():
+            import scipy.linalg  # noqa: F401
+
+            import gaseq_core.engine.search  # noqa: F401
+            from gaseq_tui.cli.progress import search_progress
 
         if warning := wording.long_enumeration_warning(config, thread_count(threads)):
             warn(warning)

@@ -1,5 +1,7 @@
 """Any question gets the best answer that the database holds, with the right credit and proof."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -68,6 +70,7 @@ def test_credit_and_the_repeat_command_follow_a_code_to_other_questions(empty_st
     (stored,) = leaderboard(empty_store, Board(source="run 1"), 1)
     assert (stored.scr, stored.code) == (pytest.approx(37), BARKER_13)
     assert command_for_find(stored.figures, stored.provenance).endswith("--seed 3 --taps 39 --loss 0.5")
+    assert command_for_find(stored.figures, replace(stored.provenance, algorithm="memetic", generation=None)) is None
     assert [found.name for found in finders_of(empty_store, stored.figures)] == ["run 1", "later"]
     assert leaderboard(empty_store, Board(source="later")) == leaderboard(empty_store, Board(source="run 11")) == []
     put(empty_store, [BARKER_13], 14, origin="published:b", source="Barker", published=True)
