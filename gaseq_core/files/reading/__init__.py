@@ -1,7 +1,9 @@
 """The one reader behind `eval`, `import` and `--init`. docs/formats.md lists what it accepts.
 
-`files` and `syntaxes` tell what an input is. Its parser gives `values`, each with a name and a place. `selection`
-decides which of them are codes, and `records` and `notations` make an entry of each.
+1. `files` and `syntaxes` tell what an input is. Its parser gives `values`, each with a name and a place:
+   `python_source`, `array_source`, `documents`, `binary_files`, or `text` with `tables`, `rows` and `columns`.
+2. `selection` decides which of them are codes, by their `names` and their `likeness`.
+3. `records` and `notations` make an entry of each.
 """
 
 from gaseq_core.files.reading.entries import Entry, Reading, ReadOptions

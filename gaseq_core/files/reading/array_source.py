@@ -1,7 +1,7 @@
 """One small grammar for the arrays of C and MATLAB, and for a list in brackets anywhere else.
 
     statement = [words] name [index] "=" value  |  "#define" name value
-    value     = number | string | ["-"] array ["'"] | conversion "(" value ")"
+    value     = number | string | ["-"] array ["'"] | conversion "(" value ")" | "struct(" names and values ")"
     array     = bracket, then rows parted by ";" of values parted by "," or a space, then bracket
 
 Whatever else stands to the right of "=" is kept as `Unread`.
@@ -31,6 +31,8 @@ _TOKEN = r"""(?P<gap> [^\S\n]+ | \\\n | COMMENT)
     | [-+*/<>=~!|&^]= | \.' | (?s:.)"""
 _OPERATORS = "+-*/^:=<>&|"
 _CLOSERS = {"[": "]", "{": "}", "(": ")"}
+_FLAT_LIST = re.compile(r"\s*[\[({][^\[\](){};\n\\'\"]*[\])}]\s*")
+_HAS_LIST = re.compile(r"[\[{;]|^\s*\(\s*[-+\d(][^,]*,|\\\\|\\begin|array\(")
 _LATEX = (
     (r"\\begin\{array\}\{[^{}]{0,300}\}|\\begin\{\w?matrix\}", "["),
     (r"\\end\{(array|\w?matrix)\}", "]"),
@@ -154,6 +156,9 @@ def _value(tokens: list[_Token], dialect: str) -> Any:
         return _array(first, dialect)
     if len(tokens) == 2 and last.text == "(" and last.inside and CONVERSION.fullmatch(first.text.rpartition(".")[2]):
         return _value((_split(last.inside, ",") or [[first]])[0], dialect)
+    if len(tokens) == 2 and first.text == "struct" and (parts := _split(last.inside or [], ",")):
+        names = (_source(part).strip("'\"") for part in parts[::2])
+        return Members(_item(part, dialect)._replace(name=name) for name, part in zip(names, parts[1::2], strict=False))
     if len(tokens) in (2, 3) and (first.text in "+-" or last.text in ("'", ".'")):
         inner = _value(tokens[1:] if first.text in "+-" else tokens[:-1], dialect)
         if isinstance(inner, np.ndarray):
@@ -227,18 +232,30 @@ def _statements(tokens: list[_Token], dialect: str) -> Iterator[list[_Token]]:
     yield statement
 
 
-def parse_arrays(text: str, dialect: str) -> Members:
+def parse_arrays(text: str, dialect: str) -> Variables:
     """The assignments of a C or MATLAB program."""
     variables = Variables()
     for statement in filter(None, _statements(_tokens(tidy(text), dialect), dialect)):
         _statement(statement, dialect, variables)
-    return Members(variables.values)
+    return variables
 
 
-def parse_list(text: str) -> Any:
-    """The content of one list, as Python, MATLAB or LaTeX write it."""
+def opened(value: Value) -> Value:
+    """Text that is a list of lists, an expression or a matrix, as Python, MATLAB or LaTeX write it, as its content."""
+    if not isinstance(value.content, str) or not _HAS_LIST.search(value.content):
+        return value
+    text = written = value.content.strip("` ")
+    if _FLAT_LIST.fullmatch(text):
+        return value
     for pattern, plain in _LATEX:
         text = re.sub(pattern, plain, text)
     text = re.sub(r"^[^\[(=]{1,80}=", "", tidy(text))
-    tokens = [token for token in _tokens(text.strip().rstrip(";,."), LIST) if token.text != "\n"]
-    return _value(tokens if any(token.inside for token in tokens) else _tokens(f"[{text}\n]", LIST), LIST)
+    try:
+        tokens = [token for token in _tokens(text.strip().rstrip(";,."), LIST) if token.text != "\n"]
+        content = _value(tokens if any(token.inside for token in tokens) else _tokens(f"[{text}\n]", LIST), LIST)
+    except InputError:
+        content = Unread(written, "a bracket opens here and never closes")
+    if isinstance(content, list):
+        content = type(content)(item._replace(where=value.where) for item in content)
+    is_plain = not re.search(r"[\[{(\\]", written) and not isinstance(content, np.ndarray)
+    return value if is_plain else value._replace(content=content)

@@ -4,22 +4,20 @@ import io
 import math
 import re
 import zipfile
-from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from gaseq_core.errors import InputError
-from gaseq_core.files.reading.entries import Reading
+from gaseq_core.files.reading.entries import Reading, ReadOptions
 from gaseq_core.files.reading.guards import check_size, parsing
-from gaseq_core.files.reading.headerless import parse_headerless
-from gaseq_core.files.reading.judging import Context
+from gaseq_core.files.reading.likeness import likeness_of
 from gaseq_core.files.reading.matlab import load_mat
 from gaseq_core.files.reading.matrices import from_parts
-from gaseq_core.files.reading.rows import Row
-from gaseq_core.files.reading.selection import select
+from gaseq_core.files.reading.rows import SAMPLE, Row, inferred_headings, is_chip, mostly
 from gaseq_core.files.reading.tables import find_header, parse_table
-from gaseq_core.files.reading.values import from_data
+from gaseq_core.files.reading.values import Value, from_data
 
 
 def _load_array(data: bytes) -> Any:
@@ -33,70 +31,67 @@ def _load_array(data: bytes) -> Any:
     return np.load(io.BytesIO(data), allow_pickle=False)
 
 
-def _worksheets(data: bytes) -> list[list[Row]]:
+def _worksheets(data: bytes) -> dict[str, list[Row]]:
     from openpyxl import load_workbook
 
-    sheets = []
+    sheets = {}
     workbook = load_workbook(io.BytesIO(data), read_only=True, data_only=True)
     for sheet in workbook.worksheets:
         sheet.reset_dimensions()  # type: ignore[union-attr,attr-defined,unused-ignore]
-        prefix = f"sheet {sheet.title!r}, " if len(workbook.worksheets) > 1 else ""
-        rows = (
-            Row(f"{prefix}row {number}", cells) for number, cells in enumerate(sheet.iter_rows(values_only=True), 1)
-        )
-        sheets.append([row for row in rows if row.texts])
+        name = f"sheet {sheet.title!r}, " if len(workbook.worksheets) > 1 else ""
+        cells = ([c.strip() if isinstance(c, str) else from_data(c) for c in row] for row in sheet.values)
+        if rows := [Row(f"{name}row {number}", row) for number, row in enumerate(cells, 1) if any(row)]:
+            sheets[name.rstrip(", ")] = rows
     return sheets
 
 
-def _add_variables(reading: Reading, syntax: str, variables: Any) -> None:
-    reading.syntax = syntax
-    select(reading, from_data(variables), Context(is_written=False))
+def _could_hold_codes(rows: list[Row], options: ReadOptions) -> bool:
+    cells = [text for row in rows for text in row.texts]
+    texts = [text for text in cells + [" ".join(row.texts) for row in rows] if len(text) > 4 or not text.isdigit()]
+    is_chips = mostly([is_chip(text, options) for text in cells])
+    has_lengths = "n" in inferred_headings(rows, {}, options).values()
+    return is_chips or has_lengths or any(likeness_of(text, options) for text in texts)
 
 
-def _add_workbook(data: bytes, reading: Reading) -> None:
-    reading.syntax = "xlsx"
+def _parse_workbook(data: bytes, reading: Reading) -> list[Value]:
+    """Among several sheets, one may hold only notes or figures."""
     with parsing("xlsx"):
-        sheets = [rows for rows in _worksheets(data) if rows]
-    for rows in sheets:
-        sheet, known = replace(reading, problems=[]), len(reading.entries)
-        if (header := find_header(rows, reading.options)) is None:
-            values = parse_headerless(rows, sheet, is_written=False)
+        sheets = _worksheets(data)
+    values = []
+    for name, rows in sheets.items():
+        header = find_header(rows, reading.options)
+        if len(sheets) == 1 or header is not None or _could_hold_codes(rows[:SAMPLE], reading.options):
+            values += parse_table(rows, header, reading)
         else:
-            values = parse_table(rows, header, sheet, is_written=False)
-        select(sheet, values, Context(is_written=False, is_table=True))
-        could_be_codes = any(re.search("ambiguous|--length|not a chip", problem) for problem in sheet.problems)
-        if len(sheets) == 1 or header is not None or len(reading.entries) > known or could_be_codes:
-            reading.problems += sheet.problems
-        else:
-            reading.warn(rows[0].where.rpartition(",")[0], "skipped, as it holds no code")
+            reading.warn(name, "skipped, as it holds no code")
+    return values
 
 
-def add_zip(data: bytes, reading: Reading) -> None:
+def _parse_zip(data: bytes, reading: Reading) -> tuple[str, Any]:
     with parsing("xlsx or .npz"), zipfile.ZipFile(io.BytesIO(data)) as archive:
         check_size(sum(member.file_size for member in archive.infolist()), " once unpacked")
         names = archive.namelist()
         arrays = {name.removesuffix(".npy"): _load_array(archive.read(name)) for name in names if name.endswith(".npy")}
     if arrays:
-        _add_variables(reading, ".npz", arrays)
-    elif any(name.startswith("xl/") for name in names):
-        _add_workbook(data, reading)
-    else:
-        raise InputError("it is a zip archive but not xlsx or .npz: unpack it, or save it as one of those")
+        return ".npz", from_data(arrays)
+    if any(name.startswith("xl/") for name in names):
+        return "xlsx", _parse_workbook(data, reading)
+    raise InputError("it is a zip archive but not xlsx or .npz: unpack it, or save it as one of those")
 
 
-def add_npy(data: bytes, reading: Reading) -> None:
-    with parsing(".npy"):
-        array = _load_array(data)
-    _add_variables(reading, ".npy", array)
-
-
-def add_mat(data: bytes, reading: Reading) -> None:
-    _add_variables(reading, ".mat", load_mat(data))
-
-
-def add_samples(data: bytes, reading: Reading) -> None:
-    """Pairs of little-endian float32, I then Q, one for each chip."""
+def parse_binary(data: bytes, reading: Reading) -> tuple[str, Any] | None:
+    """The syntax and the content, or None if this may be text."""
+    suffix = Path(reading.name).suffix.lower()
+    if data.startswith(b"PK\x03\x04") or suffix in (".npz", ".xlsx"):
+        return _parse_zip(data, reading)
+    if data.startswith(b"\x93NUMPY") or suffix == ".npy":
+        with parsing(".npy"):
+            return ".npy", from_data(_load_array(data))
+    if re.match(rb"MATLAB [0-9.]+ MAT-file", data) or (suffix == ".mat" and b"\0" in data[:20]):
+        return ".mat", from_data(load_mat(data))
+    if suffix not in (".cf32", ".fc32", ".cfile"):
+        return None
     if not data or len(data) % 8:
         raise InputError(f"its {len(data):,} bytes are not a whole number of complex float32 samples")
     samples = np.frombuffer(data, "<f4").astype(float)[:, None]
-    _add_variables(reading, "complex float32", from_parts(samples[::2], samples[1::2]))
+    return "complex float32", from_parts(samples[::2], samples[1::2])

@@ -80,7 +80,7 @@ def parse_yaml(text: str) -> Any:
             return Value(name, where, Unread(text[node.start_mark.index : node.end_mark.index]))
         if isinstance(node, yaml.ScalarNode):
             is_null = node.value in ("null", "~")
-            return Value(name, where, node.value if node.style else None if is_null else scalar(node.value))
+            return Value(name, where, node.value if node.style else "" if is_null else scalar(node.value))
         if node in seen:  # aliases of aliases would grow without bound
             return Value(name, where, Unread("", "it is only an alias", is_aside=True))
         seen.add(node)

@@ -2,8 +2,6 @@
 
 import codecs
 from collections import Counter
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 from gaseq_core.codes.code import BINARY, Code, parse_alphabet
@@ -73,6 +71,7 @@ class Reading:
     problems: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     syntax: str = ""
+    is_text: bool = False  # where a row is a code by convention
     origins: Counter[str] = field(default_factory=Counter)
     notations: Counter[str] = field(default_factory=Counter)
 
@@ -91,9 +90,6 @@ class Reading:
         held = f" from {', '.join(origins)}" * bool(origins)
         return f"read {self.name} as {self.syntax}: {count}{held}; notation: {', '.join(self.notations)}"
 
-    def place(self, where: str) -> str:
-        return ", ".join(part for part in (self.name, where) if part)
-
     def warn(self, where: str, doubt: str) -> None:
         self.warnings.append(self._located(where, doubt))
 
@@ -101,15 +97,8 @@ class Reading:
         self.problems.append(self._located(where, reason))
 
     def _located(self, where: str, message: str) -> str:
-        return f"{self.place(where)}: {message}" if self.place(where) else message
-
-    @contextmanager
-    def row(self, where: str) -> Iterator[None]:
-        """Note a bad row, and go on to the next."""
-        try:
-            yield
-        except InputError as error:
-            self.refuse(where, str(error))
+        place = ", ".join(filter(None, (self.name, where)))
+        return f"{place}: {message}" if place else message
 
     def accepted(self, skip_bad: bool = False) -> list[Entry]:
         """The entries, unless there are none, or a row is bad and `skip_bad` is off."""

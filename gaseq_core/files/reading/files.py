@@ -7,16 +7,16 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from gaseq_core.errors import InputError, excerpt
-from gaseq_core.files.reading.binary_files import add_mat, add_npy, add_samples, add_zip
+from gaseq_core.files.reading.binary_files import parse_binary
 from gaseq_core.files.reading.entries import Entry, Reading, ReadOptions
 from gaseq_core.files.reading.guards import check_size
-from gaseq_core.files.reading.judging import Context
 from gaseq_core.files.reading.selection import select
-from gaseq_core.files.reading.syntaxes import add_text
+from gaseq_core.files.reading.syntaxes import parse_any_text
 from gaseq_core.files.reading.text import decode
 from gaseq_core.limits import MAX_FILE_BYTES
 
@@ -30,21 +30,15 @@ _REFUSED = {
 }
 
 
-def _add_content(data: bytes, reading: Reading) -> None:
+def _parse(data: bytes, reading: Reading) -> Any:
     check_size(len(data))
-    suffix = Path(reading.name).suffix.lower()
     if reason := next((reason for mark, reason in _REFUSED.items() if data.startswith(mark)), None):
         raise InputError(reason)
-    if data.startswith(b"PK\x03\x04") or suffix in (".npz", ".xlsx"):
-        add_zip(data, reading)
-    elif data.startswith(b"\x93NUMPY") or suffix == ".npy":
-        add_npy(data, reading)
-    elif re.match(rb"MATLAB [0-9.]+ MAT-file", data) or (suffix == ".mat" and b"\0" in data[:20]):
-        add_mat(data, reading)
-    elif suffix in (".cf32", ".fc32", ".cfile"):
-        add_samples(data, reading)
-    else:
-        add_text(decode(data, reading), reading)
+    if binary := parse_binary(data, reading):
+        reading.syntax, content = binary
+        return content
+    reading.is_text = True
+    return parse_any_text(decode(data, reading), reading)
 
 
 @contextmanager
@@ -60,7 +54,7 @@ def _reading(name: str, options: ReadOptions | None) -> Iterator[Reading]:
 def read_bytes(data: bytes, name: str, options: ReadOptions | None = None) -> Reading:
     """Raise `InputError` if the whole input is unusable. Bad rows are only listed in the result."""
     with _reading(name, options) as reading:
-        _add_content(data, reading)
+        select(reading, _parse(data, reading))
     return reading
 
 
@@ -85,10 +79,8 @@ def read_argument(argument: str, options: ReadOptions | None = None) -> Reading:
     if re.search(r"^[^\[\\]*/|\.[A-Za-z]\w{0,4}$", argument) and "\n" not in argument:
         raise InputError(f"cannot read {argument if len(argument) < 300 else excerpt(argument)}: there is no such file")
     with _reading("", options) as reading:
-        if re.search("[\n=]", argument.strip()):
-            add_text(argument.replace("\r", "\n").replace("\0", "?"), reading)
-        else:
-            select(reading, argument, Context())
+        reading.is_text, text = True, argument.replace("\r", "\n").replace("\0", "?")
+        select(reading, parse_any_text(text, reading) if re.search("[\n=]", argument.strip()) else argument)
     return reading
 
 

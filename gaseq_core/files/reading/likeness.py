@@ -10,7 +10,7 @@ from gaseq_core.arrays import Array
 from gaseq_core.files.reading.entries import ReadOptions
 from gaseq_core.files.reading.notations import Stated, code_length
 from gaseq_core.files.reading.tokens import tidy, to_number, tokenise
-from gaseq_core.files.reading.values import Numeral, Unread
+from gaseq_core.files.reading.values import Loaded, Numeral, Unread
 
 # A program is full of short arrays of 0, 1 and -1 that are no codes: colours, positions, differences.
 _FEWEST_SIGNS, _FEWEST_BITS, _FEWEST_DIGITS = 4, 5, 11
@@ -52,7 +52,7 @@ def _of_numbers(numbers: Array, options: ReadOptions) -> Likeness:
 def _of_text(text: str, options: ReadOptions) -> Likeness:
     if len(text) >= _FEWEST_SIGNS and "+" in text and not text.strip("+-"):
         return Likeness.CLEAR
-    if re.search(r"\d:\d|^[a-z ]+$", text):  # a time, or words
+    if re.search(r"\d:\d|^[A-Za-z ]+$", text):  # a time, or words
         return Likeness.NONE
     tokens = tokenise(text)
     joined = "".join(tokens)
@@ -62,8 +62,8 @@ def _of_text(text: str, options: ReadOptions) -> Likeness:
         if likeness := _of_numbers(np.array([2 if number is None else number for number in numbers]), options):
             return likeness
     if len(joined) > 1 and (4 * signs >= 3 * len(joined) or 8 * bits >= 7 * len(joined)) and "." not in joined:
-        is_rule = not joined.strip("-")
-        return Likeness.CLEAR if len(joined) >= _FEWEST_SIGNS + (bits > signs) and not is_rule else Likeness.FAINT
+        is_plain = re.fullmatch("-+|10+", text)  # a rule, or a round number
+        return Likeness.CLEAR if len(joined) >= _FEWEST_SIGNS + (bits > signs) and not is_plain else Likeness.FAINT
     length = code_length(text, Stated(options.notation, options.length))
     # Most of a good code's runs are short.
     if length and len(joined) > _FEWEST_BITS and 3 * (joined.count("1") + joined.count("2")) >= 2 * len(joined):
@@ -73,6 +73,17 @@ def _of_text(text: str, options: ReadOptions) -> Likeness:
     return Likeness.FAINT if length or re.fullmatch(r"0x\w+|(?=.*\d)[0-9a-f]{3,}", joined) else Likeness.NONE
 
 
+def _of_numeral(text: str, options: ReadOptions) -> Likeness:
+    """A number is a setting, unless it could be bits and is not round, or could be hex or run lengths."""
+    if "." in text or "-" in text:
+        return Likeness.NONE
+    if re.fullmatch(r"(?!10*$|10?10{3,}$)[01]{3,}", text):
+        return Likeness.CLEAR if len(text) >= _FEWEST_DIGITS else Likeness.FAINT
+    fits_as_hex = options.length and len(text) == -(-options.length // 4) > 1
+    is_runs = not isinstance(text, Loaded) and re.fullmatch("[1-9]{5,}", text) and code_length(text, Stated())
+    return Likeness.FAINT if fits_as_hex or is_runs or text[:2].lower() in ("0b", "0x") else Likeness.NONE
+
+
 def likeness_of(content: Any, options: ReadOptions) -> Likeness:
     if isinstance(content, np.ndarray):
         return _of_numbers(content, options)
@@ -80,9 +91,6 @@ def likeness_of(content: Any, options: ReadOptions) -> Likeness:
         numbers = literals_in(content.text)
         is_complex = np.count_nonzero(numbers.imag) > 2
         return _of_numbers(numbers, options) or (Likeness.FAINT if is_complex else Likeness.NONE)
-    if isinstance(content, Numeral | int):  # a round number is a setting
-        is_bits = re.fullmatch(r"(?!10*$|10?10{3,}$)[01]{3,}|0[bB][01_]{2,}|0[xX]\w+", str(content))
-        if is_bits and len(is_bits[0]) >= _FEWEST_DIGITS and is_bits[0].isdigit():
-            return Likeness.CLEAR
-        return Likeness.FAINT if is_bits else Likeness.NONE
-    return _of_text(tidy(content), options) if isinstance(content, str) else Likeness.NONE
+    if isinstance(content, Numeral):
+        return _of_numeral(content, options)
+    return _of_text(tidy(content), options) if isinstance(content, str) else Likeness.CLEAR

@@ -1,12 +1,13 @@
-"""A block of numbers: is each row a code, each column, or all of it one code?"""
+"""The shapes that arrays keep codes in: rows, columns, I beside Q, or a table's columns side by side."""
 
 from collections.abc import Callable
 
 import numpy as np
 
 from gaseq_core.arrays import Array
-from gaseq_core.errors import InputError
-from gaseq_core.files.reading.values import Wrapped
+from gaseq_core.errors import InputError, excerpt
+from gaseq_core.files.reading.names import HOLDERS, field_named, part_named
+from gaseq_core.files.reading.values import Unread, Value, Wrapped, from_data, record, unread
 from gaseq_core.limits import MAX_LENGTH
 
 # Nobody keeps lists of codes as short as this, so a side of this size counts codes and not chips.
@@ -15,7 +16,11 @@ _LEVEL = 2e-3
 
 
 def is_index(column: Array) -> bool:
-    return len(column) > 2 and column[0] in (0, 1) and bool((np.diff(column * 1) == 1).all())
+    """Whether it counts from 0 or 1, or is a time from 0 in smaller steps."""
+    if len(column) < 3 or column[0] not in (0, 1):
+        return False
+    steps = np.diff(column.real * 1.0)
+    return bool(np.allclose(steps, steps[0], rtol=1e-3, atol=0) and column[0].real <= steps[0] <= 1 and steps[0] > 0)
 
 
 def from_parts(real: Array, imaginary: Array) -> Array:
@@ -79,3 +84,48 @@ def split_array(
         warn("read the zeros at the ends of the codes as padding")
         codes = [np.trim_zeros(chips, "b") for chips in codes]
     return [(f"{'column' if by_column else 'row'} {index}", chips) for index, chips in enumerate(codes, 1)]
+
+
+def _joined(name: str, real: Value, imaginary: Value) -> Value:
+    for part in (real, imaginary):
+        if isinstance(part.content, Unread):
+            return part._replace(name=name)
+    if real.content.shape != imaginary.content.shape:
+        return Value(name, real.where, unread(real.content, f"it is not as long as {excerpt(imaginary.name)}"))
+    return Value(name, real.where, from_parts(real.content, imaginary.content))
+
+
+def with_parts_joined(members: list[Value]) -> list[Value]:
+    """Arrays of I and Q, or of `x` and `x_imag`, as one."""
+    joined: list[Value] = []
+    waiting: dict[tuple[str, bool], int] = {}
+    for member in members:
+        is_spoilt = isinstance(member.content, Unread) and member.content.reason  # an array, but for a fault
+        if member.name and (is_spoilt or isinstance(member.content, np.ndarray)):
+            stem, is_real = part_named(member.name) or (member.name, True)
+            if (place := waiting.pop((stem, not is_real), None)) is not None:
+                real, imaginary = (member, joined[place]) if is_real else (joined[place], member)
+                joined[place] = _joined(stem or "I and Q", real, imaginary)
+                continue
+            waiting[stem, is_real] = len(joined)
+        joined.append(member)
+    return joined
+
+
+def as_rows(members: list[Value]) -> list[Value] | None:
+    """The layout of `gaseq export`: a code in each row, padded with zeros, beside lists of lengths and the rest."""
+    columns = {field: content for name, _, content in reversed(members) if (field := field_named(name))}
+    codes, lengths = columns.get("code"), columns.get("n")
+    if not (isinstance(codes, np.ndarray) and isinstance(lengths, np.ndarray) and codes.ndim == 2):
+        return None
+    if lengths.shape != codes.shape[:1] or not np.isin(lengths, range(codes.shape[1] + 1)).all():
+        return None
+    rows = [
+        [("codes", chips if chips[n:].any() else chips[:n])]
+        for chips, n in zip(codes, lengths.real.astype(int), strict=True)
+    ]
+    for field, cells in columns.items():
+        if field not in HOLDERS and isinstance(cells, np.ndarray | list) and len(cells) == len(rows):
+            for row, cell in zip(rows, cells, strict=True):
+                row.append((field, cell.content if isinstance(cell, Value) else from_data(cell)))
+    return [record(f"row {index}", row) for index, row in enumerate(rows, 1)]

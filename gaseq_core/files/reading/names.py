@@ -6,9 +6,8 @@ from functools import lru_cache
 from gaseq_core.files.reading.tokens import tidy
 
 _NAMES = {
-    "code": "code codes sequence sequences seq chip chips coordinate phasecode binarycode signs bits bitstring binary"
-    " iandq realandimag realandimaginary reandim",
-    "phases": "phases phase radians phasesrad phasesradians phaserad phaseradians phasesinradians",
+    "code": "code codes sequence sequences seq chip chips phasecode binarycode signs bits bitstring binary iandq",
+    "phases": "phases phase radians phasesrad phasesradians phaserad phaseradians phasesinradians phasevalues",
     "degrees": "degrees phasesdeg phasesdegrees phasedeg phasedegrees",
     "hex": "hex hexadecimal hexcode codehex",
     "runs": "runs runlengths runlength rle",
@@ -20,16 +19,17 @@ _NAMES = {
 _FIELD_OF = {name: field for field, names in _NAMES.items() for name in names.split()}
 # The fields that can hold a code, in order of preference.
 HOLDERS = ("code", "phases", "degrees", "hex", "runs")
+DESCRIPTIONS = _NAMES.keys() - HOLDERS
 
 _CODE_WORD = re.compile(
-    r"(?<!en|de|op|ni)code(?!c)|barker|seq|chip|golay|legendre|kasami|preamble|complementary|\b(gold|mls|mps|pn|prn|prbs|frank)\b"
+    r"(?<!en|de|op|ni)code(?!c)|barker|seq|chip|golay|legendre|kasami|preamble|complementary|\b(cod|coordinate|gold|mls|mps|pn|prn|prbs|frank)\b"
 )
 _OTHER_WORD = re.compile(
     r"\b(n(?= )|num|number|count|len|length|size|shape|width|rate|time|duration|period|freq|frequency|type|kind|mode"
     r"|id|index|indices|idx|offset|shift|delay|lag|error|exit|return|escape|status|version|seed|state|init|register|poly|polynomial"
     r"|tap|filter|fir|weight|coef|coeff|coefficient|kernel|window|mask|flag|enable|enabled|gain|amplitude|channel"
     r"|acf|corr|autocorr|autocorrelation|sidelobe|colou?r|rgb|axis|axes|[xyz]?lim|origin|pos|position|velocity"
-    r"|direction|message|payload|constellation)s?\b"
+    r"|direction|message|payload|constellation|energy|evaluation|iteration)s?\b"
 )
 _NOTATION_WORDS = {
     "hex": r"\bhex",
@@ -37,7 +37,11 @@ _NOTATION_WORDS = {
     "degrees": r"\bdeg",
     "phases": r"\b(rad|phases)\b",
 }
-_PART = re.compile(r"(.*?)[ _.]?(?:(?<![a-z])|(?=(?-i:[A-Z])))(?:(real|re|i)|imag|imaginary|im|q)", re.IGNORECASE)
+_PART = re.compile(
+    r"(.*?)[ _.]?(?:(?<![a-z])|(?=(?-i:[A-Z])))"
+    r"(?:(real|re|i|in.?phase)|imag|imaginary|im|q|quadrature)(?: part| ?[(\[]\w+[)\]])?",
+    re.IGNORECASE,
+)
 
 
 @lru_cache(maxsize=1024)
@@ -63,6 +67,7 @@ def role_of(name: str) -> str | None:
     return notation if notation in ("hex", "runs") else None
 
 
+@lru_cache(maxsize=1024)
 def part_named(name: str) -> tuple[str, bool] | None:
     """For a name such as `I` or `chip_imag`, that of the whole, and whether this is its real part."""
     match = _PART.fullmatch(name[:80].strip())

@@ -1,6 +1,7 @@
 """One written code as a `Code`: first its notation is told, and then it is read. In bits and in hex, 1 is +."""
 
 import re
+import string
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -17,6 +18,7 @@ from gaseq_core.limits import MAX_LENGTH, check_length
 # As run lengths, digits give a code some d chips shorter than as hex, and so are 2^d times as likely to be meant so.
 _CLEARLY_RUNS = 12
 _LONGEST_USUAL_RUN = 9
+_RUN_DIGITS = string.digits + string.ascii_lowercase
 _LONGEST_TEXT = 100 * MAX_LENGTH
 
 
@@ -28,14 +30,28 @@ class Stated(NamedTuple):
     alphabet: int = BINARY
     warn: Callable[[str], None] = lambda _: None
 
+    @property
+    def has_phases(self) -> bool:
+        """The notation "phases" is that of a heading which gives no unit."""
+        return self.notation in ("phases", *PHASE_NOTATIONS)
+
 
 def _only(alphabet: str, text: str, notation: str) -> str:
-    if stray := re.search(f"[^{alphabet}]", text):
-        raise InputError(f"{excerpt(text)} has {stray[0]!r} at place {stray.start() + 1}, which is not {notation}")
+    if text.strip(alphabet):
+        stray = len(text) - len(text.lstrip(alphabet))
+        raise InputError(f"{excerpt(text)} has {text[stray]!r} at place {stray + 1}, which is not {notation}")
     return text
 
 
 def _notation_of_numbers(numbers: Array, stated: Stated, is_text: bool) -> str:
+    if stated.notation == "phases":  # radians, unless they are too round for that
+        if not numbers.any() or (numbers % 1).any():
+            return "radians"
+        if np.abs(numbers).max() > max(stated.alphabet - 1, 1):
+            raise InputError("whole phases are ambiguous: pass --notation degrees or radians, or --alphabet for steps")
+        return "steps" if stated.alphabet > BINARY else "list"
+    if stated.notation:
+        return stated.notation
     is_whole = bool(((numbers >= 0) & (numbers <= MAX_LENGTH) & (numbers == numbers.round())).all())
     if not is_whole or numbers.max() <= 1:
         if is_whole and stated.alphabet > BINARY:
@@ -77,7 +93,7 @@ def from_numbers(numbers: Array, stated: Stated, *, is_text: bool = False) -> tu
         check_length(len(numbers))
         return Code.from_phases(phases_of(numbers / (np.median(np.abs(numbers)) or 1)), CONTINUOUS), "list"
     numbers = numbers.real.astype(np.float64)
-    notation = stated.notation or _notation_of_numbers(numbers, stated, is_text)
+    notation = _notation_of_numbers(numbers, stated, is_text)
     if notation == "runs":
         runs = _whole_numbers("run length", numbers, 1, MAX_LENGTH)
         check_length(int(runs.sum()))
@@ -127,6 +143,8 @@ def _hex_or_runs(word: str, stated: Stated) -> str:
 
 def _notation_of_word(word: str, stated: Stated) -> str:
     length = stated.length
+    if 2 * (word.count("+") + word.count("-")) >= len(word):
+        return "signs"
     if word.startswith("0x"):
         return "hex"
     # Where a length is given, it tells the bits 1011 from the hex 1011.
@@ -134,8 +152,6 @@ def _notation_of_word(word: str, stated: Stated) -> str:
         return "bits"
     if re.fullmatch(r"[0-9][.,][0-9]+e\+?[0-9]+", word):
         raise InputError(f"{excerpt(word)} is a code that a spreadsheet has rounded to a number: store it as text")
-    if 2 * (word.count("+") + word.count("-")) >= len(word):
-        return "signs"
     if length in (None, len(word)):
         if stated.alphabet > BINARY and word.isdecimal():
             return "steps"
@@ -166,7 +182,7 @@ def from_text(text: str, stated: Stated) -> tuple[Code, str]:
         raise InputError(f"this is too long to be one code of at most {MAX_LENGTH} chips")
     if text[:1] not in "+-0123456789" and (named := named_code(tidy(text).strip("'\" "))):
         return named, "name"
-    if stated.notation in PHASE_NOTATIONS and len(values := re.split(r"[\s;]+", tidy(text).strip("[] "))) > 1:
+    if stated.has_phases and len(values := re.split(r"[\s;]+", tidy(text).strip("[] "))) > 1:
         text = " ".join(map(with_decimal_point, values))
     tokens = tokenise(text)
     if not tokens:
@@ -181,16 +197,17 @@ def from_text(text: str, stated: Stated) -> tuple[Code, str]:
         case "signs":
             return Code.of(_only("+-", joined, "+ or -")), notation
         case "bits":
-            return Code.of(
-                _only("01", joined.removeprefix("0b"), "0 or 1").replace("1", "+").replace("0", "-")
-            ), notation
+            bits = _only("01", joined.removeprefix("0b"), "0 or 1")
+            return Code.of(bits.replace("1", "+").replace("0", "-")), notation
         case "hex":
-            digits = _only("0-9a-f", "".join(token.removeprefix("0x") for token in tokens) or "x", "a hex digit")
+            digits = _only(
+                string.hexdigits, "".join(token.removeprefix("0x") for token in tokens) or "x", "a hex digit"
+            )
             if stated.length is None:
                 raise InputError(f"hex {excerpt(digits.upper())} does not say how many chips it has: pass --length")
             return Code.from_hex(digits, stated.length), notation
         case "runs" | "steps" if is_word:
-            numbers = np.array([int(digit, 36) for digit in _only("0-9a-z", joined, "a digit or a letter")])
+            numbers = np.array([int(digit, 36) for digit in _only(_RUN_DIGITS, joined, "a digit or a letter")])
         case "runs" | None if re.fullmatch(r"(?:(?:[1-9][0-9]?|[a-hk-z]) )+", " ".join(tokens) + " ") and "1" in tokens:
             numbers = np.array([int(token, 10 if token.isdigit() else 36) for token in tokens])
             # A letter among nothing but 1s is more likely a slip than a run.

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from gaseq_core.files.reading.tokens import tidy, to_number
-from gaseq_core.files.reading.values import CONVERSION, Members, Numeral, Unread, Value, Variables, listed
+from gaseq_core.files.reading.values import CONVERSION, Members, Numeral, Unread, Value, Variables, from_data, listed
 
 _OLD_STATEMENT = re.compile(r"^( *)print\b(?! *\().*|^( *except [\w.]+), *\w+:", re.MULTILINE)
 _IN_PLACE = ("append", "extend", "insert", "pop", "remove", "reverse", "sort")
@@ -34,13 +34,17 @@ class _Module(ast.NodeVisitor):
             case ast.Constant(value=int()):
                 return Numeral(self.lines[node.lineno - 1][node.col_offset : node.end_col_offset].decode())
             case ast.Constant():
-                return node.value
+                return from_data(node.value)
             case ast.List() | ast.Tuple():
                 return listed([self.value("", item) for item in node.elts])
             case ast.Dict():
                 pairs = zip(node.keys, node.values, strict=True)
                 return Members(self.value(_name(key) if key else "", item) for key, item in pairs)
-            case ast.Call(func=ast.Attribute(attr="astype" | "tolist" | "copy", value=inner)):
+            case (
+                ast.Call(func=ast.Attribute(attr="astype" | "tolist" | "copy", value=inner))
+                | ast.Subscript(value=ast.Attribute(attr="r_"), slice=inner)
+                | ast.Subscript(value=ast.Dict() as inner)  # a table, whichever entry is picked from it
+            ):
                 return self.content(inner)
             case ast.Call(args=[inner, *_]) if CONVERSION.fullmatch(_name(node.func)):
                 return self.content(inner)
@@ -89,7 +93,7 @@ class _Module(ast.NodeVisitor):
                 for statement in node.body:
                     self.visit(statement)
                 self.function, self.variables.latest = outer
-            case ast.keyword(arg=str() as name, value=ast.List() as value):
+            case ast.keyword(arg=str() as name, value=ast.List() | ast.Constant(value=str()) as value):
                 self.variables.assign(name, where, self.content(value))
             case ast.List() | ast.Tuple():
                 self.variables.assign("", where, Unread(ast.unparse(node), "it is given no name", is_aside=True))
@@ -97,7 +101,7 @@ class _Module(ast.NodeVisitor):
                 self.generic_visit(node)
 
 
-def parse_python(text: str) -> Members:
+def parse_python(text: str) -> Variables:
     text = tidy(text)
     try:
         tree = ast.parse(text)
@@ -106,4 +110,4 @@ def parse_python(text: str) -> Members:
         tree = ast.parse(text)
     module = _Module(text)
     module.visit(tree)
-    return Members(module.variables.values)
+    return module.variables

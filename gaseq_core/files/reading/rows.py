@@ -1,42 +1,33 @@
-"""A row of cells, from a line of text or a worksheet, and what it looks like."""
+"""A row of cells, from a line of text or a worksheet, and where its code stands if no heading says so."""
 
 import re
-from collections.abc import Iterable, Sequence
-from typing import Any, NamedTuple
+from collections import Counter
+from collections.abc import Sequence
+from typing import NamedTuple
 
 from gaseq_core.files.reading.entries import ReadOptions
+from gaseq_core.files.reading.notations import Stated, code_length
 from gaseq_core.files.reading.tokens import looks_like_words, tidy, to_number, tokenise, with_decimal_point
-from gaseq_core.files.reading.values import Members, Value
 
-# How many rows are examined to work out a file's layout, and how far down its data may start.
-SAMPLE, PREAMBLE = 30, 200
+# How many rows and cells are examined to work out a file's layout, and how far down its data may start.
+SAMPLE, _WIDEST, PREAMBLE = 30, 24, 200
 # A spreadsheet's error value, such as #NAME?, is a ruined code and no comment.
 COMMENT = re.compile(r"\s*(#(?![A-Z/0]+[?!])|%|//)")
-WRITTEN_CODE = re.compile(r"(?<!\S)(?!(?:-+|10+)(?!\S))([-+]{4,}|[01]{5,})(?!\S)")
 # Cells that are all of one of these kinds are pieces of one code: signs, bits, run lengths, bytes or phases.
-_PIECES = [
-    re.compile(piece) for piece in ("[-+]+", "[01]+", "[0-9]{1,2}|[A-Z]", "0[xX][0-9a-fA-F]{2}", "-?[0-9][.,][0-9]+|0")
-]
+_PIECES = re.compile(r"([-+]+\t)+|([01]+\t)+|(\d\d?\t)+|((\d\d?|[A-Z])\t){3,}|(0[xX]\w\w\t)+|((-?\d\.\d+|0)\t)+")
+_LENGTH = re.compile(r"([1-9][0-9]{1,4}|[2-9])[*:]?")
 
 
 class Row(NamedTuple):
     where: str
-    cells: Sequence[Any]
+    cells: list[str]
 
     @property
     def texts(self) -> list[str]:
-        return [text for cell in self.cells if cell is not None and (text := str(cell).strip())]
+        return [cell for cell in self.cells if cell]
 
-    def cell(self, index: int) -> Any:
-        return self.cells[index] if index < len(self.cells) else None
-
-    def text(self, index: int) -> str:
-        return "" if self.cell(index) is None else str(self.cells[index]).strip()
-
-
-def record(where: str, cells: Iterable[tuple[str, Any]]) -> Value:
-    """A row as named cells. The one with no name holds the code."""
-    return Value("", where, Members(Value(name, where, cell) for name, cell in cells))
+    def cell(self, index: int) -> str:
+        return self.cells[index] if index < len(self.cells) else ""
 
 
 def mostly(truths: Sequence[object]) -> bool:
@@ -45,12 +36,12 @@ def mostly(truths: Sequence[object]) -> bool:
 
 def number_in(text: str) -> complex | None:
     """The cell's number, unless it is a word of bits."""
-    tokens = [text] if text in ("1", "-1", "0") else tokenise(with_decimal_point(tidy(text)))
+    tokens = tokenise(with_decimal_point(tidy(text)))
     return to_number(tokens[0]) if len(tokens) == 1 and not re.fullmatch("0[01]+|[01]{4,}", tokens[0]) else None
 
 
 def is_chip(text: str, options: ReadOptions) -> bool:
-    if (number := number_in(text)) is None:
+    if (number := 1 if text in ("1", "-1", "0") else number_in(text)) is None:
         return False
     return number in (0, 1, -1) or bool(number.imag) or (options.expects_numbers and options.notation != "runs")
 
@@ -60,20 +51,75 @@ def is_list(values: list[str], options: ReadOptions) -> bool:
     sample = values[:64]
     if len(values) == 1 or (options.notation == "runs" and all(map(str.isdigit, sample))):
         return True
-    is_pieces = any(all(map(piece.fullmatch, sample)) for piece in _PIECES)
-    return is_pieces or mostly([is_chip(text, options) for text in sample])
+    # A length such as 100 looks like bits too.
+    if len(values) == 2 and len(values[0]) > 1 and values[0] == str(len(values[1])):
+        return False
+    return bool(_PIECES.fullmatch("\t".join(sample) + "\t")) or mostly([is_chip(text, options) for text in sample])
 
 
 def split_label(row: Row) -> tuple[str, list[str]]:
     """The words in front of a list of values or after it, and the values."""
     texts = row.texts
     start, end = 0, len(texts)
-    if re.fullmatch(r"[A-Z]( 1)* [2-9]( [1-9A-Z]\d?)+", " ".join(texts)):  # the letter is a run length
-        return "", texts
-    while end - start > 3 and looks_like_words(texts[start]) and number_in(texts[start]) is None:
-        start += 1
-    while (
-        end - start > 3 and re.fullmatch(r"\(?[^\W\d]{2}[^\d+]*", texts[end - 1]) and number_in(texts[end - 1]) is None
-    ):
+    if not re.match(r"[A-Z]( 1)* [2-9] ", " ".join(texts[:SAMPLE])):  # there the letter is a run length
+        while end - start > 3 and looks_like_words(texts[start]) and number_in(texts[start]) is None:
+            start += 1
+    while end - start > 3 and re.fullmatch(r"\(?[^\W\d]{2}[^\d+]*", last := texts[end - 1]) and number_in(last) is None:
         end -= 1
     return " ".join(texts[:start] + texts[end:]), [with_decimal_point(tidy(text)) for text in texts[start:end]]
+
+
+def _has_length(text: str, length: str, options: ReadOptions) -> int:
+    """The number in `length`, if the text is a code of that many chips. Hex may not be padded far to make it so."""
+    n = int(match[1]) if (match := _LENGTH.fullmatch(length)) else 0
+    return n if 0 < n <= 4 * len(text) and code_length(text, Stated(options.notation, n)) == n else 0
+
+
+def _votes(rows: Sequence[Row], options: ReadOptions) -> Counter[tuple[int, int | None]]:
+    """The chips in each column, and twice as many for a pair of columns in which one gives the other's lengths."""
+    votes: Counter[tuple[int, int | None]] = Counter()
+    for row in rows:
+        cells = row.cells[:_WIDEST]
+        for index, text in enumerate(cells):
+            for other, length in enumerate(cells):
+                votes[index, other] += 2 * _has_length(text, length, options) * (other != index)
+            n = code_length(text, Stated(options.notation, options.length)) if re.search(r"[-+−\d]", text) else 0
+            # A name is as likely to be the label of a code that is written out beside it.
+            votes[index, None] += min(n, 1 if text[:3].isalpha() else 4 * len(text))
+    return +votes
+
+
+def inferred_headings(rows: Sequence[Row], known: dict[int, str], options: ReadOptions) -> dict[int, str]:
+    """The column of codes, which gets no name, with those of their lengths and labels. Empty if none holds a code."""
+    if not (votes := _votes(rows, options)):
+        return {}
+    code, length = max(votes, key=lambda pair: (votes[pair], votes[pair[0], None]))
+    headings = known | ({} if length is None else {length: "n"}) | {code: ""}
+    free = (index for index in range(_WIDEST) if index not in headings)
+    label = next((index for index in free if mostly([looks_like_words(row.cell(index)) for row in rows])), None)
+    return headings if label is None else headings | {label: "label"}
+
+
+def start_after_length(lists: Sequence[list[str]], options: ReadOptions) -> int:
+    """Where the code starts, if each list is a length, perhaps a few figures, and then that code. Else 0."""
+    if len(lists) == 1 and re.fullmatch(r"[2-9]( [1-9])+", " ".join(lists[0])):  # a first run may be half of the code
+        return 0
+    for start in range(1, 6):
+        if mostly([len(row) > start + 1 and _has_length(" ".join(row[start:]), row[0], options) for row in lists]):
+            return start * all(number_in(text) is not None for text in lists[0][1:start])
+    return 0
+
+
+def is_title(row: Row, options: ReadOptions) -> bool:
+    """Words with no code among them, though a short number may be; or the column numbers that pandas writes."""
+    text = " ".join(row.texts)
+    if row.cells == ["", *map(str, range(len(row.cells) - 1))]:
+        return True
+    could_be_hex = re.search("[0-9]", text) and not re.search("[g-wyz]", text.lower())
+    is_spread = len(row.texts) > 1 and is_list(split_label(row)[1], options)
+    if not looks_like_words(text) or could_be_hex or is_spread or row.texts[0].isdigit():
+        return False
+    return not any(
+        length is not None or len(row.cells[code]) > 4 or row.cells[code] == text
+        for code, length in _votes([row], options)
+    )

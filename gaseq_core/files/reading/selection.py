@@ -1,149 +1,233 @@
 """The one step that decides which of a file's values are codes. What looks like one and is left out gets a word."""
 
-from typing import Any
+import re
+from collections.abc import Iterable
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from gaseq_core.errors import excerpt
-from gaseq_core.files.reading.entries import Reading
-from gaseq_core.files.reading.judging import Context, graded, is_leaf, is_meant_as_code, why_skipped, within
-from gaseq_core.files.reading.likeness import Likeness, likeness_of
-from gaseq_core.files.reading.matrices import TOO_SHORT, split_array
-from gaseq_core.files.reading.names import HOLDERS, field_named, role_of
-from gaseq_core.files.reading.records import add_record, stated_length
-from gaseq_core.files.reading.reshaping import as_rows, opened, with_parts_joined
-from gaseq_core.files.reading.values import Members, Unread, Value
+from gaseq_core.files.reading.array_source import opened
+from gaseq_core.files.reading.entries import Reading, ReadOptions
+from gaseq_core.files.reading.likeness import Likeness, likeness_of, literals_in
+from gaseq_core.files.reading.matrices import TOO_SHORT, as_rows, with_parts_joined
+from gaseq_core.files.reading.names import DESCRIPTIONS, HOLDERS, field_named, role_of
+from gaseq_core.files.reading.notations import Stated, code_length
+from gaseq_core.files.reading.records import Fields, add_codes
+from gaseq_core.files.reading.tokens import WRITTEN_CODE
+from gaseq_core.files.reading.values import Cells, Members, Numeral, Unread, Value, Variables
 
 _INHERITED = ("n", "alphabet", "source")
+# These hold results more often than settings.
+_SAVED_DATA = ("JSON", ".npz", ".mat")
 
 
-def _is_given(value: Value) -> bool:
-    content = value.content
-    return (
-        bool(content.strip()) if isinstance(content, str) else content is not None and getattr(content, "size", 1) > 0
-    )
+class _Context(NamedTuple):
+    """What the names and the values around one say about it."""
+
+    fields: Fields
+    is_program: bool = False
+    is_expected: bool = True  # nothing but a code can stand here
+    is_among_codes: bool = True  # no setting stands beside it
+    role: str | None = None
+    origin: str = ""
+    label: str | None = None
+
+    def of(self, value: Value, is_cell: bool = False) -> "_Context":
+        """The context of a value that stands here. Its name is its label, unless it is a mere heading or a number."""
+        if not (name := value.name):
+            return self
+        role, is_exact = role_of(name) or self.role, bool(field_named(name))
+        origin = self.origin if name.isdigit() or (self.is_program and self.origin) else name
+        label = self.label
+        if self.is_program:
+            label = f"{origin}[{name}]" if name.isdigit() else (is_exact and label) or name
+        elif not (is_exact or is_cell or name.isdigit() or name == "best" or type(value.content) is list):
+            label = name
+        is_expected = role in HOLDERS and (is_cell or (is_exact and not self.is_program))
+        return _Context(self.fields, self.is_program, is_expected, self.is_among_codes, role, origin, label)
 
 
-def _place(value: Value, *more: str) -> str:
-    is_plain = not value.name or (value.where and field_named(value.name))
-    return ", ".join(filter(None, (value.where, "" if is_plain else excerpt(value.name), *more)))
+def _given(values: Iterable[Value]) -> list[Value]:
+    """The values that are not blank, with any list that a text spells out."""
+    return [
+        value if role_of(value.name) in DESCRIPTIONS else opened(value)
+        for value in values
+        if (value.content.strip() if isinstance(value.content, str) else getattr(value.content, "size", 1))
+    ]
 
 
-def _take(reading: Reading, value: Value, context: Context) -> None:
-    content, where, known = value.content, _place(value), len(reading.entries)
-    fields = {"label": context.label, **context.fields}
+def _place(value: Value) -> str:
+    if not value.name or (value.where and field_named(value.name)):
+        return value.where
+    return f"{value.where}, {excerpt(value.name)}".removeprefix(", ")
+
+
+def _graded(pairs: list[tuple[Value, _Context]], options: ReadOptions) -> list[Likeness | None]:
+    """How much each single value looks like a code, given its neighbours. None where there is no need to ask."""
+    grades = [
+        None if context.is_expected or isinstance(value.content, list) else likeness_of(value.content, options)
+        for value, context in pairs
+    ]
+    has_named = any(context.role in HOLDERS and grade for (_, context), grade in zip(pairs, grades, strict=True))
+    clear = {value.name for (value, _), grade in zip(pairs, grades, strict=True) if grade == Likeness.CLEAR}
+    for index, ((name, _, content), context) in enumerate(pairs):
+        if not (grades[index] and name and isinstance(content, np.ndarray)) or context.role:
+            continue
+        if name.removeprefix("B") == str(content.shape[-1]):  # it is named for its length
+            grades[index] = Likeness.CLEAR
+        elif has_named and content.ndim == 1 and (options.expects_numbers or not content.all()):
+            grades[index] = Likeness.FAINT  # most likely the data that the named code carries
+        elif name in clear:  # another branch of a switch
+            grades[index] = Likeness.CLEAR
+    return grades
+
+
+def _is_code(content: Any, likeness: Likeness, context: _Context) -> bool:
+    """Whether it is meant as one, and so is read or else is a bad row."""
+    is_named = context.role in HOLDERS
+    if (context.role and not is_named) or (isinstance(content, Unread) and content.is_aside):
+        return False
+    if is_named and isinstance(content, Unread):
+        return len(literals_in(content.text)) > 1 and not re.search("rand|choice", content.text)
+    if is_named and isinstance(content, np.ndarray):
+        return bool(content.any() and (likeness or content.size > 2))
+    if context.is_program and isinstance(content, str) and likeness == Likeness.FAINT:
+        # A program picks a code by its name, and is full of words and numbers that could be bits or hex.
+        return not content[:3].isalpha() and (is_named or (context.is_among_codes and not isinstance(content, Numeral)))
+    if is_named and re.search(r"(\d[ ,]+[-+]?){2}\d", content):
+        return True
+    return likeness == Likeness.CLEAR or (likeness == Likeness.FAINT and (is_named or context.is_among_codes))
+
+
+def _is_short_code(content: Any, options: ReadOptions) -> bool:
+    """Whether a value that might be a setting reads as a code as it stands."""
+    if isinstance(content, np.ndarray):
+        return content.size > 2 and bool(content.all())
+    return type(content) is str and code_length(content, Stated(options.notation, options.length)) > 0
+
+
+def _why_skipped(content: Any, likeness: Likeness, context: _Context) -> str | None:
+    """None for what nobody would take for a code."""
     if isinstance(content, Unread):
-        reading.refuse(where, str(content))
-    elif isinstance(content, np.ndarray):
-        with reading.row(where):
-            length = stated_length(context.fields, reading)
-            if context.is_program and content.ndim == 2 and content.shape[1] == TOO_SHORT:
-                length = length or TOO_SHORT  # a program may well list many codes of four chips
-            for part, chips in split_array(
-                content, length, lambda doubt: reading.warn(where, doubt), context.is_written
-            ):
-                add_record(reading, _place(value, part), chips, context.role, fields)
+        is_notable = not content.is_aside and (likeness or context.role in HOLDERS)
+        return str(content) if is_notable or likeness == Likeness.CLEAR else None
+    if context.role:
+        return "its name is not that of a code" if likeness == Likeness.CLEAR else None
+    is_word = context.is_program and isinstance(content, str) and not WRITTEN_CODE.fullmatch(content.removeprefix("0b"))
+    return 'it may be a setting; with "code" in its name, it is read' if likeness and not is_word else None
+
+
+def _add(reading: Reading, value: Value, context: _Context) -> None:
+    """Add a value that is meant as a code, or the codes among those that it holds."""
+    content, where = value.content, _place(value)
+    if isinstance(content, Members):
+        _add_members(reading, value, context)
+    elif isinstance(content, list):
+        items = (
+            item._replace(where=f"{where}, item {index}".removeprefix(", ")) if item.where == value.where else item
+            for index, item in enumerate(content, 1)
+        )
+        _add_all(reading, _given(items), context)
     else:
-        add_record(reading, where, content, context.role, fields)
-    if context.origin and len(reading.entries) > known:
-        reading.origins[excerpt(context.origin)] += 1
+        known, fields = len(reading.entries), {"label": context.label} if context.label else {}
+        if context.is_program and getattr(content, "shape", ())[1:] == (TOO_SHORT,) and not reading.options.length:
+            fields["n"] = str(TOO_SHORT)  # a program may well list many codes of four chips
+        add_codes(reading, where, content, context.role, fields | context.fields)
+        if context.origin and len(reading.entries) > known:
+            reading.origins[excerpt(context.origin)] += 1
 
 
-def _add_all(reading: Reading, values: list[Value], context: Context) -> None:
+def _add_all(reading: Reading, values: list[Value], context: _Context) -> None:
     """Values that stand side by side. A short code counts among others, and not among settings."""
-    pairs = [(value, within(context, value)) for value in map(opened, filter(_is_given, values))]
-    grades = graded(pairs, reading)
+    pairs = [(value, context.of(value)) for value in values]
+    grades = _graded(pairs, reading.options)
     is_among_codes = Likeness.NONE not in grades and (context.is_among_codes or Likeness.CLEAR in grades)
     for (value, inner), likeness in zip(pairs, grades, strict=True):
         if inner.is_among_codes != is_among_codes:
             inner = inner._replace(is_among_codes=is_among_codes)
-        if isinstance(value.content, Members):
-            _add_members(reading, value, inner)
-        elif not is_leaf(value):
-            _add_all(reading, _numbered(value), inner)
-        elif likeness is None or is_meant_as_code(value.content, likeness, inner):
-            _take(reading, value, inner)
-        elif reason := why_skipped(value.content, likeness, inner):
+        if likeness is None or _is_code(value.content, likeness, inner):
+            _add(reading, value, inner)
+        elif (
+            reading.syntax in _SAVED_DATA
+            and likeness
+            and not inner.role
+            and _is_short_code(value.content, reading.options)
+        ):
+            reading.warn(_place(value), "read as a code, though it may be a setting")
+            _add(reading, value, inner)
+        elif reason := _why_skipped(value.content, likeness, inner):
             reading.warn(_place(value), f"skipped: {reason}")
+        elif reading.syntax == "text":  # where any line is expected to be a code
+            reading.warn(_place(value), "skipped as a setting")
 
 
-def _numbered(items: Value) -> list[Value]:
-    """A list's items, each with a place of its own."""
-    return [
-        item._replace(where=_place(items, f"item {index}")) if item.where == items.where else item
-        for index, item in enumerate(items.content, 1)
-    ]
+def _rank(value: Value, options: ReadOptions) -> tuple[int, bool]:
+    """A record may give one code in several notations, or use the name "code" for a label. The lowest is read."""
+    role = role_of(value.name) or "code"
+    is_label = role == "code" and not likeness_of(value.content, options)
+    return len(HOLDERS) if is_label else HOLDERS.index(role), not field_named(value.name)
 
 
-def _preferred(holders: list[Value], reading: Reading, is_table: bool) -> set[str]:
-    """A record may give one code in several notations, or use such a name for a count. The names to read."""
-
-    def rank(value: Value) -> tuple[bool, int]:
-        role = role_of(value.name) or "code"
-        return role == "code" and not likeness_of(opened(value).content, reading.options), HOLDERS.index(role)
-
-    best = min(map(rank, holders)) if len(holders) > 1 else None
-    names = [value.name for value in holders if best is None or rank(value) == best]
-    spare = names if is_table else [value.name for value in holders]
-    return {*[name for name in names if field_named(name)][:1], *(name for name in spare if not field_named(name))}
-
-
-def _add_record(reading: Reading, members: list[Value], names: set[str], context: Context) -> None:
-    """Read the members of these names, and mention any other that looks like a different code."""
-    known = len(reading.entries)
-    taken = [member for member in members if member.name in names or not is_leaf(member)]
-    _add_all(reading, taken, context._replace(role=None, is_expected=context.is_table, is_among_codes=False))
-    others = [member for member in members if member.name not in names and not isinstance(member.content, list | float)]
-    for value in map(opened, others):
-        if role_of(value.name) not in HOLDERS[1:] and likeness_of(value.content, reading.options) == Likeness.CLEAR:
-            _take(trial := Reading("", reading.options), value, Context())
-            if trial.problems or {entry.code for entry in trial.entries} - {e.code for e in reading.entries[known:]}:
-                reading.warn(value.where, f"skipped {excerpt(value.name)}: the code here is {excerpt(min(names))}")
+def _add_record(reading: Reading, members: list[Value], holders: list[Value], context: _Context, is_row: bool) -> None:
+    """Read the record's code, and any that have names of their own. Mention what else looks like a different one."""
+    options, known, others = reading.options, len(reading.entries), []
+    chosen = holders[0] if len(holders) == 1 else min(holders, key=lambda value: _rank(value, options))
+    for member in members:
+        role = role_of(member.name)
+        has_own_name = role in HOLDERS and not field_named(member.name)
+        is_peer = has_own_name and (not is_row or _rank(member, options)[0] == _rank(chosen, options)[0])
+        is_taken = member.name == chosen.name or is_peer or isinstance(member.content, list)
+        if is_taken and (inner := context.of(member, is_row)).is_expected:
+            _add(reading, member, inner)
+        elif is_taken:
+            _add_all(reading, [member], context)
+        elif role not in HOLDERS[1:] and likeness_of(member.content, options) == Likeness.CLEAR:
+            others.append(member)
+    for other in others:
+        _add(trial := Reading("", options), other, _Context({}))
+        codes = [entry.code for entry in reading.entries[known:]]
+        if trial.problems or any(entry.code not in codes for entry in trial.entries):
+            reading.warn(other.where, f"skipped {excerpt(other.name)}: the code here is {excerpt(chosen.name)}")
 
 
-def _add_members(reading: Reading, mapping: Value, context: Context) -> None:
-    members = with_parts_joined(mapping.content)
-    if rows := as_rows(members):
-        _add_all(reading, rows, context)
-        return
-    own: dict[str, Any] = {}
-    rest = []
-    for member in filter(_is_given, members):
-        field = field_named(member.name)
-        if field and field not in HOLDERS and isinstance(member.content, str | int | float | np.generic):
-            own.setdefault(field, member.content)
-        else:
-            rest.append(member)
-    holders = [
-        member
-        for member in rest
-        if (role_of(member.name) in HOLDERS and is_leaf(member)) or (context.is_table and not member.name)
-    ]
-    is_record = any(field_named(holder.name) or context.is_table for holder in holders)
-    is_run = not holders and any(member.name == "best" for member in members)
-    if not is_record and len(rest) > 1:  # a title for all of them
-        own.pop("label", None)
-    if any(member.name == "filter" for member in rest):  # the SCR is that of these very taps
+def _add_members(reading: Reading, mapping: Value, context: _Context) -> None:
+    """Some members describe the rest. If one is named plainly as the code, they are a record of that code."""
+    is_row, members = isinstance(mapping.content, Cells), _given(mapping.content)
+    if any(isinstance(member.content, np.ndarray) for member in members):
+        members = as_rows(members) or with_parts_joined(members)
+    own: Fields = {}
+    rest, holders, count = [], [], reading.count
+    for member in members:
+        if (role := role_of(member.name)) in DESCRIPTIONS and isinstance(member.content, str):
+            own.setdefault(role, member.content)
+            continue
+        rest.append(member)
+        if (role in HOLDERS and (is_row or not isinstance(member.content, list))) or (is_row and not member.name):
+            holders.append(member)
+    named = {member.name: member for member in rest}
+    if "filter" in named:  # the SCR is that of these very taps
         own.pop("scr", None)
-    inherited = {field: context.fields[field] for field in _INHERITED if field in context.fields}
-    inner, known = context._replace(fields=inherited | own, is_expected=False), reading.count
-    if is_record:
-        _add_record(reading, rest, _preferred(holders, reading, context.is_table), inner)
+    fields = {field: text for field, text in context.fields.items() if field in _INHERITED} | own
+    if any(is_row or field_named(holder.name) for holder in holders):
+        inner = _Context(fields, context.is_program, is_row, False, None, context.origin, context.label)
+        _add_record(reading, rest, holders, inner, is_row)
     else:
-        _add_all(reading, [member for member in rest if not is_run or member.name == "best"], inner)
-    is_row = context.is_table or (context.is_expected and mapping.where and own.keys() & {"n", "scr"} and not is_run)
-    if is_row and reading.count == known and all(map(is_leaf, members)):
+        if sum(not isinstance(value.content, Numeral) for value in rest) > 1:  # a name for all of them is no label
+            fields.pop("label", None)
+        is_run = not holders and "best" in named and isinstance(named["best"].content, Members)
+        _add_all(reading, [named["best"]] if is_run else rest, context._replace(fields=fields, is_expected=False))
+    needs_code = is_row or (context.is_expected and mapping.where and ("n" in own or "scr" in own))
+    if reading.count == count and needs_code and not any(isinstance(value.content, list) for value in rest):
         reading.refuse(mapping.where, "the code is missing")
 
 
-def select(reading: Reading, content: Any, context: Context) -> None:
+def select(reading: Reading, content: Any) -> None:
     """Add the codes among what a parser gave."""
-    if not context.is_program:
-        _add_all(reading, [Value("", "", content)], context)
-        return
+    if not isinstance(content, Variables):
+        return _add_all(reading, _given([Value("", "", content)]), _Context({}))
     # A program's variables are no record: its `n` or `name` need not describe a code.
-    values = with_parts_joined(content)
+    values, context = with_parts_joined(content), _Context({}, is_program=True, is_expected=False)
     if len(values) == 1 and isinstance(values[0].content, np.ndarray) and not role_of(values[0].name):
-        _take(reading, values[0], within(context, values[0]))  # whatever it holds is meant as a code
-    else:
-        _add_all(reading, values, context._replace(is_expected=False))
+        return _add(reading, values[0], context.of(values[0]))  # whatever it holds is meant as a code
+    return _add_all(reading, _given(values), context)

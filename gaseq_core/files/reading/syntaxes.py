@@ -11,9 +11,7 @@ from gaseq_core.files.reading.array_source import MATLAB, C, parse_arrays
 from gaseq_core.files.reading.documents import parse_ini, parse_json, parse_toml, parse_xml, parse_yaml
 from gaseq_core.files.reading.entries import Reading
 from gaseq_core.files.reading.guards import parsing
-from gaseq_core.files.reading.judging import Context
 from gaseq_core.files.reading.python_source import parse_python
-from gaseq_core.files.reading.selection import select
 from gaseq_core.files.reading.text import parse_text
 
 _PARSERS: dict[str, tuple[Callable[[str], Any], str]] = {
@@ -26,7 +24,6 @@ _PARSERS: dict[str, tuple[Callable[[str], Any], str]] = {
     C: (partial(parse_arrays, dialect=C), ".c .h .cc .cpp .cxx .hh .hpp .cu .ino .java"),
     MATLAB: (partial(parse_arrays, dialect=MATLAB), ".m"),
 }
-_PROGRAMS = ("Python", C, MATLAB)
 _LOOKED_AT = 2**16
 # What marks each syntax, where there is no suffix to go by.
 _C = r"^[ \t]*#[ \t]*(define|include) +[\w<\"]|^[ \t]*\w[\w:<>, ]{0,80} \w+ ?(\[\w*\] ?)*=\s*\{"
@@ -39,7 +36,7 @@ _ASSIGNED_ARRAY = r"(^[ \t]*|[,;] )[A-Za-z_][\w .:<>\[\](){}]{0,80}=\s*[-\w.*]{0
 _MATLAB = r"\[[-+]?[\d.]+( +[-+][\d.]+)+ *[\];]|^[ \t]*%|; *(%.*)?$"
 # LaTeX, or a code on its own or in a cell, is no program.
 _PLAIN = r"\\(begin|left|math|\\|\{)|\$|(^|[,;\t|] ?)(?=-*\+)(?=\+*-)[-+]{4}|^[01]{5}|\)[,;\t]\w+$"
-_RUNS = r"\w+ *= *(\[([1-9]\d?[ ,]+)+[1-9]\d?\]|[1-9A-Z]{3,});?"
+_RUNS = r"\w+ *= *\[([1-9]\d?[ ,]+)+[1-9]\d?\];?"
 
 
 def _candidates(text: str) -> list[str]:
@@ -62,26 +59,22 @@ def _candidates(text: str) -> list[str]:
         return ["Python"]
     if (re.match(_YAML_START, lines[0]) and has(_YAML)) or all(re.fullmatch(r"- [-+01]{5,}", line) for line in lines):
         return ["YAML"]
-    if all(re.fullmatch(_RUNS, line) for line in lines):
-        return []
-    if has(_ASSIGNED_ARRAY) and not re.search(_PLAIN, "\n".join(lines), re.MULTILINE):
+    is_plain = re.search(_PLAIN, "\n".join(lines), re.MULTILINE) or all(re.fullmatch(_RUNS, line) for line in lines)
+    if has(_ASSIGNED_ARRAY) and not is_plain:
         return [MATLAB] if has(_MATLAB) else ["Python", MATLAB]
-    return ["INI"] if len(lines) > 1 and all(re.match(r"[A-Za-z_][\w.]* *=", line) for line in lines) else []
+    return []
 
 
-def add_text(text: str, reading: Reading) -> None:
+def parse_any_text(text: str, reading: Reading) -> Any:
     suffix = Path(reading.name).suffix.lower()
     named = [syntax for syntax, (_, suffixes) in _PARSERS.items() if suffix in suffixes.split()]
     for syntax in named or _candidates(text):
+        reading.syntax = syntax
         try:
             with parsing(syntax):
-                content = _PARSERS[syntax][0](text)
+                return _PARSERS[syntax][0](text)
         except InputError:
             if named or syntax in ("JSON", "XML", C, MATLAB):
                 raise
-            continue
-        reading.syntax = syntax
-        select(reading, content, Context(is_program=syntax in _PROGRAMS))
-        return
     reading.syntax = "text"
-    select(reading, parse_text(text, reading), Context(is_table=True))
+    return parse_text(text, reading)

@@ -1,125 +1,168 @@
-"""Tables with a header."""
+"""Rows as named values. A header names the columns, and where there is none, they are worked out."""
 
 import re
 from collections.abc import Iterator, Sequence
+from itertools import islice
 
 from gaseq_core.errors import excerpt
-from gaseq_core.files.reading.columns import named_columns
+from gaseq_core.files.reading.columns import are_chips, block, index_among, named_columns
 from gaseq_core.files.reading.entries import Reading, ReadOptions
-from gaseq_core.files.reading.headerless import parse_headerless
 from gaseq_core.files.reading.names import HOLDERS, field_named, part_named, role_of
 from gaseq_core.files.reading.notations import Stated, code_length
 from gaseq_core.files.reading.rows import (
     COMMENT,
     PREAMBLE,
     SAMPLE,
-    WRITTEN_CODE,
     Row,
+    inferred_headings,
     is_chip,
+    is_list,
+    is_title,
     mostly,
-    number_in,
-    record,
+    split_label,
+    start_after_length,
 )
-from gaseq_core.files.reading.tokens import looks_like_words
-from gaseq_core.files.reading.values import Value
+from gaseq_core.files.reading.tokens import WRITTEN_CODE, looks_like_words
+from gaseq_core.files.reading.values import Value, record
 
 _ROWS_TO_CONFIRM, _WIDEST_HEADER = 5, 256
-_DATA = re.compile(r"[-+]{2,}|[-+]?[0-9.,]+|0[xX]\w+|\w?[0-9][0-9A-Fa-f]+|.*[-+01]{5}.*|\[.*[0-9].*")
+_HEX_OR_SETTING = re.compile(r"\w?[0-9][0-9A-Fa-f]+|\w*=\w*")
+
+
+def _is_data(text: str) -> bool:
+    return bool(_HEX_OR_SETTING.fullmatch(text) or (re.search(r"\d|[-+] ?[-+]", text) and not looks_like_words(text)))
+
+
+def _parts(headings: list[str]) -> list[int]:
+    """The columns of I and Q, if there are both."""
+    parts = {part[1]: index for index, name in enumerate(headings) if (part := part_named(name)) and not part[0]}
+    return list(parts.values()) * (len(parts) == 2)
 
 
 def _holders(row: Row) -> list[int]:
     """The columns that are headed as codes, or as I and Q."""
-    headings = [row.text(index) for index in range(min(len(row.cells), _WIDEST_HEADER))]
-    parts = {part[1]: index for index, name in enumerate(headings) if (part := part_named(name)) and not part[0]}
-    named = [index for index, name in enumerate(headings) if role_of(name) in HOLDERS]
-    return named or list(parts.values()) * (len(parts) == 2)
+    headings = row.cells[:_WIDEST_HEADER]
+    return [index for index, name in enumerate(headings) if role_of(name) in HOLDERS] or _parts(headings)
 
 
-def _could_be_header(row: Row) -> bool:
+def _could_be_header(row: Row, is_over_chips: bool = False) -> bool:
+    """A name such as barker13 is a code, unless it heads a column of chips."""
     texts = row.texts
-    is_comment = COMMENT.match(texts[0]) and texts[0] != "#"
-    return len(texts) > 1 and not is_comment and not any(map(_DATA.fullmatch, texts)) and bool(_holders(row))
+    if len(texts) < 2 or (COMMENT.match(texts[0]) and texts[0] != "#") or any(map(_is_data, texts)):
+        return False
+    return bool(_holders(row)) and (is_over_chips or not any(code_length(text, Stated("name")) for text in texts))
 
 
-def _has_name(row: Row) -> bool:
-    """Whether a cell is a code's name, such as barker13."""
-    return any(code_length(text, Stated("name")) for text in row.texts[:_WIDEST_HEADER])
-
-
-def find_header(rows: Sequence[Row], options: ReadOptions, *, strict: bool = False) -> int | None:
+def find_header(rows: list[Row], options: ReadOptions, *, strict: bool = False) -> int | None:
     """The place of a header of two or more cells that names a column of codes.
 
     A title may hold the word "codes" too, so the rows below must fit: if `strict`, in their number of cells.
     """
     for index, row in enumerate(rows[:PREAMBLE]):
+        if row.cells[0][:1] == "#" and _parts(cells := " ".join(row.cells).strip("# ").split()[:4]):
+            row = rows[index] = Row(row.where, cells)  # NumPy writes its header as a comment
         below = rows[index + 1 : index + 1 + _ROWS_TO_CONFIRM]
-        if not _could_be_header(row) or (below and _could_be_header(below[0]) and not _has_name(below[0])):
+        is_over_chips = bool(below) and all(is_chip(text.strip("[](),"), options) for text in below[0].texts)
+        if not _could_be_header(row, is_over_chips) or any(map(_could_be_header, below[:1])):
             continue
-        are_chips = bool(below) and all(is_chip(text, options) for text in below[0].texts)
-        if any(len(other.cells) == len(row.cells) for other in below) and (are_chips or not _has_name(row)):
-            return index
         # Rows are longer than the header if a list spills past its last heading, and shorter if cells are missing.
-        places = [place for place in _holders(row) if field_named(row.text(place))]
+        places = [place for place in _holders(row) if field_named(row.cells[place])]
         spills = len(row.cells) - 1 in places and field_named(row.texts[0]) == "n"
-        if spills or (places and not strict and not are_chips):
+        fits = [len(other.cells) == len(row.cells) for other in below]
+        if (all(fits) and len(fits) > 1) if is_over_chips else (any(fits) or spills or (places and not strict)):
             return index
     return None
 
 
-def _joined_cells(rows: Sequence[Row], width: int) -> Iterator[Row]:
-    """A cell that ends in a comma, short of the last column, goes on in the next line."""
-    following = iter(rows)
-    for row in following:
-        cells = list(row.cells)
-        while len(cells) < width and str(cells[-1]).rstrip().endswith(",") and (more := next(following, None)):
-            cells[-1:] = [f"{cells[-1]} {more.text(0)}", *more.cells[1:]]
-        yield Row(row.where, cells)
-
-
 def _records(header: Row, rows: Sequence[Row], reading: Reading) -> Iterator[Value]:
-    holders, width = _holders(header), len(header.cells)
-    headings = {
-        index: header.text(index) for index in range(width) if role_of(header.text(index)) not in (None, "other")
-    }
-    for index in sorted(set(range(width)) - headings.keys()):
-        if mostly([WRITTEN_CODE.fullmatch(row.text(index)) for row in rows[:SAMPLE]]):
-            reading.warn(header.where, f"skipped the column {excerpt(header.text(index))}: it is not headed as codes")
-    for row in _joined_cells(rows, width):
+    holders, last = _holders(header), len(header.cells) - 1
+    headings = {index: name for index, name in enumerate(header.cells) if role_of(name) not in (None, "other")}
+    for index, name in enumerate(header.cells):
+        if index not in headings and mostly([WRITTEN_CODE.fullmatch(row.cell(index)) for row in rows[:SAMPLE]]):
+            reading.warn(header.where, f"skipped the column {excerpt(name)}: it is not headed as codes")
+    following, first, leading, above = iter(rows), holders[0], field_named(header.cells[0]), [""] * last
+    for where, cells in following:
+        # A cell that ends in a comma, short of the last column, goes on in the next line.
+        while len(cells) <= last and cells[-1].endswith(",") and (more := next(following, None)):
+            cells = [*cells[:-1], f"{cells[-1]} {more.cells[0]}", *more.cells[1:]]
         # A label in the first column may start with # too.
-        is_labelled = field_named(header.text(0)) == "label" and row.text(holders[0])
-        if (COMMENT.match(row.text(0)) and not is_labelled) or row.text(holders[0]) == header.text(holders[0]):
+        is_labelled = leading == "label" and any(cells[first : first + 1])
+        if (COMMENT.match(cells[0]) and not is_labelled) or cells[first : first + 1] == [header.cells[first]]:
             continue
-        if len(row.cells) == 1 and holders[0] and " " in row.text(0) and looks_like_words(row.text(0)):
-            reading.warn(row.where, f"skipped {excerpt(row.text(0))} as a remark")
+        if first and len(cells) == 1 and " " in cells[0] and looks_like_words(cells[0]):
+            reading.warn(where, f"skipped {excerpt(cells[0])} as a remark")
             continue
-        rest = Row("", row.cells[width - 1 :]).texts
-        if width - 1 in holders and len(rest) > 1 and (len(rest[0]) < 4 or _DATA.fullmatch(rest[1])):
-            row = Row(row.where, [*row.cells[: width - 1], " ".join(rest)])  # a list spills past the last heading
-        yield record(row.where, ((heading, row.cell(index)) for index, heading in headings.items()))
+        if leading == "n" and len(cells) <= first and re.fullmatch(r"[-+\w ]{5,}", cells[0]):
+            cells = above[:first] + cells  # one more code for the row above
+        rest = [cell for cell in cells[last:] if cell]
+        if last in holders and len(rest) > 1 and (len(rest[0]) < 4 or _is_data(rest[1])):
+            cells = [*cells[:last], " ".join(rest)]  # a list spills past the last heading
+        above = cells + [""] * (last + 1 - len(cells))
+        yield record(where, [(name, above[index]) for index, name in headings.items()])
 
 
-def _runs_down(header: Row, index: int, rows: Sequence[Row], options: ReadOptions) -> bool:
-    texts = [text for row in rows[:SAMPLE] if (text := row.text(index))]
-    if role_of(header.text(index)) in ("code", "hex", "runs"):
-        return mostly([is_chip(text, options) or abs(number_in(text) or 2) < 1 for text in texts])
-    return mostly([number_in(text) is not None for text in texts])
+def _with_header(header: Row, rows: Sequence[Row], reading: Reading) -> list[Value]:
+    """A code in each row, or in each column."""
+    body = [row for row in rows if not COMMENT.match(row.cells[0])]
+    sample, counter = body[:SAMPLE], index_among(header.cells, body[:SAMPLE])
+    # If "chip" only heads the count, the chips are beside it.
+    holders = [index for index in _holders(header) if index != counter] or [len(header.cells) - 1]
+    if any(len(row.texts) > len(header.cells) for row in sample) or not all(
+        are_chips(header.cells[index], [row.cell(index) for row in sample if row.cell(index)], reading.options)
+        for index in holders
+    ):
+        return list(_records(header, rows, reading))
+    if len(holders) > 1 and re.fullmatch(r"(chip|bit)\W?_?[01]\W?", header.cells[holders[0]].lower()):
+        chips = [Row(row.where, [*map(row.cell, holders)]) for row in body if row.cell(holders[0])]
+        return parse_table(chips, None, reading)  # there is a heading for each chip
+    return named_columns(header.cells, body, counter)
 
 
-def parse_table(rows: Sequence[Row], place: int, reading: Reading, *, is_written: bool) -> list[Value]:
-    """The values under the header at this place: a code in each row, or in each column."""
-    for row in rows[:place]:
-        if not COMMENT.match(row.texts[0]) and WRITTEN_CODE.search(" ".join(row.texts)):
-            reading.warn(row.where, "skipped: it stands above the header")
-    header, holders = rows[place], _holders(rows[place])
-    body = [row for row in rows[place + 1 :] if not COMMENT.match(row.text(0))]
-    spills = any(len(row.texts) > len(header.cells) for row in body[:SAMPLE])
-    if spills or not all(_runs_down(header, index, body, reading.options) for index in holders):
-        return list(_records(header, rows[place + 1 :], reading))
-    if len(holders) > 1 and re.fullmatch(r"(chip|bit)\W?_?[01]\W?", header.text(holders[0]).lower()):
-        # There is a heading for each chip.
-        return parse_headerless(
-            [Row(row.where, [*map(row.cell, holders)]) for row in body if row.text(holders[0])],
-            reading,
-            is_written=is_written,
-        )
-    return named_columns([header.text(index) for index in range(len(header.cells))], body)
+def _code_in_each(name: str, known: dict[int, str], rows: Sequence[Row], reading: Reading) -> Iterator[Value]:
+    """Rows without a header. A title may have given the `name` of the codes, or headings of other columns."""
+    options, doubts = reading.options, {}
+    sample = list(islice((row for row in rows if len(row.texts) > 1 and not name), SAMPLE))
+    tabular = [row for row in sample if not is_list(split_label(row)[1], options)]
+    start = start_after_length([split_label(row)[1] for row in sample], options)
+    headings = {} if start else inferred_headings(tabular, known, options)
+    # In a table, a short code and its length can look like a list.
+    is_table = "n" in headings.values() and 2 * len(tabular) >= len(sample)
+    reading.origins.update(f"column {index + 1}" for index, heading in headings.items() if not heading)
+    for row in rows:
+        if len(texts := row.texts) == 1 and not (is_table and texts[0].isdigit() and len(texts[0]) < 5):
+            yield Value(name, row.where, texts[0])
+            continue
+        label, values = ("", texts) if is_table else split_label(row)
+        is_whole = not is_table and is_list(values, options)
+        if (len(values) == 2 or not is_whole) and len(list(filter(WRITTEN_CODE.fullmatch, values))) > 1:
+            doubts["read one code here; if there are more, give each a line or a heading"] = row.where
+        if headings and not is_whole:
+            yield record(row.where, [(heading, row.cell(index)) for index, heading in headings.items()])
+            continue
+        if re.search(r"[ ,;][-+]?[01]$" if {"0", "-1"} & {*values} else r"[ ,;]\d$", label):
+            doubts["read a number at the end of the label as no part of the code"] = row.where
+        yield record(row.where, [(name, " ".join(values[start:])), ("n", values[0] * bool(start)), ("label", label)])
+    for doubt, where in doubts.items():
+        reading.warn(where, doubt)
+
+
+def parse_table(rows: Sequence[Row], header: int | None, reading: Reading, may_be_empty: bool = False) -> list[Value]:
+    """If every row is words, they are bad rows, unless the result `may_be_empty`: then they are titles."""
+    if header is not None:
+        for row in rows[:header]:
+            if not COMMENT.match(row.texts[0]) and WRITTEN_CODE.search(" ".join(row.texts)):
+                reading.warn(row.where, "skipped: it stands above the header")
+        return _with_header(rows[header], rows[header + 1 :], reading)
+    rows = [row for row in rows if not COMMENT.match(row.texts[0])]
+    data = (index for index, row in enumerate(rows[:PREAMBLE]) if not is_title(row, reading.options))
+    start = next(data, min(len(rows), PREAMBLE) * may_be_empty)
+    # The last title may name the codes alone, or only the other columns.
+    above = rows[start - 1].cells[:_WIDEST_HEADER] if start else []
+    name = above[0] if len(above) == 1 and field_named(above[0]) in HOLDERS else ""
+    headings = {index: cell for index, cell in enumerate(above) if field_named(cell) not in (None, *HOLDERS)}
+    for row in rows[: start - any(map(field_named, above))]:
+        reading.warn(row.where, f"skipped {excerpt(' '.join(row.texts))} as a title")
+    rows = rows[start:]
+    if len(rows) > 1 and (whole := block(name, rows, reading)):
+        return [whole]
+    return list(_code_in_each(name, headings, rows, reading))

@@ -1,21 +1,20 @@
-"""Text files: decoding them, and cutting plain text into rows."""
+"""Text files: decoding them, and cutting plain text into rows and named values."""
 
 import codecs
 import csv
 import io
 import itertools
 import re
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
 
-from gaseq_core.errors import InputError, excerpt
+from gaseq_core.errors import InputError
 from gaseq_core.files.reading.entries import PHASE_NOTATIONS, Reading
-from gaseq_core.files.reading.headerless import parse_headerless
-from gaseq_core.files.reading.names import HOLDERS, field_named, role_of
 from gaseq_core.files.reading.notations import Stated, code_length
-from gaseq_core.files.reading.rows import COMMENT, PREAMBLE, SAMPLE, Row, record
+from gaseq_core.files.reading.rows import COMMENT, PREAMBLE, SAMPLE, Row
 from gaseq_core.files.reading.tables import find_header, parse_table
-from gaseq_core.files.reading.values import Value
+from gaseq_core.files.reading.values import Members, Value, line_of, record, scalar
 from gaseq_core.limits import MAX_FILE_BYTES
 
 _MARKS = (
@@ -41,28 +40,21 @@ _DECIMAL_COMMAS = re.compile(r"\s*[-+]?[0-9]+(,[0-9]+)?( +[-+]?[0-9]+(,[0-9]+)?)
 # The apostrophe that keeps a spreadsheet from running a cell.
 _FORMULA_GUARD = re.compile(r"^'(?=[\s']*[-=+@])")
 _TRAILING_COMMENT = re.compile(r"(?:^|\s)(?:#(?![A-Z/0]+[?!])|%|//).*")
-# What may stand before a code on its line: "N=13" or its number in a list, a name with "=" or ":", or a label.
-_LEAD = re.compile(r"\s*(?:[NnL] ?= ?(\d+)[:,]?\s+(?=\S)|\d+[.)]\s+(?!.*\.))")
-_ASSIGNMENT = re.compile(r"\s*([^\W\d][\w .()]{0,60}?|[$\\][^=]{1,60})\s*(?:=|:\s)(.*)", re.DOTALL)
-_LABELLED_LIST = re.compile(r"\s*(\w[\w .]{0,60}?)[,;\t ]+((?:\$?\[|[({]|[\w.]*array\().*)", re.DOTALL)
-_LIST = re.compile(
-    r"""(?!\s*\([^(), ]+j\))  # a complex number, as NumPy saves it, is a chip
-    (?: [^\[({,;\t]{0,80} | [^\[({,;\t"]{1,60} [,;\t] [\w.$ ]{0,12} (?=.*[\])}$]$) )  # what stands before it
-    (?: [\[({] (?![^\W\d]{3}|\d+[\])]) | \\begin )
-    | .{0,8}& | .*[^=.](?:\.{3}|[\\&=])$  # a row of LaTeX, or a line that goes on""",
-    re.VERBOSE,
+# What may stand before a code on its line: its number in a list, "N=13", a name with "=" or ":", or a label.
+_NUMBERED = re.compile(r"^\s*\d+[.)]\s+(?!.*\.)")
+_LENGTH_FIRST = re.compile(
+    r"\s*[NnL] ?= ?(\d+)[:,]?\s+(?:(?:\w+=[\d.]+,?\s+)+(?=[-+\w]{5,}$))?(?!\w+ ?=)(\S.*)", re.DOTALL
 )
+_NEXT_PAIR = re.compile(r"[,;]?\s(?=[A-Za-z]\w* ?=(?![^(]{0,80}\)))")
+_ASSIGNMENT = re.compile(r"\s*([^\W\d][\w .()]{0,60}?|[$\\][^=]{1,60})\s*(?:=|:\s|<- *c?| (?=100+$))(.*)", re.DOTALL)
+# A bracket that opens a list, and not a remark or a single number, with all up to the last that closes.
+_LIST = re.compile(r"(?:[\[({](?![^\W\d]{3}|[^\s,;()\[\]]*[\])}])|\\begin)(?:.*[\])}]|.*)", re.DOTALL)
+_GOES_ON = re.compile(r"(?<![=.])(\.{3}|[\\&=]|\\\\)$")
+_HIDDEN = "\0"
+_ONE_WORD = re.compile(r"[-+\w]+")
 _OPEN, _CLOSE = re.compile(r"[\[({]|\\begin\b"), re.compile(r"[\])}]|\\end\b")
 # How `gaseq filter` heads a list of taps.
 _FILTER_HEAD = re.compile(r"# (code|phases in radians): (.*)\n# N=\d+, (\d+) taps")
-
-
-def _decode_as_declared(data: bytes, reading: Reading) -> str:
-    if declared := _DECLARED.match(data[:300]):
-        with suppress(ValueError, LookupError):
-            return data.decode(declared[1].decode())
-    reading.warn("", "not UTF-8, so read as Windows-1252; if labels look wrong, pass --encoding")
-    return data.decode("cp1252", errors="replace")
 
 
 def decode(data: bytes, reading: Reading) -> str:
@@ -75,7 +67,12 @@ def decode(data: bytes, reading: Reading) -> str:
     except ValueError as error:
         if encoding:
             raise InputError(f"it is not valid {encoding} text") from error
-        text = _decode_as_declared(data, reading)
+        text, declared = "", _DECLARED.match(data[:300])
+        with suppress(ValueError, LookupError):
+            text = data.decode(declared[1].decode()) if declared else ""
+        if not text:
+            text = data.decode("cp1252", errors="replace")
+            reading.warn("", "not UTF-8, so read as Windows-1252; if labels look wrong, pass --encoding")
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
     if "\0" in text:
         raise InputError("it is not text, xlsx, .npy, .npz or .mat, and raw samples need the suffix .cf32")
@@ -85,57 +82,82 @@ def decode(data: bytes, reading: Reading) -> str:
 def _delimited_rows(text: str, delimiter: str) -> Iterator[Row]:
     """The rows that are not blank."""
     if delimiter in _SPACES:
-        lines_of_words = ((number, line.strip()) for number, line in enumerate(io.StringIO(text), 1))
-        yield from (Row(f"line {number}", re.split(delimiter, line)) for number, line in lines_of_words if line)
+        numbered = enumerate(map(str.strip, io.StringIO(text)), 1)
+        yield from (Row(f"line {number}", re.split(delimiter, line)) for number, line in numbered if line)
         return
-    lines = ("#\n" if COMMENT.match(line) and line.count('"') % 2 else line for line in io.StringIO(text))
+    lines = ("#\n" if line.count('"') % 2 and COMMENT.match(line) else line for line in io.StringIO(text))
     reader, number = csv.reader(lines, delimiter=delimiter, skipinitialspace=True), 1
-    for cells in reader:
-        row, number = Row(f"line {number}", [_FORMULA_GUARD.sub("", cell) for cell in cells]), reader.line_num + 1
-        if row.texts and (delimiter != "|" or not re.fullmatch(r"[-:]+", "".join(row.texts))):
-            yield row
+    for raw in reader:
+        cells = [(_FORMULA_GUARD.sub("", cell) if "'" in cell else cell).strip() for cell in raw]
+        if any(cells) and (delimiter != "|" or "".join(cells).strip("-:")):
+            yield Row(f"line {number}", cells)
+        number = reader.line_num + 1
 
 
 def _realigned(row: Row, width: int) -> Row:
-    """A table that was lined up by eye has spaces, or two tabs, in place of some of its tabs."""
-    is_aligned = len(row.cells) == width or row.texts[-1].endswith(",") or _PROSE.search(row.texts[0])
-    words = row.cells if is_aligned else " ".join(row.texts).split()
-    return Row(row.where, words) if len(words) == width else row
+    """A table that was lined up by eye has spaces or two tabs for some of its tabs, and spaces between words too."""
+    if len(row.cells) == width or row.texts[-1].endswith(",") or _PROSE.search(row.texts[0]):
+        return row
+    cuts = (re.split(gap, " ".join(row.texts)) for gap in (" +", r"(?<![^\W\d]{2}) +| +(?![^\W\d]{2})"))
+    return next((Row(row.where, cells) for cells in cuts if len(cells) == width), row)
 
 
 def _headed_table(text: str, reading: Reading) -> list[Value] | None:
     for delimiter in (*(mark for mark in _DELIMITERS if mark in text), *_SPACES):
-        rows = _delimited_rows(text, delimiter)
-        top = list(itertools.islice(rows, PREAMBLE + SAMPLE))
-        if (header := find_header(top, reading.options, strict=delimiter in _SPACES)) is not None:
-            width = len(top[header].cells)
-            table = [
-                _realigned(row, width) if delimiter in ("\t", *_SPACES) else row for row in itertools.chain(top, rows)
-            ]
+        rest = _delimited_rows(text, delimiter)
+        rows = list(itertools.islice(rest, PREAMBLE + SAMPLE))
+        if (header := find_header(rows, reading.options, strict=delimiter in _SPACES)) is not None:
+            rows += rest
+            if delimiter in ("\t", *_SPACES):
+                rows = [_realigned(row, len(rows[header].cells)) for row in rows]
             reading.syntax = {"\t": "TSV", ",": "CSV", ";": "CSV"}.get(delimiter, "a table")
-            return parse_table(table, header, reading, is_written=True)
+            return parse_table(rows, header, reading)
     return None
 
 
 def _cells(line: str, reading: Reading) -> list[str]:
+    """A line cut at its own delimiter. A list in brackets stays whole, and so does any expression around it."""
+    hidden = match[0] if (match := _LIST.search(line)) else ""
+    line = line.replace(hidden, _HIDDEN).strip() if hidden else line.strip()
     delimiter = next((mark for mark in _DELIMITERS if mark in line), None)
-    if delimiter is None or (reading.options.notation in PHASE_NOTATIONS and _DECIMAL_COMMAS.fullmatch(line)):
-        return [line.strip()] if line.lstrip().startswith('"') else line.split()
-    return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+    if "\n" in line or "&" in line[:8] or (delimiter is None and line.startswith('"')):
+        cells = [line]
+    elif delimiter and not (reading.options.notation in PHASE_NOTATIONS and _DECIMAL_COMMAS.fullmatch(line)):
+        cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+    elif hidden:
+        cells = list(labelled.groups()) if (labelled := re.fullmatch(r"(\w[\w .]*) (\S*\0.*)", line)) else [line]
+    else:
+        return line.split()
+    return [cell.strip().replace(_HIDDEN, hidden) for cell in cells]
 
 
-def _whole_list(first: str, following: Iterator[tuple[int, str]]) -> str:
-    """The text from an opening line to where its brackets close and no ending says that it goes on."""
-    lines, depth = [first], len(_OPEN.findall(first)) - len(_CLOSE.findall(first))
-    while (depth > 0 or lines[-1].endswith(("...", "\\", "&", "="))) and (more := next(following, None)):
+def _continued(first: str, following: Iterator[tuple[int, str]]) -> str:
+    """The text from a line to where its list closes and no ending says that it goes on."""
+    lines, depth = [first], len(_OPEN.findall(first)) - len(_CLOSE.findall(first)) if _LIST.search(first) else 0
+    while (depth > 0 or _GOES_ON.search(lines[-1][-4:])) and (more := next(following, None)):
         lines.append(more[1])
         depth += len(_OPEN.findall(more[1])) - len(_CLOSE.findall(more[1]))
     return "\n".join(lines)
 
 
-def _is_setting(name: str, text: str) -> bool:
-    is_number = re.fullmatch(r"[-+]?[\d.e]+", text) and not re.fullmatch(r"(?!11?0+$)[01]{7,}|[1-9]{7,}", text)
-    return role_of(name) not in HOLDERS and bool(is_number or role_of(name) or not re.search(r"[-+]\W*[-+]|\d", text))
+def _named(line: str, where: str) -> Value | None:
+    """The line's value if it names one, or the record of them if it names several."""
+    if match := _LENGTH_FIRST.fullmatch(line):
+        return record(where, [("", match[2]), ("n", match[1])])
+    if re.match(r"\s*\w+ ?=", line) and len(pairs := _NEXT_PAIR.split(line.strip())) > 1:
+        return Value("", where, Members(filter(None, (_named(pair, where) for pair in pairs))))
+    if not (named := _ASSIGNMENT.fullmatch(line)) or code_length(line, Stated("name")):
+        return None
+    return Value(named[1].strip("$ "), where, scalar(named[2].strip(" ;")))
+
+
+def _in_records(values: list[Value]) -> list[Value]:
+    """Named lines describe each other, until the first name that is repeated comes again."""
+    counts = Counter(value.name for value in values if value.name)
+    opener = next((name for name, count in counts.items() if count > 1), None)
+    starts = [place for place, value in enumerate(values) if value.name == opener][1:]
+    members = [v if v.name or isinstance(v.content, Members) else record(v.where, [("", v.content)]) for v in values]
+    return [Value("", "", Members(members[start:end])) for start, end in itertools.pairwise([0, *starts, len(values)])]
 
 
 def parse_text(text: str, reading: Reading) -> list[Value]:
@@ -149,24 +171,16 @@ def parse_text(text: str, reading: Reading) -> list[Value]:
     if (table := _headed_table(text, reading)) is not None:
         reading.syntax = "LaTeX" if is_latex else reading.syntax
         return table
-    values, rows = [], []
+    named, rows = [], []
     lines = ((number, _TRAILING_COMMENT.sub("", line).rstrip()) for number, line in enumerate(io.StringIO(text), 1))
     for number, line in lines:
-        where = f"line {number}"
-        if lead := _LEAD.match(line):  # its length, or its number in a list
-            line = line[lead.end() :]
-        is_list = _LIST.match(line)
-        line = _whole_list(line, lines) if is_list else line
-        named = _ASSIGNMENT.fullmatch(line) or (is_list and _LABELLED_LIST.fullmatch(line))
-        if lead and lead[1]:
-            values.append(record(where, [("", line), ("n", lead[1])]))
-        elif named and not code_length(line, Stated("name")):
-            name, content = named[1].strip("$ "), named[2].strip(" ;")
-            if _is_setting(name, content):
-                reading.warn(where, f"skipped {excerpt(line)} as a setting")
-            else:
-                values.append(record(where, [("", content), ("label", None if field_named(name) else name)]))
-        elif (row := Row(where, [line] if is_list else _cells(line, reading))).texts:
+        if _ONE_WORD.fullmatch(line):
+            rows.append(Row(f"line {number}", [line]))
+            continue
+        where, line = f"line {number}", _continued(_NUMBERED.sub("", line), lines)
+        if value := _named(line, where):
+            named.append(value)
+        elif (row := Row(where, _cells(line, reading))).texts:
             rows.append(row)
-    found = parse_headerless(rows, reading, is_written=True, may_be_empty=bool(values))
-    return sorted(values + found, key=lambda value: int(value.where.split()[1])) if values else found
+    values = parse_table(rows, None, reading, may_be_empty=bool(named))
+    return _in_records(sorted(named + values, key=lambda value: line_of(value.where))) if named else values

@@ -3,7 +3,7 @@
 import re
 from collections import defaultdict, deque
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -21,7 +21,7 @@ _KEY = re.compile(r"""(?:^|[{,])[ \t]*["']?([^"'=:\n{,\[#;]{1,80})["']? *[=:]|\n
 
 
 class Value(NamedTuple):
-    """`content` is a number, text, a numeric array, an `Unread`, `Members`, or a list of unnamed values."""
+    """`content` is text, a numeric array, an `Unread`, `Members`, or a list of unnamed values."""
 
     name: str
     where: str
@@ -32,8 +32,16 @@ class Members(list[Value]):
     """The named values of an object, a section or a row. A name may come twice."""
 
 
+class Cells(Members):
+    """A table's row, which must hold a code. So must a cell with no name."""
+
+
 class Numeral(str):
     """A number that is kept as it was written, with any leading zeros."""
+
+
+class Loaded(Numeral):
+    """A number that its file stores as one, which has lost any leading zeros."""
 
 
 class Wrapped(np.ndarray[Any, Any]):
@@ -52,12 +60,11 @@ class Unread:
         return self.reason or f"{excerpt(' '.join(self.text.split()))} is an expression, which is not worked out"
 
 
-@dataclass
-class Variables:
+class Variables(list[Value]):
     """A program's assignments in order. An array that is then changed in place is not the code that it spells."""
 
-    values: list[Value] = field(default_factory=list)
-    latest: dict[str, int] = field(default_factory=dict)
+    def __init__(self) -> None:
+        self.latest: dict[str, int] = {}
 
     def assign(self, name: str, where: str, content: Any, index: str = "") -> None:
         if "==" in index:  # the usual way from bits to signs
@@ -73,16 +80,24 @@ class Variables:
         ):
             reason = f"it is worked out from the array at {old.where}, which is read as it is written"
             content = replace(unread(old.content, reason), is_aside=True)
-        self.latest[name + index] = len(self.values)
-        self.values.append(Value(name + index, where, content))
+        self.latest[name + index] = len(self)
+        self.append(Value(name + index, where, content))
 
     def alter(self, name: str, where: str) -> None:
         if old := self._array(name):
-            self.values[self.latest[name]] = old._replace(content=unread(old.content, f"it is changed at {where}"))
+            self[self.latest[name]] = old._replace(content=unread(old.content, f"it is changed at {where}"))
 
     def _array(self, name: str) -> Value | None:
-        value = self.values[self.latest[name]] if name and name in self.latest else None
+        value = self[self.latest[name]] if name and name in self.latest else None
         return value if value and isinstance(value.content, np.ndarray) else None
+
+
+def record(where: str, cells: list[tuple[str, Any]]) -> Value:
+    return Value("", where, Cells([Value(name, where, content) for name, content in cells]))
+
+
+def line_of(where: str) -> int:
+    return int(where.rpartition(" ")[2])
 
 
 def unread(content: Any, reason: str) -> Unread:
@@ -93,16 +108,13 @@ def unread(content: Any, reason: str) -> Unread:
 
 def scalar(text: str) -> str:
     """Text from a syntax that has no types."""
-    return Numeral(text) if re.fullmatch(r"[-+]?\.?[0-9][0-9.e+-]*|0[xb]\w+", text, re.IGNORECASE) else text
+    return Numeral(text) if re.fullmatch(r"[-+]?\.?[0-9][0-9.]*(e[-+]?[0-9]+)?|0[xb]\w+", text, re.IGNORECASE) else text
 
 
 def _as_number(content: Any) -> complex | None:
-    # Text of several digits may be a code of its own.
-    if isinstance(content, str) and re.fullmatch(
-        "[01]{5,}|0[01]+" if isinstance(content, Numeral) else r"\d\d+", content
-    ):
-        return None
-    return to_number(str(content)) if isinstance(content, str | int | float | complex) else None
+    """Text of several digits is none, since it may be a code of its own."""
+    digits = "[01]{5,}|0[01]+" if isinstance(content, Numeral) else r"\d\d+"
+    return to_number(content) if isinstance(content, str) and not re.fullmatch(digits, content) else None
 
 
 def listed(items: list[Value]) -> Any:
@@ -135,6 +147,10 @@ def key_lines(text: str) -> Mapping[str, deque[int]]:
 
 def from_data(data: Any, where: str = "", lines: Mapping[str, deque[int]] | None = None) -> Any:
     """The content of what a library has loaded."""
+    if isinstance(data, str):
+        return data
+    if isinstance(data, int | float | complex):
+        return Loaded(data)
     if isinstance(data, dict):
         members = Members()
         for key, value in data.items():
@@ -149,4 +165,4 @@ def from_data(data: Any, where: str = "", lines: Mapping[str, deque[int]] | None
         if data and all(type(item) in (int, float, bool) for item in data):
             return np.array(data, float)
         return listed([Value("", where, from_data(item, where, lines)) for item in data])
-    return data.decode(errors="replace") if isinstance(data, bytes) else data
+    return data.decode(errors="replace") if isinstance(data, bytes) else "" if data is None else str(data)
