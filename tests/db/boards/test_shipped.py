@@ -16,29 +16,51 @@ from gaseq_db.boards.verification import verify
 from gaseq_db.records import Provenance, code_from_text
 from tests.support import ROOT, dump, store_text
 
-TARGETS = ROOT / "benchmarks" / "targets.csv"
 
-
-def test_the_shipped_table_is_whole_and_right(store):
-    codes = leaderboard(store, Board(range(2, 257)))
-    assert [code.figures.code.n for code in codes] == list(range(2, 257))
-    assert all(code.proven_optimal for code in codes[:35])
-    assert verify(store)[1] == []
-    assert [code.figures.scr for code in codes] == pytest.approx([scr_batch([code.figures.code])[0] for code in codes])
-    assert all(code.provenance.published or code.provenance.visited_states for code in codes)
+def test_every_length_has_a_code(store):
+    plain = leaderboard(store, Board(range(2, 257)))
+    assert [code.n for code in plain] == list(range(2, 257))
+    assert all(code.proven_optimal for code in plain[:35])
+    assert [code.scr for code in plain] == pytest.approx([scr_batch([code.figures.code])[0] for code in plain])
     assert (best(store, 13).provenance.source, best(store, 59).provenance.source[:11]) == ("Barker", "GASeq paper")
-    for board in (Board(taps="3N"), Board(max_loss=1), Board(alphabet="continuous"), Board(alphabet=4)):
-        assert {13, 16, 32, 59, 64, 100, 128} <= {code.figures.code.n for code in leaderboard(store, board)}
+    assert all(
+        line.provenance.published or line.provenance.visited_states for line in shipped.read_table(shipped.TABLE)
+    )
+    budgeted = leaderboard(store, Board(loss=1))
+    assert [code.n for code in budgeted] == list(range(2, 1025))
+    assert all(code.snr_loss_db <= 1 for code in budgeted)
+    assert min(code.scr for code in budgeted[22:]) > 20
+    for alphabet in ("continuous", 4):
+        listed = {code.n for code in leaderboard(store, Board(alphabet=alphabet, loss=1))}
+        assert {2, 4, 8, 13, 16, 32, 59, 64, 100, 128, 256} <= listed
 
 
-def test_shipped_proofs_hold(store):
-    for n in range(2, 25):
-        assert best(store, n).figures.scr == pytest.approx(search(n, algorithm="exhaustive", keep=0).best.figures.scr)
+@pytest.mark.slow
+def test_the_shipped_table_verifies(store):
+    assert verify(store)[1] == []
 
 
-def test_the_shipped_table_reaches_the_reference_scores(store):
-    for row in csv.DictReader(TARGETS.read_text().splitlines()):
-        assert best(store, int(row["n"])).figures.scr >= float(row["scr"]) - 1e-9
+@pytest.mark.parametrize(("taps", "loss", "longest"), [(None, None, 24), (None, 1, 20), ("3N", 0.5, 18)])
+def test_shipped_proofs_hold(store, taps, loss, longest):
+    for n in range(2, longest + 1):
+        stored, proof = (
+            best(store, n, taps=taps, loss=loss),
+            search(n, algorithm="exhaustive", taps=taps, loss=loss, keep=0),
+        )
+        assert (stored.scr, stored.proven_optimal) == (pytest.approx(proof.best.figures.scr), True)
+
+
+@pytest.mark.parametrize("name", ["targets.csv", "budget_targets.csv"])
+def test_the_shipped_table_reaches_the_reference_scores(store, name):
+    for row in csv.DictReader((ROOT / "benchmarks" / name).read_text().splitlines()):
+        loss = float(row["loss_db"]) if "loss_db" in row else None
+        assert best(store, int(row["n"]), taps=row.get("taps"), loss=loss).scr >= float(row["scr"]) - 1e-9, row
+
+
+def test_no_answer_is_below_the_first_releases(store):
+    for code, taps, found in shipped.read_table(ROOT / "tests" / "data" / "table.jsonl"):
+        answer = best(store, code.n, taps=taps, alphabet=code.alphabet, max_loss=found.max_loss)
+        assert answer.scr >= scr(code, taps) * (1 - 1e-6)
 
 
 def test_hints_are_what_the_codes_give():

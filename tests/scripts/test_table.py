@@ -1,0 +1,50 @@
+"""The builder of the shipped table."""
+
+from contextlib import closing
+
+import pytest
+
+from gaseq_core import Code, canonical, scr
+from gaseq_core.codes.objective import Objective
+from gaseq_db.boards.shipped import Entry
+from gaseq_db.records import Provenance
+from scripts.table.jobs import Job, Runner
+from scripts.table.records import Records, rate
+from scripts.table.starts import around
+
+
+def entry(name, **provenance):
+    code = canonical(name)
+    return Entry(code, code.n, Provenance("", "someone", **provenance))
+
+
+@pytest.mark.slow
+def test_a_build_continues_from_its_journal_even_if_a_kill_cut_it(tmp_path, capsys):
+    journal, first, second = tmp_path / "journal", Records(), Records()
+    jobs = [Job(Objective(n, 3 * n, loss=0.5), 0, None) for n in (11, 14)]
+    with closing(Runner(first, journal, 1)) as runner:
+        runner.run("proofs", jobs)
+    journal.write_bytes(journal.read_bytes()[:-20])
+    with closing(Runner(second, journal, 1)) as runner:
+        assert [bool(second.score(job.question)) for job in jobs] == [True, False]
+        runner.run("proofs", jobs)
+    assert "1 of 1 searches" in capsys.readouterr().out
+    assert [second.score(job.question) for job in jobs] == pytest.approx([58.882891, 126.705094])
+    assert [line.code for line in second.entries()] == [line.code for line in first.entries()]
+
+
+def test_a_published_code_keeps_its_line_and_starts_no_search():
+    records = Records()
+    published, again, own = entry("labs:59", published=True), entry("labs:59"), entry("gaseq:59")
+    records.offer(rate([published]))
+    assert around(records, Objective(60, 60)) == []
+    records.offer(rate([again, own]))
+    assert records.score(Objective(59, 59, loss=0.5)) == pytest.approx(scr("labs:59", loss=0.5))
+    assert sorted(records.entries(), key=lambda line: line.provenance.published) == [own, published]
+
+
+def test_long_searches_start_from_nested_codes():
+    records = Records()
+    records.offer(rate([entry("barker13")]))
+    starts = around(records, Objective(170, 170, loss=1.0))
+    assert max(scr(code, loss=1) for code in starts) == pytest.approx(scr(Code.of("barker13x13")))
