@@ -33,6 +33,8 @@ from scripts.table.starts import around, published_around
 TARGETS = Path(__file__).parents[1] / "benchmarks" / "budget_targets.csv"
 LONGEST_PLAIN_PROOF = 36
 WORK_OF_A_PROOF = 5e10
+# Under a budget, a few seconds' search can beat the nested codes up to about this length.
+LONGEST_RIVAL_OF_NESTING = 512
 SHORT = [asked for n in range(2, LONGEST_SHORT + 1) for asked in binary_questions(n)]
 LONG = [asked for n in range(LONGEST_SHORT + 1, LONGEST + 1) for asked in binary_questions(n)]
 
@@ -74,7 +76,8 @@ def one_round(records: Records, number: int) -> Steps:
 
     yield "short, afresh", [Job(asked, seed + asked.n, min(asked.n / 100, 0.8)) for asked in short]
     yield "short, from the best", [Job(asked, seed + 1, 0.15, from_best) for asked in short]
-    yield "long, afresh", [Job(asked, seed, asked.n / 200) for asked in plain[8::16]]
+    rivalled = [asked for asked in long if asked.loss and asked.n % 16 == 0 and asked.n <= LONGEST_RIVAL_OF_NESTING]
+    yield "long, afresh", [Job(asked, seed, asked.n / 200) for asked in plain[8::16] + rivalled]
     yield "long, from the best", [Job(asked, seed + 1, asked.n / 2000, from_best) for asked in plain]
     yield "long, nested", [Job(asked, seed, 0.1, from_best) for asked in long if asked.loss == 1]
 
@@ -85,7 +88,8 @@ def one_round(records: Records, number: int) -> Steps:
     yield "polyphase", [Job(asked, seed, asked.n / 16, from_binary) for asked in featured]
     flat = [asked for asked in short if asked.loss in (0.5, 1) and published_around(records, asked)]
     yield DERIVED, [Job(asked, seed, 0.05, partial(published_around, records), label=DERIVED) for asked in flat]
-    yield "lagging", lagging(records, seed + 2)
+    for attempt in (2, 4, 5):
+        yield "lagging", lagging(records, seed + attempt)
     yield "short, back again", [Job(asked, seed + 3, 0.15, from_best) for asked in reversed(short)]
     yield "long, nested", [Job(asked, seed, 0, from_best) for asked in long if asked.loss in (0.5, 2)]
     yield "long, back again", [Job(asked, seed + 3, asked.n / 2000, from_best) for asked in reversed(plain)]

@@ -14,12 +14,15 @@ LONGEST, LONGEST_SHORT = 1024, 256
 FEATURED_LENGTHS = (2, 4, 8, 13, 16, 32, 59, 64, 100, 128, 256)
 DERIVED = "from a published code"
 _BUDGETS = (1.0, 0.5, 2.0, None)
+# Losses add in a nested code, and Barker 13 takes 0.21 dB. So its other factor must be good with what is left.
+_FACTOR_BUDGETS, _FACTOR_LENGTHS = (0.3, 0.75), range(20, 80)
 # The kernels' scores under a budget are good to about a tenth of this.
 _TIE = 1e-6
 
 
 def binary_questions(n: int) -> list[Objective]:
-    asked = [Objective(n, taps, loss=loss) for loss in _BUDGETS for taps in (n, 3 * n)]
+    budgets = _BUDGETS + _FACTOR_BUDGETS if n in _FACTOR_LENGTHS else _BUDGETS
+    asked = [Objective(n, taps, loss=loss) for loss in budgets for taps in (n, 3 * n)]
     return asked if n <= LONGEST_SHORT else asked[:-1]
 
 

@@ -29,7 +29,7 @@ def test_every_length_has_a_code(store):
     budgeted = leaderboard(store, Board(loss=1))
     assert [code.n for code in budgeted] == list(range(2, 1025))
     assert all(code.snr_loss_db <= 1 for code in budgeted)
-    assert min(code.scr for code in budgeted[22:]) > 20
+    assert min(code.scr for code in budgeted[22:]) > 19  # the proven optimum at 27 chips is 19.2
     for alphabet in ("continuous", 4):
         listed = {code.n for code in leaderboard(store, Board(alphabet=alphabet, loss=1))}
         assert {2, 4, 8, 13, 16, 32, 59, 64, 100, 128, 256} <= listed
