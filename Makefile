@@ -8,7 +8,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --e
 .PHONY: run test test-lowest lint crash-test bench table
 
 run: $(VENV)/.run
-	$(BIN)/gaseq search 59
+	$(BIN)/gaseq search 59 --loss 1
 
 test: $(VENV)/.dev
 	$(BIN)/pytest $(PARALLEL)
