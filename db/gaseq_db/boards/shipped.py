@@ -6,8 +6,10 @@ when a query first needs them.
 
 import json
 import re
+import unicodedata
 import zlib
 from collections.abc import Collection, Iterable
+from dataclasses import replace
 from datetime import datetime
 from functools import lru_cache
 from pathlib import Path
@@ -131,6 +133,13 @@ def _discoveries(table: bytes) -> list[Finding]:
     return [(scored.get(one, one), entry.provenance) for one, entry in zip(asked, entries, strict=True)]
 
 
+def _without_accents(found: Provenance) -> Provenance:
+    def plain(text: str) -> str:
+        return unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode()
+
+    return replace(found, origin=plain(found.origin), source=plain(found.source))
+
+
 def install(store: Database) -> None:
     """Add this release's codes, once. Nothing that the database already holds is removed or credited anew."""
     table = _table()
@@ -145,6 +154,8 @@ def install(store: Database) -> None:
     if digest in earlier:
         return
     discoveries = _discoveries(table)
+    if not store.holds_any_text:
+        discoveries = [(finding, _without_accents(found)) for finding, found in discoveries]
     try:
         with store.write(lambda waited: waited < (2 if earlier else 60)) as connection:
             if digest not in installed(connection):
