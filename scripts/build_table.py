@@ -88,7 +88,7 @@ def one_round(records: Records, number: int) -> Steps:
     yield "polyphase", [Job(asked, seed, asked.n / 16, from_binary) for asked in featured]
     flat = [asked for asked in short if asked.loss in (0.5, 1) and published_around(records, asked)]
     yield DERIVED, [Job(asked, seed, 0.05, partial(published_around, records), label=DERIVED) for asked in flat]
-    for attempt in (2, 4, 5):
+    for attempt in range(2, 20):
         yield "lagging", lagging(records, seed + attempt)
     yield "short, back again", [Job(asked, seed + 3, 0.15, from_best) for asked in reversed(short)]
     yield "long, nested", [Job(asked, seed, 0, from_best) for asked in long if asked.loss in (0.5, 2)]
