@@ -19,8 +19,8 @@ OTHERS = [
     (Objective.of(100, alphabet="continuous", loss=0.5), 20, 442),
     (Objective.of(32, "3N", "continuous", loss=0.5), 20, 87_000),
     (Objective.of(64, "3N", "continuous", loss=0.5), 20, 428_000),
-    (Objective.of(1000, loss=1), 30, 33.85),
-    (Objective.of(1000, "3N", loss=1), 30, 1444),
+    (Objective.of(1000, loss=1), 30, 33.8),
+    (Objective.of(1000, "3N", loss=1), 30, 1443),
 ]
 
 
