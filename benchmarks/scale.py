@@ -48,7 +48,8 @@ def import_codes(folder: Path, db: Path, count: int) -> Row:
 def browse(db: Path, title: str) -> Row:
     terminal, waits = Terminal("--db", db), []
     terminal.wait_for("Start")
-    pages = [(PAGE_DOWN, f"{41 * page + 1:>4}") for page in range(1, 9)]  # 41 rows fit
+    # 41 rows fit, and the place of a row's mark stands before its rank.
+    pages = [(PAGE_DOWN, f"\N{NO-BREAK SPACE}{41 * page + 1} ") for page in range(1, 9)]
     for keys, awaited in (("2", "Barker"), ("/59\r", "1 length "), ("\r", "codes.txt"), *pages):
         time.sleep(0.5)
         start = time.perf_counter()
