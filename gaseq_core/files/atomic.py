@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from gaseq_core.errors import GaseqError, InputError
+from gaseq_core.files import paths
 
 SQLITE_MARK = b"SQLite format 3\0"
 SIDE_FILES = ("-wal", "-shm", "-journal")
@@ -55,7 +56,7 @@ def check_target(path: Path, inputs: Iterable[Input] = ()) -> bool:
     """Refuse a path that cannot or must not be written, and return whether writing would replace a file."""
     try:
         target = Path(os.path.realpath(path))
-        exists, has_folder = target.exists(), target.parent.is_dir()
+        exists, has_folder = paths.exists(target), target.parent.is_dir()
     except (OSError, ValueError) as error:
         raise InputError(f"cannot write {path}: {getattr(error, 'strerror', error)}") from error
     if _is_part_of_a_database(target):

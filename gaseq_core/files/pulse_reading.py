@@ -12,6 +12,7 @@ import numpy as np
 
 from gaseq_core.arrays import Array
 from gaseq_core.errors import InputError, check_positive, excerpt
+from gaseq_core.files import paths
 from gaseq_core.files.reading import Reading, ReadOptions
 from gaseq_core.files.reading.guards import check_size, parsing
 from gaseq_core.files.reading.matlab import load_mat
@@ -112,7 +113,7 @@ def _sigmf(path: Path) -> _Recording:
     from sigmf import fromfile
 
     for part in files_of(path):
-        if not part.is_file():
+        if not paths.exists(part):
             raise InputError(f"there is no file {part}")
         check_size(part.stat().st_size)
     with parsing("SigMF"):

@@ -28,7 +28,6 @@ from gaseq_tui.dashboard.screens.search import SearchScreen
 class GaseqApp(SavingApp):
     TITLE = "gaseq"
     MODES: ClassVar[Any] = {"search": SearchScreen, "leaderboard": LeaderboardScreen, "runs": RunsScreen}
-    DEFAULT_MODE = "search"
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("1", "switch_mode('search')", "Search", show=False),
         Binding("2", "switch_mode('leaderboard')", "Leaderboard", show=False),
@@ -58,7 +57,10 @@ class GaseqApp(SavingApp):
         """They were removed, so they can be neither resumed nor reported."""
         self.searches = [search for search in self.searches if search.claim.run_id not in run_ids]
 
-    def on_mount(self) -> None:
+    async def on_mount(self) -> None:
+        # Not DEFAULT_MODE. From Python 3.12 on, Textual builds that mode's widgets before the app has any screen,
+        # and an `Input` needs one.
+        await self.switch_mode("search")
         if self.live:
             self._warn_if_long(self.live.claim)
 

@@ -15,6 +15,7 @@ from urllib.parse import quote
 from sqlalchemy import Connection, NullPool, QueuePool, create_engine
 from sqlalchemy.exc import DBAPIError, OperationalError
 
+from gaseq_core.files import paths
 from gaseq_db.connection.location import Location
 from gaseq_db.errors import StoreError, UnusableStore
 
@@ -64,7 +65,7 @@ class Sqlite:
     def __init__(self, path: Path, read_only: bool) -> None:
         self._name = name = str(Location(path))
         try:
-            self._path, exists = path.resolve(), path.exists()
+            self._path, exists = path.resolve(), paths.exists(path)
         except (OSError, RuntimeError) as error:
             raise UnusableStore(f"cannot use {name} as a database: {getattr(error, 'strerror', error)}") from error
         if exists and (not path.is_file() or 0 < path.stat().st_size < _SMALLEST_DATABASE):
@@ -115,7 +116,7 @@ class Sqlite:
     def _connect(self) -> sqlite3.Connection:
         connection = sqlite3.connect(
             f"{_uri(self._path)}?{self._mode()}",
-            _READ_TIMEOUT_MS / 1000,
+            timeout=_READ_TIMEOUT_MS / 1000,
             isolation_level=None,
             check_same_thread=False,
             uri=True,

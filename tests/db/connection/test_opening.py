@@ -133,3 +133,8 @@ def test_an_unescaped_password_is_hidden_in_pieces():
     location = Location.of("postgresql://ann:s3@cr/et@127.0.0.1/x")
     assert str(location) == "postgresql+psycopg://ann:***@127.0.0.1/x"
     assert location.scrub("cannot resolve host 'cr'") == "cannot resolve host '***'"
+
+
+def test_a_name_that_no_file_can_have_is_refused_with_the_reason():
+    with pytest.raises(UnusableStore, match="File name too long"):
+        Store("x" * 300)

@@ -13,7 +13,13 @@ SMALL, LARGE = (80, 24), (160, 48)
 
 
 def in_event_loop(test):
-    return wraps(test)(lambda **fixtures: asyncio.run(test(**fixtures)))
+    """On a terminal Textual starts tasks eagerly, from Python 3.12 on. Its `run_test` does not, so this does."""
+
+    async def run(**fixtures):
+        asyncio.get_running_loop().set_task_factory(getattr(asyncio, "eager_task_factory", None))
+        await test(**fixtures)
+
+    return wraps(test)(lambda **fixtures: asyncio.run(run(**fixtures)))
 
 
 def screen_text(app):
