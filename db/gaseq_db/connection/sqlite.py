@@ -1,4 +1,9 @@
-"""A SQLite file. It is written through a log beside it, NAME-wal, whose index is NAME-shm."""
+"""A SQLite file. It is written through a log beside it, NAME-wal, whose index is NAME-shm.
+
+A checkpoint copies the log into the file. In SQLite 3.7.0 to 3.51.2, one that overlaps another connection's commit
+can lose committed data (the "WAL-reset bug"). So automatic checkpoints are off, and ours run only under the write
+lock, which shuts out every commit. SQLite itself holds an exclusive lock for the one at the last close.
+"""
 
 import errno
 import os
@@ -27,6 +32,15 @@ _LARGEST_CHECKED = 32 * 2**20
 # The log is copied into the file after every commit, unless that would take over this share of a writer's time.
 _CHECKPOINT_SHARE = 0.02
 _MOST_SECONDS_BEHIND = 2.0
+# A longer log is copied after every commit, and cut back to this when it starts over.
+_LONG_LOG_BYTES = 4 * 2**20
+_SETTINGS = (
+    "foreign_keys = ON",
+    # In WAL mode NORMAL survives any crash of the process, and a power cut loses only the last commits.
+    "synchronous = NORMAL",
+    "wal_autocheckpoint = 0",
+    f"journal_size_limit = {_LONG_LOG_BYTES}",
+)
 
 
 def _uri(path: Path) -> str:
@@ -47,9 +61,9 @@ def _takes_new_files(folder: Path) -> bool:
 
 
 @contextmanager
-def _one_attempt(connection: Connection) -> Iterator[None]:
-    """Leave the block, without an error, if another process stays in its way for a moment."""
-    connection.exec_driver_sql(f"PRAGMA busy_timeout = {_ATTEMPT_MS}")
+def _one_attempt(connection: Connection, wait_ms: int = _ATTEMPT_MS) -> Iterator[None]:
+    """Leave the block, without an error, if another process stays in its way for that long."""
+    connection.exec_driver_sql(f"PRAGMA busy_timeout = {wait_ms}")
     try:
         yield
     except OperationalError as error:
@@ -57,6 +71,13 @@ def _one_attempt(connection: Connection) -> Iterator[None]:
             raise
     finally:
         connection.exec_driver_sql(f"PRAGMA busy_timeout = {_READ_TIMEOUT_MS}")
+
+
+def _try_to_begin_writing(connection: Connection, wait_ms: int = _ATTEMPT_MS) -> bool:
+    with _one_attempt(connection, wait_ms):
+        connection.exec_driver_sql("BEGIN IMMEDIATE")
+        return True
+    return False
 
 
 class Sqlite:
@@ -77,6 +98,7 @@ class Sqlite:
             raise UnusableStore(f"cannot create the database {name}: it needs a folder that exists and is writable")
         self.read_only = read_only or not self._may_write
         self._awaits_log, self._checkpoint_due = False, 0.0
+        self._checkpointer: sqlite3.Connection | None = None
         self._scratch: TemporaryDirectory[str] | None = None
         if self.read_only and self._has_log_without_index():
             self._move_to_a_private_copy()
@@ -86,11 +108,14 @@ class Sqlite:
     def _beside(self, ending: str) -> Path:
         return Path(f"{self._path}{ending}")
 
-    def _has_log_without_index(self) -> bool:
+    def _log_bytes(self) -> int:
         try:
-            return self._beside("-wal").stat().st_size > 0 and not os.access(self._beside("-shm"), os.R_OK)
+            return self._beside("-wal").stat().st_size
         except OSError:
-            return False
+            return 0
+
+    def _has_log_without_index(self) -> bool:
+        return self._log_bytes() > 0 and not os.access(self._beside("-shm"), os.R_OK)
 
     def _move_to_a_private_copy(self) -> None:
         """Reading the log means building its index beside it. No process is writing, or there would be one."""
@@ -122,8 +147,7 @@ class Sqlite:
             uri=True,
         )
         try:
-            # In WAL mode NORMAL survives any crash of the process, and a power cut loses only the last commits.
-            for setting in ("foreign_keys = ON", "synchronous = NORMAL", "journal_size_limit = 67108864"):
+            for setting in _SETTINGS:
                 connection.execute(f"PRAGMA {setting}")
         except BaseException:
             connection.close()
@@ -143,18 +167,36 @@ class Sqlite:
         if self._awaits_log:
             time.sleep(_ATTEMPT_MS / 5000)  # that pragma may ignore the busy timeout
             return False
-        with _one_attempt(connection):
-            connection.exec_driver_sql("BEGIN IMMEDIATE")
-            return True
-        return False
+        if not _try_to_begin_writing(connection):
+            return False
+        # The writer before may have lost the lock to this one before it could copy its own commit.
+        if self._is_checkpoint_due():
+            self._checkpoint()
+        return True
 
     def after_commit(self, connection: Connection) -> None:
         """Keep the file itself current: after a kill, people copy it and leave the log behind."""
-        start = time.monotonic()
-        if start >= self._checkpoint_due:
-            with suppress(DBAPIError):  # the commit stands, in the log
-                connection.exec_driver_sql("PRAGMA wal_checkpoint(PASSIVE)").all()
-            self._checkpoint_due = start + min((time.monotonic() - start) / _CHECKPOINT_SHARE, _MOST_SECONDS_BEHIND)
+        with suppress(DBAPIError):  # the commit stands, in the log
+            if self._is_checkpoint_due() and _try_to_begin_writing(connection, wait_ms=0):
+                start = time.monotonic()
+                self._checkpoint()
+                self._checkpoint_due = start + min((time.monotonic() - start) / _CHECKPOINT_SHARE, _MOST_SECONDS_BEHIND)
+            connection.rollback()
+
+    def _is_checkpoint_due(self) -> bool:
+        return time.monotonic() >= self._checkpoint_due or self._log_bytes() > _LONG_LOG_BYTES
+
+    def _checkpoint(self) -> None:
+        """Copy the log into the file. The caller must hold the write lock.
+
+        A connection cannot checkpoint within its own transaction, so a second one does. The modes that take the lock
+        themselves, such as FULL, will not do: they go ahead without it when it is busy.
+        """
+        with suppress(sqlite3.Error):  # all stays safe in the log
+            self._checkpointer = self._checkpointer or self._connect()
+            # Only by reading does it learn that the log has been switched on since it connected.
+            self._checkpointer.execute("PRAGMA schema_version").fetchall()
+            self._checkpointer.execute("PRAGMA wal_checkpoint(PASSIVE)").fetchall()
 
     def damage(self, connection: Connection, thorough: bool) -> str | None:
         if not thorough and self._path.stat().st_size > _LARGEST_CHECKED:
@@ -185,6 +227,9 @@ class Sqlite:
             source.execute("VACUUM INTO ?", [_uri(path)])
 
     def close(self) -> None:
+        if self._checkpointer:
+            self._checkpointer.close()
+            self._checkpointer = None
         self.engine.dispose()
         if self._scratch:
             self._scratch.cleanup()

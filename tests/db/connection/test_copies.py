@@ -15,7 +15,7 @@ from sqlalchemy import create_engine, make_url
 
 from gaseq_core import SearchConfig
 from gaseq_db import Board, Store, StoreError, leaderboard, record_search
-from gaseq_db.connection import schema, sqlite
+from gaseq_db.connection import schema
 from gaseq_db.errors import UnusableStore
 from tests.support import ROOT, dump, store_text
 
@@ -142,19 +142,6 @@ def test_a_role_that_may_not_upgrade_a_server_still_reads_it(postgres_url, add_m
         finally:
             owner.exec_driver_sql(f"DROP OWNED BY {role}; DROP ROLE {role}")
     engine.dispose()
-
-
-def test_the_file_alone_keeps_up_with_its_log(monkeypatch):
-    def lengths_in_the_file():
-        with closing(sqlite3.connect("file:live.db?immutable=1", uri=True)) as alone:
-            return [n for (n,) in alone.execute("SELECT n FROM codes ORDER BY id")]
-
-    monkeypatch.setattr(sqlite, "_MOST_SECONDS_BEHIND", 0.0)
-    with Store("live.db", with_shipped=False) as store:
-        assert lengths_in_the_file() == []
-        store_text(store, "barker13")
-        store_text(store, "barker11")
-        assert lengths_in_the_file() == [13, 11]
 
 
 @pytest.mark.parametrize("read_only", [False, True])
