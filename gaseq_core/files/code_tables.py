@@ -10,6 +10,7 @@ import numpy as np
 
 from gaseq_core.codes.figures import Ranked
 from gaseq_core.errors import InputError
+from gaseq_core.files import xlsx_text
 from gaseq_core.files.atomic import format_from_suffix, write_atomically
 from gaseq_core.files.text_tables import Record, column_names, flatten, to_csv, to_json, to_latex, to_markdown
 
@@ -27,10 +28,9 @@ def _records(codes: Sequence[Ranked]) -> list[Record]:
 def _xlsx(codes: Sequence[Ranked]) -> bytes:
     from openpyxl import Workbook
     from openpyxl.cell import WriteOnlyCell
-    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 
     rows = [flatten(record) for record in _records(codes)]
-    longest = max(len(value) for row in rows for value in row.values() if isinstance(value, str))
+    longest = max(len(xlsx_text.escape(value)) for row in rows for value in row.values() if isinstance(value, str))
     if longest > _XLSX_CELL or len(rows) > _XLSX_ROWS:
         raise InputError(
             f"a worksheet holds {_XLSX_ROWS:,} rows and {_XLSX_CELL:,} characters a cell: export .json or .npz"
@@ -41,7 +41,7 @@ def _xlsx(codes: Sequence[Ranked]) -> bytes:
     def cell(value: Any) -> Any:
         if not isinstance(value, str) and not (isinstance(value, int) and value >= _EXACT_IN_FLOAT):
             return value
-        text = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub(" ", str(value)))
+        text = WriteOnlyCell(sheet, xlsx_text.escape(str(value)))
         text.data_type, text.number_format = "s", "@"  # never a formula, even after editing
         return text
 

@@ -1,6 +1,20 @@
 """The paths that users give, treated alike by every command and on every Python."""
 
+import os
+from contextlib import suppress
 from pathlib import Path
+
+
+def user_path(name: str | os.PathLike[str]) -> Path:
+    """The path with a leading `~` expanded, as a shell fails to do in `--output=~/taps.csv` or within quotes.
+
+    A file or folder that really has such a name keeps it.
+    """
+    path = Path(name)
+    if str(path).startswith("~") and not os.path.lexists(path.parts[0]):
+        with suppress(RuntimeError, ValueError):  # there is no such user
+            return path.expanduser()
+    return path
 
 
 def exists(path: Path) -> bool:

@@ -1,6 +1,7 @@
 """Reading a measured pulse. Raw samples have no mark, so the suffix tells the format."""
 
 import io
+import json
 import math
 import os
 import re
@@ -16,7 +17,7 @@ from gaseq_core.files import paths
 from gaseq_core.files.reading import Reading, ReadOptions
 from gaseq_core.files.reading.guards import check_size, parsing
 from gaseq_core.files.reading.matlab import load_mat
-from gaseq_core.files.reading.text import decode
+from gaseq_core.files.reading.text import decode, plain_lines
 from gaseq_core.files.waveform_files import SIGMF_RATE_KEY, SIGMF_SUFFIXES, files_of
 from gaseq_core.limits import MAX_TAPS
 from gaseq_core.receiver.pulses import Pulse
@@ -93,7 +94,7 @@ def _text(data: bytes) -> _Recording:
         raise InputError("it is not text, and other samples need the suffix .npy, .mat, .cf32 or .sigmf-meta")
     rows: list[list[complex]] = []
     may_be_heading = True
-    for number, whole in enumerate(decode(data, Reading("", ReadOptions())).split("\n"), 1):
+    for number, whole in enumerate(plain_lines(decode(data, Reading("", ReadOptions()))).split("\n"), 1):
         if not (line := re.split("[#%]", whole)[0].strip()):
             continue
         try:
@@ -109,15 +110,27 @@ def _text(data: bytes) -> _Recording:
     return _Recording(_as_row(values if values.imag.any() else values.real))
 
 
-def _sigmf(path: Path) -> _Recording:
-    from sigmf import fromfile
+def _open_sigmf(path: Path) -> Any:
+    """Open these very files. The library's `fromfile` derives names of its own, with suffixes in lower case."""
+    from sigmf import SigMFArchiveReader, SigMFFile
+    from sigmf.sigmffile import get_dataset_filename_from_metadata
 
+    if path.suffix.lower() == ".sigmf":
+        return SigMFArchiveReader(archive_buffer=io.BytesIO(path.read_bytes())).sigmffile
+    data, meta = files_of(path)
+    metadata = json.loads(meta.read_bytes())
+    if "core:dataset" in metadata["global"]:
+        data = get_dataset_filename_from_metadata(meta, metadata)
+    return SigMFFile(metadata=metadata, data_file=data)
+
+
+def _sigmf(path: Path) -> _Recording:
     for part in files_of(path):
         if not paths.exists(part):
             raise InputError(f"there is no file {part}")
         check_size(part.stat().st_size)
     with parsing("SigMF"):
-        recording = fromfile(files_of(path)[-1])
+        recording = _open_sigmf(path)
         _check_count(recording.sample_count)
         if (channels := recording.get_global_field("core:num_channels", 1)) != 1:
             raise InputError(f"it has {channels} channels, and a pulse has one")
@@ -158,7 +171,7 @@ def read_pulse(
     if chip_rate is not None:
         check_positive("chip-rate", chip_rate)
     try:
-        recording = _read(Path(path))
+        recording = _read(paths.user_path(path))
         _check_count(recording.samples.size)
         rate = _stated_rate(recording, chip_rate) if samples_per_chip is None else samples_per_chip
         return Pulse(recording.samples, rate)

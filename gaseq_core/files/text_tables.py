@@ -1,10 +1,8 @@
 """Records as JSON, CSV, Markdown and LaTeX. In each, users' text stays text."""
 
-import csv
-import io
 import json
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 Record = Mapping[str, Any]
@@ -13,12 +11,16 @@ _LATEX = str.maketrans(
     {mark: "\\" + mark for mark in "&%$#_{}"}
     | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
     | {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "]": "{]}", "*": "{*}"}
+    | {'"': "''"}  # it prints as these, and some languages make a command of it
 )
-_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]+")
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ufffe\uffff]+")
+_FORMULA_START = re.compile(r"[\s']*[-=+@]")
+# All at which some reader ends a cell or a row. Python's own writer leaves a lone carriage return bare before 3.13.
+_NEEDS_QUOTES = re.compile(r'[,;"\x00-\x1f\x85\u2028\u2029]')
 
 
 def one_line(text: str) -> str:
-    """Without line breaks, or the control characters that could drive a terminal."""
+    """Without line breaks, or the characters that could drive a terminal or spoil an XML file."""
     return _CONTROL.sub(" ", text)
 
 
@@ -48,20 +50,23 @@ def column_names(records: Sequence[Record]) -> list[str]:
     return list(dict.fromkeys(key for record in records for key in record))
 
 
-def _csv_cell(value: Any) -> Any:
-    if isinstance(value, bool):
-        return str(value).lower()
-    return "'" + value if isinstance(value, str) and re.match(r"[\s']*[-=+@]", value) else value
+def _csv_cell(value: Any) -> str:
+    if value is None:
+        return ""
+    if not isinstance(value, str):
+        return str(value).lower() if isinstance(value, bool) else str(value)
+    text = "'" + value if _FORMULA_START.match(value) else value
+    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
+
+
+def _csv_line(values: Iterable[Any]) -> str:
+    return ",".join(map(_csv_cell, values)) + "\n"
 
 
 def to_csv(records: Sequence[Record]) -> str:
     rows = [flatten(record, for_spreadsheet=True) for record in records]
-    text = io.StringIO()
-    writer = csv.DictWriter(text, column_names(rows), lineterminator="\n")
-    if rows:
-        writer.writeheader()
-    writer.writerows({key: _csv_cell(value) for key, value in row.items()} for row in rows)
-    return text.getvalue()
+    names = column_names(rows)
+    return _csv_line(names) + "".join(_csv_line(map(row.get, names)) for row in rows) if rows else ""
 
 
 def _plain(value: Any) -> str:

@@ -1,5 +1,6 @@
 """Figures of codes under their filters."""
 
+import warnings
 from collections.abc import Sequence
 
 import numpy as np
@@ -7,8 +8,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from gaseq_core.codes.correlation import pad
-from gaseq_core.errors import InputError
+from gaseq_core.errors import InputError, excerpt
+from gaseq_core.files.text_tables import one_line
 from gaseq_core.plots.board import Points, draw_trade_off
+from gaseq_core.plots.fonts import lettering_for
 from gaseq_core.plots.saving import new_figure
 from gaseq_core.receiver.comparing import Compared
 from gaseq_core.receiver.filters import Filter, design_filter
@@ -108,20 +111,34 @@ def check_overlay(count: int) -> None:
         raise InputError(f"a plot overlays from 1 to {MOST_OVERLAID} codes, not {count}")
 
 
+def _add_legend(figure: Figure, axes: Axes, names: Sequence[str]) -> None:
+    """Name the curves of `axes` in the user's own words, which are never read as markup."""
+    texts = [one_line(name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…") for name in names]
+    families, missing = lettering_for("".join(texts))
+    if missing:
+        warnings.warn(
+            f"no installed font has {excerpt(''.join(sorted(missing)))}, so the legend numbers the codes in order: "
+            "install one that has, such as Noto Sans CJK for Chinese, Japanese or Korean",
+            stacklevel=3,
+        )
+        unknown = dict.fromkeys(map(ord, missing), "?")
+        texts = [f"{place}: {text.translate(unknown)}" for place, text in enumerate(texts, 1)]
+    # The space keeps a name that starts with an underscore, which matplotlib would leave out.
+    labels = [" " + text for text in texts]
+    legend = figure.legend(axes.lines, labels, loc="outside upper center", ncols=5, prop={"family": families})
+    for label in legend.get_texts():
+        label.set_parse_math(False)
+
+
 def comparison_figure(rows: Sequence[Compared]) -> Figure:
     """The pulse and Doppler responses of what `compare` returns, overlaid."""
     check_overlay(len(rows))
     figure, panels = new_figure(2, 2)
-    names = [row.name if len(row.name) <= _LONGEST_NAME else row.name[: _LONGEST_NAME - 1] + "…" for row in rows]
     for column, kind in enumerate(("matched", "mismatched")):
-        curves = [
-            (name, getattr(row, kind), f"C{place}") for place, (name, row) in enumerate(zip(names, rows, strict=True))
-        ]
+        curves = [(row.name, getattr(row, kind), f"C{place}") for place, row in enumerate(rows)]
         _draw_pulses(panels[column], curves, f"Pulse response, {kind}")
         span = _span([design for _, design, _ in curves])
         _draw_doppler(panels[2 + column], curves, span, f"Doppler tolerance, {kind}")
     panels[0].set_ylim(panels[1].get_ylim())
-    legend = figure.legend(panels[0].lines, [" " + name for name in names], loc="outside upper center", ncols=5)
-    for text in legend.get_texts():
-        text.set_parse_math(False)
+    _add_legend(figure, panels[0], [row.name for row in rows])
     return figure

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from gaseq_core.errors import InputError
+from gaseq_core.files import xlsx_text
 from gaseq_core.files.reading.entries import Reading, ReadOptions
 from gaseq_core.files.reading.guards import check_size, parsing
 from gaseq_core.files.reading.likeness import likeness_of
@@ -31,6 +32,10 @@ def _load_array(data: bytes) -> Any:
     return np.load(io.BytesIO(data), allow_pickle=False)
 
 
+def _cell(value: object) -> Any:
+    return xlsx_text.unescape(value).strip() if isinstance(value, str) else from_data(value)
+
+
 def _worksheets(data: bytes) -> dict[str, list[Row]]:
     from openpyxl import load_workbook
 
@@ -39,7 +44,7 @@ def _worksheets(data: bytes) -> dict[str, list[Row]]:
     for sheet in workbook.worksheets:
         sheet.reset_dimensions()  # type: ignore[union-attr,attr-defined,unused-ignore]
         name = f"sheet {sheet.title!r}, " if len(workbook.worksheets) > 1 else ""
-        cells = ([c.strip() if isinstance(c, str) else from_data(c) for c in row] for row in sheet.values)
+        cells = ([_cell(value) for value in row] for row in sheet.values)
         if rows := [Row(f"{name}row {number}", row) for number, row in enumerate(cells, 1) if any(row)]:
             sheets[name.rstrip(", ")] = rows
     return sheets

@@ -1,26 +1,27 @@
 """From a path, standard input or a command-line argument to a `Reading`."""
 
+import csv
 import os
 import re
 import sys
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from gaseq_core.errors import InputError, excerpt
+from gaseq_core.files.atomic import SQLITE_MARK
+from gaseq_core.files.paths import user_path
 from gaseq_core.files.reading.binary_files import parse_binary
 from gaseq_core.files.reading.entries import Entry, Reading, ReadOptions
 from gaseq_core.files.reading.guards import check_size
 from gaseq_core.files.reading.selection import select
 from gaseq_core.files.reading.syntaxes import parse_any_text
-from gaseq_core.files.reading.text import decode
+from gaseq_core.files.reading.text import decode, parse_regular_csv, plain_lines
 from gaseq_core.limits import MAX_FILE_BYTES
 
-SQLITE_MARK = b"SQLite format 3\0"
 _REFUSED = {
     SQLITE_MARK: "it is a database: `gaseq import` merges one, and --db queries it",
     b"\x1f\x8b": "it is compressed with gzip: unpack it first",
@@ -38,11 +39,14 @@ def _parse(data: bytes, reading: Reading) -> Any:
         reading.syntax, content = binary
         return content
     reading.is_text = True
-    return parse_any_text(decode(data, reading), reading)
+    text = decode(data, reading)
+    table = parse_regular_csv(text, reading)
+    return parse_any_text(plain_lines(text), reading) if table is None else table
 
 
 @contextmanager
 def _reading(name: str, options: ReadOptions | None) -> Iterator[Reading]:
+    csv.field_size_limit(max(csv.field_size_limit(), MAX_FILE_BYTES))
     try:
         with np.errstate(all="ignore"):  # a file may hold any number
             yield Reading(name, options or ReadOptions())
@@ -64,7 +68,7 @@ def read_file(path: str | os.PathLike[str], options: ReadOptions | None = None) 
     if name == "-":
         return read_bytes(sys.stdin.buffer.read(MAX_FILE_BYTES + 1), "standard input", options)
     try:
-        with Path(name).open("rb") as file:
+        with user_path(name).open("rb") as file:
             check_size(os.fstat(file.fileno()).st_size)
             data = file.read(MAX_FILE_BYTES + 1)
     except (OSError, ValueError) as error:
@@ -74,7 +78,7 @@ def read_file(path: str | os.PathLike[str], options: ReadOptions | None = None) 
 
 def read_argument(argument: str, options: ReadOptions | None = None) -> Reading:
     """Read a file if there is one of this name, and otherwise the argument itself as a code."""
-    if argument == "-" or os.path.exists(argument):  # noqa: PTH110 - Path.exists raises on a long name
+    if argument == "-" or os.path.exists(argument and user_path(argument)):  # noqa: PTH110 - Path.exists raises on a long name
         return read_file(argument, options)
     if re.search(r"^[^\[\\]*/|\.[A-Za-z]\w{0,4}$", argument) and "\n" not in argument:
         raise InputError(f"cannot read {argument if len(argument) < 300 else excerpt(argument)}: there is no such file")

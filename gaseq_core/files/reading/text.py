@@ -6,7 +6,7 @@ import io
 import itertools
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 
 from gaseq_core.errors import InputError
@@ -15,7 +15,6 @@ from gaseq_core.files.reading.notations import Stated, code_length
 from gaseq_core.files.reading.rows import COMMENT, PREAMBLE, SAMPLE, Row
 from gaseq_core.files.reading.tables import find_header, parse_table
 from gaseq_core.files.reading.values import Members, Value, line_of, record, scalar
-from gaseq_core.limits import MAX_FILE_BYTES
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -33,6 +32,7 @@ _TABULAR = (
     (r" *(?<!\\)& *", "\t"),
     (r"\\([&%$#_{}])", r"\1"),
 )
+_CSV_HEADER = re.compile(r"\w+(,\w+)+[\r\n]")
 _DELIMITERS = "\t;,|"
 _SPACES = (r"\s{2,}", r"\s+")
 _PROSE = re.compile(r"[a-z]{2} [a-z]+ [a-z]{2}")
@@ -58,7 +58,7 @@ _FILTER_HEAD = re.compile(r"# (code|phases in radians): (.*)\n# N=\d+, (\d+) tap
 
 
 def decode(data: bytes, reading: Reading) -> str:
-    """Text with plain line ends, by its byte-order mark, else as UTF-8, else as it declares or as Windows-1252."""
+    """Text by its byte-order mark, else as UTF-8, else as it declares or as Windows-1252."""
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), reading.options.encoding)
     if encoding is None and data[:200].count(0) > len(data[:200]) // 4:
         encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
@@ -76,7 +76,38 @@ def decode(data: bytes, reading: Reading) -> str:
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
     if "\0" in text:
         raise InputError("it is not text, xlsx, .npy, .npz or .mat, and raw samples need the suffix .cf32")
+    return text
+
+
+def plain_lines(text: str) -> str:
+    """With one kind of line end, and without the fence that Markdown puts around code."""
     return _MARKDOWN_FENCE.sub("", text.replace("\r\n", "\n").replace("\r", "\n"))
+
+
+def _csv_rows(lines: Iterable[str], delimiter: str, *, strict: bool = False) -> Iterator[Row]:
+    reader, number = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict), 1
+    for raw in reader:
+        cells = [(_FORMULA_GUARD.sub("", cell) if "'" in cell else cell).strip() for cell in raw]
+        if any(cells) and (delimiter != "|" or "".join(cells).strip("-:")):
+            yield Row(f"line {number}", cells)
+        number = reader.line_num + 1
+
+
+def parse_regular_csv(text: str, reading: Reading) -> list[Value] | None:
+    """A CSV file with a header on its first line and no ragged row, or None for any other text.
+
+    It is read before any tidying or guessing, so its cells may hold any text, even what looks like another syntax.
+    """
+    if not _CSV_HEADER.match(text):
+        return None
+    try:
+        rows = list(_csv_rows(io.StringIO(text, newline=""), ",", strict=True))
+    except csv.Error:
+        return None
+    if len({len(row.cells) for row in rows}) > 1 or find_header(rows, reading.options) != 0:
+        return None
+    reading.syntax = "CSV"
+    return parse_table(rows, 0, reading)
 
 
 def _delimited_rows(text: str, delimiter: str) -> Iterator[Row]:
@@ -86,12 +117,7 @@ def _delimited_rows(text: str, delimiter: str) -> Iterator[Row]:
         yield from (Row(f"line {number}", re.split(delimiter, line)) for number, line in numbered if line)
         return
     lines = ("#\n" if line.count('"') % 2 and COMMENT.match(line) else line for line in io.StringIO(text))
-    reader, number = csv.reader(lines, delimiter=delimiter, skipinitialspace=True), 1
-    for raw in reader:
-        cells = [(_FORMULA_GUARD.sub("", cell) if "'" in cell else cell).strip() for cell in raw]
-        if any(cells) and (delimiter != "|" or "".join(cells).strip("-:")):
-            yield Row(f"line {number}", cells)
-        number = reader.line_num + 1
+    yield from _csv_rows(lines, delimiter)
 
 
 def _realigned(row: Row, width: int) -> Row:
@@ -162,7 +188,6 @@ def _in_records(values: list[Value]) -> list[Value]:
 
 def parse_text(text: str, reading: Reading) -> list[Value]:
     """A table with a header, or else lines: lists in brackets, named values, and rows of cells."""
-    csv.field_size_limit(max(csv.field_size_limit(), MAX_FILE_BYTES))
     if head := _FILTER_HEAD.match(text):
         return [record("line 1", [(head[1], head[2]), ("taps", head[3])])]
     is_latex = "\\begin{tabular}" in text
