@@ -48,6 +48,7 @@ def import_codes(folder: Path, db: Path, count: int) -> Row:
 def browse(db: Path, title: str) -> Row:
     terminal, waits = Terminal("--db", db), []
     terminal.wait_for("Start")
+    terminal.press("\x1b")  # Esc, or the form's field would take the 2
     # 41 rows fit, and the place of a row's mark stands before its rank.
     pages = [(PAGE_DOWN, f"\N{NO-BREAK SPACE}{41 * page + 1} ") for page in range(1, 9)]
     for keys, awaited in (("2", "Barker"), ("/59\r", "1 length "), ("\r", "codes.txt"), *pages):

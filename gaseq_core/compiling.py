@@ -1,10 +1,22 @@
-"""What the compiler is doing, for progress displays. Reading it does not load numba."""
+"""Whether the compiler is on, and what it is doing. Asking does not load numba."""
 
+import os
+import sys
 import time
 from typing import NamedTuple
 
+from gaseq_core.errors import InputError
+
 # About how many kernels a search needs.
 _USUAL_KERNELS = 9
+
+
+def check_compiler() -> None:
+    """Kernels are partly written in SIMD instructions, so they cannot run as plain Python."""
+    config = sys.modules.get("numba.core.config")
+    setting = getattr(config, "DISABLE_JIT", os.environ.get("NUMBA_DISABLE_JIT", ""))
+    if setting is True or (str(setting).strip().isdecimal() and int(setting)):
+        raise InputError("NUMBA_DISABLE_JIT is set, but searches and batch scores need numba's compiler: unset it")
 
 
 class Compiling(NamedTuple):

@@ -9,6 +9,7 @@ from gaseq_core.algorithms.hyperparameters import ALGORITHMS, Hyperparameters
 from gaseq_core.codes.code import BINARY, CONTINUOUS, Code, CodeLike
 from gaseq_core.codes.figures import TIE
 from gaseq_core.codes.objective import Objective, Taps, resolve_taps
+from gaseq_core.compiling import check_compiler
 from gaseq_core.errors import InputError, check_integer, check_positive, excerpt
 from gaseq_core.limits import MAX_KEEP, MAX_SEARCH_LENGTH, MAX_SEARCH_TAPS, MAX_SEED, MIN_LENGTH, check_fits_in_memory
 
@@ -111,6 +112,11 @@ class SearchConfig:
         """Refuse a population that this machine cannot hold. A stored config stays valid on a smaller machine."""
         what = f"a population of {getattr(self.hyperparameters, 'population', 0)} at N={self.objective.n}"
         check_fits_in_memory(what, self.hyperparameters.bytes_needed(self.objective))
+
+    def check_runnable(self) -> None:
+        """Refuse, before anything is stored, a search that this process cannot run."""
+        check_compiler()
+        self.check_memory()
 
     def stated_hyperparameters(self) -> dict[str, Any]:
         """The algorithm's settings, with the number of generations, which the paper counts among them."""

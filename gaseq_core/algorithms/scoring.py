@@ -12,6 +12,7 @@ from gaseq_core.algorithms.budget import score_within_budget, usual_loading
 from gaseq_core.arrays import Array, pack, unpack
 from gaseq_core.codes.code import CONTINUOUS, Code, CodeLike
 from gaseq_core.codes.objective import Objective, Taps
+from gaseq_core.compiling import check_compiler
 from gaseq_core.errors import InputError
 from gaseq_core.kernels.lanes import LANES_32, LANES_64
 from gaseq_core.kernels.plan import FLOAT32, codes_per_work, plan_for, score_rows
@@ -77,6 +78,7 @@ def scr_batch(
 
     `float64=False` allows the float32 kernel, which is twice as fast and good for ranking, with N taps and no `loss`.
     """
+    check_compiler()
     if isinstance(codes, str | Code):
         codes = [codes]
     if len(codes) == 0:

@@ -40,7 +40,7 @@ class GaseqApp(SavingApp):
         self, store: Store, *, threads: int | None = None, claim: Claim | None = None, leaving: Control | None = None
     ) -> None:
         super().__init__(leaving)
-        self.store, self._threads = store, threads
+        self.store, self.threads = store, threads
         self.searches = [LiveSearch(store, claim, threads)] if claim else []
         self.marked: dict[Code, str] = {}  # the codes to compare, with their names
         self._claiming: Background | None = None
@@ -70,7 +70,7 @@ class GaseqApp(SavingApp):
             self.live.work.wait()
 
     def _warn_if_long(self, claim: Claim) -> None:
-        if warning := wording.long_enumeration_warning(claim.config, thread_count(self._threads)):
+        if warning := wording.long_enumeration_warning(claim.config, thread_count(self.threads)):
             self.notify(warning, severity="warning", timeout=20, markup=False)
 
     def on_claim_wanted(self, message: ClaimWanted) -> None:
@@ -85,7 +85,7 @@ class GaseqApp(SavingApp):
             except GaseqError as error:
                 self.notify(str(error), severity="error", markup=False)
                 return
-            self.searches.append(LiveSearch(self.store, claim, self._threads))
+            self.searches.append(LiveSearch(self.store, claim, self.threads))
             self._warn_if_long(claim)
             self.call_later(self._show_search)
 

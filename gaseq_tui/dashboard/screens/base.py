@@ -34,6 +34,7 @@ class Dashboard(Protocol):
 
     MODES: ClassVar[dict[str, Any]]
     store: Store
+    threads: int | None
     marked: dict[Code, str]
 
     @property

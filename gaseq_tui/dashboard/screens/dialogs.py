@@ -14,6 +14,7 @@ from textual.widgets import Button, Input, Label, Markdown
 
 from gaseq_core.errors import GaseqError, InputError
 from gaseq_core.files.atomic import check_target
+from gaseq_core.files.paths import user_path
 
 
 class HelpScreen(ModalScreen[None]):
@@ -114,8 +115,8 @@ class SavePrompt(Prompt):
     def _answered(self, answer: str) -> None:
         self._take(answer)
         try:
-            path = Path(answer).expanduser().absolute()
-        except (RuntimeError, OSError) as error:
+            path = user_path(answer).absolute()
+        except OSError as error:
             raise InputError(f"cannot write {answer}: {error}") from error
         if check_target(path):
             replace = Offer("y", "Replace it", lambda: self.call_later(self._save, path))

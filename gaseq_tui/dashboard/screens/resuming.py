@@ -15,7 +15,7 @@ def resume(page: Page, run: StoredRun) -> None:
     def go(asked: Budget) -> None:
         if (budget := budget_for_resuming(run, asked)) is None:
             raise InputError(f"run {run.run_id} has nothing left to do")
-        run.config.check_memory()
+        run.config.check_runnable()
         page.post_message(ClaimWanted(lambda: claim_existing(store, run.run_id, budget)))
 
     def by_generations(text: str) -> None:

@@ -39,7 +39,7 @@ class SearchScreen(Page):
 
     def __init__(self) -> None:
         super().__init__()
-        self._form, self._view = SearchForm(classes="panel"), LiveView()
+        self._form, self._view = SearchForm(self.dashboard.threads), LiveView()
         self._watched: LiveSearch | None = None
         self._announced: set[str] = set()
         self._phase: tuple[str, bool] | None = None
@@ -51,6 +51,8 @@ class SearchScreen(Page):
 
     def on_mount(self) -> None:
         self._switch(to_form=self.dashboard.live is None)
+        if self._form.display:
+            self._form.edit()
         self.set_interval(_LOOK_SECONDS, self._look)
 
     def on_screen_resume(self) -> None:
@@ -131,7 +133,7 @@ class SearchScreen(Page):
             self.cancel_fetch("known")
 
     def on_search_form_submitted(self, message: SearchForm.Submitted) -> None:
-        store = self.store
+        store, self.dashboard.threads = self.store, message.threads
 
         def claim() -> Claim:
             return claim_new(

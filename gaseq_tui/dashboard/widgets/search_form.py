@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass
 from functools import partial
 from typing import Any, ClassVar, NamedTuple
 
-from textual import on
+from textual import events, on
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Grid, Horizontal, VerticalScroll
@@ -17,6 +17,7 @@ from gaseq_core.algorithms.hyperparameters import ALGORITHMS, PAPER_GENERATIONS,
 from gaseq_core.codes.code import BINARY, alphabet_name, parse_alphabet
 from gaseq_core.codes.objective import Objective
 from gaseq_core.errors import InputError, excerpt
+from gaseq_core.workers import thread_count
 from gaseq_tui import wording
 
 _PAPER_LENGTH = 59
@@ -51,6 +52,7 @@ _QUESTION = {
     "seconds": _Field("Time", wording.parse_duration, "automatic", "such as 90s, 5m or 8h"),
     "alphabet": _Field("Alphabet", str, "binary", "bpsk, qpsk, continuous, or Q phases"),
 }
+_THREADS = _whole("Threads", "all cores", "it never changes a result")
 _GENERAL = {
     "seed": _whole("Seed", "random"),
     "generations": _whole("Generations"),
@@ -68,8 +70,20 @@ _TUNING = {
 }
 
 
-def _row(name: str, field: _Field) -> Horizontal:
-    entry = Input(str(_PAPER_LENGTH) if name == "n" else "", field.default, compact=True, id=name)
+class _LengthInput(Input):
+    """It takes only digits. The form opens with the focus here, and keys such as q and ? must still act."""
+
+    def check_consume_key(self, key: str, character: str | None) -> bool:
+        return character is not None and character.isdigit()
+
+    def on_key(self, event: events.Key) -> None:
+        if event.is_printable and not self.check_consume_key(event.key, event.character):
+            event.prevent_default()
+
+
+def _row(name: str, field: _Field, value: int | None = None) -> Horizontal:
+    kind = _LengthInput if name == "n" else Input
+    entry = kind("" if value is None else str(value), field.default, compact=True, id=name)
     return Horizontal(Label(field.label), entry, Label(field.hint, classes="hint"), classes="field", id=f"field-{name}")
 
 
@@ -91,13 +105,18 @@ class SearchForm(VerticalScroll, can_focus=False, inherit_bindings=False):
     class Submitted(Message):
         config: SearchConfig
         from_best: bool
+        threads: int | None
 
-    _plan = ""
-    _submitted: SearchConfig | None = None
+    def __init__(self, threads: int | None) -> None:
+        super().__init__(classes="panel")
+        self._first_threads = threads
+        self._plan = ""
+        self._submitted: SearchConfig | None = None
 
     def compose(self) -> ComposeResult:
         for name, field in _QUESTION.items():
-            yield _row(name, field)
+            yield _row(name, field, _PAPER_LENGTH if name == "n" else None)
+        yield _row("threads", _THREADS, self._first_threads)
         yield Checkbox("Start from the best stored codes", compact=True, id="from-best")
         with Collapsible(title="Algorithm and other settings"), Grid(id="settings"):
             with Horizontal(classes="field"):
@@ -117,7 +136,9 @@ class SearchForm(VerticalScroll, can_focus=False, inherit_bindings=False):
         self.check()
 
     def edit(self) -> None:
-        self.screen.set_focus(self.query_one("#n"))
+        length = self.query_one("#n", Input)
+        self.screen.set_focus(length)
+        length.select_all()
 
     def leave_field(self) -> None:
         """A field would swallow the keys that switch screens or quit."""
@@ -139,7 +160,7 @@ class SearchForm(VerticalScroll, can_focus=False, inherit_bindings=False):
 
     def _fill(self, algorithm: str, values: dict[str, Any]) -> None:
         self.query_one(Select).value = algorithm
-        for field in self.query(Input):
+        for field in self.query(Input).exclude("#threads"):
             value = values.get(field.id or "")
             field.value = "" if value is None else str(value).removesuffix(".0")
 
@@ -168,6 +189,10 @@ class SearchForm(VerticalScroll, can_focus=False, inherit_bindings=False):
         for name in _TUNING.keys() & defaults.keys():
             self.query_one(f"#{name}", Input).placeholder = str(defaults[name])
 
+    def _threads(self) -> int | None:
+        text = self._text("threads")
+        return thread_count(_THREADS.parse(text)) if text else None
+
     def _read(self) -> SearchConfig:
         algorithm = str(self.query_one(Select).value)
         if algorithm == _AUTOMATIC:
@@ -181,7 +206,8 @@ class SearchForm(VerticalScroll, can_focus=False, inherit_bindings=False):
         if "refine" in wanted:
             values["refine"] = self.query_one("#field-refine", Checkbox).value
         config = SearchConfig.of(algorithm=algorithm, **values)
-        config.check_memory()
+        config.check_runnable()
+        self._threads()
         return config
 
     @on(Input.Changed)
@@ -211,4 +237,4 @@ class SearchForm(VerticalScroll, can_focus=False, inherit_bindings=False):
     def _submit(self) -> None:
         if config := self.check():
             self._submitted = config
-            self.post_message(self.Submitted(config, self.query_one("#from-best", Checkbox).value))
+            self.post_message(self.Submitted(config, self.query_one("#from-best", Checkbox).value, self._threads()))

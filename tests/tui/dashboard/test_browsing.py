@@ -35,7 +35,7 @@ async def test_keys_switch_the_question_and_the_table_has_the_room(stocked):
     store_text(stocked, "\n".join(str(random_codes(1, n)[0]) for n in range(14, 50)))
     app = GaseqApp(stocked)
     async with app.run_test(size=SMALL) as pilot:
-        await pilot.press("2")
+        await pilot.press("escape", "2")
         await shows(app, "38 lengths", "Loss dB", "PSL dB", "28 ", "o Sort")
         await pilot.press("ctrl+end")
         await shows(app, "the paper", *row_of(evaluate(GASEQ_59)))
@@ -50,7 +50,7 @@ async def test_keys_switch_the_question_and_the_table_has_the_room(stocked):
         await shows(app, "Best SCR against N")
         await pilot.press("s")
         await shows(app, "Search N=59, 177 taps, loss ≤ 0.7 dB")
-        await pilot.press("2", "a")
+        await pilot.press("escape", "2", "a")
         await shows(app, "Alphabet 4", "No stored code matches")
 
 
@@ -99,7 +99,7 @@ async def test_the_inspector_saves_the_filter_that_it_shows(stocked, tmp_path):
     wanted = design_filter(LOW_LOSS_59, "3N", loss=1, goal="psl", bits=12)
     app = GaseqApp(stocked)
     async with app.run_test(size=SMALL) as pilot:
-        await pilot.press("2")
+        await pilot.press("escape", "2")
         await shows(app, "2 lengths")
         await pilot.press("down", "i")
         await shows(app, "50.8428", "3.209", "the best known code", "Pulse response", "━ matched ━ this filter")
@@ -125,7 +125,7 @@ async def test_an_export_keeps_its_name_asks_first_and_spares_a_database(stocked
     kept.write_text("mine")
     app = GaseqApp(stocked)
     async with app.run_test(size=SMALL) as pilot:
-        await pilot.press("2")
+        await pilot.press("escape", "2")
         await shows(app, "2 lengths")
         await pilot.press("e")
         for name, why in (("a.pdf", "cannot tell a format"), ("no/a.csv", "cannot write"), (database.name, "will not")):
@@ -147,7 +147,7 @@ async def test_an_export_keeps_its_name_asks_first_and_spares_a_database(stocked
 async def test_codes_marked_in_different_lists_are_compared(stocked):
     app = GaseqApp(stocked)
     async with app.run_test(size=SMALL) as pilot:
-        await pilot.press("2")
+        await pilot.press("escape", "2")
         await shows(app, "2 lengths")
         await pilot.press("down", "space", "equals_sign")
         await shows(app, "●59", "1 marked")
@@ -167,7 +167,7 @@ async def test_codes_marked_in_different_lists_are_compared(stocked):
 async def test_junk_from_elsewhere_shows_as_text_and_can_be_removed(stocked, tmp_path):
     app = GaseqApp(stocked)
     async with app.run_test(size=SMALL) as pilot:
-        await pilot.press("2")
+        await pilot.press("escape", "2")
         await shows(app, "2 lengths")
         with Store(tmp_path / "own.db", with_shipped=False) as other:
             store_text(other, "\n".join("+" * n for n in (7, 8, 9)), source="[/b] [red]x")
@@ -191,7 +191,7 @@ async def test_a_long_ranking_loads_as_it_is_scrolled(store):
     store_text(store, "\n".join(map(str, random_codes(500, 40))))
     app = GaseqApp(store)
     async with app.run_test(size=SMALL) as pilot:
-        await pilot.press("2")
+        await pilot.press("escape", "2")
         await shows(app, "1 length ")
         await pilot.press("enter")
         await shows(app, "Rank", "N=40", "esc Back")

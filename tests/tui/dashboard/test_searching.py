@@ -15,10 +15,12 @@ from gaseq_core import SearchConfig, compiling, scr
 from gaseq_core.codes.objective import Objective
 from gaseq_core.engine.control import Control
 from gaseq_core.engine.slices import LocalPool
+from gaseq_core.workers import Workers
 from gaseq_db import leaderboard, list_runs, record_search
 from gaseq_db.runs.claims import claim_new
 from gaseq_db.runs.searching import run_claimed
 from gaseq_db.runs.sweeping import Job, Sweep
+from gaseq_tui.dashboard import live
 from gaseq_tui.dashboard.app import GaseqApp
 from gaseq_tui.dashboard.sweep_app import SweepApp
 from gaseq_tui.dashboard.widgets.chip_strip import ChipStrip
@@ -54,6 +56,38 @@ async def test_the_form_leads_with_the_question_and_ends_in_a_verdict(store):
         await shows(app, "N=20, 3N, 1 dB", "record +", "★")
     (run,) = list_runs(store)
     assert (run.config.objective, run.config.budget.seconds) == (Objective(20, 60, loss=1), 300)
+
+
+@in_event_loop
+async def test_the_form_opens_ready_for_a_length_and_letters_still_act(store):
+    app = GaseqApp(store)
+    async with app.run_test(size=SMALL) as pilot:
+        await shows(app, "Search N=59")
+        await pilot.press(*"132")
+        await shows(app, "Search N=132")
+        await pilot.press("question_mark")
+        await shows(app, "Everywhere")
+        await pilot.press("escape", "n", *"31")
+        await shows(app, "Search N=31")
+        await pilot.press("q")
+        await until(lambda: app.return_code == 0)
+
+
+@in_event_loop
+async def test_the_form_sets_the_threads_of_its_search(store, monkeypatch):
+    used = []
+    monkeypatch.setattr(live, "Workers", lambda threads: used.append(threads) or Workers(threads))
+    app = GaseqApp(store, threads=2)
+    async with app.run_test(size=SMALL) as pilot:
+        await shows(app, "Threads        2")
+        await fill(pilot, threads=0)
+        await shows(app, "threads must be a whole number from 1")
+        await fill(pilot, threads=3, n=20, generations=1)
+        await pilot.press("enter")
+        await shows(app, "finished")
+        await pilot.press("n")
+        await shows(app, "Threads        3")
+    assert used == [3]
 
 
 @in_event_loop
@@ -116,7 +150,7 @@ async def test_runs_open_overlay_extend_and_go(store):
     Sweep(store, [Job.of(SearchConfig.of(32, generations=1), study="elites")], LocalPool(), Control()).run()
     app = GaseqApp(store)
     async with app.run_test(size=SMALL) as pilot:
-        await pilot.press("3")
+        await pilot.press("escape", "3")
         await shows(app, "N=30", "N=31", "s lists 1 run of studies")
         await pilot.press("s", "slash", *"32", "escape")
         await until(lambda: [run.run_id for run in app.screen.table.items] == [3])
