@@ -12,6 +12,7 @@ from gaseq_core.codes.code import Code
 from gaseq_core.errors import InputError, excerpt
 from gaseq_db.boards import shipped
 from gaseq_db.boards.adding import batched, stored_kin
+from gaseq_db.boards.sources import caseless
 from gaseq_db.connection.database import Database
 from gaseq_db.errors import NotFound
 from gaseq_db.models import CodeRow, DiscoveryRow, GenerationRow, RunRow
@@ -23,6 +24,12 @@ _SOURCES_SUGGESTED = 5
 _FINDS = select(
     DiscoveryRow.id, DiscoveryRow.code_id, DiscoveryRow.run_id, DiscoveryRow.origin, CodeRow.kin, CodeRow.n
 ).join_from(DiscoveryRow, CodeRow)
+
+
+class UnknownSource(NotFound):
+    def __init__(self, source: str, message: str) -> None:
+        super().__init__(message)
+        self.source = source
 
 
 @dataclass(frozen=True)
@@ -60,13 +67,13 @@ class Removal:
 
 def _finds_from(connection: Connection, source: str) -> Sequence[Any]:
     names = connection.scalars(select(DiscoveryRow.source).where(DiscoveryRow.run_id.is_(None)).distinct()).all()
-    wanted = source.strip().casefold()
-    if wanted == SEARCH_SOURCE and SEARCH_SOURCE not in map(str.casefold, names):
+    wanted = caseless(source.strip())
+    if wanted == SEARCH_SOURCE and SEARCH_SOURCE not in map(caseless, names):
         raise NotFound("searches are removed one run at a time: `gaseq runs` lists their ids")
-    if not (named := [name for name in names if name == source] or [n for n in names if n.casefold() == wanted]):
-        near = [repr(name) for name in sorted(names) if wanted in name.casefold()][:_SOURCES_SUGGESTED]
+    if not (named := [name for name in names if name == source] or [n for n in names if caseless(n) == wanted]):
+        near = [repr(name) for name in sorted(names) if wanted in caseless(name)][:_SOURCES_SUGGESTED]
         advice = f"did you mean {' or '.join(near)}?" if near else "`gaseq leaderboard` shows the sources"
-        raise NotFound(f"no code comes from a source named {excerpt(source)}; {advice}")
+        raise UnknownSource(source, f"no code comes from a source named {excerpt(source)}; {advice}")
     return connection.execute(_FINDS.where(DiscoveryRow.source.in_(named), DiscoveryRow.run_id.is_(None))).all()
 
 

@@ -1,17 +1,16 @@
 """Who has the credit for a code, and what is proven of it. Both follow the code from one question to another."""
 
 import math
-import re
 from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, Select, or_, select
+from sqlalchemy import Connection, Select, select
 
 from gaseq_core.codes.figures import Figures, beats
 from gaseq_db.boards.adding import batched, stored_kin
 from gaseq_db.connection.database import Database
-from gaseq_db.models import LARGEST_ID, CodeRow, DiscoveryRow
+from gaseq_db.models import CodeRow, DiscoveryRow
 from gaseq_db.records import Provenance, StoredCode
 
 _relative, _finder, _found_as = CodeRow.table.alias(), DiscoveryRow.table.alias(), CodeRow.table.alias()
@@ -30,15 +29,6 @@ CREDITED = DiscoveryRow.id == (
 def discoveries(*columns: Any) -> Select[Any]:
     """Rows that `Provenance.from_row` takes."""
     return select(DiscoveryRow, CodeRow.taps, CodeRow.loss, *columns).join_from(DiscoveryRow, CodeRow)
-
-
-def source_matches(text: str) -> ColumnElement[bool]:
-    """Whether a discovery's source holds the text, or it comes from the run that the text names, as in `run 14`."""
-    matches: ColumnElement[bool] = DiscoveryRow.source.icontains(text, autoescape=True)
-    if not (run := re.fullmatch(r"\s*run\s*([0-9]{1,10})?\s*", text, re.IGNORECASE)):
-        return matches
-    named = DiscoveryRow.run_id.is_not(None) if run[1] is None else DiscoveryRow.run_id == min(int(run[1]), LARGEST_ID)
-    return or_(matches, named)
 
 
 def _follows(proof: Any, figures: Figures, max_loss: float | None) -> bool:

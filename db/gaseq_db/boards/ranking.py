@@ -19,7 +19,8 @@ from gaseq_db.boards import shipped
 from gaseq_db.boards.adding import batched, fill_in
 from gaseq_db.boards.board import Board
 from gaseq_db.boards.contest import Contest, Placed, settle
-from gaseq_db.boards.credit import CREDITED, credit, finders_of, source_matches
+from gaseq_db.boards.credit import CREDITED, credit, finders_of
+from gaseq_db.boards.sources import source_matches
 from gaseq_db.connection.database import Database
 from gaseq_db.errors import StoreError
 from gaseq_db.models import CodeRow, DiscoveryRow
@@ -41,20 +42,20 @@ def _stored_lengths(connection: Connection, alphabet: int) -> list[int]:
     return [n for n in connection.scalars(select(hops.c.n)) if n is not None]
 
 
-def _rows(board: Board) -> Select[Any]:
+def _rows(connection: Connection, board: Board) -> Select[Any]:
     query = select(*(CodeRow.table.c[name] for name in _COLUMNS))
     if board.source or board.algorithm:
         query = query.join_from(CodeRow, DiscoveryRow, CREDITED)
     if board.source:
-        query = query.where(source_matches(board.source))
+        query = query.where(source_matches(connection, board.source))
     if board.algorithm:
         query = query.where(DiscoveryRow.algorithm == board.algorithm)
     return query
 
 
-def _rows_without_a_budget(board: Board, wanted: int | None) -> Any:
+def _rows_without_a_budget(candidates: Select[Any], board: Board, wanted: int | None) -> Any:
     """For one `n` and `taps`. Rows stored under this very question are in order in an index, so their top will do."""
-    rows = _rows(board).where(CodeRow.alphabet == parse_alphabet(board.alphabet), CodeRow.n == bindparam("n"))
+    rows = candidates.where(CodeRow.alphabet == parse_alphabet(board.alphabet), CodeRow.n == bindparam("n"))
     taps = bindparam("taps", type_=CodeRow.taps.type)
     same = rows.where(CodeRow.taps == taps, CodeRow.loss.is_(None))
     top = same.where(CodeRow.scr > 0).order_by(CodeRow.scr.desc(), CodeRow.snr_loss_db, CodeRow.id).limit(wanted)
@@ -74,14 +75,15 @@ def _contests(store: Database, board: Board, wanted: int | None) -> list[Contest
             if (asked is None or n in asked) and n <= (taps := board.taps_at(n)) <= MAX_TAPS
         }
         fields: dict[int, list[Any]] = {n: [] for n in objectives}
+        candidates = _rows(connection, board)
         if indexed := [n for n, objective in objectives.items() if board.loss is None and objective.reversible]:
-            shortlist = _rows_without_a_budget(board, wanted)
+            shortlist = _rows_without_a_budget(candidates, board, wanted)
             for n in indexed:
                 fields[n] += connection.execute(shortlist, {"n": n, "taps": objectives[n].taps}).all()
         for batch in batched(sorted(objectives.keys() - indexed)):
             # Chosen by id, the rows are read in the order in which they lie on disk.
             ids = select(CodeRow.id).where(CodeRow.alphabet == alphabet, CodeRow.n.in_(batch)).correlate(None)
-            for n, rows in groupby(connection.execute(_rows(board).where(CodeRow.id.in_(ids))).all(), itemgetter(0)):
+            for n, rows in groupby(connection.execute(candidates.where(CodeRow.id.in_(ids))).all(), itemgetter(0)):
                 fields[n] += rows
     hints = shipped.hints_for(objectives, alphabet)
     return [Contest(objectives[n], rows, hints) for n, rows in fields.items() if rows]
