@@ -1,6 +1,8 @@
 """The manual's examples run, and it names all that a program may rely on."""
 
+import json
 import re
+from pathlib import Path
 
 import pytest
 
@@ -53,3 +55,12 @@ def test_every_link_leads_somewhere():
         for name, anchor in re.findall(r"\]\(([\w./-]*)(?:#([\w-]+))?\)", text_of(page)):
             target = path.parent / name if name else path
             assert target.exists() and (not anchor or anchor in anchors(target)), (page, name, anchor)
+
+
+def test_the_sigmf_extension_describes_what_is_written(gaseq):
+    page = PAGES["gaseq.sigmf-ext.md"]
+    assert gaseq(*examples(page, "sh").split()[1:]).status == 0
+    written, shown = json.loads(Path("pulse.sigmf-meta").read_text()), json.loads(examples(page, "json"))
+    assert written | {"global": {key: written["global"][key] for key in shown["global"]}} == shown
+    described = re.findall(r"^\| `(gaseq:\w+)`", text_of(page.name), re.MULTILINE)
+    assert {key for key in written["global"] if not key.startswith("core:")} == set(described)

@@ -82,3 +82,13 @@ def merge(store: Database, other: Database) -> ImportSummary:
             new = add_discoveries(target, found)
     known = len({row.kin for row in codes}) - new
     return ImportSummary(new, known, count_records(before, scored.values()), sum(fresh for _, fresh in merged.values()))
+
+
+def in_common(store: Database, other: Database) -> tuple[list[int], list[str]]:
+    """The runs, by their ids in `store`, and the imported sources that both hold: all that a merge can have added."""
+    imported = select(DiscoveryRow.source).where(DiscoveryRow.origin.startswith("import:")).distinct()
+    with other.read() as connection:
+        their_runs, their_sources = set(connection.scalars(select(RunRow.uid))), set(connection.scalars(imported))
+    with store.read() as connection:
+        runs = [run.id for run in connection.execute(select(RunRow.id, RunRow.uid)) if run.uid in their_runs]
+        return sorted(runs), sorted(their_sources.intersection(connection.scalars(imported)))

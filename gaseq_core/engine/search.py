@@ -32,7 +32,7 @@ class Search:
         control: Control | None = None,
         checkpoint: bytes | None = None,
     ) -> None:
-        config.check_memory()
+        config.check_runnable()
         self.config = config
         self._workers, self._control = workers or Workers(), control or Control()
         warm_up(config, self._control)

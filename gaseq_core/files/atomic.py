@@ -3,13 +3,13 @@
 import os
 import shutil
 import sys
-import uuid
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from gaseq_core.errors import GaseqError, InputError
 from gaseq_core.files import paths
+from gaseq_core.files.drafts import new_draft_path, remove_abandoned_drafts
 
 SQLITE_MARK = b"SQLite format 3\0"
 SIDE_FILES = ("-wal", "-shm", "-journal")
@@ -47,15 +47,19 @@ def _is_same_file(path: Path, source: Input) -> bool:
     try:
         if source == "-":
             return os.path.samestat(path.stat(), os.fstat(sys.stdin.fileno()))
-        return source is not None and path.samefile(source)
+        return source is not None and path.samefile(paths.user_path(source))
     except (OSError, ValueError, AttributeError):  # it names no file, or there is no standard input
         return False
+
+
+def _real_path(path: Path) -> Path:
+    return Path(os.path.realpath(paths.user_path(path)))
 
 
 def check_target(path: Path, inputs: Iterable[Input] = ()) -> bool:
     """Refuse a path that cannot or must not be written, and return whether writing would replace a file."""
     try:
-        target = Path(os.path.realpath(path))
+        target = _real_path(path)
         exists, has_folder = paths.exists(target), target.parent.is_dir()
     except (OSError, ValueError) as error:
         raise InputError(f"cannot write {path}: {getattr(error, 'strerror', error)}") from error
@@ -74,8 +78,9 @@ def check_target(path: Path, inputs: Iterable[Input] = ()) -> bool:
 def drafting(path: Path) -> Iterator[Path]:
     """An empty file to fill and close. It takes the place of `path` if the block ends well."""
     check_target(path)
-    target = Path(os.path.realpath(path))
-    draft = target.with_name(f".gaseq-{uuid.uuid4().hex[:12]}.tmp")
+    target = _real_path(path)
+    remove_abandoned_drafts(target.parent)
+    draft = new_draft_path(target.parent)
     try:
         draft.touch(exist_ok=False)
     except OSError as error:

@@ -12,6 +12,7 @@ from gaseq_core.arrays import Array
 from gaseq_core.errors import InputError, check_positive
 from gaseq_core.files.atomic import drafting, format_from_suffix
 from gaseq_core.files.code_tables import to_mat
+from gaseq_core.files.paths import user_path
 from gaseq_core.receiver.pulses import Pulse, PulseLike
 from gaseq_core.version import VERSION
 
@@ -23,8 +24,15 @@ _SIGMF_SAMPLE_RATES = 1, 1e12
 
 
 def files_of(path: Path) -> list[Path]:
-    """Either name of a SigMF pair stands for both: the samples, and then their description."""
-    return [path.with_suffix(suffix) for suffix in _SIGMF_PAIR] if path.suffix.lower() in _SIGMF_PAIR else [path]
+    """Either name of a SigMF pair stands for both: the samples, and then their description.
+
+    SigMF's suffixes are in lower case, and so are those of a new pair. One that was copied in capitals is found too.
+    """
+    if path.suffix.lower() not in _SIGMF_PAIR:
+        return [path]
+    pair = [path.with_suffix(suffix) for suffix in _SIGMF_PAIR]
+    in_capitals = [path.with_suffix(suffix.upper()) for suffix in _SIGMF_PAIR]
+    return in_capitals if path in in_capitals and os.path.lexists(user_path(path)) else pair
 
 
 def to_npy(values: Array) -> bytes:

@@ -4,12 +4,13 @@ from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import asdict, astuple
 from functools import cache
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
 from gaseq_core.codes.code import Code
+from gaseq_core.files.atomic import is_sqlite
+from gaseq_core.files.paths import user_path
 from gaseq_db.connection.location import is_url
 from gaseq_db.store import Store
 from gaseq_tui import wording
@@ -48,16 +49,8 @@ def code_reader(reader: ReaderOptions, skip_bad: bool) -> Callable[[str], list[C
     return cache(lambda argument: [entry.code for entry in read(argument, reader, skip_bad=skip_bad).entries])
 
 
-def _is_database(source: str) -> bool:
-    from gaseq_core.files.reading.files import SQLITE_MARK
-
-    try:
-        if is_url(source) or not Path(source).is_file():
-            return is_url(source)
-        with Path(source).open("rb") as file:
-            return file.read(len(SQLITE_MARK)) == SQLITE_MARK
-    except (OSError, ValueError):
-        return False
+def is_database(source: str) -> bool:
+    return is_url(source) or is_sqlite(user_path(source))
 
 
 @with_option_groups
@@ -79,7 +72,9 @@ def import_(
     from gaseq_db.boards.importing import ImportSummary, import_readings
     from gaseq_db.merging import merge
 
-    databases = [name for name in sources if _is_database(name)]
+    databases = [name for name in sources if is_database(name)]
+    if databases and source is not None:
+        warn("--source does not rename what is merged from a database, which keeps its own runs and sources")
     readings = [read(name, reader, alphabet, skip_bad) for name in sources if name not in databases]
     with ExitStack() as stores:
         others = [stores.enter_context(Store(name, read_only=True)) for name in databases]

@@ -16,7 +16,7 @@ from gaseq_db.store import Store
 from gaseq_tui import shell
 from gaseq_tui.cli.help import Command, Group
 from gaseq_tui.cli.options import Database
-from gaseq_tui.cli.output import has_terminal, tell
+from gaseq_tui.cli.output import has_terminal, plain_warnings, tell
 from gaseq_tui.cli.passwords import hide_misplaced
 from gaseq_tui.cli.signals import INTERRUPTED, interrupt_on_signals
 
@@ -76,7 +76,8 @@ def _protect_codes(arguments: list[str]) -> list[str]:
 def run_command(arguments: list[str]) -> int:
     try:
         try:
-            build_app(next(iter(arguments), None))(_protect_codes(hide_misplaced(arguments)), prog_name="gaseq")
+            with plain_warnings():
+                build_app(next(iter(arguments), None))(_protect_codes(hide_misplaced(arguments)), prog_name="gaseq")
         finally:
             sys.stdout.flush()
     except SystemExit as leaving:

@@ -42,4 +42,4 @@ def backup(
     target = OutputFile(file)
     with Store(db, read_only=True) as store:
         store.back_up(target.path)
-    target.announce(f"{file.stat().st_size / 1e6:,.1f} MB from {store.location}")
+    target.announce(f"{target.path.stat().st_size / 1e6:,.1f} MB from {store.location}")

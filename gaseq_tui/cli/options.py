@@ -109,7 +109,7 @@ class SearchOptions(StopOptions, ObjectiveOptions):
     def config(self, n: int, seed: int | None) -> SearchConfig:
         given = {name: value for name, value in asdict(self).items() if name != "time"}
         config = SearchConfig.of(n, seed=seed, seconds=self.budget().seconds, **given)
-        config.check_memory()
+        config.check_runnable()
         return config
 
 

@@ -1,6 +1,7 @@
 """Results go to stdout in the chosen format. Everything else goes to stderr."""
 
 import sys
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from functools import cache
@@ -36,6 +37,14 @@ def warn(*messages: str) -> None:
         tell(f"warning: {message}", "yellow")
     if len(messages) > _WARNINGS_SHOWN:
         tell(f"warning: and {len(messages) - _WARNINGS_SHOWN:,} more", "yellow")
+
+
+@contextmanager
+def plain_warnings() -> Iterator[None]:
+    """Show Python's warnings like the command's own, without a file's path and a line of its source."""
+    with warnings.catch_warnings():
+        warnings.showwarning = lambda message, *_where, **_more: warn(str(message))
+        yield
 
 
 @contextmanager

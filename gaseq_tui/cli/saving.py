@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from gaseq_core.files.atomic import Input, check_target
+from gaseq_core.files.paths import user_path
 from gaseq_tui.cli.output import tell
 
 
@@ -17,8 +18,8 @@ class OutputFile:
     """
 
     def __init__(self, path: Path, *inputs: Input) -> None:
-        self.path = path
-        self.replaces = check_target(path, inputs)
+        self.path = user_path(path)
+        self.replaces = check_target(self.path, inputs)
 
     def announce(self, detail: str = "") -> None:
         tell(f"{'replaced' if self.replaces else 'wrote'} {self.path}{f': {detail}' if detail else ''}")

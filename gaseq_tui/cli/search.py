@@ -138,5 +138,5 @@ def resume(
             tell(f"run {run_id} is finished{advice}")
             views.show_run(run, form)
             raise Exit(conclude(Outcome(run), db))
-        run.config.check_memory()
+        run.config.check_runnable()
         _run(store, claim_existing(store, run_id, budget), db, threads, no_tui, form)

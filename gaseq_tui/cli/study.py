@@ -6,8 +6,10 @@ from typing import Annotated, Any
 
 from typer import Argument, Exit, Option
 
+from gaseq_core.compiling import check_compiler
 from gaseq_core.errors import InputError, check_integer, excerpt
 from gaseq_core.files.atomic import write_atomically
+from gaseq_core.files.paths import user_path
 from gaseq_core.files.text_tables import to_csv
 from gaseq_core.workers import thread_count
 from gaseq_db.runs.sweeping import Job
@@ -42,8 +44,9 @@ def study(
         raise InputError(f"the study must be one of {', '.join(STUDIES)} or all, not {excerpt(name)}")
     check_integer("seeds", seeds, 1, 1000)
     thread_count(threads)
+    check_compiler()
     try:
-        output.mkdir(parents=True, exist_ok=True)
+        user_path(output).mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"cannot create the folder {output}: {error.strerror}") from error
     summary: list[dict[str, Any]] = []

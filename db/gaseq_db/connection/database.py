@@ -14,6 +14,7 @@ from sqlalchemy.exc import DBAPIError
 
 from gaseq_core.errors import InputError
 from gaseq_core.files.atomic import SIDE_FILES, check_target, drafting
+from gaseq_core.files.paths import user_path
 from gaseq_db.connection import schema
 from gaseq_db.connection.backends import Backend
 from gaseq_db.connection.location import Location
@@ -86,7 +87,7 @@ class Database:
 
         It refuses to write over a database, such as an earlier backup.
         """
-        target = Path(path)
+        target = user_path(path)
         check_target(target)
         for ending in SIDE_FILES:
             if (stale := Path(f"{target.resolve()}{ending}")).exists():

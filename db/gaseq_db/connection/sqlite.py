@@ -10,7 +10,6 @@ import os
 import shutil
 import sqlite3
 import time
-import uuid
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
@@ -21,6 +20,7 @@ from sqlalchemy import Connection, NullPool, QueuePool, create_engine
 from sqlalchemy.exc import DBAPIError, OperationalError
 
 from gaseq_core.files import paths
+from gaseq_core.files.drafts import new_draft_path
 from gaseq_db.connection.location import Location
 from gaseq_db.errors import StoreError, UnusableStore
 
@@ -51,7 +51,7 @@ def _uri(path: Path) -> str:
 
 def _takes_new_files(folder: Path) -> bool:
     """Found by trying, since `os.access` calls every folder writable on Windows."""
-    probe = folder / f".gaseq-{uuid.uuid4().hex[:12]}.tmp"
+    probe = new_draft_path(folder)
     try:
         probe.touch()
         probe.unlink()

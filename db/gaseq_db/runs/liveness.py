@@ -1,27 +1,18 @@
 """Whether the process that owns a run still lives, so that a killed run does not show as running for ever."""
 
 import os
-import socket
 import sys
 import uuid
 from datetime import datetime, timedelta
-from pathlib import Path
 from typing import Any
 
+from gaseq_core.processes import start_time, this_machine
 from gaseq_db.models import now
 
 HEARTBEAT_SECONDS = 10.0
 # A process on another machine is known only by its heartbeat.
 _SILENCE = timedelta(seconds=9 * HEARTBEAT_SECONDS)
 _COUNTS_FROM_BOOT = sys.platform == "linux"
-
-
-def _machine() -> str:
-    """Where process ids mean the same. Containers can share a host name and not their ids."""
-    try:
-        return f"{socket.gethostname()} {Path('/proc/self/ns/pid').readlink()}"
-    except OSError:
-        return socket.gethostname()
 
 
 def _births(pid: int) -> tuple[float, ...]:
@@ -32,12 +23,7 @@ def _births(pid: int) -> tuple[float, ...]:
     """
     import psutil
 
-    try:
-        process = psutil.Process(pid)
-        if process.status() == psutil.STATUS_ZOMBIE:
-            return ()
-        by_clock = process.create_time()
-    except psutil.Error:
+    if (by_clock := start_time(pid)) is None:
         return ()
     from_boot = by_clock - psutil.boot_time()
     return (from_boot,) if _COUNTS_FROM_BOOT else (by_clock, from_boot)
@@ -45,12 +31,12 @@ def _births(pid: int) -> tuple[float, ...]:
 
 def new_owner() -> dict[str, Any]:
     birth = next(iter(_births(os.getpid())), None)
-    return {"machine": _machine(), "pid": os.getpid(), "birth": birth, "claim": uuid.uuid4().hex}
+    return {"machine": this_machine(), "pid": os.getpid(), "birth": birth, "claim": uuid.uuid4().hex}
 
 
 def is_alive(owner: dict[str, Any] | None, heartbeat_at: datetime) -> bool:
     if owner is None:
         return False
-    if owner["machine"] != _machine():
+    if owner["machine"] != this_machine():
         return now() - heartbeat_at < _SILENCE
     return any(abs(birth - owner["birth"]) < 2 for birth in _births(owner["pid"]))

@@ -60,7 +60,7 @@ def record_search(
 
     `on_report` gets each generation's report. `from_best` starts from the best stored codes too, as `--init best`.
     """
-    config.check_memory()
+    config.check_runnable()
     workers = Workers(threads)
     if from_best:
         config = replace(config, init=(*config.init, *best_starting_codes(store, config)))

@@ -1,6 +1,10 @@
 """What is never written over."""
 
+import os
 import sqlite3
+import subprocess
+import sys
+import time
 from contextlib import closing
 from pathlib import Path
 
@@ -54,3 +58,41 @@ def test_an_interrupted_draft_leaves_the_old_file_alone(tmp_path):
         draft.write_text("new")
         raise KeyboardInterrupt
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
+
+
+DRAFTING = """
+import pathlib, sys
+from gaseq_core.files.atomic import drafting
+with drafting(pathlib.Path("slow.txt")) as draft:
+    pathlib.Path(f"{draft}-journal").touch()
+    print(flush=True)
+    sys.stdin.read()
+"""
+
+
+def test_a_draft_is_removed_once_its_writer_is_dead_and_not_before(tmp_path):
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    with subprocess.Popen([sys.executable, "-c", DRAFTING], **pipes) as writer:
+        writer.stdout.readline()
+        write_atomically(Path("a.txt"), b"")
+        assert len(list(tmp_path.glob(".gaseq-*"))) == 2
+        writer.kill()
+    write_atomically(Path("a.txt"), b"")
+    assert [path.name for path in tmp_path.iterdir()] == ["a.txt"]
+
+
+@pytest.mark.parametrize(
+    ("name", "hours", "stays"),
+    [
+        (".gaseq-0123456789ab.tmp", 2, False),
+        (".gaseq-0123456789ab.tmp", 0, True),
+        (".gaseq-00000000-1-0123456789ab.tmp", 2, False),
+        (".gaseq-00000000-999999999-0123456789ab.tmp", 0, True),
+        (".gaseq-notes.tmp", 2, True),
+    ],
+)
+def test_a_draft_from_elsewhere_is_removed_once_it_is_old(name, hours, stays):
+    Path(name).touch()
+    os.utime(name, (time.time() - 3600 * hours,) * 2)
+    write_atomically(Path("a.txt"), b"")
+    assert Path(name).exists() == stays

@@ -8,6 +8,7 @@ import select
 import signal
 import sqlite3
 import subprocess
+import sys
 import time
 from contextlib import closing, suppress
 
@@ -206,3 +207,15 @@ def test_a_second_start_compiles_nothing():
         "print(len(compiled.buffer))"
     )
     assert subprocess.check_output([COMMAND[0], "-c", script], text=True) == "0\n"
+
+
+def test_without_the_compiler_a_search_is_refused_before_it_is_stored_and_queries_work(db, gaseq):
+    without = os.environ | {"NUMBA_DISABLE_JIT": "1"}
+    for command in ("search 13", "sweep 13-14", "study init -o out"):
+        refusal = finish(start(*command.split(), env=without))
+        assert (refusal.status, refusal.err.count("\n")) == (2, 1) and "NUMBA_DISABLE_JIT" in refusal.err
+    assert gaseq("runs", "--format", "json").json == []
+    assert finish(start("filter", 13, "--loss", 1, env=without)).status == 0
+    for call in ("search(13)", "scr_batch(['++-'])"):
+        script = subprocess.run([sys.executable, "-c", f"import gaseq; gaseq.{call}"], env=without, capture_output=True)
+        assert b"InputError: NUMBA_DISABLE_JIT" in script.stderr
