@@ -19,17 +19,25 @@ def _absent_from(family: str, characters: set[str]) -> set[str]:
     return {character for character in characters if not font.get_char_index(ord(character))}
 
 
+def _installed_families_with(characters: set[str]) -> list[str]:
+    """matplotlib lists the fonts once and for all, so its own list lacks any that were installed since."""
+    families = set()
+    for path in font_manager.findSystemFonts():
+        with suppress(OSError, RuntimeError, ValueError):  # a damaged font, or one of bitmaps
+            font = font_manager.get_font(path)
+            if any(font.get_char_index(ord(character)) for character in characters):
+                font_manager.fontManager.addfont(path)
+                families.add(font.family_name)
+    return sorted(families)
+
+
 def lettering_for(text: str) -> Lettering:
     """The usual fonts, and then as many installed ones as the text needs."""
     families, missing = list(rcParams["font.family"]), set(text)
     for family in families:
         missing = _absent_from(family, missing)
-    # matplotlib lists the fonts once and for all, so its own list lacks any that were installed since.
-    for path in sorted(font_manager.findSystemFonts()) if missing else ():
-        with suppress(OSError, RuntimeError, ValueError):  # a damaged font, or one of bitmaps
-            font = font_manager.get_font(path)
-            if any(font.get_char_index(ord(character)) for character in missing):
-                font_manager.fontManager.addfont(path)
-                missing = _absent_from(font.family_name, missing)
-                families.append(font.family_name)
+    for family in _installed_families_with(missing) if missing else ():
+        if missing and (still_missing := _absent_from(family, missing)) != missing:
+            families.append(family)
+            missing = still_missing
     return Lettering(families, missing)

@@ -1,14 +1,13 @@
 """Codes side by side, each under its matched and its mismatched filter."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 from gaseq_core.codes.objective import Taps
 from gaseq_core.errors import InputError
 from gaseq_core.receiver.filters import Filter, design_with
 from gaseq_core.receiver.pulses import PulseLike
-from gaseq_core.receiver.settings import ISL, Settings
+from gaseq_core.receiver.settings import Settings
 
 _MATCHED_KEYS = ("scr", "psl_db", "isl_db", "worst_psl_db", "worst_isl_db", "worst_snr_loss_db")
 
@@ -24,10 +23,14 @@ class Compared(NamedTuple):
         return self.mismatched.to_json() | of_matched | {"label": self.name, "name": self.name}
 
 
+def beside_matched(name: str, design: Filter) -> Compared:
+    doppler = design.worst.doppler if design.worst else None
+    return Compared(name, design_with(Settings(loss=0.0, doppler=doppler), design.pulse), design)
+
+
 def compare_one(name: str, code: PulseLike, settings: Settings) -> Compared:
     try:
-        matched = design_with(replace(settings, taps=None, loss=0.0, bits=None, goal=ISL), code)
-        return Compared(name, matched, design_with(settings, code))
+        return beside_matched(name, design_with(settings, code))
     except InputError as error:
         raise InputError(f"{name}: {error}") from error
 

@@ -51,6 +51,10 @@ class Convolution:
     def adjoint(self, sidelobes: Array) -> Array:
         return self.through(self.scatter(sidelobes), self.spectrum.conj())[: self.taps]
 
+    def peak_of(self, response: Array) -> float:
+        """The height of the output's peak, for the pulse at its own scale."""
+        return float(abs(np.vdot(self.matched, response))) * self.norm
+
     def across(self, response: Array) -> Array:
         return np.asarray(response - self.matched * np.vdot(self.matched, response))
 

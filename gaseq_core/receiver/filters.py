@@ -58,7 +58,7 @@ class Filter:
     scale: float = 1.0
     bits: int | None = None
     loading: float = 0.0
-    goal: str = ISL
+    goal: str | None = ISL  # None if it was read from a file that does not say
     sampled: Pulse | None = None
     worst: Worst | None = None
 
@@ -126,6 +126,23 @@ def _figures(pulse: Pulse, weights: Array, loss: float | None, loading: float) -
     return Figures(code, len(weights), scr, snr_loss_db, psl_db, energy, loss, loading)
 
 
+def measured_filter(
+    pulse: Pulse,
+    coefficients: Array,
+    scale: float,
+    *,
+    bits: int | None,
+    loss: float | None,
+    loading: float,
+    goal: str | None,
+    doppler: float | None,
+) -> Filter:
+    """These very taps with their figures. The keywords say what they were designed for."""
+    weights = coefficients[::-1].conj() * scale
+    worst = None if doppler is None else worst_figures(pulse, weights, doppler)
+    return Filter(coefficients, _figures(pulse, weights, loss, loading), scale, bits, loading, goal, pulse, worst)
+
+
 class Designer:
     """The filters of one length for one pulse. It starts from the least-squares one, which bounds all the others."""
 
@@ -152,14 +169,14 @@ class Designer:
         coefficients = round_within(
             convolution, response, bits, lambda taps: worst_excess_noise(pulse, taps[::-1].conj(), held), allowed
         )
-        peak = float(abs(np.vdot(convolution.matched, coefficients))) * convolution.norm
+        peak = convolution.peak_of(coefficients)
         if peak == 0:
             raise InputError(f"{bits} bits are too few to pass this code's echo at all")
         coefficients, scale = (coefficients / peak, 1.0) if bits is None else (coefficients, 1 / peak)
-        weights = coefficients[::-1].conj() * scale
-        worst = None if self.doppler is None else worst_figures(pulse, weights, self.doppler)
-        figures, goal = _figures(pulse, weights, self.loss, loading), ISL if solved is None else PSL
-        return Filter(coefficients, figures, scale, bits, loading, goal, pulse, worst)
+        goal = ISL if solved is None else PSL
+        return measured_filter(
+            pulse, coefficients, scale, bits=bits, loss=self.loss, loading=loading, goal=goal, doppler=self.doppler
+        )
 
 
 def design_each(settings: Settings, code: PulseLike, word_lengths: Iterable[int | None]) -> list[Filter]:

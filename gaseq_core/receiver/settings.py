@@ -68,6 +68,10 @@ class Settings:
             if self.chip_rate is None:
                 raise InputError("doppler-hz needs chip-rate, in chips a second, to tell how long the pulse lasts")
 
+    @property
+    def has_doppler(self) -> bool:
+        return self.doppler is not None or self.doppler_hz is not None
+
     def pulse(self, code: PulseLike) -> Pulse:
         return Pulse.of(code, self.samples_per_chip, self.shape)
 

@@ -19,6 +19,7 @@ from gaseq_tui.cli.output import emit, tell, warn
 
 if TYPE_CHECKING:
     from gaseq_core.files.reading import Reading
+    from gaseq_core.receiver.saved import SavedFilter
 
 CodeAlphabet = Annotated[
     str | None,
@@ -30,11 +31,7 @@ CodeAlphabet = Annotated[
 ]
 
 
-def read(argument: str, reader: ReaderOptions, alphabet: str | None = None, skip_bad: bool = False) -> "Reading":
-    """Read a file or a code, and refuse it if it has bad rows, unless they may be skipped. Say how a file was read."""
-    from gaseq_core.files.reading import ReadOptions, read_argument
-
-    reading = read_argument(argument, ReadOptions(**asdict(reader), alphabet=alphabet))
+def _accepted(reading: "Reading", skip_bad: bool) -> "Reading":
     warn(*reading.warnings)
     reading.warnings.clear()
     reading.accepted(skip_bad)
@@ -42,6 +39,27 @@ def read(argument: str, reader: ReaderOptions, alphabet: str | None = None, skip
         tell(reading.summary, "dim")
     warn(*(f"skipped {problem}" for problem in reading.problems))
     return reading
+
+
+def read(argument: str, reader: ReaderOptions, alphabet: str | None = None, skip_bad: bool = False) -> "Reading":
+    """Read a file or a code, and refuse it if it has bad rows, unless they may be skipped. Say how a file was read."""
+    from gaseq_core.files.reading import ReadOptions, read_argument
+
+    return _accepted(read_argument(argument, ReadOptions(**asdict(reader), alphabet=alphabet)), skip_bad)
+
+
+def read_codes_or_filter(
+    argument: str, reader: ReaderOptions, alphabet: str | None = None, skip_bad: bool = False
+) -> "Reading | SavedFilter":
+    """The same, but a file that `filter` or `design` wrote gives its filter."""
+    from gaseq_core.files.reading.entries import ReadOptions
+    from gaseq_core.files.reading.files import load, names_a_file, read_bytes
+    from gaseq_core.files.saved_filters import parse_saved_filter
+
+    if not names_a_file(argument):
+        return read(argument, reader, alphabet, skip_bad)
+    options, (data, name) = ReadOptions(**asdict(reader), alphabet=alphabet), load(argument)
+    return parse_saved_filter(data, name, options) or _accepted(read_bytes(data, name, options), skip_bad)
 
 
 def code_reader(reader: ReaderOptions, skip_bad: bool) -> Callable[[str], list[Code]]:

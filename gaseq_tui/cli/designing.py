@@ -9,11 +9,14 @@ from typing import Annotated
 from typer import Argument, Option
 
 from gaseq_core.codes.code import BINARY
+from gaseq_core.errors import InputError
 from gaseq_core.files.atomic import format_from_suffix
+from gaseq_core.files.filter_records import filter_json, filter_rows
 from gaseq_core.receiver.fewest import OnProgress, fewest_taps
 from gaseq_core.receiver.filters import Filter, design_each
+from gaseq_core.receiver.pulses import Pulse
 from gaseq_core.receiver.response import worst_figures
-from gaseq_core.receiver.settings import one_budget
+from gaseq_core.receiver.settings import Settings, one_budget
 from gaseq_core.receiver.specification import Specification, SpecificationNotMet
 from gaseq_db.boards.board import parse_lengths
 from gaseq_db.boards.choosing import design_over
@@ -32,6 +35,7 @@ from gaseq_tui.cli.subjects import (
     Subject,
     SubjectOptions,
     in_panel,
+    options_given,
     pulse_files,
     settings_of,
     tell_of_budget,
@@ -46,18 +50,24 @@ FilterFile = Annotated[
         help="Write .txt, .csv, .json, .mat, .npy, .cf32, .h for C, or .coe for an FPGA.",
     ),
 ]
+HeaderName = Annotated[
+    str | None,
+    Option("--name", metavar="PREFIX", help="Start the identifiers of a .h file with this, in place of gaseq."),
+]
 # A filter's sidelobes are said to be fragile if a shift of this many cycles raises the peak one by this many dB.
 _SMALL_SHIFT, _FRAGILE_DB = 0.05, 10
 
 
 def _filter_file(
-    output: Path | None, bits: int | None, subject: str | None, measured: Path | None
+    output: Path | None, name: str | None, bits: int | None, subject: str | None, measured: Path | None
 ) -> OutputFile | None:
     from gaseq_core.files.filter_files import filter_format
 
     if output is None:
+        if name is not None:
+            raise InputError("--name is the prefix of a C header's identifiers, so it needs -o FILE.h")
         return None
-    filter_format(output, bits)
+    filter_format(output, bits, name)
     return OutputFile(output, subject, *pulse_files(measured))
 
 
@@ -69,7 +79,7 @@ def _reached(made: Filter) -> str:
     return text
 
 
-def _deliver(made: Filter, target: OutputFile | None, form: Format | None) -> None:
+def _deliver(made: Filter, target: OutputFile | None, name: str | None, form: Format | None) -> None:
     from gaseq_core.files import filter_files
 
     if made.worst is None:
@@ -77,17 +87,29 @@ def _deliver(made: Filter, target: OutputFile | None, form: Format | None) -> No
         if shifted > made.figures.psl_db + _FRAGILE_DB:
             tell(f"note: a Doppler shift of {_SMALL_SHIFT} cycles raises the PSL to {shifted:.1f} dB; see --doppler")
     if target is not None:
-        filter_files.export_filter(made, target.path)
+        filter_files.export_filter(made, target.path, name=name)
         target.announce(_reached(made))
         if target.path.suffix.lower() == ".coe" and made.bits is None:
             warn("the FIR core will round these taps itself; with --bits, the figures are those of the rounded taps")
     if target is None or form is not None:
-        document = filter_files.filter_json if form is Format.JSON else filter_files.filter_rows
+        document = filter_json if form is Format.JSON else filter_rows
 
         def as_text() -> None:
             sys.stdout.write(filter_files.filter_text(made))
 
         emit(form, lambda: document(made), as_text)
+
+
+def _design_and_round(settings: Settings, pulse: Pulse) -> Filter:
+    made, *unrounded = design_each(settings, pulse, dict.fromkeys([settings.bits, None]))
+    tell_of_budget(settings, made)
+    if unrounded:
+        exact = unrounded[0].figures
+        tell(
+            f"{settings.bits} bits leave SCR {wording.score(made.figures.scr)} of {wording.score(exact.scr)}, "
+            f"and PSL {made.figures.psl_db:.2f} of {exact.psl_db:.2f} dB"
+        )
+    return made
 
 
 @with_option_groups
@@ -100,21 +122,14 @@ def filter_(
     measured: PulseFile = None,
     max_loss: MaxLoss = None,
     output: FilterFile = None,
+    name: HeaderName = None,
     form: OutputFormat = None,
 ) -> None:
     """Give the filter for a code or a measured pulse, as the impulse response that scipy.signal.lfilter takes."""
     settings = settings_of(asked, sampling, doppler, loss=one_budget(asked.loss, max_loss))
-    target = _filter_file(output, settings.bits, subject, measured)
-    pulse = options.pulse(subject, measured, settings)
-    made, *unrounded = design_each(settings, pulse, dict.fromkeys([settings.bits, None]))
-    tell_of_budget(settings, made)
-    if unrounded:
-        exact = unrounded[0].figures
-        tell(
-            f"{settings.bits} bits leave SCR {wording.score(made.figures.scr)} of {wording.score(exact.scr)}, "
-            f"and PSL {made.figures.psl_db:.2f} of {exact.psl_db:.2f} dB"
-        )
-    _deliver(made, target, form)
+    target = _filter_file(output, name, settings.bits, subject, measured)
+    found = options.resolve(subject, measured, settings, options_given(asked, sampling, max_loss=max_loss))
+    _deliver(found if isinstance(found, Filter) else _design_and_round(settings, found), target, name, form)
 
 
 @contextmanager
@@ -124,8 +139,6 @@ def _progress() -> Iterator[OnProgress]:
 
 
 def _show_nearest(nearest: Filter, form: Format | None) -> None:
-    from gaseq_core.files.filter_files import filter_json
-
     figures, code = nearest.worst or nearest.figures, nearest.figures.code
     worst = f" (the worst within {nearest.worst.doppler:.4g} cycles)" if nearest.worst else ""
     lines = [
@@ -163,18 +176,19 @@ def design(
     ] = None,
     measured: PulseFile = None,
     output: FilterFile = None,
+    name: HeaderName = None,
     form: OutputFormat = None,
 ) -> None:
     """Find the stored code and filter that meet a specification with the fewest taps."""
     specification = Specification(psl, isl, max_taps, settings_of(sampling, doppler, loss=loss, bits=bits))
-    target = _filter_file(output, bits, subject, measured)
+    target = _filter_file(output, name, bits, subject, measured)
     try:
         if subject and measured is None and ((n := options.length_in(subject)) or options.is_lengths(subject)):
             lengths = parse_lengths(str(n or subject))
             with Store(options.db) as store, _progress() as show:
                 made = design_over(store, lengths, specification, options.alphabet or BINARY, show)
         else:
-            pulse = options.pulse(subject, measured, specification.settings)
+            pulse = options.pulse(subject, measured, specification.settings, options_given(psl=psl, isl=isl))
             with _progress() as show:
                 made = fewest_taps(specification, [pulse], on_progress=show)
     except SpecificationNotMet as failure:
@@ -183,7 +197,7 @@ def design(
         raise
     tell_of_budget(specification.settings, made)
     tell(f"the specification is met by {made.problem}")
-    _deliver(made, target, form)
+    _deliver(made, target, name, form)
 
 
 @with_option_groups
@@ -204,7 +218,7 @@ def waveform(
     settings = settings_of(asked, sampling, chip_rate=chip_rate)
     suffix = format_from_suffix(output, waveform_files.SUFFIXES)
     targets = [OutputFile(path, subject, *pulse_files(measured)) for path in pulse_files(output)]
-    pulse = options.pulse(subject, measured, settings)
+    pulse = options.pulse(subject, measured, settings, options_given(asked, sampling))
     waveform_files.export_waveform(pulse, output, chip_rate=chip_rate)
     for target in targets:
         target.announce(f"{len(pulse)} samples of {pulse}" if pulse.code else str(pulse))

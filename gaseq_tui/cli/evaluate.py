@@ -8,25 +8,30 @@ from typing import TYPE_CHECKING, Annotated, NamedTuple
 
 from typer import Argument, Option
 
+from gaseq_core.codes.code import Code
 from gaseq_core.codes.figures import Figures, evaluate, evaluate_many
+from gaseq_core.errors import InputError
 from gaseq_core.files.atomic import format_from_suffix
-from gaseq_core.receiver.comparing import Compared, compare_one
-from gaseq_core.receiver.filters import design_with
-from gaseq_core.receiver.pulses import PulseLike
+from gaseq_core.receiver.comparing import Compared, beside_matched, compare_one
+from gaseq_core.receiver.filters import Filter, design_with
+from gaseq_core.receiver.pulses import Pulse
 from gaseq_core.receiver.response import Worst
+from gaseq_core.receiver.saved import SavedFilter, UnknownPulse
 from gaseq_core.receiver.settings import Settings
 from gaseq_tui import wording
 from gaseq_tui.cli import views
-from gaseq_tui.cli.codes import read
+from gaseq_tui.cli.codes import read_codes_or_filter
 from gaseq_tui.cli.options import Loss, OutputFormat, SkipBad, Taps, with_option_groups
-from gaseq_tui.cli.output import emit, print_columns, print_details, warn
+from gaseq_tui.cli.output import emit, print_columns, print_details, tell, warn
 from gaseq_tui.cli.saving import OutputFile
 from gaseq_tui.cli.subjects import (
     DopplerOptions,
     FilterOptions,
     Sampling,
     SubjectOptions,
+    options_given,
     settings_of,
+    take_saved,
     tell_of_budget,
     warn_of_sampling,
 )
@@ -68,6 +73,30 @@ def _score(reading: "Reading", settings: Settings) -> list[_Scored]:
     check_stated_scores(reading, ordered)
     warn(*reading.warnings)
     return [_Scored(figures, entry.label) for figures, entry in zip(ordered, entries, strict=True)]
+
+
+def _take_saved(saved: SavedFilter, settings: Settings, given: list[str]) -> Filter | Code | Pulse:
+    """A table's rows all have the same columns, so a saved filter keeps no Doppler shift of its own."""
+    try:
+        taken = take_saved(saved, settings, given)
+    except UnknownPulse as error:
+        warn(f"{error}, so only its code is taken")
+        return saved.subject()
+    return replace(taken, worst=None) if isinstance(taken, Filter) and not settings.has_doppler else taken
+
+
+def _score_saved(saved: SavedFilter, settings: Settings, given: list[str]) -> _Scored:
+    if not isinstance(saved.subject(), Code):
+        raise InputError(f"{saved.name} holds the filter for a measured pulse, and no code: `gaseq compare` takes it")
+    if given and settings.taps is None and saved.stated_taps:
+        # `eval` scores a code at the number of taps that its file states, whatever the file.
+        tell(f"took only the code from {saved.name}, to score it with {saved.stated_taps} new taps under --loss")
+        design = design_with(replace(settings, taps=saved.stated_taps), saved.subject())
+    else:
+        taken = _take_saved(saved, settings, given)
+        design = taken if isinstance(taken, Filter) else design_with(settings, taken)
+    assert isinstance(design.figures, Figures)
+    return _Scored(design.figures, None, design.worst)
 
 
 def _stored_name(n: int) -> str:
@@ -127,10 +156,12 @@ def eval_(
             code = options.stored(n, settings).code
             assert code is not None
             scored.append(_Scored(evaluate(code, taps, loss=loss), _stored_name(n)))
+        elif isinstance(found := read_codes_or_filter(source, options.reader, options.alphabet, skip_bad), SavedFilter):
+            scored.append(_score_saved(found, settings, options_given(taps=taps, loss=loss)))
         else:
-            scored += _score(read(source, options.reader, options.alphabet, skip_bad), settings)
-    if doppler.doppler is not None or doppler.doppler_hz is not None:
-        for place, (figures, label, _) in enumerate(scored):
+            scored += _score(found, settings)
+    for place, (figures, label, worst) in enumerate(scored):
+        if settings.has_doppler and worst is None:
             design = design_with(replace(settings, taps=figures.taps, loss=figures.loss), figures.code)
             scored[place] = _Scored(figures, label, design.worst)
     emit(
@@ -142,11 +173,16 @@ def eval_(
     )
 
 
-def _named(source: str, options: SubjectOptions, settings: Settings, skip_bad: bool) -> list[tuple[str, PulseLike]]:
+def _named(
+    source: str, options: SubjectOptions, settings: Settings, given: list[str], skip_bad: bool
+) -> list[tuple[str, Filter | Code | Pulse]]:
     if n := options.length_in(source):
         return [(_stored_name(n), options.stored(n, settings))]
-    entries = read(source, options.reader, options.alphabet, skip_bad).entries
+    found = read_codes_or_filter(source, options.reader, options.alphabet, skip_bad)
     origin = "stdin" if source == "-" else source.replace("−", "-")
+    if isinstance(found, SavedFilter):
+        return [(origin, _take_saved(found, settings, given))]
+    entries = found.entries
     return [
         (entry.label or (origin if len(entries) == 1 else f"{origin} #{place}"), entry.code)
         for place, entry in enumerate(entries, 1)
@@ -194,12 +230,17 @@ def compare(
 
         format_from_suffix(output, saving.SUFFIXES)
         target = OutputFile(output, *sources)
-    named = [one for source in sources for one in _named(source, options, settings, skip_bad)]
+    given = options_given(asked, sampling)
+    named = [one for source in sources for one in _named(source, options, settings, given, skip_bad)]
     if target:
         plots.check_overlay(len(named))
-    rows = [compare_one(name, code, settings) for name, code in named]
-    warn_of_sampling(rows[0].mismatched.pulse)
-    tell_of_budget(settings, *(row.mismatched for row in rows))
+    rows = [
+        beside_matched(name, found) if isinstance(found, Filter) else compare_one(name, found, settings)
+        for name, found in named
+    ]
+    if designed := [row.mismatched for row, (_, found) in zip(rows, named, strict=True) if row.mismatched is not found]:
+        warn_of_sampling(designed[0].pulse)
+        tell_of_budget(settings, *designed)
     if target:
         saving.save(plots.comparison_figure(rows), target.path)
         target.announce()

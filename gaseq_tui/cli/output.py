@@ -1,5 +1,6 @@
 """Results go to stdout in the chosen format. Everything else goes to stderr."""
 
+import logging
 import sys
 import warnings
 from collections.abc import Callable, Iterator, Sequence
@@ -42,6 +43,8 @@ def warn(*messages: str) -> None:
 @contextmanager
 def plain_warnings() -> Iterator[None]:
     """Show Python's warnings like the command's own, without a file's path and a line of its source."""
+    # It would log that a font has no face of quite the usual weight.
+    logging.getLogger("matplotlib.font_manager").setLevel(logging.ERROR)
     with warnings.catch_warnings():
         warnings.showwarning = lambda message, *_where, **_more: warn(str(message))
         yield

@@ -1,24 +1,28 @@
-"""What a command about filters works on (a length, a code or a measured pulse), and the options that they share."""
+"""What a command about filters works on (a length, a code, a pulse or a saved filter), and their shared options."""
 
 import re
 from dataclasses import dataclass, fields
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
 from gaseq_core.codes.code import BINARY, Code
 from gaseq_core.errors import InputError
 from gaseq_core.limits import MAX_LENGTH
-from gaseq_core.receiver.filters import Filter
+from gaseq_core.receiver.filters import Filter, design_with
 from gaseq_core.receiver.pulses import Pulse
-from gaseq_core.receiver.settings import SAMPLED_LOSS, Settings
+from gaseq_core.receiver.saved import SavedFilter, UnknownPulse
+from gaseq_core.receiver.settings import ISL, SAMPLED_LOSS, Settings
 from gaseq_core.receiver.shapes import RECTANGULAR
 from gaseq_db.boards.choosing import choose_pulse
 from gaseq_db.store import Store
-from gaseq_tui.cli.codes import CodeAlphabet, read
+from gaseq_tui.cli.codes import CodeAlphabet, read_codes_or_filter
 from gaseq_tui.cli.options import Database, Loss, ReaderOptions, Taps
 from gaseq_tui.cli.output import tell, warn
+
+if TYPE_CHECKING:
+    from gaseq_core.files.reading import Reading
 
 
 def in_panel(panel: str, *names: str, **details: Any) -> Any:
@@ -28,7 +32,8 @@ def in_panel(panel: str, *names: str, **details: Any) -> Any:
 SUBJECT_HELP = "A length, for its best stored code; or a code, a name or a file."
 Subject = Annotated[str | None, Argument(metavar="N|CODE", help=SUBJECT_HELP, show_default=False)]
 Goal = Annotated[
-    str, in_panel("Objective", metavar="isl|psl", help="The lowest summed sidelobes (default), or the lowest peak one.")
+    str | None,
+    in_panel("Objective", metavar="isl|psl", help="The lowest summed sidelobes (default), or the lowest peak one."),
 ]
 Bits = Annotated[int | None, in_panel("Objective", metavar="B", help="Round the taps to signed integers of B bits.")]
 PulseFile = Annotated[
@@ -75,13 +80,42 @@ class Sampling:
 class FilterOptions:
     taps: Taps = None
     loss: Loss = None
-    goal: Goal = "isl"
+    goal: Goal = None
     bits: Bits = None
 
 
 def settings_of(*groups: Any, **given: Any) -> Settings:
     stated = {field.name: getattr(group, field.name) for group in groups for field in fields(group)} | given
-    return Settings(**stated | {"goal": stated.get("goal", "isl").lower()})
+    goal = stated.pop("goal", None)
+    return Settings(**stated, goal=ISL if goal is None else goal.lower())
+
+
+def options_given(*groups: Any, **others: Any) -> list[str]:
+    """Those that were given, as they are typed. Pass all that say which filter to design."""
+    stated = {field.name: getattr(group, field.name) for group in groups for field in fields(group)} | others
+    return [f"--{name.replace('_', '-')}" for name, value in stated.items() if value is not None]
+
+
+def take_saved(saved: SavedFilter, settings: Settings, given: list[str]) -> Filter | Code | Pulse:
+    """The filter as it was saved or, if filter options were `given`, only what it was for. One line says which."""
+    if given:
+        subject = saved.subject()
+        taken = "code" if isinstance(subject, Code) else "measured pulse"
+        tell(f"took only the {taken} from {saved.name}: with {' and '.join(given)}, a new filter is designed")
+        return subject
+    design = saved.restore(settings)
+    tell(f"using the filter in {saved.name} as it was saved: {design.problem}")
+    warn(*saved.doubts(design))
+    return design
+
+
+def tell_of_unused_question(reading: "Reading") -> None:
+    """A row of a leaderboard states the taps and the budget that it was ranked under, but it holds no filter."""
+    entry = reading.entries[0]
+    stated = [f"--taps {entry.taps}"] if entry.taps not in (None, entry.code.n) else []
+    stated += [] if entry.loss is None else [f"--loss {entry.loss:g}"]
+    if stated:
+        tell(f"note: {reading.name} holds no filter, so only its code is taken; its figures are for {' '.join(stated)}")
 
 
 def pulse_files(path: Path | None) -> list[Path]:
@@ -130,13 +164,24 @@ class SubjectOptions(ReaderOptions):
         with Store(self.db) as store:
             return choose_pulse(store, n, settings, self.alphabet or BINARY)
 
-    def one_code(self, subject: str) -> Code:
-        entries = read(subject, self.reader, self.alphabet).entries
-        if len(entries) > 1:
-            raise InputError(f"{subject} holds {len(entries)} codes, and this command takes one")
-        return entries[0].code
+    def _from_argument(self, subject: str, settings: Settings, given: list[str]) -> Filter | Code | Pulse:
+        found = read_codes_or_filter(subject, self.reader, self.alphabet)
+        if isinstance(found, SavedFilter):
+            try:
+                return take_saved(found, settings, given)
+            except UnknownPulse as error:
+                advice = "give filter options to take only its code, or save the filter as .json"
+                raise InputError(f"{error}: {advice}") from error
+        if len(found.entries) > 1:
+            raise InputError(f"{subject} holds {len(found.entries)} codes, and this command takes one")
+        if not given:
+            tell_of_unused_question(found)
+        return found.entries[0].code
 
-    def pulse(self, subject: str | None, measured: Path | None, settings: Settings) -> Pulse:
+    def resolve(
+        self, subject: str | None, measured: Path | None, settings: Settings, given: list[str]
+    ) -> Pulse | Filter:
+        """The pulse to design for, or a saved filter if no filter options were `given`."""
         if measured is not None:
             from gaseq_core.files.pulse_reading import read_pulse
 
@@ -145,8 +190,23 @@ class SubjectOptions(ReaderOptions):
             pulse = read_pulse(measured, settings.samples_per_chip, chip_rate=settings.chip_rate)
         elif subject is None:
             raise InputError("give a length, a code, or a measured pulse with --pulse FILE")
+        elif n := self.length_in(subject):
+            pulse = self.stored(n, settings)
+        elif isinstance(found := self._from_argument(subject, settings, given), Filter):
+            return found
         else:
-            n = self.length_in(subject)
-            pulse = self.stored(n, settings) if n else settings.pulse(self.one_code(subject))
+            pulse = settings.pulse(found)
         warn_of_sampling(pulse)
         return pulse
+
+    def pulse(self, subject: str | None, measured: Path | None, settings: Settings, given: list[str]) -> Pulse:
+        found = self.resolve(subject, measured, settings, given)
+        return found.pulse if isinstance(found, Filter) else found
+
+    def design(self, subject: str | None, measured: Path | None, settings: Settings, given: list[str]) -> Filter:
+        found = self.resolve(subject, measured, settings, given)
+        if isinstance(found, Filter):
+            return found
+        design = design_with(settings, found)
+        tell_of_budget(settings, design)
+        return design

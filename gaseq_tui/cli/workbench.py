@@ -10,7 +10,6 @@ from typer import Argument, Option
 from gaseq_core.codes.objective import check_losses
 from gaseq_core.errors import InputError
 from gaseq_core.files.atomic import format_from_suffix
-from gaseq_core.receiver.filters import design_with
 from gaseq_core.receiver.settings import Settings, one_budget
 from gaseq_core.receiver.simulation import simulate as run_simulation
 from gaseq_db.boards import choosing
@@ -28,9 +27,9 @@ from gaseq_tui.cli.subjects import (
     PulseFile,
     Sampling,
     SubjectOptions,
+    options_given,
     pulse_files,
     settings_of,
-    tell_of_budget,
 )
 
 if TYPE_CHECKING:
@@ -88,10 +87,8 @@ def plot(
     elif trade_off and n:
         figure = board.trade_off_figure(_trade_off(options, n, settings))
     else:
-        pulse = options.pulse(subject, measured, settings)
-        design = design_with(settings, pulse)
-        tell_of_budget(settings, design)
-        figure = code.filter_figure(design, _trade_off(options, n, settings) if n and pulse.is_ideal else ())
+        design = options.design(subject, measured, settings, options_given(asked, sampling, max_loss=max_loss))
+        figure = code.filter_figure(design, _trade_off(options, n, settings) if n and design.pulse.is_ideal else ())
     saving.save(figure, output)
     target.announce()
 
@@ -112,10 +109,11 @@ def simulate(
 ) -> None:
     """Compare the matched and the mismatched filter's error in clutter and noise with what theory predicts."""
     settings = settings_of(asked, loss=_budget(asked, max_loss))
-    design = design_with(settings, options.pulse(subject, None, settings))
-    tell_of_budget(settings, design)
+    design = options.design(subject, None, settings, options_given(asked, max_loss=max_loss))
     code = design.figures.code
-    assert code is not None
+    if code is None or not design.pulse.is_ideal:
+        advice = "" if code is None else "; with a filter option, such as --loss 1, it takes only the code"
+        raise InputError(f"simulate needs a code at one sample a chip, not {design.pulse}{advice}")
     seed = secrets.randbits(31) if seed is None else seed
     scene = {"trials": trials, "clutter_db": clutter_db, "noise_db": noise_db, "seed": seed}
     errors = run_simulation(code, design.weights, trials=trials, clutter_db=clutter_db, noise_db=noise_db, seed=seed)
@@ -132,7 +130,7 @@ def simulate(
     ]
     headings = ("SCR", "Loss dB", "Simulated MSE", "Predicted MSE", "Filter")
     stated = {name: None if value == float("-inf") else value for name, value in scene.items()} | {
-        "loss": settings.loss
+        "loss": design.figures.loss
     }
     loadings = None, design.to_json()["loading"]
     records = [asdict(error) | stated | {"loading": loading} for error, loading in zip(errors, loadings, strict=True)]

@@ -62,23 +62,32 @@ def read_bytes(data: bytes, name: str, options: ReadOptions | None = None) -> Re
     return reading
 
 
-def read_file(path: str | os.PathLike[str], options: ReadOptions | None = None) -> Reading:
-    """Read a file of any supported format, or standard input for `-`."""
+def load(path: str | os.PathLike[str]) -> tuple[bytes, str]:
+    """The bytes of a file, or of standard input for `-`, and what to call them."""
     name = os.fspath(path)
     if name == "-":
-        return read_bytes(sys.stdin.buffer.read(MAX_FILE_BYTES + 1), "standard input", options)
+        return sys.stdin.buffer.read(MAX_FILE_BYTES + 1), "standard input"
     try:
         with user_path(name).open("rb") as file:
             check_size(os.fstat(file.fileno()).st_size)
-            data = file.read(MAX_FILE_BYTES + 1)
+            return file.read(MAX_FILE_BYTES + 1), name
     except (OSError, ValueError) as error:
         raise InputError(f"cannot read {name}: {getattr(error, 'strerror', None) or error}") from error
-    return read_bytes(data, name, options)
+
+
+def read_file(path: str | os.PathLike[str], options: ReadOptions | None = None) -> Reading:
+    """Read a file of any supported format, or standard input for `-`."""
+    return read_bytes(*load(path), options)
+
+
+def names_a_file(argument: str) -> bool:
+    # Not `Path.exists`, which raises on a long name, as a code may be.
+    return argument == "-" or (argument != "" and os.path.exists(user_path(argument)))  # noqa: PTH110
 
 
 def read_argument(argument: str, options: ReadOptions | None = None) -> Reading:
     """Read a file if there is one of this name, and otherwise the argument itself as a code."""
-    if argument == "-" or os.path.exists(argument and user_path(argument)):  # noqa: PTH110 - Path.exists raises on a long name
+    if names_a_file(argument):
         return read_file(argument, options)
     if re.search(r"^[^\[\\]*/|\.[A-Za-z]\w{0,4}$", argument) and "\n" not in argument:
         raise InputError(f"cannot read {argument if len(argument) < 300 else excerpt(argument)}: there is no such file")

@@ -33,16 +33,26 @@ def _check_mat_is_survivable(data: bytes) -> None:
         raise InputError("it is a damaged .mat file")
 
 
-def load_mat(data: bytes) -> dict[str, Array]:
-    """The variables by name, squeezed. As in SciPy, a scalar or text comes as itself, and a struct as a dict."""
-    from scipy.io import loadmat, whosmat
+def variable_names(data: bytes) -> set[str]:
+    """The names alone, which are quick to read. It refuses a file that would be too large to load."""
+    from scipy.io import whosmat
 
     if data.startswith(b"MATLAB 7.3"):
         raise InputError("it is a MATLAB 7.3 file, which is HDF5: save it with -v7")
     with parsing(".mat"):
         if data.startswith(b"MATLAB"):
             _check_unpacked_mat(data)
-        check_size(sum(math.prod(shape) for _, shape, _ in whosmat(io.BytesIO(data))), " once unpacked")
+        variables = whosmat(io.BytesIO(data))
+    check_size(sum(math.prod(shape) for _, shape, _ in variables), " once unpacked")
+    return {name for name, _, _ in variables}
+
+
+def load_mat(data: bytes) -> dict[str, Array]:
+    """The variables by name, squeezed. As in SciPy, a scalar or text comes as itself, and a struct as a dict."""
+    from scipy.io import loadmat
+
+    names = variable_names(data)
+    with parsing(".mat"):
         _check_mat_is_survivable(data)
         variables = loadmat(io.BytesIO(data), simplify_cells=True)
-    return {name: value for name, value in variables.items() if not name.startswith("__")}
+    return {name: value for name, value in variables.items() if name in names and not name.startswith("__")}

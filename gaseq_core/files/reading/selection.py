@@ -206,6 +206,8 @@ def _add_members(reading: Reading, mapping: Value, context: _Context) -> None:
         if (role in HOLDERS and (is_row or not isinstance(member.content, list))) or (is_row and not member.name):
             holders.append(member)
     named = {member.name: member for member in rest}
+    if {"filter", "peak_index"} <= named.keys() and not {"code", "phases"} & named.keys():
+        return reading.refuse(mapping.where, "it is the filter for a measured pulse, and holds no code")
     if "filter" in named:  # the SCR is that of these very taps
         own.pop("scr", None)
     fields = {field: text for field, text in context.fields.items() if field in _INHERITED} | own

@@ -7,12 +7,14 @@ from pathlib import Path
 from typing import Any
 
 from gaseq_core.errors import InputError
+from gaseq_core.files.filter_notes import parse_notes
 from gaseq_core.files.reading.array_source import MATLAB, C, parse_arrays
 from gaseq_core.files.reading.documents import parse_ini, parse_json, parse_toml, parse_xml, parse_yaml
 from gaseq_core.files.reading.entries import Reading
 from gaseq_core.files.reading.guards import parsing
 from gaseq_core.files.reading.python_source import parse_python
 from gaseq_core.files.reading.text import parse_text
+from gaseq_core.files.reading.values import Value, record
 
 _PARSERS: dict[str, tuple[Callable[[str], Any], str]] = {
     "JSON": (parse_json, ".json .jsonl"),
@@ -65,7 +67,21 @@ def _candidates(text: str) -> list[str]:
     return []
 
 
+def _code_in_filter_notes(text: str) -> list[Value] | None:
+    """The code that heads a saved filter. A header's own array comes first, unless --name may have disguised it."""
+    notes = parse_notes(text)
+    if notes is None or "gaseq_code[" in text:
+        return None
+    if "code" not in notes and "phases" not in notes:
+        raise InputError("it holds the filter for a measured pulse, and no code")
+    code = ("code", notes["code"]) if "code" in notes else ("phases in radians", " ".join(notes["phases"]))
+    return [record("line 1", [code, ("taps", notes["taps"])])]
+
+
 def parse_any_text(text: str, reading: Reading) -> Any:
+    if saved := _code_in_filter_notes(text):
+        reading.syntax = "text"
+        return saved
     suffix = Path(reading.name).suffix.lower()
     named = [syntax for syntax, (_, suffixes) in _PARSERS.items() if suffix in suffixes.split()]
     for syntax in named or _candidates(text):

@@ -53,8 +53,6 @@ _GOES_ON = re.compile(r"(?<![=.])(\.{3}|[\\&=]|\\\\)$")
 _HIDDEN = "\0"
 _ONE_WORD = re.compile(r"[-+\w]+")
 _OPEN, _CLOSE = re.compile(r"[\[({]|\\begin\b"), re.compile(r"[\])}]|\\end\b")
-# How `gaseq filter` heads a list of taps.
-_FILTER_HEAD = re.compile(r"# (code|phases in radians): (.*)\n# N=\d+, (\d+) taps")
 
 
 def decode(data: bytes, reading: Reading) -> str:
@@ -188,8 +186,6 @@ def _in_records(values: list[Value]) -> list[Value]:
 
 def parse_text(text: str, reading: Reading) -> list[Value]:
     """A table with a header, or else lines: lists in brackets, named values, and rows of cells."""
-    if head := _FILTER_HEAD.match(text):
-        return [record("line 1", [(head[1], head[2]), ("taps", head[3])])]
     is_latex = "\\begin{tabular}" in text
     for pattern, plain in _TABULAR if is_latex else ():
         text = re.sub(pattern, plain, text)

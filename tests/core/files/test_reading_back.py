@@ -135,7 +135,7 @@ def test_a_damaged_file_gives_codes_or_a_clear_refusal(name):
             )
 
 
-@pytest.mark.parametrize("suffix", ["json", "h", "mat", "txt", "csv"])
+@pytest.mark.parametrize("suffix", ["json", "h", "mat", "txt", "csv", "coe"])
 @pytest.mark.parametrize(("name", "settings"), [(GASEQ_59, {}), ("barker13", {"bits": 2}), ("p4:17", {"bits": 10})])
 def test_a_filter_file_gives_its_code_and_not_its_taps(tmp_path, suffix, name, settings):
     code = Code.of(name)

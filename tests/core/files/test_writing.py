@@ -2,8 +2,6 @@ import csv
 import json
 import os
 import re
-import shutil
-import subprocess
 
 import numpy as np
 import pytest
@@ -11,7 +9,6 @@ from openpyxl import load_workbook
 from scipy.io import loadmat
 
 from gaseq_core import GaseqError, design_filter
-from gaseq_core.codes.named import named_code
 from gaseq_core.files.filter_files import export_filter
 from gaseq_core.files.reading import read_file
 from gaseq_db import Board, Store, export, leaderboard
@@ -95,16 +92,3 @@ def test_every_filter_file_holds_the_same_taps(tmp_path):
         assert list(read(tmp_path / f"filter.{suffix}")) == design.coefficients.tolist()
     for suffix in ("json", "mat"):
         assert [str(entry.code) for entry in read_file(tmp_path / f"filter.{suffix}").accepted()] == [GASEQ_59]
-
-
-@pytest.mark.skipif(not shutil.which("cc"), reason="there is no C compiler")
-@pytest.mark.parametrize(("name", "bits"), [("gaseq:59", None), ("gaseq:59", 12), ("p4:16", 20)])
-def test_the_c_header_compiles_to_the_same_taps(tmp_path, name, bits):
-    design = design_filter(named_code(name), bits=bits)
-    export_filter(design, tmp_path / "filter.h")
-    (tmp_path / "main.c").write_text(
-        '#include <stdio.h>\n#include "filter.h"\n'
-        'int main(void) { for (int i = 0; i < GASEQ_FILTER_LENGTH; i++) printf("%.17g ", (double)gaseq_filter[i]); }\n'
-    )
-    subprocess.run(["cc", "-std=c99", "-Werror", "main.c", "-o", "main"], check=True)
-    assert list(map(float, subprocess.check_output(["./main"]).split())) == design.coefficients.real.tolist()

@@ -1,0 +1,61 @@
+"""A code and its filter as a C header."""
+
+import hashlib
+import re
+from typing import Any
+
+from gaseq_core.errors import InputError, excerpt
+from gaseq_core.files.filter_notes import notes_of
+from gaseq_core.files.filter_records import chip_parts, parts_of
+from gaseq_core.receiver.filters import Filter
+
+DEFAULT_PREFIX = "gaseq"
+
+
+def check_prefix(prefix: str) -> None:
+    """C reserves the names that start with an underscore."""
+    if not (isinstance(prefix, str) and re.fullmatch("[A-Za-z][A-Za-z0-9_]*", prefix)):
+        raise InputError(
+            f"name must start with a letter and hold only ASCII letters, digits and underscores, not {excerpt(prefix)}"
+        )
+
+
+def _array(kind: str, name: str, size: str, values: list[Any]) -> str:
+    lines = (", ".join(map(repr, values[start : start + 4])) for start in range(0, len(values), 4))
+    return f"static const {kind} {name}[{size}] = {{\n" + "".join(f"    {line},\n" for line in lines) + "};\n"
+
+
+def _definitions(design: Filter, prefix: str) -> str:
+    code, bits, capitals = design.figures.code, design.bits, prefix.upper()
+    constants = {
+        **({} if code is None else {"CODE_LENGTH": code.n}),
+        "SAMPLES_PER_CHIP": int(design.pulse.samples_per_chip),
+        "FILTER_LENGTH": design.figures.taps,
+        "PEAK_INDEX": design.peak_index,
+        "SCALE": design.scale,
+    }
+    blocks = ["".join(f"#define {capitals}_{name} {value!r}\n" for name, value in constants.items())]
+    chip_type = "int8_t" if code and code.is_binary else "double"
+    for name, values in chip_parts(design, f"{prefix}_code").items():
+        blocks.append(_array(chip_type, name, f"{capitals}_CODE_LENGTH", values))
+    tap_type = "double" if bits is None else f"int{max(8, 1 << (bits - 1).bit_length())}_t"
+    for name, values in parts_of(design.coefficients, f"{prefix}_filter").items():
+        blocks.append(_array(tap_type, name, f"{capitals}_FILTER_LENGTH", list(map(int, values)) if bits else values))
+    return "\n".join(blocks)
+
+
+def c_header(design: Filter, prefix: str = DEFAULT_PREFIX) -> str:
+    """Its guard is named after its content. So it may be included twice, but it hides no other filter's header."""
+    definitions, capitals = _definitions(design, prefix), prefix.upper()
+    guard = f"{capitals}_FILTER_H_{hashlib.sha256(definitions.encode()).hexdigest()[:16].upper()}"
+    clash = f"another filter is named {prefix} already: write each header with its own --name"
+    return "\n".join(
+        [
+            "/*\n" + "".join(f" * {line}\n" for line in notes_of(design)) + " */",
+            f"#ifndef {guard}\n#define {guard}\n",
+            f'#ifdef {capitals}_FILTER_LENGTH\n#error "{clash}"\n#endif\n',
+            "#include <stdint.h>\n",
+            definitions,
+            "#endif\n",
+        ]
+    )

@@ -1,0 +1,70 @@
+"""The comments that head a filter's .txt, .h or .coe file: writing them, and reading them back."""
+
+import re
+from itertools import takewhile
+from typing import Any
+
+from gaseq_core.receiver.filters import Filter
+from gaseq_core.receiver.settings import ISL, PSL
+
+ORDER = "impulse response h[0] first, for y[k] = sum of h[i] x[k-i]"
+
+_COMMENT_MARKS = ("#", ";", "/*", "*")
+_OPENING = re.compile(r"\s*(#|;|/\*\s*\*) +(code: |phases in radians: |\d+ taps, SCR )")
+_NUMBER = r"(-?[0-9.]+(?:e[-+][0-9]+)?)"
+# Where the notes state each number of the filter's JSON object.
+_STATED = {
+    "taps": r"(\d+) taps, SCR",
+    "psl_db": rf"PSL {_NUMBER} dB",
+    "samples_per_chip": r"(\d+) samples? a chip",
+    "loss": rf"loss <= {_NUMBER} dB",
+    "doppler": rf"shifts of up to {_NUMBER} cycles",
+    "bits": r"(\d+)-bit signed",
+}
+
+
+def scaling(design: Filter) -> str:
+    if design.bits is None:
+        return f"the {'code' if design.pulse.is_ideal else 'pulse'}'s echo peaks at 1"
+    return f"{design.bits}-bit signed integers; multiply by the scale for a peak of 1"
+
+
+def notes_of(design: Filter) -> list[str]:
+    """Users keep these files, so `parse_notes` must go on reading every wording that was ever released."""
+    figures, code, worst = design.figures, design.figures.code, design.worst
+    lines = [] if code is None else [f"{'code' if code.is_binary else 'phases in radians'}: {code}"]
+    lines += [
+        f"{'' if code is None else f'N={code.n}, '}{figures.taps} taps, SCR {figures.scr:.6f}, "
+        f"SNR loss {figures.snr_loss_db:.3f} dB, PSL {figures.psl_db:.2f} dB, ISL {figures.isl_db:.2f} dB",
+        f"designed for {design.problem}".replace("≤", "<="),
+    ]
+    if worst:
+        lines.append(
+            f"worst over Doppler shifts of up to {worst.doppler:.4g} cycles: "
+            f"SNR loss {worst.snr_loss_db:.3f} dB, PSL {worst.psl_db:.2f} dB, ISL {worst.isl_db:.2f} dB"
+        )
+    return [
+        *lines,
+        f"order: {ORDER}; an echo that starts at x[0] peaks at y[{design.peak_index}]",
+        f"scaling: {scaling(design)}" + ("" if design.bits is None else f"; scale {design.scale!r}"),
+    ]
+
+
+def parse_notes(text: str) -> dict[str, Any] | None:
+    """What the notes at the top of a text state, as text under the keys of the JSON object. None if there are none."""
+    if not _OPENING.match(text):
+        return None
+    lines = filter(None, map(str.strip, text.splitlines()))
+    comments = takewhile(lambda line: line.startswith(_COMMENT_MARKS), lines)
+    # A .coe file wraps its long lines, even in the middle of a code.
+    notes = " ".join(line.lstrip("#;/* ") for line in comments)
+    stated: dict[str, Any] = {key: found[1] for key, place in _STATED.items() if (found := re.search(place, notes))}
+    if "taps" not in stated:
+        return None
+    if signs := re.search(r"code: (.*?) N=\d", notes):
+        stated["code"] = signs[1].replace(" ", "")
+    if phases := re.search(r"phases in radians: (.*?) N=\d", notes):
+        stated["phases"] = phases[1].split()
+    if shape := re.search(r"shape ([^\s,]+)", notes):
+        stated["shape"] = shape[1]
+    return {"samples_per_chip": 1, "goal": PSL if "lowest PSL" in notes else ISL} | stated

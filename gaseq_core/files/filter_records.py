@@ -1,0 +1,42 @@
+"""A filter as plain lists and numbers: its JSON object, and its table."""
+
+from typing import Any
+
+import numpy as np
+
+from gaseq_core.arrays import Array
+from gaseq_core.files.filter_notes import ORDER, scaling
+from gaseq_core.receiver.filters import Filter
+
+
+def parts_of(values: Array, name: str) -> dict[str, Any]:
+    if np.iscomplexobj(values):
+        return {name: values.real.tolist(), f"{name}_imag": values.imag.tolist()}
+    return {name: values.tolist()}
+
+
+def chip_parts(design: Filter, name: str) -> dict[str, Any]:
+    code = design.figures.code
+    return {} if code is None else parts_of(code.chips.astype(int) if code.is_binary else code.chips, name)
+
+
+def filter_json(design: Filter) -> dict[str, Any]:
+    """It holds all that is needed to measure the filter again, so a pulse that has no code is written out."""
+    return design.to_json() | {
+        "order": ORDER,
+        "scaling": scaling(design),
+        "bits": design.bits,
+        "scale": design.scale,
+        "peak_index": design.peak_index,
+        **parts_of(design.coefficients, "filter"),
+        **(parts_of(design.pulse.samples, "pulse_samples") if design.figures.code is None else {}),
+    }
+
+
+def filter_rows(design: Filter) -> list[dict[str, Any]]:
+    """A row for each tap. The chips fill the first N rows."""
+    columns = chip_parts(design, "chip") | parts_of(design.coefficients, "tap")
+    return [
+        {"index": index} | {name: values[index] if index < len(values) else None for name, values in columns.items()}
+        for index in range(design.figures.taps)
+    ]

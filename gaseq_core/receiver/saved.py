@@ -1,0 +1,164 @@
+"""A filter as its file states it. The taps are taken as they are, and every figure is computed from them again."""
+
+import math
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from gaseq_core.arrays import Array
+from gaseq_core.codes.code import Code, parse_alphabet
+from gaseq_core.errors import InputError
+from gaseq_core.limits import MAX_TAPS
+from gaseq_core.receiver.convolution import Convolution
+from gaseq_core.receiver.filters import Filter, measured_filter
+from gaseq_core.receiver.pulses import MAX_SAMPLES_PER_CHIP, Pulse
+from gaseq_core.receiver.response import FLOOR_DB, levels
+from gaseq_core.receiver.settings import ISL, Settings
+
+# A file's comments give the PSL to 0.01 dB.
+_SAME_PSL_DB = 0.02
+
+
+class UnknownPulse(InputError):
+    """The file holds a code and taps, but does not say how the code was sampled."""
+
+
+def _word_length(taps: Array) -> int | None:
+    """The fewest bits that hold the taps, or None if they are not whole numbers."""
+    parts = np.concatenate([taps.real, taps.imag])
+    return int(np.abs(parts).max()).bit_length() + 1 if (parts == np.round(parts)).all() else None
+
+
+def _suits_one_sample_a_chip(code: Code, taps: Array) -> bool:
+    """Whether the taps pass the code's echo with less loss at that rate than at any other."""
+    weights, rates = taps[::-1].conj(), range(1, min(len(taps) // code.n, MAX_SAMPLES_PER_CHIP) + 1)
+    with np.errstate(all="ignore"):  # at a wrong rate, they may not pass it at all
+        losses = [levels(Pulse.of(code, rate), weights, np.zeros(1)).snr_loss_db[0] for rate in rates]
+    return np.argmin(np.nan_to_num(losses, nan=np.inf)) == 0 if losses else True
+
+
+def _with_peak_of_one(taps: Array, pulse: Pulse, bits: int | None) -> tuple[Array, float]:
+    """The taps as `Filter` holds them, and their scale. Only floats that were edited or cut short are changed."""
+    if np.iscomplexobj(pulse.samples):
+        taps = taps.astype(complex)
+    elif np.iscomplexobj(taps):
+        raise InputError("its taps are complex, but its pulse is real")
+    peak = Convolution(pulse, pulse.count_taps(len(taps))).peak_of(taps)
+    if not peak > 1e-12 * np.linalg.norm(taps) * np.linalg.norm(pulse.samples):
+        raise InputError("its taps do not pass its code's echo")
+    if bits is None:
+        return (taps if math.isclose(peak, 1) else taps / peak), 1.0
+    return (taps if np.iscomplexobj(taps) else taps.astype(np.int64)), 1 / peak
+
+
+@dataclass(frozen=True)
+class SavedFilter:
+    """`fields` has the keys of a filter's JSON object, with numbers as numbers or as text. Any may be missing."""
+
+    name: str
+    fields: Mapping[str, Any]
+    alphabet: str | int | None = None  # in place of the file's own
+
+    @contextmanager
+    def _reading(self) -> Iterator[None]:
+        try:
+            yield
+        except UnknownPulse:
+            raise
+        except (ValueError, TypeError, OverflowError) as error:
+            raise InputError(f"cannot read the filter in {self.name}: {error}") from error
+
+    def _number(self, key: str) -> float | None:
+        return None if self.fields.get(key) is None else float(self.fields[key])
+
+    def _whole(self, key: str) -> int | None:
+        return None if (number := self._number(key)) is None else int(number)
+
+    def _values(self, key: str) -> Array:
+        """A row of numbers, whose imaginary parts may stand under a key of their own."""
+        values = np.array(self.fields[key], complex, ndmin=1)
+        imaginary = np.array(self.fields.get(f"{key}_imag", np.zeros(len(values))), float, ndmin=1)
+        if values.ndim != 1 or imaginary.shape != values.shape or not np.isfinite([values, imaginary]).all():
+            raise InputError(f"its {key} must be one row of finite numbers, with as many imaginary parts as real ones")
+        values.imag += imaginary
+        return values if values.imag.any() else values.real
+
+    def _code(self) -> Code:
+        alphabet = self.alphabet or self.fields.get("alphabet")
+        if "code" not in self.fields:
+            return Code.from_phases(self._values("phases"), alphabet)
+        code = Code.of(self.fields["code"] if isinstance(self.fields["code"], str) else self._values("code"))
+        return code if alphabet is None else code.on_alphabet(parse_alphabet(alphabet))
+
+    def subject(self) -> Code | Pulse:
+        """What the filter was designed for: a code, or a measured pulse."""
+        with self._reading():
+            if "code" in self.fields or "phases" in self.fields:
+                return self._code()
+            if "pulse_samples" not in self.fields:
+                raise InputError(
+                    "it is for a measured pulse, which the file does not hold: "
+                    "design it again with --pulse, and save it as .json or .mat"
+                )
+            return Pulse(self._values("pulse_samples"), self._whole("samples_per_chip") or 1)
+
+    @property
+    def stated_taps(self) -> int | None:
+        with self._reading():
+            return self._whole("taps")
+
+    def _taps(self) -> Array:
+        taps, stated = self._values("filter"), self._whole("taps")
+        if stated not in (None, len(taps)):
+            raise InputError(f"it states {stated} taps, but holds {len(taps)}")
+        if len(taps) > MAX_TAPS or not 1e-150 < np.abs(taps).max(initial=0) < 1e150:
+            raise InputError(f"a filter has at most {MAX_TAPS} taps, and the largest is from 1e-150 to 1e150 in size")
+        return taps
+
+    def _pulse(self, subject: Code | Pulse, taps: Array) -> Pulse:
+        if isinstance(subject, Pulse):
+            return subject
+        if "samples_per_chip" not in self.fields and not _suits_one_sample_a_chip(subject, taps):
+            raise UnknownPulse(
+                f"the taps in {self.name} are not for one sample a chip, and the file does not say what they are for"
+            )
+        return Pulse.of(subject, self._whole("samples_per_chip"), self.fields.get("shape"))
+
+    def _bits(self, taps: Array) -> int | None:
+        needed, stated = _word_length(taps), self._whole("bits")
+        if "goal" not in self.fields:  # bare taps, as in a CSV file
+            return needed
+        if stated is not None and (needed is None or needed > stated):
+            raise InputError(f"its taps are not all integers of {stated} bits, as it states")
+        return stated
+
+    def restore(self, asked: Settings) -> Filter:
+        """Of `asked`, only the Doppler shift counts. Without one, the worst figures are over the file's own."""
+        subject = self.subject()
+        with self._reading():
+            taps = self._taps()
+            pulse, bits = self._pulse(subject, taps), self._bits(taps)
+            loss, goal, doppler = self._number("loss"), self.fields.get("goal"), self._number("doppler")
+            Settings(loss=loss, bits=bits, goal=goal or ISL, doppler=doppler)  # which checks them
+            taps, scale = _with_peak_of_one(taps, pulse, bits)
+            loading = self._number("loading")
+        return measured_filter(
+            pulse,
+            taps,
+            scale,
+            bits=bits,
+            loss=loss,
+            loading=math.nan if loading is None else loading,
+            goal=goal,
+            doppler=asked.cycles(pulse) if asked.has_doppler else doppler,
+        )
+
+    def doubts(self, restored: Filter) -> list[str]:
+        with self._reading():
+            stated, found = self._number("psl_db"), restored.figures.psl_db
+        if stated is None or abs(max(stated, FLOOR_DB) - max(found, FLOOR_DB)) <= _SAME_PSL_DB:
+            return []
+        return [f"{self.name} states a PSL of {stated:.2f} dB, but its code and taps give {found:.2f} dB"]

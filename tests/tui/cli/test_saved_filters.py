@@ -1,0 +1,172 @@
+"""A saved filter is used as it was saved, or only its code is taken, and one line says which."""
+
+import io
+import json
+import re
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from gaseq_core import Pulse, design_filter, export_filter, read_pulse
+from gaseq_core.plots import code as plots
+from tests.support import BARKER_13, GASEQ_59, random_codes
+
+AS_SAVED, ONLY_CODE = "as it was saved", "took only the code"
+DESIGNS = {
+    "rounded": f"{GASEQ_59} --taps 150 --loss 1 --goal psl --bits 14 --doppler 0.01",
+    "shaped": "barker13 --samples-per-chip 3 --shape lowpass:0.6 --taps 2N",
+    "complex": "p4:40 --taps 61 --loss 0.5 --bits 12",
+    "long": f"{random_codes(1, 300)[0]} --loss 0",
+}
+
+
+def line_about(name, result):
+    assert result.status == 0, result.err
+    (line,) = [line for line in result.err.splitlines() if name in line]
+    return line
+
+
+@pytest.fixture
+def saved(gaseq):
+    """The JSON object of d.json."""
+    return gaseq("design", GASEQ_59, "--psl", -40, "--loss", 3, "--bits", 14, "-o", "d.json", "--format", "json").json
+
+
+@pytest.mark.parametrize("suffix", ["json", "mat", "txt", "h", "coe"])
+@pytest.mark.parametrize("arguments", DESIGNS.values(), ids=DESIGNS)
+def test_a_filter_comes_back_whole(gaseq, suffix, arguments):
+    written = gaseq("filter", *arguments.split(), "-o", f"a.{suffix}", "--format", "json").json
+    result = gaseq("filter", f"a.{suffix}", "--format", "json")
+    assert AS_SAVED in line_about(f"a.{suffix}", result)
+    read, expected = result.json, written if suffix in ("json", "mat") else written | {"loading": None}
+    chips = [np.exp(1j * np.array(document.pop("phases", []))) for document in (read, expected)]
+    assert chips[0] == pytest.approx(chips[1])
+    assert read == expected | {key: pytest.approx(value) for key, value in expected.items() if type(value) is float}
+
+
+@pytest.mark.parametrize(
+    "resave",
+    [
+        lambda text: text.encode(),
+        lambda text: text.replace(",", ";").replace(".", ",").replace("\n", "\r\n").encode("utf-8-sig"),
+        lambda text: text.replace(",", "\t").encode("utf-16"),
+        lambda text: re.sub(r"[^,\n]+", r'"\g<0>"', text).encode(),
+    ],
+    ids=["as written", "semicolons", "utf-16", "quoted"],
+)
+@pytest.mark.parametrize("arguments", [DESIGNS["complex"], "barker13 --taps 4N --goal psl"], ids=["complex", "real"])
+def test_a_table_gives_its_taps_and_claims_nothing_more(gaseq, resave, arguments):
+    written = gaseq("filter", *arguments.split(), "-o", "a.csv", "--format", "json").json
+    Path("a.csv").write_bytes(resave(Path("a.csv").read_text()))
+    read = gaseq("filter", "a.csv", "--format", "json").json
+    assert [read[key] for key in ("filter", "bits", "goal", "loss")] == [written["filter"], written["bits"], None, None]
+    assert read["psl_db"] == pytest.approx(written["psl_db"])
+
+
+def test_a_table_for_several_samples_a_chip_is_not_taken_for_one(gaseq):
+    gaseq("filter", *DESIGNS["shaped"].split(), "-o", "a.csv")
+    refusal = gaseq("filter", "a.csv", "-o", "a.coe")
+    assert refusal.status == 2 and "not for one sample a chip" in refusal.err and not Path("a.coe").exists()
+    assert "only its code" in line_about("a.csv", gaseq("eval", "a.csv"))
+    assert gaseq("filter", "a.csv", "--loss", 1, "--format", "json").json["code"] == BARKER_13
+
+
+def test_every_command_uses_the_saved_filter(gaseq, saved, monkeypatch):
+    for command in ("eval", "compare", "simulate --trials 10"):
+        result = gaseq(*command.split(), "d.json", "--format", "json")
+        assert AS_SAVED in line_about("d.json", result)
+        assert result.json[-1]["scr"] == pytest.approx(saved["scr"])
+    drawn, draw = [], plots.filter_figure
+    monkeypatch.setattr(plots, "filter_figure", lambda design, *more: drawn.append(design) or draw(design, *more))
+    assert AS_SAVED in line_about("d.json", gaseq("plot", "d.json", "-o", "d.png"))
+    assert drawn[0].coefficients.tolist() == saved["filter"]
+
+
+def test_the_waveform_is_the_one_that_the_filter_is_for(gaseq):
+    gaseq("filter", *DESIGNS["shaped"].split(), "-o", "a.coe")
+    assert AS_SAVED in line_about("a.coe", gaseq("waveform", "a.coe", "--chip-rate", 1e6, "-o", "a.npy"))
+    assert np.array_equal(read_pulse("a.npy").samples, Pulse.of("barker13", 3, "lowpass:0.6").samples)
+    assert "simulate needs a code at one sample a chip" in gaseq("simulate", "a.coe").err
+
+
+@pytest.mark.parametrize(
+    "option",
+    ["--taps N", "--loss 1", "--max-loss 1", "--goal isl", "--bits 14", "--samples-per-chip 1", "--shape rect"],
+)
+def test_any_filter_option_takes_only_the_code(gaseq, saved, option):
+    result = gaseq("filter", "d.json", *option.split(), "--format", "json")
+    assert ONLY_CODE in (line := line_about("d.json", result)) and option.split()[0] in line
+    assert result.json == gaseq("filter", GASEQ_59, *option.split(), "--format", "json").json
+
+
+def test_design_takes_only_the_code_and_eval_keeps_the_number_of_taps(gaseq, saved):
+    assert ONLY_CODE in line_about("d.json", gaseq("design", "d.json", "--psl", -20))
+    result = gaseq("eval", "d.json", "--loss", 2, "--format", "json")
+    assert f"{saved['taps']} new taps" in line_about("d.json", result)
+    assert result.json[0]["scr"] == pytest.approx(design_filter(GASEQ_59, saved["taps"], loss=2).figures.scr)
+
+
+def test_doppler_changes_only_what_is_reported(gaseq, saved):
+    shifted = gaseq("filter", "d.json", "--doppler", 0.1, "-o", "e.json", "--format", "json").json
+    assert shifted["filter"] == saved["filter"] and shifted["worst_psl_db"] > saved["psl_db"] + 3
+    for command in ("eval", "compare"):
+        rows = gaseq(command, "d.json", "barker13", "--doppler", 0.1, "--format", "json").json
+        assert rows[0]["worst_psl_db"] == pytest.approx(shifted["worst_psl_db"]) and "worst_psl_db" in rows[1]
+        assert "Worst" not in gaseq(command, "e.json", "barker13").out
+
+
+def test_a_filter_may_come_down_a_pipe(gaseq, saved, monkeypatch):
+    monkeypatch.setattr("sys.stdin", io.TextIOWrapper(io.BytesIO(gaseq("filter", "d.json").out.encode())))
+    assert gaseq("filter", "-", "--format", "json").json["filter"] == saved["filter"]
+
+
+@pytest.mark.parametrize("suffix", ["json", "mat"])
+def test_a_measured_pulse_is_saved_with_its_filter(gaseq, suffix):
+    pulse = Pulse(Pulse.of("barker13", 2).samples * np.exp(0.03j * np.arange(26)) / 50, 2)
+    design = design_filter(pulse, "3N", bits=12)
+    export_filter(design, f"a.{suffix}")
+    assert gaseq("filter", f"a.{suffix}", "--format", "json").json["filter_imag"] == design.coefficients.imag.tolist()
+    result = gaseq("filter", f"a.{suffix}", "--loss", 2, "--format", "json")
+    assert "only the measured pulse" in line_about(f"a.{suffix}", result)
+    assert result.json["scr"] == pytest.approx(design_filter(pulse, loss=2).figures.scr)
+    assert "holds no code" in gaseq("import", f"a.{suffix}").err
+
+
+@pytest.mark.parametrize("suffix", ["txt", "h", "coe", "csv"])
+def test_other_formats_say_that_they_lack_the_measured_pulse(gaseq, suffix):
+    export_filter(design_filter(Pulse(np.repeat([1.0, 1, 1, -1, 1], 2), 2), bits=2), f"a.{suffix}")
+    refusal = gaseq("plot", f"a.{suffix}", "-o", "a.png")
+    assert refusal.status == 2 and "measured pulse, which the file does not hold" in refusal.err
+
+
+def test_figures_are_measured_and_not_believed(gaseq, saved):
+    Path("d.json").write_text(json.dumps(saved | {"psl_db": -99, "scr": 1e9, "scale": 5}))
+    result = gaseq("filter", "d.json", "--format", "json")
+    assert result.json == saved and "states a PSL of -99.00 dB" in result.err
+
+
+def test_a_file_that_was_cut_short_is_refused_but_still_gives_its_code(gaseq, saved):
+    Path("a.txt").write_text("\n".join(gaseq("filter", "d.json").out.splitlines()[:-3]))
+    refusal = gaseq("filter", "a.txt")
+    assert refusal.status == 2 and f"states {saved['taps']} taps, but holds {saved['taps'] - 3}" in refusal.err
+    assert gaseq("filter", "a.txt", "--loss", 1, "--format", "json").json["code"] == GASEQ_59
+
+
+@given(data=st.data())
+def test_any_damage_gives_a_filter_or_a_clear_error(gaseq, data):
+    export_filter(design_filter("p4:5", 9, loss=1, bits=8, doppler=0.1), "a.json")
+    whole = json.loads(Path("a.json").read_text())
+    junk = st.sampled_from([None, "x", "", -1, 0, 1e300, float("nan"), [], [[1]], {}, [0] * 9, ["x"] * 9, True])
+    Path("a.json").write_text(json.dumps(whole | {data.draw(st.sampled_from(sorted(whole))): data.draw(junk)}))
+    result = gaseq("filter", "a.json", "--format", "json")
+    assert (result.status == 2 and "a.json" in result.err) or np.isfinite(result.json["scr"])
+
+
+def test_a_leaderboard_row_is_said_to_hold_no_filter(gaseq, db):
+    Path("best.json").write_text(gaseq("best", 13, "--taps", "3N", "--loss", 1, "--format", "json").out)
+    assert "holds no filter, so only its code is taken; its figures are for --taps 39 --loss 1" in (
+        gaseq("filter", "best.json").err
+    )
