@@ -15,6 +15,7 @@ from gaseq_core.codes.correlation import transforms
 from gaseq_core.codes.loading import excess_noise, solve_within
 from gaseq_core.codes.objective import Objective, Taps, check_losses, resolve_taps
 from gaseq_core.codes.toeplitz import SAMPLES_AT_ONCE, Equations, grid_size
+from gaseq_core.progress import track
 
 # Scores closer than this, relatively, are equal but for rounding.
 TIE = 1e-10
@@ -137,15 +138,16 @@ def evaluate_each(
     groups = defaultdict(list)
     for index, (code, count) in enumerate(zip(codes, taps, strict=True)):
         groups[grid_size(code.n, count), code.is_binary].append(index)
-    found: dict[int, Figures] = {}
+    batches = []
     for (size, _), indices in groups.items():
         step = max(1, SAMPLES_AT_ONCE // size)
-        for start in range(0, len(indices), step):
-            batch = indices[start : start + step]
-            equations = Equations([codes[index].chips for index in batch], [taps[index] for index in batch])
-            weights, loadings = solve_within(equations, loss, guesses and [guesses[index] for index in batch])
-            for index, row, loading in zip(batch, _measure(equations.signals, weights), loadings.tolist(), strict=True):
-                found[index] = Figures(codes[index], taps[index], *row, loss, loading)
+        batches += [indices[start : start + step] for start in range(0, len(indices), step)]
+    found: dict[int, Figures] = {}
+    for batch in track(f"Scoring {len(codes):,} codes", batches):
+        equations = Equations([codes[index].chips for index in batch], [taps[index] for index in batch])
+        weights, loadings = solve_within(equations, loss, guesses and [guesses[index] for index in batch])
+        for index, row, loading in zip(batch, _measure(equations.signals, weights), loadings.tolist(), strict=True):
+            found[index] = Figures(codes[index], taps[index], *row, loss, loading)
     return [found[index] for index in range(len(codes))]
 
 

@@ -13,6 +13,7 @@ from gaseq_core.files.text_tables import one_line
 from gaseq_core.plots.board import Points, draw_trade_off
 from gaseq_core.plots.fonts import lettering_for
 from gaseq_core.plots.saving import new_figure
+from gaseq_core.progress import track
 from gaseq_core.receiver.comparing import Compared
 from gaseq_core.receiver.filters import Filter, design_filter
 from gaseq_core.receiver.response import doppler_response, levels, readable_span
@@ -41,7 +42,7 @@ def _draw_pulses(axes: Axes, curves: Sequence[tuple[str, Filter, str]], title: s
 
 
 def _draw_doppler(axes: Axes, curves: Sequence[tuple[str, Filter, str]], span: float, title: str) -> None:
-    for label, design, colour in curves:
+    for label, design, colour in track("Shifting the echoes", curves):
         axes.plot(
             span * _SHIFTS, levels(design.pulse, design.weights, span * _SHIFTS).psl_db, color=colour, label=label
         )

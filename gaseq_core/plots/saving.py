@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from gaseq_core.files.atomic import format_from_suffix, write_atomically
+from gaseq_core.progress import stage
 
 SUFFIXES = (".png", ".svg", ".pdf")
 
@@ -30,5 +31,6 @@ def new_figure(rows: int, columns: int) -> tuple[Figure, list[Axes]]:
 
 def save(figure: Figure, path: Path) -> None:
     buffer = io.BytesIO()
-    figure.savefig(buffer, format=format_from_suffix(path, SUFFIXES)[1:])
+    with stage("Drawing"):
+        figure.savefig(buffer, format=format_from_suffix(path, SUFFIXES)[1:])
     write_atomically(path, buffer.getvalue())

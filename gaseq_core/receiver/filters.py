@@ -15,6 +15,7 @@ from gaseq_core.codes.figures import Figures, measure
 from gaseq_core.codes.loading import allowed_excess
 from gaseq_core.codes.objective import Taps
 from gaseq_core.errors import InputError
+from gaseq_core.progress import track
 from gaseq_core.receiver.convolution import Convolution, peak_index
 from gaseq_core.receiver.least_squares import least_squares
 from gaseq_core.receiver.minimax import Minimax, check_affordable, least_level, minimax
@@ -202,11 +203,12 @@ def warn_if_over_budget(design: Filter) -> Filter:
 
 def best_pulse(settings: Settings, pulses: Iterable[Pulse]) -> Pulse:
     """The first whose unrounded filter is the best for the goal."""
-    designers = [Designer(pulse, replace(settings, bits=None, doppler=None, doppler_hz=None)) for pulse in pulses]
+    unrounded = replace(settings, bits=None, doppler=None, doppler_hz=None)
+    designers = [Designer(pulse, unrounded) for pulse in track("Trying the likely codes", list(pulses))]
     if settings.goal == ISL or len(designers) == 1:
         return max(designers, key=lambda designer: designer.finish().figures.scr).pulse
     lowest, winner = math.inf, designers[0]
-    for designer in sorted(designers, key=Designer.least_level):
+    for designer in track("Choosing among the likely codes", sorted(designers, key=Designer.least_level)):
         solved = designer.minimax(give_up_above=lowest)
         if (reached := np.abs(designer.convolution.sidelobes(solved.response)).max()) < lowest:
             lowest, winner = reached, designer

@@ -7,6 +7,7 @@ import numpy as np
 
 from gaseq_core.arrays import Array
 from gaseq_core.codes.loading import allowed_excess, solve_filters
+from gaseq_core.progress import stage
 from gaseq_core.receiver.convolution import Convolution
 from gaseq_core.receiver.pulses import Pulse
 
@@ -66,5 +67,6 @@ def least_squares(pulse: Pulse, convolution: Convolution, loss: float | None) ->
     radius = math.sqrt(allowed_excess(math.inf if loss is None else loss))
     if radius < 1e-12:
         return convolution.matched, math.inf
-    response, loading = _for_any_pulse(convolution, radius)
+    with stage("Solving for the least-squares filter"):
+        response, loading = _for_any_pulse(convolution, radius)
     return response, loading * convolution.norm**2

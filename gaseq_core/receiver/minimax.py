@@ -13,6 +13,7 @@ import numpy as np
 from gaseq_core.arrays import Array
 from gaseq_core.codes.loading import allowed_excess
 from gaseq_core.errors import GaseqError, InputError
+from gaseq_core.progress import stage
 from gaseq_core.receiver.cones import Cones, Scaling
 from gaseq_core.receiver.convolution import Convolution
 from gaseq_core.receiver.pulses import Pulse
@@ -180,6 +181,11 @@ class _Program:
         return float(dual[self.cones.count - 1] / self.radius / weight * self.convolution.norm**2)
 
 
+def _share_closed(gap: float) -> float:
+    """Each step closes the gap to the dual bound by about the same factor, so its logarithm measures the progress."""
+    return math.log(min(max(gap, _GAP_SOUGHT), 1)) / math.log(_GAP_SOUGHT)
+
+
 def minimax(
     convolution: Convolution,
     start: Array,
@@ -199,19 +205,21 @@ def minimax(
         return best
     program = _Program(convolution, None if loss is None else math.sqrt(allowed_excess(loss)), energy_ratio)
     unknowns, dual = program.start(start)
-    for _ in range(_MOST_STEPS):
-        primal = program.slack(unknowns)
-        response = program.typed(unknowns[:-1])
-        best = best._replace(bound=max(best.bound, unknowns[-1] - primal @ dual))
-        if (reached := level(convolution.sidelobes(response), energy_ratio)) < lowest:
-            best, lowest = Minimax(response, program.loading(unknowns, dual), best.bound), reached
-        if best.bound >= min(lowest * (1 - _GAP_SOUGHT), give_up_above) or lowest < _NEGLIGIBLE:
-            return best
-        try:
-            with np.errstate(invalid="raise", divide="raise", over="raise"):
-                unknowns, dual = program.step(unknowns, primal, dual)
-        except (np.linalg.LinAlgError, FloatingPointError):
-            break
+    with stage("Lowering the peak sidelobe", 0.0) as progress:
+        for _ in range(_MOST_STEPS):
+            primal = program.slack(unknowns)
+            response = program.typed(unknowns[:-1])
+            best = best._replace(bound=max(best.bound, unknowns[-1] - primal @ dual))
+            if (reached := level(convolution.sidelobes(response), energy_ratio)) < lowest:
+                best, lowest = Minimax(response, program.loading(unknowns, dual), best.bound), reached
+            if best.bound >= min(lowest * (1 - _GAP_SOUGHT), give_up_above) or lowest < _NEGLIGIBLE:
+                return best
+            progress.share = _share_closed(1 - best.bound / lowest)
+            try:
+                with np.errstate(invalid="raise", divide="raise", over="raise"):
+                    unknowns, dual = program.step(unknowns, primal, dual)
+            except (np.linalg.LinAlgError, FloatingPointError):
+                break
     if best.bound < lowest * (1 - _GAP_ACCEPTED):
         raise GaseqError("the lowest peak sidelobe of this pulse is beyond float64 to find: allow less loss")
     return best

@@ -11,6 +11,7 @@ from gaseq_core.codes.correlation import pad
 from gaseq_core.codes.figures import measure
 from gaseq_core.errors import InputError, check_integer
 from gaseq_core.limits import MAX_SEED
+from gaseq_core.progress import track
 
 _SAMPLES_AT_ONCE = 2**20
 _LEVEL_LIMIT_DB = 200
@@ -56,7 +57,7 @@ def simulate(
     signal = pad(code.chips, taps)
     filters = np.array([signal, weights])
     moments = np.zeros((2, 2))
-    for start in range(0, trials, _SAMPLES_AT_ONCE // taps):
+    for start in track("Simulating scenes", range(0, trials, _SAMPLES_AT_ONCE // taps)):
         count = min(_SAMPLES_AT_ONCE // taps, trials - start)
         scene = _gaussian(generator, clutter, (count, 2 * taps - 1))
         scene[:, taps - 1] = 1

@@ -1,7 +1,7 @@
 """Reading the codes that a command is given, and the import command."""
 
 from collections.abc import Callable
-from contextlib import ExitStack
+from contextlib import ExitStack, nullcontext
 from dataclasses import asdict, astuple
 from functools import cache
 from typing import TYPE_CHECKING, Annotated
@@ -14,8 +14,9 @@ from gaseq_core.files.paths import user_path
 from gaseq_db.connection.location import is_url
 from gaseq_db.store import Store
 from gaseq_tui import wording
+from gaseq_tui.cli import activity
 from gaseq_tui.cli.options import Database, OutputFormat, ReaderOptions, SkipBad, Taps, with_option_groups
-from gaseq_tui.cli.output import emit, tell, warn
+from gaseq_tui.cli.output import emit, tell, warn, write
 
 if TYPE_CHECKING:
     from gaseq_core.files.reading import Reading
@@ -41,11 +42,21 @@ def _accepted(reading: "Reading", skip_bad: bool) -> "Reading":
     return reading
 
 
+def _load(argument: str) -> tuple[bytes, str]:
+    from gaseq_core.files.reading.files import load
+
+    # Standard input may come from the keyboard, or from another command that is showing its own progress.
+    with activity.hidden() if argument == "-" else nullcontext():
+        return load(argument)
+
+
 def read(argument: str, reader: ReaderOptions, alphabet: str | None = None, skip_bad: bool = False) -> "Reading":
     """Read a file or a code, and refuse it if it has bad rows, unless they may be skipped. Say how a file was read."""
-    from gaseq_core.files.reading import ReadOptions, read_argument
+    from gaseq_core.files.reading import ReadOptions, read_argument, read_bytes
 
-    return _accepted(read_argument(argument, ReadOptions(**asdict(reader), alphabet=alphabet)), skip_bad)
+    options = ReadOptions(**asdict(reader), alphabet=alphabet)
+    reading = read_bytes(*_load(argument), options) if argument == "-" else read_argument(argument, options)
+    return _accepted(reading, skip_bad)
 
 
 def read_codes_or_filter(
@@ -53,12 +64,12 @@ def read_codes_or_filter(
 ) -> "Reading | SavedFilter":
     """The same, but a file that `filter` or `design` wrote gives its filter."""
     from gaseq_core.files.reading.entries import ReadOptions
-    from gaseq_core.files.reading.files import load, names_a_file, read_bytes
+    from gaseq_core.files.reading.files import names_a_file, read_bytes
     from gaseq_core.files.saved_filters import parse_saved_filter
 
     if not names_a_file(argument):
         return read(argument, reader, alphabet, skip_bad)
-    options, (data, name) = ReadOptions(**asdict(reader), alphabet=alphabet), load(argument)
+    options, (data, name) = ReadOptions(**asdict(reader), alphabet=alphabet), _load(argument)
     return parse_saved_filter(data, name, options) or _accepted(read_bytes(data, name, options), skip_bad)
 
 
@@ -104,4 +115,4 @@ def import_(
     skipped = sum(len(reading.problems) for reading in readings)
     parts = [f"{total.new:,} new", f"{total.known:,} known", wording.plural(total.records, "record")]
     parts += [wording.plural(total.runs, "new run")] * bool(databases) + [f"{skipped:,} skipped"] * bool(skipped)
-    emit(form, lambda: asdict(total) | {"skipped": skipped}, lambda: print(", ".join(parts)))
+    emit(form, lambda: asdict(total) | {"skipped": skipped}, lambda: write(", ".join(parts) + "\n"))

@@ -1,6 +1,5 @@
 """Commands that give what the hardware needs: design, filter and waveform."""
 
-import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -12,6 +11,7 @@ from gaseq_core.codes.code import BINARY
 from gaseq_core.errors import InputError
 from gaseq_core.files.atomic import format_from_suffix
 from gaseq_core.files.filter_records import filter_json, filter_rows
+from gaseq_core.progress import stage
 from gaseq_core.receiver.fewest import OnProgress, fewest_taps
 from gaseq_core.receiver.filters import Filter, design_each
 from gaseq_core.receiver.pulses import Pulse
@@ -23,7 +23,7 @@ from gaseq_db.boards.choosing import design_over
 from gaseq_db.store import Store
 from gaseq_tui import wording
 from gaseq_tui.cli.options import Format, Loss, MaxLoss, OutputFormat, with_option_groups
-from gaseq_tui.cli.output import emit, print_details, progress_bar, tell, warn
+from gaseq_tui.cli.output import emit, print_details, tell, warn, write
 from gaseq_tui.cli.saving import OutputFile
 from gaseq_tui.cli.subjects import (
     Bits,
@@ -93,11 +93,7 @@ def _deliver(made: Filter, target: OutputFile | None, name: str | None, form: Fo
             warn("the FIR core will round these taps itself; with --bits, the figures are those of the rounded taps")
     if target is None or form is not None:
         document = filter_json if form is Format.JSON else filter_rows
-
-        def as_text() -> None:
-            sys.stdout.write(filter_files.filter_text(made))
-
-        emit(form, lambda: document(made), as_text)
+        emit(form, lambda: document(made), lambda: write(filter_files.filter_text(made)))
 
 
 def _design_and_round(settings: Settings, pulse: Pulse) -> Filter:
@@ -134,8 +130,12 @@ def filter_(
 
 @contextmanager
 def _progress() -> Iterator[OnProgress]:
-    with progress_bar("Ranking the stored codes") as show:
-        yield lambda taps, done: show(f"Trying up to {taps} taps", done)
+    with stage("Gathering the candidates") as current:
+
+        def show(taps: int, share: float) -> None:
+            current.title, current.share = f"Trying up to {taps} taps", share
+
+        yield show
 
 
 def _show_nearest(nearest: Filter, form: Format | None) -> None:

@@ -12,6 +12,7 @@ from gaseq_core.codes.code import Code
 from gaseq_core.codes.figures import Figures, evaluate, evaluate_many
 from gaseq_core.errors import InputError
 from gaseq_core.files.atomic import format_from_suffix
+from gaseq_core.progress import track
 from gaseq_core.receiver.comparing import Compared, beside_matched, compare_one
 from gaseq_core.receiver.filters import Filter, design_with
 from gaseq_core.receiver.pulses import Pulse
@@ -160,7 +161,7 @@ def eval_(
             scored.append(_score_saved(found, settings, options_given(taps=taps, loss=loss)))
         else:
             scored += _score(found, settings)
-    for place, (figures, label, worst) in enumerate(scored):
+    for place, (figures, label, worst) in enumerate(track("Shifting the echoes", scored)):
         if settings.has_doppler and worst is None:
             design = design_with(replace(settings, taps=figures.taps, loss=figures.loss), figures.code)
             scored[place] = _Scored(figures, label, design.worst)
@@ -236,7 +237,7 @@ def compare(
         plots.check_overlay(len(named))
     rows = [
         beside_matched(name, found) if isinstance(found, Filter) else compare_one(name, found, settings)
-        for name, found in named
+        for name, found in track("Comparing the codes", named)
     ]
     if designed := [row.mismatched for row, (_, found) in zip(rows, named, strict=True) if row.mismatched is not found]:
         warn_of_sampling(designed[0].pulse)

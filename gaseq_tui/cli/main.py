@@ -6,7 +6,7 @@ import sys
 import threading
 from contextlib import suppress
 from importlib import import_module
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -14,9 +14,10 @@ from gaseq_core.errors import GaseqError, InputError
 from gaseq_core.version import VERSION
 from gaseq_db.store import Store
 from gaseq_tui import shell
+from gaseq_tui.cli import activity
 from gaseq_tui.cli.help import Command, Group
 from gaseq_tui.cli.options import Database
-from gaseq_tui.cli.output import has_terminal, plain_warnings, tell
+from gaseq_tui.cli.output import console, has_terminal, plain_warnings, tell
 from gaseq_tui.cli.passwords import hide_misplaced
 from gaseq_tui.cli.signals import INTERRUPTED, interrupt_on_signals
 
@@ -30,6 +31,12 @@ _PANELS = {
 }
 
 
+class _WatchedCommand(Command):
+    def invoke(self, ctx: Any) -> Any:
+        with activity.showing(f"Running {self.name}", console(stderr=True)):
+            return super().invoke(ctx)
+
+
 def build_app(wanted: str | None = None) -> typer.Typer:
     """If `wanted` names a command, the app has only that one, since loading the others would slow every query."""
     app = typer.Typer(
@@ -40,7 +47,7 @@ def build_app(wanted: str | None = None) -> typer.Typer:
     for name, (panel, path) in commands.items():
         if name == wanted or wanted not in commands:
             module, function = path.split(".")
-            app.command(name, cls=Command, rich_help_panel=panel)(
+            app.command(name, cls=_WatchedCommand, rich_help_panel=panel)(
                 getattr(import_module(f"gaseq_tui.cli.{module}"), function)
             )
     return app
@@ -63,7 +70,7 @@ def dashboard(
         raise InputError("the dashboard needs a terminal; `gaseq --help` lists the commands that do not")
     from gaseq_tui.cli.search import open_dashboard
 
-    with Store(db) as store:
+    with activity.showing("Opening the dashboard", console(stderr=True)), Store(db) as store:
         open_dashboard(store, db)
 
 

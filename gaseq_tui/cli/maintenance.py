@@ -6,20 +6,23 @@ from typing import Annotated
 
 from typer import Argument, Exit
 
+from gaseq_core.progress import stage
 from gaseq_db.boards import verification
 from gaseq_db.store import Store
 from gaseq_tui import wording
 from gaseq_tui.cli.options import Database, OutputFormat
-from gaseq_tui.cli.output import emit, print_columns, progress_bar, tell
+from gaseq_tui.cli.output import emit, print_columns, tell
 from gaseq_tui.cli.saving import OutputFile
 
 
 def verify(db: Database = None, form: OutputFormat = None) -> None:
     """Recompute every stored score in float64, and list any mismatch."""
-    with Store(db) as store, progress_bar("Checking the database") as show:
-        checked, mismatches = verification.verify(
-            store, lambda done, total: show(f"Scoring {wording.plural(total, 'code')}", done / max(total, 1))
-        )
+    with Store(db) as store, stage("Checking the database") as current:
+
+        def show(done: int, total: int) -> None:
+            current.title, current.share = f"Checking {wording.plural(total, 'code')}", done / max(total, 1)
+
+        checked, mismatches = verification.verify(store, show)
 
     def as_table() -> None:
         if mismatches:
@@ -40,6 +43,6 @@ def backup(
 ) -> None:
     """Copy the database to one file. It is safe while searches run."""
     target = OutputFile(file)
-    with Store(db, read_only=True) as store:
+    with Store(db, read_only=True) as store, stage("Copying the database"):
         store.back_up(target.path)
     target.announce(f"{target.path.stat().st_size / 1e6:,.1f} MB from {store.location}")

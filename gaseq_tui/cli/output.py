@@ -13,6 +13,7 @@ from rich.console import Console
 from rich.text import Text
 
 from gaseq_core.files.text_tables import Record, one_line, to_csv, to_json, to_markdown
+from gaseq_tui.cli import activity
 from gaseq_tui.cli.options import Format
 
 _WARNINGS_SHOWN = 10
@@ -50,15 +51,11 @@ def plain_warnings() -> Iterator[None]:
         yield
 
 
-@contextmanager
-def progress_bar(title: str) -> Iterator[Callable[[str, float], None]]:
-    """A bar that shows on a terminal while the work lasts. It is told what is going on, and the share that is done."""
-    from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
-
-    columns, errors = (TextColumn("{task.description}"), BarColumn(20), TaskProgressColumn()), console(stderr=True)
-    with Progress(*columns, console=errors, transient=True, disable=not errors.is_terminal) as progress:
-        bar = progress.add_task(title, total=1)
-        yield lambda doing, done: progress.update(bar, description=doing, completed=done)
+def write(text: str) -> None:
+    """Every result goes out through this module, since stdout may share its terminal with the progress display."""
+    with activity.hidden():
+        sys.stdout.write(text)
+        sys.stdout.flush()
 
 
 def print_columns(headings: Sequence[str], rows: Sequence[Sequence[str]], numeric: int) -> None:
@@ -72,14 +69,17 @@ def print_columns(headings: Sequence[str], rows: Sequence[Sequence[str]], numeri
         cells = [gap + row[index] if index < numeric else row[index] + gap for index, gap in enumerate(gaps)]
         return "  ".join([*cells, row[-1] if len(row[-1]) <= room else row[-1][: room - 1] + "…"]).rstrip()
 
-    console().print(Text(line(headings), "bold"))
-    sys.stdout.writelines(line(row) + "\n" for row in table[1:])
+    body = "".join(line(row) + "\n" for row in table[1:])
+    with activity.hidden():
+        console().print(Text(line(headings), "bold"))
+        write(body)
 
 
 def print_details(lines: Sequence[tuple[str, str]]) -> None:
     width = max(len(name) for name, _ in lines) + 2
-    for name, value in lines:
-        console().print(Text.assemble((name.ljust(width), "bold"), one_line(value)))
+    with activity.hidden():
+        for name, value in lines:
+            console().print(Text.assemble((name.ljust(width), "bold"), one_line(value)))
 
 
 def emit(form: Format | None, document: Callable[[], Any], as_table: Callable[[], None]) -> None:
@@ -89,4 +89,4 @@ def emit(form: Format | None, document: Callable[[], Any], as_table: Callable[[]
         return
     made = document()
     records: list[Record] = made if isinstance(made, list) else [made]
-    sys.stdout.write(to_json(made) if form is Format.JSON else (to_csv if form is Format.CSV else to_markdown)(records))
+    write(to_json(made) if form is Format.JSON else (to_csv if form is Format.CSV else to_markdown)(records))

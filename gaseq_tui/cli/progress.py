@@ -10,6 +10,7 @@ from gaseq_core.codes.figures import is_record
 from gaseq_core.engine.reports import Report
 from gaseq_db.records import RUNNING
 from gaseq_tui import wording
+from gaseq_tui.cli import activity
 from gaseq_tui.cli.output import console, tell, warn
 
 if TYPE_CHECKING:
@@ -22,12 +23,13 @@ _MOST_BARS = 12
 def _bars() -> Iterator[Progress]:
     columns = TextColumn("{task.description}"), BarColumn(20), TaskProgressColumn(), TextColumn("{task.fields[note]}")
     progress = Progress(*columns, console=console(stderr=True), refresh_per_second=4, redirect_stdout=False)
-    progress.start()
-    try:
-        yield progress
-    finally:
-        with suppress(OSError):  # the terminal may have hung up
-            progress.stop()
+    with activity.hidden():
+        progress.start()
+        try:
+            yield progress
+        finally:
+            with suppress(OSError):  # the terminal may have hung up
+                progress.stop()
 
 
 @contextmanager

@@ -16,9 +16,10 @@ from gaseq_db.connection.location import redact
 from gaseq_db.errors import NotFound, StoreError
 from gaseq_db.store import Store
 from gaseq_tui import shell, wording
+from gaseq_tui.cli import activity
 from gaseq_tui.cli.codes import CodeAlphabet, is_database, read
 from gaseq_tui.cli.options import Database, OutputFormat, ReaderOptions, with_option_groups
-from gaseq_tui.cli.output import console, emit, tell
+from gaseq_tui.cli.output import console, emit, tell, write
 
 _MOST_RUNS_IN_A_RANGE = 100_000
 
@@ -53,8 +54,10 @@ def _how_to_undo_a_merge(store: Store, name: str) -> str:
 
 
 def _confirmed() -> bool:
-    console(stderr=True).print("Remove? [y/N] ", end="")
-    if not (answer := sys.stdin.readline() if sys.stdin else ""):
+    with activity.hidden():
+        console(stderr=True).print("Remove? [y/N] ", end="")
+        answer = sys.stdin.readline() if sys.stdin else ""
+    if not answer:
         tell("")
         raise InputError("there was no answer, so nothing was removed; --yes removes without asking")
     return answer.strip().lower() in ("y", "yes")
@@ -103,6 +106,6 @@ def remove(
         if goes_ahead:
             removal = removing.remove(store, selection)
     lines = wording.removal_lines(removal, done=goes_ahead)
-    emit(form, lambda: asdict(removal) | {"removed": goes_ahead}, lambda: print("\n".join(lines)))
+    emit(form, lambda: asdict(removal) | {"removed": goes_ahead}, lambda: write("\n".join(lines) + "\n"))
     if removal.is_empty:
         raise Exit(1)

@@ -1,6 +1,5 @@
 """The search and resume commands."""
 
-import sys
 from contextlib import ExitStack, nullcontext, suppress
 from functools import cache
 from typing import Annotated
@@ -16,7 +15,7 @@ from gaseq_db.runs.searching import run_claimed
 from gaseq_db.runs.starts import with_starting_codes
 from gaseq_db.store import Store
 from gaseq_tui import wording
-from gaseq_tui.cli import views
+from gaseq_tui.cli import activity, views
 from gaseq_tui.cli.codes import code_reader
 from gaseq_tui.cli.endings import conclude
 from gaseq_tui.cli.options import (
@@ -47,7 +46,8 @@ def open_dashboard(store: Store, db: str | None, claim: Claim | None = None, thr
         from gaseq_tui.dashboard.app import GaseqApp
 
         app = GaseqApp(store, threads=threads, claim=claim, leaving=leaving)
-        app.run_until_saved()
+        with activity.hidden():
+            app.run_until_saved()
         statuses = []
         for outcome in {outcome.run.run_id: outcome for outcome in app.outcomes}.values():
             _show(outcome, None)
@@ -64,7 +64,6 @@ def _show(outcome: Outcome, form: Format | None) -> None:
     # After a hang-up there may be nowhere to print, and the run is saved all the same.
     with suppress(OSError) if outcome.run.stop_reason is None else nullcontext():
         views.show_run(outcome.run, form)
-        sys.stdout.flush()
 
 
 def _run(store: Store, claim: Claim, db: str | None, threads: int | None, no_tui: bool, form: Format | None) -> None:

@@ -1,6 +1,5 @@
 """The sweep command."""
 
-import sys
 from collections.abc import Sequence
 from contextlib import ExitStack, closing
 from dataclasses import replace
@@ -21,7 +20,7 @@ from gaseq_db.runs.starts import BEST, with_starting_codes
 from gaseq_db.runs.sweeping import Job, Sweep
 from gaseq_db.store import Store
 from gaseq_tui import wording
-from gaseq_tui.cli import views
+from gaseq_tui.cli import activity, views
 from gaseq_tui.cli.codes import code_reader
 from gaseq_tui.cli.endings import rescue_failures, tell_verdicts
 from gaseq_tui.cli.options import (
@@ -60,7 +59,7 @@ def run_jobs(
     running = Sweep(store, jobs, pool, control)
     try:
         if dashboard:
-            with stop_on_signals(control.stop):
+            with stop_on_signals(control.stop), activity.hidden():
                 from gaseq_tui.dashboard.sweep_app import SweepApp
 
                 app = SweepApp(store, running, jobs, control)
@@ -120,6 +119,5 @@ def sweep(
         pool = resources.enter_context(closing(open_pool(scheduler, threads)))
         outcomes, status = run_jobs(store(), jobs, pool, "sweep", wants_dashboard(no_tui, form))
         views.show_runs([outcome.run for outcome in outcomes], form)
-        sys.stdout.flush()
         tell_verdicts([outcome.run for outcome in outcomes])
     raise Exit(status or int(not any(outcome.run.best or outcome.run.status == RUNNING for outcome in outcomes)))

@@ -11,6 +11,7 @@ from gaseq_core.codes.code import CONTINUOUS, Code
 from gaseq_core.codes.figures import Figures, evaluate_each
 from gaseq_core.codes.objective import Objective
 from gaseq_core.codes.symmetry import SIGNATURE_TOLERANCE, canonical_codes, find_twin, signature
+from gaseq_core.progress import track
 from gaseq_db.boards.identity import fingerprint, kin
 from gaseq_db.models import CodeRow, DiscoveryRow, insert_row, now
 from gaseq_db.records import Provenance, code_from_text, code_to_text
@@ -49,7 +50,7 @@ def canonical_twins(codes: Sequence[tuple[Code, int]]) -> list[Code]:
         groups[code.n, code.n + (taps - code.n) % 2, code.alphabet].append(index)
     twins: dict[int, Code] = {}
     for key, indices in groups.items():
-        for batch in batched(indices):
+        for batch in track("Finding the canonical twins", list(batched(indices))):
             values = np.array([codes[index][0].values for index in batch])
             twins.update(zip(batch, canonical_codes(values, Objective(*key)), strict=True))
     return [twins[index] for index in range(len(codes))]
@@ -158,7 +159,7 @@ def _place(connection: Connection, batch: Sequence[Figures | Unscored]) -> tuple
 def add_discoveries(connection: Connection, discoveries: Sequence[Finding]) -> int:
     """Store them in the caller's write transaction, and return how many codes are new. A repeat changes nothing."""
     new_codes, moment = 0, now()
-    for batch in batched(discoveries):
+    for batch in track(f"Storing {len(discoveries):,} codes", list(batched(discoveries))):
         ids, added = _place(connection, [figures for figures, _ in batch])
         new_codes += added
         origins = {found.origin for _, found in batch}

@@ -19,6 +19,7 @@ from gaseq_core.codes.loading import allowed_excess
 from gaseq_core.codes.objective import Objective
 from gaseq_core.codes.symmetry import canonical
 from gaseq_core.codes.toeplitz import SAMPLES_AT_ONCE, Equations, grid_size
+from gaseq_core.progress import track
 from gaseq_db.boards.hints import Hints, loading_for, scores_of
 from gaseq_db.records import code_from_text, figures_of, values_from_texts
 
@@ -180,7 +181,7 @@ def settle(contests: Sequence[Contest], loss: float | None, wanted: int | None) 
     results: dict[int, list[Placed]] = {}
     while replies:
         requests = {}
-        for place, reply in replies.items():
+        for place, reply in track("Ruling out codes", replies.items()):
             try:
                 requests[place] = heats[place].send(reply)
             except StopIteration as end:

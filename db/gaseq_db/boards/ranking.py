@@ -15,6 +15,7 @@ from gaseq_core.codes.figures import Figures
 from gaseq_core.codes.objective import Objective, Taps
 from gaseq_core.errors import check_integer
 from gaseq_core.limits import MAX_TAPS
+from gaseq_core.progress import stage, track
 from gaseq_db.boards import shipped
 from gaseq_db.boards.adding import batched, fill_in
 from gaseq_db.boards.board import Board
@@ -108,8 +109,9 @@ def leaderboard(store: Database, board: Board | None = None, top: int | None = 1
     if top is not None:
         check_integer("top", top, 1, 2**31)
     wanted = None if top is None else min(top + skip, 2**31 - 1)
-    contests = _contests(store, board, wanted)
-    results = settle(contests, board.loss, wanted)
+    with stage("Ranking the stored codes"):
+        contests = _contests(store, board, wanted)
+        results = settle(contests, board.loss, wanted)
     _keep_scores(store, contests, results)
     with store.read() as connection:
         listed = [(figures, row.id) for leaders in results for figures, row in leaders[skip:]]
@@ -155,7 +157,7 @@ def trade_off(store: Database, objective: Objective, board: Board | None = None)
     budgets = {*(1.1 * max(enough, 0.1) * np.linspace(0, 1, _BUDGETS_ON_A_CURVE) ** 1.5).tolist(), enough}
     if objective.loss is not None and objective.loss < max(budgets):
         budgets.add(objective.loss)
-    return [leader(budget) for budget in sorted(budgets)]
+    return [leader(budget) for budget in track("Ranking at each budget", sorted(budgets))]
 
 
 def starting_codes(store: Database, objective: Objective, with_neighbours: bool) -> list[Code]:

@@ -21,6 +21,7 @@ from gaseq_core.codes.code import Code
 from gaseq_core.codes.named import PUBLISHED
 from gaseq_core.codes.symmetry import canonical
 from gaseq_core.files.atomic import write_atomically
+from gaseq_core.progress import stage
 from gaseq_db.boards.adding import Finding, Unscored, add_discoveries, canonical_twins, score
 from gaseq_db.boards.hints import Hints, compute_hints, loading_for
 from gaseq_db.connection.database import Database
@@ -153,7 +154,8 @@ def install(store: Database) -> None:
         earlier = installed(connection)
     if digest in earlier:
         return
-    discoveries = _discoveries(table)
+    with stage("Installing the shipped codes"):
+        discoveries = _discoveries(table)
     if not store.holds_any_text:
         discoveries = [(finding, _without_accents(found)) for finding, found in discoveries]
     try:

@@ -2,7 +2,6 @@
 
 import os
 import sqlite3
-import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
@@ -15,6 +14,7 @@ from sqlalchemy.exc import DBAPIError
 from gaseq_core.errors import InputError
 from gaseq_core.files.atomic import SIDE_FILES, check_target, drafting
 from gaseq_core.files.paths import user_path
+from gaseq_core.progress import stage
 from gaseq_db.connection import schema
 from gaseq_db.connection.backends import Backend
 from gaseq_db.connection.location import Location
@@ -126,11 +126,10 @@ class Database:
         self.check_writable()
         patience = LOCK_PATIENCE if self.location.timeout is None else self.location.timeout
         with self.read() as connection:
-            start = time.monotonic()
-            while not self._backend.try_write_lock(connection):
-                waited = time.monotonic() - start
-                if not (keep_waiting(waited) if keep_waiting else waited < patience):
-                    raise StoreError(f"{self.location} stays locked by another process")
+            with stage("Waiting for another process to finish writing") as wait:
+                while not self._backend.try_write_lock(connection):
+                    if not (keep_waiting(wait.seconds) if keep_waiting else wait.seconds < patience):
+                        raise StoreError(f"{self.location} stays locked by another process")
             yield connection
             connection.commit()
             self._backend.after_commit(connection)

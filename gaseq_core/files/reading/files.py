@@ -21,6 +21,7 @@ from gaseq_core.files.reading.selection import select
 from gaseq_core.files.reading.syntaxes import parse_any_text
 from gaseq_core.files.reading.text import decode, parse_regular_csv, plain_lines
 from gaseq_core.limits import MAX_FILE_BYTES
+from gaseq_core.progress import stage
 
 _REFUSED = {
     SQLITE_MARK: "it is a database: `gaseq import` merges one, and --db queries it",
@@ -57,7 +58,7 @@ def _reading(name: str, options: ReadOptions | None) -> Iterator[Reading]:
 
 def read_bytes(data: bytes, name: str, options: ReadOptions | None = None) -> Reading:
     """Raise `InputError` if the whole input is unusable. Bad rows are only listed in the result."""
-    with _reading(name, options) as reading:
+    with _reading(name, options) as reading, stage("Reading codes"):
         select(reading, _parse(data, reading))
     return reading
 

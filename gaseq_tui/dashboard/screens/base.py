@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Callable
 from concurrent.futures import Future
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from threading import Thread
 from typing import Any, ClassVar, Protocol, TypeVar, cast
 
@@ -18,9 +18,11 @@ from textual.widgets import Footer, Static
 from gaseq_core.codes.code import Code
 from gaseq_core.codes.objective import Objective
 from gaseq_core.errors import GaseqError
+from gaseq_core.progress import Stage, watching
 from gaseq_db.runs.claims import Claim
 from gaseq_db.store import Store
 from gaseq_tui.dashboard.live import LiveSearch
+from gaseq_tui.dashboard.widgets.busy_sign import BusySign
 
 Loaded = TypeVar("Loaded")
 BACK = Binding("escape", "app.pop_screen", "Back")
@@ -62,6 +64,8 @@ class _Fetch:
     show: Callable[[Any], object]
     fail: Callable[[str], object]
     has_begun: bool = False
+    whole: Stage = field(default_factory=lambda: Stage("Working"))
+    stages: list[Stage] = field(default_factory=list)
 
 
 class Page(Screen[None]):
@@ -92,6 +96,7 @@ class Page(Screen[None]):
         tabs = (f"[{look}] {key} {mode.title()} [/]" for key, (mode, look) in enumerate(looks.items(), 1))
         with Horizontal(id="header"):
             yield Static("[bold] gaseq [/] " + " ".join(tabs), id="tabs")
+            yield BusySign(self._longest_wait)
             yield Static("[@click=app.help] ? Help [/][@click=app.quit] q Quit [/]", id="ways-out")
         yield from self.compose_page()
         yield Footer(compact=True, show_command_palette=False)
@@ -117,6 +122,10 @@ class Page(Screen[None]):
         self._awaited[group] = _Fetch(group, read, show, fail or self.complain)
         self._begin(group)
 
+    def _longest_wait(self) -> list[Stage]:
+        fetch = min(self._awaited.values(), key=lambda fetch: fetch.whole.began, default=None)
+        return [fetch.whole, *fetch.stages] if fetch else []
+
     def is_fetching(self, group: str) -> bool:
         return group in self._awaited
 
@@ -134,7 +143,8 @@ class Page(Screen[None]):
     def _read(self, fetch: _Fetch) -> None:
         result: Future[Any] = Future()
         try:
-            result.set_result(fetch.read())
+            with watching() as fetch.stages:
+                result.set_result(fetch.read())
         except Exception as error:
             result.set_exception(error)
         with suppress(RuntimeError):  # the loop has closed

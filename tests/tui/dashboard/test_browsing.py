@@ -3,12 +3,14 @@
 import asyncio
 import json
 import shutil
+from threading import Event
 
 import numpy as np
 import pytest
 from textual.widgets import Input
 
 from gaseq_core import SearchConfig, design_filter, evaluate
+from gaseq_core.progress import stage
 from gaseq_db import Board, Store, leaderboard, record_search
 from gaseq_tui.dashboard.app import GaseqApp
 from tests.support import BARKER_13, GASEQ_59, random_codes, store_text
@@ -204,3 +206,20 @@ async def test_a_long_ranking_loads_as_it_is_scrolled(store):
             await asyncio.sleep(0.05)
         assert table.items == leaderboard(store, Board([40]), None)
         await shows(app, "500  ")
+
+
+@in_event_loop
+async def test_the_header_shows_how_far_slow_work_has_come(stocked):
+    may_end = Event()
+
+    def slow_work():
+        with stage("Scoring", 0.25):
+            may_end.wait()
+
+    app = GaseqApp(stocked)
+    async with app.run_test(size=SMALL):
+        await shows(app, "Length N")
+        app.screen.fetch("slow", slow_work, lambda _: None)
+        await shows(app, "Busy", "s, 25%", "3 Runs", "q Quit")
+        may_end.set()
+        await until(lambda: "Busy" not in screen_text(app))
