@@ -2,10 +2,12 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 LOWEST ?= $(VENV)/lowest
+NEWEST ?= $(VENV)/newest
+NEWEST_PYTHON ?= $$($(PYTHON) .ci/newest_python.py $(NEWEST)/python)
 PARALLEL ?= --numprocesses auto --maxprocesses 4 --dist worksteal
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
 
-.PHONY: run test test-lowest lint crash-test bench table
+.PHONY: run test test-lowest test-newest lint crash-test bench table
 
 run: $(VENV)/.run
 	$(BIN)/gaseq search 59 --loss 1
@@ -16,6 +18,13 @@ test: $(VENV)/.dev
 # Two releases of numba would keep overwriting each other's cache.
 test-lowest: $(LOWEST)/.lowest
 	NUMBA_CACHE_DIR=$(abspath $(LOWEST))/kernels $(LOWEST)/bin/pytest $(PARALLEL) -m "not slow"
+
+# Made anew each time, since what is newest changes. The very latest release may have no wheel for this Python yet.
+test-newest:
+	python="$(NEWEST_PYTHON)" && "$$python" -m venv --clear $(NEWEST)/venv
+	$(NEWEST)/venv/bin/python -m pip install --quiet --prefer-binary --editable '.[dev,cluster,postgres]'
+	$(NEWEST)/venv/bin/python --version
+	NUMBA_CACHE_DIR=$(abspath $(NEWEST))/kernels $(NEWEST)/venv/bin/pytest $(PARALLEL)
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .

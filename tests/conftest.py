@@ -9,12 +9,21 @@ from sqlalchemy import create_engine, make_url
 from gaseq_db import Store
 from gaseq_db.boards import shipped
 from gaseq_tui.cli.main import run_command
+from tests.strict.sitecustomize import DEPRECATIONS, OWN_MODULES
 from tests.support import ROOT, Result
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+
+
+def pytest_configure(config):
+    """A deprecation that gaseq's own code runs into is an error, here and in every process that a test starts."""
+    for category in DEPRECATIONS:
+        config.addinivalue_line("filterwarnings", f"error::{category.__name__}:{OWN_MODULES}")
+    folders = [str(ROOT / "tests" / "strict"), *filter(None, [os.environ.get("PYTHONPATH")])]
+    os.environ["PYTHONPATH"] = os.pathsep.join(folders)
 
 
 @pytest.fixture(scope="session")
