@@ -1,5 +1,6 @@
 """Reading back a filter that gaseq wrote. Each format gives the keys of the JSON object, as far as it holds them."""
 
+import csv
 import json
 import re
 from contextlib import suppress
@@ -9,12 +10,14 @@ from gaseq_core.errors import InputError
 from gaseq_core.files.filter_notes import parse_notes
 from gaseq_core.files.reading.entries import Reading, ReadOptions
 from gaseq_core.files.reading.matlab import load_mat, variable_names
-from gaseq_core.files.reading.text import decode, plain_lines
+from gaseq_core.files.reading.rows import Row
+from gaseq_core.files.reading.text import decode, delimited_rows, plain_lines
 from gaseq_core.receiver.saved import SavedFilter
 
 Fields = dict[str, Any]
 
-_TABLE_HEADER = re.compile(r'\s*\|? ?"?index"? ?([,;\t|])[^\n]{0,40}\btap\b')
+_TABLE_HEADER = re.compile(r"^(?=.*\bindex\b)(?=.*\btap\b).*", re.IGNORECASE | re.MULTILINE)
+_LOOKED_AT = 2**14
 _KEY_OF_COLUMN = {"chip": "code", "chip_imag": "code_imag", "tap": "filter", "tap_imag": "filter_imag"}
 _C_COMMENT = re.compile(r"/\*.*?\*/|//[^\n]*", re.DOTALL)
 _C_ARRAY = re.compile(r"_(code|filter)(_imag)?\[\w+_(?:CODE|FILTER)_LENGTH\]\s*=\s*\{([^}]*)")
@@ -34,15 +37,24 @@ def _from_mat(data: bytes) -> Fields | None:
     return {"samples_per_chip": 1, "goal": "isl"} | load_mat(data)
 
 
-def _from_table(text: str, delimiter: str) -> Fields:
-    """CSV or Markdown, also as a spreadsheet saves it again, with semicolons and decimal commas."""
-    lines = (line.strip("|") for line in text.split("\n") if re.search(r"\w", line))
-    header, *rows = ([cell.strip(' "').replace(",", ".") for cell in line.split(delimiter)] for line in lines)
-    return {
-        _KEY_OF_COLUMN[name]: [row[column] for row in rows if column < len(row) and row[column]]
-        for column, name in enumerate(header)
-        if name in _KEY_OF_COLUMN
-    }
+def _column(rows: list[Row], place: int, has_decimal_commas: bool) -> list[str]:
+    """The chips end before the taps do. Any other empty cell is kept, to be refused."""
+    cells = [row.cell(place).replace(",", ".") if has_decimal_commas else row.cell(place) for row in rows]
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+def _from_table(text: str) -> Fields | None:
+    """CSV or Markdown, also as a spreadsheet saves it again: under a title, or with semicolons and decimal commas."""
+    for line in _TABLE_HEADER.finditer(text[:_LOOKED_AT]):
+        for delimiter in (mark for mark in ",;\t|" if mark in line[0]):
+            headings = [cell.lower() for row in delimited_rows(line[0], delimiter) for cell in row.cells]
+            if "tap" in headings and ("chip" in headings or set(headings) <= {"", "index", "tap", "tap_imag"}):
+                rows = list(delimited_rows(text[line.end() :], delimiter))
+                places = {key: headings.index(name) for name, key in _KEY_OF_COLUMN.items() if name in headings}
+                return {key: _column(rows, place, delimiter != ",") for key, place in places.items()}
+    return None
 
 
 def _from_c_arrays(text: str) -> Fields:
@@ -64,13 +76,11 @@ def _from_columns(text: str) -> Fields:
 def _from_text(text: str) -> Fields | None:
     if text.lstrip().startswith("{"):
         return _from_json(text) if '"peak_index"' in text else None
-    if header := _TABLE_HEADER.match(text):
-        return _from_table(text, header[1])
     notes = parse_notes(text)
-    if "_FILTER_LENGTH]" in text and "filter" in (arrays := _from_c_arrays(text)):
+    if "_PEAK_INDEX" in text and "filter" in (arrays := _from_c_arrays(text)):
         return (notes or {}) | arrays
     if notes is None:
-        return None
+        return _from_table(text)
     return notes | (_from_coe(text) if "coefdata" in text else _from_columns(text))
 
 
@@ -81,6 +91,6 @@ def parse_saved_filter(data: bytes, name: str, options: ReadOptions) -> SavedFil
             fields = _from_mat(data)
         else:
             fields = _from_text(plain_lines(decode(data, Reading(name, options))))
-    except InputError:  # the reader of codes says what is wrong with it, if anything is
+    except (InputError, csv.Error):  # the reader of codes says what is wrong with it, if anything is
         return None
     return None if fields is None else SavedFilter(name, fields, options.alphabet)

@@ -10,7 +10,7 @@ import numpy as np
 
 from gaseq_core.arrays import Array
 from gaseq_core.codes.code import Code, parse_alphabet
-from gaseq_core.errors import InputError
+from gaseq_core.errors import InputError, excerpt
 from gaseq_core.limits import MAX_TAPS
 from gaseq_core.receiver.convolution import Convolution
 from gaseq_core.receiver.filters import Filter, measured_filter
@@ -18,12 +18,19 @@ from gaseq_core.receiver.pulses import MAX_SAMPLES_PER_CHIP, Pulse
 from gaseq_core.receiver.response import FLOOR_DB, levels
 from gaseq_core.receiver.settings import ISL, Settings
 
-# A file's comments give the PSL to 0.01 dB.
-_SAME_PSL_DB = 0.02
+# A file's comments give the PSL to 0.01 dB, and a Markdown table gives the taps to six decimals.
+_SAME_PSL_DB, _SAME_SCALE = 0.02, 1e-3
 
 
 class UnknownPulse(InputError):
     """The file holds a code and taps, but does not say how the code was sampled."""
+
+
+def _parsed(number: Any, place: str) -> float:
+    try:
+        return float(number.replace("−", "-") if isinstance(number, str) else number)
+    except (ValueError, TypeError):
+        raise InputError(f"{place} is {excerpt(number)}, which is no number") from None
 
 
 def _word_length(taps: Array) -> int | None:
@@ -77,12 +84,21 @@ class SavedFilter:
     def _whole(self, key: str) -> int | None:
         return None if (number := self._number(key)) is None else int(number)
 
+    def _row(self, key: str) -> Array:
+        given = self.fields[key]
+        if isinstance(given, list):
+            given = [_parsed(item, f"value {place} of its {key}") for place, item in enumerate(given, 1)]
+        row = np.array(given, complex, ndmin=1)
+        if row.ndim != 1 or not np.isfinite(row).all():
+            raise InputError(f"its {key} must be one row of finite numbers")
+        return row
+
     def _values(self, key: str) -> Array:
         """A row of numbers, whose imaginary parts may stand under a key of their own."""
-        values = np.array(self.fields[key], complex, ndmin=1)
-        imaginary = np.array(self.fields.get(f"{key}_imag", np.zeros(len(values))), float, ndmin=1)
-        if values.ndim != 1 or imaginary.shape != values.shape or not np.isfinite([values, imaginary]).all():
-            raise InputError(f"its {key} must be one row of finite numbers, with as many imaginary parts as real ones")
+        values = self._row(key)
+        imaginary = self._row(f"{key}_imag").real if f"{key}_imag" in self.fields else np.zeros(len(values))
+        if len(imaginary) != len(values):
+            raise InputError(f"its {key} has {len(values)} real parts and {len(imaginary)} imaginary ones")
         values.imag += imaginary
         return values if values.imag.any() else values.real
 
@@ -114,7 +130,9 @@ class SavedFilter:
         taps, stated = self._values("filter"), self._whole("taps")
         if stated not in (None, len(taps)):
             raise InputError(f"it states {stated} taps, but holds {len(taps)}")
-        if len(taps) > MAX_TAPS or not 1e-150 < np.abs(taps).max(initial=0) < 1e150:
+        if not len(taps):
+            raise InputError("it holds no taps")
+        if len(taps) > MAX_TAPS or not 1e-150 < np.abs(taps).max() < 1e150:
             raise InputError(f"a filter has at most {MAX_TAPS} taps, and the largest is from 1e-150 to 1e150 in size")
         return taps
 
@@ -157,8 +175,12 @@ class SavedFilter:
         )
 
     def doubts(self, restored: Filter) -> list[str]:
+        """Signs that the file has changed since it was written."""
         with self._reading():
-            stated, found = self._number("psl_db"), restored.figures.psl_db
-        if stated is None or abs(max(stated, FLOOR_DB) - max(found, FLOOR_DB)) <= _SAME_PSL_DB:
-            return []
-        return [f"{self.name} states a PSL of {stated:.2f} dB, but its code and taps give {found:.2f} dB"]
+            stated, found, taps = self._number("psl_db"), restored.figures.psl_db, self._taps()
+        doubts = []
+        if stated is not None and abs(max(stated, FLOOR_DB) - max(found, FLOOR_DB)) > _SAME_PSL_DB:
+            doubts.append(f"{self.name} states a PSL of {stated:.2f} dB, but its code and taps give {found:.2f} dB")
+        if not np.allclose(taps, restored.coefficients, rtol=_SAME_SCALE, atol=0):
+            doubts.append(f"the taps in {self.name} did not give a peak of 1, so they were scaled: check its numbers")
+        return doubts

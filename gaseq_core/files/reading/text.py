@@ -108,7 +108,7 @@ def parse_regular_csv(text: str, reading: Reading) -> list[Value] | None:
     return parse_table(rows, 0, reading)
 
 
-def _delimited_rows(text: str, delimiter: str) -> Iterator[Row]:
+def delimited_rows(text: str, delimiter: str) -> Iterator[Row]:
     """The rows that are not blank."""
     if delimiter in _SPACES:
         numbered = enumerate(map(str.strip, io.StringIO(text)), 1)
@@ -128,7 +128,7 @@ def _realigned(row: Row, width: int) -> Row:
 
 def _headed_table(text: str, reading: Reading) -> list[Value] | None:
     for delimiter in (*(mark for mark in _DELIMITERS if mark in text), *_SPACES):
-        rest = _delimited_rows(text, delimiter)
+        rest = delimited_rows(text, delimiter)
         rows = list(itertools.islice(rest, PREAMBLE + SAMPLE))
         if (header := find_header(rows, reading.options, strict=delimiter in _SPACES)) is not None:
             rows += rest

@@ -54,8 +54,10 @@ def test_a_filter_comes_back_whole(gaseq, suffix, arguments):
         lambda text: text.replace(",", ";").replace(".", ",").replace("\n", "\r\n").encode("utf-8-sig"),
         lambda text: text.replace(",", "\t").encode("utf-16"),
         lambda text: re.sub(r"[^,\n]+", r'"\g<0>"', text).encode(),
+        lambda text: ("Our filter, by index and tap\n\n" + text.upper().replace("-", "−")).encode(),
+        lambda text: "\n".join(",".join(line.split(",")[::-1]) for line in text.split("\n")).encode(),
     ],
-    ids=["as written", "semicolons", "utf-16", "quoted"],
+    ids=["as written", "semicolons", "utf-16", "quoted", "titled", "reordered"],
 )
 @pytest.mark.parametrize("arguments", [DESIGNS["complex"], "barker13 --taps 4N --goal psl"], ids=["complex", "real"])
 def test_a_table_gives_its_taps_and_claims_nothing_more(gaseq, resave, arguments):
@@ -64,6 +66,20 @@ def test_a_table_gives_its_taps_and_claims_nothing_more(gaseq, resave, arguments
     read = gaseq("filter", "a.csv", "--format", "json").json
     assert [read[key] for key in ("filter", "bits", "goal", "loss")] == [written["filter"], written["bits"], None, None]
     assert read["psl_db"] == pytest.approx(written["psl_db"])
+
+
+@pytest.mark.parametrize(
+    ("row", "said"),
+    [
+        ("1,,127", "value 2 of its code is ''"),
+        ("1,1,(127)", "value 2 of its filter is '(127)'"),
+        ('1,1,"1,270"', "value 2 of its filter is '1,270'"),
+        ("1,1,1.270", "did not give a peak of 1"),
+    ],
+)
+def test_a_spoilt_cell_is_never_read_in_silence(gaseq, row, said):
+    Path("a.csv").write_text(f"index,chip,tap\n0,1,-127\n{row}\n2,-1,127\n")
+    assert said in gaseq("filter", "a.csv").err
 
 
 def test_a_table_for_several_samples_a_chip_is_not_taken_for_one(gaseq):
@@ -170,3 +186,17 @@ def test_a_leaderboard_row_is_said_to_hold_no_filter(gaseq, db):
     assert "holds no filter, so only its code is taken; its figures are for --taps 39 --loss 1" in (
         gaseq("filter", "best.json").err
     )
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("a.csv", "index,tap,code\n1,3,+++--+-\n"),
+        ("a.h", "int code[] = {1, 1, 1, -1, -1, 1, -1};\nfloat rx_filter[RX_FILTER_LENGTH] = {0.5, 0.5};"),
+        ("a.json", '{"code": "+++--+-", "filter": [0.5, 0.5]}'),
+        ("a.txt", "# code: Barker 7\n+++--+-\n"),
+    ],
+)
+def test_other_peoples_files_of_codes_are_not_taken_for_saved_filters(gaseq, name, text):
+    Path(name).write_text(text)
+    assert gaseq("filter", name, "--format", "json").json["code"] == "+++--+-"
