@@ -19,7 +19,7 @@ def test_stages_nest_and_end_even_on_an_error():
 @pytest.mark.parametrize(
     ("command", "titles"),
     [
-        ("leaderboard --taps 3N --loss 0.3", ["Ruling out codes", "Scoring"]),
+        ("leaderboard --taps 3N --loss 0.3", ["Screening codes", "Scoring"]),
         ("filter 59 --taps 3N --goal psl --loss 1", ["Choosing among the likely codes", "Lowering the peak sidelobe"]),
         ("compare 59 13 --samples-per-chip 2", ["Trying the likely codes", "Comparing the codes"]),
         ("simulate barker13 --trials 200000", ["Simulating scenes"]),

@@ -181,7 +181,7 @@ def settle(contests: Sequence[Contest], loss: float | None, wanted: int | None) 
     results: dict[int, list[Placed]] = {}
     while replies:
         requests = {}
-        for place, reply in track("Ruling out codes", replies.items()):
+        for place, reply in track("Screening codes", replies.items()):
             try:
                 requests[place] = heats[place].send(reply)
             except StopIteration as end:

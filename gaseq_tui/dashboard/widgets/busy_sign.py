@@ -20,8 +20,9 @@ class BusySign(Static):
 
     def _look(self) -> None:
         slow = [stage for stage in self._stages() if stage.seconds > _QUIET_SECONDS]
-        share = next((f", {stage.share:.0%}" for stage in slow if stage.share), "")
-        text = f"Busy {slow[0].seconds:.0f} s{share} " if slow else ""
+        # There is room for a title's first word only.
+        doing = next((f"{stage.title.split()[0]} {stage.share:.0%}" for stage in slow if stage.share), "Busy")
+        text = f"{doing}, {slow[0].seconds:.0f} s " if slow else ""
         if text != self._shown:  # drawing would take time from a search
             self._shown = text
             self.update(text)

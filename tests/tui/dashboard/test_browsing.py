@@ -213,13 +213,13 @@ async def test_the_header_shows_how_far_slow_work_has_come(stocked):
     may_end = Event()
 
     def slow_work():
-        with stage("Scoring", 0.25):
+        with stage("Scoring codes", 0.25):
             may_end.wait()
 
     app = GaseqApp(stocked)
     async with app.run_test(size=SMALL):
         await shows(app, "Length N")
         app.screen.fetch("slow", slow_work, lambda _: None)
-        await shows(app, "Busy", "s, 25%", "3 Runs", "q Quit")
+        await shows(app, "Scoring 25%, ", "3 Runs", "q Quit")
         may_end.set()
-        await until(lambda: "Busy" not in screen_text(app))
+        await until(lambda: "Scoring" not in screen_text(app))
