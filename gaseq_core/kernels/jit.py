@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import uuid
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -10,7 +11,7 @@ from typing import Any, TypeVar, cast
 import numba
 from llvmlite import ir
 from numba.core import cgutils, event
-from numba.core.caching import FunctionCache
+from numba.core.caching import FunctionCache, IndexDataCacheFile
 from numba.core.runtime import rtsys
 from platformdirs import user_cache_path
 
@@ -19,8 +20,23 @@ from gaseq_core import compiling
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
+class _UniquelyNamedFiles(IndexDataCacheFile):  # type: ignore[misc]
+    """numba gives each compilation of a function the next free number, and takes no lock.
+
+    Two processes can then take the same number, and one's machine code stays filed under the other's signature.
+    """
+
+    def _data_name(self, number: int) -> str:
+        return f"{uuid.uuid4().hex[:12]}.{super()._data_name(number)}"
+
+
 class _OptionalCache(FunctionCache):  # type: ignore[misc]
     """A cache whose failure, on a full disk or with a damaged file, costs a compilation and no more."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        stamp = self._impl.locator.get_source_stamp()
+        self._cache_file = _UniquelyNamedFiles(self._cache_path, self._impl.filename_base, stamp)
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         try:
