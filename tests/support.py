@@ -2,11 +2,14 @@
 
 import itertools
 import json
+import os
 import re
 import subprocess
 import sys
 import time
+from contextlib import suppress
 from pathlib import Path
+from select import select as wait_for_io
 from typing import NamedTuple
 
 import numpy as np
@@ -91,6 +94,14 @@ def wait_for(condition, timeout=120):
         assert time.monotonic() < deadline, "the condition never came true"
         time.sleep(0.02)
     return value
+
+
+def drain(controller, screen):
+    """Add to `screen` all that a pseudo-terminal has been sent, and return it."""
+    with suppress(OSError):
+        while wait_for_io([controller], [], [], 0.02)[0] and (data := os.read(controller, 65536)):
+            screen.extend(data)
+    return screen
 
 
 def read_until(stream, word):

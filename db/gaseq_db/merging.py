@@ -10,7 +10,7 @@ from gaseq_core.codes.figures import Figures
 from gaseq_db.boards.adding import Unscored, add_discoveries, batched, canonical_twins, score
 from gaseq_db.boards.credit import discoveries
 from gaseq_db.boards.identity import fingerprint, kin
-from gaseq_db.boards.importing import ImportSummary, count_records, records_before
+from gaseq_db.boards.importing import IMPORT_ORIGIN, ImportSummary, count_records, records_before
 from gaseq_db.connection.database import Database
 from gaseq_db.models import CodeRow, DiscoveryRow, GenerationRow, RunRow, insert_row
 from gaseq_db.records import FINISHED, INTERRUPTED, RUNNING, Provenance, code_from_text
@@ -86,7 +86,7 @@ def merge(store: Database, other: Database) -> ImportSummary:
 
 def in_common(store: Database, other: Database) -> tuple[list[int], list[str]]:
     """The runs, by their ids in `store`, and the imported sources that both hold: all that a merge can have added."""
-    imported = select(DiscoveryRow.source).where(DiscoveryRow.origin.startswith("import:")).distinct()
+    imported = select(DiscoveryRow.source).where(DiscoveryRow.origin.startswith(IMPORT_ORIGIN)).distinct()
     with other.read() as connection:
         their_runs, their_sources = set(connection.scalars(select(RunRow.uid))), set(connection.scalars(imported))
     with store.read() as connection:

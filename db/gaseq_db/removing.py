@@ -127,7 +127,7 @@ def remove(store: Database, selection: Selection) -> Removal:
     with store.write() as connection:
         removal, finds = _plan(connection, selection)
         has_a_finder = exists().where(DiscoveryRow.code_id == CodeRow.id)
-        for batch in track("Removing codes", list(batched(finds))):
+        for batch in track("Removing codes", batched(finds)):
             connection.execute(delete(DiscoveryRow).where(DiscoveryRow.id.in_([find.id for find in batch])))
             connection.execute(delete(CodeRow).where(CodeRow.id.in_({find.code_id for find in batch}), ~has_a_finder))
         drop_checkpoints(connection, list(removal.runs))

@@ -13,9 +13,13 @@ from gaseq_core.files.reading.matlab import load_mat, variable_names
 from gaseq_core.files.reading.rows import Row
 from gaseq_core.files.reading.text import decode, delimited_rows, plain_lines
 from gaseq_core.receiver.saved import SavedFilter
+from gaseq_core.receiver.settings import ISL
 
 Fields = dict[str, Any]
 
+_MARKS_OF_A_FILTER = {"filter", "peak_index"}
+# The first release wrote neither key, since it had no other rate or goal.
+_DEFAULTS: Fields = {"samples_per_chip": 1, "goal": ISL}
 _TABLE_HEADER = re.compile(r"^(?=.*\bindex\b)(?=.*\btap\b).*", re.IGNORECASE | re.MULTILINE)
 _LOOKED_AT = 2**14
 _KEY_OF_COLUMN = {"chip": "code", "chip_imag": "code_imag", "tap": "filter", "tap_imag": "filter_imag"}
@@ -26,15 +30,15 @@ _C_ARRAY = re.compile(r"_(code|filter)(_imag)?\[\w+_(?:CODE|FILTER)_LENGTH\]\s*=
 def _from_json(text: str) -> Fields | None:
     with suppress(ValueError, RecursionError):  # the reader of codes says what is wrong with it
         document = json.loads(text)
-        if {"filter", "peak_index"} <= document.keys():
-            return {"samples_per_chip": 1, "goal": "isl"} | dict(document)  # the first release had no others
+        if document.keys() >= _MARKS_OF_A_FILTER:
+            return _DEFAULTS | dict(document)
     return None
 
 
 def _from_mat(data: bytes) -> Fields | None:
-    if not {"filter", "peak_index"} <= variable_names(data):
+    if not variable_names(data) >= _MARKS_OF_A_FILTER:
         return None
-    return {"samples_per_chip": 1, "goal": "isl"} | load_mat(data)
+    return _DEFAULTS | load_mat(data)
 
 
 def _column(rows: list[Row], place: int, has_decimal_commas: bool) -> list[str]:

@@ -87,17 +87,25 @@ def _take_saved(saved: SavedFilter, settings: Settings, given: list[str]) -> Fil
 
 
 def _score_saved(saved: SavedFilter, settings: Settings, given: list[str]) -> _Scored:
-    if not isinstance(saved.subject(), Code):
+    code = saved.subject()
+    if not isinstance(code, Code):
         raise InputError(f"{saved.name} holds the filter for a measured pulse, and no code: `gaseq compare` takes it")
     if given and settings.taps is None and saved.stated_taps:
         # `eval` scores a code at the number of taps that its file states, whatever the file.
         tell(f"took only the code from {saved.name}, to score it with {saved.stated_taps} new taps under --loss")
-        design = design_with(replace(settings, taps=saved.stated_taps), saved.subject())
+        design = design_with(replace(settings, taps=saved.stated_taps), code)
     else:
         taken = _take_saved(saved, settings, given)
         design = taken if isinstance(taken, Filter) else design_with(settings, taken)
     assert isinstance(design.figures, Figures)
     return _Scored(design.figures, None, design.worst)
+
+
+def _under_doppler(row: _Scored, settings: Settings) -> _Scored:
+    if row.worst is not None:  # it comes from a saved filter
+        return row
+    design = design_with(replace(settings, taps=row.figures.taps, loss=row.figures.loss), row.figures.code)
+    return row._replace(worst=design.worst)
 
 
 def _stored_name(n: int) -> str:
@@ -161,10 +169,8 @@ def eval_(
             scored.append(_score_saved(found, settings, options_given(taps=taps, loss=loss)))
         else:
             scored += _score(found, settings)
-    for place, (figures, label, worst) in enumerate(track("Shifting the echoes", scored)):
-        if settings.has_doppler and worst is None:
-            design = design_with(replace(settings, taps=figures.taps, loss=figures.loss), figures.code)
-            scored[place] = _Scored(figures, label, design.worst)
+    if settings.has_doppler:
+        scored = [_under_doppler(row, settings) for row in track("Shifting the echoes", scored)]
     emit(
         form,
         lambda: [

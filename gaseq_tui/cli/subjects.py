@@ -84,15 +84,19 @@ class FilterOptions:
     bits: Bits = None
 
 
+def _values_of(*groups: Any) -> dict[str, Any]:
+    return {field.name: getattr(group, field.name) for group in groups for field in fields(group)}
+
+
 def settings_of(*groups: Any, **given: Any) -> Settings:
-    stated = {field.name: getattr(group, field.name) for group in groups for field in fields(group)} | given
+    stated = _values_of(*groups) | given
     goal = stated.pop("goal", None)
     return Settings(**stated, goal=ISL if goal is None else goal.lower())
 
 
 def options_given(*groups: Any, **others: Any) -> list[str]:
     """Those that were given, as they are typed. Pass all that say which filter to design."""
-    stated = {field.name: getattr(group, field.name) for group in groups for field in fields(group)} | others
+    stated = _values_of(*groups) | others
     return [f"--{name.replace('_', '-')}" for name, value in stated.items() if value is not None]
 
 

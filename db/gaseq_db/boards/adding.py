@@ -1,7 +1,7 @@
 """Adding codes, so that twins share a row and each finder is noted once."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -39,8 +39,8 @@ class Discovery(NamedTuple):
 Finding = tuple[Figures | Unscored, Provenance]
 
 
-def batched(items: Sequence[Item], size: int = _BATCH) -> Iterator[Sequence[Item]]:
-    return (items[start : start + size] for start in range(0, len(items), size))
+def batched(items: Sequence[Item], size: int = _BATCH) -> list[Sequence[Item]]:
+    return [items[start : start + size] for start in range(0, len(items), size)]
 
 
 def canonical_twins(codes: Sequence[tuple[Code, int]]) -> list[Code]:
@@ -50,7 +50,7 @@ def canonical_twins(codes: Sequence[tuple[Code, int]]) -> list[Code]:
         groups[code.n, code.n + (taps - code.n) % 2, code.alphabet].append(index)
     twins: dict[int, Code] = {}
     for key, indices in groups.items():
-        for batch in track("Finding the canonical twins", list(batched(indices))):
+        for batch in track("Finding the canonical twins", batched(indices)):
             values = np.array([codes[index][0].values for index in batch])
             twins.update(zip(batch, canonical_codes(values, Objective(*key)), strict=True))
     return [twins[index] for index in range(len(codes))]
@@ -159,7 +159,7 @@ def _place(connection: Connection, batch: Sequence[Figures | Unscored]) -> tuple
 def add_discoveries(connection: Connection, discoveries: Sequence[Finding]) -> int:
     """Store them in the caller's write transaction, and return how many codes are new. A repeat changes nothing."""
     new_codes, moment = 0, now()
-    for batch in track(f"Storing {len(discoveries):,} codes", list(batched(discoveries))):
+    for batch in track(f"Storing {len(discoveries):,} codes", batched(discoveries)):
         ids, added = _place(connection, [figures for figures, _ in batch])
         new_codes += added
         origins = {found.origin for _, found in batch}

@@ -17,6 +17,7 @@ from gaseq_db.boards.ranking import best_scr
 from gaseq_db.connection.database import Database
 from gaseq_db.records import Provenance
 
+IMPORT_ORIGIN = "import:"
 Records = dict[Objective, float]
 
 
@@ -69,7 +70,7 @@ def check_stated_scores(reading: Reading, scored: Sequence[Figures]) -> None:
 @lru_cache(maxsize=64)
 def _provenance(source: str, label: str | None) -> Provenance:
     digest = hashlib.sha256(f"{source}\0{label}".encode()).hexdigest()[:16]
-    return Provenance(f"import:{digest}", source, label)
+    return Provenance(IMPORT_ORIGIN + digest, source, label)
 
 
 def import_readings(

@@ -133,7 +133,8 @@ class SearchScreen(Page):
             self.cancel_fetch("known")
 
     def on_search_form_submitted(self, message: SearchForm.Submitted) -> None:
-        store, self.dashboard.threads = self.store, message.threads
+        self.dashboard.threads = message.threads
+        store = self.store
 
         def claim() -> Claim:
             return claim_new(

@@ -3,16 +3,15 @@
 import json
 import os
 import re
-import select
 import signal
 import sqlite3
 import subprocess
 import time
-from contextlib import closing, suppress
+from contextlib import closing
 
 import pytest
 
-from tests.support import finish, start, wait_for
+from tests.support import drain, finish, start, wait_for
 
 pty = pytest.importorskip("pty")
 pytestmark = pytest.mark.slow
@@ -27,10 +26,7 @@ class Terminal:
 
     @property
     def text(self):
-        with suppress(OSError):
-            while select.select([self.controller], [], [], 0.02)[0]:
-                self._written.extend(os.read(self.controller, 65536))
-        return self._written.decode(errors="replace")
+        return drain(self.controller, self._written).decode(errors="replace")
 
 
 @pytest.fixture

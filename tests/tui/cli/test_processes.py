@@ -4,13 +4,12 @@ import json
 import os
 import random
 import re
-import select
 import signal
 import sqlite3
 import subprocess
 import sys
 import time
-from contextlib import closing, suppress
+from contextlib import closing
 
 import pytest
 
@@ -21,7 +20,7 @@ from gaseq_db import Board, Store, leaderboard, list_runs
 from gaseq_db.runs import recorder
 from gaseq_db.runs.claims import claim_new
 from gaseq_db.runs.searching import run_claimed
-from tests.support import BARKER_13, COMMAND, essence, finish, read_until, start, wait_for
+from tests.support import BARKER_13, COMMAND, drain, essence, finish, read_until, start, wait_for
 
 pty, resource, termios = map(pytest.importorskip, ("pty", "resource", "termios"))  # none is on Windows
 pytestmark = pytest.mark.slow
@@ -155,10 +154,7 @@ def test_the_dashboard_saves_and_restores_the_terminal(how, db, gaseq):
     screen = bytearray()
 
     def has_shown(text):
-        with suppress(OSError):
-            while select.select([controller], [], [], 0.02)[0] and (data := os.read(controller, 65536)):
-                screen.extend(data)
-        return text in screen
+        return text in drain(controller, screen)
 
     try:
         wait_for(lambda: has_shown(b"Hamming"))

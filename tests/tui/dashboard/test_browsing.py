@@ -52,7 +52,7 @@ async def test_keys_switch_the_question_and_the_table_has_the_room(stocked):
         await shows(app, "Best SCR against N")
         await pilot.press("s")
         await shows(app, "Search N=59, 177 taps, loss ≤ 0.7 dB")
-        await pilot.press("escape", "2", "a")
+        await pilot.press("2", "a")
         await shows(app, "Alphabet 4", "No stored code matches")
 
 

@@ -3,9 +3,7 @@
 import asyncio
 import os
 import pty
-import select
 import subprocess
-from contextlib import suppress
 from threading import Event
 
 import pytest
@@ -25,7 +23,7 @@ from gaseq_tui.dashboard.app import GaseqApp
 from gaseq_tui.dashboard.sweep_app import SweepApp
 from gaseq_tui.dashboard.widgets.chip_strip import ChipStrip
 from gaseq_tui.dashboard.widgets.histogram import Histogram
-from tests.support import BARKER_13, COMMAND, GASEQ_59, store_text, wait_for
+from tests.support import BARKER_13, COMMAND, GASEQ_59, drain, store_text, wait_for
 from tests.tui.dashboard.driving import LARGE, SMALL, answer, fill, in_event_loop, screen_text, series, shows, until
 
 
@@ -208,16 +206,10 @@ def test_the_exit_status_without_a_search(db, key, status):
     controller, terminal = pty.openpty()
     process, screen = subprocess.Popen(COMMAND, preexec_fn=lambda: os.login_tty(terminal)), bytearray()
 
-    def drained():
-        with suppress(OSError):
-            while select.select([controller], [], [], 0.02)[0] and (data := os.read(controller, 65536)):
-                screen.extend(data)
-        return screen
-
     try:
-        wait_for(lambda: b"Length N" in drained())
+        wait_for(lambda: b"Length N" in drain(controller, screen))
         os.write(controller, key)
-        wait_for(lambda: drained() and process.poll() is not None)
+        wait_for(lambda: drain(controller, screen) and process.poll() is not None)
         assert process.returncode == status
     finally:
         process.kill()
