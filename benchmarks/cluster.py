@@ -13,7 +13,7 @@ from gaseq_core.engine.cluster import ClusterPool
 from gaseq_core.engine.control import Control
 from gaseq_core.engine.slices import LocalPool, SlicePool
 from gaseq_db import Store
-from gaseq_db.runs.sweeping import Job, Sweep
+from gaseq_db.runs.sweeps import Job, Sweep
 
 JOBS = 8
 STATES = 8_000_000

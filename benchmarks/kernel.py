@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from benchmarks.common import print_table, rate, scipy_cost_and_gradient, scipy_scr, side_by_side
-from gaseq_core.algorithms.budget import usual_loading
+from gaseq_core.algorithms.snr_budget import usual_loading
 from gaseq_core.arrays import Array, pack
 from gaseq_core.codes.code import BINARY, CONTINUOUS, chips_of
 from gaseq_core.codes.objective import Objective

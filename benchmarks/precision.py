@@ -4,8 +4,8 @@ import numpy as np
 
 from benchmarks.common import print_table
 from gaseq_core import search
-from gaseq_core.algorithms.budget import usual_loading
-from gaseq_core.algorithms.scoring import rows_of, scr_batch
+from gaseq_core.algorithms.scorer import rows_of, scr_batch
+from gaseq_core.algorithms.snr_budget import usual_loading
 from gaseq_core.codes.objective import Objective
 from gaseq_core.kernels.plan import FLOAT32, plan_for, score_rows
 

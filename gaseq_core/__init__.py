@@ -9,15 +9,15 @@ from gaseq_core.codes.figures import Figures, evaluate, isl_db, merit_factor, ps
 from gaseq_core.codes.symmetry import canonical
 from gaseq_core.engine.reports import Find, Report, SearchResult
 from gaseq_core.errors import GaseqError, InputError
-from gaseq_core.receiver.comparing import compare
-from gaseq_core.receiver.fewest import meet_specification
+from gaseq_core.receiver.comparison import compare
 from gaseq_core.receiver.filters import Filter, best_filter, design_filter
 from gaseq_core.receiver.pulses import Pulse
+from gaseq_core.receiver.shortest_filter import meet_specification
 from gaseq_core.receiver.specification import SpecificationNotMet
 from gaseq_core.version import VERSION as __version__
 
 if TYPE_CHECKING:
-    from gaseq_core.algorithms.scoring import scr_batch
+    from gaseq_core.algorithms.scorer import scr_batch
     from gaseq_core.engine.search import search
     from gaseq_core.files.filter_files import export_filter
     from gaseq_core.files.pulse_reading import read_pulse
@@ -65,7 +65,7 @@ __all__ = [
 # These load numba, matplotlib or the readers, which can take longer than a whole query.
 _ON_FIRST_USE = {
     "search": "engine.search",
-    "scr_batch": "algorithms.scoring",
+    "scr_batch": "algorithms.scorer",
     "export_filter": "files.filter_files",
     "export_waveform": "files.waveform_files",
     "read_codes": "files.reading",

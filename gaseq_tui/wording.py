@@ -5,8 +5,9 @@ from dataclasses import asdict
 from datetime import UTC, datetime
 from typing import TYPE_CHECKING, Any
 
-from gaseq_core.algorithms.config import Budget, SearchConfig
+from gaseq_core.algorithms.config import SearchConfig
 from gaseq_core.algorithms.hyperparameters import ALGORITHMS
+from gaseq_core.algorithms.stop_rule import StopRule
 from gaseq_core.codes.code import BINARY, CONTINUOUS, Code, alphabet_name
 from gaseq_core.codes.figures import Figures
 from gaseq_core.codes.objective import Objective
@@ -16,7 +17,7 @@ from gaseq_db.records import BELOW, RECORD, TIED, Provenance, StoredRun, code_to
 from gaseq_tui.shell import command_line
 
 if TYPE_CHECKING:
-    from gaseq_db.removing import Removal
+    from gaseq_db.removal import Removal
 
 _DAY = 86_400
 _SECONDS_IN = {"s": 1, "sec": 1, "m": 60, "min": 60, "h": 3600, "d": _DAY}
@@ -114,15 +115,15 @@ def short_problem(objective: Objective) -> str:
     return ", ".join(part for part in parts if part)
 
 
-def limits(budget: Budget) -> str:
+def limits(stop_rule: StopRule) -> str:
     """When a search stops, as in `for 5:00 min or 200 generations`."""
     spans = (
-        budget.seconds and duration(budget.seconds),
-        budget.generations and plural(budget.generations, "generation"),
-        budget.max_states and plural(budget.max_states, "state"),
+        stop_rule.seconds and duration(stop_rule.seconds),
+        stop_rule.generations and plural(stop_rule.generations, "generation"),
+        stop_rule.max_states and plural(stop_rule.max_states, "state"),
     )
     span = " or ".join(part for part in spans if part)
-    target = f", or until it reaches SCR {budget.target:g}" if budget.target else ""
+    target = f", or until it reaches SCR {stop_rule.target:g}" if stop_rule.target else ""
     return (f"for {span}" if span else "until every code is scored") + target
 
 

@@ -10,10 +10,10 @@ from gaseq_core.engine.control import Control
 from gaseq_core.files.reading import read_bytes
 from gaseq_core.workers import Workers
 from gaseq_db import Board, Store, leaderboard, list_runs, record_search
-from gaseq_db.boards.importing import import_readings
+from gaseq_db.boards.imports import import_readings
 from gaseq_db.connection import schema
 from gaseq_db.runs.claims import claim_new
-from gaseq_db.runs.searching import run_claimed
+from gaseq_db.runs.recorded_search import run_claimed
 
 PATH = Path(__file__).parents[1] / "tests" / "data" / f"schema-{schema.HEAD}.db"
 COMMON = {"seed": 1, "keep": 3}

@@ -17,7 +17,7 @@ from sqlalchemy import select
 
 from gaseq_core import Code
 from gaseq_core.files.reading import read_bytes
-from gaseq_db.boards.importing import import_readings
+from gaseq_db.boards.imports import import_readings
 from gaseq_db.models import Base
 
 ROOT = Path(__file__).parents[1]

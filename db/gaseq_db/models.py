@@ -53,7 +53,7 @@ class Base:
     def __init_subclass__(cls, name: str, **options: Any) -> None:
         columns = {key: column for key, column in vars(cls).items() if isinstance(column, Column)}
         for key, column in columns.items():
-            column.name = column.key = key
+            column.name, column.key = column.name or key, key
         cls.table = Table(name, cls.metadata, *columns.values(), *cls._keys, **options)
 
     @classmethod
@@ -64,12 +64,12 @@ class Base:
 class CodeRow(Base, name="codes"):
     """One symmetry class under the filter length and budget that it was stored under, with its figures there.
 
-    All rows of a class share `kin`. A long shipped code has no figures until a query needs them.
+    All rows of a class share `class_key`. A long shipped code has no figures until a query needs them.
     """
 
     _keys = (
         Index("codes_by_score", "alphabet", "n", "taps", "loss", "scr", "snr_loss_db"),
-        Index("codes_by_kin", "kin", "fingerprint", unique=True),
+        Index("codes_by_kin", "class_key", "fingerprint", unique=True),
         Index("codes_by_signature", "n", "signature", sqlite_where=_CONTINUOUS),
     )
 
@@ -86,7 +86,7 @@ class CodeRow(Base, name="codes"):
     energy = _optional(Double)
     loss = _optional(Double)
     loading = _optional(Double)
-    kin = _required(LargeBinary)
+    class_key = _required("kin", LargeBinary)
 
 
 class RunRow(Base, name="runs", sqlite_autoincrement=True):

@@ -202,7 +202,7 @@ class StoredRun:
         return f"<StoredRun {self.run_id}, {search}: {self.state}{result}{verdict}>"
 
     def to_json(self) -> dict[str, Any]:
-        config, objective, budget = self.config, self.config.objective, self.config.budget
+        config, objective, stop_rule = self.config, self.config.objective, self.config.stop_rule
         return {
             "run_id": self.run_id,
             "status": self.status,
@@ -215,7 +215,7 @@ class StoredRun:
             "algorithm": config.algorithm,
             "seed": config.seed,
             "hyperparameters": config.stated_hyperparameters(),
-            "budget": {limit.name: getattr(budget, limit.name) for limit in fields(budget)},
+            "budget": {limit.name: getattr(stop_rule, limit.name) for limit in fields(stop_rule)},
             "generations": self.generations,
             "visited_states": self.visited_states,
             "seconds": self.seconds,

@@ -17,7 +17,7 @@ State = dict[str, Any]
 
 
 class Population(NamedTuple):
-    """Scored codes of the objective's length, as the rows of `gaseq_core.algorithms.scoring`."""
+    """Scored codes of the objective's length, as the rows of `gaseq_core.algorithms.scorer`."""
 
     rows: Array
     fitness: Array
@@ -27,8 +27,8 @@ class Population(NamedTuple):
         return Population(self.rows[order], self.fitness[order])
 
 
-class Algorithm(ABC, Generic[Settings]):
-    """A search whose course depends on its config alone: not on the budget, the clock or the number of threads."""
+class Optimiser(ABC, Generic[Settings]):
+    """A search whose course depends on its config alone: not on the stop rule, the clock or the number of threads."""
 
     # The attributes that a checkpoint holds.
     saved: ClassVar[tuple[str, ...]] = ()

@@ -2,58 +2,18 @@
 
 import secrets
 from collections.abc import Collection, Iterable, Mapping
-from dataclasses import asdict, dataclass, field, fields
+from dataclasses import asdict, dataclass, field, fields, replace
 from typing import Any
 
 from gaseq_core.algorithms.hyperparameters import ALGORITHMS, Hyperparameters
+from gaseq_core.algorithms.stop_rule import StopRule
 from gaseq_core.codes.code import BINARY, CONTINUOUS, Code, CodeLike
-from gaseq_core.codes.figures import TIE
 from gaseq_core.codes.objective import Objective, Taps, resolve_taps
-from gaseq_core.compiling import check_compiler
-from gaseq_core.errors import InputError, check_integer, check_positive, excerpt
+from gaseq_core.compiler_status import check_compiler
+from gaseq_core.errors import InputError, check_integer, excerpt
 from gaseq_core.limits import MAX_KEEP, MAX_SEARCH_LENGTH, MAX_SEARCH_TAPS, MAX_SEED, MIN_LENGTH, check_fits_in_memory
 
 DEFAULT_KEEP = 100
-_LARGEST_COUNT = 2**62
-
-
-@dataclass(frozen=True, slots=True)
-class Budget:
-    """When to stop: at the end of the first generation that meets any limit. Limits are totals for the run."""
-
-    generations: int | None = None
-    seconds: float | None = None
-    max_states: int | None = None
-    target: float | None = None
-
-    def __post_init__(self) -> None:
-        for name, count in (("generations", self.generations), ("max-states", self.max_states)):
-            if count is not None:
-                check_integer(name, count, 1, _LARGEST_COUNT if isinstance(count, int) and count > 1 else None)
-        for name, amount in (("time", self.seconds), ("target", self.target)):
-            if amount is not None:
-                check_positive(name, amount)
-
-    @property
-    def is_bounded(self) -> bool:
-        return any(limit is not None for limit in (self.generations, self.seconds, self.max_states))
-
-    def _shares(self, generations: int, seconds: float, states: int) -> dict[str, float]:
-        spent = {
-            "generations": (generations, self.generations),
-            "states": (states, self.max_states),
-            "time": (seconds, self.seconds),
-        }
-        return {name: used / limit for name, (used, limit) in spent.items() if limit is not None}
-
-    def progress(self, generations: int, seconds: float, states: int) -> float:
-        """From 0 to 1, toward the nearest limit."""
-        return min(1.0, max(self._shares(generations, seconds, states).values(), default=0.0))
-
-    def reason_to_stop(self, generations: int, seconds: float, states: int, best_scr: float | None) -> str | None:
-        if self.target is not None and best_scr is not None and best_scr >= self.target * (1 - TIE):
-            return "target"
-        return next((name for name, share in self._shares(generations, seconds, states).items() if share >= 1), None)
 
 
 @dataclass(frozen=True, slots=True)
@@ -62,7 +22,7 @@ class SearchConfig:
 
     objective: Objective
     hyperparameters: Hyperparameters
-    budget: Budget
+    budget: StopRule
     seed: int
     keep: int = DEFAULT_KEEP
     init: tuple[Code, ...] = field(default=(), repr=False)
@@ -73,6 +33,13 @@ class SearchConfig:
         check_integer("seed", self.seed, 0, MAX_SEED)
         check_integer("keep", self.keep, 0, MAX_KEEP)
         self.hyperparameters.check(self.objective, self.init)
+
+    @property
+    def stop_rule(self) -> StopRule:
+        return self.budget
+
+    def with_stop_rule(self, stop_rule: StopRule) -> "SearchConfig":
+        return replace(self, budget=stop_rule)
 
     @property
     def algorithm(self) -> str:
@@ -101,12 +68,12 @@ class SearchConfig:
         objective = Objective.of(n, resolve_taps(taps, n, MAX_SEARCH_TAPS), alphabet, max_loss, loss)
         given = {name: value for name, value in hyperparameters.items() if value is not None}
         chosen = _hyperparameters(algorithm or default_algorithm(objective.alphabet, given), given)
-        budget = Budget(generations, seconds, max_states, target)
-        if not budget.is_bounded:
-            budget = Budget(**chosen.default_limits(objective), target=target)
+        stop_rule = StopRule(generations, seconds, max_states, target)
+        if not stop_rule.is_bounded:
+            stop_rule = StopRule(**chosen.default_limits(objective), target=target)
         listed = [init] if isinstance(init, str | Code) else init
         starts = tuple(Code.of(code).on_alphabet(objective.alphabet) for code in listed)
-        return SearchConfig(objective, chosen, budget, secrets.randbits(31) if seed is None else seed, keep, starts)
+        return SearchConfig(objective, chosen, stop_rule, secrets.randbits(31) if seed is None else seed, keep, starts)
 
     def check_memory(self) -> None:
         """Refuse a population that this machine cannot hold. A stored config stays valid on a smaller machine."""
@@ -120,7 +87,7 @@ class SearchConfig:
 
     def stated_hyperparameters(self) -> dict[str, Any]:
         """The algorithm's settings, with the number of generations, which the paper counts among them."""
-        limit = {} if self.budget.generations is None else {"generations": self.budget.generations}
+        limit = {} if self.stop_rule.generations is None else {"generations": self.stop_rule.generations}
         return asdict(self.hyperparameters) | limit
 
 

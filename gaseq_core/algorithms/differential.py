@@ -5,11 +5,11 @@ Members are combined in their steps, the phase changes from chip to chip, where 
 
 import numpy as np
 
-from gaseq_core.algorithms.base import Algorithm, Population, State
+from gaseq_core.algorithms.base import Optimiser, Population, State
 from gaseq_core.algorithms.config import SearchConfig
 from gaseq_core.algorithms.hyperparameters import DifferentialSettings
-from gaseq_core.algorithms.refining import Refined, first_loading, refine
-from gaseq_core.algorithms.scoring import WORK_PER_CALL, Scorer
+from gaseq_core.algorithms.phase_ascent import Refined, first_loading, refine
+from gaseq_core.algorithms.scorer import WORK_PER_CALL, Scorer
 from gaseq_core.arrays import Array
 from gaseq_core.codes.code import Code
 from gaseq_core.codes.symmetry import wrap
@@ -47,7 +47,7 @@ def _fit(code: Code, n: int) -> Array:
     return fitted
 
 
-class DifferentialEvolution(Algorithm[DifferentialSettings]):
+class DifferentialEvolution(Optimiser[DifferentialSettings]):
     saved = ("stream", "phases", "fitness", "climbing", "failures", "mean_scale", "mean_share", "loadings")
 
     def __init__(self, config: SearchConfig, workers: Workers) -> None:

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gaseq_core.algorithms.base import Algorithm, Population
-from gaseq_core.algorithms.budget import could_beat, score_within_budget, usual_loading
+from gaseq_core.algorithms.base import Optimiser, Population
 from gaseq_core.algorithms.hyperparameters import ExhaustiveSettings
-from gaseq_core.algorithms.scoring import WORK_PER_CALL
+from gaseq_core.algorithms.scorer import WORK_PER_CALL
+from gaseq_core.algorithms.snr_budget import could_beat, score_within_budget, usual_loading
 from gaseq_core.arrays import Array
 from gaseq_core.codes.objective import Objective
 from gaseq_core.kernels.classes import list_classes
@@ -77,7 +77,7 @@ def _sample(scores: Array) -> Array:
     return np.arange(min(len(scores), _SAMPLE))
 
 
-class Exhaustive(Algorithm[ExhaustiveSettings]):
+class Exhaustive(Optimiser[ExhaustiveSettings]):
     saved = ("scanned",)
 
     scanned = 0

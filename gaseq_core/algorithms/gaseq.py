@@ -3,16 +3,16 @@
 import numpy as np
 
 from gaseq_core.algorithms.base import Population
+from gaseq_core.algorithms.generational import GenerationalSearch
 from gaseq_core.algorithms.hyperparameters import GaseqSettings
-from gaseq_core.algorithms.remembering import RememberingSearch
 from gaseq_core.arrays import Array, word_count
 from gaseq_core.kernels.operators import cross, draw_uniform, hold_tournaments, mutate, thin_copies
 
 _DRAWS_PER_CALL = 2**23
 
 
-class Gaseq(RememberingSearch[GaseqSettings]):
-    saved = (*RememberingSearch.saved, "ranked")
+class Gaseq(GenerationalSearch[GaseqSettings]):
+    saved = (*GenerationalSearch.saved, "ranked")
 
     # The last generation, best first.
     ranked: Array | None = None

@@ -25,7 +25,7 @@ class Hyperparameters:
         return alphabet == BINARY
 
     def default_limits(self, objective: Objective) -> dict[str, Any]:
-        """The budget of a run that was given none: N / 4 seconds, from 2 to 120."""
+        """The stop rule of a run that was given none: N / 4 seconds, from 2 to 120."""
         return {"seconds": float(min(max(round(objective.n / 4), 2), 120))}
 
     def places_for_starting_codes(self) -> int | None:

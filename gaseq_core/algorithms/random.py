@@ -3,9 +3,9 @@
 import numpy as np
 
 from gaseq_core.algorithms.base import Population
+from gaseq_core.algorithms.generational import GenerationalSearch
 from gaseq_core.algorithms.hyperparameters import RandomSettings
-from gaseq_core.algorithms.remembering import RememberingSearch
-from gaseq_core.algorithms.scoring import to_rows
+from gaseq_core.algorithms.scorer import to_rows
 from gaseq_core.arrays import Array
 from gaseq_core.codes.code import CONTINUOUS
 from gaseq_core.kernels.stream import split_generator
@@ -13,7 +13,7 @@ from gaseq_core.kernels.stream import split_generator
 _CHIPS_AT_ONCE = 2**22
 
 
-class RandomSearch(RememberingSearch[RandomSettings]):
+class RandomSearch(GenerationalSearch[RandomSettings]):
     def step(self) -> Population:
         rows = self.draw(self.settings.population) if self.visited_states else self.first_population()
         return self.shown(self.score(rows))

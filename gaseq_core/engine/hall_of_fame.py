@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gaseq_core.algorithms.base import State
-from gaseq_core.algorithms.scoring import to_values
+from gaseq_core.algorithms.scorer import to_values
 from gaseq_core.arrays import Array
 from gaseq_core.codes.code import CONTINUOUS, Code
 from gaseq_core.codes.figures import TIE, Figures, beats, evaluate, evaluate_many

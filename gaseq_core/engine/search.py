@@ -1,4 +1,4 @@
-"""Running a search: one report for each generation, until the budget is spent or someone stops it."""
+"""Running a search: one report for each generation, until the stop rule is spent or someone stops it."""
 
 import math
 import time
@@ -62,8 +62,8 @@ class Search:
                 clock += self._control.wait_while_paused()
                 if self._control.stopped:
                     return
-                if self.config.budget.seconds is not None and self._generation:
-                    self._deadline = clock + self.config.budget.seconds - self._seconds + _GRACE_SECONDS
+                if self.config.stop_rule.seconds is not None and self._generation:
+                    self._deadline = clock + self.config.stop_rule.seconds - self._seconds + _GRACE_SECONDS
                 self._expected_end = clock + last_seconds
                 try:
                     population = self._algorithm.step()
@@ -85,7 +85,7 @@ class Search:
     def _report(self, population: Population) -> Report:
         totals = self._generation, self._seconds, self._visited
         improved = self._hall_of_fame.offer(*population, (self._generation, self._visited, self._seconds))
-        progress = max(self.config.budget.progress(*totals), self._algorithm.coverage)
+        progress = max(self.config.stop_rule.progress(*totals), self._algorithm.coverage)
         return Report(
             generation=self._generation,
             visited_states=self._visited,
@@ -100,11 +100,13 @@ class Search:
     def _stop_reason(self) -> str | None:
         if self._algorithm.coverage >= 1:
             return "exhausted"
-        best, budget = self._hall_of_fame.best, self.config.budget
+        best, stop_rule = self._hall_of_fame.best, self.config.stop_rule
         # A search that remembers every code of a short length can never reach a larger count of states.
-        if budget.max_states is not None and self._algorithm.is_saturated:
+        if stop_rule.max_states is not None and self._algorithm.is_saturated:
             return "states"
-        return budget.reason_to_stop(self._generation, self._seconds, self._visited, best.figures.scr if best else None)
+        return stop_rule.reason_to_stop(
+            self._generation, self._seconds, self._visited, best.figures.scr if best else None
+        )
 
     def snapshot(self) -> bytes | None:
         """A checkpoint, or None if the last generation was abandoned half way."""

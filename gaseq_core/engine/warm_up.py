@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from gaseq_core.algorithms.base import Algorithm
+from gaseq_core.algorithms.base import Optimiser
 from gaseq_core.algorithms.config import SearchConfig
-from gaseq_core.algorithms.scoring import to_rows
+from gaseq_core.algorithms.scorer import to_rows
 from gaseq_core.codes.figures import scr
 from gaseq_core.codes.objective import Objective
 from gaseq_core.engine.control import Control
@@ -23,9 +23,9 @@ _rehearsals: dict[tuple[str, Objective], Future[None]] = {}
 _rehearsals_lock = Lock()
 
 
-def build(config: SearchConfig, workers: Workers) -> Algorithm[Any]:
+def build(config: SearchConfig, workers: Workers) -> Optimiser[Any]:
     module, name = config.hyperparameters.implementation.split(":")
-    kind: type[Algorithm[Any]] = getattr(importlib.import_module(f"gaseq_core.algorithms.{module}"), name)
+    kind: type[Optimiser[Any]] = getattr(importlib.import_module(f"gaseq_core.algorithms.{module}"), name)
     return kind(config, workers)
 
 

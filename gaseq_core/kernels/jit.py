@@ -15,7 +15,7 @@ from numba.core.caching import FunctionCache, IndexDataCacheFile
 from numba.core.runtime import rtsys
 from platformdirs import user_cache_path
 
-from gaseq_core import compiling
+from gaseq_core import compiler_status
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -75,11 +75,11 @@ class _Reporter(event.Listener):  # type: ignore[misc]
 
     def on_start(self, happening: Any) -> None:
         if (dispatcher := happening.data["dispatcher"]) in _kernels:
-            compiling.begin(dispatcher.__name__)
+            compiler_status.begin(dispatcher.__name__)
 
     def on_end(self, happening: Any) -> None:
         if (dispatcher := happening.data["dispatcher"]) in _kernels:
-            compiling.end(dispatcher.__name__)
+            compiler_status.end(dispatcher.__name__)
 
 
 _kernels: set[Any] = set()

@@ -10,7 +10,7 @@ from matplotlib.ticker import MaxNLocator
 
 from gaseq_core.codes.figures import Figures, Ranked, leading_stretches
 from gaseq_core.errors import InputError
-from gaseq_core.plots.saving import new_figure
+from gaseq_core.plots.image_files import new_figure
 
 # The best code's figures at each of many budgets, in rising order.
 Points = Sequence[Figures]

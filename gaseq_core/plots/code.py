@@ -12,9 +12,9 @@ from gaseq_core.errors import InputError, excerpt
 from gaseq_core.files.text_tables import one_line
 from gaseq_core.plots.board import Points, draw_trade_off
 from gaseq_core.plots.fonts import lettering_for
-from gaseq_core.plots.saving import new_figure
+from gaseq_core.plots.image_files import new_figure
 from gaseq_core.progress import track
-from gaseq_core.receiver.comparing import Compared
+from gaseq_core.receiver.comparison import Compared
 from gaseq_core.receiver.filters import Filter, design_filter
 from gaseq_core.receiver.response import doppler_response, levels, readable_span
 

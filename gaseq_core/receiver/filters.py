@@ -20,8 +20,8 @@ from gaseq_core.receiver.convolution import Convolution, peak_index
 from gaseq_core.receiver.least_squares import least_squares
 from gaseq_core.receiver.minimax import Minimax, check_affordable, least_level, minimax
 from gaseq_core.receiver.pulses import Pulse, PulseLike
+from gaseq_core.receiver.quantisation import round_within
 from gaseq_core.receiver.response import Worst, delays, levels, pulse_response_db, worst_excess_noise, worst_figures
-from gaseq_core.receiver.rounding import round_within
 from gaseq_core.receiver.settings import ISL, PSL, Settings, one_budget
 
 # No rounded complex filter loses exactly nothing, so even a budget of 0 must allow what prints as 0.000 dB.

@@ -98,8 +98,8 @@ def import_(
     form: OutputFormat = None,
 ) -> None:
     """Score codes and store them, or merge another database."""
-    from gaseq_db.boards.importing import ImportSummary, import_readings
-    from gaseq_db.merging import merge
+    from gaseq_db.boards.imports import ImportSummary, import_readings
+    from gaseq_db.merger import merge
 
     databases = [name for name in sources if is_database(name)]
     if databases and source is not None:

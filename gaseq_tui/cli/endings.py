@@ -61,7 +61,7 @@ def tell_verdicts(runs: Sequence[StoredRun]) -> None:
 
 def conclude(outcome: Outcome, db: str | None) -> int:
     """Say what there is to say besides the result, and return the exit status."""
-    run, budget = outcome.run, outcome.run.config.budget
+    run, stop_rule = outcome.run, outcome.run.config.stop_rule
     failed = rescue_failures([outcome])
     if run.status == WAS_INTERRUPTED:
         command = command_line(["gaseq", "resume", str(run.run_id), *(["--db", redact(db)] if db else [])])
@@ -70,6 +70,7 @@ def conclude(outcome: Outcome, db: str | None) -> int:
     if run.best is None:
         claim = "exists" if run.stop_reason == "exhausted" else "was found"
         tell(f"no code {claim} for {run.config.objective}")
-    elif budget.target is not None and run.stop_reason not in ("target", "exhausted"):
-        warn(f"the run ended short of its target of {budget.target:g}; `gaseq resume {run.run_id} --time …` extends it")
+    elif stop_rule.target is not None and run.stop_reason not in ("target", "exhausted"):
+        advice = f"`gaseq resume {run.run_id} --time …` extends it"
+        warn(f"the run ended short of its target of {stop_rule.target:g}; {advice}")
     return 1 if failed or run.best is None else 0

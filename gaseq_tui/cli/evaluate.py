@@ -13,7 +13,7 @@ from gaseq_core.codes.figures import Figures, evaluate, evaluate_many
 from gaseq_core.errors import InputError
 from gaseq_core.files.atomic import format_from_suffix
 from gaseq_core.progress import track
-from gaseq_core.receiver.comparing import Compared, beside_matched, compare_one
+from gaseq_core.receiver.comparison import Compared, beside_matched, compare_one
 from gaseq_core.receiver.filters import Filter, design_with
 from gaseq_core.receiver.pulses import Pulse
 from gaseq_core.receiver.response import Worst
@@ -24,7 +24,7 @@ from gaseq_tui.cli import views
 from gaseq_tui.cli.codes import read_codes_or_filter
 from gaseq_tui.cli.options import Loss, OutputFormat, SkipBad, Taps, with_option_groups
 from gaseq_tui.cli.output import emit, print_columns, print_details, tell, warn
-from gaseq_tui.cli.saving import OutputFile
+from gaseq_tui.cli.output_file import OutputFile
 from gaseq_tui.cli.subjects import (
     DopplerOptions,
     FilterOptions,
@@ -61,7 +61,7 @@ def _worst_cells(worst: Worst | None) -> list[str]:
 
 
 def _score(reading: "Reading", settings: Settings) -> list[_Scored]:
-    from gaseq_db.boards.importing import check_stated_scores, taps_for
+    from gaseq_db.boards.imports import check_stated_scores, taps_for
 
     entries, places = reading.entries, defaultdict(list)
     for place, entry in enumerate(entries):
@@ -233,9 +233,9 @@ def compare(
     settings, target = settings_of(asked, sampling, doppler), None
     if output is not None:
         from gaseq_core.plots import code as plots
-        from gaseq_core.plots import saving
+        from gaseq_core.plots import image_files
 
-        format_from_suffix(output, saving.SUFFIXES)
+        format_from_suffix(output, image_files.SUFFIXES)
         target = OutputFile(output, *sources)
     given = options_given(asked, sampling)
     named = [one for source in sources for one in _named(source, options, settings, given, skip_bad)]
@@ -249,6 +249,6 @@ def compare(
         warn_of_sampling(designed[0].pulse)
         tell_of_budget(settings, *designed)
     if target:
-        saving.save(plots.comparison_figure(rows), target.path)
+        image_files.save(plots.comparison_figure(rows), target.path)
         target.announce()
     emit(form, lambda: [row.to_json() for row in rows], lambda: _show_compared(rows))

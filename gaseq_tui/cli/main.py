@@ -25,7 +25,7 @@ from gaseq_tui.cli.signals import INTERRUPTED, interrupt_on_signals
 _PANELS = {
     "Search": ("search.search", "search.resume", "sweep.sweep", "study.study"),
     "Leaderboard": ("query.best", "query.leaderboard", "query.runs", "query.export", "codes.import_", "remove.remove"),
-    "Receiver": ("designing.design", "designing.filter_", "designing.waveform"),
+    "Receiver": ("hardware.design", "hardware.filter_", "hardware.waveform"),
     "Looking at codes": ("evaluate.eval_", "evaluate.compare", "workbench.plot", "workbench.simulate"),
     "Database": ("maintenance.backup", "maintenance.verify"),
 }

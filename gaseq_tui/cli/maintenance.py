@@ -12,7 +12,7 @@ from gaseq_db.store import Store
 from gaseq_tui import wording
 from gaseq_tui.cli.options import Database, OutputFormat
 from gaseq_tui.cli.output import emit, print_columns, tell
-from gaseq_tui.cli.saving import OutputFile
+from gaseq_tui.cli.output_file import OutputFile
 
 
 def verify(db: Database = None, form: OutputFormat = None) -> None:

@@ -9,7 +9,8 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from gaseq_core.algorithms.config import DEFAULT_KEEP, Budget, SearchConfig
+from gaseq_core.algorithms.config import DEFAULT_KEEP, SearchConfig
+from gaseq_core.algorithms.stop_rule import StopRule
 from gaseq_tui.wording import parse_duration
 
 
@@ -84,9 +85,9 @@ class StopOptions:
     max_states: Annotated[int | None, _stopping(help="Visited states, in total.")] = None
     target: Annotated[float | None, _stopping(metavar="SCR", help="Stop early on reaching this SCR.")] = None
 
-    def budget(self) -> Budget:
+    def stop_rule(self) -> StopRule:
         seconds = None if self.time is None else parse_duration(self.time)
-        return Budget(self.generations, seconds, self.max_states, self.target)
+        return StopRule(self.generations, seconds, self.max_states, self.target)
 
 
 @dataclass(frozen=True)
@@ -108,7 +109,7 @@ class SearchOptions(StopOptions, ObjectiveOptions):
 
     def config(self, n: int, seed: int | None) -> SearchConfig:
         given = {name: value for name, value in asdict(self).items() if name != "time"}
-        config = SearchConfig.of(n, seed=seed, seconds=self.budget().seconds, **given)
+        config = SearchConfig.of(n, seed=seed, seconds=self.stop_rule().seconds, **given)
         config.check_runnable()
         return config
 

@@ -14,7 +14,7 @@ from gaseq_tui.cli import activity
 from gaseq_tui.cli.output import console, tell, warn
 
 if TYPE_CHECKING:
-    from gaseq_db.runs.sweeping import SweepState
+    from gaseq_db.runs.sweeps import SweepState
 
 _MOST_BARS = 12
 

@@ -12,8 +12,8 @@ from gaseq_core.files import code_tables
 from gaseq_core.files.atomic import format_from_suffix
 from gaseq_db.boards import ranking
 from gaseq_db.boards.board import Board, format_lengths, parse_lengths
-from gaseq_db.boards.choosing import require_best
-from gaseq_db.boards.ordering import ORDERS, sort_key
+from gaseq_db.boards.selection import require_best
+from gaseq_db.boards.sort_orders import ORDERS, sort_key
 from gaseq_db.errors import NotFound
 from gaseq_db.records import StoredCode
 from gaseq_db.runs.queries import count_study_runs, get_run, list_runs
@@ -22,7 +22,7 @@ from gaseq_tui import wording
 from gaseq_tui.cli import views
 from gaseq_tui.cli.options import Database, Format, ObjectiveOptions, OutputFormat, with_option_groups
 from gaseq_tui.cli.output import tell
-from gaseq_tui.cli.saving import OutputFile
+from gaseq_tui.cli.output_file import OutputFile
 
 _LENGTHS_HELP = "Such as 59, 60-100 or 13,59,100. Default: all."
 Top = Annotated[

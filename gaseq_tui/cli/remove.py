@@ -35,7 +35,7 @@ def _run_ids(text: str) -> list[int]:
 
 
 def _how_to_undo_a_merge(store: Store, name: str) -> str:
-    from gaseq_db.merging import in_common
+    from gaseq_db.merger import in_common
 
     lines = [
         f"{redact(name)} is no source: what is merged from a database keeps its own runs and sources",
@@ -81,17 +81,17 @@ def remove(
     form: OutputFormat = None,
 ) -> None:
     """Remove runs, imports or codes. Shipped codes, others' finds and runs that are still going stay."""
-    from gaseq_db import removing
+    from gaseq_db import removal as removals
 
     if database := next(filter(is_database, codes or ()), None):
         with Store(db) as store:
             raise InputError(_how_to_undo_a_merge(store, database))
     named = [entry.code for argument in codes or () for entry in read(argument, reader, alphabet).entries]
-    selection = removing.Selection([run_id for text in run or () for run_id in _run_ids(text)], source or (), named)
+    selection = removals.Selection([run_id for text in run or () for run_id in _run_ids(text)], source or (), named)
     with Store(db) as store:
         try:
-            removal = removing.plan_removal(store, selection)
-        except removing.UnknownSource as error:
+            removal = removals.plan_removal(store, selection)
+        except removals.UnknownSource as error:
             if is_database(error.source) or error.source.lower().endswith((".db", ".sqlite", ".sqlite3")):
                 raise NotFound(_how_to_undo_a_merge(store, error.source)) from error
             raise
@@ -104,7 +104,7 @@ def remove(
                 tell("nothing was removed")
                 raise Exit(1)
         if goes_ahead:
-            removal = removing.remove(store, selection)
+            removal = removals.remove(store, selection)
     lines = wording.removal_lines(removal, done=goes_ahead)
     emit(form, lambda: asdict(removal) | {"removed": goes_ahead}, lambda: write("\n".join(lines) + "\n"))
     if removal.is_empty:

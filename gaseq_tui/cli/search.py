@@ -8,10 +8,10 @@ from typer import Argument, Exit, Option
 
 from gaseq_core.engine.control import Control
 from gaseq_core.workers import Workers, thread_count
-from gaseq_db.runs.claims import Claim, budget_for_resuming, claim_existing, claim_new
+from gaseq_db.runs.claims import Claim, claim_existing, claim_new, rule_for_resuming
 from gaseq_db.runs.queries import get_run
+from gaseq_db.runs.recorded_search import run_claimed
 from gaseq_db.runs.recorder import Outcome
-from gaseq_db.runs.searching import run_claimed
 from gaseq_db.runs.starts import with_starting_codes
 from gaseq_db.store import Store
 from gaseq_tui import wording
@@ -123,12 +123,12 @@ def resume(
     form: OutputFormat = None,
 ) -> None:
     """Continue an interrupted run, or extend a finished one. New limits replace the old, and count from its start."""
-    asked = stops.budget()
+    asked = stops.stop_rule()
     thread_count(threads)
     with Store(db) as store:
         run = get_run(store, run_id)
-        budget = budget_for_resuming(run, asked)
-        if budget is None:
+        stop_rule = rule_for_resuming(run, asked)
+        if stop_rule is None:
             advice = (
                 ""
                 if run.stop_reason == "exhausted"
@@ -138,4 +138,4 @@ def resume(
             views.show_run(run, form)
             raise Exit(conclude(Outcome(run), db))
         run.config.check_runnable()
-        _run(store, claim_existing(store, run_id, budget), db, threads, no_tui, form)
+        _run(store, claim_existing(store, run_id, stop_rule), db, threads, no_tui, form)

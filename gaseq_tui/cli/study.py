@@ -6,18 +6,18 @@ from typing import Annotated, Any
 
 from typer import Argument, Exit, Option
 
-from gaseq_core.compiling import check_compiler
+from gaseq_core.compiler_status import check_compiler
 from gaseq_core.errors import InputError, check_integer, excerpt
 from gaseq_core.files.atomic import write_atomically
 from gaseq_core.files.paths import user_path
 from gaseq_core.files.text_tables import to_csv
 from gaseq_core.workers import thread_count
-from gaseq_db.runs.sweeping import Job
+from gaseq_db.runs.sweeps import Job
 from gaseq_db.store import Store
 from gaseq_tui import wording
 from gaseq_tui.cli.options import Database, OutputFormat, Scheduler, Threads
 from gaseq_tui.cli.output import emit, print_columns
-from gaseq_tui.cli.saving import OutputFile
+from gaseq_tui.cli.output_file import OutputFile
 from gaseq_tui.cli.sweep import open_pool, run_jobs
 
 
@@ -36,7 +36,7 @@ def study(
     form: OutputFormat = None,
 ) -> None:
     """Repeat the paper's experiments. Their runs are stored, so an interrupted study continues."""
-    from gaseq_core.plots.saving import save
+    from gaseq_core.plots.image_files import save
     from gaseq_tui.studies.catalogue import STUDIES
     from gaseq_tui.studies.results import Series, summary_row
 

@@ -15,7 +15,7 @@ from gaseq_core.receiver.pulses import Pulse
 from gaseq_core.receiver.saved import SavedFilter, UnknownPulse
 from gaseq_core.receiver.settings import ISL, SAMPLED_LOSS, Settings
 from gaseq_core.receiver.shapes import RECTANGULAR
-from gaseq_db.boards.choosing import choose_pulse
+from gaseq_db.boards.selection import choose_pulse
 from gaseq_db.store import Store
 from gaseq_tui.cli.codes import CodeAlphabet, read_codes_or_filter
 from gaseq_tui.cli.options import Database, Loss, ReaderOptions, Taps

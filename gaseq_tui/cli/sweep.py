@@ -17,7 +17,7 @@ from gaseq_db.boards.board import parse_lengths
 from gaseq_db.records import RUNNING
 from gaseq_db.runs.recorder import Outcome
 from gaseq_db.runs.starts import BEST, with_starting_codes
-from gaseq_db.runs.sweeping import Job, Sweep
+from gaseq_db.runs.sweeps import Job, Sweep
 from gaseq_db.store import Store
 from gaseq_tui import wording
 from gaseq_tui.cli import activity, views

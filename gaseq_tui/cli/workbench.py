@@ -12,14 +12,14 @@ from gaseq_core.errors import InputError
 from gaseq_core.files.atomic import format_from_suffix
 from gaseq_core.receiver.settings import Settings, one_budget
 from gaseq_core.receiver.simulation import simulate as run_simulation
-from gaseq_db.boards import choosing
+from gaseq_db.boards import selection
 from gaseq_db.errors import NotFound
 from gaseq_db.store import Store
 from gaseq_tui import wording
 from gaseq_tui.cli.options import MaxLoss, ObjectiveOptions, OutputFormat, with_option_groups
 from gaseq_tui.cli.output import emit, print_columns, tell
+from gaseq_tui.cli.output_file import OutputFile
 from gaseq_tui.cli.query import ranked_codes
-from gaseq_tui.cli.saving import OutputFile
 from gaseq_tui.cli.subjects import (
     SUBJECT_HELP,
     DopplerOptions,
@@ -43,7 +43,7 @@ def _budget(asked: FilterOptions, max_loss: float | None) -> float | None:
 
 def _trade_off(options: SubjectOptions, n: int, settings: Settings) -> "Points":
     with Store(options.db) as store:
-        return choosing.trade_off(
+        return selection.trade_off(
             store, n, taps=settings.taps, alphabet=options.alphabet or "binary", loss=settings.loss
         )
 
@@ -68,10 +68,10 @@ def plot(
     trade_off: Annotated[bool, Option("--trade-off", help="Plot only a length's SCR against the SNR budget.")] = False,
 ) -> None:
     """Plot a code's pulse response, taps and Doppler responses, a length's trade-off, or the leaderboard."""
-    from gaseq_core.plots import board, code, saving
+    from gaseq_core.plots import board, code, image_files
 
     settings = settings_of(asked, sampling, doppler, loss=_budget(asked, max_loss))
-    format_from_suffix(output, saving.SUFFIXES)
+    format_from_suffix(output, image_files.SUFFIXES)
     target = OutputFile(output, subject, *pulse_files(measured))
     n, lengths = options.length_in(subject or ""), subject if options.is_lengths(subject or "") else None
     is_board = measured is None and (subject in (None, "leaderboard") or lengths is not None)
@@ -89,7 +89,7 @@ def plot(
     else:
         design = options.design(subject, measured, settings, options_given(asked, sampling, max_loss=max_loss))
         figure = code.filter_figure(design, _trade_off(options, n, settings) if n and design.pulse.is_ideal else ())
-    saving.save(figure, output)
+    image_files.save(figure, output)
     target.announce()
 
 

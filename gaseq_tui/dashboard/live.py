@@ -10,8 +10,8 @@ from gaseq_core.workers import Workers
 from gaseq_db.runs.claims import Claim
 from gaseq_db.runs.history import GenerationStats
 from gaseq_db.runs.queries import run_history
+from gaseq_db.runs.recorded_search import run_claimed
 from gaseq_db.runs.recorder import Outcome
-from gaseq_db.runs.searching import run_claimed
 from gaseq_db.store import Store
 from gaseq_tui.dashboard.saving_app import Background
 

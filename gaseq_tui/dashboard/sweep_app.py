@@ -9,7 +9,7 @@ from textual.widgets import Footer
 from gaseq_core.engine.control import Control
 from gaseq_db.boards.ranking import best_scr
 from gaseq_db.records import FINISHED, RUNNING
-from gaseq_db.runs.sweeping import Job, Sweep, SweepState
+from gaseq_db.runs.sweeps import Job, Sweep, SweepState
 from gaseq_db.store import Store
 from gaseq_tui import wording
 from gaseq_tui.dashboard.saving_app import Background, SavingApp

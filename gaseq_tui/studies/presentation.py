@@ -11,7 +11,7 @@ from gaseq_core.algorithms.hyperparameters import PAPER_GENERATIONS
 from gaseq_core.codes.figures import scr
 from gaseq_core.codes.named import PUBLISHED
 from gaseq_core.codes.objective import Objective
-from gaseq_core.plots.saving import new_figure
+from gaseq_core.plots.image_files import new_figure
 from gaseq_db.boards.ranking import best_scr
 from gaseq_db.store import Store
 from gaseq_tui.studies.results import Series, summary_row

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from functools import cache
 
-from gaseq_core.algorithms.scoring import Scorer, rows_of
+from gaseq_core.algorithms.scorer import Scorer, rows_of
 from gaseq_core.codes.code import BINARY, CONTINUOUS, Code
 from gaseq_core.codes.objective import Objective
 from gaseq_core.workers import Workers

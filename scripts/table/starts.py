@@ -5,9 +5,9 @@ from functools import lru_cache
 import numpy as np
 
 from gaseq_core import Code
-from gaseq_core.algorithms.budget import usual_loading
 from gaseq_core.algorithms.memetic.founders import nest
-from gaseq_core.algorithms.scoring import rows_of
+from gaseq_core.algorithms.scorer import rows_of
+from gaseq_core.algorithms.snr_budget import usual_loading
 from gaseq_core.codes.code import BINARY
 from gaseq_core.codes.objective import Objective
 from gaseq_core.kernels.plan import plan_for, score_rows

@@ -67,8 +67,10 @@ class Contest:
             scores = scores_of([hints[self._texts[place]] for place in self._hinted], fewest_taps / objective.n)
             self._lines.append(self._lines_of(self._hinted, *scores))
         same_taps = [] if objective.reversible else np.flatnonzero(self._taps == objective.taps).tolist()
-        own = {(columns["kin"][place], self._texts[place]) for place in same_taps}
-        self._stored_both_ways = {kin for kin, count in Counter(kin for kin, _ in own).items() if count > 1}
+        own = {(columns["class_key"][place], self._texts[place]) for place in same_taps}
+        self._stored_both_ways = {
+            class_key for class_key, count in Counter(class_key for class_key, _ in own).items() if count > 1
+        }
 
     @property
     def unscored_rows(self) -> list[Any]:
@@ -106,7 +108,7 @@ class Contest:
         if objective.reversible:
             return [code if (row.taps - objective.n) % 2 == 0 else canonical(code)]
         reversal = canonical(Code.from_values(code.values[::-1], code.alphabet), objective.taps)
-        return [code] if row.kin in self._stored_both_ways and row.taps == objective.taps else [code, reversal]
+        return [code] if row.class_key in self._stored_both_ways and row.taps == objective.taps else [code, reversal]
 
     def _answered(self, loss: float | None) -> Array:
         """The rows whose stored figures are the answer."""
@@ -170,7 +172,9 @@ class Contest:
         listed: dict[object, Placed] = {}
         for one in sorted(placed, key=lambda one: (-one.figures.scr, one.figures.snr_loss_db, one.row.id)):
             if self.objective.allows(one.figures.snr_loss_db):
-                listed.setdefault(one.figures.code if one.row.kin in self._stored_both_ways else one.row.kin, one)
+                listed.setdefault(
+                    one.figures.code if one.row.class_key in self._stored_both_ways else one.row.class_key, one
+                )
         return list(listed.values())
 
 

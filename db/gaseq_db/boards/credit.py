@@ -8,17 +8,17 @@ from typing import Any
 from sqlalchemy import Connection, Select, select
 
 from gaseq_core.codes.figures import Figures, beats
-from gaseq_db.boards.adding import batched, stored_kin
+from gaseq_db.boards.insertion import batched, stored_class_key
 from gaseq_db.connection.database import Database
 from gaseq_db.models import CodeRow, DiscoveryRow
 from gaseq_db.records import Provenance, StoredCode
 
-_relative, _finder, _found_as = CodeRow.table.alias(), DiscoveryRow.table.alias(), CodeRow.table.alias()
+_same_class, _finder, _found_as = CodeRow.table.alias(), DiscoveryRow.table.alias(), CodeRow.table.alias()
 # A publication has the credit for a code, and otherwise its first finder.
 CREDITED = DiscoveryRow.id == (
     select(_finder.c.id)
-    .join(_relative, _relative.c.id == _finder.c.code_id)
-    .where(_relative.c.kin == CodeRow.kin)
+    .join(_same_class, _same_class.c.id == _finder.c.code_id)
+    .where(_same_class.c.class_key == CodeRow.class_key)
     .order_by(_finder.c.published.desc(), _finder.c.id)
     .limit(1)
     .correlate(CodeRow)
@@ -51,9 +51,9 @@ def credit(
     finders = select(CodeRow.id.label("asked"), DiscoveryRow, _found_as.c.taps, _found_as.c.loss)
     finders = finders.join_from(CodeRow, DiscoveryRow, CREDITED).join(_found_as, _found_as.c.id == DiscoveryRow.code_id)
     proven = (
-        select(CodeRow.id, _relative.c.taps, _relative.c.loss, _relative.c.scr, DiscoveryRow.max_loss)
-        .join_from(CodeRow, _relative, _relative.c.kin == CodeRow.kin)
-        .join(DiscoveryRow, DiscoveryRow.code_id == _relative.c.id)
+        select(CodeRow.id, _same_class.c.taps, _same_class.c.loss, _same_class.c.scr, DiscoveryRow.max_loss)
+        .join_from(CodeRow, _same_class, _same_class.c.class_key == CodeRow.class_key)
+        .join(DiscoveryRow, DiscoveryRow.code_id == _same_class.c.id)
         .where(DiscoveryRow.proven)
     )
     for batch in batched([row_id for _, row_id in scored]):
@@ -71,7 +71,7 @@ def credit(
 def finders_of(store: Database, figures: Figures) -> list[Provenance]:
     """Everyone who came up with a stored code, under any question, the credited one first."""
     with store.read() as connection:
-        query = discoveries().where(CodeRow.kin == stored_kin(connection, figures.code))
+        query = discoveries().where(CodeRow.class_key == stored_class_key(connection, figures.code))
         rows = connection.execute(query.order_by(DiscoveryRow.published.desc(), DiscoveryRow.id)).all()
     finders: dict[object, Provenance] = {}
     for found in map(Provenance.from_row, rows):

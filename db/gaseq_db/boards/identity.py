@@ -13,24 +13,27 @@ def fingerprint(code: Code, taps: int, loss: float | None = None) -> bytes:
     return hashlib.sha256(budget + b"%d %d " % (code.alphabet, taps) + code.data).digest()[:16]
 
 
-def kin(code: Code, taps: int | None = None) -> bytes:
+def class_key(code: Code, taps: int | None = None) -> bytes:
     """What a code's rows share under all questions. Give `taps` if the code is canonical under so many."""
     is_canonical = taps is not None and (taps - code.n) % 2 == 0
     return fingerprint(code if is_canonical else canonical(code), code.n)
 
 
 class KinFinder:
-    """Gives a continuous code the kin of a near twin that it has met before."""
+    """Gives a continuous code the class key of a near twin that it has met before.
+
+    A released migration calls this class and its method by name, and `kin` is the class key's column.
+    """
 
     def __init__(self) -> None:
         self._met: dict[int, list[tuple[float, Code, bytes]]] = defaultdict(list)
 
     def kin_of(self, code: Code) -> bytes:
         if code.alphabet != CONTINUOUS:
-            return kin(code)
+            return class_key(code)
         own = signature(code)
         near = [met for met in self._met[code.n] if abs(met[0] - own) <= SIGNATURE_TOLERANCE]
         twin = find_twin(code, [other for _, other, _ in near], reversible=True)
-        key = kin(code) if twin is None else near[twin][2]
+        key = class_key(code) if twin is None else near[twin][2]
         self._met[code.n].append((own, code, key))
         return key

@@ -17,10 +17,10 @@ from gaseq_core.errors import check_integer
 from gaseq_core.limits import MAX_TAPS
 from gaseq_core.progress import stage, track
 from gaseq_db.boards import shipped
-from gaseq_db.boards.adding import batched, fill_in
 from gaseq_db.boards.board import Board
 from gaseq_db.boards.contest import Contest, Placed, settle
 from gaseq_db.boards.credit import CREDITED, credit, finders_of
+from gaseq_db.boards.insertion import batched, fill_in
 from gaseq_db.boards.sources import source_matches
 from gaseq_db.connection.database import Database
 from gaseq_db.errors import StoreError
@@ -32,7 +32,7 @@ __all__ = ["best", "best_for", "best_scr", "change_mark", "finders_of", "leaderb
 _NEIGHBOUR_REACH = 6
 _CODES_PER_NEIGHBOUR = 8
 _BUDGETS_ON_A_CURVE = 48
-_COLUMNS = ("n", "id", "kin", "code", "taps", "loss", "loading", "scr", "snr_loss_db", "psl_db", "energy")
+_COLUMNS = ("n", "id", "class_key", "code", "taps", "loss", "loading", "scr", "snr_loss_db", "psl_db", "energy")
 
 
 def _stored_lengths(connection: Connection, alphabet: int) -> list[int]:

@@ -22,8 +22,8 @@ from gaseq_core.codes.named import PUBLISHED
 from gaseq_core.codes.symmetry import canonical
 from gaseq_core.files.atomic import write_atomically
 from gaseq_core.progress import stage
-from gaseq_db.boards.adding import Finding, Unscored, add_discoveries, canonical_twins, score
 from gaseq_db.boards.hints import Hints, compute_hints, loading_for
+from gaseq_db.boards.insertion import Finding, Unscored, add_discoveries, canonical_twins, score
 from gaseq_db.connection.database import Database
 from gaseq_db.errors import StoreError
 from gaseq_db.models import ShipmentRow

@@ -9,8 +9,8 @@ from sqlalchemy import func, select
 
 from gaseq_core.codes.code import CONTINUOUS
 from gaseq_core.codes.objective import check_losses, resolve_taps
-from gaseq_db.boards.adding import Unscored, figure_columns, score
-from gaseq_db.boards.identity import fingerprint, kin
+from gaseq_db.boards.identity import class_key, fingerprint
+from gaseq_db.boards.insertion import Unscored, figure_columns, score
 from gaseq_db.connection.database import Database
 from gaseq_db.models import CodeRow
 from gaseq_db.records import code_from_text
@@ -38,12 +38,13 @@ def _agree(name: str, stored: object, recomputed: float | None, scr: float) -> b
 def _check_keys(row: Any, asked: Unscored) -> Iterator[Mismatch]:
     if asked.code.n != row.n:
         yield Mismatch(row.id, row.n, "n", row.n, asked.code.n)
-    keys = {"fingerprint": fingerprint(*asked)}
-    if row.alphabet != CONTINUOUS:  # those take their kin from a near twin
-        keys["kin"] = kin(asked.code, asked.taps)
-    for name, key in keys.items():
-        if (stored := getattr(row, name)) != key:
-            yield Mismatch(row.id, row.n, name, stored.hex() if isinstance(stored, bytes) else stored, key.hex())
+    keys = {CodeRow.fingerprint: fingerprint(*asked)}
+    if row.alphabet != CONTINUOUS:  # those take their class key from a near twin
+        keys[CodeRow.class_key] = class_key(asked.code, asked.taps)
+    for column, key in keys.items():
+        if (stored := getattr(row, column.key)) != key:
+            shown = stored.hex() if isinstance(stored, bytes) else stored
+            yield Mismatch(row.id, row.n, column.name, shown, key.hex())
 
 
 def _check(rows: Sequence[Any]) -> Iterator[Mismatch]:

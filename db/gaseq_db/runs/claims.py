@@ -6,7 +6,8 @@ from typing import Any
 
 from sqlalchemy import Connection, select, update
 
-from gaseq_core.algorithms.config import Budget, SearchConfig
+from gaseq_core.algorithms.config import SearchConfig
+from gaseq_core.algorithms.stop_rule import StopRule
 from gaseq_core.version import VERSION
 from gaseq_db.boards.ranking import best_scr
 from gaseq_db.connection.database import Database
@@ -38,14 +39,20 @@ def _create(connection: Connection, config: SearchConfig, known_scr: float, **la
     return Claim(run_id, uid, owner, config, None, known_scr)
 
 
-def _take_over(connection: Connection, row: Any, budget: Budget) -> Claim:
+def _take_over(connection: Connection, row: Any, stop_rule: StopRule) -> Claim:
     if status_of(row) == RUNNING:
         machine = row.owner["machine"].split()[0]
         raise RunIsBusy(f"run {row.id} is already running, as process {row.owner['pid']} on {machine}")
     owner = new_owner()
-    changes = {"status": RUNNING, "stop_reason": None, "owner": owner, "heartbeat_at": now(), "budget": asdict(budget)}
+    changes = {
+        "status": RUNNING,
+        "stop_reason": None,
+        "owner": owner,
+        "heartbeat_at": now(),
+        "budget": asdict(stop_rule),
+    }
     connection.execute(update(RunRow).where(RunRow.id == row.id).values(changes | {"paused": False}))
-    config = replace(config_of(row), budget=budget)
+    config = config_of(row).with_stop_rule(stop_rule)
     return Claim(row.id, row.uid, owner, config, load_checkpoint(connection, row.id), row.known_scr)
 
 
@@ -56,9 +63,9 @@ def claim_new(store: Database, config: SearchConfig) -> Claim:
         return _create(connection, config, known_scr)
 
 
-def claim_existing(store: Database, run_id: int, budget: Budget) -> Claim:
+def claim_existing(store: Database, run_id: int, stop_rule: StopRule) -> Claim:
     with store.write() as connection:
-        return _take_over(connection, run_row(connection, run_id), budget)
+        return _take_over(connection, run_row(connection, run_id), stop_rule)
 
 
 def claim_job(store: Database, job: str, config: SearchConfig, study: str | None = None) -> Claim | int:
@@ -73,15 +80,15 @@ def claim_job(store: Database, job: str, config: SearchConfig, study: str | None
         if settled := [row.id for row in rows if status_of(row) in (FINISHED, RUNNING)]:
             return int(settled[0])
         if rows:
-            return _take_over(connection, rows[0], config.budget)
+            return _take_over(connection, rows[0], config.stop_rule)
         return _create(connection, config, known_scr, job=job, study=study)
 
 
-def budget_for_resuming(run: StoredRun, asked: Budget) -> Budget | None:
-    """The run's budget with the asked limits in place of its own, or None if that leaves nothing to do."""
-    own = run.config.budget
+def rule_for_resuming(run: StoredRun, asked: StopRule) -> StopRule | None:
+    """The run's stop rule with the asked limits in place of its own, or None if that leaves nothing to do."""
+    own = run.config.stop_rule
     target = asked.target or (None if run.stop_reason == "target" and asked.is_bounded else own.target)
-    budget = replace(asked if asked.is_bounded else own, target=target)
+    stop_rule = replace(asked if asked.is_bounded else own, target=target)
     best = run.best.figures.scr if run.best else None
-    spent = budget == own or budget.reason_to_stop(run.generations, run.seconds, run.visited_states, best)
-    return None if run.status == FINISHED and (spent or run.stop_reason == "exhausted") else budget
+    spent = stop_rule == own or stop_rule.reason_to_stop(run.generations, run.seconds, run.visited_states, best)
+    return None if run.status == FINISHED and (spent or run.stop_reason == "exhausted") else stop_rule

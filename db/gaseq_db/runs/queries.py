@@ -5,12 +5,13 @@ from typing import Any
 
 from sqlalchemy import Connection, func, select
 
-from gaseq_core.algorithms.config import Budget, SearchConfig
+from gaseq_core.algorithms.config import SearchConfig
 from gaseq_core.algorithms.hyperparameters import ALGORITHMS
+from gaseq_core.algorithms.stop_rule import StopRule
 from gaseq_core.codes.objective import Objective
-from gaseq_db.boards.adding import FIGURES
 from gaseq_db.boards.board import Lengths, lengths_in
 from gaseq_db.boards.credit import credit, discoveries
+from gaseq_db.boards.insertion import FIGURES
 from gaseq_db.connection.database import Database
 from gaseq_db.errors import NotFound
 from gaseq_db.models import LARGEST_ID, CodeRow, DiscoveryRow, GenerationRow, RunRow
@@ -34,7 +35,7 @@ def config_columns(config: SearchConfig) -> dict[str, Any]:
     return {name: getattr(config.objective, name) for name in names} | {
         "algorithm": config.algorithm,
         "hyperparameters": asdict(config.hyperparameters),
-        "budget": asdict(config.budget),
+        "budget": asdict(config.stop_rule),
         "seed": config.seed,
         "keep": config.keep,
         "init": [code_to_text(code) for code in config.init],
@@ -45,7 +46,7 @@ def config_of(row: Any) -> SearchConfig:
     return SearchConfig(
         Objective(row.n, row.taps, row.alphabet, row.max_loss, row.loss),
         ALGORITHMS[row.algorithm](**row.hyperparameters),
-        Budget(**row.budget),
+        StopRule(**row.budget),
         row.seed,
         row.keep,
         tuple(code_from_text(text, row.alphabet) for text in row.init),

@@ -10,7 +10,7 @@ from sqlalchemy import Connection, delete, insert, select, update
 
 from gaseq_core.engine.control import Control
 from gaseq_core.engine.reports import Find, Report, SearchResult
-from gaseq_db.boards.adding import Discovery, add_discoveries
+from gaseq_db.boards.insertion import Discovery, add_discoveries
 from gaseq_db.connection.database import Database
 from gaseq_db.errors import RunIsBusy, StoreError
 from gaseq_db.models import GenerationRow, RunRow, now

@@ -6,10 +6,10 @@ from dataclasses import asdict
 import numpy as np
 
 from gaseq_core.algorithms.base import Population, State
-from gaseq_core.algorithms.budget import rescore_leaders
 from gaseq_core.algorithms.memetic.founders import draw_founders
 from gaseq_core.algorithms.memetic.stage import Stage
-from gaseq_core.algorithms.scoring import WORK_PER_CALL
+from gaseq_core.algorithms.scorer import WORK_PER_CALL
+from gaseq_core.algorithms.snr_budget import rescore_leaders
 from gaseq_core.arrays import Array, symbol_width, unpack, word_count
 from gaseq_core.codes.objective import Objective
 from gaseq_core.kernels import evolve as loop

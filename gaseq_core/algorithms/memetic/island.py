@@ -51,7 +51,7 @@ class Island:
                     records.append((evolution.stage.strategy, float(finished[-1].fitness[0])))
         living, has_improved = [], evolution.highest > highest
         if evolution.objective == self._objective:
-            # Exact scores under a budget are too dear to repeat.
+            # Exact scores under a budget cost too much to repeat.
             if not evolution.is_over and (has_improved or self._objective.loss is None):
                 living.append(evolution.leaders(standing.record, 0))
         elif has_improved and self._objective.n > LONG and 2 * evolution.stage.n > self._objective.n:

@@ -9,19 +9,19 @@ from itertools import product
 
 import numpy as np
 
-from gaseq_core.algorithms.base import Algorithm, Population, State
-from gaseq_core.algorithms.budget import score_within_budget, usual_loading
+from gaseq_core.algorithms.base import Optimiser, Population, State
 from gaseq_core.algorithms.config import SearchConfig
 from gaseq_core.algorithms.hyperparameters import MemeticSettings
 from gaseq_core.algorithms.memetic.evolution import Evolution
 from gaseq_core.algorithms.memetic.island import Island
 from gaseq_core.algorithms.memetic.restarts import Planner, Standing, can_walk
 from gaseq_core.algorithms.memetic.stage import Origin, Stage
-from gaseq_core.algorithms.scoring import WORK_PER_CALL, Scorer, rows_of, to_rows, to_values
+from gaseq_core.algorithms.scorer import WORK_PER_CALL, Scorer, rows_of, to_rows, to_values
+from gaseq_core.algorithms.snr_budget import score_within_budget, usual_loading
 from gaseq_core.arrays import Array
 from gaseq_core.codes.objective import Objective
+from gaseq_core.kernels.compiler_process import compiled_in_subprocess
 from gaseq_core.kernels.evolve import compile_evolve
-from gaseq_core.kernels.meanwhile import compiled_meanwhile
 from gaseq_core.kernels.plan import codes_per_work, cost_of_code
 from gaseq_core.kernels.stream import new_stream
 from gaseq_core.workers import Workers
@@ -42,7 +42,7 @@ def _linear_chirp(objective: Objective) -> Array:
     return to_rows(phases[None] % objective.alphabet, objective.alphabet)
 
 
-class Memetic(Algorithm[MemeticSettings]):
+class Memetic(Optimiser[MemeticSettings]):
     saved = ("attempts",)
 
     def __init__(self, config: SearchConfig, workers: Workers) -> None:
@@ -119,7 +119,7 @@ class Memetic(Algorithm[MemeticSettings]):
             Evolution(self.objective, replace(self._usual_stage(), walk=walk), donors, new_stream(0)).founders(1)
 
     def compiling_apart(self) -> AbstractContextManager[None]:
-        return compiled_meanwhile("evolve", compile_evolve)
+        return compiled_in_subprocess("evolve", compile_evolve)
 
     def snapshot(self) -> State:
         islands = [island.snapshot() for island in self._islands]

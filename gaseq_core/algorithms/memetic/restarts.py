@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gaseq_core.algorithms.budget import usual_loading
 from gaseq_core.algorithms.memetic.stage import Origin, Stage
+from gaseq_core.algorithms.snr_budget import usual_loading
 from gaseq_core.arrays import Array
 from gaseq_core.codes.code import BINARY
 from gaseq_core.codes.objective import Objective

@@ -97,7 +97,7 @@ class Page(Screen[None]):
         with Horizontal(id="header"):
             yield Static("[bold] gaseq [/] " + " ".join(tabs), id="tabs")
             yield BusySign(self._longest_wait)
-            yield Static("[@click=app.help] ? Help [/][@click=app.quit] q Quit [/]", id="ways-out")
+            yield Static("[@click=app.help] ? Help [/][@click=app.quit] q Quit [/]", id="help-and-quit")
         yield from self.compose_page()
         yield Footer(compact=True, show_command_palette=False)
 

@@ -14,7 +14,7 @@ from gaseq_core.files.code_tables import EXPORTERS, export
 from gaseq_db.boards.board import Board
 from gaseq_db.boards.ranking import change_mark
 from gaseq_db.records import StoredCode
-from gaseq_db.removing import Selection
+from gaseq_db.removal import Selection
 from gaseq_tui import wording
 from gaseq_tui.dashboard.screens.base import PLOT, FormWanted
 from gaseq_tui.dashboard.screens.comparison import ComparisonScreen

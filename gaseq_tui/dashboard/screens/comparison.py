@@ -5,7 +5,7 @@ from string import ascii_uppercase
 
 from textual.widget import Widget
 
-from gaseq_core.receiver.comparing import Compared
+from gaseq_core.receiver.comparison import Compared
 from gaseq_tui.dashboard.screens.workbench import FIGURE_HEADINGS, WorkbenchPage, figure_cells
 from gaseq_tui.dashboard.widgets.chart import Chart
 from gaseq_tui.dashboard.widgets.curves import DOPPLER_TITLE, PULSE_TITLE, Drawn, Plot, doppler_plot, pulse_plot

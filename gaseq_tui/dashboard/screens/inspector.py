@@ -12,7 +12,7 @@ from textual.widget import Widget
 from gaseq_core.codes.figures import Figures, beats, evaluate
 from gaseq_core.codes.objective import Objective
 from gaseq_core.files.filter_files import WRITERS, export_filter, filter_format
-from gaseq_core.receiver.comparing import Compared
+from gaseq_core.receiver.comparison import Compared
 from gaseq_db.boards.ranking import best_for, finders_of
 from gaseq_db.records import Provenance, StoredCode
 from gaseq_tui import wording

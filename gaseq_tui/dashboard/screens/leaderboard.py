@@ -11,8 +11,8 @@ from textual.widgets import DataTable
 
 from gaseq_core.errors import InputError
 from gaseq_db.boards.board import Board, format_lengths, parse_lengths
-from gaseq_db.boards.ordering import ORDERS
 from gaseq_db.boards.ranking import leaderboard
+from gaseq_db.boards.sort_orders import ORDERS
 from gaseq_db.records import StoredCode
 from gaseq_tui import wording
 from gaseq_tui.dashboard.screens.code_list import HEADINGS, CodeListPage

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import NamedTuple
 
-from gaseq_db.removing import Removal, Selection, plan_removal, remove
+from gaseq_db.removal import Removal, Selection, plan_removal, remove
 from gaseq_tui import wording
 from gaseq_tui.dashboard.screens.base import Page
 from gaseq_tui.dashboard.screens.dialogs import Confirm, Offer

@@ -10,13 +10,13 @@ from textual.containers import Container
 from gaseq_core.codes.figures import is_record
 from gaseq_db.boards.board import parse_lengths
 from gaseq_db.records import StoredRun
-from gaseq_db.removing import Selection
+from gaseq_db.removal import Selection
 from gaseq_db.runs.queries import count_study_runs, list_runs, run_history
 from gaseq_tui import wording
 from gaseq_tui.dashboard.screens.base import PLOT, Page
 from gaseq_tui.dashboard.screens.inspector import InspectorScreen
 from gaseq_tui.dashboard.screens.removal import Removable, offer_removal
-from gaseq_tui.dashboard.screens.resuming import resume
+from gaseq_tui.dashboard.screens.resumption import resume
 from gaseq_tui.dashboard.screens.run_detail import RunDetailScreen
 from gaseq_tui.dashboard.widgets.chart import Chart, Series
 from gaseq_tui.dashboard.widgets.curves import curve

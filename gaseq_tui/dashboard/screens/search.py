@@ -16,7 +16,7 @@ from gaseq_tui import wording
 from gaseq_tui.dashboard.live import LiveSearch
 from gaseq_tui.dashboard.screens.base import ClaimWanted, Page
 from gaseq_tui.dashboard.screens.inspector import InspectorScreen
-from gaseq_tui.dashboard.screens.resuming import resume
+from gaseq_tui.dashboard.screens.resumption import resume
 from gaseq_tui.dashboard.widgets.live_view import LiveView
 from gaseq_tui.dashboard.widgets.search_form import SearchForm
 

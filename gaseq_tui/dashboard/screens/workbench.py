@@ -10,7 +10,7 @@ from textual.content import Content
 from textual.widget import Widget
 
 from gaseq_core.codes.code import Code
-from gaseq_core.receiver.comparing import Compared, compare_one
+from gaseq_core.receiver.comparison import Compared, compare_one
 from gaseq_core.receiver.filters import Filter
 from gaseq_core.receiver.settings import ISL, Settings
 from gaseq_tui import wording

@@ -219,7 +219,7 @@ class SearchForm(VerticalScroll, can_focus=False, inherit_bindings=False):
         summary, config = self.query_one("#summary", Static), None
         try:
             config = self._read()
-            self._plan = f"Search {config.objective}, by {config.algorithm}, {wording.limits(config.budget)}."
+            self._plan = f"Search {config.objective}, by {config.algorithm}, {wording.limits(config.stop_rule)}."
         except InputError as error:
             self._plan = str(error)
         summary.update(self._plan)

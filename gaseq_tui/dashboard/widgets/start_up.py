@@ -6,7 +6,7 @@ import time
 from textual.content import Content
 from textual.widgets import Static
 
-from gaseq_core import compiling
+from gaseq_core import compiler_status
 from gaseq_tui import wording
 
 _BAR_WIDTH = 50
@@ -22,7 +22,7 @@ class StartUp(Static):
         return time.monotonic() - self._compiled_at < _GAP_SECONDS
 
     def look(self) -> None:
-        if (status := compiling.status()) is None:
+        if (status := compiler_status.status()) is None:
             if not self.is_compiling:
                 self.update("Starting the search…")
             return

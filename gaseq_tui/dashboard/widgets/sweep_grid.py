@@ -8,7 +8,7 @@ from textual.widget import Widget
 
 from gaseq_core.codes.figures import is_record
 from gaseq_db.records import RUNNING
-from gaseq_db.runs.sweeping import JobState, SweepState
+from gaseq_db.runs.sweeps import JobState, SweepState
 from gaseq_tui import wording
 from gaseq_tui.dashboard.widgets.themed import colour
 

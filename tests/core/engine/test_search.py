@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from gaseq_core import InputError, SearchConfig, canonical, scr, scr_batch, search
-from gaseq_core.algorithms.config import Budget
+from gaseq_core.algorithms.stop_rule import StopRule
 from gaseq_core.engine import snapshot
 from gaseq_core.engine.control import Control
 from gaseq_core.engine.search import Search
@@ -163,7 +163,7 @@ def test_a_stop_abandons_a_long_generation_and_offers_no_checkpoint():
 
 def test_an_unusable_checkpoint_falls_back_to_the_seed(monkeypatch):
     config = SearchConfig.of(30, seed=0, generations=4)
-    half = Search(replace(config, budget=Budget(generations=2)))
+    half = Search(replace(config, budget=StopRule(generations=2)))
     list(half)
     monkeypatch.setattr(snapshot, "FORMAT", snapshot.FORMAT + 1)
     future = half.snapshot()

@@ -12,7 +12,7 @@ from gaseq_core.codes.code import parse_alphabet
 from gaseq_core.files.filter_files import export_filter
 from gaseq_core.files.reading import read_bytes, read_codes, read_file
 from gaseq_core.files.text_tables import to_latex, to_markdown
-from gaseq_db.boards.importing import check_stated_scores
+from gaseq_db.boards.imports import check_stated_scores
 from tests.core.files.test_syntaxes import MATLAB, PYTHON, C
 from tests.support import BARKER_13, GASEQ_59
 

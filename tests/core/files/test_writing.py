@@ -12,7 +12,7 @@ from gaseq_core import GaseqError, design_filter
 from gaseq_core.files.filter_files import export_filter
 from gaseq_core.files.reading import read_file
 from gaseq_db import Board, Store, export, leaderboard
-from gaseq_db.boards.importing import import_readings
+from gaseq_db.boards.imports import import_readings
 from tests.support import GASEQ_59, store_text
 
 LABELS = ["=SUM(A1)", "-2+3", "@cmd", "'=quoted", "a|b_c & 100% [red]\\", 'two\nlines, "quoted"; é', "#1"]

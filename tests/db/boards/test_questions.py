@@ -11,10 +11,10 @@ from gaseq_core import Code, SearchConfig, canonical, evaluate
 from gaseq_core.codes.figures import evaluate_many
 from gaseq_core.codes.objective import Objective
 from gaseq_db import Board, Store, best, leaderboard, record_search
-from gaseq_db.boards.adding import Discovery, add_discoveries, score_canonical
+from gaseq_db.boards.insertion import Discovery, add_discoveries, score_canonical
 from gaseq_db.boards.ranking import finders_of, trade_off
 from gaseq_db.boards.verification import verify
-from gaseq_db.merging import merge
+from gaseq_db.merger import merge
 from gaseq_db.models import CodeRow
 from gaseq_db.records import Provenance
 from gaseq_tui.wording import command_for_find
@@ -108,7 +108,7 @@ def test_scores_under_a_budget_are_verified_and_recomputed_by_a_merge(empty_stor
     with Store(tmp_path / "theirs.db", with_shipped=False) as theirs:
         put(theirs, [BARKER_13], 39, 0.1)
         with theirs.write() as connection:
-            connection.execute(update(CodeRow).values(scr=999.0, loading=5.0, kin=b"x"))
+            connection.execute(update(CodeRow).values(scr=999.0, loading=5.0, class_key=b"x"))
         assert {wrong.figure for wrong in verify(theirs)[1]} == {"scr", "loading", "kin"}
         merge(empty_store, theirs)
     assert best(empty_store, 13, taps=39, loss=0.1).scr == pytest.approx(138.695211)

@@ -5,7 +5,7 @@ import unicodedata
 import pytest
 
 from gaseq_db import Board, leaderboard
-from gaseq_db.removing import Selection, plan_removal
+from gaseq_db.removal import Selection, plan_removal
 from tests.support import store_text
 
 SOURCES = {5: "Müller", 6: unicodedata.normalize("NFD", "Jürgen Groß"), 7: "Σοφός 100%", 8: "Muller"}

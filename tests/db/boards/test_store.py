@@ -5,19 +5,19 @@ import pytest
 from sqlalchemy import func, select, update
 
 from gaseq_core import Code, SearchConfig, canonical, scr
-from gaseq_core.algorithms.config import Budget
+from gaseq_core.algorithms.stop_rule import StopRule
 from gaseq_core.engine.control import Control
 from gaseq_core.workers import Workers
 from gaseq_db import Board, Store, best, leaderboard, list_runs, record_search
-from gaseq_db.boards.adding import Discovery, add_discoveries, score_canonical
+from gaseq_db.boards.insertion import Discovery, add_discoveries, score_canonical
 from gaseq_db.boards.ranking import finders_of
 from gaseq_db.boards.verification import verify
-from gaseq_db.merging import merge
+from gaseq_db.merger import merge
 from gaseq_db.models import CodeRow, DiscoveryRow
 from gaseq_db.records import Provenance
 from gaseq_db.runs.claims import claim_existing
 from gaseq_db.runs.queries import run_history
-from gaseq_db.runs.searching import run_claimed
+from gaseq_db.runs.recorded_search import run_claimed
 from tests.support import BARKER_13, dump, random_codes, store_text, twins
 
 
@@ -110,7 +110,7 @@ def test_merging_keeps_runs_and_provenance_and_is_idempotent(empty_store, tmp_pa
         again = merge(empty_store, theirs)
         assert (again.new, again.runs, dump(empty_store)) == (0, 0, before)
 
-        run_claimed(theirs, claim_existing(theirs, 1, Budget(generations=6)), Workers(), Control())
+        run_claimed(theirs, claim_existing(theirs, 1, StopRule(generations=6)), Workers(), Control())
         merge(empty_store, theirs)
         assert [run.generations for run in list_runs(empty_store)] == [6, 2]
 

@@ -9,10 +9,10 @@ from gaseq_core.engine.control import Control
 from gaseq_db import Board, best, get_run, leaderboard, list_runs, record_search
 from gaseq_db.boards.ranking import finders_of
 from gaseq_db.errors import NotFound
-from gaseq_db.removing import Selection, plan_removal, remove
+from gaseq_db.removal import Selection, plan_removal, remove
 from gaseq_db.runs.claims import claim_job, claim_new
 from gaseq_db.runs.recorder import Recorder
-from gaseq_db.runs.sweeping import Job
+from gaseq_db.runs.sweeps import Job
 from gaseq_db.runs.verdicts import gains
 from tests.support import BARKER_13, dump, random_codes, store_text, wait_for
 

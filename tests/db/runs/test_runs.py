@@ -8,7 +8,7 @@ import pytest
 from sqlalchemy import select, update
 
 from gaseq_core import SearchConfig
-from gaseq_core.algorithms.config import Budget
+from gaseq_core.algorithms.stop_rule import StopRule
 from gaseq_core.engine.control import Control
 from gaseq_core.workers import Workers
 from gaseq_db import best, get_run, leaderboard, record_search
@@ -17,7 +17,7 @@ from gaseq_db.models import CheckpointRow, RunRow, now
 from gaseq_db.runs import checkpoints, liveness
 from gaseq_db.runs.claims import claim_existing, claim_new
 from gaseq_db.runs.queries import run_history
-from gaseq_db.runs.searching import run_claimed
+from gaseq_db.runs.recorded_search import run_claimed
 
 
 def test_a_run_stores_its_improvements_top_codes_and_history(empty_store):
@@ -54,7 +54,7 @@ def test_only_one_of_many_claims_on_a_run_succeeds(empty_store):
 
     def attempt(_):
         try:
-            return claim_existing(empty_store, run.run_id, Budget(generations=2))
+            return claim_existing(empty_store, run.run_id, StopRule(generations=2))
         except RunIsBusy:
             return None
 
@@ -69,7 +69,7 @@ def test_a_silent_run_on_another_machine_counts_as_interrupted_and_loses_its_cla
             elsewhere = claim.owner | {"machine": "elsewhere"}
             connection.execute(update(RunRow).values(owner=elsewhere, heartbeat_at=now() - timedelta(seconds=silence)))
         assert get_run(empty_store, claim.run_id).status == status
-    claim_existing(empty_store, claim.run_id, claim.config.budget)
+    claim_existing(empty_store, claim.run_id, claim.config.stop_rule)
     with pytest.raises(RunIsBusy, match="taken it over"):
         run_claimed(empty_store, claim, Workers(), Control())
 

@@ -19,7 +19,7 @@ from gaseq_core.workers import Workers
 from gaseq_db import Board, Store, leaderboard, list_runs
 from gaseq_db.runs import recorder
 from gaseq_db.runs.claims import claim_new
-from gaseq_db.runs.searching import run_claimed
+from gaseq_db.runs.recorded_search import run_claimed
 from tests.support import BARKER_13, COMMAND, drain, essence, finish, read_until, start, wait_for
 
 pty, resource, termios = map(pytest.importorskip, ("pty", "resource", "termios"))  # none is on Windows

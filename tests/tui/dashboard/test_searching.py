@@ -9,15 +9,15 @@ from threading import Event
 import pytest
 from textual.events import Key
 
-from gaseq_core import SearchConfig, compiling, scr
+from gaseq_core import SearchConfig, compiler_status, scr
 from gaseq_core.codes.objective import Objective
 from gaseq_core.engine.control import Control
 from gaseq_core.engine.slices import LocalPool
 from gaseq_core.workers import Workers
 from gaseq_db import leaderboard, list_runs, record_search
 from gaseq_db.runs.claims import claim_new
-from gaseq_db.runs.searching import run_claimed
-from gaseq_db.runs.sweeping import Job, Sweep
+from gaseq_db.runs.recorded_search import run_claimed
+from gaseq_db.runs.sweeps import Job, Sweep
 from gaseq_tui.dashboard import live
 from gaseq_tui.dashboard.app import GaseqApp
 from gaseq_tui.dashboard.sweep_app import SweepApp
@@ -53,7 +53,7 @@ async def test_the_form_leads_with_the_question_and_ends_in_a_verdict(store):
         await pilot.press("3")
         await shows(app, "N=20, 3N, 1 dB", "record +", "★")
     (run,) = list_runs(store)
-    assert (run.config.objective, run.config.budget.seconds) == (Objective(20, 60, loss=1), 300)
+    assert (run.config.objective, run.config.stop_rule.seconds) == (Objective(20, 60, loss=1), 300)
 
 
 @in_event_loop
@@ -130,11 +130,11 @@ async def test_pause_stop_and_resume_the_papers_search(store):
 async def test_the_first_start_shows_the_compilers_progress(store, monkeypatch):
     compiled = Event()
     monkeypatch.setattr("gaseq_tui.dashboard.live.run_claimed", lambda *given: compiled.wait() and run_claimed(*given))
-    monkeypatch.setattr(compiling, "status", lambda: compiling.Compiling("kernel", 3, 7.0))
+    monkeypatch.setattr(compiler_status, "status", lambda: compiler_status.Compiling("kernel", 3, 7.0))
     app = GaseqApp(store, claim=claim_new(store, SearchConfig.of(13, generations=2)), threads=1)
     async with app.run_test(size=SMALL):
         try:
-            await shows(app, "This happens once", "3 kernels done in 7 s", f"{compiling.status().share:.0%}")
+            await shows(app, "This happens once", "3 kernels done in 7 s", f"{compiler_status.status().share:.0%}")
         finally:
             compiled.set()
         await shows(app, "finished", "as no code was stored", "Discoveries")

@@ -12,7 +12,7 @@ from gaseq_core.codes.objective import Objective, Taps, resolve_taps
 from gaseq_core.files.reading import Entry, Reading
 from gaseq_core.files.reading.records import clean_text
 from gaseq_core.files.reading.tokens import tidy
-from gaseq_db.boards.adding import Discovery, add_discoveries, score_canonical
+from gaseq_db.boards.insertion import Discovery, add_discoveries, score_canonical
 from gaseq_db.boards.ranking import best_scr
 from gaseq_db.connection.database import Database
 from gaseq_db.records import Provenance

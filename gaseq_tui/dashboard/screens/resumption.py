@@ -1,9 +1,9 @@
 """Resuming a stopped run at once, or a finished one after asking how far."""
 
-from gaseq_core.algorithms.config import Budget
+from gaseq_core.algorithms.stop_rule import StopRule
 from gaseq_core.errors import InputError
 from gaseq_db.records import FINISHED, StoredRun
-from gaseq_db.runs.claims import budget_for_resuming, claim_existing
+from gaseq_db.runs.claims import claim_existing, rule_for_resuming
 from gaseq_tui import wording
 from gaseq_tui.dashboard.screens.base import ClaimWanted, Page
 from gaseq_tui.dashboard.screens.dialogs import Prompt
@@ -12,21 +12,23 @@ from gaseq_tui.dashboard.screens.dialogs import Prompt
 def resume(page: Page, run: StoredRun) -> None:
     store = page.store
 
-    def go(asked: Budget) -> None:
-        if (budget := budget_for_resuming(run, asked)) is None:
+    def go(asked: StopRule) -> None:
+        if (stop_rule := rule_for_resuming(run, asked)) is None:
             raise InputError(f"run {run.run_id} has nothing left to do")
         run.config.check_runnable()
-        page.post_message(ClaimWanted(lambda: claim_existing(store, run.run_id, budget)))
+        page.post_message(ClaimWanted(lambda: claim_existing(store, run.run_id, stop_rule)))
 
     def by_generations(text: str) -> None:
-        go(Budget(generations=run.generations + (Budget(wording.parse_whole("generations", text)).generations or 0)))
+        more = StopRule(generations=wording.parse_whole("generations", text))
+        go(StopRule(generations=run.generations + (more.generations or 0)))
 
     def by_time(text: str) -> None:
-        go(Budget(seconds=run.seconds + (Budget(seconds=wording.parse_duration(text)).seconds or 0)))
+        more = StopRule(seconds=wording.parse_duration(text))
+        go(StopRule(seconds=run.seconds + (more.seconds or 0)))
 
     if run.status != FINISHED or run.stop_reason == "exhausted":
         try:
-            go(Budget())
+            go(StopRule())
         except InputError as error:
             page.complain(str(error))
     elif run.stop_reason == "generations":

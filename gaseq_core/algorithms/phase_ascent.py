@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gaseq_core.algorithms.budget import score_within_budget
-from gaseq_core.algorithms.scoring import WORK_PER_CALL
+from gaseq_core.algorithms.scorer import WORK_PER_CALL
+from gaseq_core.algorithms.snr_budget import score_within_budget
 from gaseq_core.arrays import Array
 from gaseq_core.codes.loading import allowed_excess
 from gaseq_core.codes.objective import Objective

@@ -9,11 +9,11 @@ from gaseq_core.codes.figures import Figures
 from gaseq_core.codes.objective import Objective, Taps
 from gaseq_core.errors import InputError
 from gaseq_core.limits import MAX_SEARCH_LENGTH, MAX_SEARCH_TAPS
-from gaseq_core.receiver.fewest import OnProgress, fewest_taps
 from gaseq_core.receiver.filters import Filter, best_pulse, design_with, warn_if_over_budget
 from gaseq_core.receiver.minimax import check_affordable, work
 from gaseq_core.receiver.pulses import Pulse
 from gaseq_core.receiver.settings import PSL, Settings
+from gaseq_core.receiver.shortest_filter import OnProgress, fewest_taps
 from gaseq_core.receiver.specification import Specification, SpecificationNotMet
 from gaseq_db.boards import ranking
 from gaseq_db.boards.board import Board, Lengths, format_lengths, lengths_in

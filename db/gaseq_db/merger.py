@@ -7,10 +7,10 @@ from typing import Any
 from sqlalchemy import Connection, delete, insert, select, update
 
 from gaseq_core.codes.figures import Figures
-from gaseq_db.boards.adding import Unscored, add_discoveries, batched, canonical_twins, score
 from gaseq_db.boards.credit import discoveries
-from gaseq_db.boards.identity import fingerprint, kin
-from gaseq_db.boards.importing import IMPORT_ORIGIN, ImportSummary, count_records, records_before
+from gaseq_db.boards.identity import class_key, fingerprint
+from gaseq_db.boards.imports import IMPORT_ORIGIN, ImportSummary, count_records, records_before
+from gaseq_db.boards.insertion import Unscored, add_discoveries, batched, canonical_twins, score
 from gaseq_db.connection.database import Database
 from gaseq_db.models import CodeRow, DiscoveryRow, GenerationRow, RunRow, insert_row
 from gaseq_db.records import FINISHED, INTERRUPTED, RUNNING, Provenance, code_from_text
@@ -51,8 +51,8 @@ def _rescore(store: Database, asked: Sequence[Unscored]) -> dict[Unscored, Figur
     ours: set[bytes] = set()
     with store.read() as connection:
         for batch in batched(asked):
-            relatives = CodeRow.kin.in_({kin(one.code, one.taps) for one in batch})
-            ours.update(connection.scalars(select(CodeRow.fingerprint).where(relatives, CodeRow.scr.is_not(None))))
+            same_class = CodeRow.class_key.in_({class_key(one.code, one.taps) for one in batch})
+            ours.update(connection.scalars(select(CodeRow.fingerprint).where(same_class, CodeRow.scr.is_not(None))))
     new = [one for one in asked if fingerprint(*one) not in ours]
     return dict(zip(new, score(new), strict=True))
 
@@ -62,7 +62,7 @@ def merge(store: Database, other: Database) -> ImportSummary:
     with other.read() as source:
         # Discoveries are read before runs, so each one's run is there even if `other` is being written to.
         rows = source.execute(
-            discoveries(CodeRow.code, CodeRow.alphabet, CodeRow.scr, CodeRow.kin).order_by(DiscoveryRow.id)
+            discoveries(CodeRow.code, CodeRow.alphabet, CodeRow.scr, CodeRow.class_key).order_by(DiscoveryRow.id)
         ).all()
         runs = source.execute(select(RunRow).order_by(RunRow.id)).all()
         codes = {row.code_id: row for row in rows}.values()
@@ -80,7 +80,7 @@ def merge(store: Database, other: Database) -> ImportSummary:
                 for row in rows
             ]
             new = add_discoveries(target, found)
-    known = len({row.kin for row in codes}) - new
+    known = len({row.class_key for row in codes}) - new
     return ImportSummary(new, known, count_records(before, scored.values()), sum(fresh for _, fresh in merged.values()))
 
 

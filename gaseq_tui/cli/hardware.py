@@ -12,19 +12,19 @@ from gaseq_core.errors import InputError
 from gaseq_core.files.atomic import format_from_suffix
 from gaseq_core.files.filter_records import filter_json, filter_rows
 from gaseq_core.progress import stage
-from gaseq_core.receiver.fewest import OnProgress, fewest_taps
 from gaseq_core.receiver.filters import Filter, design_each
 from gaseq_core.receiver.pulses import Pulse
 from gaseq_core.receiver.response import worst_figures
 from gaseq_core.receiver.settings import Settings, one_budget
+from gaseq_core.receiver.shortest_filter import OnProgress, fewest_taps
 from gaseq_core.receiver.specification import Specification, SpecificationNotMet
 from gaseq_db.boards.board import parse_lengths
-from gaseq_db.boards.choosing import design_over
+from gaseq_db.boards.selection import design_over
 from gaseq_db.store import Store
 from gaseq_tui import wording
 from gaseq_tui.cli.options import Format, Loss, MaxLoss, OutputFormat, with_option_groups
 from gaseq_tui.cli.output import emit, print_details, tell, warn, write
-from gaseq_tui.cli.saving import OutputFile
+from gaseq_tui.cli.output_file import OutputFile
 from gaseq_tui.cli.subjects import (
     Bits,
     ChipRate,

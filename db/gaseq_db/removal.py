@@ -12,7 +12,7 @@ from gaseq_core.codes.code import Code
 from gaseq_core.errors import InputError, excerpt
 from gaseq_core.progress import track
 from gaseq_db.boards import shipped
-from gaseq_db.boards.adding import batched, stored_kin
+from gaseq_db.boards.insertion import batched, stored_class_key
 from gaseq_db.boards.sources import caseless
 from gaseq_db.connection.database import Database
 from gaseq_db.errors import NotFound
@@ -23,7 +23,7 @@ from gaseq_db.runs.queries import run_row, status_of
 
 _SOURCES_SUGGESTED = 5
 _FINDS = select(
-    DiscoveryRow.id, DiscoveryRow.code_id, DiscoveryRow.run_id, DiscoveryRow.origin, CodeRow.kin, CodeRow.n
+    DiscoveryRow.id, DiscoveryRow.code_id, DiscoveryRow.run_id, DiscoveryRow.origin, CodeRow.class_key, CodeRow.n
 ).join_from(DiscoveryRow, CodeRow)
 
 
@@ -90,20 +90,22 @@ def _plan(connection: Connection, selection: Selection) -> tuple[Removal, list[A
     running = {row.id for row in unfinished if status_of(row) == RUNNING}
     ended = {run_row(connection, run_id).id for run_id in run_ids} - running
     selected += connection.execute(_FINDS.where(DiscoveryRow.run_id.in_(ended))).all()
-    named = {stored_kin(connection, code) for code in selection.codes}
+    named = {stored_class_key(connection, code) for code in selection.codes}
     finds_of = defaultdict(list)
-    for batch in batched(list(named | {find.kin for find in selected})):
-        for find in connection.execute(_FINDS.where(CodeRow.kin.in_(batch))):
-            finds_of[find.kin].append(find)
+    for batch in batched(list(named | {find.class_key for find in selected})):
+        for find in connection.execute(_FINDS.where(CodeRow.class_key.in_(batch))):
+            finds_of[find.class_key].append(find)
     if not finds_of and not run_ids:
         raise NotFound("that code is not stored" if len(selection.codes) == 1 else "none of those codes is stored")
 
     chosen = {find.id for find in selected if not find.origin.startswith(shipped.ORIGINS)}
     going, lengths, credits, kept_shipped, kept_shared, in_use = [], [], 0, 0, 0, run_ids & running
-    for kin, finds in finds_of.items():
+    for class_key, finds in finds_of.items():
         is_shipped = any(find.origin.startswith(shipped.ORIGINS) for find in finds)
-        users = {find.run_id for find in finds} & running if kin in named else set()
-        own = finds if kin in named and not (is_shipped or users) else [find for find in finds if find.id in chosen]
+        users = {find.run_id for find in finds} & running if class_key in named else set()
+        own = (
+            finds if class_key in named and not (is_shipped or users) else [find for find in finds if find.id in chosen]
+        )
         going += own
         in_use |= users
         if len(own) == len(finds):

@@ -8,11 +8,11 @@ from contextlib import closing
 
 import numpy as np
 
-from gaseq_core.algorithms.budget import score_within_budget, usual_loading
+from gaseq_core.algorithms.snr_budget import score_within_budget, usual_loading
 from gaseq_core.arrays import Array, pack, unpack
 from gaseq_core.codes.code import CONTINUOUS, Code, CodeLike
 from gaseq_core.codes.objective import Objective, Taps
-from gaseq_core.compiling import check_compiler
+from gaseq_core.compiler_status import check_compiler
 from gaseq_core.errors import InputError
 from gaseq_core.kernels.lanes import LANES_32, LANES_64
 from gaseq_core.kernels.plan import FLOAT32, codes_per_work, plan_for, score_rows

@@ -1,14 +1,14 @@
-"""What the paper's algorithm and its baseline share: a population, and a memory so that a code counts once."""
+"""What the paper's algorithm and its baseline share: generations of codes, and a memory so that each counts once."""
 
 from abc import abstractmethod
 from typing import ClassVar, TypeVar
 
 import numpy as np
 
-from gaseq_core.algorithms.base import Algorithm, Population, State
+from gaseq_core.algorithms.base import Optimiser, Population, State
 from gaseq_core.algorithms.config import SearchConfig
 from gaseq_core.algorithms.hyperparameters import GenerationalSettings
-from gaseq_core.algorithms.scoring import Scorer, rows_of
+from gaseq_core.algorithms.scorer import Scorer, rows_of
 from gaseq_core.arrays import Array
 from gaseq_core.kernels.memo import recall, remember
 from gaseq_core.kernels.operators import first_copies
@@ -23,7 +23,7 @@ _IDLE_GENERATIONS = 100
 _LEADERS = 64
 
 
-class RememberingSearch(Algorithm[Settings]):
+class GenerationalSearch(Optimiser[Settings]):
     saved: ClassVar[tuple[str, ...]] = ("stream", "idle")
 
     def __init__(self, config: SearchConfig, workers: Workers) -> None:

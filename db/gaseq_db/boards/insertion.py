@@ -12,7 +12,7 @@ from gaseq_core.codes.figures import Figures, evaluate_each
 from gaseq_core.codes.objective import Objective
 from gaseq_core.codes.symmetry import SIGNATURE_TOLERANCE, canonical_codes, find_twin, signature
 from gaseq_core.progress import track
-from gaseq_db.boards.identity import fingerprint, kin
+from gaseq_db.boards.identity import class_key, fingerprint
 from gaseq_db.models import CodeRow, DiscoveryRow, insert_row, now
 from gaseq_db.records import Provenance, code_from_text, code_to_text
 
@@ -79,7 +79,7 @@ def figure_columns(figures: Figures | Unscored) -> dict[str, Any]:
     return columns if figures.loss is not None else columns | {"loading": None}
 
 
-def _columns(figures: Figures | Unscored, own_kin: bytes) -> dict[str, Any]:
+def _columns(figures: Figures | Unscored, own_class: bytes) -> dict[str, Any]:
     code = figures.code
     return figure_columns(figures) | {
         "n": code.n,
@@ -87,7 +87,7 @@ def _columns(figures: Figures | Unscored, own_kin: bytes) -> dict[str, Any]:
         "alphabet": code.alphabet,
         "loss": figures.loss,
         "code": code_to_text(code),
-        "kin": own_kin,
+        "class_key": own_class,
         "fingerprint": fingerprint(code, figures.taps, figures.loss),
         "signature": signature(code) if code.alphabet == CONTINUOUS else None,
     }
@@ -111,10 +111,10 @@ def _twin_among(code: Code, rows: Sequence[Any], reversible: bool) -> Any:
     return None if place is None else rows[place]
 
 
-def stored_kin(connection: Connection, code: Code) -> bytes:
-    """The `kin` that the rows of this code, or of any twin of it, have or would have."""
+def stored_class_key(connection: Connection, code: Code) -> bytes:
+    """The `class_key` that the rows of this code, or of any twin of it, have or would have."""
     twin = _twin_among(code, _rows_near(connection, code), True) if code.alphabet == CONTINUOUS else None
-    return kin(code) if twin is None else bytes(twin.kin)
+    return class_key(code) if twin is None else bytes(twin.class_key)
 
 
 def _place_continuous(connection: Connection, figures: Figures | Unscored) -> tuple[int, bool]:
@@ -124,10 +124,10 @@ def _place_continuous(connection: Connection, figures: Figures | Unscored) -> tu
     twin = _twin_among(code, [row for row in near if (row.taps, row.loss) == (figures.taps, figures.loss)], reversible)
     if twin is None:
         relative = _twin_among(code, near, reversible=True)
-        columns = _columns(figures, kin(code) if relative is None else relative.kin)
+        columns = _columns(figures, class_key(code) if relative is None else relative.class_key)
         return insert_row(connection, CodeRow, columns), relative is None
     if isinstance(figures, Figures) and figures.scr > (twin.scr or 0.0):
-        columns = _columns(figures, twin.kin)
+        columns = _columns(figures, twin.class_key)
         if all(row.fingerprint != columns["fingerprint"] or row.id == twin.id for row in near):
             connection.execute(update(CodeRow).where(CodeRow.id == twin.id).values(columns))
     return twin.id, False
@@ -137,14 +137,14 @@ def _place(connection: Connection, batch: Sequence[Figures | Unscored]) -> tuple
     """The row of each code, and how many codes were not stored under any question."""
     keys = [fingerprint(one.code, one.taps, one.loss) for one in batch]
     distinct = dict(zip(keys, batch, strict=True))
-    discrete = {key: kin(one.code, one.taps) for key, one in distinct.items() if one.code.alphabet != CONTINUOUS}
-    of_these = CodeRow.kin.in_(set(discrete.values()))
-    relatives = connection.execute(select(CodeRow).where(of_these)).all()
-    ids = {row.fingerprint: row.id for row in relatives}
-    unscored = {row.id: distinct.get(row.fingerprint) for row in relatives if row.scr is None}
+    discrete = {key: class_key(one.code, one.taps) for key, one in distinct.items() if one.code.alphabet != CONTINUOUS}
+    of_these = CodeRow.class_key.in_(set(discrete.values()))
+    same_class = connection.execute(select(CodeRow).where(of_these)).all()
+    ids = {row.fingerprint: row.id for row in same_class}
+    unscored = {row.id: distinct.get(row.fingerprint) for row in same_class if row.scr is None}
     fill_in(connection, {row: figures for row, figures in unscored.items() if isinstance(figures, Figures)})
-    rows = [_columns(distinct[key], own_kin) for key, own_kin in discrete.items() if key not in ids]
-    added = len(set(discrete.values()) - {row.kin for row in relatives})
+    rows = [_columns(distinct[key], own_class) for key, own_class in discrete.items() if key not in ids]
+    added = len(set(discrete.values()) - {row.class_key for row in same_class})
     if rows:
         connection.execute(insert(CodeRow), rows)
         lookup = select(CodeRow.fingerprint, CodeRow.id).where(of_these)

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from threading import Lock
 
-from gaseq_core import compiling
+from gaseq_core import compiler_status
 from gaseq_core.kernels.jit import cache_folder
 from gaseq_core.workers import thread_count
 
@@ -22,7 +22,7 @@ def _is_worth_a_process(name: str) -> bool:
 
 
 @contextmanager
-def compiled_meanwhile(name: str, compile_it: Callable[[], None]) -> Iterator[None]:
+def compiled_in_subprocess(name: str, compile_it: Callable[[], None]) -> Iterator[None]:
     """Have the named kernel in the cache by the end. If that fails, its first call compiles it as usual."""
     with _one_at_a_time:
         process = None
@@ -35,8 +35,8 @@ def compiled_meanwhile(name: str, compile_it: Callable[[], None]) -> Iterator[No
                 process = subprocess.Popen(command, env=environment, stdin=quiet, stdout=quiet, stderr=quiet)
         yield
         if process:
-            compiling.begin(name)
+            compiler_status.begin(name)
             with suppress(subprocess.TimeoutExpired):
                 process.wait(_PATIENCE_SECONDS)
             process.kill()
-            compiling.end(name)
+            compiler_status.end(name)

@@ -2,7 +2,7 @@ import pytest
 
 from gaseq_core import SpecificationNotMet, design_filter, meet_specification
 from gaseq_db import Board, Store, leaderboard
-from gaseq_db.boards.choosing import choose_filter, design
+from gaseq_db.boards.selection import choose_filter, design
 from gaseq_db.errors import NotFound
 from tests.support import random_codes, store_text
 

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from gaseq_core import Code, canonical, evaluate, scr, scr_batch, search
-from gaseq_core.algorithms.budget import could_beat
 from gaseq_core.algorithms.memetic.founders import nest, with_mirror_images
-from gaseq_core.algorithms.scoring import rows_of
+from gaseq_core.algorithms.scorer import rows_of
+from gaseq_core.algorithms.snr_budget import could_beat
 from gaseq_core.codes.objective import Objective
 from gaseq_core.kernels.plan import plan_for, score_rows
 from tests.support import all_codes, random_codes
