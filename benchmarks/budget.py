@@ -8,33 +8,33 @@ from statistics import median
 
 from benchmarks.common import print_table
 from gaseq_core import search
-from gaseq_core.codes.objective import Objective
+from gaseq_core.problems.problem import Problem
 
 # The best scores that simple prototypes reached, rounded down.
 TARGETS = Path(__file__).with_name("budget_targets.csv")
 SECONDS = 30
 # Seconds allowed, and what SciPy's L-BFGS-B and bare nested codes reach.
 OTHERS = [
-    (Objective.of(64, alphabet="continuous", loss=0.5), 20, 278),
-    (Objective.of(100, alphabet="continuous", loss=0.5), 20, 442),
-    (Objective.of(32, "3N", "continuous", loss=0.5), 20, 87_000),
-    (Objective.of(64, "3N", "continuous", loss=0.5), 20, 428_000),
-    (Objective.of(1000, loss=1), 30, 33.8),
-    (Objective.of(1000, "3N", loss=1), 30, 1443),
+    (Problem.of(64, alphabet="continuous", loss=0.5), 20, 278),
+    (Problem.of(100, alphabet="continuous", loss=0.5), 20, 442),
+    (Problem.of(32, "3N", "continuous", loss=0.5), 20, 87_000),
+    (Problem.of(64, "3N", "continuous", loss=0.5), 20, 428_000),
+    (Problem.of(1000, loss=1), 30, 33.8),
+    (Problem.of(1000, "3N", loss=1), 30, 1443),
 ]
 
 
-def attempt(asked: Objective, seconds: float, target: float, seed: int) -> tuple[float, float]:
+def attempt(asked: Problem, seconds: float, target: float, seed: int) -> tuple[float, float]:
     """The best score as a share of the target, which only stops the search, and the time taken."""
-    problem = {"taps": asked.taps, "alphabet": asked.alphabet, "loss": asked.loss}
-    result = search(asked.n, seed=seed, seconds=seconds, target=target, keep=1, **problem)
+    stated = {"taps": asked.taps, "alphabet": asked.alphabet, "loss": asked.loss}
+    result = search(asked.n, seed=seed, seconds=seconds, target=target, keep=1, **stated)
     return result.best.figures.scr / target, result.seconds
 
 
 def table_row(seed: int) -> list[object]:
     outcomes = {}
     for line in csv.DictReader(TARGETS.read_text(encoding="utf-8").splitlines()):
-        if (asked := Objective.of(int(line["n"]), line["taps"], loss=float(line["loss_db"]))).n <= 256:
+        if (asked := Problem.of(int(line["n"]), line["taps"], loss=float(line["loss_db"]))).n <= 256:
             outcomes[asked] = attempt(asked, SECONDS, float(line["scr"]), seed)
     short = [f"{asked}: {share:.0%}" for asked, (share, _) in outcomes.items() if share < 1 - 1e-9]
     typical = median(seconds for _, seconds in outcomes.values())

@@ -10,9 +10,9 @@ from benchmarks.common import print_table, rate, scipy_cost_and_gradient, scipy_
 from gaseq_core.algorithms.snr_budget import usual_loading
 from gaseq_core.arrays import Array, pack
 from gaseq_core.codes.code import BINARY, CONTINUOUS, chips_of
-from gaseq_core.codes.objective import Objective
 from gaseq_core.kernels.general import score_phases
 from gaseq_core.kernels.plan import plan_for, score_rows
+from gaseq_core.problems.problem import Problem
 
 BATCH = 4096
 
@@ -27,37 +27,37 @@ def yardstick_from_arguments() -> Yardstick:
     return runpy.run_path(path)["scr"] if path else None
 
 
-def random_symbols(objective: Objective) -> Array:
-    return np.random.default_rng(0).integers(0, objective.alphabet, (BATCH, objective.n))
+def random_symbols(problem: Problem) -> Array:
+    return np.random.default_rng(0).integers(0, problem.alphabet, (BATCH, problem.n))
 
 
-def kernel_rate(objective: Objective, seconds: float = 0.2) -> Callable[[], float]:
-    plan, codes = plan_for(objective, usual_loading(objective)), pack(random_symbols(objective), objective.alphabet)
+def kernel_rate(problem: Problem, seconds: float = 0.2) -> Callable[[], float]:
+    plan, codes = plan_for(problem, usual_loading(problem)), pack(random_symbols(problem), problem.alphabet)
     return rate(lambda: score_rows(plan, codes), BATCH, seconds)
 
 
 def yardstick_rate(yardstick: Callable[[Array], object], n: int, seconds: float = 0.2) -> Callable[[], float]:
     """It knows only N taps and no budget."""
-    signs = (1 - 2 * random_symbols(Objective.of(n))).astype(np.int8)
+    signs = (1 - 2 * random_symbols(Problem.of(n))).astype(np.int8)
     return rate(lambda: yardstick(signs), BATCH, seconds)
 
 
-def row(objective: Objective, yardstick: Yardstick) -> list[str]:
-    chips = chips_of(random_symbols(objective)[0], objective.alphabet)
-    contenders = [kernel_rate(objective), rate(lambda: scipy_scr(chips, objective.taps), 1)]
-    if yardstick and objective.alphabet == BINARY:
-        contenders.append(yardstick_rate(yardstick, objective.n))
+def row(problem: Problem, yardstick: Yardstick) -> list[str]:
+    chips = chips_of(random_symbols(problem)[0], problem.alphabet)
+    contenders = [kernel_rate(problem), rate(lambda: scipy_scr(chips, problem.taps), 1)]
+    if yardstick and problem.alphabet == BINARY:
+        contenders.append(yardstick_rate(yardstick, problem.n))
     ours, scipy, *other = side_by_side(*contenders)
-    return [str(objective), f"{ours:,.0f}", f"{ours / scipy:.0f}×", f"{ours / other[0]:.2f}×" if other else ""]
+    return [str(problem), f"{ours:,.0f}", f"{ours / scipy:.0f}×", f"{ours / other[0]:.2f}×" if other else ""]
 
 
 def rows(yardstick: Yardstick) -> Iterator[list[str]]:
     for n in (59, 100, 256):
-        yield row(Objective.of(n), yardstick)
+        yield row(Problem.of(n), yardstick)
     for options in ({"loss": 1.0}, {"taps": "3N", "loss": 1.0}, {"taps": "3N"}, {"alphabet": 4}):
-        yield row(Objective.of(59, **options), yardstick)
+        yield row(Problem.of(59, **options), yardstick)
     phases, scores, gradients = np.random.default_rng(0).uniform(-3, 3, (64, 59)), np.empty(64), np.empty((64, 59))
-    plan, gains = plan_for(Objective.of(59, alphabet=CONTINUOUS)), np.empty(64)
+    plan, gains = plan_for(Problem.of(59, alphabet=CONTINUOUS)), np.empty(64)
     ours, scipy = side_by_side(
         rate(lambda: score_phases(plan, phases, scores, gradients, gains), 64),
         rate(lambda: scipy_cost_and_gradient(phases[0]), 1),

@@ -12,7 +12,7 @@ from scipy.optimize import linprog
 from benchmarks.common import GASEQ, print_table, ratios, run, with_range
 from gaseq_core import Code, design_filter
 from gaseq_core.codes.named import named_code
-from gaseq_core.receiver.convolution import peak_index
+from gaseq_core.maths.convolution import peak_index
 
 # Each with the seconds that it may take on an idle machine, start-up included.
 COMMANDS = {

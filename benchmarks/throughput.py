@@ -8,7 +8,7 @@ from statistics import median
 from benchmarks.common import GASEQ, Terminal, print_table, ratios, run, with_range
 from benchmarks.kernel import Yardstick, kernel_rate, yardstick_from_arguments, yardstick_rate
 from gaseq_core import search
-from gaseq_core.codes.objective import Objective
+from gaseq_core.problems.problem import Problem
 
 
 def search_rate(n: int, **options: object) -> float:
@@ -37,7 +37,7 @@ def overhead(db: str, algorithm: str) -> list[str]:
 
 def rows(db: str, yardstick: Yardstick) -> Iterator[list[str]]:
     one, two = (partial(search_rate, 100, threads=threads, generations=55) for threads in (1, 2))
-    shares = ratios(one, kernel_rate(Objective.of(100), 2), rounds=5)
+    shares = ratios(one, kernel_rate(Problem.of(100), 2), rounds=5)
     yield ["`memetic` at N=100 on one thread, against the bare kernel", with_range(shares, "{:.0%}")]
     if yardstick:
         yield [
@@ -55,7 +55,7 @@ def rows(db: str, yardstick: Yardstick) -> Iterator[list[str]]:
         longer = partial(search_rate, 59, taps="3N", threads=1, seconds=2, **options)
         shares = ratios(longer, yardstick_rate(yardstick, 59, 1), rounds=3)
         yield [
-            f"`memetic` at {Objective.of(59, '3N', **options)}, against the yardstick",
+            f"`memetic` at {Problem.of(59, '3N', **options)}, against the yardstick",
             with_range(shares, "{:.1f}×"),
         ]
     yield ["Two threads against one, on the same generations", with_range(ratios(two, one, rounds=11), "{:.2f}×")]

@@ -4,14 +4,16 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from gaseq_core.algorithms.config import SearchConfig
+from gaseq_core.algorithms.user_algorithm import Algorithm
 from gaseq_core.codes.code import Code
-from gaseq_core.codes.figures import Figures, evaluate, isl_db, merit_factor, psl_db, scr, snr_loss_db
+from gaseq_core.codes.pulses import Pulse
 from gaseq_core.codes.symmetry import canonical
 from gaseq_core.engine.reports import Find, Report, SearchResult
 from gaseq_core.errors import GaseqError, InputError
+from gaseq_core.maths.evaluation import evaluate, isl_db, merit_factor, psl_db, scr, snr_loss_db
+from gaseq_core.maths.figures import Figures
 from gaseq_core.receiver.comparison import compare
 from gaseq_core.receiver.filters import Filter, best_filter, design_filter
-from gaseq_core.receiver.pulses import Pulse
 from gaseq_core.receiver.shortest_filter import meet_specification
 from gaseq_core.receiver.specification import SpecificationNotMet
 from gaseq_core.version import VERSION as __version__
@@ -27,6 +29,7 @@ if TYPE_CHECKING:
     from gaseq_core.plots.code import comparison_figure, filter_figure
 
 __all__ = [
+    "Algorithm",
     "Code",
     "Figures",
     "Filter",

@@ -5,11 +5,31 @@ from numbers import Integral, Real
 
 
 class GaseqError(Exception):
-    """A failure whose message is one line, fit to show to a user."""
+    """The base of every error that gaseq raises on purpose. Its message is fit to show to a user.
+
+    Examples
+    --------
+    >>> try:
+    ...     scr("barker6")
+    ... except GaseqError as error:
+    ...     print(error)
+    a Barker code has length 2, 3, 4, 5, 7, 11, 13, not 6
+    """
 
 
 class InputError(GaseqError, ValueError):
-    """A value, code or file that cannot be used. The message names it and says what is allowed."""
+    """A value, code or file that cannot be used. The message names it, and says what is allowed.
+
+    It is a `ValueError` too.
+
+    Examples
+    --------
+    >>> try:
+    ...     scr("barker13", loss=-1)
+    ... except InputError as error:
+    ...     print(error)
+    loss must be a finite number of at least 0, not -1
+    """
 
 
 def check_integer(name: str, value: object, lowest: int, highest: int | None = None, why: str = "") -> None:

@@ -1,27 +1,24 @@
 """How numbers, codes and runs are put into words, alike on the command line and in the dashboard."""
 
-import re
-from dataclasses import asdict
 from datetime import UTC, datetime
 from typing import TYPE_CHECKING, Any
 
 from gaseq_core.algorithms.config import SearchConfig
 from gaseq_core.algorithms.hyperparameters import ALGORITHMS
 from gaseq_core.algorithms.stop_rule import StopRule
-from gaseq_core.codes.code import BINARY, CONTINUOUS, Code, alphabet_name
-from gaseq_core.codes.figures import Figures
-from gaseq_core.codes.objective import Objective
-from gaseq_core.errors import InputError, excerpt
+from gaseq_core.codes.code import CONTINUOUS, Code
+from gaseq_core.codes.text_form import code_to_text
+from gaseq_core.maths.figures import Figures
+from gaseq_core.options import spelling
+from gaseq_core.problems.problem import Problem
 from gaseq_db.boards.board import format_lengths
-from gaseq_db.records import BELOW, RECORD, TIED, Provenance, StoredRun, code_to_text, verdict_on
+from gaseq_db.records import BELOW, RECORD, TIED, Provenance, StoredRun, verdict_on
 from gaseq_tui.shell import command_line
 
 if TYPE_CHECKING:
     from gaseq_db.removal import Removal
 
 _DAY = 86_400
-_SECONDS_IN = {"s": 1, "sec": 1, "m": 60, "min": 60, "h": 3600, "d": _DAY}
-_TIME_PART = rf"([0-9]+\.?[0-9]*|\.[0-9]+)\s*({'|'.join(sorted(_SECONDS_IN, key=len, reverse=True))})\s*"
 # One core with AVX-512 scores about this many codes a second, times the squared number of taps.
 _FAST_RATE, _GENERAL_RATE = 3e10, 6e9
 
@@ -53,32 +50,6 @@ def time_left(seconds: float | None) -> str:
     return "" if seconds is None else f"{duration(seconds)} left"
 
 
-def parse_duration(text: str) -> float:
-    """The seconds in `90`, `90s`, `5m`, `8h`, `2d` or `1h30m`."""
-    spelt = text.strip().lower()
-    if re.fullmatch(f"(?:{_TIME_PART})+", spelt):
-        return sum(float(number) * _SECONDS_IN[unit] for number, unit in re.findall(_TIME_PART, spelt))
-    try:
-        return float(spelt)
-    except ValueError:
-        raise InputError(f"time must be seconds, or have a unit as in 90s, 5m or 8h, not {excerpt(text)}") from None
-
-
-def parse_loss(text: str) -> float | None:
-    """The budget in `1` or `0.5 dB`, and None for an empty text."""
-    try:
-        return float(text.lower().strip().removesuffix("db")) if text.strip() else None
-    except ValueError:
-        raise InputError(f"the budget must be a number of dB, not {excerpt(text)}") from None
-
-
-def parse_whole(name: str, text: str) -> int:
-    try:
-        return int(text)
-    except ValueError:
-        raise InputError(f"{name} must be a whole number, not {excerpt(text)}") from None
-
-
 def date(moment: datetime, with_time: bool = False) -> str:
     """A stored time, in the user's own zone."""
     return moment.replace(tzinfo=UTC).astimezone().strftime("%Y-%m-%d %H:%M" if with_time else "%Y-%m-%d")
@@ -94,25 +65,6 @@ def plural(number: int, noun: str) -> str:
 
 def settings(hyperparameters: dict[str, Any] | None) -> str:
     return " ".join(f"{name}={value}" for name, value in (hyperparameters or {}).items())
-
-
-def taps_rule(objective: Objective) -> str:
-    """The filter's length as users give it: N, 3N or 150."""
-    multiple, rest = divmod(objective.taps, objective.n)
-    return str(objective.taps) if rest else "N" if multiple == 1 else f"{multiple}N"
-
-
-def short_problem(objective: Objective) -> str:
-    """For a narrow column: `N=59, 3N, 1 dB`."""
-    taps, alphabet = taps_rule(objective), objective.alphabet
-    parts = (
-        f"N={objective.n}",
-        taps != "N" and (taps if taps.endswith("N") else f"{taps} taps"),
-        objective.loss is not None and f"{objective.loss:g} dB",
-        objective.max_loss is not None and f"cap {objective.max_loss:g} dB",
-        alphabet != BINARY and ("continuous" if alphabet == CONTINUOUS else f"{alphabet}-phase"),
-    )
-    return ", ".join(part for part in parts if part)
 
 
 def limits(stop_rule: StopRule) -> str:
@@ -202,7 +154,7 @@ def run_lines(run: StoredRun) -> list[tuple[str, str]]:
     return [
         ("Run", f"{run.run_id}, {run.state}" + (f" ({run.stop_reason})" if run.stop_reason else "")),
         ("Started", date(run.started_at, with_time=True) + (f", by the {run.study} study" if run.study else "")),
-        ("Problem", str(config.objective)),
+        ("Problem", str(config.problem)),
         ("Algorithm", f"{config.algorithm}, seed {config.seed}  {settings(config.stated_hyperparameters())}"),
         ("Effort", ", ".join(effort)),
     ]
@@ -221,24 +173,19 @@ def finder(found: Provenance) -> str:
     return source(found) + (f" ({found.label})" if found.label else "") + how
 
 
-def _search_command(
-    objective: Objective, algorithm: str, seed: int | None, given: dict[str, Any], init: str | None
-) -> str:
-    defaults = asdict(ALGORITHMS[algorithm]())
+def _search_command(problem: Problem, algorithm: str, seed: int | None, given: dict[str, Any], init: str | None) -> str:
+    defaults = ALGORITHMS[algorithm]().values()
     options = {
         "algorithm": algorithm,
         "seed": seed,
-        "taps": objective.taps if objective.taps != objective.n else None,
-        "alphabet": alphabet_name(objective.alphabet) if objective.alphabet != BINARY else None,
-        "loss": objective.loss,
-        "max_loss": objective.max_loss,
+        **problem.typed_options(),
         **{name: value for name, value in given.items() if value != defaults.get(name)},
         "init": init,
     }
-    words = ["gaseq", "search", str(objective.n)]
+    words = ["gaseq", "search", str(problem.n)]
     for name, value in options.items():
         if value is not None:
-            words += [f"--no-{name}"] if value is False else [f"--{name.replace('_', '-')}", str(value)]
+            words += [f"--no-{name}"] if value is False else [f"--{spelling(name)}", str(value)]
     return command_line(words)
 
 
@@ -255,29 +202,29 @@ def command_for_find(figures: Figures, found: Provenance) -> str | None:
     given = (found.hyperparameters or {}) | {
         "generations": None if found.algorithm == "exhaustive" else found.generation
     }
-    code = figures.code
-    objective = Objective(code.n, found.taps or figures.taps, code.alphabet, found.max_loss, found.loss)
-    return _search_command(objective, found.algorithm, found.seed, given, init)
+    return _search_command(found.problem(figures.code, figures.taps), found.algorithm, found.seed, given, init)
 
 
-def command_for_run(run: StoredRun) -> str:
+def repeat_lines(run: StoredRun) -> list[tuple[str, str]]:
+    """The search that repeats a run. A user's own algorithm runs only from Python, so it has none."""
     config = run.config
-    given = asdict(config.hyperparameters) | {"generations": run.generations or None}
-    return _search_command(
-        config.objective, config.algorithm, config.seed, given, f"run:{run.run_id}" if config.init else None
-    )
+    if not config.is_built_in:
+        return []
+    given = config.hyperparameters.values() | {"generations": run.generations or None}
+    init = f"run:{run.run_id}" if config.init else None
+    return [("Repeat", _search_command(config.problem, config.algorithm, config.seed, given, init))]
 
 
 def long_enumeration_warning(config: SearchConfig, threads: int) -> str | None:
-    objective = config.objective
+    problem = config.problem
     if config.algorithm != "exhaustive":
         return None
-    classes = 2.0 ** (objective.n - (3 if objective.reversible else 2))
-    seconds = classes * objective.taps**2 / (_FAST_RATE if objective.is_plain else _GENERAL_RATE) / threads
+    classes = 2.0 ** (problem.n - (3 if problem.reversible else 2))
+    seconds = classes * problem.taps**2 / (_FAST_RATE if problem.is_plain else _GENERAL_RATE) / threads
     if seconds < 3600:
         return None
     wait = f"{duration(seconds)} on {plural(threads, 'thread')}"
-    return f"enumerating {count(classes)} codes at {objective} will take about {wait}"
+    return f"enumerating {count(classes)} codes at {problem} will take about {wait}"
 
 
 def shorten(text: str, width: int) -> str:

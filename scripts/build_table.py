@@ -13,8 +13,8 @@ from pathlib import Path
 
 from gaseq_core import Code
 from gaseq_core.codes.code import BINARY
-from gaseq_core.codes.objective import Objective
 from gaseq_core.kernels.plan import cost_of_code
+from gaseq_core.problems.problem import Problem
 from gaseq_core.workers import thread_count
 from gaseq_db.boards import shipped
 from gaseq_db.records import Provenance
@@ -47,14 +47,14 @@ def read_published(path: Path) -> Iterator[shipped.Entry]:
         yield shipped.Entry(code, code.n, Provenance("", row["credit"], "best merit factor", published=True))
 
 
-def is_provable(asked: Objective) -> bool:
+def is_provable(asked: Problem) -> bool:
     if asked.is_plain:
         return asked.n <= LONGEST_PLAIN_PROOF
     return 2.0 ** (asked.n - 3) * cost_of_code(asked) <= WORK_OF_A_PROOF
 
 
 def proofs(records: Records) -> list[Job]:
-    def is_proven(asked: Objective) -> bool:
+    def is_proven(asked: Problem) -> bool:
         return asked.is_plain and asked in records.own and records.own[asked][1].provenance.proven
 
     return [Job(asked, 0, None) for asked in SHORT if is_provable(asked) and not is_proven(asked)]
@@ -63,7 +63,7 @@ def proofs(records: Records) -> list[Job]:
 def lagging(records: Records, seed: int) -> list[Job]:
     """More time for the questions that are below a reference score, which only tells a search when to stop."""
     rows = csv.DictReader(TARGETS.read_text(encoding="utf-8").splitlines())
-    goals = {Objective(int(row["n"]), int(row["taps"]), loss=float(row["loss_db"])): float(row["scr"]) for row in rows}
+    goals = {Problem.of(int(row["n"]), int(row["taps"]), loss=float(row["loss_db"])): float(row["scr"]) for row in rows}
     return [Job(asked, seed, 30, target=goal) for asked, goal in goals.items() if records.score(asked) < goal]
 
 
@@ -81,7 +81,7 @@ def one_round(records: Records, number: int) -> Steps:
     yield "long, from the best", [Job(asked, seed + 1, asked.n / 2000, from_best) for asked in plain]
     yield "long, nested", [Job(asked, seed, 0.1, from_best) for asked in long if asked.loss == 1]
 
-    def from_binary(asked: Objective) -> list[Code]:
+    def from_binary(asked: Problem) -> list[Code]:
         return [] if asked.alphabet < BINARY else records.codes(asked.n)
 
     featured = [asked for n in FEATURED_LENGTHS for asked in polyphase_questions(n)]

@@ -1,14 +1,22 @@
 """The store. What `__all__` lists is the public API; docs/python-api.md describes it."""
 
 from gaseq_core.files.code_tables import export
+from gaseq_db.boards import ranking, selection
 from gaseq_db.boards.board import Board
-from gaseq_db.boards.ranking import best, leaderboard
-from gaseq_db.boards.selection import choose_filter, design, trade_off
+from gaseq_db.default_store import with_default_store
 from gaseq_db.errors import StoreError
 from gaseq_db.records import StoredCode, StoredRun
-from gaseq_db.runs.queries import get_run, list_runs
-from gaseq_db.runs.recorded_search import record_search
+from gaseq_db.runs import queries, recorded_search
 from gaseq_db.store import Store
+
+best = with_default_store(ranking.best)
+leaderboard = with_default_store(ranking.leaderboard)
+choose_filter = with_default_store(selection.choose_filter)
+design = with_default_store(selection.design)
+trade_off = with_default_store(selection.trade_off)
+get_run = with_default_store(queries.get_run)
+list_runs = with_default_store(queries.list_runs)
+record_search = with_default_store(recorded_search.record_search)
 
 __all__ = [
     "Board",

@@ -5,7 +5,22 @@ from gaseq_db.records import StoredCode
 
 
 class StoreError(GaseqError):
-    """The database could not be read or written."""
+    """The database could not be read or written.
+
+    Attributes
+    ----------
+    unsaved
+        From `record_search`, the run's codes, best first, so that they are not lost.
+
+    Examples
+    --------
+    >>> _ = Path("notes.txt").write_text("This is no database.")
+    >>> try:
+    ...     Store("notes.txt")
+    ... except StoreError as error:
+    ...     print("notes.txt" in str(error))
+    True
+    """
 
     unsaved: tuple[StoredCode, ...] = ()
 

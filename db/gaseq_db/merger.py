@@ -6,14 +6,15 @@ from typing import Any
 
 from sqlalchemy import Connection, delete, insert, select, update
 
-from gaseq_core.codes.figures import Figures
+from gaseq_core.codes.text_form import code_from_text
+from gaseq_core.maths.figures import Figures
 from gaseq_db.boards.credit import discoveries
 from gaseq_db.boards.identity import class_key, fingerprint
 from gaseq_db.boards.imports import IMPORT_ORIGIN, ImportSummary, count_records, records_before
-from gaseq_db.boards.insertion import Unscored, add_discoveries, batched, canonical_twins, score
+from gaseq_db.boards.insertion import Unscored, add_discoveries, batched, canonical_twins, score, stored_problem
 from gaseq_db.connection.database import Database
 from gaseq_db.models import CodeRow, DiscoveryRow, GenerationRow, RunRow, insert_row
-from gaseq_db.records import FINISHED, INTERRUPTED, RUNNING, Provenance, code_from_text
+from gaseq_db.records import FINISHED, INTERRUPTED, RUNNING, Provenance
 from gaseq_db.runs.checkpoints import drop_checkpoints
 from gaseq_db.runs.queries import status_of
 
@@ -51,7 +52,7 @@ def _rescore(store: Database, asked: Sequence[Unscored]) -> dict[Unscored, Figur
     ours: set[bytes] = set()
     with store.read() as connection:
         for batch in batched(asked):
-            same_class = CodeRow.class_key.in_({class_key(one.code, one.taps) for one in batch})
+            same_class = CodeRow.class_key.in_({class_key(one.code, one.problem.taps) for one in batch})
             ours.update(connection.scalars(select(CodeRow.fingerprint).where(same_class, CodeRow.scr.is_not(None))))
     new = [one for one in asked if fingerprint(*one) not in ours]
     return dict(zip(new, score(new), strict=True))
@@ -67,7 +68,7 @@ def merge(store: Database, other: Database) -> ImportSummary:
         runs = source.execute(select(RunRow).order_by(RunRow.id)).all()
         codes = {row.code_id: row for row in rows}.values()
         twins = canonical_twins([(code_from_text(row.code, row.alphabet), row.taps) for row in codes])
-        asked = {row.code_id: Unscored(twin, row.taps, row.loss) for row, twin in zip(codes, twins, strict=True)}
+        asked = {row.code_id: Unscored(twin, stored_problem(row, twin)) for row, twin in zip(codes, twins, strict=True)}
         scored = _rescore(store, [asked[row.code_id] for row in codes if row.scr is not None])
         before = records_before(store, scored.values())
         with store.write() as target:

@@ -1,45 +1,21 @@
 """What queries return, and its JSON form. Scripts depend on these keys: add to them, and never rename them."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import asdict, dataclass, field
 from datetime import datetime
 from typing import Any, Self
 
-import numpy as np
-
 from gaseq_core.algorithms.config import SearchConfig
-from gaseq_core.arrays import Array
-from gaseq_core.codes.code import BINARY, CONTINUOUS, Code, alphabet_name
-from gaseq_core.codes.figures import Figures, beats
+from gaseq_core.codes.code import Code
+from gaseq_core.codes.text_form import code_from_text as code_from_text  # a released migration imports it from here
 from gaseq_core.engine.reports import Find
+from gaseq_core.maths.figures import Figures, beats
+from gaseq_core.problems.problem import Problem
 
 RUNNING, FINISHED, INTERRUPTED = "running", "finished", "interrupted"
 RECORD, TIED, BELOW = "record", "tied", "below"
 SEARCH_SOURCE = "search"
+_FOUND_UNDER = ("taps", "loss", "max_loss")
 _REPEATED_FIGURES = ("taps", "loss", "scr", "snr_loss_db", "psl_db", "isl_db", "merit_factor")
-
-
-def code_to_text(code: Code) -> str:
-    """As the database holds it: signs, whole steps of the alphabet, or radians."""
-    return str(code) if code.is_binary else " ".join(map(repr, code.values.tolist()))
-
-
-def code_from_text(text: str, alphabet: int) -> Code:
-    if alphabet == BINARY:
-        return Code.of(text)
-    return Code.from_values(np.array(text.split(), float if alphabet == CONTINUOUS else int), alphabet)
-
-
-def values_from_texts(texts: Sequence[str], alphabet: int) -> Array:
-    """The values of stored codes of one length, a row for each."""
-    if alphabet == BINARY:
-        return np.asarray(np.frombuffer("".join(texts).encode(), np.uint8).reshape(len(texts), -1) == ord("-"))
-    return np.array([code_from_text(text, alphabet).values for text in texts])
-
-
-def figures_of(row: Any, code: Code, loss: float | None) -> Figures:
-    """The figures in a row of `codes`, as the answer within `loss` dB."""
-    return Figures(code, row.taps, row.scr, row.snr_loss_db, row.psl_db, row.energy, loss, row.loading or 0.0)
 
 
 def verdict_on(scr: float | None, known_scr: float | None) -> str | None:
@@ -76,7 +52,7 @@ class Provenance(FromRow):
     label: str | None = None
     published: bool = False
     improved: bool = False  # it raised its run's best
-    proven: bool = False  # it won a finished enumeration, among codes within `max_loss`
+    proven: bool = False  # it won a finished enumeration
     run_id: int | None = None
     algorithm: str | None = None
     hyperparameters: dict[str, Any] | None = None
@@ -101,6 +77,11 @@ class Provenance(FromRow):
         """The finder as lists show it."""
         return self.source if self.run_id is None else f"run {self.run_id}"
 
+    def problem(self, code: Code, taps: int) -> Problem:
+        """The problem that the code was found under. `taps` stands in if this does not say."""
+        found_under = {name: getattr(self, name) for name in _FOUND_UNDER} | {"taps": self.taps or taps}
+        return Problem.of(code.n, alphabet=code.alphabet, **found_under)
+
     @staticmethod
     def of_find(find: Find, config: SearchConfig, origin: str, **more: Any) -> "Provenance":
         return Provenance(
@@ -108,9 +89,7 @@ class Provenance(FromRow):
             source=SEARCH_SOURCE,
             algorithm=config.algorithm,
             hyperparameters=config.stated_hyperparameters(),
-            max_loss=config.objective.max_loss,
-            loss=config.objective.loss,
-            taps=config.objective.taps,
+            **{name: getattr(config.problem, name) for name in _FOUND_UNDER},
             starting_codes=len(config.init),
             seed=config.seed,
             generation=find.generation,
@@ -122,9 +101,24 @@ class Provenance(FromRow):
 
 @dataclass(frozen=True, slots=True)
 class StoredCode:
-    """A code's figures for the question that was asked, and who found it.
+    """A code on a leaderboard: its figures for the problem that was asked, and who found it.
 
-    The later fields repeat the main facts, so that `pandas.DataFrame` makes columns of them.
+    Attributes
+    ----------
+    figures
+        Its `Figures`, whose `code` is the `Code`.
+    provenance
+        Who has the credit. For a search's find, also its `algorithm`, `hyperparameters`, `seed` and `visited_states`.
+    proven_optimal
+        Whether an enumeration has shown that no code does better.
+    n, taps, loss, scr, snr_loss_db, psl_db, isl_db, merit_factor, source, code
+        The main facts again, so that `pandas.DataFrame` makes columns of them. This `code` is text.
+
+    Examples
+    --------
+    >>> stored = best(13)
+    >>> stored.code, stored.source, stored.proven_optimal
+    ('+++++--++-+-+', 'Barker', True)
     """
 
     figures: Figures
@@ -153,6 +147,7 @@ class StoredCode:
         return f"<StoredCode {self.figures.summary}, from {self.provenance.name}{proof}>"
 
     def to_json(self) -> dict[str, Any]:
+        """The keys of ``gaseq best --format json``."""
         found = self.provenance
         return self.figures.to_json() | {
             "source": found.source,
@@ -172,6 +167,38 @@ class StoredCode:
 
 @dataclass(frozen=True, slots=True)
 class StoredRun:
+    """A search as the database keeps it.
+
+    Attributes
+    ----------
+    run_id
+        What `get_run` and ``gaseq resume`` take.
+    config
+        Its `SearchConfig`.
+    status
+        ``"running"``, ``"finished"`` or ``"interrupted"``.
+    stop_reason
+        As in `SearchResult`.
+    generations, visited_states, seconds
+        Its totals.
+    started_at
+        In UTC.
+    best
+        Its best code, as a `StoredCode`, or None.
+    known_scr
+        The best SCR that was stored when it began. It is 0 if none was, and None if that went unrecorded.
+    study
+        The name of the ``gaseq study`` that made it, if one did.
+    paused
+        Whether it is paused in a dashboard.
+
+    Examples
+    --------
+    >>> run = record_search(SearchConfig.of(13, algorithm="exhaustive"))
+    >>> run.status, run.verdict
+    ('finished', 'tied')
+    """
+
     run_id: int
     config: SearchConfig
     status: str
@@ -181,7 +208,7 @@ class StoredRun:
     seconds: float
     started_at: datetime
     best: StoredCode | None
-    known_scr: float | None = None  # the best stored when it began: 0 if none was, and None if that went unrecorded
+    known_scr: float | None = None
     study: str | None = None
     paused: bool = False
 
@@ -198,24 +225,21 @@ class StoredRun:
     def __repr__(self) -> str:
         result = f", SCR {self.best.scr:.6g}" if self.best else ""
         verdict = f" ({self.verdict})" if self.verdict else ""
-        search = f"{self.config.algorithm} at {self.config.objective}"
+        search = f"{self.config.algorithm} at {self.config.problem}"
         return f"<StoredRun {self.run_id}, {search}: {self.state}{result}{verdict}>"
 
     def to_json(self) -> dict[str, Any]:
-        config, objective, stop_rule = self.config, self.config.objective, self.config.stop_rule
+        """The keys of ``gaseq runs --format json``."""
+        config = self.config
         return {
             "run_id": self.run_id,
             "status": self.status,
             "stop_reason": self.stop_reason,
-            "n": objective.n,
-            "taps": objective.taps,
-            "alphabet": alphabet_name(objective.alphabet),
-            "max_loss": objective.max_loss,
-            "loss": objective.loss,
+            **config.problem.to_json(),
             "algorithm": config.algorithm,
             "seed": config.seed,
             "hyperparameters": config.stated_hyperparameters(),
-            "budget": {limit.name: getattr(stop_rule, limit.name) for limit in fields(stop_rule)},
+            "budget": asdict(config.stop_rule),
             "generations": self.generations,
             "visited_states": self.visited_states,
             "seconds": self.seconds,

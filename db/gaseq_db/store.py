@@ -7,9 +7,25 @@ from gaseq_db.connection.database import Database
 
 
 class Store(Database):
-    """A database by path or URL; by default `GASEQ_DB`, else a file in the user's data folder.
+    """An open database of codes and runs. Use it in a ``with``, or `close` it. Threads may share it.
 
-    Opening it creates or upgrades it, and adds the shipped codes. Threads may share it.
+    Opening it creates or upgrades it, and adds the codes that gaseq ships.
+
+    Parameters
+    ----------
+    target
+        The path of a SQLite file, or a PostgreSQL URL. The default is the command line's: ``$GASEQ_DB``, or else a file
+        in your data folder.
+    read_only
+        Open it without ever writing to it.
+    with_shipped
+        False leaves the shipped codes out.
+
+    Examples
+    --------
+    >>> with Store("mine.db", with_shipped=False) as store:
+    ...     leaderboard(store)
+    []
     """
 
     def __init__(

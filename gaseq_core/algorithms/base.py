@@ -1,6 +1,7 @@
 """The protocol that every search follows."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from contextlib import AbstractContextManager, nullcontext
 from typing import Any, ClassVar, Generic, NamedTuple, TypeVar, cast
 
@@ -17,10 +18,14 @@ State = dict[str, Any]
 
 
 class Population(NamedTuple):
-    """Scored codes of the objective's length, as the rows of `gaseq_core.algorithms.scorer`."""
+    """Scored codes of the problem's length, as the rows of `gaseq_core.algorithms.scorer`."""
 
     rows: Array
     fitness: Array
+
+    @staticmethod
+    def joined(populations: Sequence["Population"]) -> "Population":
+        return Population(*(np.concatenate(part) for part in zip(*populations, strict=True)))
 
     def best_first(self) -> "Population":
         order = np.argsort(-self.fitness, kind="stable")
@@ -30,11 +35,12 @@ class Population(NamedTuple):
 class Optimiser(ABC, Generic[Settings]):
     """A search whose course depends on its config alone: not on the stop rule, the clock or the number of threads."""
 
+    has_checkpoints: ClassVar[bool] = True
     # The attributes that a checkpoint holds.
     saved: ClassVar[tuple[str, ...]] = ()
 
     def __init__(self, config: SearchConfig, workers: Workers) -> None:
-        self.config, self.objective, self.workers = config, config.objective, workers
+        self.config, self.problem, self.workers = config, config.problem, workers
         self.settings = cast(Settings, config.hyperparameters)
         self.visited_states = 0
 

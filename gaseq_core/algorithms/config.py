@@ -2,54 +2,105 @@
 
 import secrets
 from collections.abc import Collection, Iterable, Mapping
-from dataclasses import asdict, dataclass, field, fields, replace
-from typing import Any
+from dataclasses import dataclass, field, fields, replace
+from typing import Annotated, Any
 
-from gaseq_core.algorithms.hyperparameters import ALGORITHMS, Hyperparameters
+from gaseq_core.algorithms.hyperparameters import ALGORITHMS, Hyperparameters, hyperparameter_options
 from gaseq_core.algorithms.stop_rule import StopRule
+from gaseq_core.algorithms.user_algorithm import Algorithm, UserSettings
 from gaseq_core.codes.code import BINARY, CONTINUOUS, Code, CodeLike
-from gaseq_core.codes.objective import Objective, Taps, resolve_taps
+from gaseq_core.codes.taps import Taps, resolve_taps
 from gaseq_core.compiler_status import check_compiler
 from gaseq_core.errors import InputError, check_integer, excerpt
 from gaseq_core.limits import MAX_KEEP, MAX_SEARCH_LENGTH, MAX_SEARCH_TAPS, MAX_SEED, MIN_LENGTH, check_fits_in_memory
+from gaseq_core.options import Option, options_of, parse_duration, parse_text, parse_whole, spelling
+from gaseq_core.problems.conditions import PROBLEM, condition_options
+from gaseq_core.problems.max_loss import LOSS_CAP
+from gaseq_core.problems.problem import Problem
 
 DEFAULT_KEEP = 100
 
 
 @dataclass(frozen=True, slots=True)
 class SearchConfig:
-    """Everything that decides a run's result. The thread count is not part of it."""
+    """Everything that decides a run's result, frozen and checked. Make one with `SearchConfig.of`.
 
-    objective: Objective
+    Attributes
+    ----------
+    objective
+        What is asked: its `n`, `taps`, `alphabet` and `loss`. `problem` is another name for it.
+    hyperparameters
+        The algorithm's own settings.
+    budget
+        When the run stops: its `generations`, `seconds`, `max_states` and `target`. `stop_rule` is another name for it.
+    seed
+        It fixes the run's course, whatever the number of threads.
+    keep
+        How many of the run's best distinct codes are returned and stored.
+    init
+        The codes that it starts from.
+
+    Examples
+    --------
+    >>> config = SearchConfig.of(64, taps="3N", loss=1, seed=7)
+    >>> config.problem, config.algorithm, config.stop_rule.seconds
+    (<Problem N=64, 192 taps, loss ≤ 1 dB>, 'memetic', 16.0)
+    """
+
+    objective: Problem
     hyperparameters: Hyperparameters
     budget: StopRule
-    seed: int
-    keep: int = DEFAULT_KEEP
+    seed: Annotated[
+        int, Option("Seed", parse_whole, "Default: one is drawn and recorded.", "SEED", placeholder="random")
+    ]
+    keep: Annotated[
+        int,
+        Option(
+            "Keep",
+            parse_whole,
+            f"How many of the run's best distinct codes to store. Default: {DEFAULT_KEEP}.",
+            metavar="K",
+            placeholder=str(DEFAULT_KEEP),
+        ),
+    ] = DEFAULT_KEEP
     init: tuple[Code, ...] = field(default=(), repr=False)
 
     def __post_init__(self) -> None:
-        check_integer("N", self.objective.n, MIN_LENGTH, MAX_SEARCH_LENGTH)
-        check_integer("taps", self.objective.taps, self.objective.n, MAX_SEARCH_TAPS, "the limit for a search")
+        check_integer("N", self.problem.n, MIN_LENGTH, MAX_SEARCH_LENGTH)
+        check_integer("taps", self.problem.taps, self.problem.n, MAX_SEARCH_TAPS, "the limit for a search")
         check_integer("seed", self.seed, 0, MAX_SEED)
         check_integer("keep", self.keep, 0, MAX_KEEP)
-        self.hyperparameters.check(self.objective, self.init)
+        self.hyperparameters.check(self.problem, self.init)
+
+    @property
+    def problem(self) -> Problem:
+        """What is asked."""
+        return self.objective
 
     @property
     def stop_rule(self) -> StopRule:
+        """When the run stops."""
         return self.budget
 
     def with_stop_rule(self, stop_rule: StopRule) -> "SearchConfig":
+        """The same run under other limits."""
         return replace(self, budget=stop_rule)
 
     @property
     def algorithm(self) -> str:
+        """The name that the run is stored under."""
         return self.hyperparameters.algorithm
+
+    @property
+    def is_built_in(self) -> bool:
+        """Whether the algorithm is one of gaseq's own, which the command line can run too."""
+        return not isinstance(self.hyperparameters, UserSettings)
 
     @staticmethod
     def of(
         n: int,
         *,
-        algorithm: str | None = None,
+        algorithm: str | Algorithm | type[Algorithm] | None = None,
         seed: int | None = None,
         taps: Taps = None,
         alphabet: str | int = BINARY,
@@ -57,38 +108,50 @@ class SearchConfig:
         max_loss: float | None = None,
         generations: int | None = None,
         seconds: float | None = None,
+        time: float | str | None = None,
         max_states: int | None = None,
         target: float | None = None,
         keep: int = DEFAULT_KEEP,
         init: Iterable[CodeLike] | Code = (),
-        **hyperparameters: Any,
+        population: int | None = None,
+        islands: int | None = None,
+        elites: int | None = None,
+        tournament: int | None = None,
+        p_mutation: float | None = None,
+        p_convergence: float | None = None,
+        refine: bool | None = None,
     ) -> "SearchConfig":
-        """Validate plain options, fill in the algorithm's defaults, and draw a seed if there is none."""
+        """Check the options, fill in the algorithm's defaults, and draw a seed if there is none.
+
+        The parameters are those of `search`.
+        """
+        arguments = dict(locals())
         check_integer("N", n, MIN_LENGTH, MAX_SEARCH_LENGTH)
-        objective = Objective.of(n, resolve_taps(taps, n, MAX_SEARCH_TAPS), alphabet, max_loss, loss)
-        given = {name: value for name, value in hyperparameters.items() if value is not None}
-        chosen = _hyperparameters(algorithm or default_algorithm(objective.alphabet, given), given)
-        stop_rule = StopRule(generations, seconds, max_states, target)
+        problem = Problem.among(arguments | {"taps": resolve_taps(taps, n, MAX_SEARCH_TAPS)})
+        given = {name: arguments[name] for name in _HYPERPARAMETERS if arguments[name] is not None}
+        chosen = _hyperparameters(algorithm or default_algorithm(problem.alphabet, given), given)
+        stop_rule = StopRule(generations, _seconds(seconds, time), max_states, target)
         if not stop_rule.is_bounded:
-            stop_rule = StopRule(**chosen.default_limits(objective), target=target)
+            stop_rule = StopRule(**chosen.default_limits(problem), target=target)
         listed = [init] if isinstance(init, str | Code) else init
-        starts = tuple(Code.of(code).on_alphabet(objective.alphabet) for code in listed)
-        return SearchConfig(objective, chosen, stop_rule, secrets.randbits(31) if seed is None else seed, keep, starts)
+        starts = tuple(Code.of(code).on_alphabet(problem.alphabet) for code in listed)
+        return SearchConfig(problem, chosen, stop_rule, secrets.randbits(31) if seed is None else seed, keep, starts)
 
     def check_memory(self) -> None:
         """Refuse a population that this machine cannot hold. A stored config stays valid on a smaller machine."""
-        what = f"a population of {getattr(self.hyperparameters, 'population', 0)} at N={self.objective.n}"
-        check_fits_in_memory(what, self.hyperparameters.bytes_needed(self.objective))
+        what = f"a population of {getattr(self.hyperparameters, 'population', 0)} at N={self.problem.n}"
+        check_fits_in_memory(what, self.hyperparameters.bytes_needed(self.problem))
 
     def check_runnable(self) -> None:
         """Refuse, before anything is stored, a search that this process cannot run."""
+        self.hyperparameters.check_runnable()
         check_compiler()
         self.check_memory()
 
     def stated_hyperparameters(self) -> dict[str, Any]:
         """The algorithm's settings, with the number of generations, which the paper counts among them."""
         limit = {} if self.stop_rule.generations is None else {"generations": self.stop_rule.generations}
-        return asdict(self.hyperparameters) | limit
+        return self.hyperparameters.values() | limit
 
 
 def default_algorithm(alphabet: int, settings: Collection[str] = ()) -> str:
@@ -98,15 +161,41 @@ def default_algorithm(alphabet: int, settings: Collection[str] = ()) -> str:
     return "de" if alphabet == CONTINUOUS else "memetic"
 
 
-def _hyperparameters(algorithm: str, values: Mapping[str, Any]) -> Hyperparameters:
+def _seconds(seconds: float | None, time: float | str | None) -> float | None:
+    if seconds is not None and time is not None:
+        raise InputError(f"give seconds ({seconds}) or time ({time}), not both")
+    limit = time if seconds is None else seconds
+    return parse_duration("time", limit) if isinstance(limit, str) else limit
+
+
+def _hyperparameters(algorithm: object, values: Mapping[str, Any]) -> Hyperparameters:
+    if not isinstance(algorithm, str):
+        if values:
+            raise InputError(f"{next(iter(values))} is for the built-in algorithms: give yours its settings itself")
+        return UserSettings.of(algorithm)
     if algorithm not in ALGORITHMS:
         raise InputError(f"algorithm must be one of {', '.join(ALGORITHMS)}, not {excerpt(algorithm)}")
     for name in values.keys() - setting_names(algorithm):
-        users = [other for other in ALGORITHMS if name in setting_names(other)]
-        advice = f"it belongs to --algorithm {' or '.join(users)}" if users else "no algorithm has it"
-        raise InputError(f"the {algorithm} algorithm takes no {name.replace('_', '-')} ({values[name]}): {advice}")
+        users = " or ".join(other for other in ALGORITHMS if name in setting_names(other))
+        raise InputError(
+            f"the {algorithm} algorithm takes no {spelling(name)} ({values[name]}): it belongs to --algorithm {users}"
+        )
     return ALGORITHMS[algorithm](**values)
 
 
 def setting_names(algorithm: str) -> list[str]:
     return [setting.name for setting in fields(ALGORITHMS[algorithm])]
+
+
+_HYPERPARAMETERS = hyperparameter_options()
+_ALGORITHM = Option(
+    "Algorithm", parse_text, f"{', '.join(ALGORITHMS)}. Default: memetic, or de if continuous.", metavar="NAME"
+)
+# All that a command or a form may pass to `SearchConfig.of`, apart from the length and the starting codes.
+SEARCH_OPTIONS = {
+    **condition_options(PROBLEM, LOSS_CAP),
+    "algorithm": _ALGORITHM,
+    **options_of(SearchConfig),
+    **options_of(StopRule),
+    **_HYPERPARAMETERS,
+}

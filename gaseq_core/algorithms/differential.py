@@ -54,12 +54,12 @@ class DifferentialEvolution(Optimiser[DifferentialSettings]):
         super().__init__(config, workers)
         size = self.settings.population
         self.stream = new_stream(config.seed)
-        self.phases = draw_chirps(size, self.objective.n, split_generator(self.stream))
-        for member, code in enumerate(sorted(config.init, key=lambda code: abs(code.n - self.objective.n))[:size]):
-            self.phases[member] = _fit(code, self.objective.n)
+        self.phases = draw_chirps(size, self.problem.n, split_generator(self.stream))
+        for member, code in enumerate(sorted(config.init, key=lambda code: abs(code.n - self.problem.n))[:size]):
+            self.phases[member] = _fit(code, self.problem.n)
         self.fitness, self.failures = np.full(size, -np.inf), np.zeros(size, np.int64)
         self.climbing = np.ones(size, bool)  # members whose refinement goes on in the next generation
-        self.loadings = np.full(size, first_loading(self.objective))
+        self.loadings = np.full(size, first_loading(self.problem))
         self.mean_scale, self.mean_share = 0.5, 0.3
 
     def step(self) -> Population:
@@ -70,11 +70,11 @@ class DifferentialEvolution(Optimiser[DifferentialSettings]):
         trials = self._trials(leaders, scale, share, generator)
         retiring = (self.failures >= _PATIENCE) & self.settings.refine
         retiring[leaders[: len(leaders) // 2]] = False
-        trials[retiring] = draw_chirps(int(retiring.sum()), self.objective.n, generator)
+        trials[retiring] = draw_chirps(int(retiring.sum()), self.problem.n, generator)
         trials[self.climbing] = self.phases[self.climbing]
         # A trial is far from its optimum, so it starts at a heavier loading than its parent's.
-        eased = np.sqrt(self.loadings * first_loading(self.objective))
-        loadings = np.select([self.climbing, retiring], [self.loadings, first_loading(self.objective)], eased)
+        eased = np.sqrt(self.loadings * first_loading(self.problem))
+        loadings = np.select([self.climbing, retiring], [self.loadings, first_loading(self.problem)], eased)
         trials, fitness, loadings, climbing, _ = self._evaluate(trials, loadings)
 
         bred = ~(retiring | self.climbing)
@@ -110,12 +110,12 @@ class DifferentialEvolution(Optimiser[DifferentialSettings]):
         count = len(trials)
         self.visited_states += count
         if not self.settings.refine:
-            fitness = Scorer(self.objective, self.workers, float64=True)(trials)
+            fitness = Scorer(self.problem, self.workers, float64=True)(trials)
             return Refined(trials, fitness, loadings, np.zeros(count, bool), np.zeros(1))
-        affordable = codes_per_work(self.objective, _WORK_PER_GENERATION) // self.settings.population
-        rounds = min(max(affordable, 4), 100 + 5 * self.objective.n)
+        affordable = codes_per_work(self.problem, _WORK_PER_GENERATION) // self.settings.population
+        rounds = min(max(affordable, 4), 100 + 5 * self.problem.n)
         groups = self.workers.map(
-            lambda group: refine(self.objective, trials[group], loadings[group], rounds, self.workers.poll),
+            lambda group: refine(self.problem, trials[group], loadings[group], rounds, self.workers.poll),
             [slice(start, start + _GROUP) for start in range(0, count, _GROUP)],
         )
         refined = Refined(*map(np.concatenate, zip(*groups, strict=True)))

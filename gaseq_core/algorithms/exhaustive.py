@@ -8,11 +8,12 @@ import numpy as np
 from gaseq_core.algorithms.base import Optimiser, Population
 from gaseq_core.algorithms.hyperparameters import ExhaustiveSettings
 from gaseq_core.algorithms.scorer import WORK_PER_CALL
-from gaseq_core.algorithms.snr_budget import could_beat, score_within_budget, usual_loading
+from gaseq_core.algorithms.snr_budget import could_beat, usual_loading
 from gaseq_core.arrays import Array
-from gaseq_core.codes.objective import Objective
 from gaseq_core.kernels.classes import list_classes
+from gaseq_core.kernels.own_loading import score_within_budget
 from gaseq_core.kernels.plan import RESCORE_MARGIN, codes_per_work, plan_for, score_rows
+from gaseq_core.problems.problem import Problem
 
 _SAMPLE = 1024
 _SMALLEST_SHARE = 256
@@ -21,7 +22,7 @@ _SMALLEST_SHARE = 256
 class Share(NamedTuple):
     """One generation's candidates. It stands alone, so any thread or cluster worker can scan it."""
 
-    objective: Objective
+    problem: Problem
     start: int
     stop: int
     keep: int
@@ -37,29 +38,29 @@ def _leaders(fitness: Array, keep: int) -> Array:
 
 def _within_budget(share: Share, codes: Array, record: float) -> Population:
     """Exact scores for the leaders by SINR, and for every code that the bound leaves a chance against the best."""
-    objective, loading = share.objective, usual_loading(share.objective)
-    sinr = score_rows(plan_for(objective, loading), codes)
+    problem, loading = share.problem, usual_loading(share.problem)
+    sinr = score_rows(plan_for(problem, loading), codes)
     leaders = _leaders(sinr, share.keep)
-    scores, loadings = score_within_budget(objective, codes[leaders], loading)
+    scores, loadings = score_within_budget(problem, codes[leaders], loading)
     record = max(record, scores.max()) * (1 - RESCORE_MARGIN)
-    hopeful = np.flatnonzero(could_beat(objective, sinr, loading, record))
+    hopeful = np.flatnonzero(could_beat(problem, sinr, loading, record))
     # The bound is tightest at the best code's own loading.
     own = float(loadings[scores.argmax()])
-    sinr = score_rows(plan_for(objective, own, float64=True), codes[hopeful])
-    others = np.setdiff1d(hopeful[could_beat(objective, sinr, own, record)], leaders)
-    scores = np.concatenate([scores, score_within_budget(objective, codes[others], loading)[0]])
+    sinr = score_rows(plan_for(problem, own, float64=True), codes[hopeful])
+    others = np.setdiff1d(hopeful[could_beat(problem, sinr, own, record)], leaders)
+    scores = np.concatenate([scores, score_within_budget(problem, codes[others], loading)[0]])
     return Population(codes[np.concatenate([leaders, others])], scores.astype(np.float32))
 
 
 def scan(share: Share, poll: Callable[[], None]) -> tuple[Population, int]:
     """The share's leading codes with a sample of the others, and the number of classes in it."""
-    objective, plan = share.objective, plan_for(share.objective)
-    step = min(codes_per_work(objective, WORK_PER_CALL), 2**17)
+    problem, plan = share.problem, plan_for(share.problem)
+    step = min(codes_per_work(problem, WORK_PER_CALL), 2**17)
     rows, fitness, count, record = [], [], 0, 0.0
     for start in range(share.start, share.stop, step):
         poll()
-        classes = list_classes(objective.n, objective.reversible, start, min(start + step, share.stop))
-        if objective.loss is None or not len(classes):
+        classes = list_classes(problem.n, problem.reversible, start, min(start + step, share.stop))
+        if problem.loss is None or not len(classes):
             codes, scores = classes, score_rows(plan, classes).astype(np.float32)
         else:
             codes, scores = _within_budget(share, classes, record)
@@ -85,12 +86,12 @@ class Exhaustive(Optimiser[ExhaustiveSettings]):
 
     @property
     def _candidates(self) -> int:
-        return 1 << (self.objective.n - 2)
+        return 1 << (self.problem.n - 2)
 
     @property
     def _share_size(self) -> int:
         """From about 50 ms to 1 s of work: larger for long enumerations, so that a cluster's client keeps up."""
-        unit = codes_per_work(self.objective, WORK_PER_CALL)
+        unit = codes_per_work(self.problem, WORK_PER_CALL)
         return min(max(self._candidates >> 12, 8 * unit), 128 * unit)
 
     def _end_of_share(self, start: int) -> int:
@@ -101,7 +102,7 @@ class Exhaustive(Optimiser[ExhaustiveSettings]):
     def _shares(self, start: int) -> Iterator[Share]:
         while start < self._candidates:
             stop = self._end_of_share(start)
-            yield Share(self.objective, start, stop, max(self.config.keep, 1))
+            yield Share(self.problem, start, stop, max(self.config.keep, 1))
             start = stop
 
     def step(self) -> Population:

@@ -23,7 +23,7 @@ class Gaseq(GenerationalSearch[GaseqSettings]):
         return self.shown(population)
 
     def _breed(self, ranked: Array) -> Array:
-        settings, n = self.settings, self.objective.n
+        settings, n = self.settings, self.problem.n
         mating_pool = np.concatenate([self._tournament_winners(), np.arange(settings.elites)])
         children = np.empty_like(ranked[settings.elites :])
         cross(ranked, mating_pool, n, children, self.stream)
@@ -43,6 +43,6 @@ class Gaseq(GenerationalSearch[GaseqSettings]):
         return winners
 
     def draw(self, count: int) -> Array:
-        codes = np.empty((count, word_count(self.objective.n, 2)), np.uint64)
-        draw_uniform(codes, self.objective.n, self.stream)
+        codes = np.empty((count, word_count(self.problem.n, 2)), np.uint64)
+        draw_uniform(codes, self.problem.n, self.stream)
         return codes

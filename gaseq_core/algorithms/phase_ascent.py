@@ -1,4 +1,4 @@
-"""Refining continuous phases along the gradient of their score.
+"""Gradient ascent on continuous phases, by L-BFGS.
 
 Under a budget, that is the gradient of the SINR at the code's own loading. So a code climbs in spells, each at a fixed
 loading, and between them the loading moves toward the one that just spends the budget.
@@ -10,13 +10,13 @@ from typing import NamedTuple
 import numpy as np
 
 from gaseq_core.algorithms.scorer import WORK_PER_CALL
-from gaseq_core.algorithms.snr_budget import score_within_budget
 from gaseq_core.arrays import Array
-from gaseq_core.codes.loading import allowed_excess
-from gaseq_core.codes.objective import Objective
 from gaseq_core.codes.symmetry import wrap
 from gaseq_core.kernels.lbfgs import climb, rescore, start_ascent
+from gaseq_core.kernels.own_loading import score_within_budget
 from gaseq_core.kernels.plan import codes_per_work, plan_for
+from gaseq_core.maths.loading import allowed_excess
+from gaseq_core.problems.problem import Problem
 
 _SPELL = 25
 _LOADINGS = 1e-12, 1e3
@@ -31,22 +31,22 @@ class Refined(NamedTuple):
     evaluations: Array
 
 
-def first_loading(objective: Objective) -> float:
+def first_loading(problem: Problem) -> float:
     """A heavy loading smooths the landscape, so a fresh code starts there."""
-    return 0.0 if objective.loss is None else 0.02
+    return 0.0 if problem.loss is None else 0.02
 
 
-def refine(objective: Objective, phases: Array, loadings: Array, rounds: int, poll: Callable[[], None]) -> Refined:
+def refine(problem: Problem, phases: Array, loadings: Array, rounds: int, poll: Callable[[], None]) -> Refined:
     """Give each code up to `rounds` evaluations."""
-    plan, count = plan_for(objective), len(phases)
+    plan, count = plan_for(problem), len(phases)
     ascent, evaluations = start_ascent(plan, phases, loadings), 0
-    per_call = min(max(1, codes_per_work(objective, WORK_PER_CALL) // count), _SPELL)
+    per_call = min(max(1, codes_per_work(problem, WORK_PER_CALL) // count), _SPELL)
     for done in range(per_call, rounds + per_call, per_call):
         poll()
         evaluations += climb(plan, ascent, per_call)
-        if objective.loss is not None and (done % _SPELL < per_call or done >= rounds):
+        if problem.loss is not None and (done % _SPELL < per_call or done >= rounds):
             climbing = ascent.step > 0
-            overspent = np.maximum(ascent.gains - 1, 1e-12) / max(allowed_excess(objective.loss), 1e-12)
+            overspent = np.maximum(ascent.gains - 1, 1e-12) / max(allowed_excess(problem.loss), 1e-12)
             steered = np.clip(ascent.loadings * np.clip(overspent**2, 0.4, 2.5), *_LOADINGS)
             climbing |= np.abs(steered / ascent.loadings - 1) > _ON_BUDGET
             ascent.loadings[climbing] = steered[climbing]
@@ -56,6 +56,6 @@ def refine(objective: Objective, phases: Array, loadings: Array, rounds: int, po
         if not ascent.step.any():
             break
     fitness = ascent.fitness
-    if objective.loss is not None:
-        fitness = score_within_budget(objective, ascent.phases, ascent.loadings)[0]
+    if problem.loss is not None:
+        fitness = score_within_budget(problem, ascent.phases, ascent.loadings)[0]
     return Refined(wrap(ascent.phases), fitness, ascent.loadings, ascent.step > 0, np.array([evaluations]))

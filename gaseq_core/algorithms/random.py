@@ -19,7 +19,7 @@ class RandomSearch(GenerationalSearch[RandomSettings]):
         return self.shown(self.score(rows))
 
     def draw(self, count: int) -> Array:
-        generator, n, alphabet = split_generator(self.stream), self.objective.n, self.objective.alphabet
+        generator, n, alphabet = split_generator(self.stream), self.problem.n, self.problem.alphabet
         if alphabet == CONTINUOUS:
             return generator.uniform(-np.pi, np.pi, (count, n))
         batches = []

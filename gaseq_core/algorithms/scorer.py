@@ -5,18 +5,22 @@ A batch is an array of *rows*: packed words for a discrete alphabet, or radians 
 
 from collections.abc import Callable, Sequence
 from contextlib import closing
+from numbers import Number
+from typing import Any, TypeGuard
 
 import numpy as np
 
-from gaseq_core.algorithms.snr_budget import score_within_budget, usual_loading
+from gaseq_core.algorithms.snr_budget import usual_loading
 from gaseq_core.arrays import Array, pack, unpack
-from gaseq_core.codes.code import CONTINUOUS, Code, CodeLike
-from gaseq_core.codes.objective import Objective, Taps
+from gaseq_core.codes.code import BINARY, CONTINUOUS, Code, CodeLike, phases_of
+from gaseq_core.codes.taps import Taps
 from gaseq_core.compiler_status import check_compiler
 from gaseq_core.errors import InputError
 from gaseq_core.kernels.lanes import LANES_32, LANES_64
+from gaseq_core.kernels.own_loading import score_within_budget
 from gaseq_core.kernels.plan import FLOAT32, codes_per_work, plan_for, score_rows
 from gaseq_core.limits import check_length
+from gaseq_core.problems.problem import Problem
 from gaseq_core.workers import Workers
 
 # About 20 ms: short enough to stop promptly, long enough to hide the cost of a call.
@@ -31,37 +35,61 @@ def to_rows(values: Array, alphabet: int) -> Array:
     return values.astype(np.float64) if alphabet == CONTINUOUS else pack(values, alphabet)
 
 
-def to_values(rows: Array, objective: Objective) -> Array:
-    return rows if objective.alphabet == CONTINUOUS else unpack(rows, objective.n, objective.alphabet)
+def to_values(rows: Array, problem: Problem) -> Array:
+    return rows if problem.alphabet == CONTINUOUS else unpack(rows, problem.n, problem.alphabet)
 
 
-def rows_of(codes: Sequence[Code], objective: Objective) -> Array:
-    return to_rows(np.array([code.values for code in codes]).reshape(-1, objective.n), objective.alphabet)
+def rows_of(codes: Sequence[Code], problem: Problem) -> Array:
+    return to_rows(np.array([code.values for code in codes]).reshape(-1, problem.n), problem.alphabet)
+
+
+def _is_signs(codes: object) -> TypeGuard[Array]:
+    return isinstance(codes, np.ndarray) and codes.ndim == 2 and bool(((codes == 1) | (codes == -1)).all())
+
+
+def _is_one_code(codes: object) -> bool:
+    is_listed = isinstance(codes, Sequence | np.ndarray) and not isinstance(codes, str)
+    return not is_listed or (len(codes) > 0 and isinstance(codes[0], Number))  # type: ignore[arg-type,index]
+
+
+def rows_of_any(codes: Any, problem: Problem) -> Array:
+    """The rows of one code or of many, in any form that users give. They must be codes of this problem."""
+    if problem.alphabet == BINARY and _is_signs(codes) and codes.shape[1] == problem.n:
+        return pack(codes == -1, BINARY)
+    given = [codes] if _is_one_code(codes) else codes
+    # Chips are put straight onto the problem's alphabet, since `Code.of` would round them to the smallest one near.
+    listed = [
+        Code.from_phases(phases_of(code), problem.alphabet) if isinstance(code, np.ndarray) else Code.of(code)
+        for code in given
+    ]
+    if lengths := {code.n for code in listed} - {problem.n}:
+        raise InputError(f"the codes of this search must have {problem.n} chips, not {min(lengths)}")
+    return rows_of([code.on_alphabet(problem.alphabet) for code in listed], problem)
 
 
 class Scorer:
     """Spreads the scoring of a batch over threads."""
 
-    def __init__(self, objective: Objective, workers: Workers, *, float64: bool = False) -> None:
-        self._objective, self._workers = objective, workers
+    def __init__(self, problem: Problem, workers: Workers, *, float64: bool = False) -> None:
+        self._problem, self._workers = problem, workers
         self._dtype = np.float64 if float64 else np.float32
-        self._loading = usual_loading(objective)
-        self._plan = plan_for(objective, self._loading, float64=float64)
+        self._loading = usual_loading(problem)
+        self._plan = plan_for(problem, self._loading, float64=float64)
 
     def __call__(self, rows: Array) -> Array:
-        """Fitness: the SCR or, for a code beyond the objective's cap, minus its excess loss."""
-        if self._objective.loss is None:
+        """Fitness: the SCR or, for a code beyond the problem's cap, minus its excess loss."""
+        if self._problem.loss is None:
             return self.rank(rows)
-        return self._map(lambda part: score_within_budget(self._objective, part, self._loading)[0], rows, EXACT_COST)
+        return self._map(lambda part: score_within_budget(self._problem, part, self._loading)[0], rows, EXACT_COST)
 
     def rank(self, rows: Array) -> Array:
         """The same, but under a budget only a quick guide to it: the SINR at the usual loading."""
         return self._map(lambda part: score_rows(self._plan, part), rows, 1)
 
     def _map(self, score: Callable[[Array], Array], rows: Array, cost: int) -> Array:
-        share = max(-(-len(rows) // self._workers.threads), codes_per_work(self._objective, _WORK_WORTH_SHARING / cost))
+        share = max(-(-len(rows) // self._workers.threads), codes_per_work(self._problem, _WORK_WORTH_SHARING / cost))
         lanes = LANES_32 if self._plan.kernel == FLOAT32 and cost == 1 else LANES_64
-        size = -(-min(share, codes_per_work(self._objective, WORK_PER_CALL / cost)) // lanes) * lanes
+        size = -(-min(share, codes_per_work(self._problem, WORK_PER_CALL / cost)) // lanes) * lanes
         parts = self._workers.map(score, np.split(rows, range(size, len(rows), size)))
         return np.concatenate(parts).astype(self._dtype)
 
@@ -76,22 +104,44 @@ def scr_batch(
 ) -> Array:
     """The SCR of many codes of one length, on all cores.
 
-    `float64=False` allows the float32 kernel, which is twice as fast and good for ranking, with N taps and no `loss`.
+    Each SIMD lane of a compiled kernel runs Levinson's recursion for one code. The first call compiles that kernel.
+
+    Parameters
+    ----------
+    codes
+        An array with a row of ±1 for each code, which is the quickest, or a list of codes in any form.
+    taps
+        The filter's length: a number, or a multiple of the codes' such as ``"3N"``. The default is N.
+    loss
+        The SNR budget in dB. The default is no limit.
+    threads
+        The default is one for each core.
+    float64
+        False allows the float32 kernel, for N taps and no `loss`. It is twice as fast, and good enough for ranking.
+
+    Returns
+    -------
+    An array with the SCR of each code.
+
+    Examples
+    --------
+    >>> scr_batch(["barker13", "legendre:13"]).round(2).tolist()
+    [37.0, 1.98]
     """
     check_compiler()
     if isinstance(codes, str | Code):
         codes = [codes]
     if len(codes) == 0:
         return np.empty(0)
-    if isinstance(codes, np.ndarray) and codes.ndim == 2 and ((codes == 1) | (codes == -1)).all():
+    if _is_signs(codes):
         check_length(codes.shape[1])
-        objective, rows = Objective.of(codes.shape[1], taps, loss=loss), pack(codes == -1, 2)
+        problem, rows = Problem.of(codes.shape[1], taps, loss=loss), pack(codes == -1, 2)
     else:
         listed = [Code.of(code) for code in codes]
         if len(lengths := {code.n for code in listed}) > 1:
             raise InputError(f"the codes of a batch must have one length, not {min(lengths)} and {max(lengths)}")
         alphabets = {code.alphabet for code in listed}
-        objective = Objective.of(listed[0].n, taps, alphabets.pop() if len(alphabets) == 1 else CONTINUOUS, loss=loss)
-        rows = rows_of([code.on_alphabet(objective.alphabet) for code in listed], objective)
+        problem = Problem.of(listed[0].n, taps, alphabets.pop() if len(alphabets) == 1 else CONTINUOUS, loss=loss)
+        rows = rows_of([code.on_alphabet(problem.alphabet) for code in listed], problem)
     with closing(Workers(threads)) as workers:
-        return Scorer(objective, workers, float64=float64)(rows)
+        return Scorer(problem, workers, float64=float64)(rows)

@@ -1,21 +1,40 @@
 """When a search stops."""
 
 from dataclasses import dataclass
+from typing import Annotated
 
-from gaseq_core.codes.figures import TIE
 from gaseq_core.errors import check_integer, check_positive
+from gaseq_core.maths.figures import TIE
+from gaseq_core.options import Option, parse_duration, parse_real, parse_whole
 
 _LARGEST_COUNT = 2**62
+_GROUP = "When to stop"
 
 
 @dataclass(frozen=True, slots=True)
 class StopRule:
     """When to stop: at the end of the first generation that meets any limit. Limits are totals for the run."""
 
-    generations: int | None = None
-    seconds: float | None = None
-    max_states: int | None = None
-    target: float | None = None
+    generations: Annotated[int | None, Option("Generations", parse_whole, "Generations, in total.", "K", _GROUP)] = None
+    seconds: Annotated[
+        float | None,
+        Option(
+            "Time",
+            parse_duration,
+            "Searching time in total: seconds, or 90s, 5m, 8h.",
+            metavar="TIME",
+            group=_GROUP,
+            placeholder="automatic",
+            hint="such as 90s, 5m or 8h",
+            spelling="time",
+        ),
+    ] = None
+    max_states: Annotated[
+        int | None, Option("Visited states", parse_whole, "Visited states, in total.", "K", _GROUP)
+    ] = None
+    target: Annotated[
+        float | None, Option("Target SCR", parse_real, "Stop early on reaching this SCR.", "SCR", _GROUP)
+    ] = None
 
     def __post_init__(self) -> None:
         for name, count in (("generations", self.generations), ("max-states", self.max_states)):

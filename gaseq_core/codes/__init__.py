@@ -1,1 +1,1 @@
-"""The code as a value: its figures, twins and names, and the objective that scores it."""
+"""The code and its sampled pulse as values, with their twins, names and text forms."""

@@ -63,9 +63,24 @@ def _on_alphabet(phases: Array, alphabet: int) -> bool:
 
 @dataclass(frozen=True, slots=True, repr=False)
 class Code:
-    """A phase code. Make one with `Code.of` or `Code.from_phases`.
+    """A phase code: N chips of modulus 1, as an immutable value. Make one with `of`, `from_phases` or `from_hex`.
 
-    `data` holds one byte a chip, the phase in steps of 2π / `alphabet`, or float64 radians if that is continuous.
+    Attributes
+    ----------
+    data
+        One byte a chip, which is its phase in steps of 2π / `alphabet`. For continuous phases, float64 radians.
+    alphabet
+        The number of phases: 2 for a binary code, and 0 if they are continuous.
+
+    Examples
+    --------
+    >>> code = Code.of("barker5")
+    >>> str(code), code.n, code.hex, code.run_lengths
+    ('+++-+', 5, '1D', [3, 1, 1])
+    >>> code.chips.tolist()
+    [1.0, 1.0, 1.0, -1.0, 1.0]
+    >>> Code.from_phases([0, np.pi / 2, np.pi]).alphabet
+    4
     """
 
     data: bytes
@@ -133,14 +148,17 @@ class Code:
 
     @property
     def n(self) -> int:
+        """The number of chips."""
         return len(self.data) // (8 if self.alphabet == CONTINUOUS else 1)
 
     @property
     def is_binary(self) -> bool:
+        """Whether its alphabet is that of two phases."""
         return self.alphabet == BINARY
 
     @property
     def chips(self) -> Array:
+        """Real ±1 for a binary code, and otherwise complex numbers of modulus 1."""
         return chips_of(self.values, self.alphabet)
 
     @property
@@ -155,6 +173,7 @@ class Code:
 
     @property
     def run_lengths(self) -> list[int]:
+        """The lengths of a binary code's stretches of equal chips."""
         return [len(list(run)) for _, run in itertools.groupby(self._signs())]
 
     def on_alphabet(self, alphabet: int) -> "Code":

@@ -9,7 +9,7 @@ import numpy as np
 
 from gaseq_core.arrays import Array
 from gaseq_core.codes.code import BINARY, CONTINUOUS, Code, CodeLike
-from gaseq_core.codes.objective import Objective, Taps
+from gaseq_core.codes.taps import Taps, is_centred, resolve_taps
 
 # Continuous codes are one code if no phase differs by more than this, in radians, once they are aligned.
 PHASE_TOLERANCE = 1e-3
@@ -40,10 +40,9 @@ def _mirror_images(values: Array, alphabet: int, reversible: bool) -> list[Array
     return [level(image, alphabet) for image in images]
 
 
-def canonical_codes(values: Array, objective: Objective) -> list[Code]:
+def canonical_codes(values: Array, alphabet: int, reversible: bool) -> list[Code]:
     """The representative of each row: of its twins, the first in dictionary order, with + before -."""
-    alphabet = objective.alphabet
-    images = _mirror_images(values, alphabet, objective.reversible)
+    images = _mirror_images(values, alphabet, reversible)
     if alphabet == CONTINUOUS:
         # Rounded for the comparison, lest noise choose between the images of a symmetric code.
         return [
@@ -54,9 +53,29 @@ def canonical_codes(values: Array, objective: Objective) -> list[Code]:
 
 
 def canonical(code: CodeLike, taps: Taps = None) -> Code:
-    """The one twin that stands for a code. If `taps` - N is odd, reversal changes the score and makes no twin."""
+    """The one twin that stands for a code, so that two codes are twins if their canonical forms are equal.
+
+    Twins differ by a constant phase, a phase ramp, conjugation or reversal, and have the same figures.
+
+    Parameters
+    ----------
+    code
+        A `Code`, a string such as ``"+++-+"``, or a name such as ``"barker13"``.
+    taps
+        The filter's length. With an odd number of spare taps, a code and its reversal score differently, and so they
+        are not twins.
+
+    Returns
+    -------
+    The twin that comes first in dictionary order, with + before -.
+
+    Examples
+    --------
+    >>> canonical("-+---")
+    Code.of('+++-+')
+    """
     given = Code.of(code)
-    return canonical_codes(given.values[None], Objective.of(given.n, taps, given.alphabet))[0]
+    return canonical_codes(given.values[None], given.alphabet, is_centred(given.n, resolve_taps(taps, given.n)))[0]
 
 
 def signature(code: Code) -> float:

@@ -4,22 +4,22 @@ import numpy as np
 
 from gaseq_core.arrays import Array, pack, symbol_width
 from gaseq_core.codes.code import CONTINUOUS, chips_of
-from gaseq_core.codes.objective import Objective
 from gaseq_core.engine.reports import PopulationStats
 from gaseq_core.kernels.census import count_symbols
 from gaseq_core.kernels.operators import first_copies
+from gaseq_core.problems.problem import Problem
 
 HISTOGRAM_BINS = 40
 # Continuous phases are counted in this many sectors.
 _SECTORS = 8
 
 
-def describe(rows: Array, fitness: Array, objective: Objective) -> PopulationStats:
-    size, alphabet = len(rows), objective.alphabet
+def describe(rows: Array, fitness: Array, problem: Problem) -> PopulationStats:
+    size, alphabet = len(rows), problem.alphabet
     distinct = np.count_nonzero(first_copies(rows.view(np.uint64)) == np.arange(size))
     if alphabet == CONTINUOUS:
         alphabet, rows = _SECTORS, pack(np.rint(rows * (_SECTORS / (2 * np.pi))) % _SECTORS, _SECTORS)
-    shares = count_symbols(rows, objective.n, alphabet, symbol_width(alphabet)) / size
+    shares = count_symbols(rows, problem.n, alphabet, symbol_width(alphabet)) / size
     # Two members drawn with replacement agree at a chip with probability Σ share².
     hamming = (1 - (shares**2).sum(axis=1)).sum() * size / max(size - 1, 1)
     entropy = (shares * np.log2(1 / np.where(shares > 0, shares, 1))).sum(axis=1)

@@ -9,12 +9,13 @@ from gaseq_core.algorithms.base import State
 from gaseq_core.algorithms.scorer import to_values
 from gaseq_core.arrays import Array
 from gaseq_core.codes.code import CONTINUOUS, Code
-from gaseq_core.codes.figures import TIE, Figures, beats, evaluate, evaluate_many
-from gaseq_core.codes.objective import Objective
 from gaseq_core.codes.symmetry import SIGNATURE_TOLERANCE, canonical_codes, find_twin, signature
 from gaseq_core.engine.reports import Find
 from gaseq_core.kernels.operators import first_copies
 from gaseq_core.kernels.plan import RESCORE_MARGIN, fits_float32
+from gaseq_core.maths.evaluation import evaluate, evaluate_many
+from gaseq_core.maths.figures import TIE, Figures, beats
+from gaseq_core.problems.problem import Problem
 
 # The float64 kernel errs by the float32 in which its fitness is kept, and by how near it gets to a code's own loading.
 _NARROW_MARGIN = 1e-5
@@ -37,9 +38,9 @@ class _Entry:
 class HallOfFame:
     """Ranks by the kernel's fitness, and turns to float64 only for contenders for first place and on request."""
 
-    def __init__(self, objective: Objective, keep: int, *, proving: bool) -> None:
-        self._objective, self._keep, self._proving = objective, keep, proving
-        self._margin = RESCORE_MARGIN if fits_float32(objective) else _NARROW_MARGIN
+    def __init__(self, problem: Problem, keep: int, *, proving: bool) -> None:
+        self._problem, self._keep, self._proving = problem, keep, proving
+        self._margin = RESCORE_MARGIN if fits_float32(problem) else _NARROW_MARGIN
         self._entries: dict[Code, _Entry] = {}
         self._offered: set[bytes] = set()
         self._floor = 0.0
@@ -62,7 +63,7 @@ class HallOfFame:
     def top(self, patience: float) -> list[Find]:
         """The best `keep` codes, best first, or as many as can be scored in `patience` seconds."""
         codes, deadline = list(self._entries), time.perf_counter() + patience
-        step, scored = max(1, _SQUARED_TAPS_AT_ONCE // self._objective.taps**2), 0
+        step, scored = max(1, _SQUARED_TAPS_AT_ONCE // self._problem.taps**2), 0
         while scored < len(codes) and time.perf_counter() < deadline:
             self._finds(codes[scored : scored + step])
             scored += step
@@ -82,7 +83,7 @@ class HallOfFame:
         self._offered.update(keys)
         if not new:
             return
-        codes = canonical_codes(to_values(rows[new], self._objective), self._objective)
+        codes = canonical_codes(to_values(rows[new], self._problem), self._problem.alphabet, self._problem.reversible)
         for index, code in zip(new, codes, strict=True):
             if code not in self._entries and self._displaces_twin(code, fitness[index]):
                 self._entries[code] = _Entry(fitness[index], moment)
@@ -94,7 +95,7 @@ class HallOfFame:
             return True
         own = signature(code)
         near = [other for other in self._entries if abs(signature(other) - own) <= SIGNATURE_TOLERANCE]
-        twin = find_twin(code, near, self._objective.reversible)
+        twin = find_twin(code, near, self._problem.reversible)
         if twin is not None:
             if self._entries[near[twin]].fitness >= fitness:
                 return False
@@ -116,11 +117,11 @@ class HallOfFame:
 
     def _finds(self, codes: list[Code]) -> list[Find]:
         unscored = [code for code in codes if self._entries[code].figures is None]
-        for figures in evaluate_many(unscored, self._objective.taps, loss=self._objective.loss):
+        for figures in evaluate_many(unscored, self._problem.taps, loss=self._problem.loss):
             self._entries[figures.code].figures = figures
         entries = (self._entries[code] for code in codes)
         finds = [Find(entry.figures, *entry.moment) for entry in entries if entry.figures]
-        allowed = [find for find in finds if self._objective.allows(find.figures.snr_loss_db)]
+        allowed = [find for find in finds if self._problem.admits(find.figures.snr_loss_db)]
         return sorted(allowed, key=lambda find: -find.figures.scr)
 
     def _update_best(self) -> bool:
@@ -140,11 +141,11 @@ class HallOfFame:
         }
 
     def restore(self, state: State) -> None:
-        alphabet = self._objective.alphabet
+        alphabet = self._problem.alphabet
         for values, (fitness, moment) in zip(state["codes"], state["entries"], strict=True):
             self._entries[Code.from_values(values, alphabet)] = _Entry(fitness, tuple(moment))
         self._rank()
         if state["best"]:
             digits, *moment = state["best"]
             code = Code(bytes.fromhex(digits), alphabet)
-            self.best = Find(evaluate(code, self._objective.taps, loss=self._objective.loss), *moment)
+            self.best = Find(evaluate(code, self._problem.taps, loss=self._problem.loss), *moment)

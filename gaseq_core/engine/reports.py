@@ -3,14 +3,27 @@
 from dataclasses import dataclass
 
 from gaseq_core.algorithms.config import SearchConfig
-from gaseq_core.codes.figures import Figures
+from gaseq_core.maths.figures import Figures
 
 _UNTHINNED_BITS = 9
 
 
 @dataclass(frozen=True, slots=True)
 class Find:
-    """A code, and how far the run had come when it met it."""
+    """A code that a search found, and how far the run had come when it first met it.
+
+    Attributes
+    ----------
+    figures
+        The `Figures` of the code, which is their `code`, recomputed in float64.
+    generation, visited_states, seconds
+        The run's totals at the end of that generation.
+
+    Examples
+    --------
+    >>> search(13, algorithm="exhaustive").best
+    <Find N=13: SCR 37, SNR loss 0.14 dB, PSL -24.0 dB, in generation 1>
+    """
 
     figures: Figures
     generation: int
@@ -45,7 +58,28 @@ class PopulationStats:
 
 @dataclass(frozen=True, slots=True)
 class Report:
-    """One generation. `best` is the run's best so far, or None while no code is within the cap."""
+    """Where a search stands after one generation. `on_report` is called with each.
+
+    Attributes
+    ----------
+    generation, visited_states, seconds
+        The run's totals. The seconds leave out compiling and pauses.
+    progress, seconds_left
+        How far the run is toward its nearest limit, from 0 to 1, and the time to it at the pace so far.
+    best
+        The run's best `Find` so far. It is None while no code is within `max_loss`.
+    improved
+        Whether this generation found it.
+    population
+        Statistics of this generation's codes, such as their `mean` and `median` SCR and their `distinct_share`.
+
+    Examples
+    --------
+    >>> reports = []
+    >>> _ = search(20, algorithm="gaseq", seed=1, generations=4, on_report=reports.append)
+    >>> [report.progress for report in reports]
+    [0.25, 0.5, 0.75, 1.0]
+    """
 
     generation: int
     visited_states: int
@@ -76,7 +110,29 @@ class Report:
 
 @dataclass(frozen=True, slots=True)
 class SearchResult:
-    """Where a search stands. `stop_reason` is generations, time, states, target or exhausted, or None if unfinished."""
+    """What `search` returns.
+
+    Attributes
+    ----------
+    config
+        The `SearchConfig`, with the seed that repeats the run.
+    stop_reason
+        ``"generations"``, ``"time"``, ``"states"``, ``"target"`` or ``"exhausted"``, or None if it was interrupted.
+    generations, visited_states, seconds
+        The run's totals.
+    best
+        The best `Find`. It is None if no code was within `max_loss`.
+    top
+        The best `keep` finds, best first. No two are twins.
+    proven
+        After a finished enumeration, the best find and any that tie with it. Otherwise it is empty.
+
+    Examples
+    --------
+    >>> result = search(13, algorithm="exhaustive", keep=2)
+    >>> result.stop_reason, [round(find.figures.scr, 2) for find in result.top]
+    ('exhausted', [37.0, 17.81])
+    """
 
     config: SearchConfig
     stop_reason: str | None
@@ -85,10 +141,9 @@ class SearchResult:
     seconds: float
     best: Find | None
     top: tuple[Find, ...]
-    # The best code and its ties, once an enumeration has finished.
     proven: tuple[Find, ...] = ()
 
     def __repr__(self) -> str:
-        best = self.best.figures.summary if self.best else f"{self.config.objective}: no code"
+        best = self.best.figures.summary if self.best else f"{self.config.problem}: no code"
         ending = "proven optimal" if self.proven else f"stopped by {self.stop_reason or 'nothing yet'}"
         return f"<SearchResult {best}; {self.config.algorithm}, {self.visited_states:,} states, {ending}>"

@@ -1,13 +1,15 @@
 """Running a search: one report for each generation, until the stop rule is spent or someone stops it."""
 
 import math
-import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing
-from typing import Any
+from time import perf_counter
 
 from gaseq_core.algorithms.base import Population
-from gaseq_core.algorithms.config import SearchConfig
+from gaseq_core.algorithms.config import DEFAULT_KEEP, SearchConfig
+from gaseq_core.algorithms.user_algorithm import Algorithm
+from gaseq_core.codes.code import BINARY, Code, CodeLike
+from gaseq_core.codes.taps import Taps
 from gaseq_core.engine import snapshot
 from gaseq_core.engine.control import Control
 from gaseq_core.engine.diversity import describe
@@ -37,7 +39,7 @@ class Search:
         self._workers, self._control = workers or Workers(), control or Control()
         warm_up(config, self._control)
         self._algorithm = build(config, self._workers)
-        self._hall_of_fame = HallOfFame(config.objective, config.keep, proving=config.algorithm == "exhaustive")
+        self._hall_of_fame = HallOfFame(config.problem, config.keep, proving=config.algorithm == "exhaustive")
         self._generation, self._visited, self._seconds = 0, 0, 0.0
         self._abandoned, self._deadline, self._expected_end = False, math.inf, 0.0
         if checkpoint is not None:
@@ -57,7 +59,7 @@ class Search:
     def __iter__(self) -> Iterator[Report]:
         self._workers.should_abandon = self._is_overdue
         with closing(self._workers):
-            clock, last_seconds = time.perf_counter(), 0.0
+            clock, last_seconds = perf_counter(), 0.0
             while self._stop_reason() is None:
                 clock += self._control.wait_while_paused()
                 if self._control.stopped:
@@ -71,13 +73,13 @@ class Search:
                     self._abandoned = True
                     return
                 finally:
-                    last_seconds = time.perf_counter() - clock
+                    last_seconds = perf_counter() - clock
                     clock, self._seconds = clock + last_seconds, self._seconds + last_seconds
                 self._generation, self._visited = self._generation + 1, self._algorithm.visited_states
                 yield self._report(population)
 
     def _is_overdue(self) -> bool:
-        now = time.perf_counter()
+        now = perf_counter()
         # Waiting is pointless for a generation that, going by the last one, is nowhere near its end.
         grace = 0.0 if self._expected_end - now > 2 * _GRACE_SECONDS else _GRACE_SECONDS
         return self._control.seconds_since_stop > grace or now > self._deadline
@@ -94,7 +96,7 @@ class Search:
             seconds_left=self._seconds * (1 - progress) / progress if progress else None,
             best=self._hall_of_fame.best,
             improved=improved,
-            population=describe(*population, self.config.objective),
+            population=describe(*population, self.config.problem),
         )
 
     def _stop_reason(self) -> str | None:
@@ -109,8 +111,8 @@ class Search:
         )
 
     def snapshot(self) -> bytes | None:
-        """A checkpoint, or None if the last generation was abandoned half way."""
-        if self._abandoned:
+        """A checkpoint, or None if the algorithm has none or the last generation was abandoned half way."""
+        if self._abandoned or not self._algorithm.has_checkpoints:
             return None
         totals = [self._generation, self._visited, self._seconds]
         parts = {"algorithm": self._algorithm.snapshot(), _HALL_OF_FAME_KEY: self._hall_of_fame.snapshot()}
@@ -135,10 +137,82 @@ class Search:
 
 
 def search(
-    n: int, *, threads: int | None = None, on_report: Callable[[Report], object] | None = None, **options: Any
+    n: int,
+    *,
+    threads: int | None = None,
+    on_report: Callable[[Report], object] | None = None,
+    algorithm: str | Algorithm | type[Algorithm] | None = None,
+    seed: int | None = None,
+    taps: Taps = None,
+    alphabet: str | int = BINARY,
+    loss: float | None = None,
+    max_loss: float | None = None,
+    generations: int | None = None,
+    seconds: float | None = None,
+    time: float | str | None = None,
+    max_states: int | None = None,
+    target: float | None = None,
+    keep: int = DEFAULT_KEEP,
+    init: Iterable[CodeLike] | Code = (),
+    population: int | None = None,
+    islands: int | None = None,
+    elites: int | None = None,
+    tournament: int | None = None,
+    p_mutation: float | None = None,
+    p_convergence: float | None = None,
+    refine: bool | None = None,
 ) -> SearchResult:
-    """Search for the best code of `n` chips, and store nothing. `options` are those of `SearchConfig.of`."""
-    running = Search(SearchConfig.of(n, **options), Workers(threads))
+    """Search for the code of `n` chips with the highest SCR. Nothing is stored: `record_search` does that.
+
+    The default is a memetic algorithm on islands, or differential evolution with L-BFGS for continuous phases. The
+    first search on a machine compiles its kernels, which takes some seconds.
+
+    Parameters
+    ----------
+    n
+        The code's length, from 2 to 4096.
+    threads
+        The default is one for each core. It never changes the result.
+    on_report
+        Called with a `Report` after each generation.
+    algorithm
+        ``"memetic"``, ``"gaseq"`` for the paper's, ``"de"``, ``"random"``, ``"exhaustive"``, or your own `Algorithm`.
+    seed
+        The same seed and number of generations give the same run. By default one is drawn, and kept in the config.
+    taps
+        The filter's length: a number, or a multiple of the code's such as ``"3N"``. The default is N.
+    alphabet
+        ``"binary"``, ``"continuous"`` or a number of phases.
+    loss
+        The SNR budget in dB. The default is no limit.
+    max_loss
+        In place of `loss`: load no filter, and admit only the codes whose best filter loses at most this many dB.
+    generations, seconds, max_states
+        Limits on the run, which ends at the first that is met. With none, it has the algorithm's own: N / 4 seconds
+        (from 2 to 120), or 200 generations for ``"gaseq"`` and ``"random"``, or none for ``"exhaustive"``.
+    time
+        Another name for `seconds`, which also takes text such as ``"5m"``.
+    target
+        Stop early on reaching this SCR.
+    keep
+        How many of the best distinct codes to return.
+    init
+        Codes to start from.
+    population, islands, elites, tournament, p_mutation, p_convergence, refine
+        The built-in algorithms' settings, as the options of ``gaseq search`` describe them.
+
+    Returns
+    -------
+    A `SearchResult`, whose `best.figures` has the code and its SCR.
+
+    Examples
+    --------
+    >>> result = search(13, algorithm="exhaustive")
+    >>> result.best.figures.code, round(result.best.figures.scr, 2)
+    (Code.of('+++++--++-+-+'), 37.0)
+    """
+    options = {name: value for name, value in locals().items() if name not in ("threads", "on_report")}
+    running = Search(SearchConfig.of(**options), Workers(threads))
     for report in running:
         if on_report:
             on_report(report)

@@ -12,14 +12,14 @@ import numpy as np
 from gaseq_core.algorithms.base import Optimiser
 from gaseq_core.algorithms.config import SearchConfig
 from gaseq_core.algorithms.scorer import to_rows
-from gaseq_core.codes.figures import scr
-from gaseq_core.codes.objective import Objective
 from gaseq_core.engine.control import Control
 from gaseq_core.engine.diversity import describe
 from gaseq_core.kernels.plan import fits_float32
+from gaseq_core.maths.evaluation import scr
+from gaseq_core.problems.problem import Problem
 from gaseq_core.workers import Abandoned, Workers
 
-_rehearsals: dict[tuple[str, Objective], Future[None]] = {}
+_rehearsals: dict[tuple[str, Problem], Future[None]] = {}
 _rehearsals_lock = Lock()
 
 
@@ -29,10 +29,11 @@ def build(config: SearchConfig, workers: Workers) -> Optimiser[Any]:
     return kind(config, workers)
 
 
-def _toy_problem(real: Objective) -> Objective:
+def _toy_problem(real: Problem) -> Problem:
     """A short one that takes the same kernels."""
     taps = 9 if fits_float32(replace(real, loss=None)) else 11
-    return Objective(9, taps, real.alphabet, None if real.max_loss is None else 9.0, None if real.loss is None else 1.0)
+    toy = Problem.of(9, taps, real.alphabet, loss=None if real.loss is None else 1.0)
+    return toy.with_cap(9.0) if real.has_cap else toy
 
 
 def _rehearse(toy: SearchConfig, done: Future[None]) -> None:
@@ -41,7 +42,7 @@ def _rehearse(toy: SearchConfig, done: Future[None]) -> None:
             algorithm = build(toy, workers)
             with algorithm.compiling_apart():
                 algorithm.warm_up()
-                describe(to_rows(np.zeros((2, 9)), toy.objective.alphabet), np.ones(2), toy.objective)
+                describe(to_rows(np.zeros((2, 9)), toy.problem.alphabet), np.ones(2), toy.problem)
             algorithm.step()
         scr("++-")  # loads SciPy
         done.set_result(None)
@@ -54,12 +55,12 @@ def warm_up(config: SearchConfig, control: Control) -> None:
 
     Compiling cannot be interrupted, so it runs on a thread that a stop leaves behind.
     """
-    objective = _toy_problem(config.objective)
+    problem, settings = _toy_problem(config.problem), config.hyperparameters.for_rehearsal()
     with _rehearsals_lock:
-        done = _rehearsals.get((config.algorithm, objective))
+        done = _rehearsals.get((settings.algorithm, problem))
         if done is None:
-            done = _rehearsals[config.algorithm, objective] = Future()
-            toy = replace(config, objective=objective, hyperparameters=type(config.hyperparameters)(), init=())
+            done = _rehearsals[settings.algorithm, problem] = Future()
+            toy = SearchConfig(problem, settings, config.stop_rule, config.seed, config.keep)
             Thread(target=_rehearse, args=(toy, done), name="gaseq-compiler", daemon=True).start()
     while not wait([done], timeout=0.05).done:
         if control.stopped:

@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from gaseq_core.codes.figures import Ranked
 from gaseq_core.errors import InputError
 from gaseq_core.files import xlsx_text
 from gaseq_core.files.atomic import format_from_suffix, write_atomically
 from gaseq_core.files.text_tables import Record, column_names, flatten, to_csv, to_json, to_latex, to_markdown
+from gaseq_core.maths.figures import Ranked
 
 _XLSX_CELL, _XLSX_ROWS = 32_767, 1_048_575
 _EXACT_IN_FLOAT = 10**15
@@ -103,7 +103,22 @@ EXPORTERS: dict[str, Callable[[Sequence[Ranked]], bytes]] = {
 
 
 def export(codes: Sequence[Ranked], path: str | os.PathLike[str]) -> None:
-    """Write codes with their provenance, atomically, in the format that the path's suffix names."""
+    """Write stored codes to a file, with their figures and provenance.
+
+    Parameters
+    ----------
+    codes
+        What `leaderboard` returns.
+    path
+        Its suffix gives the format: .csv, .json, .md, .tex, .xlsx, .mat or .npz. An existing file is replaced only once
+        the new one is whole.
+
+    Examples
+    --------
+    >>> export(leaderboard("11-13"), "board.csv")
+    >>> [entry.code.n for entry in read_codes("board.csv")]
+    [11, 12, 13]
+    """
     suffix = format_from_suffix(Path(path), EXPORTERS)
     if not codes:
         raise InputError("there are no codes to export")

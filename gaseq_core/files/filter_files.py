@@ -79,9 +79,23 @@ def filter_format(path: Path, bits: int | None, name: str | None = None) -> str:
 
 
 def export_filter(design: Filter, path: str | os.PathLike[str], *, name: str | None = None) -> None:
-    """Write the taps as .txt, .csv, .json, .mat, .npy, a C header, raw .cf32, or .coe for an FPGA's FIR core.
+    """Write a filter's taps to a file, with its code and figures where the format has room for them.
 
-    `name` takes the place of `gaseq` in a C header's identifiers.
+    Parameters
+    ----------
+    design
+        A `Filter`.
+    path
+        Its suffix gives the format: .txt, .csv, .json, .mat, .npy, raw .cf32, .h for C, or .coe for an FPGA's FIR core.
+        An existing file is replaced only once the new one is whole.
+    name
+        It takes the place of ``gaseq`` in a C header's identifiers.
+
+    Examples
+    --------
+    >>> export_filter(design_filter("barker5", bits=8), "taps.txt")
+    >>> np.loadtxt("taps.txt", dtype=int).tolist()
+    [73, -127, 73, 127, 73]
     """
     target = Path(path)
     suffix = filter_format(target, design.bits, name)

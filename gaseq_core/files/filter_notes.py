@@ -4,8 +4,8 @@ import re
 from itertools import takewhile
 from typing import Any
 
+from gaseq_core.problems.conditions import ISL, PSL
 from gaseq_core.receiver.filters import Filter
-from gaseq_core.receiver.settings import ISL, PSL
 
 ORDER = "impulse response h[0] first, for y[k] = sum of h[i] x[k-i]"
 

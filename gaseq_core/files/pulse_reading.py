@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gaseq_core.arrays import Array
+from gaseq_core.codes.pulses import Pulse
 from gaseq_core.errors import InputError, check_positive, excerpt
 from gaseq_core.files import paths
 from gaseq_core.files.reading import Reading, ReadOptions
@@ -20,7 +21,6 @@ from gaseq_core.files.reading.matlab import load_mat
 from gaseq_core.files.reading.text import decode, plain_lines
 from gaseq_core.files.waveform_files import SIGMF_RATE_KEY, SIGMF_SUFFIXES, files_of
 from gaseq_core.limits import MAX_TAPS
-from gaseq_core.receiver.pulses import Pulse
 
 _PULSE_NAMES = ("pulse", "waveform", "samples", "iq")
 _PART_NAMES = (("i", "q"), ("re", "im"), ("real", "imag"))
@@ -164,9 +164,26 @@ def _stated_rate(recording: _Recording, chip_rate: float | None) -> int:
 def read_pulse(
     path: str | os.PathLike[str], samples_per_chip: int | None = None, *, chip_rate: float | None = None
 ) -> Pulse:
-    """A measured pulse from .npy, .mat, raw .cf32, SigMF, or text with columns of I and Q.
+    """Read a measured pulse, to design a filter for what the transmitter really sends.
 
-    `samples_per_chip` is by default what the file states, else its sample rate over `chip_rate`, else 1.
+    Parameters
+    ----------
+    path
+        A .npy, .mat, raw .cf32 or SigMF file, or text with columns of I and Q.
+    samples_per_chip
+        The default is what the file states, or else its sample rate over `chip_rate`, or else 1.
+    chip_rate
+        Chips a second.
+
+    Returns
+    -------
+    A `Pulse` with no code.
+
+    Examples
+    --------
+    >>> export_waveform(Pulse.of("barker13", samples_per_chip=4), "pulse.sigmf-meta")
+    >>> read_pulse("pulse.sigmf-meta")
+    <Pulse: a measured pulse of 52 samples, 4 samples a chip>
     """
     if chip_rate is not None:
         check_positive("chip-rate", chip_rate)

@@ -12,8 +12,8 @@ from gaseq_core.files.reading.entries import Reading, ReadOptions
 from gaseq_core.files.reading.matlab import load_mat, variable_names
 from gaseq_core.files.reading.rows import Row
 from gaseq_core.files.reading.text import decode, delimited_rows, plain_lines
+from gaseq_core.problems.conditions import ISL
 from gaseq_core.receiver.saved import SavedFilter
-from gaseq_core.receiver.settings import ISL
 
 Fields = dict[str, Any]
 

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 
 from gaseq_core.arrays import Array
+from gaseq_core.codes.pulses import Pulse, PulseLike
 from gaseq_core.errors import InputError, check_positive
 from gaseq_core.files.atomic import drafting, format_from_suffix
 from gaseq_core.files.code_tables import to_mat
 from gaseq_core.files.paths import user_path
-from gaseq_core.receiver.pulses import Pulse, PulseLike
 from gaseq_core.version import VERSION
 
 _SIGMF_PAIR = (".sigmf-data", ".sigmf-meta")
@@ -86,7 +86,23 @@ def _sigmf(pulse: Pulse, chip_rate: float | None, path: Path) -> list[bytes]:
 
 
 def export_waveform(code: PulseLike, path: str | os.PathLike[str], *, chip_rate: float | None = None) -> None:
-    """Write a pulse, or a code at one sample a chip, as .cf32, SigMF, .npy or .mat. `chip_rate` is in hertz."""
+    """Write the pulse to send, for a waveform generator.
+
+    Parameters
+    ----------
+    code
+        A `Pulse`, or a code, which is written at one sample a chip.
+    path
+        Its suffix gives the format: raw .cf32, .sigmf-meta or .sigmf for SigMF, .npy or .mat.
+    chip_rate
+        Chips a second. SigMF and .mat files then state the sample rate.
+
+    Examples
+    --------
+    >>> export_waveform(Pulse.of("barker13", samples_per_chip=4), "pulse.cf32")
+    >>> len(np.fromfile("pulse.cf32", np.complex64))
+    52
+    """
     pulse, target = Pulse.of(code), Path(path)
     suffix = format_from_suffix(target, SUFFIXES)
     if chip_rate is not None:

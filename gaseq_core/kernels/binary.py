@@ -1,4 +1,6 @@
-"""The fast kernel: the SINR of packed binary codes, one code in each lane. With no loading λ, that is the SCR.
+"""The fast kernel: Levinson's recursion for the SINR of packed binary codes, one in each SIMD lane.
+
+With no loading λ, the SINR is the SCR.
 
 SINR = q / (1 - q) with q = sᵀ(T + λI)⁻¹s.
 If a is the Levinson predictor of order k, with error e and reflection

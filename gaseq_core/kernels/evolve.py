@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from gaseq_core.arrays import Array
-from gaseq_core.codes.objective import Objective
 from gaseq_core.kernels.bits import copy_row, get_symbol, hash_row, same_row, signed, splice
 from gaseq_core.kernels.genome import Shape, express, nudge, relocate, reverse
 from gaseq_core.kernels.jit import call_at, helper, inner, kernel
 from gaseq_core.kernels.plan import Plan, plan_for
 from gaseq_core.kernels.stream import new_stream, random_below, random_word
+from gaseq_core.problems.problem import Problem
 
 # Places in `Pool.counters`.
 SIZE, TRIED, SCORED, STALE = range(4)
@@ -189,4 +189,4 @@ def evolve(
 def compile_evolve() -> None:
     """A call that has nothing to do, and so needs no scoring kernel."""
     pool = empty_pool(1, 1, new_stream(0))
-    evolve(pool, Shape(2, 1, 2, 1, 1), plan_for(Objective(2, 2)), 0, np.empty(0, np.int8), pool.genomes, 0, 0)
+    evolve(pool, Shape(2, 1, 2, 1, 1), plan_for(Problem.of(2, 2)), 0, np.empty(0, np.int8), pool.genomes, 0, 0)

@@ -1,4 +1,4 @@
-"""The general kernel, in float64: any filter length, real or complex chips, SNR loss and the phase gradient."""
+"""The general kernel: Levinson's recursion in float64, for any taps and alphabet, with SNR loss and phase gradient."""
 
 from typing import Any
 
@@ -82,10 +82,10 @@ def _noise_gain(figures: Array, lane: int, n: int) -> Any:
 
 
 @helper
-def _fitness(figures: Array, lane: int, n: int, max_loss: float) -> Any:
+def _fitness(figures: Array, lane: int, n: int, loss_cap: float) -> Any:
     """The SINR or, past the cap, minus the excess loss in dB: any code within the cap beats any beyond it."""
-    if max_loss < np.inf:
-        excess = 10 * np.log10(_noise_gain(figures, lane, n)) - max_loss
+    if loss_cap < np.inf:
+        excess = 10 * np.log10(_noise_gain(figures, lane, n)) - loss_cap
         if excess > 0:
             return -excess
     return sinr(figures[0, lane])
@@ -97,7 +97,7 @@ def _score_symbols(plan: Any, points: Array, codes: Array, scores: Array) -> Non
 
     `points` gives each symbol's chip: its shape is (2,) for real chips and (Q, 2) for complex ones.
     """
-    n, taps, max_loss, width, loadings = plan.n, plan.taps, plan.max_loss, plan.width, plan.loadings
+    n, taps, loss_cap, width, loadings = plan.n, plan.taps, plan.loss_cap, plan.width, plan.loadings
     row = points.shape[1:] + (LANES_64,)  # noqa: RUF005 - numba cannot unpack into a tuple
     rows = new_rows((2 * (n + taps),) + row, np.float64)  # noqa: RUF005
     space = rows[:n], rows[n : 2 * n], rows[2 * n : 2 * n + taps], rows[2 * n + taps :]
@@ -111,9 +111,9 @@ def _score_symbols(plan: Any, points: Array, codes: Array, scores: Array) -> Non
                 symbol = get_symbol(codes, code, index, width)
                 for part in range(parts):
                     flat_chips[(index * parts + part) * LANES_64 + lane] = flat_points[symbol * parts + part]
-        _solve(space, n, taps, loadings, first, max_loss < np.inf, figures)
+        _solve(space, n, taps, loadings, first, loss_cap < np.inf, figures)
         for lane in range(min(LANES_64, len(codes) - first)):
-            scores[first + lane] = _fitness(figures, lane, n, max_loss)
+            scores[first + lane] = _fitness(figures, lane, n, loss_cap)
 
 
 @kernel
@@ -145,7 +145,7 @@ def score_phases(plan: Any, phases: Array, scores: Array, gradients: Array, gain
 
     Unless `gradients` is empty, it gets ∂ln(SINR)/∂φ, and `gains` the noise that each filter passes.
     """
-    count, n, taps, max_loss = len(phases), plan.n, plan.taps, plan.max_loss
+    count, n, taps, loss_cap = len(phases), plan.n, plan.taps, plan.loss_cap
     rows = new_rows((4 * n + 2 * taps, 2, LANES_64), np.float64)
     space = rows[:n], rows[n : 2 * n], rows[2 * n : 4 * n + taps], rows[4 * n + taps :]
     figures, slopes = new_rows((2, LANES_64), np.float64), new_rows((n, LANES_64), np.float64)
@@ -154,11 +154,11 @@ def score_phases(plan: Any, phases: Array, scores: Array, gradients: Array, gain
             for index in range(n):
                 phase = phases[min(first + lane, count - 1), index]
                 rows[index, 0, lane], rows[index, 1, lane] = np.cos(phase), np.sin(phase)
-        _solve(space, n, taps, plan.loadings, first, len(gradients) > 0 or max_loss < np.inf, figures)
+        _solve(space, n, taps, plan.loadings, first, len(gradients) > 0 or loss_cap < np.inf, figures)
         if len(gradients):
             _differentiate(space, n, taps, slopes)
         for lane in range(min(LANES_64, count - first)):
-            scores[first + lane] = _fitness(figures, lane, n, max_loss)
+            scores[first + lane] = _fitness(figures, lane, n, loss_cap)
             if len(gradients):
                 q, gains[first + lane] = figures[0, lane], _noise_gain(figures, lane, n)
                 for index in range(n):

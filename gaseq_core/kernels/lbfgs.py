@@ -1,6 +1,6 @@
 """L-BFGS on the phases of several codes in step, so that each evaluation fills the SIMD lanes.
 
-SciPy's L-BFGS-B takes one code at a time and holds the GIL, and its overhead is many times this objective's cost.
+SciPy's L-BFGS-B takes one code at a time and holds the GIL, and its overhead is many times this problem's cost.
 """
 
 from typing import NamedTuple
@@ -116,7 +116,7 @@ def climb(plan: Plan, ascent: Ascent, rounds: int) -> int:
     trials, gradients = np.empty_like(ascent.phases), np.empty_like(ascent.phases)
     scores, climbers = np.empty(len(trials)), np.empty(len(trials), np.int64)
     gains, loadings = np.empty(len(trials)), np.zeros(len(trials))
-    loaded = Plan(plan.kernel, plan.n, plan.taps, plan.skew, plan.max_loss, plan.width, plan.points, loadings)
+    loaded = Plan(plan.kernel, plan.n, plan.taps, plan.skew, plan.loss_cap, plan.width, plan.points, loadings)
     scratch, evaluations = np.empty((2, _MEMORY)), 0
     for _ in range(rounds):
         count = 0

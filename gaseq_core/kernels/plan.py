@@ -1,4 +1,4 @@
-"""One call that scores packed codes with whichever kernel suits the objective.
+"""One call that scores packed codes with whichever kernel suits the problem.
 
 A plan's `loadings` are λ / N: one for each code, or one for all.
 """
@@ -9,10 +9,10 @@ import numpy as np
 
 from gaseq_core.arrays import Array, symbol_width
 from gaseq_core.codes.code import BINARY, CONTINUOUS, chips_of
-from gaseq_core.codes.objective import Objective
 from gaseq_core.kernels.binary import score_in_float32, score_in_float64
 from gaseq_core.kernels.general import score_complex_symbols, score_phases, score_real_symbols
 from gaseq_core.kernels.jit import address_of
+from gaseq_core.problems.problem import Problem
 
 # float32's relative error grows with N and with the SCR; benchmarks/precision.py measures it.
 LONGEST_FLOAT32_CODE = 1024
@@ -35,54 +35,54 @@ class Plan(NamedTuple):
     n: int
     taps: int
     skew: bool
-    max_loss: float
+    loss_cap: float  # in dB, and infinite if there is none
     width: int
     points: Array  # the real and imaginary part of each symbol's chip
     loadings: Array
 
 
-def fits_fast_kernel(objective: Objective) -> bool:
-    return objective.alphabet == BINARY and objective.max_loss is None
+def fits_fast_kernel(problem: Problem) -> bool:
+    return problem.alphabet == BINARY and not problem.has_cap
 
 
-def fits_float32(objective: Objective, loading: float = 0.0) -> bool:
-    is_short = objective.taps == objective.n <= LONGEST_FLOAT32_CODE
-    return fits_fast_kernel(objective) and (is_short or loading >= LEAST_FLOAT32_LOADING)
+def fits_float32(problem: Problem, loading: float = 0.0) -> bool:
+    is_short = problem.taps == problem.n <= LONGEST_FLOAT32_CODE
+    return fits_fast_kernel(problem) and (is_short or loading >= LEAST_FLOAT32_LOADING)
 
 
-def plan_for(objective: Objective, loading: float = 0.0, *, skew: bool = False, float64: bool = False) -> Plan:
+def plan_for(problem: Problem, loading: float = 0.0, *, skew: bool = False, float64: bool = False) -> Plan:
     """`skew` promises that every code will be skew-symmetric."""
-    alphabet = objective.alphabet
-    if fits_fast_kernel(objective):
-        kind = FLOAT32 if fits_float32(objective, loading) and not float64 else FLOAT64
+    alphabet = problem.alphabet
+    if fits_fast_kernel(problem):
+        kind = FLOAT32 if fits_float32(problem, loading) and not float64 else FLOAT64
     else:
         kind = REAL if alphabet == BINARY else COMPLEX
     chips = np.empty(0, complex) if alphabet == CONTINUOUS else chips_of(np.arange(alphabet), alphabet)
     return Plan(
         kernel=kind,
-        n=objective.n,
-        taps=objective.taps,
-        skew=bool(skew and objective.reversible),
-        max_loss=np.inf if objective.max_loss is None else float(objective.max_loss),
+        n=problem.n,
+        taps=problem.taps,
+        skew=bool(skew and problem.reversible),
+        loss_cap=problem.loss_cap,
         width=symbol_width(alphabet),
         points=np.column_stack([chips.real, chips.imag]),
         loadings=np.array([loading], float),
     )
 
 
-def cost_of_code(objective: Objective, skew: bool = False) -> float:
+def cost_of_code(problem: Problem, skew: bool = False) -> float:
     """The work of making and scoring a code, in squared taps of the float32 kernel: about 20 ps each, on AVX-512.
 
     Batches are sized by this and never by the clock, so that a seed repeats its run.
     """
-    if not fits_fast_kernel(objective):
-        return (6 if objective.alphabet == BINARY else 20) * objective.taps**2 + _OVERHEAD
-    slowdown = 1 if fits_float32(objective) or objective.loss is not None else 2
-    return slowdown * objective.taps**2 / (3 if skew and objective.reversible else 1) + _OVERHEAD
+    if not fits_fast_kernel(problem):
+        return (6 if problem.alphabet == BINARY else 20) * problem.taps**2 + _OVERHEAD
+    slowdown = 1 if fits_float32(problem) or problem.loss is not None else 2
+    return slowdown * problem.taps**2 / (3 if skew and problem.reversible else 1) + _OVERHEAD
 
 
-def codes_per_work(objective: Objective, work: float) -> int:
-    return max(1, int(work / cost_of_code(objective)))
+def codes_per_work(problem: Problem, work: float) -> int:
+    return max(1, int(work / cost_of_code(problem)))
 
 
 def score_rows(plan: Plan, rows: Array) -> Array:

@@ -8,8 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from gaseq_core.codes.figures import Figures, Ranked, leading_stretches
 from gaseq_core.errors import InputError
+from gaseq_core.maths.figures import Figures, Ranked, leading_stretches
 from gaseq_core.plots.image_files import new_figure
 
 # The best code's figures at each of many budgets, in rising order.
@@ -38,6 +38,21 @@ def _question(scored: Sequence[Figures]) -> str:
 
 
 def leaderboard_figure(codes: Sequence[Ranked]) -> Figure:
+    """Plot the best SCR and its SNR loss against the length, as ``gaseq plot LENGTHS`` does.
+
+    Parameters
+    ----------
+    codes
+        What `leaderboard` returns.
+
+    Returns
+    -------
+    A matplotlib `Figure`, which a notebook shows by itself.
+
+    Examples
+    --------
+    >>> leaderboard_figure(leaderboard("10-40")).savefig("board.png")
+    """
     if not codes:
         raise InputError("there are no codes to plot")
     figure, (scores, losses) = new_figure(2, 1)
@@ -83,9 +98,24 @@ def draw_trade_off(axes: Axes, points: Points, *, named: bool = False) -> None:
 
 
 def trade_off_figure(points: Points) -> Figure:
+    """Plot the best SCR against the SNR budget, with a colour for each code that leads.
+
+    Parameters
+    ----------
+    points
+        What `trade_off` returns.
+
+    Returns
+    -------
+    A matplotlib `Figure`, which a notebook shows by itself.
+
+    Examples
+    --------
+    >>> trade_off_figure(trade_off(20)).savefig("budget.png")
+    """
     if not points:
         raise InputError("there are no points to plot")
     figure, (axes,) = new_figure(1, 1)
     draw_trade_off(axes, points, named=True)
-    axes.set_title(f"The best SCR for each SNR budget at {replace(points[0].objective, loss=None)}")
+    axes.set_title(f"The best SCR for each SNR budget at {replace(points[0].problem, loss=None)}")
     return figure

@@ -16,7 +16,7 @@ from gaseq_core.plots.image_files import new_figure
 from gaseq_core.progress import track
 from gaseq_core.receiver.comparison import Compared
 from gaseq_core.receiver.filters import Filter, design_filter
-from gaseq_core.receiver.response import doppler_response, levels, readable_span
+from gaseq_core.receiver.response import delay_doppler_db, doppler_curve, readable_span
 
 MOST_OVERLAID = 10
 _SHIFTS = np.linspace(-1, 1, 101)
@@ -30,7 +30,7 @@ def _floor(designs: Sequence[Filter]) -> float:
 
 def _span(designs: Sequence[Filter]) -> float:
     """Narrow enough for the most fragile filter, and wide enough for the shifts that were asked about."""
-    asked = [1.25 * design.worst.doppler for design in designs if design.worst]
+    asked = [1.25 * design.doppler for design in designs if design.doppler is not None]
     return max([min(readable_span(design.pulse, design.weights) for design in designs), *asked])
 
 
@@ -44,9 +44,9 @@ def _draw_pulses(axes: Axes, curves: Sequence[tuple[str, Filter, str]], title: s
 def _draw_doppler(axes: Axes, curves: Sequence[tuple[str, Filter, str]], span: float, title: str) -> None:
     for label, design, colour in track("Shifting the echoes", curves):
         axes.plot(
-            span * _SHIFTS, levels(design.pulse, design.weights, span * _SHIFTS).psl_db, color=colour, label=label
+            span * _SHIFTS, doppler_curve(design.pulse, design.weights, span * _SHIFTS), color=colour, label=label
         )
-    asked = {design.worst.doppler for _, design, _ in curves if design.worst}
+    asked = {design.doppler for _, design, _ in curves if design.doppler is not None}
     if len(asked) == 1 and (doppler := asked.pop()):
         axes.axvspan(-doppler, doppler, color="grey", alpha=0.12, linewidth=0)
     axes.locator_params(axis="x", nbins=4)
@@ -73,7 +73,7 @@ def _draw_taps(axes: Axes, design: Filter) -> None:
 
 
 def _draw_ambiguity(figure: Figure, axes: Axes, design: Filter, span: float) -> None:
-    power_db = doppler_response(design.pulse, design.weights, span * _SHIFTS).power_db
+    power_db = delay_doppler_db(design.pulse, design.weights, span * _SHIFTS)
     reach = power_db.shape[1] / 2 / design.pulse.samples_per_chip
     extent, floor = (-reach, reach, -span, span), _floor([design]) + 15
     image = axes.imshow(power_db, origin="lower", aspect="auto", extent=extent, vmin=floor, vmax=0)
@@ -84,7 +84,23 @@ def _draw_ambiguity(figure: Figure, axes: Axes, design: Filter, span: float) -> 
 
 
 def filter_figure(design: Filter, trade_off: Points = ()) -> Figure:
-    """The pulse response, taps and Doppler responses. With `trade_off`, also its place among stored codes."""
+    """Plot a filter's pulse response, its taps and its Doppler responses, as ``gaseq plot CODE`` does.
+
+    Parameters
+    ----------
+    design
+        A `Filter`.
+    trade_off
+        What `trade_off` returns, to show the filter's place among the stored codes too.
+
+    Returns
+    -------
+    A matplotlib `Figure`, which a notebook shows by itself.
+
+    Examples
+    --------
+    >>> filter_figure(design_filter("barker13", "3N")).savefig("barker.png")
+    """
     figures, span = design.figures, _span([design])
     figure, (pulse, taps, ambiguity, doppler) = new_figure(2, 2)
     curves = [("matched", design_filter(design.pulse, loss=0), "darkgrey"), ("mismatched", design, "C0")]
@@ -132,7 +148,21 @@ def _add_legend(figure: Figure, axes: Axes, names: Sequence[str]) -> None:
 
 
 def comparison_figure(rows: Sequence[Compared]) -> Figure:
-    """The pulse and Doppler responses of what `compare` returns, overlaid."""
+    """Overlay the pulse and Doppler responses of several codes, as ``gaseq compare -o`` does.
+
+    Parameters
+    ----------
+    rows
+        What `compare` returns.
+
+    Returns
+    -------
+    A matplotlib `Figure`, which a notebook shows by itself.
+
+    Examples
+    --------
+    >>> comparison_figure(compare(["barker13", "p4:13"], "3N", loss=1)).savefig("both.png")
+    """
     check_overlay(len(rows))
     figure, panels = new_figure(2, 2)
     for column, kind in enumerate(("matched", "mismatched")):

@@ -1,4 +1,8 @@
-"""The algebra of a product of second-order cones, each of which is ‖tail‖ ≤ head."""
+"""The Jordan algebra of a product of second-order cones, each of which is ‖tail‖ ≤ head, for `minimax`.
+
+An interior-point method for these cones is that for linear programs, with `product` in place of multiplying element
+by element, and `Scaling` in place of dividing the primal point by the dual one.
+"""
 
 import numpy as np
 
@@ -15,20 +19,25 @@ class Cones:
         self.signs = 2 * self.identity - 1
 
     def spread(self, of_each_cone: Array) -> Array:
+        """One value for each cone, repeated over all of that cone's elements."""
         return of_each_cone.take(self._owner)
 
     def dot(self, first: Array, second: Array) -> Array:
+        """The inner product within each cone."""
         return np.bincount(self._owner, first * second)
 
     def lorentz(self, first: Array, second: Array) -> Array:
+        """head·head - tail·tail within each cone. For a point with itself, that is positive inside the cone."""
         return self.dot(first * self.signs, second)
 
     def product(self, first: Array, second: Array) -> Array:
+        """The Jordan product: its head is the inner product, and its tail the sum of each head times the other tail."""
         result: Array = self.spread(first) * second + self.spread(second) * first
         result[: self.count] = self.dot(first, second)
         return result
 
     def divide(self, product: Array, factor: Array) -> Array:
+        """The vector whose `product` with `factor` is this one."""
         heads = self.lorentz(factor, product) / self.lorentz(factor, factor)
         result: Array = (product - self.spread(heads) * factor) / self.spread(factor)
         result[: self.count] = heads
@@ -61,5 +70,6 @@ class Scaling:
         self.point = self.inverse(primal)
 
     def inverse(self, vector: Array) -> Array:
+        """W⁻¹ times the vector."""
         cones, axis = self._cones, self._half_axis
         return np.asarray(self._gain * (axis * cones.spread(cones.dot(axis, vector)) - cones.signs * vector))

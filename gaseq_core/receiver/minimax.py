@@ -1,6 +1,6 @@
 """The filter with the lowest peak sidelobe: a second-order cone program, by a primal-dual interior-point method.
 
-Both points stay feasible, so at every step the dual one proves how far the optimum can lie below the filter in hand.
+Invariant: both points stay feasible, so the dual one proves how far the optimum can lie below the filter in hand.
 Each step is one Cholesky factorisation of a band as wide as the pulse.
 """
 
@@ -11,12 +11,12 @@ from typing import NamedTuple
 import numpy as np
 
 from gaseq_core.arrays import Array
-from gaseq_core.codes.loading import allowed_excess
+from gaseq_core.codes.pulses import Pulse
 from gaseq_core.errors import GaseqError, InputError
+from gaseq_core.maths.convolution import Convolution
+from gaseq_core.maths.loading import allowed_excess
 from gaseq_core.progress import stage
 from gaseq_core.receiver.cones import Cones, Scaling
-from gaseq_core.receiver.convolution import Convolution
-from gaseq_core.receiver.pulses import Pulse
 
 # As shares of the peak sidelobe's amplitude: 0.001 dB is sought, and 0.04 dB is accepted if float64 gives out first.
 _GAP_SOUGHT, _GAP_ACCEPTED = 1e-4, 5e-3

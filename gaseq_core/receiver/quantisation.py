@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from gaseq_core.arrays import Array
-from gaseq_core.receiver.convolution import Convolution
+from gaseq_core.maths.convolution import Convolution
 
 
 def quantise(response: Array, bits: int | None) -> Array:

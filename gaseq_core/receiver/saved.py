@@ -10,13 +10,14 @@ import numpy as np
 
 from gaseq_core.arrays import Array
 from gaseq_core.codes.code import Code, parse_alphabet
+from gaseq_core.codes.pulses import MAX_SAMPLES_PER_CHIP, Pulse
 from gaseq_core.errors import InputError, excerpt
 from gaseq_core.limits import MAX_TAPS
-from gaseq_core.receiver.convolution import Convolution
+from gaseq_core.maths.convolution import Convolution
+from gaseq_core.maths.measurement import figures_at_rest
+from gaseq_core.problems.conditions import ISL, Conditions
 from gaseq_core.receiver.filters import Filter, measured_filter
-from gaseq_core.receiver.pulses import MAX_SAMPLES_PER_CHIP, Pulse
-from gaseq_core.receiver.response import FLOOR_DB, levels
-from gaseq_core.receiver.settings import ISL, Settings
+from gaseq_core.receiver.response import FLOOR_DB
 
 # A file's comments give the PSL to 0.01 dB, and a Markdown table gives the taps to six decimals.
 _SAME_PSL_DB, _SAME_SCALE = 0.02, 1e-3
@@ -41,9 +42,10 @@ def _word_length(taps: Array) -> int | None:
 
 def _suits_one_sample_a_chip(code: Code, taps: Array) -> bool:
     """Whether the taps pass the code's echo with less loss at that rate than at any other."""
-    weights, rates = taps[::-1].conj(), range(1, min(len(taps) // code.n, MAX_SAMPLES_PER_CHIP) + 1)
+    weights = taps[::-1].conj() / np.abs(taps).max()
+    rates = range(1, min(len(taps) // code.n, MAX_SAMPLES_PER_CHIP) + 1)
     with np.errstate(all="ignore"):  # at a wrong rate, they may not pass it at all
-        losses = [levels(Pulse.of(code, rate), weights, np.zeros(1)).snr_loss_db[0] for rate in rates]
+        losses = [figures_at_rest(Pulse.of(code, rate), weights).snr_loss_db for rate in rates]
     return np.argmin(np.nan_to_num(losses, nan=np.inf)) == 0 if losses else True
 
 
@@ -153,14 +155,14 @@ class SavedFilter:
             raise InputError(f"its taps are not all integers of {stated} bits, as it states")
         return stated
 
-    def restore(self, asked: Settings) -> Filter:
+    def restore(self, asked: Conditions) -> Filter:
         """Of `asked`, only the Doppler shift counts. Without one, the worst figures are over the file's own."""
         subject = self.subject()
         with self._reading():
             taps = self._taps()
             pulse, bits = self._pulse(subject, taps), self._bits(taps)
             loss, goal, doppler = self._number("loss"), self.fields.get("goal"), self._number("doppler")
-            Settings(loss=loss, bits=bits, goal=goal or ISL, doppler=doppler)  # which checks them
+            Conditions(loss=loss, bits=bits, goal=goal or ISL, doppler=doppler)  # which checks them
             taps, scale = _with_peak_of_one(taps, pulse, bits)
             loading = self._number("loading")
         return measured_filter(

@@ -1,8 +1,9 @@
-"""Finding the pulse and filter that meet a specification with the fewest taps.
+"""The pulse and filter that meet a specification with the fewest taps, by bisection on the filter's length.
 
-A filter padded with a zero is a longer filter, so exact, unshifted figures never worsen with more taps. That rules a
-pulse out at every shorter length at once, and lets bisection find its fewest. Rounding and Doppler break that order by
-a dB or so, and so the near misses are then tried at shorter lengths, tap by tap.
+Invariant: a filter padded with a zero is a longer filter, so exact figures at rest never worsen with more taps. A pulse
+that fails at one length is therefore ruled out at every shorter one, and bisection finds its fewest taps.
+
+Rounding and Doppler break that order by a dB or so. So the near misses are then tried at shorter lengths, tap by tap.
 """
 
 import math
@@ -14,12 +15,12 @@ from typing import Any
 import numpy as np
 
 from gaseq_core.codes.code import Code
+from gaseq_core.codes.pulses import Pulse, PulseLike
 from gaseq_core.errors import InputError
 from gaseq_core.limits import MAX_TAPS
+from gaseq_core.problems.conditions import Conditions
 from gaseq_core.receiver.filters import Designer, Filter
 from gaseq_core.receiver.minimax import work
-from gaseq_core.receiver.pulses import Pulse, PulseLike
-from gaseq_core.receiver.settings import Settings
 from gaseq_core.receiver.specification import Specification, SpecificationNotMet
 
 # Given a number of taps, the pulses worth trying with it.
@@ -27,10 +28,14 @@ Candidates = Callable[[int], Sequence[Pulse]]
 # It gets the number of taps in hand, and the share of the work that is done.
 OnProgress = Callable[[int, float], None]
 
+# The filter's length grows by this factor from one rung to the next, until some pulse meets the specification.
 _GROWTH = 1.5
+# A miss by less than this may be bad luck in the rounding, so it is worth trying at other lengths.
 _NEAR_DB = 2.0
-# Each is cut down to this much work where designs take long.
+# How many designs go into the near misses, and into finding the nearest. Both are cut down to about so much work.
 _SECOND_TRIES, _NEAREST_TRIED, _WORK_OF_TRIES = 100, 12, 1e10
+# Each further try of a pulse counts against it like this many dB, and its latest miss has this weight in its standing.
+_PENALTY_DB, _WEIGHT_OF_LATEST = 0.05, 0.25
 
 
 def _decibels(amplitude: float) -> float:
@@ -42,17 +47,22 @@ class _Trial:
 
     def __init__(self, specification: Specification, pulse: Pulse, taps: int) -> None:
         self.specification, self.pulse, self.taps = specification, pulse, taps
-        self._designer = designer = Designer(pulse, replace(specification.settings, taps=taps))
-        psl, isl, convolution = specification.psl, specification.isl, designer.convolution
-        output = np.abs(convolution.output(designer.response))
-        lobes, main_lobe = output[convolution.is_sidelobe], float(np.linalg.norm(output[~convolution.is_sidelobe]))
-        self._exact = float(lobes.max()), float(np.linalg.norm(lobes)) / main_lobe
-        # Under both limits, the filter keeps the same margin from each.
-        self._ratio = None if psl is None or isl is None else 10 ** ((isl - psl) / 20) * main_lobe
+        self._designer = designer = Designer(pulse, replace(specification.conditions, taps=taps))
+        self._exact = designer.exact_figures()
+        psl, isl = specification.psl, specification.isl
+        # No filter of this length, whatever its goal, misses by less.
         self.bound = max(
             -math.inf if psl is None else _decibels(designer.least_level()) - psl,
-            -math.inf if isl is None else _decibels(self._exact[1]) - isl,
+            -math.inf if isl is None else self._exact.isl_db - isl,
         )
+
+    def _energy_ratio(self) -> float | None:
+        """Under both limits, the filter keeps the same margin from each."""
+        psl, isl, convolution = self.specification.psl, self.specification.isl, self._designer.convolution
+        if psl is None or isl is None:
+            return None
+        main_lobe = convolution.output(self._designer.response)[~convolution.is_sidelobe]
+        return 10 ** ((isl - psl) / 20) * float(np.linalg.norm(main_lobe))
 
     @cached_property
     def _plain(self) -> Filter:
@@ -61,12 +71,19 @@ class _Trial:
     @cached_property
     def floor(self) -> float:
         """About what rounding and Doppler alone leave, whatever the goal."""
-        specification, settings = self.specification, self.specification.settings
-        if settings.bits is None and not self._designer.doppler:
+        specification, conditions = self.specification, self.specification.conditions
+        if conditions.bits is None and not self._designer.doppler:
             return -math.inf
         reached = self._plain.worst or self._plain.figures
-        pairs = zip((reached.psl_db, reached.isl_db), self._exact, (specification.psl, specification.isl), strict=True)
-        return max(_decibels(10 ** (level / 20) - exact) - limit for level, exact, limit in pairs if limit is not None)
+        levels = (
+            (reached.psl_db, self._exact.psl_db, specification.psl),
+            (reached.isl_db, self._exact.isl_db, specification.isl),
+        )
+        return max(
+            _decibels(10 ** (level / 20) - 10 ** (exact / 20)) - limit
+            for level, exact, limit in levels
+            if limit is not None
+        )
 
     def design(self, *, even_if_hopeless: bool = False) -> Filter | None:
         """The better of the two goals' filters, or None if no filter of this length or a shorter one can do."""
@@ -75,7 +92,7 @@ class _Trial:
             return None
         if psl is None:
             return self._plain
-        solved = self._designer.minimax(self._ratio, 10 ** ((psl + hope) / 20))
+        solved = self._designer.minimax(self._energy_ratio(), 10 ** ((psl + hope) / 20))
         self.bound = max(self.bound, _decibels(solved.bound) - psl)
         if self.bound > hope:
             return None
@@ -137,10 +154,11 @@ class _Search:
         for _ in range(_affordable(_SECOND_TRIES, trials)):
             if not (near := [place for place, miss in misses.items() if miss <= _NEAR_DB]):
                 return
-            place = min(near, key=lambda place: misses[place] + 0.05 * tries[place])
+            place = min(near, key=lambda place: misses[place] + _PENALTY_DB * tries[place])
             next_taps[place], tries[place] = self._ceiling(next_taps[place] - 1), tries[place] + 1
             # One unlucky rounding does not put a pulse out of the race.
-            misses[place] = 0.75 * misses[place] + 0.25 * self._try(trials[place].pulse, next_taps[place])
+            latest = self._try(trials[place].pulse, next_taps[place])
+            misses[place] = (1 - _WEIGHT_OF_LATEST) * misses[place] + _WEIGHT_OF_LATEST * latest
 
     def climb_to(self, taps: int, pulses: Sequence[Pulse], report: Callable[[float], None]) -> list[_Trial]:
         """Try each pulse with up to this many taps, the most promising first."""
@@ -165,7 +183,7 @@ class _Search:
             code, taps = trial.pulse.code, self._ceiling(trial.taps)
             if code and (taps - len(trial.pulse)) % 2 and self._too_few(trial.pulse) <= taps:
                 reverse = Code.from_values(code.values[::-1], code.alphabet)
-                self._try(self.specification.settings.pulse(reverse), taps)
+                self._try(self.specification.conditions.pulse(reverse), taps)
 
     def settle_nearest(self, trials: Sequence[_Trial]) -> Filter:
         for trial in sorted(trials, key=lambda trial: max(trial.bound, trial.floor))[
@@ -185,11 +203,11 @@ def _rungs(fewest: int, most: int) -> Iterator[int]:
 
 def _obstacles(specification: Specification, nearest: Filter) -> list[str]:
     """The limits of which lifting any one would let the nearest miss's pulse meet the rest."""
-    pulse, settings, budget = nearest.pulse, specification.settings, nearest.figures.loss
+    pulse, conditions, budget = nearest.pulse, specification.conditions, nearest.figures.loss
     most = specification.most_taps(pulse)
 
     def lifted(taps: int = most, **changes: Any) -> Filter | None:
-        design = _Trial(replace(specification, settings=replace(settings, **changes)), pulse, taps).design()
+        design = _Trial(replace(specification, conditions=replace(conditions, **changes)), pulse, taps).design()
         return design if specification.miss(design) <= 0 else None
 
     found = []
@@ -200,14 +218,14 @@ def _obstacles(specification: Specification, nearest: Filter) -> list[str]:
         budgets = (round(budget + extra, 3) for extra in (0.1, 0.25, 0.5, 1, 2, 4, 10))
         if wider := next((wider for wider in budgets if lifted(loss=wider)), None):
             found.append(f"the loss of {budget:g} dB ({wider:g} dB would do)")
-    if settings.bits is not None:
-        widths = (bits for bits in (4, 6, 8, 10, 12, 14, 16, 20, 24, 32) if bits > (settings.bits or 0))
+    if conditions.bits is not None:
+        widths = (bits for bits in (4, 6, 8, 10, 12, 14, 16, 20, 24, 32) if bits > (conditions.bits or 0))
         if lifted(bits=None) and (bits := next((bits for bits in widths if lifted(bits=bits)), None)):
-            found.append(f"the rounding to {settings.bits} bits ({bits} bits would do)")
-    if nearest.worst and nearest.worst.doppler and lifted(doppler=None, doppler_hz=None):
-        shifts = (float(f"{nearest.worst.doppler / divisor:.2g}") for divisor in (1.5, 2, 3, 5, 10, 30, 100))
+            found.append(f"the rounding to {conditions.bits} bits ({bits} bits would do)")
+    if nearest.doppler and lifted(doppler=None, doppler_hz=None):
+        shifts = (float(f"{nearest.doppler / divisor:.2g}") for divisor in (1.5, 2, 3, 5, 10, 30, 100))
         smaller = next((shift for shift in shifts if lifted(doppler=shift, doppler_hz=None)), 0)
-        found.append(f"the Doppler shift of {nearest.worst.doppler:.3g} cycles ({smaller:g} would do)")
+        found.append(f"the Doppler shift of {nearest.doppler:.3g} cycles ({smaller:g} would do)")
     return found
 
 
@@ -261,11 +279,44 @@ def meet_specification(
     isl: float | None = None,
     max_taps: int | None = None,
     on_progress: OnProgress | None = None,
-    **options: Any,
+    loss: float | None = None,
+    bits: int | None = None,
+    samples_per_chip: int | None = None,
+    shape: str | None = None,
+    doppler: float | None = None,
+    doppler_hz: float | None = None,
+    chip_rate: float | None = None,
 ) -> Filter:
-    """The shortest filter for this code or pulse whose sidelobes are within `psl` and `isl` dB.
+    """The shortest filter for one code or pulse that meets limits on its sidelobes, by bisection on its length.
 
-    The other keywords are those of `design_filter`, but for `taps` and `goal`. It raises `SpecificationNotMet`.
+    Parameters
+    ----------
+    code
+        A `Code`, a string such as ``"+++-+"``, a name such as ``"barker13"``, or a measured `Pulse`.
+    psl, isl
+        The highest peak and summed sidelobe levels allowed, in dB, such as -45. Give one or both. They must hold
+        after rounding to `bits`, and at every Doppler shift up to `doppler`.
+    max_taps
+        The longest filter to consider. The default is 8 times the pulse's length.
+    on_progress
+        Called now and then with the number of taps in hand, and the share of the work that is done.
+    loss, bits, samples_per_chip, shape, doppler, doppler_hz, chip_rate
+        As in `design_filter`.
+
+    Returns
+    -------
+    The `Filter`. `design` also chooses the code.
+
+    Raises
+    ------
+    SpecificationNotMet
+        If no filter of up to `max_taps` taps will do.
+
+    Examples
+    --------
+    >>> made = meet_specification("barker13", psl=-40, loss=1)
+    >>> made.figures.taps, round(made.figures.psl_db, 1)
+    (35, -41.4)
     """
-    specification = Specification(psl, isl, max_taps, Settings(taps=None, goal="isl", **options))
-    return fewest_taps(specification, [specification.settings.pulse(code)], on_progress=on_progress)
+    specification = Specification(Conditions.among(locals()), psl, isl, max_taps)
+    return fewest_taps(specification, [specification.conditions.pulse(code)], on_progress=on_progress)

@@ -3,20 +3,36 @@
 import math
 from dataclasses import dataclass
 from numbers import Real
+from typing import Annotated
 
+from gaseq_core.codes.pulses import Pulse
 from gaseq_core.errors import GaseqError, InputError, check_integer
 from gaseq_core.limits import MAX_TAPS
+from gaseq_core.options import Option, parse_decibels, parse_whole
+from gaseq_core.problems.conditions import PROBLEM, Conditions
 from gaseq_core.receiver.filters import UNSEEN_LOSS, Filter
 from gaseq_core.receiver.minimax import is_affordable
-from gaseq_core.receiver.pulses import Pulse
-from gaseq_core.receiver.settings import Settings
 
 _LOWEST_DB = -200
 _DEFAULT_MULTIPLE = 8
 
 
 class SpecificationNotMet(GaseqError):
-    """No filter meets every limit. `nearest` comes closest, and the message names what is in the way."""
+    """No filter meets every limit. The message names the limits that stand in the way, and values that would do.
+
+    Attributes
+    ----------
+    nearest
+        The `Filter` that comes closest.
+
+    Examples
+    --------
+    >>> try:
+    ...     meet_specification("barker13", psl=-60, max_taps=26)
+    ... except SpecificationNotMet as failure:
+    ...     print(round(failure.nearest.figures.psl_db))
+    -31
+    """
 
     def __init__(self, message: str, nearest: Filter) -> None:
         super().__init__(message)
@@ -27,10 +43,18 @@ class SpecificationNotMet(GaseqError):
 class Specification:
     """The highest sidelobes allowed, in dB. They and the budget hold after rounding, and over any Doppler shifts."""
 
-    psl: float | None
-    isl: float | None
-    max_taps: int | None
-    settings: Settings
+    conditions: Conditions
+    psl: Annotated[
+        float | None,
+        Option("PSL, dB", parse_decibels, "The highest peak sidelobe allowed, such as -45.", "DB", PROBLEM),
+    ] = None
+    isl: Annotated[
+        float | None,
+        Option("ISL, dB", parse_decibels, "The highest summed sidelobes allowed, such as -30.", "DB", PROBLEM),
+    ] = None
+    max_taps: Annotated[
+        int | None, Option("Most taps", parse_whole, "The longest filter. Default: 8 times the pulse.", "L", PROBLEM)
+    ] = None
 
     def __post_init__(self) -> None:
         if self.psl is None and self.isl is None:

@@ -11,11 +11,13 @@ from typer import Argument, Option
 from gaseq_core.codes.code import Code
 from gaseq_core.files.atomic import is_sqlite
 from gaseq_core.files.paths import user_path
+from gaseq_core.problems.conditions import PROBLEM, condition_options
 from gaseq_db.connection.location import is_url
 from gaseq_db.store import Store
 from gaseq_tui import wording
 from gaseq_tui.cli import activity
-from gaseq_tui.cli.options import Database, OutputFormat, ReaderOptions, SkipBad, Taps, with_option_groups
+from gaseq_tui.cli.option_groups import Stated, Takes, with_option_groups
+from gaseq_tui.cli.options import Database, OutputFormat, ReaderOptions, SkipBad
 from gaseq_tui.cli.output import emit, tell, warn, write
 
 if TYPE_CHECKING:
@@ -27,7 +29,7 @@ CodeAlphabet = Annotated[
     Option(
         metavar="binary|continuous|Q",
         help="Default: binary for a length, else the smallest that holds the code. With Q, 0 to Q-1 are phase steps.",
-        rich_help_panel="Objective",
+        rich_help_panel=PROBLEM,
     ),
 ]
 
@@ -88,11 +90,11 @@ def import_(
         list[str], Argument(metavar="FILE...", help="Files of codes, codes, - for stdin, or other gaseq databases.")
     ],
     reader: ReaderOptions,
+    stated: Annotated[Stated, Takes(condition_options("taps"))],
     source: Annotated[
         str | None, Option(metavar="NAME", help="Whom to credit. Default: the file's own column, else its name.")
     ] = None,
     skip_bad: SkipBad = False,
-    taps: Taps = None,
     alphabet: CodeAlphabet = None,
     db: Database = None,
     form: OutputFormat = None,
@@ -108,7 +110,7 @@ def import_(
     with ExitStack() as stores:
         others = [stores.enter_context(Store(name, read_only=True)) for name in databases]
         store = stores.enter_context(Store(db))
-        summaries = [import_readings(store, readings, source=source, taps=taps)] if readings else []
+        summaries = [import_readings(store, readings, source=source, **stated)] if readings else []
         summaries += [merge(store, other) for other in others]
     warn(*(warning for reading in readings for warning in reading.warnings))
     total = ImportSummary(*map(sum, zip(*map(astuple, summaries), strict=True)))

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from datetime import datetime
 from pathlib import Path
 
-from gaseq_core.codes.figures import is_record
 from gaseq_core.errors import GaseqError
 from gaseq_core.files.code_tables import export
+from gaseq_core.maths.figures import is_record
 from gaseq_db.connection.location import redact
 from gaseq_db.records import BELOW, RECORD, TIED, StoredCode, StoredRun, verdict_on
 from gaseq_db.records import INTERRUPTED as WAS_INTERRUPTED
@@ -50,12 +50,12 @@ def rescue_failures(outcomes: Sequence[Outcome]) -> bool:
 
 def tell_verdicts(runs: Sequence[StoredRun]) -> None:
     """What a sweep gained at each length, and in all."""
-    by_objective = gains(runs)
-    for objective, gain in by_objective.items():
+    by_problem = gains(runs)
+    for problem, gain in by_problem.items():
         style = "bold green" if gain.scr and is_record(gain.scr, gain.known_scr) else ""
-        tell(f"N={objective.n}: SCR {wording.score(gain.scr)}, {wording.verdict(*gain)}", style)
-    if len(by_objective) > 1:
-        tally = Counter(verdict_on(*gain) for gain in by_objective.values())
+        tell(f"N={problem.n}: SCR {wording.score(gain.scr)}, {wording.verdict(*gain)}", style)
+    if len(by_problem) > 1:
+        tally = Counter(verdict_on(*gain) for gain in by_problem.values())
         tell(f"{wording.plural(tally[RECORD], 'record')}, {tally[TIED]} tied, {tally[BELOW]} below", "bold")
 
 
@@ -69,7 +69,7 @@ def conclude(outcome: Outcome, db: str | None) -> int:
         return INTERRUPTED
     if run.best is None:
         claim = "exists" if run.stop_reason == "exhausted" else "was found"
-        tell(f"no code {claim} for {run.config.objective}")
+        tell(f"no code {claim} for {run.config.problem}")
     elif stop_rule.target is not None and run.stop_reason not in ("target", "exhausted"):
         advice = f"`gaseq resume {run.run_id} --time …` extends it"
         warn(f"the run ended short of its target of {stop_rule.target:g}; {advice}")

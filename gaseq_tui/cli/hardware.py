@@ -7,37 +7,34 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from gaseq_core.codes.code import BINARY
+from gaseq_core.codes.pulses import Pulse
 from gaseq_core.errors import InputError
 from gaseq_core.files.atomic import format_from_suffix
 from gaseq_core.files.filter_records import filter_json, filter_rows
+from gaseq_core.maths.measurement import worst_figures
+from gaseq_core.options import options_of
+from gaseq_core.problems.conditions import DOPPLER, FILTER, PROBLEM, PULSE, Conditions
 from gaseq_core.progress import stage
 from gaseq_core.receiver.filters import Filter, design_each
-from gaseq_core.receiver.pulses import Pulse
-from gaseq_core.receiver.response import worst_figures
-from gaseq_core.receiver.settings import Settings, one_budget
 from gaseq_core.receiver.shortest_filter import OnProgress, fewest_taps
 from gaseq_core.receiver.specification import Specification, SpecificationNotMet
 from gaseq_db.boards.board import parse_lengths
 from gaseq_db.boards.selection import design_over
 from gaseq_db.store import Store
 from gaseq_tui import wording
-from gaseq_tui.cli.options import Format, Loss, MaxLoss, OutputFormat, with_option_groups
+from gaseq_tui.cli.option_groups import Stated, Takes, with_option_groups
+from gaseq_tui.cli.options import Format, OutputFormat
 from gaseq_tui.cli.output import emit, print_details, tell, warn, write
 from gaseq_tui.cli.output_file import OutputFile
 from gaseq_tui.cli.subjects import (
-    Bits,
-    ChipRate,
-    DopplerOptions,
     FilterOptions,
     PulseFile,
-    Sampling,
     Subject,
     SubjectOptions,
-    in_panel,
+    filter_conditions,
     options_given,
     pulse_files,
-    settings_of,
+    takes_conditions,
     tell_of_budget,
 )
 
@@ -96,13 +93,13 @@ def _deliver(made: Filter, target: OutputFile | None, name: str | None, form: Fo
         emit(form, lambda: document(made), lambda: write(filter_files.filter_text(made)))
 
 
-def _design_and_round(settings: Settings, pulse: Pulse) -> Filter:
-    made, *unrounded = design_each(settings, pulse, dict.fromkeys([settings.bits, None]))
-    tell_of_budget(settings, made)
+def _design_and_round(conditions: Conditions, pulse: Pulse) -> Filter:
+    made, *unrounded = design_each(conditions, pulse, dict.fromkeys([conditions.bits, None]))
+    tell_of_budget(conditions, made)
     if unrounded:
         exact = unrounded[0].figures
         tell(
-            f"{settings.bits} bits leave SCR {wording.score(made.figures.scr)} of {wording.score(exact.scr)}, "
+            f"{conditions.bits} bits leave SCR {wording.score(made.figures.scr)} of {wording.score(exact.scr)}, "
             f"and PSL {made.figures.psl_db:.2f} of {exact.psl_db:.2f} dB"
         )
     return made
@@ -111,21 +108,18 @@ def _design_and_round(settings: Settings, pulse: Pulse) -> Filter:
 @with_option_groups
 def filter_(
     options: SubjectOptions,
-    asked: FilterOptions,
-    sampling: Sampling,
-    doppler: DopplerOptions,
+    stated: FilterOptions,
     subject: Subject = None,
     measured: PulseFile = None,
-    max_loss: MaxLoss = None,
     output: FilterFile = None,
     name: HeaderName = None,
     form: OutputFormat = None,
 ) -> None:
     """Give the filter for a code or a measured pulse, as the impulse response that scipy.signal.lfilter takes."""
-    settings = settings_of(asked, sampling, doppler, loss=one_budget(asked.loss, max_loss))
-    target = _filter_file(output, name, settings.bits, subject, measured)
-    found = options.resolve(subject, measured, settings, options_given(asked, sampling, max_loss=max_loss))
-    _deliver(found if isinstance(found, Filter) else _design_and_round(settings, found), target, name, form)
+    conditions = filter_conditions(stated)
+    target = _filter_file(output, name, conditions.bits, subject, measured)
+    found = options.resolve(subject, measured, conditions, options_given(stated))
+    _deliver(found if isinstance(found, Filter) else _design_and_round(conditions, found), target, name, form)
 
 
 @contextmanager
@@ -155,24 +149,13 @@ def _show_nearest(nearest: Filter, form: Format | None) -> None:
 @with_option_groups
 def design(
     options: SubjectOptions,
-    sampling: Sampling,
-    doppler: DopplerOptions,
+    limits: Annotated[Stated, Takes(options_of(Specification))],
+    stated: Annotated[Stated, takes_conditions(PROBLEM, FILTER, PULSE, DOPPLER, without=("taps", "goal"))],
     subject: Annotated[
         str | None,
         Argument(
             metavar="LENGTHS|CODE", help="Lengths such as 64 or 60-70; or a code, a name or a file.", show_default=False
         ),
-    ] = None,
-    psl: Annotated[
-        float | None, in_panel("Objective", metavar="DB", help="The highest peak sidelobe allowed, such as -45.")
-    ] = None,
-    isl: Annotated[
-        float | None, in_panel("Objective", metavar="DB", help="The highest summed sidelobes allowed, such as -30.")
-    ] = None,
-    loss: Loss = None,
-    bits: Bits = None,
-    max_taps: Annotated[
-        int | None, in_panel("Objective", metavar="L", help="The longest filter. Default: 8 times the pulse.")
     ] = None,
     measured: PulseFile = None,
     output: FilterFile = None,
@@ -180,22 +163,23 @@ def design(
     form: OutputFormat = None,
 ) -> None:
     """Find the stored code and filter that meet a specification with the fewest taps."""
-    specification = Specification(psl, isl, max_taps, settings_of(sampling, doppler, loss=loss, bits=bits))
-    target = _filter_file(output, name, bits, subject, measured)
+    specification = Specification(options.with_alphabet(filter_conditions(stated)), **limits)
+    target = _filter_file(output, name, specification.conditions.bits, subject, measured)
     try:
         if subject and measured is None and ((n := options.length_in(subject)) or options.is_lengths(subject)):
             lengths = parse_lengths(str(n or subject))
             with Store(options.db) as store, _progress() as show:
-                made = design_over(store, lengths, specification, options.alphabet or BINARY, show)
+                made = design_over(store, lengths, specification, show)
         else:
-            pulse = options.pulse(subject, measured, specification.settings, options_given(psl=psl, isl=isl))
+            given = [f"--{level}" for level in ("psl", "isl") if level in limits]
+            pulse = options.pulse(subject, measured, specification.conditions, given)
             with _progress() as show:
                 made = fewest_taps(specification, [pulse], on_progress=show)
     except SpecificationNotMet as failure:
-        tell_of_budget(specification.settings, failure.nearest)
+        tell_of_budget(specification.conditions, failure.nearest)
         _show_nearest(failure.nearest, form)
         raise
-    tell_of_budget(specification.settings, made)
+    tell_of_budget(specification.conditions, made)
     tell(f"the specification is met by {made.problem}")
     _deliver(made, target, name, form)
 
@@ -206,24 +190,22 @@ def waveform(
         Path, Option("--output", "-o", metavar="FILE", help="A .cf32, .sigmf-meta, .sigmf, .npy or .mat file.")
     ],
     options: SubjectOptions,
-    sampling: Sampling,
-    asked: FilterOptions,
+    stated: Annotated[Stated, takes_conditions(PROBLEM, FILTER, PULSE, "chip_rate")],
     subject: Subject = None,
     measured: PulseFile = None,
-    chip_rate: ChipRate = None,
 ) -> None:
     """Write a code's sampled pulse. For a length, the same options choose the same code as `filter` does."""
     from gaseq_core.files import waveform_files
 
-    settings = settings_of(asked, sampling, chip_rate=chip_rate)
+    conditions = filter_conditions(stated)
     suffix = format_from_suffix(output, waveform_files.SUFFIXES)
     targets = [OutputFile(path, subject, *pulse_files(measured)) for path in pulse_files(output)]
-    pulse = options.pulse(subject, measured, settings, options_given(asked, sampling))
-    waveform_files.export_waveform(pulse, output, chip_rate=chip_rate)
+    pulse = options.pulse(subject, measured, conditions, options_given(stated))
+    waveform_files.export_waveform(pulse, output, chip_rate=conditions.chip_rate)
     for target in targets:
         target.announce(f"{len(pulse)} samples of {pulse}" if pulse.code else str(pulse))
     if subject and pulse.code and options.length_in(subject):
         code = str(pulse.code) if pulse.code.is_binary else wording.shorten(str(pulse.code), 60)
         tell(f"the code is {code}; `filter` chooses it under the same --taps, --loss, --goal and pulse options")
-    if suffix in waveform_files.SIGMF_SUFFIXES and chip_rate is None:
+    if suffix in waveform_files.SIGMF_SUFFIXES and conditions.chip_rate is None:
         warn("without --chip-rate, the recording states no sample rate")

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 
 from rich.progress import BarColumn, Progress, TaskID, TaskProgressColumn, TextColumn
 
-from gaseq_core.codes.figures import is_record
 from gaseq_core.engine.reports import Report
+from gaseq_core.maths.figures import is_record
 from gaseq_db.records import RUNNING
 from gaseq_tui import wording
 from gaseq_tui.cli import activity
@@ -35,7 +35,7 @@ def _bars() -> Iterator[Progress]:
 @contextmanager
 def search_progress(title: str, known_scr: float | None) -> Iterator[Callable[[Report, str | None], None]]:
     with _bars() as progress:
-        bar = progress.add_task(title, total=1, note="loading kernels (compiled once, on the first start)")
+        bar = progress.add_task(title, total=1, note="preparing kernels (compiled once, on the first start)")
         failures: set[str] = set()
 
         def show(report: Report, failure: str | None) -> None:

@@ -1,15 +1,14 @@
 """Commands that read the store: best, leaderboard, runs and export."""
 
-from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
 
-from gaseq_core.codes.objective import Objective
 from gaseq_core.errors import check_integer, excerpt
 from gaseq_core.files import code_tables
 from gaseq_core.files.atomic import format_from_suffix
+from gaseq_core.problems.problem import Problem
 from gaseq_db.boards import ranking
 from gaseq_db.boards.board import Board, format_lengths, parse_lengths
 from gaseq_db.boards.selection import require_best
@@ -20,7 +19,8 @@ from gaseq_db.runs.queries import count_study_runs, get_run, list_runs
 from gaseq_db.store import Store
 from gaseq_tui import wording
 from gaseq_tui.cli import views
-from gaseq_tui.cli.options import Database, Format, ObjectiveOptions, OutputFormat, with_option_groups
+from gaseq_tui.cli.option_groups import Stated, with_option_groups
+from gaseq_tui.cli.options import Database, Format, OutputFormat, ProblemOptions
 from gaseq_tui.cli.output import tell
 from gaseq_tui.cli.output_file import OutputFile
 
@@ -37,12 +37,12 @@ Sort = Annotated[str, Option(metavar="|".join(ORDERS), help="The order of the li
 def ranked_codes(
     db: str | None,
     lengths: str | None,
-    objective: ObjectiveOptions,
+    stated: Stated,
     top: int | None,
     source: str | None = None,
     sort: str = "n",
 ) -> list[StoredCode]:
-    board = Board(None if lengths is None else parse_lengths(lengths), source=source, **asdict(objective))
+    board = Board(None if lengths is None else parse_lengths(lengths), source=source, **stated)
     order = sort_key(sort)
     if top is None:
         top = 10 if len(board.lengths or ()) == 1 else 1
@@ -65,19 +65,19 @@ def _nothing_matches(lengths: str | None, source: str | None) -> NotFound:
 @with_option_groups
 def best(
     n: Annotated[int, Argument(metavar="N", help="The code's length.")],
-    objective: ObjectiveOptions,
+    stated: ProblemOptions,
     db: Database = None,
     form: OutputFormat = None,
 ) -> None:
     """Show the best known code of one length."""
-    question = Objective.of(n, **asdict(objective))
+    problem = Problem.of(n, **stated)
     with Store(db) as store:
-        views.show_code(require_best(store, question), form)
+        views.show_code(require_best(store, problem), form)
 
 
 @with_option_groups
 def leaderboard(
-    objective: ObjectiveOptions,
+    stated: ProblemOptions,
     lengths: Annotated[str | None, Argument(metavar="LENGTHS", help=_LENGTHS_HELP, show_default=False)] = None,
     top: Top = None,
     source: Source = None,
@@ -86,7 +86,7 @@ def leaderboard(
     form: OutputFormat = None,
 ) -> None:
     """List the best codes of each length."""
-    codes = ranked_codes(db, lengths, objective, top, source, sort)
+    codes = ranked_codes(db, lengths, stated, top, source, sort)
     views.show_codes(codes, form)
     if not codes:
         raise _nothing_matches(lengths, source)
@@ -97,7 +97,7 @@ def export(
     file: Annotated[
         Path, Argument(metavar="FILE", help="Its suffix gives the format: .csv, .json, .md, .tex, .xlsx, .mat or .npz.")
     ],
-    objective: ObjectiveOptions,
+    stated: ProblemOptions,
     lengths: Annotated[str | None, Option(metavar="LENGTHS", help=_LENGTHS_HELP, show_default=False)] = None,
     top: Top = None,
     source: Source = None,
@@ -107,7 +107,7 @@ def export(
     """Write the leaderboard to a file, with provenance."""
     format_from_suffix(file, code_tables.EXPORTERS)
     target = OutputFile(file)
-    codes = ranked_codes(db, lengths, objective, top, source, sort)
+    codes = ranked_codes(db, lengths, stated, top, source, sort)
     if not codes:
         raise _nothing_matches(lengths, source)
     code_tables.export(codes, file)

@@ -18,7 +18,8 @@ from gaseq_db.store import Store
 from gaseq_tui import shell, wording
 from gaseq_tui.cli import activity
 from gaseq_tui.cli.codes import CodeAlphabet, is_database, read
-from gaseq_tui.cli.options import Database, OutputFormat, ReaderOptions, with_option_groups
+from gaseq_tui.cli.option_groups import with_option_groups
+from gaseq_tui.cli.options import Database, OutputFormat, ReaderOptions
 from gaseq_tui.cli.output import console, emit, tell, write
 
 _MOST_RUNS_IN_A_RANGE = 100_000

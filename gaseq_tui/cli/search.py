@@ -4,9 +4,12 @@ from contextlib import ExitStack, nullcontext, suppress
 from functools import cache
 from typing import Annotated
 
-from typer import Argument, Exit, Option
+from typer import Argument, Exit
 
+from gaseq_core.algorithms.config import SEARCH_OPTIONS, SearchConfig
+from gaseq_core.algorithms.stop_rule import StopRule
 from gaseq_core.engine.control import Control
+from gaseq_core.options import options_of
 from gaseq_core.workers import Workers, thread_count
 from gaseq_db.runs.claims import Claim, claim_existing, claim_new, rule_for_resuming
 from gaseq_db.runs.queries import get_run
@@ -18,19 +21,8 @@ from gaseq_tui import wording
 from gaseq_tui.cli import activity, views
 from gaseq_tui.cli.codes import code_reader
 from gaseq_tui.cli.endings import conclude
-from gaseq_tui.cli.options import (
-    Database,
-    Format,
-    Init,
-    NoTui,
-    OutputFormat,
-    ReaderOptions,
-    SearchOptions,
-    SkipBad,
-    StopOptions,
-    Threads,
-    with_option_groups,
-)
+from gaseq_tui.cli.option_groups import Stated, Takes, with_option_groups
+from gaseq_tui.cli.options import Database, Format, Init, NoTui, OutputFormat, ReaderOptions, SkipBad, Threads
 from gaseq_tui.cli.output import has_terminal, tell, warn
 from gaseq_tui.cli.signals import INTERRUPTED, stop_on_signals
 from gaseq_tui.start_up import lasting_objects
@@ -79,8 +71,8 @@ def _run(store: Store, claim: Claim, db: str | None, threads: int | None, no_tui
 
         if warning := wording.long_enumeration_warning(config, thread_count(threads)):
             warn(warning)
-        tell(f"run {claim.run_id}: {config.algorithm} at {config.objective}, seed {config.seed}", "bold")
-        with search_progress(f"N={config.objective.n}", claim.known_scr) as show:
+        tell(f"run {claim.run_id}: {config.algorithm} at {config.problem}, seed {config.seed}", "bold")
+        with search_progress(f"N={config.problem.n}", claim.known_scr) as show:
             outcome = run_claimed(store, claim, Workers(threads), control, show)
         _show(outcome, form)
         raise Exit(conclude(outcome, db))
@@ -89,9 +81,8 @@ def _run(store: Store, claim: Claim, db: str | None, threads: int | None, no_tui
 @with_option_groups
 def search(
     n: Annotated[int, Argument(metavar="N", help="The code's length, from 2 to 4096.")],
-    options: SearchOptions,
+    stated: Annotated[Stated, Takes(SEARCH_OPTIONS)],
     reader: ReaderOptions,
-    seed: Annotated[int | None, Option(help="Default: one is drawn and recorded.", show_default=False)] = None,
     init: Init = None,
     skip_bad: SkipBad = False,
     threads: Threads = None,
@@ -104,7 +95,8 @@ def search(
     With no --time, --generations or --max-states, memetic and de run N/4 seconds
     (from 2 to 120), gaseq and random run 200 generations, and exhaustive runs to its end.
     """
-    config = options.config(n, seed)
+    config = SearchConfig.of(n, **stated)
+    config.check_runnable()
     thread_count(threads)
     with ExitStack() as resources:
         # Opened late, so that bad input creates no database.
@@ -116,24 +108,21 @@ def search(
 @with_option_groups
 def resume(
     run_id: Annotated[int, Argument(metavar="ID", help="The run, as `gaseq runs` lists it.")],
-    stops: StopOptions,
+    limits: Annotated[Stated, Takes(options_of(StopRule))],
     threads: Threads = None,
     no_tui: NoTui = False,
     db: Database = None,
     form: OutputFormat = None,
 ) -> None:
     """Continue an interrupted run, or extend a finished one. New limits replace the old, and count from its start."""
-    asked = stops.stop_rule()
+    asked = StopRule(**limits)
     thread_count(threads)
     with Store(db) as store:
         run = get_run(store, run_id)
         stop_rule = rule_for_resuming(run, asked)
         if stop_rule is None:
-            advice = (
-                ""
-                if run.stop_reason == "exhausted"
-                else "; extend it with a larger --generations, --max-states or --time"
-            )
+            can_go_on = run.stop_reason != "exhausted" and run.config.is_built_in
+            advice = "; extend it with a larger --generations, --max-states or --time" if can_go_on else ""
             tell(f"run {run_id} is finished{advice}")
             views.show_run(run, form)
             raise Exit(conclude(Outcome(run), db))

@@ -1,113 +1,80 @@
 """What a command about filters works on (a length, a code, a pulse or a saved filter), and their shared options."""
 
 import re
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from gaseq_core.codes.code import BINARY, Code
+from gaseq_core.codes.code import BINARY, Code, parse_alphabet
+from gaseq_core.codes.pulses import Pulse
+from gaseq_core.codes.shapes import RECTANGULAR
 from gaseq_core.errors import InputError
 from gaseq_core.limits import MAX_LENGTH
+from gaseq_core.options import spelling
+from gaseq_core.problems.conditions import (
+    DOPPLER,
+    FILTER,
+    PROBLEM,
+    PULSE,
+    SAMPLED_LOSS,
+    Conditions,
+    condition_options,
+)
+from gaseq_core.problems.max_loss import LOSS_CAP, cap_as_budget
 from gaseq_core.receiver.filters import Filter, design_with
-from gaseq_core.receiver.pulses import Pulse
 from gaseq_core.receiver.saved import SavedFilter, UnknownPulse
-from gaseq_core.receiver.settings import ISL, SAMPLED_LOSS, Settings
-from gaseq_core.receiver.shapes import RECTANGULAR
 from gaseq_db.boards.selection import choose_pulse
 from gaseq_db.store import Store
 from gaseq_tui.cli.codes import CodeAlphabet, read_codes_or_filter
-from gaseq_tui.cli.options import Database, Loss, ReaderOptions, Taps
+from gaseq_tui.cli.option_groups import Stated, Takes
+from gaseq_tui.cli.options import Database, ReaderOptions
 from gaseq_tui.cli.output import tell, warn
 
 if TYPE_CHECKING:
     from gaseq_core.files.reading import Reading
 
 
-def in_panel(panel: str, *names: str, **details: Any) -> Any:
-    return Option(*names, rich_help_panel=panel, show_default=False, **details)
-
-
 SUBJECT_HELP = "A length, for its best stored code; or a code, a name or a file."
 Subject = Annotated[str | None, Argument(metavar="N|CODE", help=SUBJECT_HELP, show_default=False)]
-Goal = Annotated[
-    str | None,
-    in_panel("Objective", metavar="isl|psl", help="The lowest summed sidelobes (default), or the lowest peak one."),
-]
-Bits = Annotated[int | None, in_panel("Objective", metavar="B", help="Round the taps to signed integers of B bits.")]
 PulseFile = Annotated[
     Path | None,
-    in_panel(
-        "The pulse",
+    Option(
         "--pulse",
         metavar="FILE",
         help="A measured pulse, in place of the code: .npy, .mat, .cf32, SigMF, or text with columns of I and Q.",
+        rich_help_panel=PULSE,
+        show_default=False,
     ),
 ]
-ChipRate = Annotated[float | None, in_panel("The pulse", metavar="HZ", help="Chips a second, such as 10e6.")]
 
 
-@dataclass(frozen=True)
-class DopplerOptions:
-    doppler: Annotated[
-        float | None,
-        in_panel("Doppler", metavar="CYCLES", help="Add the worst figures up to this shift, in cycles over the pulse."),
-    ] = None
-    doppler_hz: Annotated[
-        float | None, in_panel("Doppler", metavar="HZ", help="The same in hertz. It needs --chip-rate.")
-    ] = None
-    chip_rate: ChipRate = None
+def takes_conditions(*wanted: str, without: tuple[str, ...] = ()) -> Takes:
+    """The alphabet is left to `SubjectOptions`, since here it also says how to read a code."""
+    return Takes(condition_options(*wanted, without=("alphabet", *without)))
 
 
-@dataclass(frozen=True)
-class Sampling:
-    samples_per_chip: Annotated[
-        int | None,
-        in_panel("The pulse", metavar="K", help="The receiver's rate. Taps then count samples, and --loss is 1 dB."),
-    ] = None
-    shape: Annotated[
-        str | None,
-        in_panel(
-            "The pulse",
-            metavar="NAME",
-            help="rect (default), linear or cosine\\[:RISE in chips], gaussian or lowpass\\[:CUTOFF in chip rates].",
-        ),
-    ] = None
+FilterOptions = Annotated[Stated, takes_conditions(PROBLEM, FILTER, PULSE, DOPPLER, LOSS_CAP)]
 
 
-@dataclass(frozen=True)
-class FilterOptions:
-    taps: Taps = None
-    loss: Loss = None
-    goal: Goal = None
-    bits: Bits = None
+def filter_conditions(stated: Stated) -> Conditions:
+    return Conditions.among(cap_as_budget(stated))
 
 
-def _values_of(*groups: Any) -> dict[str, Any]:
-    return {field.name: getattr(group, field.name) for group in groups for field in fields(group)}
+def options_given(stated: Stated) -> list[str]:
+    """Those that say which filter to design, as they are typed. A Doppler shift only says how to measure it."""
+    return [f"--{spelling(name)}" for name in stated if name not in condition_options(DOPPLER)]
 
 
-def settings_of(*groups: Any, **given: Any) -> Settings:
-    stated = _values_of(*groups) | given
-    goal = stated.pop("goal", None)
-    return Settings(**stated, goal=ISL if goal is None else goal.lower())
-
-
-def options_given(*groups: Any, **others: Any) -> list[str]:
-    """Those that were given, as they are typed. Pass all that say which filter to design."""
-    stated = _values_of(*groups) | others
-    return [f"--{name.replace('_', '-')}" for name, value in stated.items() if value is not None]
-
-
-def take_saved(saved: SavedFilter, settings: Settings, given: list[str]) -> Filter | Code | Pulse:
+def take_saved(saved: SavedFilter, conditions: Conditions, given: list[str]) -> Filter | Code | Pulse:
     """The filter as it was saved or, if filter options were `given`, only what it was for. One line says which."""
     if given:
         subject = saved.subject()
         taken = "code" if isinstance(subject, Code) else "measured pulse"
         tell(f"took only the {taken} from {saved.name}: with {' and '.join(given)}, a new filter is designed")
         return subject
-    design = saved.restore(settings)
+    design = saved.restore(conditions)
     tell(f"using the filter in {saved.name} as it was saved: {design.problem}")
     warn(*saved.doubts(design))
     return design
@@ -128,10 +95,10 @@ def pulse_files(path: Path | None) -> list[Path]:
     return [] if path is None else files_of(path)
 
 
-def tell_of_budget(settings: Settings, *designs: Filter) -> None:
+def tell_of_budget(conditions: Conditions, *designs: Filter) -> None:
     """Say if the budget was chosen for the user, or could not be kept."""
     warn(*(design.overrun for design in designs if design.overrun))
-    if settings.loss is None and not designs[0].pulse.is_ideal:
+    if conditions.loss is None and not designs[0].pulse.is_ideal:
         tell(f"no --loss given, so the budget is {SAMPLED_LOSS:g} dB: such a filter would otherwise lose tens of dB")
 
 
@@ -164,15 +131,19 @@ class SubjectOptions(ReaderOptions):
         is_list = re.fullmatch(r"[1-9][0-9]*([-–,][1-9][0-9]*)+", subject) and not re.search(r"(^|,)1(,|$)", subject)
         return bool(is_list) and self.notation is None
 
-    def stored(self, n: int, settings: Settings) -> Pulse:
-        with Store(self.db) as store:
-            return choose_pulse(store, n, settings, self.alphabet or BINARY)
+    def with_alphabet(self, conditions: Conditions) -> Conditions:
+        """For choosing among the stored codes."""
+        return replace(conditions, alphabet=parse_alphabet(self.alphabet or BINARY))
 
-    def _from_argument(self, subject: str, settings: Settings, given: list[str]) -> Filter | Code | Pulse:
+    def stored(self, n: int, conditions: Conditions) -> Pulse:
+        with Store(self.db) as store:
+            return choose_pulse(store, n, self.with_alphabet(conditions))
+
+    def _from_argument(self, subject: str, conditions: Conditions, given: list[str]) -> Filter | Code | Pulse:
         found = read_codes_or_filter(subject, self.reader, self.alphabet)
         if isinstance(found, SavedFilter):
             try:
-                return take_saved(found, settings, given)
+                return take_saved(found, conditions, given)
             except UnknownPulse as error:
                 advice = "give filter options to take only its code, or save the filter as .json"
                 raise InputError(f"{error}: {advice}") from error
@@ -183,34 +154,34 @@ class SubjectOptions(ReaderOptions):
         return found.entries[0].code
 
     def resolve(
-        self, subject: str | None, measured: Path | None, settings: Settings, given: list[str]
+        self, subject: str | None, measured: Path | None, conditions: Conditions, given: list[str]
     ) -> Pulse | Filter:
         """The pulse to design for, or a saved filter if no filter options were `given`."""
         if measured is not None:
             from gaseq_core.files.pulse_reading import read_pulse
 
-            if subject is not None or settings.shape is not None:
+            if subject is not None or conditions.shape is not None:
                 raise InputError("--pulse stands in place of the code and its --shape: give one or the other")
-            pulse = read_pulse(measured, settings.samples_per_chip, chip_rate=settings.chip_rate)
+            pulse = read_pulse(measured, conditions.samples_per_chip, chip_rate=conditions.chip_rate)
         elif subject is None:
             raise InputError("give a length, a code, or a measured pulse with --pulse FILE")
         elif n := self.length_in(subject):
-            pulse = self.stored(n, settings)
-        elif isinstance(found := self._from_argument(subject, settings, given), Filter):
+            pulse = self.stored(n, conditions)
+        elif isinstance(found := self._from_argument(subject, conditions, given), Filter):
             return found
         else:
-            pulse = settings.pulse(found)
+            pulse = conditions.pulse(found)
         warn_of_sampling(pulse)
         return pulse
 
-    def pulse(self, subject: str | None, measured: Path | None, settings: Settings, given: list[str]) -> Pulse:
-        found = self.resolve(subject, measured, settings, given)
+    def pulse(self, subject: str | None, measured: Path | None, conditions: Conditions, given: list[str]) -> Pulse:
+        found = self.resolve(subject, measured, conditions, given)
         return found.pulse if isinstance(found, Filter) else found
 
-    def design(self, subject: str | None, measured: Path | None, settings: Settings, given: list[str]) -> Filter:
-        found = self.resolve(subject, measured, settings, given)
+    def design(self, subject: str | None, measured: Path | None, conditions: Conditions, given: list[str]) -> Filter:
+        found = self.resolve(subject, measured, conditions, given)
         if isinstance(found, Filter):
             return found
-        design = design_with(settings, found)
-        tell_of_budget(settings, design)
+        design = design_with(conditions, found)
+        tell_of_budget(conditions, design)
         return design

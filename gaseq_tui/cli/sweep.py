@@ -8,6 +8,7 @@ from typing import Annotated
 
 from typer import Argument, Exit, Option
 
+from gaseq_core.algorithms.config import SEARCH_OPTIONS, SearchConfig
 from gaseq_core.engine.control import Control
 from gaseq_core.engine.slices import LocalPool, SlicePool
 from gaseq_core.errors import GaseqError, check_integer
@@ -23,23 +24,14 @@ from gaseq_tui import wording
 from gaseq_tui.cli import activity, views
 from gaseq_tui.cli.codes import code_reader
 from gaseq_tui.cli.endings import rescue_failures, tell_verdicts
-from gaseq_tui.cli.options import (
-    Database,
-    Init,
-    NoTui,
-    OutputFormat,
-    ReaderOptions,
-    Scheduler,
-    SearchOptions,
-    SkipBad,
-    Threads,
-    with_option_groups,
-)
+from gaseq_tui.cli.option_groups import Stated, Takes, with_option_groups
+from gaseq_tui.cli.options import Database, Init, NoTui, OutputFormat, ReaderOptions, Scheduler, SkipBad, Threads
 from gaseq_tui.cli.output import tell, warn
 from gaseq_tui.cli.search import wants_dashboard
 from gaseq_tui.cli.signals import INTERRUPTED, stop_on_signals
 
 _MOST_JOBS = 100_000
+_OPTIONS_OF_EACH_RUN = {name: option for name, option in SEARCH_OPTIONS.items() if name != "seed"}
 
 
 def open_pool(scheduler: str | None, threads: int | None) -> SlicePool:
@@ -92,7 +84,7 @@ def run_jobs(
 @with_option_groups
 def sweep(
     lengths: Annotated[str, Argument(metavar="LENGTHS", help="Such as 60-100 or 13,59,100.")],
-    options: SearchOptions,
+    stated: Annotated[Stated, Takes(_OPTIONS_OF_EACH_RUN)],
     reader: ReaderOptions,
     seeds: Annotated[int, Option(metavar="K", help="How many runs for each length.")] = 1,
     seed: Annotated[int, Option(help="The first seed. The others follow it.")] = 0,
@@ -107,7 +99,9 @@ def sweep(
     """Run one search for each length and seed. The same command again skips what is finished and continues the rest."""
     listed = parse_lengths(lengths)
     check_integer("seeds", seeds, 1, _MOST_JOBS // len(listed), f"a sweep has at most {_MOST_JOBS:,} runs")
-    first_configs = [options.config(n, seed) for n in listed]
+    first_configs = [SearchConfig.of(n, seed=seed, **stated) for n in listed]
+    for config in first_configs:
+        config.check_runnable()
     check_integer("seed", seed, 0, MAX_SEED - seeds + 1)
     if warning := wording.long_enumeration_warning(first_configs[-1], thread_count(threads)):
         warn(warning)

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from gaseq_core.codes.figures import Figures
+from gaseq_core.maths.figures import Figures
 from gaseq_db.records import StoredCode, StoredRun
 from gaseq_tui import wording
 from gaseq_tui.cli.options import Format
@@ -17,7 +17,7 @@ def figure_cells(figures: Figures) -> list[str]:
 
 def code_details(figures: Figures) -> list[tuple[str, str]]:
     return [
-        ("Problem", str(figures.objective)),
+        ("Problem", str(figures.problem)),
         *wording.figure_lines(figures),
         *wording.forms(figures.code),
     ]
@@ -62,7 +62,7 @@ def _run_details(run: StoredRun) -> list[tuple[str, str]]:
         lines.append(("Found", f"in generation {found.generation}, after {found.visited_states:,} states"))
         lines += [("Optimal", "proven")] * run.best.proven_optimal
     verdict = wording.verdict(run.best.scr if run.best else None, run.known_scr)
-    return [*lines, ("Verdict", verdict), ("Repeat", wording.command_for_run(run))]
+    return [*lines, ("Verdict", verdict), *wording.repeat_lines(run)]
 
 
 def show_run(run: StoredRun, form: Format | None) -> None:
@@ -79,7 +79,7 @@ def show_runs(runs: Sequence[StoredRun], form: Format | None) -> None:
             wording.short_verdict(run),
             wording.date(run.started_at),
             run.state,
-            f"{config.objective}; {config.algorithm}, seed {config.seed}, {wording.count(run.visited_states)} states",
+            f"{config.problem}; {config.algorithm}, seed {config.seed}, {wording.count(run.visited_states)} states",
         ]
 
     headings = ("Run", "Best SCR", "Time", "Verdict", "Date", "Status", "Search")

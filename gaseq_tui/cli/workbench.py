@@ -7,44 +7,44 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from gaseq_core.codes.objective import check_losses
 from gaseq_core.errors import InputError
 from gaseq_core.files.atomic import format_from_suffix
-from gaseq_core.receiver.settings import Settings, one_budget
+from gaseq_core.problems.conditions import FILTER, PROBLEM, Conditions
+from gaseq_core.problems.max_loss import LOSS_CAP
 from gaseq_core.receiver.simulation import simulate as run_simulation
 from gaseq_db.boards import selection
 from gaseq_db.errors import NotFound
 from gaseq_db.store import Store
 from gaseq_tui import wording
-from gaseq_tui.cli.options import MaxLoss, ObjectiveOptions, OutputFormat, with_option_groups
+from gaseq_tui.cli.option_groups import Stated, with_option_groups
+from gaseq_tui.cli.options import OutputFormat
 from gaseq_tui.cli.output import emit, print_columns, tell
 from gaseq_tui.cli.output_file import OutputFile
 from gaseq_tui.cli.query import ranked_codes
 from gaseq_tui.cli.subjects import (
     SUBJECT_HELP,
-    DopplerOptions,
     FilterOptions,
     PulseFile,
-    Sampling,
     SubjectOptions,
+    filter_conditions,
     options_given,
     pulse_files,
-    settings_of,
+    takes_conditions,
 )
 
 if TYPE_CHECKING:
     from gaseq_core.plots.board import Points
 
 
-def _budget(asked: FilterOptions, max_loss: float | None) -> float | None:
-    check_losses(asked.loss, max_loss)
-    return one_budget(asked.loss, max_loss)
+def _conditions(stated: Stated) -> Conditions:
+    Conditions.among(stated)  # which refuses a cap beside a budget, as a leaderboard does
+    return filter_conditions(stated)
 
 
-def _trade_off(options: SubjectOptions, n: int, settings: Settings) -> "Points":
+def _trade_off(options: SubjectOptions, n: int, conditions: Conditions) -> "Points":
     with Store(options.db) as store:
         return selection.trade_off(
-            store, n, taps=settings.taps, alphabet=options.alphabet or "binary", loss=settings.loss
+            store, n, taps=conditions.taps, alphabet=options.alphabet or "binary", loss=conditions.loss
         )
 
 
@@ -52,9 +52,7 @@ def _trade_off(options: SubjectOptions, n: int, settings: Settings) -> "Points":
 def plot(
     output: Annotated[Path, Option("--output", "-o", metavar="FILE", help="A .png, .svg or .pdf file.")],
     options: SubjectOptions,
-    asked: FilterOptions,
-    sampling: Sampling,
-    doppler: DopplerOptions,
+    stated: FilterOptions,
     subject: Annotated[
         str | None,
         Argument(
@@ -64,31 +62,30 @@ def plot(
         ),
     ] = None,
     measured: PulseFile = None,
-    max_loss: MaxLoss = None,
     trade_off: Annotated[bool, Option("--trade-off", help="Plot only a length's SCR against the SNR budget.")] = False,
 ) -> None:
     """Plot a code's pulse response, taps and Doppler responses, a length's trade-off, or the leaderboard."""
     from gaseq_core.plots import board, code, image_files
 
-    settings = settings_of(asked, sampling, doppler, loss=_budget(asked, max_loss))
+    conditions = _conditions(stated)
     format_from_suffix(output, image_files.SUFFIXES)
     target = OutputFile(output, subject, *pulse_files(measured))
     n, lengths = options.length_in(subject or ""), subject if options.is_lengths(subject or "") else None
     is_board = measured is None and (subject in (None, "leaderboard") or lengths is not None)
     if trade_off and (n is None or measured is not None):
         raise InputError(f"--trade-off needs one length, not {subject or str(measured or 'leaderboard')!r}")
-    if (trade_off or is_board) and settings != Settings(settings.taps, settings.loss):
+    if (trade_off or is_board) and conditions != Conditions(taps=conditions.taps, loss=conditions.loss):
         raise InputError("--goal, --bits and the pulse and Doppler options are for the plot of one code")
     if is_board:
-        objective = ObjectiveOptions(asked.taps, options.alphabet or "binary", max_loss, asked.loss)
-        if not (codes := ranked_codes(options.db, lengths, objective, 1)):
+        asked = options.with_alphabet(Conditions.among(stated)).changed_values()
+        if not (codes := ranked_codes(options.db, lengths, asked, 1)):
             raise NotFound("no stored code matches")
         figure = board.leaderboard_figure(codes)
     elif trade_off and n:
-        figure = board.trade_off_figure(_trade_off(options, n, settings))
+        figure = board.trade_off_figure(_trade_off(options, n, conditions))
     else:
-        design = options.design(subject, measured, settings, options_given(asked, sampling, max_loss=max_loss))
-        figure = code.filter_figure(design, _trade_off(options, n, settings) if n and design.pulse.is_ideal else ())
+        design = options.design(subject, measured, conditions, options_given(stated))
+        figure = code.filter_figure(design, _trade_off(options, n, conditions) if n and design.pulse.is_ideal else ())
     image_files.save(figure, output)
     target.announce()
 
@@ -97,8 +94,7 @@ def plot(
 def simulate(
     subject: Annotated[str, Argument(metavar="N|CODE", help=SUBJECT_HELP)],
     options: SubjectOptions,
-    asked: FilterOptions,
-    max_loss: MaxLoss = None,
+    stated: Annotated[Stated, takes_conditions(PROBLEM, FILTER, LOSS_CAP)],
     trials: Annotated[int, Option(help="How many scenes to draw.")] = 20_000,
     clutter_db: Annotated[
         float, Option(help="The power of each other range bin's echo, relative to the wanted one.")
@@ -108,8 +104,8 @@ def simulate(
     form: OutputFormat = None,
 ) -> None:
     """Compare the matched and the mismatched filter's error in clutter and noise with what theory predicts."""
-    settings = settings_of(asked, loss=_budget(asked, max_loss))
-    design = options.design(subject, None, settings, options_given(asked, max_loss=max_loss))
+    conditions = _conditions(stated)
+    design = options.design(subject, None, conditions, options_given(stated))
     code = design.figures.code
     if code is None or not design.pulse.is_ideal:
         advice = "" if code is None else "; with a filter option, such as --loss 1, it takes only the code"
@@ -129,9 +125,9 @@ def simulate(
         for e in errors
     ]
     headings = ("SCR", "Loss dB", "Simulated MSE", "Predicted MSE", "Filter")
-    stated = {name: None if value == float("-inf") else value for name, value in scene.items()} | {
+    setting = {name: None if value == float("-inf") else value for name, value in scene.items()} | {
         "loss": design.figures.loss
     }
     loadings = None, design.to_json()["loading"]
-    records = [asdict(error) | stated | {"loading": loading} for error, loading in zip(errors, loadings, strict=True)]
+    records = [asdict(error) | setting | {"loading": loading} for error, loading in zip(errors, loadings, strict=True)]
     emit(form, lambda: records, lambda: print_columns(headings, rows, 4))

@@ -99,7 +99,7 @@ class GaseqApp(SavingApp):
         return self.screen
 
     async def on_form_wanted(self, message: FormWanted) -> None:
-        (await self._show_search()).show_form(message.objective)
+        (await self._show_search()).show_form(message.problem)
 
     def action_help(self) -> None:
         if not isinstance(self.screen, ModalScreen):

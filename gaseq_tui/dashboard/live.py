@@ -3,9 +3,9 @@
 from collections import deque
 from collections.abc import Sequence
 
-from gaseq_core.codes.figures import beats, is_record
 from gaseq_core.engine.control import Control
 from gaseq_core.engine.reports import Report
+from gaseq_core.maths.figures import beats, is_record
 from gaseq_core.workers import Workers
 from gaseq_db.runs.claims import Claim
 from gaseq_db.runs.history import GenerationStats

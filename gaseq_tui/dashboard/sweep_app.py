@@ -20,7 +20,7 @@ from gaseq_tui.dashboard.widgets.sweep_grid import SweepGrid
 
 def _question(jobs: Sequence[Job]) -> str:
     """What all the lengths are searched under."""
-    first, *others = (wording.short_problem(job.config.objective).split(", ") for job in jobs)
+    first, *others = (job.config.problem.short_name.split(", ") for job in jobs)
     return "".join(f", {part}" for part in first[1:] if all(part in other for other in others))
 
 
@@ -29,8 +29,8 @@ class SweepApp(SavingApp):
 
     def __init__(self, store: Store, sweep: Sweep, jobs: Sequence[Job], control: Control) -> None:
         super().__init__(control)
-        objectives = {job.config.objective for job in jobs}
-        self._records = {objective.n: best_scr(store, objective) for objective in objectives}
+        problems = {job.config.problem for job in jobs}
+        self._records = {problem.n: best_scr(store, problem) for problem in problems}
         self._question = _question(jobs)
         self._state: SweepState | None = None
         self.work = Background(lambda: sweep.run(self._note))

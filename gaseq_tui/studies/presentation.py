@@ -8,10 +8,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from gaseq_core.algorithms.hyperparameters import PAPER_GENERATIONS
-from gaseq_core.codes.figures import scr
 from gaseq_core.codes.named import PUBLISHED
-from gaseq_core.codes.objective import Objective
+from gaseq_core.maths.evaluation import scr
 from gaseq_core.plots.image_files import new_figure
+from gaseq_core.problems.problem import Problem
 from gaseq_db.boards.ranking import best_scr
 from gaseq_db.store import Store
 from gaseq_tui.studies.results import Series, summary_row
@@ -79,9 +79,9 @@ def efficiency(series: list[Series], _: Store) -> tuple[Rows, Figure]:
 
 def lengths(series: list[Series], store: Store) -> tuple[Rows, Figure]:
     figure, (scores, states) = new_figure(1, 2)
-    ns = [one.runs[0].config.objective.n for one in series]
+    ns = [one.runs[0].config.problem.n for one in series]
     rows: Rows = [
-        {"n": n} | summary_row(one) | {"record": best_scr(store, Objective(n, n))}
+        {"n": n} | summary_row(one) | {"record": best_scr(store, Problem.of(n, n))}
         for n, one in zip(ns, series, strict=True)
     ]
     scores.plot(ns, [row["record"] for row in rows], "k.-", linewidth=1, label="best known")

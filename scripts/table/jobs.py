@@ -4,7 +4,6 @@ import json
 import time
 from collections.abc import Callable, Iterable
 from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
-from dataclasses import astuple
 from itertools import groupby
 from multiprocessing import get_context
 from pathlib import Path
@@ -12,24 +11,24 @@ from typing import NamedTuple
 
 from gaseq_core import Code, SearchConfig
 from gaseq_core.codes.code import CONTINUOUS
-from gaseq_core.codes.objective import Objective
 from gaseq_core.engine.search import Search
+from gaseq_core.problems.problem import Problem
 from gaseq_core.workers import Workers
 from gaseq_db.boards.shipped import Entry, read_line, write_line
 from gaseq_db.models import now
 from gaseq_db.records import Provenance
 from scripts.table.records import LONGEST_SHORT, Records, rate
 
-Rated = list[tuple[Entry, dict[Objective, float]]]
+Rated = list[tuple[Entry, dict[Problem, float]]]
 
 
 class Job(NamedTuple):
     """`seconds` are of CPU time, so a busy machine builds the same table. With None, it enumerates."""
 
-    question: Objective
+    question: Problem
     seed: int
     seconds: float | None
-    starts: Callable[[Objective], list[Code]] | None = None  # called as late as possible, to see the latest finds
+    starts: Callable[[Problem], list[Code]] | None = None  # called as late as possible, to see the latest finds
     target: float | None = None
     label: str | None = None
 
@@ -54,7 +53,7 @@ def _search(config: SearchConfig, seconds: float | None, label: str | None) -> R
     result = search.result()
     more = {"label": label, "found_at": now(), "proven": bool(result.proven)}
     finds = result.proven[:1] or result.top
-    taps = config.objective.taps
+    taps = config.problem.taps
     return rate([Entry(find.figures.code, taps, Provenance.of_find(find, config, "", **more)) for find in finds])
 
 
@@ -70,7 +69,7 @@ class Runner:
             self._done.add(key)
             self.lines.update(line for line, _ in finds)
             records.offer(
-                (read_line(line), {Objective(*asked): scr for asked, scr in scores}) for line, scores in finds
+                (read_line(line), {Problem.among(asked): scr for asked, scr in scores}) for line, scores in finds
             )
         self._journal = journal.open("a", encoding="utf-8")
         self._journal.truncate(len(whole))
@@ -83,7 +82,7 @@ class Runner:
             self._note("given", rated)
 
     def run(self, step: str, jobs: Iterable[Job]) -> None:
-        running: dict[Future[Rated], tuple[str, Objective]] = {}
+        running: dict[Future[Rated], tuple[str, Problem]] = {}
         improved = []
 
         def collect(most: int) -> None:
@@ -105,7 +104,7 @@ class Runner:
     def _note(self, key: str, rated: Rated) -> None:
         kept = self.records.offer(rated)
         finds = [
-            (write_line(entry), [(astuple(asked), scr) for asked, scr in rating.items()])
+            (write_line(entry), [(asked.columns(), scr) for asked, scr in rating.items()])
             for entry, rating in rated
             if entry in kept
         ]

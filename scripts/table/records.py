@@ -6,7 +6,7 @@ from functools import cache
 
 from gaseq_core.algorithms.scorer import Scorer, rows_of
 from gaseq_core.codes.code import BINARY, CONTINUOUS, Code
-from gaseq_core.codes.objective import Objective
+from gaseq_core.problems.problem import Problem
 from gaseq_core.workers import Workers
 from gaseq_db.boards.shipped import Entry
 
@@ -20,33 +20,33 @@ _FACTOR_BUDGETS, _FACTOR_LENGTHS = (0.3, 0.75), range(20, 80)
 _TIE = 1e-6
 
 
-def binary_questions(n: int) -> list[Objective]:
+def binary_questions(n: int) -> list[Problem]:
     budgets = _BUDGETS + _FACTOR_BUDGETS if n in _FACTOR_LENGTHS else _BUDGETS
-    asked = [Objective(n, taps, loss=loss) for loss in budgets for taps in (n, 3 * n)]
+    asked = [Problem.of(n, taps, loss=loss) for loss in budgets for taps in (n, 3 * n)]
     return asked if n <= LONGEST_SHORT else asked[:-1]
 
 
-def polyphase_questions(n: int) -> list[Objective]:
+def polyphase_questions(n: int) -> list[Problem]:
     forms = ((n, 1.0), (3 * n, 1.0), (n, None))
-    return [Objective(n, taps, alphabet, loss=loss) for alphabet in (CONTINUOUS, 4) for taps, loss in forms]
+    return [Problem.of(n, taps, alphabet, loss=loss) for alphabet in (CONTINUOUS, 4) for taps, loss in forms]
 
 
-def question_of(entry: Entry) -> Objective:
+def question_of(entry: Entry) -> Problem:
     code, taps, found = entry
-    return Objective(code.n, taps, code.alphabet, found.max_loss, found.loss)
+    return found.problem(code, taps)
 
 
 @cache
-def _scorer(question: Objective) -> Scorer:
+def _scorer(question: Problem) -> Scorer:
     return Scorer(question, Workers(1), float64=True)
 
 
-def scores(codes: list[Code], question: Objective) -> list[float]:
+def scores(codes: list[Code], question: Problem) -> list[float]:
     scored: list[float] = _scorer(question)(rows_of(codes, question)).tolist()
     return scored
 
 
-def _merit(entry: Entry, question: Objective) -> tuple[bool, ...]:
+def _merit(entry: Entry, question: Problem) -> tuple[bool, ...]:
     """Among ties a proof says most, and after that a run that its seed alone repeats."""
     found = entry.provenance
     return found.proven and question_of(entry) == question, found.generation is not None, not found.starting_codes
@@ -57,17 +57,17 @@ class Records:
 
     def __init__(self) -> None:
         self.published: dict[Code, Entry] = {}
-        self.own: dict[Objective, tuple[float, Entry]] = {}
-        self.derived: dict[Objective, tuple[float, Entry]] = {}
+        self.own: dict[Problem, tuple[float, Entry]] = {}
+        self.derived: dict[Problem, tuple[float, Entry]] = {}
 
-    def score(self, question: Objective) -> float:
+    def score(self, question: Problem) -> float:
         return max(held[question][0] if question in held else 0.0 for held in (self.own, self.derived))
 
     def codes(self, n: int) -> list[Code]:
         """Our own leading binary codes of one length."""
         return list(dict.fromkeys(self.own[asked][1].code for asked in binary_questions(n) if asked in self.own))
 
-    def offer(self, rated: Iterable[tuple[Entry, dict[Objective, float]]]) -> list[Entry]:
+    def offer(self, rated: Iterable[tuple[Entry, dict[Problem, float]]]) -> list[Entry]:
         """Return the entries that took a place."""
         kept = []
         for entry, rating in rated:
@@ -97,7 +97,7 @@ class Records:
         return [lines[key] for key in sorted(lines, key=lambda key: (key[1].n, str(key[1]), key[0].data))]
 
 
-def _wins(question: Objective, score: float, entry: Entry, held: dict[Objective, tuple[float, Entry]]) -> bool:
+def _wins(question: Problem, score: float, entry: Entry, held: dict[Problem, tuple[float, Entry]]) -> bool:
     if question not in held:
         return score > 0
     record, holder = held[question]
@@ -106,7 +106,7 @@ def _wins(question: Objective, score: float, entry: Entry, held: dict[Objective,
     return _merit(entry, question) > _merit(holder, question)
 
 
-def rate(entries: list[Entry]) -> list[tuple[Entry, dict[Objective, float]]]:
+def rate(entries: list[Entry]) -> list[tuple[Entry, dict[Problem, float]]]:
     """Score codes of one length and alphabet under their own questions, and under all others that the table asks."""
     code = entries[0].code
     usual = binary_questions(code.n) if code.alphabet == BINARY else polyphase_questions(code.n)

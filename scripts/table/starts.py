@@ -9,8 +9,8 @@ from gaseq_core.algorithms.memetic.founders import nest
 from gaseq_core.algorithms.scorer import rows_of
 from gaseq_core.algorithms.snr_budget import usual_loading
 from gaseq_core.codes.code import BINARY
-from gaseq_core.codes.objective import Objective
 from gaseq_core.kernels.plan import plan_for, score_rows
+from gaseq_core.problems.problem import Problem
 from scripts.table.records import LONGEST_SHORT, Records, scores
 
 _REACH = 7
@@ -19,12 +19,12 @@ _SHORTEST_NESTED = 100
 _LENGTHS_OF_LONG_STARTS = 3
 
 
-def _alike(asked: Objective, n: int) -> Objective:
-    return Objective(n, asked.taps // asked.n * n, loss=asked.loss)
+def _alike(asked: Problem, n: int) -> Problem:
+    return Problem.of(n, asked.taps // asked.n * n, loss=asked.loss)
 
 
 @lru_cache(maxsize=4096)
-def _best_products(factors: tuple[Code, ...], barker: int, asked: Objective) -> tuple[float, list[Code]]:
+def _best_products(factors: tuple[Code, ...], barker: int, asked: Problem) -> tuple[float, list[Code]]:
     values = np.array([factor.values for factor in factors])
     products = [Code.from_values(row, BINARY) for order in (1, -1) for row in nest(values, order * barker)]
     guide = score_rows(plan_for(asked, usual_loading(asked)), rows_of(products, asked))
@@ -33,7 +33,7 @@ def _best_products(factors: tuple[Code, ...], barker: int, asked: Objective) -> 
     return ranked[0][0], [code for _, code in ranked[:4]]
 
 
-def _nested(records: Records, asked: Objective) -> list[tuple[float, list[Code]]]:
+def _nested(records: Records, asked: Problem) -> list[tuple[float, list[Code]]]:
     return [
         _best_products(factors, barker, _alike(asked, barker * short))
         for barker in _BARKER_LENGTHS
@@ -42,7 +42,7 @@ def _nested(records: Records, asked: Objective) -> list[tuple[float, list[Code]]
     ]
 
 
-def around(records: Records, asked: Objective) -> list[Code]:
+def around(records: Records, asked: Problem) -> list[Code]:
     """The leaders of this length and of those around it, and nested codes. Long searches can afford only a few."""
     n = asked.n
     near = [_alike(asked, other) for other in range(max(n - _REACH, 2), n + _REACH + 1) if other != n]
@@ -57,5 +57,5 @@ def around(records: Records, asked: Objective) -> list[Code]:
     return list(dict.fromkeys(given))
 
 
-def published_around(records: Records, asked: Objective) -> list[Code]:
+def published_around(records: Records, asked: Problem) -> list[Code]:
     return [code for code in records.published if abs(code.n - asked.n) <= _REACH]

@@ -5,7 +5,7 @@ from contextlib import closing
 import pytest
 
 from gaseq_core import Code, canonical, scr
-from gaseq_core.codes.objective import Objective
+from gaseq_core.problems.problem import Problem
 from gaseq_db.boards.shipped import Entry
 from gaseq_db.records import Provenance
 from scripts.table.jobs import Job, Runner
@@ -21,7 +21,7 @@ def entry(name, **provenance):
 @pytest.mark.slow
 def test_a_build_continues_from_its_journal_even_if_a_kill_cut_it(tmp_path, capsys):
     journal, first, second = tmp_path / "journal", Records(), Records()
-    jobs = [Job(Objective(n, 3 * n, loss=0.5), 0, None) for n in (11, 14)]
+    jobs = [Job(Problem.of(n, 3 * n, loss=0.5), 0, None) for n in (11, 14)]
     with closing(Runner(first, journal, 1)) as runner:
         runner.run("proofs", jobs)
     journal.write_bytes(journal.read_bytes()[:-20])
@@ -37,14 +37,14 @@ def test_a_published_code_keeps_its_line_and_starts_no_search():
     records = Records()
     published, again, own = entry("labs:59", published=True), entry("labs:59"), entry("gaseq:59")
     records.offer(rate([published]))
-    assert around(records, Objective(60, 60)) == []
+    assert around(records, Problem.of(60, 60)) == []
     records.offer(rate([again, own]))
-    assert records.score(Objective(59, 59, loss=0.5)) == pytest.approx(scr("labs:59", loss=0.5))
+    assert records.score(Problem.of(59, 59, loss=0.5)) == pytest.approx(scr("labs:59", loss=0.5))
     assert sorted(records.entries(), key=lambda line: line.provenance.published) == [own, published]
 
 
 def test_long_searches_start_from_nested_codes():
     records = Records()
     records.offer(rate([entry("barker13")]))
-    starts = around(records, Objective(170, 170, loss=1.0))
+    starts = around(records, Problem.of(170, 170, loss=1.0))
     assert max(scr(code, loss=1) for code in starts) == pytest.approx(scr(Code.of("barker13x13")))

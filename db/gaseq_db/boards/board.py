@@ -2,14 +2,16 @@
 
 import re
 from collections.abc import Collection, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from itertools import groupby
 from numbers import Integral
 
-from gaseq_core.codes.code import BINARY, parse_alphabet
-from gaseq_core.codes.objective import Objective, Taps, check_losses, fixed_taps, taps_multiple
+from gaseq_core.codes.code import BINARY
+from gaseq_core.codes.taps import Taps, fixed_taps, taps_multiple
 from gaseq_core.errors import InputError, check_integer, excerpt
 from gaseq_core.limits import MAX_LENGTH, MAX_TAPS, MIN_LENGTH
+from gaseq_core.problems.conditions import CONDITIONS, Conditions
+from gaseq_core.problems.problem import Problem
 
 Lengths = int | str | Iterable[int]
 
@@ -43,10 +45,29 @@ def format_lengths(lengths: Iterable[int]) -> str:
 
 @dataclass(frozen=True)
 class Board:
-    """One alphabet and one rule for the filter's length, narrowed by the other fields. The default is the paper's.
+    """Which codes `leaderboard` ranks, and for what problem. The default is the paper's problem at every length.
 
-    `lengths` may also be one length, or text such as `60-100`.
-    `source` matches any part of the credited source, in any letter case, or names a run, as in `run 14`.
+    Attributes
+    ----------
+    lengths
+        One length, several, or text such as ``"60-100"``. The default is all that are stored.
+    taps
+        The filter's length: a number, or a multiple of each code's such as ``"3N"``. The default is N.
+    alphabet
+        ``"binary"``, ``"continuous"`` or a number of phases.
+    max_loss
+        In place of `loss`: load no filter, and admit only the codes whose best filter loses at most this many dB.
+    source
+        Only codes whose credited source holds this text, in any letter case, or those of a run, as in ``"run 14"``.
+    algorithm
+        Only codes that this algorithm found first.
+    loss
+        The SNR budget in dB. The default is no limit.
+
+    Examples
+    --------
+    >>> Board("11-13", taps="3N", loss=1).lengths
+    [11, 12, 13]
     """
 
     lengths: Collection[int] | None = None
@@ -60,15 +81,20 @@ class Board:
     def __post_init__(self) -> None:
         if isinstance(self.lengths, str | Integral):
             object.__setattr__(self, "lengths", parse_lengths(str(self.lengths)))
-        parse_alphabet(self.alphabet)
-        if taps_multiple(self.taps) is None:
+        if taps_multiple(self.conditions.taps) is None:
             check_integer("taps", fixed_taps(self.taps), MIN_LENGTH, MAX_TAPS)
-        check_losses(self.loss, self.max_loss)
 
     @staticmethod
-    def of(objective: Objective) -> "Board":
-        return Board([objective.n], objective.taps, objective.alphabet, objective.max_loss, loss=objective.loss)
+    def of(problem: Problem) -> "Board":
+        """The board of one problem, such as a `SearchConfig.problem`."""
+        own = {field.name: getattr(problem, field.name) for field in fields(Board) if field.name in CONDITIONS}
+        return Board([problem.n], **own)
+
+    @property
+    def conditions(self) -> Conditions:
+        """What is asked of every length."""
+        return Conditions.among(vars(self))
 
     def taps_at(self, n: int) -> int:
-        multiple = taps_multiple(self.taps)
-        return fixed_taps(self.taps) if multiple is None else multiple * n
+        """The filter's length for a code of `n` chips."""
+        return self.conditions.taps_at(n)

@@ -1,14 +1,15 @@
 """Who has the credit for a code, and what is proven of it. Both follow the code from one question to another."""
 
-import math
 from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
 from sqlalchemy import Connection, Select, select
 
-from gaseq_core.codes.figures import Figures, beats
-from gaseq_db.boards.insertion import batched, stored_class_key
+from gaseq_core.maths.figures import Figures, beats
+from gaseq_core.problems.conditions import Conditions
+from gaseq_core.problems.problem import Problem
+from gaseq_db.boards.insertion import PROBLEM_COLUMNS, batched, stored_class_key
 from gaseq_db.connection.database import Database
 from gaseq_db.models import CodeRow, DiscoveryRow
 from gaseq_db.records import Provenance, StoredCode
@@ -31,27 +32,19 @@ def discoveries(*columns: Any) -> Select[Any]:
     return select(DiscoveryRow, CodeRow.taps, CodeRow.loss, *columns).join_from(DiscoveryRow, CodeRow)
 
 
-def _follows(proof: Any, figures: Figures, max_loss: float | None) -> bool:
-    """Whether the proof's enumeration took in every code and filter of this question, and its winner's score is met."""
-    budget = next((limit for limit in (figures.loss, max_loss) if limit is not None), math.inf)
-    if proof.max_loss is not None:
-        covers = figures.taps == proof.taps and max_loss is not None and max_loss <= proof.max_loss
-    else:
-        covers = budget <= (math.inf if proof.loss is None else proof.loss) and (
-            figures.taps <= proof.taps or figures.loss == 0
-        )
-    return bool(covers) and not beats(proof.scr, figures.scr)
+def _follows(proof: Any, figures: Figures, asked: Conditions) -> bool:
+    """Whether the proof's enumeration took in every code and filter that is asked about, and its score is met."""
+    is_covered = Problem.among(proof._mapping).includes(Problem.under(asked, figures.code.n))
+    return is_covered and not beats(proof.scr, figures.scr)
 
 
-def credit(
-    connection: Connection, scored: Sequence[tuple[Figures, int]], max_loss: float | None = None
-) -> list[StoredCode]:
+def credit(connection: Connection, scored: Sequence[tuple[Figures, int]], asked: Conditions) -> list[StoredCode]:
     """Each code's figures, given with the id of any of its rows, joined to its credit and its proofs."""
     credited, proofs = {}, defaultdict(list)
     finders = select(CodeRow.id.label("asked"), DiscoveryRow, _found_as.c.taps, _found_as.c.loss)
     finders = finders.join_from(CodeRow, DiscoveryRow, CREDITED).join(_found_as, _found_as.c.id == DiscoveryRow.code_id)
     proven = (
-        select(CodeRow.id, _same_class.c.taps, _same_class.c.loss, _same_class.c.scr, DiscoveryRow.max_loss)
+        select(CodeRow.id, *(_same_class.c[name] for name in PROBLEM_COLUMNS), _same_class.c.scr, DiscoveryRow.max_loss)
         .join_from(CodeRow, _same_class, _same_class.c.class_key == CodeRow.class_key)
         .join(DiscoveryRow, DiscoveryRow.code_id == _same_class.c.id)
         .where(DiscoveryRow.proven)
@@ -62,7 +55,7 @@ def credit(
         for proof in connection.execute(proven.where(CodeRow.id.in_(batch))):
             proofs[proof.id].append(proof)
     return [
-        StoredCode(figures, credited[row_id], any(_follows(proof, figures, max_loss) for proof in proofs[row_id]))
+        StoredCode(figures, credited[row_id], any(_follows(proof, figures, asked) for proof in proofs[row_id]))
         for figures, row_id in scored
         if row_id in credited  # another process may have just removed it
     ]

@@ -5,18 +5,19 @@ from collections import defaultdict
 
 from gaseq_core.codes.code import CONTINUOUS, Code
 from gaseq_core.codes.symmetry import SIGNATURE_TOLERANCE, canonical, find_twin, signature
+from gaseq_core.codes.taps import is_centred
+from gaseq_core.problems.problem import Problem, shared_problem
 
 
-def fingerprint(code: Code, taps: int, loss: float | None = None) -> bytes:
-    """What tells a canonical code under one question from every other row."""
-    budget = b"" if loss is None else b"within %a dB " % abs(float(loss))
-    return hashlib.sha256(budget + b"%d %d " % (code.alphabet, taps) + code.data).digest()[:16]
+def fingerprint(code: Code, problem: Problem) -> bytes:
+    """What tells a canonical code under one problem from every other row."""
+    return hashlib.sha256(problem.storage_key + code.data).digest()[:16]
 
 
 def class_key(code: Code, taps: int | None = None) -> bytes:
-    """What a code's rows share under all questions. Give `taps` if the code is canonical under so many."""
-    is_canonical = taps is not None and (taps - code.n) % 2 == 0
-    return fingerprint(code if is_canonical else canonical(code), code.n)
+    """What the rows of a code and its twins share, under all problems. Give `taps` if it is canonical under so many."""
+    is_canonical = taps is not None and is_centred(code.n, taps)
+    return fingerprint(code if is_canonical else canonical(code), shared_problem(code.n, None, code.alphabet))
 
 
 class KinFinder:

@@ -7,18 +7,20 @@ from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
 
-from gaseq_core.codes.figures import Figures, beats, evaluate
-from gaseq_core.codes.objective import Objective, Taps, resolve_taps
+from gaseq_core.codes.taps import Taps, resolve_taps
 from gaseq_core.files.reading import Entry, Reading
 from gaseq_core.files.reading.records import clean_text
 from gaseq_core.files.reading.tokens import tidy
+from gaseq_core.maths.evaluation import evaluate
+from gaseq_core.maths.figures import Figures, beats
+from gaseq_core.problems.problem import Problem
 from gaseq_db.boards.insertion import Discovery, add_discoveries, score_canonical
 from gaseq_db.boards.ranking import best_scr
 from gaseq_db.connection.database import Database
 from gaseq_db.records import Provenance
 
 IMPORT_ORIGIN = "import:"
-Records = dict[Objective, float]
+Records = dict[Problem, float]
 
 
 @dataclass(frozen=True)
@@ -32,11 +34,11 @@ class ImportSummary:
 
 
 def records_before(store: Database, scored: Iterable[Figures]) -> Records:
-    return {objective: best_scr(store, objective) or 0.0 for objective in {figures.objective for figures in scored}}
+    return {problem: best_scr(store, problem) or 0.0 for problem in {figures.problem for figures in scored}}
 
 
 def count_records(before: Records, scored: Iterable[Figures]) -> int:
-    return len({figures.objective for figures in scored if beats(figures.scr, before[figures.objective])})
+    return len({figures.problem for figures in scored if beats(figures.scr, before[figures.problem])})
 
 
 def taps_for(entry: Entry, taps: Taps) -> int:

@@ -8,25 +8,29 @@ import numpy as np
 from sqlalchemy import Connection, bindparam, insert, select, update
 
 from gaseq_core.codes.code import CONTINUOUS, Code
-from gaseq_core.codes.figures import Figures, evaluate_each
-from gaseq_core.codes.objective import Objective
 from gaseq_core.codes.symmetry import SIGNATURE_TOLERANCE, canonical_codes, find_twin, signature
+from gaseq_core.codes.taps import is_centred
+from gaseq_core.codes.text_form import code_from_text, code_to_text
+from gaseq_core.maths.evaluation import evaluate_each
+from gaseq_core.maths.figures import Figures
+from gaseq_core.problems.problem import Problem, shared_problem
 from gaseq_core.progress import track
 from gaseq_db.boards.identity import class_key, fingerprint
 from gaseq_db.models import CodeRow, DiscoveryRow, insert_row, now
-from gaseq_db.records import Provenance, code_from_text, code_to_text
+from gaseq_db.records import Provenance
 
 Item = TypeVar("Item")
 _BATCH = 2000  # well within each database's limit on bound values
+# The columns of `codes` that hold the problem, and those that hold the figures.
+PROBLEM_COLUMNS = ("n", "taps", "alphabet", "loss")
 FIGURES = ("scr", "snr_loss_db", "psl_db", "energy", "loading")
 
 
 class Unscored(NamedTuple):
-    """A canonical code under a question."""
+    """A canonical code under a problem. `Figures` have these two attributes as well."""
 
     code: Code
-    taps: int
-    loss: float | None
+    problem: Problem
 
 
 class Discovery(NamedTuple):
@@ -39,6 +43,11 @@ class Discovery(NamedTuple):
 Finding = tuple[Figures | Unscored, Provenance]
 
 
+def stored_problem(row: Any, code: Code) -> Problem:
+    """The problem of a row of `codes`."""
+    return shared_problem(code.n, row.taps, code.alphabet, loss=row.loss)
+
+
 def batched(items: Sequence[Item], size: int = _BATCH) -> list[Sequence[Item]]:
     return [items[start : start + size] for start in range(0, len(items), size)]
 
@@ -47,48 +56,38 @@ def canonical_twins(codes: Sequence[tuple[Code, int]]) -> list[Code]:
     """The canonical twin of each code under its number of taps."""
     groups = defaultdict(list)
     for index, (code, taps) in enumerate(codes):
-        groups[code.n, code.n + (taps - code.n) % 2, code.alphabet].append(index)
+        groups[code.n, code.alphabet, is_centred(code.n, taps)].append(index)
     twins: dict[int, Code] = {}
-    for key, indices in groups.items():
+    for (_, alphabet, reversible), indices in groups.items():
         for batch in track("Finding the canonical twins", batched(indices)):
             values = np.array([codes[index][0].values for index in batch])
-            twins.update(zip(batch, canonical_codes(values, Objective(*key)), strict=True))
+            twins.update(zip(batch, canonical_codes(values, alphabet, reversible), strict=True))
     return [twins[index] for index in range(len(codes))]
 
 
 def score(asked: Sequence[Unscored], guesses: Sequence[float | None] | None = None) -> list[Figures]:
-    """The figures of each code under its own question. Do this outside any transaction."""
-    groups = defaultdict(list)
-    for index, one in enumerate(asked):
-        groups[one.loss].append(index)
-    scored: dict[int, Figures] = {}
-    for loss, indices in groups.items():
-        codes, taps = [asked[index].code for index in indices], [asked[index].taps for index in indices]
-        found = evaluate_each(codes, taps, loss, guesses and [guesses[index] for index in indices])
-        scored.update(zip(indices, found, strict=True))
-    return [scored[index] for index in range(len(asked))]
+    """The figures of each code under its own problem. Do this outside any transaction."""
+    return evaluate_each([one.code for one in asked], [one.problem for one in asked], guesses)
 
 
 def score_canonical(codes: Sequence[tuple[Code, int]], loss: float | None = None) -> list[Figures]:
     """The figures of the canonical twin of each code under its number of taps. Do this outside any transaction."""
-    return evaluate_each(canonical_twins(codes), [taps for _, taps in codes], loss)
+    problems = [shared_problem(code.n, taps, code.alphabet, loss=loss) for code, taps in codes]
+    return evaluate_each(canonical_twins(codes), problems)
 
 
 def figure_columns(figures: Figures | Unscored) -> dict[str, Any]:
     columns = {name: getattr(figures, name, None) for name in FIGURES}
-    return columns if figures.loss is not None else columns | {"loading": None}
+    return columns if figures.problem.loss is not None else columns | {"loading": None}
 
 
 def _columns(figures: Figures | Unscored, own_class: bytes) -> dict[str, Any]:
-    code = figures.code
+    code, problem = figures.code, figures.problem
     return figure_columns(figures) | {
-        "n": code.n,
-        "taps": figures.taps,
-        "alphabet": code.alphabet,
-        "loss": figures.loss,
+        **{name: getattr(problem, name) for name in PROBLEM_COLUMNS},
         "code": code_to_text(code),
         "class_key": own_class,
-        "fingerprint": fingerprint(code, figures.taps, figures.loss),
+        "fingerprint": fingerprint(code, problem),
         "signature": signature(code) if code.alphabet == CONTINUOUS else None,
     }
 
@@ -119,13 +118,16 @@ def stored_class_key(connection: Connection, code: Code) -> bytes:
 
 def _place_continuous(connection: Connection, figures: Figures | Unscored) -> tuple[int, bool]:
     """The row of a continuous code, and whether it is new. Of two near twins, the row holds the better."""
-    code, reversible = figures.code, Objective(figures.code.n, figures.taps).reversible
+    code, problem = figures.code, figures.problem
     near = _rows_near(connection, code)
-    twin = _twin_among(code, [row for row in near if (row.taps, row.loss) == (figures.taps, figures.loss)], reversible)
+    same_problem = [
+        row for row in near if all(getattr(row, name) == getattr(problem, name) for name in PROBLEM_COLUMNS)
+    ]
+    twin = _twin_among(code, same_problem, problem.reversible)
     if twin is None:
-        relative = _twin_among(code, near, reversible=True)
-        columns = _columns(figures, class_key(code) if relative is None else relative.class_key)
-        return insert_row(connection, CodeRow, columns), relative is None
+        same_class = _twin_among(code, near, reversible=True)
+        columns = _columns(figures, class_key(code) if same_class is None else same_class.class_key)
+        return insert_row(connection, CodeRow, columns), same_class is None
     if isinstance(figures, Figures) and figures.scr > (twin.scr or 0.0):
         columns = _columns(figures, twin.class_key)
         if all(row.fingerprint != columns["fingerprint"] or row.id == twin.id for row in near):
@@ -135,9 +137,11 @@ def _place_continuous(connection: Connection, figures: Figures | Unscored) -> tu
 
 def _place(connection: Connection, batch: Sequence[Figures | Unscored]) -> tuple[list[int], int]:
     """The row of each code, and how many codes were not stored under any question."""
-    keys = [fingerprint(one.code, one.taps, one.loss) for one in batch]
+    keys = [fingerprint(one.code, one.problem) for one in batch]
     distinct = dict(zip(keys, batch, strict=True))
-    discrete = {key: class_key(one.code, one.taps) for key, one in distinct.items() if one.code.alphabet != CONTINUOUS}
+    discrete = {
+        key: class_key(one.code, one.problem.taps) for key, one in distinct.items() if one.code.alphabet != CONTINUOUS
+    }
     of_these = CodeRow.class_key.in_(set(discrete.values()))
     same_class = connection.execute(select(CodeRow).where(of_these)).all()
     ids = {row.fingerprint: row.id for row in same_class}

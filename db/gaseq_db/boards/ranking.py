@@ -3,98 +3,40 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
-from itertools import groupby
-from operator import itemgetter
-from typing import Any
 
 import numpy as np
-from sqlalchemy import Connection, Select, bindparam, func, select, union_all
+from sqlalchemy import func, select
 
-from gaseq_core.codes.code import BINARY, Code, parse_alphabet
-from gaseq_core.codes.figures import Figures
-from gaseq_core.codes.objective import Objective, Taps
+from gaseq_core.codes.code import BINARY, Code
+from gaseq_core.codes.taps import Taps
+from gaseq_core.codes.text_form import code_to_text
 from gaseq_core.errors import check_integer
-from gaseq_core.limits import MAX_TAPS
+from gaseq_core.maths.figures import Figures
+from gaseq_core.problems.problem import Problem
 from gaseq_core.progress import stage, track
-from gaseq_db.boards import shipped
-from gaseq_db.boards.board import Board
-from gaseq_db.boards.contest import Contest, Placed, settle
-from gaseq_db.boards.credit import CREDITED, credit, finders_of
-from gaseq_db.boards.insertion import batched, fill_in
-from gaseq_db.boards.sources import source_matches
+from gaseq_core.ranking.branch_and_bound import Leader, rank
+from gaseq_core.ranking.candidates import Candidates
+from gaseq_db.boards.board import Board, Lengths, lengths_in
+from gaseq_db.boards.candidate_rows import candidates_for
+from gaseq_db.boards.credit import credit, finders_of
+from gaseq_db.boards.insertion import fill_in
 from gaseq_db.connection.database import Database
 from gaseq_db.errors import StoreError
-from gaseq_db.models import CodeRow, DiscoveryRow
-from gaseq_db.records import StoredCode, code_to_text
+from gaseq_db.models import DiscoveryRow
+from gaseq_db.records import StoredCode
 
 __all__ = ["best", "best_for", "best_scr", "change_mark", "finders_of", "leaderboard", "starting_codes", "trade_off"]
 
 _NEIGHBOUR_REACH = 6
 _CODES_PER_NEIGHBOUR = 8
 _BUDGETS_ON_A_CURVE = 48
-_COLUMNS = ("n", "id", "class_key", "code", "taps", "loss", "loading", "scr", "snr_loss_db", "psl_db", "energy")
 
 
-def _stored_lengths(connection: Connection, alphabet: int) -> list[int]:
-    """Hop through the index from one length to the next, where DISTINCT would read all of it."""
-    following = select(func.min(CodeRow.n)).where(CodeRow.alphabet == alphabet)
-    hops = select(following.scalar_subquery().label("n")).cte(recursive=True)
-    hops = hops.union_all(select(following.where(CodeRow.n > hops.c.n).scalar_subquery()).where(hops.c.n.is_not(None)))
-    return [n for n in connection.scalars(select(hops.c.n)) if n is not None]
-
-
-def _rows(connection: Connection, board: Board) -> Select[Any]:
-    query = select(*(CodeRow.table.c[name] for name in _COLUMNS))
-    if board.source or board.algorithm:
-        query = query.join_from(CodeRow, DiscoveryRow, CREDITED)
-    if board.source:
-        query = query.where(source_matches(connection, board.source))
-    if board.algorithm:
-        query = query.where(DiscoveryRow.algorithm == board.algorithm)
-    return query
-
-
-def _rows_without_a_budget(candidates: Select[Any], board: Board, wanted: int | None) -> Any:
-    """For one `n` and `taps`. Rows stored under this very question are in order in an index, so their top will do."""
-    rows = candidates.where(CodeRow.alphabet == parse_alphabet(board.alphabet), CodeRow.n == bindparam("n"))
-    taps = bindparam("taps", type_=CodeRow.taps.type)
-    same = rows.where(CodeRow.taps == taps, CodeRow.loss.is_(None))
-    top = same.where(CodeRow.scr > 0).order_by(CodeRow.scr.desc(), CodeRow.snr_loss_db, CodeRow.id).limit(wanted)
-    if board.max_loss is not None:
-        top = top.where(CodeRow.snr_loss_db <= board.max_loss)
-    others = (CodeRow.taps < taps, CodeRow.taps > taps, (CodeRow.taps == taps) & (CodeRow.loss >= 0))
-    return union_all(select(top.subquery()), same.where(CodeRow.scr.is_(None)), *map(rows.where, others))
-
-
-def _contests(store: Database, board: Board, wanted: int | None) -> list[Contest]:
-    alphabet, asked = parse_alphabet(board.alphabet), None if board.lengths is None else set(map(int, board.lengths))
-    with store.read() as connection:
-        lengths = asked if asked is not None and len(asked) == 1 else _stored_lengths(connection, alphabet)
-        objectives = {
-            n: Objective(n, taps, alphabet, board.max_loss)
-            for n in lengths
-            if (asked is None or n in asked) and n <= (taps := board.taps_at(n)) <= MAX_TAPS
-        }
-        fields: dict[int, list[Any]] = {n: [] for n in objectives}
-        candidates = _rows(connection, board)
-        if indexed := [n for n, objective in objectives.items() if board.loss is None and objective.reversible]:
-            shortlist = _rows_without_a_budget(candidates, board, wanted)
-            for n in indexed:
-                fields[n] += connection.execute(shortlist, {"n": n, "taps": objectives[n].taps}).all()
-        for batch in batched(sorted(objectives.keys() - indexed)):
-            # Chosen by id, the rows are read in the order in which they lie on disk.
-            ids = select(CodeRow.id).where(CodeRow.alphabet == alphabet, CodeRow.n.in_(batch)).correlate(None)
-            for n, rows in groupby(connection.execute(candidates.where(CodeRow.id.in_(ids))).all(), itemgetter(0)):
-                fields[n] += rows
-    hints = shipped.hints_for(objectives, alphabet)
-    return [Contest(objectives[n], rows, hints) for n, rows in fields.items() if rows]
-
-
-def _keep_scores(store: Database, contests: Sequence[Contest], results: Sequence[list[Placed]]) -> None:
+def _keep_scores(store: Database, candidate_sets: Sequence[Candidates], results: Sequence[list[Leader]]) -> None:
     """Long shipped codes are stored unscored. Save the next query the work, if the database can be written just now."""
     scored = {}
-    for contest, leaders in zip(contests, results, strict=True):
-        if unscored := {(row.code, row.taps, row.loss): row.id for row in contest.unscored_rows}:
+    for candidates, leaders in zip(candidate_sets, results, strict=True):
+        if unscored := {(row.code, row.taps, row.loss): row.id for row in candidates.unscored()}:
             for figures, _ in leaders:
                 if row_id := unscored.get((code_to_text(figures.code), figures.taps, figures.loss)):
                     scored[row_id] = figures
@@ -103,19 +45,49 @@ def _keep_scores(store: Database, contests: Sequence[Contest], results: Sequence
             fill_in(connection, scored)
 
 
-def leaderboard(store: Database, board: Board | None = None, top: int | None = 1, skip: int = 0) -> list[StoredCode]:
-    """The best `top` codes of each length (all of them for None) after the first `skip`, by length and then rank."""
-    board = board or Board()
+def leaderboard(
+    store: Database, board: Board | Lengths | None = None, top: int | None = 1, skip: int = 0
+) -> list[StoredCode]:
+    """The best stored codes of each length, whatever problem they were found under.
+
+    They are ranked by branch and bound, so only the codes that come close are scored.
+
+    Parameters
+    ----------
+    store
+        An open `Store`. If it is left out, the default one is used.
+    board
+        A `Board`, or only its lengths, such as ``"95-105"``. The default is the paper's problem at every length.
+    top
+        How many codes of each length to list, or None for all.
+    skip
+        How many of the best of each length to pass over first.
+
+    Returns
+    -------
+    A `StoredCode` for each, by length and then by rank. `pandas.DataFrame` takes the list as it is.
+
+    Examples
+    --------
+    >>> with Store() as store:
+    ...     for stored in leaderboard(store, Board("11-13", loss=0)):
+    ...         print(stored.n, round(stored.scr, 2))
+    11 12.1
+    12 7.2
+    13 14.08
+    """
+    if not isinstance(board, Board):
+        board = Board(None if board is None else lengths_in(board))
     if top is not None:
         check_integer("top", top, 1, 2**31)
-    wanted = None if top is None else min(top + skip, 2**31 - 1)
+    asked, wanted = board.conditions, None if top is None else min(top + skip, 2**31 - 1)
     with stage("Ranking the stored codes"):
-        contests = _contests(store, board, wanted)
-        results = settle(contests, board.loss, wanted)
-    _keep_scores(store, contests, results)
+        candidate_sets = candidates_for(store, board, asked, wanted)
+        results = rank(candidate_sets, wanted)
+    _keep_scores(store, candidate_sets, results)
     with store.read() as connection:
         listed = [(figures, row.id) for leaders in results for figures, row in leaders[skip:]]
-        return credit(connection, listed, board.max_loss)
+        return credit(connection, listed, asked)
 
 
 def best(
@@ -127,44 +99,73 @@ def best(
     loss: float | None = None,
     max_loss: float | None = None,
 ) -> StoredCode | None:
-    """The best known code of one length, for a filter of `taps` taps that loses at most `loss` dB of SNR."""
-    return best_for(store, Objective.of(n, taps, alphabet, max_loss, loss))
+    """The best stored code of one length, whatever problem it was found under.
+
+    Parameters
+    ----------
+    store
+        An open `Store`. If it is left out, the default one is used.
+    n
+        The code's length.
+    taps
+        The filter's length: a number, or a multiple of the code's such as ``"3N"``. The default is N.
+    alphabet
+        ``"binary"``, ``"continuous"`` or a number of phases.
+    loss
+        The SNR budget in dB. The default is no limit.
+    max_loss
+        In place of `loss`: load no filter, and admit only the codes whose best filter loses at most this many dB.
+
+    Returns
+    -------
+    A `StoredCode`, or None if no such code is stored. `choose_filter` gives its filter too.
+
+    Examples
+    --------
+    >>> best(13)
+    <StoredCode N=13: SCR 37, SNR loss 0.14 dB, PSL -24.0 dB, from Barker, proven optimal>
+    >>> with Store() as store:
+    ...     round(best(store, 13, loss=0).scr, 2)
+    14.08
+    """
+    return best_for(store, Problem.among(locals()))
 
 
-def best_for(store: Database, objective: Objective) -> StoredCode | None:
-    return next(iter(leaderboard(store, Board.of(objective))), None)
+def best_for(store: Database, problem: Problem) -> StoredCode | None:
+    return next(iter(leaderboard(store, Board.of(problem))), None)
 
 
-def best_scr(store: Database, objective: Objective) -> float | None:
-    known = best_for(store, objective)
+def best_scr(store: Database, problem: Problem) -> float | None:
+    known = best_for(store, problem)
     return known.figures.scr if known else None
 
 
-def trade_off(store: Database, objective: Objective, board: Board | None = None) -> list[Figures]:
+def trade_off(store: Database, problem: Problem, board: Board | None = None) -> list[Figures]:
     """The best stored code at each of many budgets, from 0 dB to just past the loss of the best code of all.
 
-    The objective's own budget is among them. `board` may narrow the codes by source or algorithm.
+    The problem's own budget is among them. `board` may narrow the codes by source or algorithm.
     """
-    board = replace(board or Board.of(objective), loss=0.0, max_loss=None)
-    if not (contests := _contests(store, board, 1)):
+    # Under a budget, every row is a candidate. Without one, only the top of an index would be.
+    matched = replace(problem.with_cap(None), loss=0.0)
+    if not (candidate_sets := candidates_for(store, board or Board.of(problem), matched, 1)):
         return []
 
     def leader(loss: float | None) -> Figures:
-        return settle(contests, loss, 1)[0][0].figures
+        (leaders,) = rank([candidate_sets[0].within(loss)], 1)
+        return leaders[0].figures
 
     enough = leader(None).snr_loss_db
     # The curve is steepest at small budgets, so they lie closer there.
     budgets = {*(1.1 * max(enough, 0.1) * np.linspace(0, 1, _BUDGETS_ON_A_CURVE) ** 1.5).tolist(), enough}
-    if objective.loss is not None and objective.loss < max(budgets):
-        budgets.add(objective.loss)
+    if problem.loss is not None and problem.loss < max(budgets):
+        budgets.add(problem.loss)
     return [leader(budget) for budget in track("Ranking at each budget", sorted(budgets))]
 
 
-def starting_codes(store: Database, objective: Objective, with_neighbours: bool) -> list[Code]:
+def starting_codes(store: Database, problem: Problem, with_neighbours: bool) -> list[Code]:
     """The best stored codes of this length and, if asked, of those around it."""
-    n, reach = objective.n, _NEIGHBOUR_REACH if with_neighbours else 0
-    taps = f"{objective.taps // n}N" if objective.taps % n == 0 else objective.taps
-    board = replace(Board.of(objective), lengths=range(n - reach, n + reach + 1), taps=taps)
+    n, reach = problem.n, _NEIGHBOUR_REACH if with_neighbours else 0
+    board = replace(Board.of(problem), lengths=range(n - reach, n + reach + 1), taps=problem.taps_rule)
     return [stored.figures.code for stored in leaderboard(store, board, _CODES_PER_NEIGHBOUR)]
 
 

@@ -2,17 +2,18 @@
 
 from dataclasses import replace
 from functools import cache
-from typing import Any
 
-from gaseq_core.codes.code import BINARY, Code, alphabet_name, parse_alphabet
-from gaseq_core.codes.figures import Figures
-from gaseq_core.codes.objective import Objective, Taps
+from gaseq_core.codes.code import BINARY, Code
+from gaseq_core.codes.pulses import Pulse
+from gaseq_core.codes.taps import Taps
 from gaseq_core.errors import InputError
 from gaseq_core.limits import MAX_SEARCH_LENGTH, MAX_SEARCH_TAPS
+from gaseq_core.maths.figures import Figures
+from gaseq_core.options import spelling
+from gaseq_core.problems.conditions import ISL, PSL, Conditions, Goal
+from gaseq_core.problems.problem import Problem
 from gaseq_core.receiver.filters import Filter, best_pulse, design_with, warn_if_over_budget
 from gaseq_core.receiver.minimax import check_affordable, work
-from gaseq_core.receiver.pulses import Pulse
-from gaseq_core.receiver.settings import PSL, Settings
 from gaseq_core.receiver.shortest_filter import OnProgress, fewest_taps
 from gaseq_core.receiver.specification import Specification, SpecificationNotMet
 from gaseq_db.boards import ranking
@@ -28,95 +29,154 @@ _LIKELY, _FEWEST_LIKELY, _WORK_OF_A_CHOICE = 24, 3, 2e9
 _SAMPLES_OF_CANDIDATES, _FEWEST_CANDIDATES = 20_000, 16
 
 
-def search_command(objective: Objective) -> str:
-    options = {
-        "taps": objective.taps if objective.taps != objective.n else None,
-        "alphabet": alphabet_name(objective.alphabet) if objective.alphabet != BINARY else None,
-        "loss": None if objective.loss is None else f"{objective.loss:g}",
-    }
-    return f"gaseq search {objective.n}" + "".join(f" --{name} {value}" for name, value in options.items() if value)
+def search_command(problem: Problem) -> str:
+    words = [f"gaseq search {problem.n}"]
+    for name, value in problem.typed_options().items():
+        words.append(f"--{spelling(name)} {value:g}" if isinstance(value, float) else f"--{spelling(name)} {value}")
+    return " ".join(words)
 
 
-def _nothing_stored(objective: Objective) -> NotFound:
-    hint = f"; `gaseq search {objective.n}` with the same options looks for one"
-    return NotFound(f"no code is stored for {objective}" + hint * (objective.n <= MAX_SEARCH_LENGTH))
+def _nothing_stored(problem: Problem) -> NotFound:
+    hint = f"; `gaseq search {problem.n}` with the same options looks for one"
+    return NotFound(f"no code is stored for {problem}" + hint * (problem.n <= MAX_SEARCH_LENGTH))
 
 
-def require_best(store: Database, objective: Objective) -> StoredCode:
-    stored = best_for(store, objective)
+def require_best(store: Database, problem: Problem) -> StoredCode:
+    stored = best_for(store, problem)
     if stored is None:
-        raise _nothing_stored(objective)
+        raise _nothing_stored(problem)
     return stored
 
 
-def _at_chip_rate(pulse: Pulse, settings: Settings, alphabet: str | int) -> Objective:
+def _at_chip_rate(pulse: Pulse, conditions: Conditions) -> Problem:
     """The stored question that is nearest to a design for this pulse."""
     n = len(pulse.code or ())
-    return Objective.of(n, pulse.count_taps(settings.taps) * n // len(pulse), alphabet, loss=settings.budget(pulse))
+    taps = pulse.count_taps(conditions.taps) * n // len(pulse)
+    return Problem.of(n, taps, conditions.alphabet, loss=conditions.budget(pulse))
 
 
-def choose_pulse(store: Database, n: int, settings: Settings, alphabet: str | int = BINARY) -> Pulse:
+def choose_pulse(store: Database, n: int, conditions: Conditions) -> Pulse:
     """The pulse of the stored code whose filter is best for the goal. Rounding and Doppler do not sway the choice."""
-    sized = settings.pulse(Code(bytes(Objective.of(n).n)))
-    objective, taps = _at_chip_rate(sized, settings, alphabet), sized.count_taps(settings.taps)
-    if settings.goal != PSL and sized.is_ideal:
-        return settings.pulse(require_best(store, objective).figures.code)
+    sized = conditions.pulse(Code(bytes(Problem.of(n).n)))
+    problem, taps = _at_chip_rate(sized, conditions), sized.count_taps(conditions.taps)
+    if conditions.goal != PSL and sized.is_ideal:
+        return conditions.pulse(require_best(store, problem).figures.code)
     count = _LIKELY
-    if settings.goal == PSL:
+    if conditions.goal == PSL:
         check_affordable(sized, taps)
-        steps = work(sized, taps) * (1 if objective.alphabet == BINARY else 8)
+        steps = work(sized, taps) * (1 if problem.alphabet == BINARY else 8)
         count = min(max(int(_WORK_OF_A_CHOICE / steps), _FEWEST_LIKELY), _LIKELY)
-    if not (likely := leaderboard(store, Board.of(objective), count)):
-        raise _nothing_stored(objective)
-    return best_pulse(settings, [settings.pulse(stored.figures.code) for stored in likely])
+    if not (likely := leaderboard(store, Board.of(problem), count)):
+        raise _nothing_stored(problem)
+    return best_pulse(conditions, [conditions.pulse(stored.figures.code) for stored in likely])
 
 
 def choose_filter(
-    store: Database, n: int, taps: Taps = None, *, alphabet: str | int = BINARY, **options: Any
+    store: Database,
+    n: int,
+    taps: Taps = None,
+    *,
+    alphabet: str | int = BINARY,
+    loss: float | None = None,
+    bits: int | None = None,
+    goal: Goal = ISL,
+    samples_per_chip: int | None = None,
+    shape: str | None = None,
+    doppler: float | None = None,
+    doppler_hz: float | None = None,
+    chip_rate: float | None = None,
 ) -> Filter:
-    """The best stored code of length `n` with its filter, under the keywords of `design_filter`."""
-    settings = Settings(taps, **options)
-    return warn_if_over_budget(design_with(settings, choose_pulse(store, n, settings, alphabet)))
+    """The best stored code of one length, with its filter.
+
+    For ``goal="psl"`` or several samples a chip, filters are designed for the leading codes by SCR, and the best pair
+    wins. Rounding and Doppler do not sway the choice.
+
+    Parameters
+    ----------
+    store
+        An open `Store`. If it is left out, the default one is used.
+    n
+        The code's length.
+    taps
+        The filter's length: a number, or a multiple of the code's such as ``"3N"``. The default is N.
+    alphabet
+        ``"binary"``, ``"continuous"`` or a number of phases.
+    loss, bits, goal, samples_per_chip, shape, doppler, doppler_hz, chip_rate
+        As in `design_filter`.
+
+    Returns
+    -------
+    The `Filter`, whose `figures.code` is the code.
+
+    Examples
+    --------
+    >>> with Store() as store:
+    ...     choose_filter(store, 13, bits=8)
+    <Filter for N=13, 13 taps, 8 bits: PSL -24.03 dB, ISL -15.68 dB, SNR loss 0.145 dB>
+    """
+    conditions = Conditions.among(locals())
+    return warn_if_over_budget(design_with(conditions, choose_pulse(store, n, conditions)))
 
 
 def trade_off(
     store: Database, n: int, *, taps: Taps = None, alphabet: str | int = BINARY, loss: float | None = None
 ) -> list[Figures]:
-    """The figures of the best stored code of length `n` at each of many SNR budgets, with `loss` among them."""
-    objective = Objective.of(n, taps, alphabet, loss=loss)
-    if not (curve := ranking.trade_off(store, objective)):
-        raise _nothing_stored(objective)
+    """What each SNR budget buys: the best stored code of one length at about 50 budgets.
+
+    Parameters
+    ----------
+    store
+        An open `Store`. If it is left out, the default one is used.
+    n
+        The code's length.
+    taps
+        The filter's length: a number, or a multiple of the code's such as ``"3N"``. The default is N.
+    alphabet
+        ``"binary"``, ``"continuous"`` or a number of phases.
+    loss
+        A budget in dB to have among them.
+
+    Returns
+    -------
+    `Figures` for each budget, from 0 dB to just past the loss of the best code of all. `trade_off_figure` draws them.
+
+    Examples
+    --------
+    >>> with Store() as store:
+    ...     curve = trade_off(store, 13)
+    >>> round(curve[0].scr, 2), round(curve[-1].scr, 2)
+    (14.08, 37.0)
+    """
+    problem = Problem.of(n, taps, alphabet, loss=loss)
+    if not (curve := ranking.trade_off(store, problem)):
+        raise _nothing_stored(problem)
     return curve
 
 
 def design_over(
-    store: Database,
-    lengths: list[int],
-    specification: Specification,
-    alphabet: str | int = BINARY,
-    on_progress: OnProgress | None = None,
+    store: Database, lengths: list[int], specification: Specification, on_progress: OnProgress | None = None
 ) -> Filter:
-    settings, pulse_of = specification.settings, cache(specification.settings.pulse)
-    known = [pulse_of(stored.figures.code) for stored in leaderboard(store, Board(lengths, None, alphabet))]
+    conditions, pulse_of = specification.conditions, cache(specification.conditions.pulse)
+    known = [pulse_of(stored.figures.code) for stored in leaderboard(store, Board(lengths, None, conditions.alphabet))]
     if not known:
         if len(lengths) == 1:
-            raise _nothing_stored(Objective.of(lengths[0], None, alphabet))
+            raise _nothing_stored(Problem.of(lengths[0], None, conditions.alphabet))
         raise NotFound(f"no stored code matches at N={format_lengths(lengths)}; `gaseq sweep` finds some")
     count = max(_SAMPLES_OF_CANDIDATES // sum(map(len, known)), _FEWEST_CANDIDATES)
 
     def candidates(taps: int) -> list[Pulse]:
         most = ((pulse, min(taps, specification.most_taps(pulse))) for pulse in known)
-        asked = (_at_chip_rate(one, replace(settings, taps=span), alphabet) for one, span in most if len(one) <= span)
+        asked = (_at_chip_rate(one, replace(conditions, taps=span)) for one, span in most if len(one) <= span)
         return [pulse_of(stored.figures.code) for one in asked for stored in leaderboard(store, Board.of(one), count)]
 
     try:
         return fewest_taps(specification, known, candidates, on_progress)
     except SpecificationNotMet as failure:
         nearest = failure.nearest
-        objective = _at_chip_rate(nearest.pulse, replace(settings, taps=nearest.figures.taps), alphabet)
-        if objective.n > MAX_SEARCH_LENGTH or objective.taps > MAX_SEARCH_TAPS:
+        problem = _at_chip_rate(nearest.pulse, replace(conditions, taps=nearest.figures.taps))
+        if problem.n > MAX_SEARCH_LENGTH or problem.taps > MAX_SEARCH_TAPS:
             raise
-        hint = f"longer codes may do better, or one that `{search_command(objective)}` finds"
+        hint = f"longer codes may do better, or one that `{search_command(problem)}` finds"
         raise SpecificationNotMet(f"{failure}\n{hint}", nearest) from None
 
 
@@ -129,13 +189,53 @@ def design(
     max_taps: int | None = None,
     alphabet: str | int = BINARY,
     on_progress: OnProgress | None = None,
-    **options: Any,
+    loss: float | None = None,
+    bits: int | None = None,
+    samples_per_chip: int | None = None,
+    shape: str | None = None,
+    doppler: float | None = None,
+    doppler_hz: float | None = None,
+    chip_rate: float | None = None,
 ) -> Filter:
-    """The stored code of these lengths, and its filter, that meet `psl` and `isl` dB with the fewest taps.
+    """The stored code and filter that meet limits on the sidelobes with the fewest taps.
 
-    The other keywords are those of `design_filter`, but for `taps` and `goal`. It raises `SpecificationNotMet`.
+    The leading codes of each length are tried at growing filter lengths, and bisection finds the fewest taps.
+
+    Parameters
+    ----------
+    store
+        An open `Store`. If it is left out, the default one is used.
+    lengths
+        One length, several, or text such as ``"55-74"``.
+    psl, isl
+        The highest peak and summed sidelobe levels allowed, in dB, such as -45. Give one or both. They must hold
+        after rounding to `bits`, and at every Doppler shift up to `doppler`.
+    max_taps
+        The longest filter to consider. The default is 8 times the pulse's length.
+    alphabet
+        ``"binary"``, ``"continuous"`` or a number of phases.
+    on_progress
+        Called now and then with the number of taps in hand, and the share of the work that is done.
+    loss, bits, samples_per_chip, shape, doppler, doppler_hz, chip_rate
+        As in `design_filter`.
+
+    Returns
+    -------
+    The `Filter`, whose `figures.code` is the code. `meet_specification` does the same for a code of your own.
+
+    Raises
+    ------
+    SpecificationNotMet
+        If no stored code will do.
+
+    Examples
+    --------
+    >>> with Store() as store:
+    ...     made = design(store, "11-13", psl=-30, loss=1, bits=12)
+    >>> made.figures.code.n, made.figures.psl_db <= -30
+    (13, True)
     """
-    specification = Specification(psl, isl, max_taps, Settings(taps=None, goal="isl", **options))
+    specification = Specification(Conditions.among(locals()), psl, isl, max_taps)
     if not (listed := lengths_in(lengths)):
         raise InputError("a design needs at least one length")
-    return design_over(store, listed, specification, parse_alphabet(alphabet), on_progress)
+    return design_over(store, listed, specification, on_progress)

@@ -20,14 +20,16 @@ from sqlalchemy import Connection, insert, select
 from gaseq_core.codes.code import Code
 from gaseq_core.codes.named import PUBLISHED
 from gaseq_core.codes.symmetry import canonical
+from gaseq_core.codes.text_form import code_from_text, code_to_text
 from gaseq_core.files.atomic import write_atomically
+from gaseq_core.problems.problem import shared_problem
 from gaseq_core.progress import stage
-from gaseq_db.boards.hints import Hints, compute_hints, loading_for
+from gaseq_core.ranking.hints import Hints, compute_hints, loading_for
 from gaseq_db.boards.insertion import Finding, Unscored, add_discoveries, canonical_twins, score
 from gaseq_db.connection.database import Database
 from gaseq_db.errors import StoreError
 from gaseq_db.models import ShipmentRow
-from gaseq_db.records import Provenance, code_from_text, code_to_text
+from gaseq_db.records import Provenance
 
 TABLE = Path(__file__).parents[1] / "data" / "best_codes.jsonl"
 SOURCE = "gaseq table"
@@ -41,7 +43,7 @@ _MOST_TAPS_SCORED_AT_ONCE = 256
 
 
 class Entry(NamedTuple):
-    """A line of the table. Its question is `taps` with the provenance's `loss` or `max_loss`.
+    """A line of the table. Its problem is that of its provenance, under `taps` taps.
 
     A published code keeps its `source`, and any other is credited to the table.
     """
@@ -124,11 +126,14 @@ def _discoveries(table: bytes) -> list[Finding]:
     hints = [None] * len(entries) + [line.get("hints") for line in lines]
     entries += map(_entry, lines)
     twins = canonical_twins([(code, taps) for code, taps, _ in entries])
-    asked = [Unscored(code, taps, found.loss) for code, (_, taps, found) in zip(twins, entries, strict=True)]
+    asked = [
+        Unscored(code, shared_problem(code.n, taps, code.alphabet, loss=found.loss))
+        for code, (_, taps, found) in zip(twins, entries, strict=True)
+    ]
     guesses = {
-        one: loading_for(own, one.taps / one.code.n, one.loss)
+        one: loading_for(own, one.problem.taps / one.code.n, one.problem.loss)
         for one, own, entry in zip(asked, hints, entries, strict=True)
-        if one.taps <= _MOST_TAPS_SCORED_AT_ONCE or entry.provenance.proven or not one.code.is_binary
+        if one.problem.taps <= _MOST_TAPS_SCORED_AT_ONCE or entry.provenance.proven or not one.code.is_binary
     }
     scored = dict(zip(guesses, score(list(guesses), list(guesses.values())), strict=True))
     return [(scored.get(one, one), entry.provenance) for one, entry in zip(asked, entries, strict=True)]

@@ -8,12 +8,11 @@ from typing import Any
 from sqlalchemy import func, select
 
 from gaseq_core.codes.code import CONTINUOUS
-from gaseq_core.codes.objective import check_losses, resolve_taps
+from gaseq_core.codes.text_form import code_from_text
 from gaseq_db.boards.identity import class_key, fingerprint
-from gaseq_db.boards.insertion import Unscored, figure_columns, score
+from gaseq_db.boards.insertion import Unscored, figure_columns, score, stored_problem
 from gaseq_db.connection.database import Database
 from gaseq_db.models import CodeRow
-from gaseq_db.records import code_from_text
 
 _BATCH = 500
 
@@ -40,7 +39,7 @@ def _check_keys(row: Any, asked: Unscored) -> Iterator[Mismatch]:
         yield Mismatch(row.id, row.n, "n", row.n, asked.code.n)
     keys = {CodeRow.fingerprint: fingerprint(*asked)}
     if row.alphabet != CONTINUOUS:  # those take their class key from a near twin
-        keys[CodeRow.class_key] = class_key(asked.code, asked.taps)
+        keys[CodeRow.class_key] = class_key(asked.code, asked.problem.taps)
     for column, key in keys.items():
         if (stored := getattr(row, column.key)) != key:
             shown = stored.hex() if isinstance(stored, bytes) else stored
@@ -52,8 +51,7 @@ def _check(rows: Sequence[Any]) -> Iterator[Mismatch]:
     for row in rows:
         try:
             code = code_from_text(row.code, row.alphabet)
-            check_losses(row.loss)
-            asked = Unscored(code, resolve_taps(row.taps, code.n), row.loss)
+            asked = Unscored(code, stored_problem(row, code))
         except (ValueError, TypeError) as error:
             yield Mismatch(row.id, row.n, "code", row.code, str(error))
             continue

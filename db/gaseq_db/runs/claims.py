@@ -58,7 +58,7 @@ def _take_over(connection: Connection, row: Any, stop_rule: StopRule) -> Claim:
 
 def claim_new(store: Database, config: SearchConfig) -> Claim:
     store.check_writable()
-    known_scr = best_scr(store, config.objective) or 0.0
+    known_scr = best_scr(store, config.problem) or 0.0
     with store.write() as connection:
         return _create(connection, config, known_scr)
 
@@ -74,7 +74,7 @@ def claim_job(store: Database, job: str, config: SearchConfig, study: str | None
     with store.read() as connection:
         if finished := connection.execute(runs.where(RunRow.status == FINISHED)).first():
             return int(finished.id)
-    known_scr = best_scr(store, config.objective) or 0.0
+    known_scr = best_scr(store, config.problem) or 0.0
     with store.write() as connection:
         rows = connection.execute(runs).all()
         if settled := [row.id for row in rows if status_of(row) in (FINISHED, RUNNING)]:

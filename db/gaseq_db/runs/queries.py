@@ -6,35 +6,27 @@ from typing import Any
 from sqlalchemy import Connection, func, select
 
 from gaseq_core.algorithms.config import SearchConfig
-from gaseq_core.algorithms.hyperparameters import ALGORITHMS
 from gaseq_core.algorithms.stop_rule import StopRule
-from gaseq_core.codes.objective import Objective
+from gaseq_core.algorithms.user_algorithm import stored_hyperparameters
+from gaseq_core.codes.text_form import code_from_text, code_to_text
+from gaseq_core.problems.problem import Problem
+from gaseq_core.ranking.candidates import stored_figures
 from gaseq_db.boards.board import Lengths, lengths_in
 from gaseq_db.boards.credit import credit, discoveries
 from gaseq_db.boards.insertion import FIGURES
 from gaseq_db.connection.database import Database
 from gaseq_db.errors import NotFound
 from gaseq_db.models import LARGEST_ID, CodeRow, DiscoveryRow, GenerationRow, RunRow
-from gaseq_db.records import (
-    INTERRUPTED,
-    RUNNING,
-    Provenance,
-    StoredCode,
-    StoredRun,
-    code_from_text,
-    code_to_text,
-    figures_of,
-)
+from gaseq_db.records import INTERRUPTED, RUNNING, Provenance, StoredCode, StoredRun
 from gaseq_db.runs.history import GenerationStats
 from gaseq_db.runs.liveness import is_alive
 
 
 def config_columns(config: SearchConfig) -> dict[str, Any]:
-    # Sweeps' keys are hashes of this, so a run without a budget must give what it did before there were budgets.
-    names = ("n", "taps", "alphabet", "max_loss", *(() if config.objective.loss is None else ("loss",)))
-    return {name: getattr(config.objective, name) for name in names} | {
+    """Sweeps know their finished jobs by a hash of this, so a released config must keep giving the same."""
+    return config.problem.columns() | {
         "algorithm": config.algorithm,
-        "hyperparameters": asdict(config.hyperparameters),
+        "hyperparameters": config.hyperparameters.stored(),
         "budget": asdict(config.stop_rule),
         "seed": config.seed,
         "keep": config.keep,
@@ -44,8 +36,8 @@ def config_columns(config: SearchConfig) -> dict[str, Any]:
 
 def config_of(row: Any) -> SearchConfig:
     return SearchConfig(
-        Objective(row.n, row.taps, row.alphabet, row.max_loss, row.loss),
-        ALGORITHMS[row.algorithm](**row.hyperparameters),
+        Problem.among(row._mapping),
+        stored_hyperparameters(row.algorithm, row.hyperparameters),
         StopRule(**row.budget),
         row.seed,
         row.keep,
@@ -73,8 +65,8 @@ def _best_of(connection: Connection, run: Any) -> StoredCode | None:
     row = connection.execute(query.order_by(DiscoveryRow.improved.desc(), CodeRow.scr.desc()).limit(1)).first()
     if row is None:
         return None
-    figures, own = figures_of(row, code_from_text(row.code, run.alphabet), run.loss), Provenance.from_row(row)
-    for credited in credit(connection, [(figures, row.code_id)]):
+    figures, own = stored_figures(row, code_from_text(row.code, run.alphabet), run.loss), Provenance.from_row(row)
+    for credited in credit(connection, [(figures, row.code_id)], figures.problem):
         own = replace(own, source=credited.source)
     # Only a run's own proof counts here, or an enumeration that was cut short could seem to have finished.
     return StoredCode(figures, own, own.proven)
@@ -88,6 +80,26 @@ def _stored_run(connection: Connection, row: Any) -> StoredRun:
 
 
 def get_run(store: Database, run_id: int) -> StoredRun:
+    """One stored run.
+
+    Parameters
+    ----------
+    store
+        An open `Store`. If it is left out, the default one is used.
+    run_id
+        As `list_runs` or ``gaseq runs`` gives it.
+
+    Returns
+    -------
+    A `StoredRun`. If there is none of that id, a `GaseqError` is raised.
+
+    Examples
+    --------
+    >>> with Store() as store:
+    ...     run_id = record_search(store, SearchConfig.of(13, algorithm="exhaustive")).run_id
+    ...     get_run(store, run_id).stop_reason
+    'exhausted'
+    """
     with store.read() as connection:
         return _stored_run(connection, run_row(connection, run_id))
 
@@ -99,7 +111,31 @@ def _chosen(lengths: Lengths | None) -> list[Any]:
 def list_runs(
     store: Database, limit: int | None = None, *, lengths: Lengths | None = None, studies: bool = True
 ) -> list[StoredRun]:
-    """The latest `limit` runs, or all, newest first. `studies` is whether to count those that `gaseq study` made."""
+    """The stored runs, newest first.
+
+    Parameters
+    ----------
+    store
+        An open `Store`. If it is left out, the default one is used.
+    limit
+        How many. The default is all.
+    lengths
+        Only those of one length, of several, or of text such as ``"60-100"``.
+    studies
+        False leaves out those that ``gaseq study`` made.
+
+    Returns
+    -------
+    A `StoredRun` for each.
+
+    Examples
+    --------
+    >>> with Store() as store:
+    ...     for n in (11, 13):
+    ...         _ = record_search(store, SearchConfig.of(n, algorithm="exhaustive"))
+    ...     [run.config.problem.n for run in list_runs(store, limit=2)]
+    [13, 11]
+    """
     query = select(RunRow).where(*_chosen(lengths), *([] if studies else [RunRow.study.is_(None)]))
     with store.read() as connection:
         rows = connection.execute(query.order_by(RunRow.id.desc()).limit(limit)).all()

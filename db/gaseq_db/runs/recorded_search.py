@@ -56,9 +56,36 @@ def record_search(
     on_report: Callable[[Report], object] | None = None,
     from_best: bool = False,
 ) -> StoredRun:
-    """Run a search, and store it as `gaseq search` does. If the store fails, the error's `unsaved` has the codes.
+    """Run a search, and store it with its best codes as it goes, as ``gaseq search`` does.
 
-    `on_report` gets each generation's report. `from_best` starts from the best stored codes too, as `--init best`.
+    Parameters
+    ----------
+    store
+        An open `Store`. If it is left out, the default one is used.
+    config
+        From `SearchConfig.of`, which takes the parameters of `search`.
+    threads
+        The default is one for each core. It never changes the result.
+    on_report
+        Called with a `Report` after each generation.
+    from_best
+        Start from the best stored codes too, as ``--init best`` does.
+
+    Returns
+    -------
+    The `StoredRun`, whose `verdict` says whether it set a record.
+
+    Raises
+    ------
+    StoreError
+        If the database failed. The search still runs to its end, and the error's `unsaved` has its codes.
+
+    Examples
+    --------
+    >>> with Store() as store:
+    ...     run = record_search(store, SearchConfig.of(13, algorithm="exhaustive"))
+    >>> round(run.best.scr, 2), run.verdict
+    (37.0, 'tied')
     """
     config.check_runnable()
     workers = Workers(threads)

@@ -15,11 +15,11 @@ BEST = "best"
 
 def best_starting_codes(store: Database, config: SearchConfig) -> list[Code]:
     """The best stored codes for the search's own question, as many as it has room for."""
-    stored = starting_codes(store, config.objective, config.hyperparameters.resizes_starting_codes)
+    stored = starting_codes(store, config.problem, config.hyperparameters.resizes_starting_codes)
     places = config.hyperparameters.places_for_starting_codes()
     if places and len(config.init) + len(stored) > places:
         # Those of its own length are the last to go.
-        stored = sorted(stored, key=lambda code: abs(code.n - config.objective.n))[: max(places - len(config.init), 0)]
+        stored = sorted(stored, key=lambda code: abs(code.n - config.problem.n))[: max(places - len(config.init), 0)]
     return stored
 
 
@@ -35,4 +35,4 @@ def with_starting_codes(
             codes += get_run(open_store(), int(match[1])).config.init
         else:
             codes += read(name)
-    return replace(config, init=tuple(code.on_alphabet(config.objective.alphabet) for code in codes))
+    return replace(config, init=tuple(code.on_alphabet(config.problem.alphabet) for code in codes))

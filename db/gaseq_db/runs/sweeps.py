@@ -80,7 +80,7 @@ class Sweep:
         self._store, self._jobs, self._pool, self._control = store, jobs, pool, control
         self._queue = deque(range(len(jobs)))
         self._active: dict[Future[SliceResult], _Active] = {}
-        self._states = [JobState(job.config.objective.n) for job in jobs]
+        self._states = [JobState(job.config.problem.n) for job in jobs]
         self._outcomes: dict[int, Outcome] = {}
 
     @property

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from gaseq_core.codes.objective import Objective
+from gaseq_core.problems.problem import Problem
 from gaseq_db.records import StoredRun
 
 
@@ -15,14 +15,14 @@ class Gain(NamedTuple):
     known_scr: float | None
 
 
-def gains(runs: Iterable[StoredRun]) -> dict[Objective, Gain]:
+def gains(runs: Iterable[StoredRun]) -> dict[Problem, Gain]:
     groups = defaultdict(list)
     for run in runs:
-        groups[run.config.objective].append(run)
+        groups[run.config.problem].append(run)
     return {
-        objective: Gain(
+        problem: Gain(
             max((run.best.scr for run in group if run.best), default=None),
             min(group, key=lambda run: run.run_id).known_scr,
         )
-        for objective, group in groups.items()
+        for problem, group in groups.items()
     }

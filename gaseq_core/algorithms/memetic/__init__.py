@@ -1,4 +1,8 @@
-"""The default search: islands that each run one short evolution after another, from ever different starts."""
+"""The default search: a memetic algorithm on islands, with restarts.
+
+Each `island` runs one short (μ+λ) `evolution` after another, from starts that `restarts` draws. After each generation,
+`migration` shares the winners among them.
+"""
 
 from gaseq_core.algorithms.memetic.migration import Memetic
 

@@ -11,11 +11,11 @@ from gaseq_core.algorithms.memetic.stage import Stage
 from gaseq_core.algorithms.scorer import WORK_PER_CALL
 from gaseq_core.algorithms.snr_budget import rescore_leaders
 from gaseq_core.arrays import Array, symbol_width, unpack, word_count
-from gaseq_core.codes.objective import Objective
 from gaseq_core.kernels import evolve as loop
 from gaseq_core.kernels.genome import Shape, express
 from gaseq_core.kernels.plan import codes_per_work, cost_of_code, kernel_address, plan_for
 from gaseq_core.kernels.walk import cost_of_flip
+from gaseq_core.problems.problem import Problem
 
 _SMALLEST_BROOD, _LARGEST_BROOD = 32, 1024
 
@@ -52,19 +52,19 @@ _NO_MOVES = np.empty(0, np.int8)
 
 
 class Evolution:
-    def __init__(self, objective: Objective, stage: Stage, donors: Array | None, stream: Array) -> None:
+    def __init__(self, problem: Problem, stage: Stage, donors: Array | None, stream: Array) -> None:
         """`donors` are rows of symbols, best first, for a stage that starts from known codes."""
         # A fresh copy is contiguous and writable, so the kernel is compiled for one array type only.
         self.stage, self._donors = stage, None if donors is None else donors.copy()
-        self.objective = stage.objective(objective)
+        self.problem = stage.problem(problem)
         genes = (stage.n - 1) // (2 if stage.mirrored else 1)
-        self._shape = Shape(stage.n, genes, objective.alphabet, symbol_width(objective.alphabet), stage.sweep)
-        self._plan = plan_for(self.objective, stage.loading, skew=stage.mirrored)
+        self._shape = Shape(stage.n, genes, problem.alphabet, symbol_width(problem.alphabet), stage.sweep)
+        self._plan = plan_for(self.problem, stage.loading, skew=stage.mirrored)
         self._scorer = kernel_address(self._plan)
         self._patience = stage.population * stage.patience
-        affordable = -(-codes_per_work(self.objective, WORK_PER_CALL) // _SMALLEST_BROOD) * _SMALLEST_BROOD
+        affordable = -(-codes_per_work(self.problem, WORK_PER_CALL) // _SMALLEST_BROOD) * _SMALLEST_BROOD
         self._brood = min(max(4 * stage.population, 512), _LARGEST_BROOD, affordable)
-        self._pool = loop.empty_pool(stage.population, word_count(genes, objective.alphabet), stream)
+        self._pool = loop.empty_pool(stage.population, word_count(genes, problem.alphabet), stream)
 
     @property
     def is_over(self) -> bool:
@@ -78,7 +78,7 @@ class Evolution:
     def advance(self, work: float) -> tuple[float, int]:
         """Do about so much work, as `codes_per_work` counts it. Return the work done, and the codes scored."""
         pool, stage, before = self._pool, self.stage, self._pool.counters.copy()
-        cost, flips = cost_of_code(self.objective, stage.mirrored), 0
+        cost, flips = cost_of_code(self.problem, stage.mirrored), 0
         unborn = stage.founders * stage.population - int(before[loop.TRIED])
         if unborn > 0:
             brood = self.founders(min(unborn, self._brood))
@@ -109,15 +109,15 @@ class Evolution:
     def leaders(self, record: float, fewest: int) -> Population:
         """Best first, with their true fitness. Under a budget: the first few, and those that might beat the record."""
         members = self.members()
-        if self.objective.loss is None:
+        if self.problem.loss is None:
             return members
-        return rescore_leaders(self.objective, members, self.stage.loading, record, fewest)
+        return rescore_leaders(self.problem, members, self.stage.loading, record, fewest)
 
     def snapshot(self) -> State:
         return {"leg": asdict(self.stage), "donors": self._donors, "pool": list(self._pool[:-1])}
 
     @staticmethod
-    def restored(objective: Objective, state: State, stream: Array) -> "Evolution":
-        evolution = Evolution(objective, Stage(**state["leg"]), state["donors"], stream)
+    def restored(problem: Problem, state: State, stream: Array) -> "Evolution":
+        evolution = Evolution(problem, Stage(**state["leg"]), state["donors"], stream)
         evolution._pool = loop.Pool._make([*state["pool"], stream])
         return evolution

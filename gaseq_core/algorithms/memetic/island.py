@@ -8,11 +8,12 @@ import numpy as np
 from gaseq_core.algorithms.base import Population, State
 from gaseq_core.algorithms.memetic.evolution import Evolution
 from gaseq_core.algorithms.memetic.founders import nest, with_mirror_images
-from gaseq_core.algorithms.memetic.restarts import LONG, Planner, Standing
+from gaseq_core.algorithms.memetic.restarts import Planner, Standing
 from gaseq_core.algorithms.memetic.stage import Stage
+from gaseq_core.algorithms.memetic.tuning import LONG
 from gaseq_core.arrays import Array
-from gaseq_core.codes.objective import Objective
 from gaseq_core.kernels.stream import split_generator
+from gaseq_core.problems.problem import Problem
 
 _DONORS = 32
 _FACTORS = 16
@@ -29,8 +30,8 @@ class Outcome(NamedTuple):
 
 
 class Island:
-    def __init__(self, objective: Objective, largest: int, stream: Array) -> None:
-        self._objective, self._largest, self._stream = objective, largest, stream
+    def __init__(self, problem: Problem, largest: int, stream: Array) -> None:
+        self._problem, self._largest, self._stream = problem, largest, stream
         self._restarts = 0
         self._stages: list[Stage] = []
         self._evolution: Evolution | None = None
@@ -45,16 +46,16 @@ class Island:
                 highest = 0.0
             spent, new = evolution.advance(work)
             work, scored = work - spent, scored + new
-            if evolution.is_over and evolution.objective == self._objective:
+            if evolution.is_over and evolution.problem == self._problem:
                 finished.append(evolution.leaders(standing.record, _FEWEST_RESCORED))
                 if evolution.stage.strategy:
                     records.append((evolution.stage.strategy, float(finished[-1].fitness[0])))
         living, has_improved = [], evolution.highest > highest
-        if evolution.objective == self._objective:
+        if evolution.problem == self._problem:
             # Exact scores under a budget cost too much to repeat.
-            if not evolution.is_over and (has_improved or self._objective.loss is None):
+            if not evolution.is_over and (has_improved or self._problem.loss is None):
                 living.append(evolution.leaders(standing.record, 0))
-        elif has_improved and self._objective.n > LONG and 2 * evolution.stage.n > self._objective.n:
+        elif has_improved and self._problem.n > LONG and 2 * evolution.stage.n > self._problem.n:
             preview = self._preview(evolution)
             scored += preview.advance(0)[1]
             living.append(preview.leaders(standing.record, 0))
@@ -62,18 +63,16 @@ class Island:
 
     def _preview(self, evolution: Evolution) -> Evolution:
         """A long code's stay at a nearby length can outlast a search, so its leader is brought home as it goes."""
-        stage = replace(evolution.stage, origin="previous", n=self._objective.n, mirrored=False, walk=0)
-        return Evolution(
-            self._objective, replace(stage, population=8, founders=4), evolution.symbols()[:1], self._stream
-        )
+        stage = replace(evolution.stage, origin="previous", n=self._problem.n, mirrored=False, walk=0)
+        return Evolution(self._problem, replace(stage, population=8, founders=4), evolution.symbols()[:1], self._stream)
 
     def _next_evolution(self, standing: Standing) -> Evolution:
         generator = split_generator(self._stream)
         if not self._stages:
-            self._stages = Planner(self._objective, self._largest, self._restarts, standing, generator).plan()
+            self._stages = Planner(self._problem, self._largest, self._restarts, standing, generator).plan()
             self._restarts += 1
         stage = self._stages.pop(0)
-        return Evolution(self._objective, stage, self._donors(stage, standing, generator), self._stream)
+        return Evolution(self._problem, stage, self._donors(stage, standing, generator), self._stream)
 
     def _donors(self, stage: Stage, standing: Standing, generator: np.random.Generator) -> Array | None:
         if stage.origin == "previous" and self._evolution is not None:
@@ -84,7 +83,7 @@ class Island:
         if not (choices := standing.donors.get(stage.origin)):
             return None
         donors = choices[generator.integers(len(choices))]
-        return with_mirror_images(donors, self._objective.alphabet) if generator.random() < 0.5 else donors
+        return with_mirror_images(donors, self._problem.alphabet) if generator.random() < 0.5 else donors
 
     def snapshot(self) -> State:
         """The keys are those of released checkpoints."""
@@ -98,4 +97,4 @@ class Island:
     def restore(self, state: State) -> None:
         self._stream, self._restarts = state["stream"], state["voyages"]
         self._stages = [Stage(**stage) for stage in state["legs"]]
-        self._evolution = state["episode"] and Evolution.restored(self._objective, state["episode"], self._stream)
+        self._evolution = state["episode"] and Evolution.restored(self._problem, state["episode"], self._stream)

@@ -17,13 +17,14 @@ from gaseq_core.algorithms.memetic.island import Island
 from gaseq_core.algorithms.memetic.restarts import Planner, Standing, can_walk
 from gaseq_core.algorithms.memetic.stage import Origin, Stage
 from gaseq_core.algorithms.scorer import WORK_PER_CALL, Scorer, rows_of, to_rows, to_values
-from gaseq_core.algorithms.snr_budget import score_within_budget, usual_loading
+from gaseq_core.algorithms.snr_budget import usual_loading
 from gaseq_core.arrays import Array
-from gaseq_core.codes.objective import Objective
 from gaseq_core.kernels.compiler_process import compiled_in_subprocess
 from gaseq_core.kernels.evolve import compile_evolve
+from gaseq_core.kernels.own_loading import score_within_budget
 from gaseq_core.kernels.plan import codes_per_work, cost_of_code
 from gaseq_core.kernels.stream import new_stream
+from gaseq_core.problems.problem import Problem
 from gaseq_core.workers import Workers
 
 _MIGRANTS = 64
@@ -33,13 +34,9 @@ _FEWEST_ATTEMPTS = 512
 _GROWTH = 1.125
 
 
-def _join(populations: list[Population]) -> Population:
-    return Population(*(np.concatenate(part) for part in zip(*populations, strict=True)))
-
-
-def _linear_chirp(objective: Objective) -> Array:
-    phases = np.arange(objective.n) ** 2 * (objective.alphabet - 1) // (2 * objective.n)
-    return to_rows(phases[None] % objective.alphabet, objective.alphabet)
+def _linear_chirp(problem: Problem) -> Array:
+    phases = np.arange(problem.n) ** 2 * (problem.alphabet - 1) // (2 * problem.n)
+    return to_rows(phases[None] % problem.alphabet, problem.alphabet)
 
 
 class Memetic(Optimiser[MemeticSettings]):
@@ -48,11 +45,11 @@ class Memetic(Optimiser[MemeticSettings]):
     def __init__(self, config: SearchConfig, workers: Workers) -> None:
         super().__init__(config, workers)
         streams = [new_stream(config.seed, number) for number in range(self.settings.islands)]
-        self._islands = [Island(self.objective, self.settings.population, stream) for stream in streams]
-        self._most_attempts = codes_per_work(self.objective, WORK_PER_CALL)
+        self._islands = [Island(self.problem, self.settings.population, stream) for stream in streams]
+        self._most_attempts = codes_per_work(self.problem, WORK_PER_CALL)
         self.attempts = min(_FEWEST_ATTEMPTS, self._most_attempts)
         # The winners of past evolutions, best first.
-        self._migrants = Population(rows_of([], self.objective), np.empty(0, np.float32))
+        self._migrants = Population(rows_of([], self.problem), np.empty(0, np.float32))
         self._records: dict[str, float] = {}
         self._leaders_loading = lru_cache(maxsize=1)(self._own_loading)
         by_length = defaultdict(list)
@@ -63,7 +60,7 @@ class Memetic(Optimiser[MemeticSettings]):
     def step(self) -> Population:
         finished = [] if self.visited_states else self._first_codes()
         self._migrate(finished)
-        work, standing = self.attempts * cost_of_code(self.objective), self._standing()
+        work, standing = self.attempts * cost_of_code(self.problem), self._standing()
         outcomes = self.workers.map(lambda island: island.advance(work, standing), self._islands)
         self.attempts = min(round(self.attempts * _GROWTH), self._most_attempts)
         self.visited_states += sum(outcome.scored for outcome in outcomes)
@@ -72,51 +69,53 @@ class Memetic(Optimiser[MemeticSettings]):
         for strategy, score in (record for outcome in outcomes for record in outcome.records):
             self._records[strategy] = max(score, self._records.get(strategy, score))
         living = [population for outcome in outcomes for population in outcome.living]
-        return _join([*living, *finished, self._migrants])
+        return Population.joined([*living, *finished, self._migrants])
 
     def _first_codes(self) -> list[Population]:
         """Something to report while the islands work at other lengths: the given codes, as they are and resized."""
-        codes = [code for code in self.config.init if code.n == self.objective.n]
-        rows = rows_of(codes, self.objective) if codes else _linear_chirp(self.objective)
+        codes = [code for code in self.config.init if code.n == self.problem.n]
+        rows = rows_of(codes, self.problem) if codes else _linear_chirp(self.problem)
         resized = self.workers.map(self._resize, range(len(self._given)))
         self.visited_states += len(rows) + sum(scored for _, scored in resized)
-        scored = Population(rows, Scorer(self.objective, self.workers)(rows)).best_first()
+        scored = Population(rows, Scorer(self.problem, self.workers)(rows)).best_first()
         return [scored, *(leaders for leaders, _ in resized)]
 
     def _resize(self, place: int) -> tuple[Population, int]:
         """One brood from one set of given codes."""
         stream = new_stream(self.config.seed, self.settings.islands + place)
-        evolution = Evolution(self.objective, replace(self._usual_stage(), origin="given"), self._given[place], stream)
+        evolution = Evolution(self.problem, replace(self._usual_stage(), origin="given"), self._given[place], stream)
         _, scored = evolution.advance(WORK_PER_CALL)
         return evolution.leaders(math.inf, 1), scored
 
     def _usual_stage(self) -> Stage:
-        base = Planner(self.objective, _MIGRANTS, 0, Standing({}, 0.0, 0.0, {}), np.random.default_rng(0)).base
-        return replace(base, origin="chirps", loading=usual_loading(self.objective), shifting=self.objective.is_plain)
+        base = Planner(self.problem, _MIGRANTS, 0, Standing({}, 0.0, 0.0, {}), np.random.default_rng(0)).base
+        return replace(base, origin="chirps", loading=usual_loading(self.problem), shifting=self.problem.is_plain)
 
     def _standing(self) -> Standing:
         rows, fitness = self._migrants
-        migrants = to_values(rows, self.objective)
+        migrants = to_values(rows, self.problem)
         donors: dict[Origin, list[Array]] = {"champions": [migrants, *migrants[:_LEADERS, None]], "given": self._given}
         return Standing(donors, float(fitness[0]), self._leaders_loading(rows[0].tobytes()), dict(self._records))
 
     def _own_loading(self, row: bytes) -> float:
-        if self.objective.loss is None:
+        if self.problem.loss is None:
             return 0.0
         rows = np.frombuffer(row, np.uint64)[None].copy()
-        return float(score_within_budget(self.objective, rows, usual_loading(self.objective))[1][0])
+        return float(score_within_budget(self.problem, rows, usual_loading(self.problem))[1][0])
 
     def _migrate(self, finished: list[Population]) -> None:
-        rows, fitness = _join([self._migrants, *(Population(rows[:1], fitness[:1]) for rows, fitness in finished)])
+        rows, fitness = Population.joined(
+            [self._migrants, *(Population(rows[:1], fitness[:1]) for rows, fitness in finished)]
+        )
         # Twins score alike but for rounding, so distinct scores stand for distinct codes.
         _, distinct = np.unique(-np.round(np.arcsinh(fitness), 4), return_index=True)
         self._migrants = Population(rows[distinct[:_MIGRANTS]], fitness[distinct[:_MIGRANTS]])
 
     def warm_up(self) -> None:
-        Scorer(self.objective, self.workers)(_linear_chirp(self.objective))
-        walks = [0, 1] if can_walk(self.objective) else [0]
-        for donors, walk in product((None, np.zeros((1, self.objective.n), np.uint8)), walks):
-            Evolution(self.objective, replace(self._usual_stage(), walk=walk), donors, new_stream(0)).founders(1)
+        Scorer(self.problem, self.workers)(_linear_chirp(self.problem))
+        walks = [0, 1] if can_walk(self.problem) else [0]
+        for donors, walk in product((None, np.zeros((1, self.problem.n), np.uint8)), walks):
+            Evolution(self.problem, replace(self._usual_stage(), walk=walk), donors, new_stream(0)).founders(1)
 
     def compiling_apart(self) -> AbstractContextManager[None]:
         return compiled_in_subprocess("evolve", compile_evolve)

@@ -1,4 +1,10 @@
-"""What an island tries next. The odds here were tuned over many lengths at once, and none belongs to a length."""
+"""The planner of a restart: what an island tries next, drawn at random by the odds in `tuning`.
+
+A restart begins from known codes, or afresh by one of three strategies: chirps, tabu walks, or nesting with a Barker
+code. The strategies that have done best so far are drawn most often.
+
+Invariant: a plan's last stage has the wanted length and no imposed symmetry, and every stage has a limit on its work.
+"""
 
 import math
 from dataclasses import replace
@@ -6,25 +12,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gaseq_core.algorithms.memetic import tuning
 from gaseq_core.algorithms.memetic.stage import Origin, Stage
 from gaseq_core.algorithms.snr_budget import usual_loading
 from gaseq_core.arrays import Array
 from gaseq_core.codes.code import BINARY
-from gaseq_core.codes.objective import Objective
 from gaseq_core.kernels.plan import LEAST_FLOAT32_LOADING, cost_of_code
 from gaseq_core.kernels.walk import cost_of_flip
+from gaseq_core.problems.problem import Problem
 
-_SMALLEST_POPULATION = 64
-_SHORTEST_NEIGHBOUR = 5
-_SHORTEST_NESTED = 20
-# Past this length a walk from noise is hopeless, and an evolution runs out of work before it runs out of gains.
-LONG = 300
-_LONGEST_WALKED = 1100  # a walk's table takes 10 MB here
-_FIRST_EFFORT = 2e9
-_BARKER_ODDS = {13: 0.5, 11: 0.25, 7: 0.1, 5: 0.15}
-# Each strategy gets this share of the work of the one that has done better.
-_RUNNER_UP_SHARE = 0.4
-_NESTINGS_PER_RESTART = 3  # they are that much cheaper
+# No restart meets 2⁴⁰ codes, so a count of all codes need go no higher.
+_MOST_FREE_CHIPS = 40
 
 
 class Standing(NamedTuple):
@@ -36,108 +34,151 @@ class Standing(NamedTuple):
     records: dict[str, float]  # the best score that each strategy has reached
 
 
-def can_walk(objective: Objective) -> bool:
+def can_walk(problem: Problem) -> bool:
     """The spectral score favours flat spectra, which the best codes under N taps and no budget do not have."""
-    return objective.alphabet == BINARY and not objective.is_plain
+    return problem.alphabet == BINARY and not problem.is_plain
+
+
+def _bounds(family: tuning.ChirpFamily, flat: float = 0, lean: float = 0, steepness: float = 0) -> list[list[float]]:
+    """As `draw_chirps` takes them: the family's ranges, moved by these amounts."""
+    centres, ranges = (flat + lean, flat - lean, steepness), (family.flat, family.flat, family.steepness)
+    return [[centre + low, centre + high] for centre, (low, high) in zip(centres, ranges, strict=True)]
 
 
 class Planner:
     """Draws one restart. `restarts` counts the island's earlier ones, and `largest` bounds its population."""
 
     def __init__(
-        self, objective: Objective, largest: int, restarts: int, standing: Standing, generator: np.random.Generator
+        self, problem: Problem, largest: int, restarts: int, standing: Standing, generator: np.random.Generator
     ) -> None:
-        self._objective, self._restarts, self._standing, self._generator = objective, restarts, standing, generator
-        n = objective.n
-        # Early restarts are short, so that even a brief search ends some. Dearer codes get more work, but fewer tries.
-        dearness = cost_of_code(objective) / cost_of_code(Objective(n, n))
-        self._effort = _FIRST_EFFORT * math.sqrt((1 + restarts / 2) * max(1, n / LONG))
-        self._effort *= 3 if objective.is_plain else dearness**0.25
+        self._problem, self._restarts, self._standing, self._generator = problem, restarts, standing, generator
+        self._is_long = problem.n > tuning.LONG
+        growth = (1 + tuning.EFFORT_GROWTH * restarts) * max(1, problem.n / tuning.LONG)
+        relative_cost = cost_of_code(problem) / cost_of_code(Problem.of(problem.n))
+        self._effort = tuning.FIRST_EFFORT * math.sqrt(growth)
+        self._effort *= tuning.PLAIN_EFFORT_FACTOR if problem.is_plain else relative_cost**tuning.COST_EXPONENT
+        # Every stage of the restart is a variation of this one.
         self.base = self._draw_base(largest)
 
     def plan(self) -> list[Stage]:
-        objective = self._objective
-        if self._standing.donors["given"] and self._chance(0.5 if self._restarts else 1):
-            return [self._polish("given")] if self._chance(0.7) else self._excursion("given")
-        if self._restarts and self._chance((0.5 if objective.n > LONG else 0.25) / (1 if objective.is_plain else 2)):
-            return [self._polish("champions")] if self._chance(0.5) else self._excursion("champions")
+        if self._standing.donors["given"] and self._chance(tuning.GIVEN_ODDS if self._restarts else 1):
+            return self._from_known("given", tuning.GIVEN_POLISH_ODDS)
+        migrant_odds = tuning.LONG_MIGRANT_ODDS if self._is_long else tuning.MIGRANT_ODDS
+        if not self._problem.is_plain:
+            migrant_odds *= tuning.NOT_PLAIN_MIGRANT_FACTOR
+        if self._restarts and self._chance(migrant_odds):
+            return self._from_known("champions", tuning.MIGRANT_POLISH_ODDS)
+        return self._afresh()
+
+    def _from_known(self, origin: Origin, polish_odds: float) -> list[Stage]:
+        return [self._polish(origin)] if self._chance(polish_odds) else self._excursion(origin)
+
+    def _afresh(self) -> list[Stage]:
         strategies = {"chirps": self._from_chirps}
-        if can_walk(objective) and objective.n <= LONG:
+        if can_walk(self._problem) and not self._is_long:
             strategies["walks"] = self._from_walks
-        if can_walk(objective) and objective.n >= _SHORTEST_NESTED:
+        if can_walk(self._problem) and self._problem.n >= tuning.SHORTEST_NESTED:
             strategies["nesting"] = self._from_nesting
+        # Best first, after any that have yet to be tried. Ties fall in a random order.
         names = self._generator.permutation(list(strategies)).tolist()
         names.sort(key=lambda name: -self._standing.records.get(name, math.inf))
-        odds = _RUNNER_UP_SHARE ** np.arange(len(names))
-        odds *= [_NESTINGS_PER_RESTART if name == "nesting" else 1 for name in names]
-        name = names[self._generator.choice(len(names), p=odds / odds.sum())]
+        weights = tuning.RUNNER_UP_WEIGHT ** np.arange(len(names))
+        weights *= [tuning.NESTING_WEIGHT if name == "nesting" else 1 for name in names]
+        name = names[self._generator.choice(len(names), p=weights / weights.sum())]
         return [replace(stage, strategy=name) for stage in strategies[name]()]
 
+    # The strategies
+
     def _from_chirps(self) -> list[Stage]:
-        if self._objective.n <= LONG and self._chance(0.3):
+        if not self._is_long and self._chance(tuning.DIRECT_CHIRP_ODDS):
             return [self._limited(self.base, 1)]
-        mirror = replace(self.base, n=self._odd_neighbour(), mirrored=True, patience=self.base.patience // 2)
-        return [self._limited(mirror, 1), self._polish("previous")]
+        mirrored = replace(self.base, n=self._odd_neighbour(), mirrored=True, patience=self.base.patience // 2)
+        return [self._limited(mirrored, 1), self._polish("previous")]
 
     def _from_walks(self) -> list[Stage]:
-        if self._chance(max(0.05, 0.9 - self._objective.n / 80)):
-            return [self._roaming(self.base, 1)]
-        mirror = replace(self.base, n=self._odd_neighbour(), mirrored=True)
-        return [self._roaming(mirror, 1), self._polish("previous", 0.15, lone=False)]
+        direct_odds = tuning.DIRECT_WALK_ODDS - self._problem.n / tuning.DIRECT_WALK_FALL
+        if self._chance(max(tuning.LEAST_DIRECT_WALK_ODDS, direct_odds)):
+            return [self._walks_from_noise(self.base, 1)]
+        mirrored = replace(self.base, n=self._odd_neighbour(), mirrored=True)
+        walks = self._walks_from_noise(mirrored, 1)
+        return [walks, self._polish("previous", tuning.AFTER_WALK_SHARE, may_be_lone=False)]
 
     def _from_nesting(self) -> list[Stage]:
-        return [*self._nested(self.base), self._polish("previous", 0.08, walk_odds=0.6, lone=False)]
+        stages = self._nested(self.base)
+        polish = self._polish("previous", tuning.AFTER_NESTING_SHARE, tuning.AFTER_NESTING_WALK_ODDS, may_be_lone=False)
+        return [*stages, polish]
 
     def _nested(self, product: Stage) -> list[Stage]:
         """Find a short code, which may be nested itself, and nest it with a Barker code."""
-        barker = int(self._generator.choice(list(_BARKER_ODDS), p=list(_BARKER_ODDS.values())))
-        n = max(round((product.n + self._generator.uniform(-6, 6)) / barker), 2)
-        # The inner code has the outer one's whole span for its filter.
-        is_inner = self._chance(0.45)
-        spare = 2.0 if is_inner else product.objective(self._objective).taps / product.n - 1
-        factor = replace(self.base, n=n, taps=n + 2 * math.ceil(spare * n / 2), patience=50)
-        if n >= _SHORTEST_NESTED and self._chance(0.25):
+        barker = int(self._generator.choice(list(tuning.BARKER_ODDS), p=list(tuning.BARKER_ODDS.values())))
+        miss = self._generator.uniform(-tuning.PRODUCT_REACH, tuning.PRODUCT_REACH)
+        n = max(round((product.n + miss) / barker), 2)
+        is_inner = self._chance(tuning.INNER_ODDS)
+        spare = tuning.INNER_SPARE_TAPS if is_inner else product.problem(self._problem).taps / product.n - 1
+        factor = replace(self.base, n=n, taps=n + 2 * math.ceil(spare * n / 2), patience=tuning.FACTOR_PATIENCE)
+        if n >= tuning.SHORTEST_NESTED and self._chance(tuning.NESTED_AGAIN_ODDS):
             stages = self._nested(factor)
         else:
-            factor = replace(factor, mirrored=n % 2 == 1 and n > 30 and self._chance(0.7))
-            share = min(0.04 * (n / 25) ** 3, 0.5)
-            stages = [self._roaming(factor, share) if n <= LONG and self._chance(0.7) else self._limited(factor, share)]
+            stages = [self._search_for_factor(factor)]
         nesting = barker if is_inner else -barker
-        product = replace(product, origin="previous", nesting=nesting, shifting=False, founders=16)
-        return [*stages, self._limited(product, 0.04)]
+        product = replace(product, origin="previous", nesting=nesting, shifting=False, founders=tuning.FOUNDERS)
+        return [*stages, self._limited(product, tuning.PRODUCT_SHARE)]
+
+    def _search_for_factor(self, factor: Stage) -> Stage:
+        may_be_mirrored = factor.n % 2 == 1 and factor.n >= tuning.SHORTEST_MIRRORED_FACTOR
+        factor = replace(factor, mirrored=may_be_mirrored and self._chance(tuning.MIRRORED_FACTOR_ODDS))
+        share = min(tuning.FACTOR_SHARE * (factor.n / tuning.USUAL_FACTOR) ** 3, tuning.MOST_FACTOR_SHARE)
+        if factor.n <= tuning.LONG and self._chance(tuning.FACTOR_WALK_ODDS):
+            return self._walks_from_noise(factor, share)
+        return self._limited(factor, share)
 
     def _excursion(self, origin: Origin) -> list[Stage]:
         """Evolve known codes at a nearby length, where other optima lie, and bring the outcome back."""
-        n = max(self._objective.n + int(self._generator.integers(-6, 7)), _SHORTEST_NEIGHBOUR)
-        mirrored = self._chance(0.7 if n > LONG else 0.3)
-        away = replace(self.base, origin=origin, n=n | mirrored, mirrored=mirrored)
-        return [self._limited(away, 0.5), self._polish("previous")]
+        change = int(self._generator.integers(-tuning.EXCURSION_REACH, tuning.EXCURSION_REACH + 1))
+        n = max(self._problem.n + change, tuning.SHORTEST_NEIGHBOUR)
+        odds = tuning.LONG_MIRRORED_EXCURSION_ODDS if n > tuning.LONG else tuning.MIRRORED_EXCURSION_ODDS
+        mirrored = self._chance(odds)
+        away = replace(self.base, origin=origin, n=n | mirrored, mirrored=mirrored)  # only odd lengths are mirrored
+        return [self._limited(away, tuning.EXCURSION_SHARE), self._polish("previous")]
 
-    def _polish(self, origin: Origin, share: float = 0.5, walk_odds: float = 0.2, lone: bool = True) -> Stage:
-        """A lone donor escapes the basin that the best one would pull all others into."""
-        lone = lone and origin == "previous" and self._restarts > 0 and self.base.n <= LONG and self._chance(0.5)
-        stage = replace(self.base, origin=origin, lone=lone, founders=4 if self._objective.is_plain else 16)
-        if can_walk(self._objective) and stage.n <= _LONGEST_WALKED and self._chance(walk_odds):
-            return self._walking(stage, 16, share / 2)
+    # The stages
+
+    def _polish(
+        self,
+        origin: Origin,
+        share: float = tuning.POLISH_SHARE,
+        walk_odds: float = tuning.POLISH_WALK_ODDS,
+        may_be_lone: bool = True,
+    ) -> Stage:
+        """Evolve known codes at the wanted length."""
+        may_be_lone = may_be_lone and origin == "previous" and self._restarts > 0 and not self._is_long
+        lone = may_be_lone and self._chance(tuning.LONE_DONOR_ODDS)
+        founders = tuning.PLAIN_FOUNDERS if self._problem.is_plain else tuning.FOUNDERS
+        stage = replace(self.base, origin=origin, lone=lone, founders=founders)
+        if can_walk(self._problem) and stage.n <= tuning.LONGEST_WALKED and self._chance(walk_odds):
+            return self._walks(stage, tuning.POLISH_WALK_STEPS, share / 2)
         return self._limited(stage, share)
 
-    def _roaming(self, stage: Stage, share: float) -> Stage:
-        return self._walking(replace(stage, origin="noise"), (15 if stage.mirrored else 30) * stage.n, share)
+    def _walks_from_noise(self, stage: Stage, share: float) -> Stage:
+        steps = (tuning.MIRRORED_STEPS_A_CHIP if stage.mirrored else tuning.STEPS_A_CHIP) * stage.n
+        return self._walks(replace(stage, origin="noise"), steps, share)
 
-    def _walking(self, stage: Stage, steps: int, share: float) -> Stage:
+    def _walks(self, stage: Stage, steps: int, share: float) -> Stage:
         """Spend the share on walks of so many steps, and then a little on evolving the best codes that they meet."""
         flips = stage.n // 2 + 1 if stage.mirrored else stage.n
         step_cost, code_cost = flips * cost_of_flip(stage.n, stage.mirrored), self._cost(stage)
-        # The rougher the spectral score is as a guide, the more of a walk's codes are worth scoring.
-        stride = round(min(max(self._generator.uniform(2, 12) * code_cost / step_cost, 1), steps / 4))
-        met = min(share * self._effort / (stride * step_cost + code_cost), 2.0 ** min(flips - 2, 40))
-        stage = self._limited(replace(stage, population=min(stage.population, _SMALLEST_POPULATION)), share / 4)
-        founders = max(int(met / stage.population), 1)
+        balanced_stride = self._generator.uniform(*tuning.WALKING_TO_SCORING) * code_cost / step_cost
+        stride = round(min(max(balanced_stride, 1), steps / tuning.FEWEST_SCORED_ON_A_WALK))
+        all_codes = 1 << min(flips - 2, _MOST_FREE_CHIPS)
+        codes_met = min(share * self._effort / (stride * step_cost + code_cost), all_codes)
+        small = replace(stage, population=min(stage.population, tuning.SMALLEST_POPULATION))
+        stage = self._limited(small, share * tuning.EVOLUTION_AFTER_WALKS)
+        founders = max(int(codes_met / stage.population), 1)
         return replace(
             stage,
             walk=min(steps // stride, founders * stage.population),
             stride=stride,
-            smoothing=float(self._generator.uniform(0.05, 0.4)),
+            smoothing=float(self._generator.uniform(*tuning.SMOOTHING)),
             founders=founders,
             limit=(stage.limit or 0) + founders * stage.population,
             patience=stage.patience // 2,
@@ -145,65 +186,78 @@ class Planner:
         )
 
     def _limited(self, stage: Stage, share: float) -> Stage:
-        limit = max(int(share * self._effort / self._cost(stage)), 64)
-        return replace(stage, limit=limit, population=min(stage.population, max(int(math.sqrt(limit) / 2), 8)))
+        """The stage, with as many tries as its share of the effort pays for, and a population to suit."""
+        limit = max(int(share * self._effort / self._cost(stage)), tuning.FEWEST_TRIES)
+        members = max(int(math.sqrt(limit) / 2), tuning.FEWEST_MEMBERS)
+        return replace(stage, limit=limit, population=min(stage.population, members))
 
     def _cost(self, stage: Stage) -> float:
-        return cost_of_code(stage.objective(self._objective), stage.mirrored)
+        return cost_of_code(stage.problem(self._problem), stage.mirrored)
 
-    def _odd_neighbour(self) -> int:
-        n = self._objective.n
-        if n % 2 and self._chance(0.3 if self._restarts else 0.9):
-            return n
-        # A chirp stays good over many lengths. A code with a flat spectrum suffers from each chip that is added.
-        reach = 2 if self._chance(0.1 if self._objective.is_plain else 0.5) else 4 + min(n, 256) // 16
-        return max(n + int(self._generator.integers(-reach, reach)), _SHORTEST_NEIGHBOUR) | 1
+    # The draws
 
     def _chance(self, probability: float) -> bool:
         return bool(self._generator.random() < probability)
 
+    def _odd_neighbour(self) -> int:
+        n = self._problem.n
+        if n % 2 and self._chance(tuning.OWN_LENGTH_ODDS if self._restarts else tuning.FIRST_OWN_LENGTH_ODDS):
+            return n
+        if self._chance(tuning.PLAIN_NEAR_ODDS if self._problem.is_plain else tuning.NEAR_ODDS):
+            reach = tuning.NEAR_REACH
+        else:
+            reach = tuning.FAR_REACH + min(n, tuning.FAR_REACH_UP_TO) // tuning.FAR_REACH_STEP
+        return max(n + int(self._generator.integers(-reach, reach)), tuning.SHORTEST_NEIGHBOUR) | 1
+
     def _draw_base(self, largest: int) -> Stage:
-        objective, generator = self._objective, self._generator
-        # Small populations come first, since they find an easy optimum soonest.
-        doublings = min(1 + self._restarts // 2, max(largest // _SMALLEST_POPULATION, 1).bit_length())
-        # Smooth chirps suit the SCR alone. Under a limit on loss, a longer filter or more phases, rougher codes win.
-        rough = self._chance(0.15 if objective.is_plain else 0.5 if objective.loss is None else 0.85)
+        problem, generator = self._problem, self._generator
+        most_doublings = max(largest // tuning.SMALLEST_POPULATION, 1).bit_length()
+        doublings = min(1 + self._restarts // tuning.RESTARTS_A_DOUBLING, most_doublings)
+        is_rough = self._chance(self._rough_odds())
+        may_be_noise = is_rough and not problem.is_plain and problem.n <= tuning.LONGEST_FROM_NOISE
         return Stage(
-            origin="noise" if rough and not objective.is_plain and objective.n < 80 and self._chance(0.3) else "chirps",
-            n=objective.n,
+            origin="noise" if may_be_noise and self._chance(tuning.NOISE_ODDS) else "chirps",
+            n=problem.n,
             mirrored=False,
-            population=min(largest, _SMALLEST_POPULATION << int(generator.integers(doublings))),
-            patience=int(max(objective.n, 50) * generator.uniform(1, 3)),
+            population=min(largest, tuning.SMALLEST_POPULATION << int(generator.integers(doublings))),
+            patience=int(max(problem.n, tuning.SHORTEST_FOR_PATIENCE) * generator.uniform(*tuning.PATIENCE_A_CHIP)),
             sweep=self._draw_sweep(),
-            family=self._draw_family(rough),
-            shifting=objective.is_plain or self._chance(0.65),
+            family=self._draw_family(is_rough),
+            shifting=problem.is_plain or self._chance(tuning.SHIFTING_ODDS),
             loading=self._draw_loading(),
         )
 
+    def _rough_odds(self) -> float:
+        if self._problem.is_plain:
+            return tuning.PLAIN_ROUGH_ODDS
+        return tuning.UNLIMITED_ROUGH_ODDS if self._problem.loss is None else tuning.BUDGET_ROUGH_ODDS
+
     def _draw_loading(self) -> float:
         """About the usual loading for the budget, or the record's own."""
-        if self._objective.loss is None:
+        if self._problem.loss is None:
             return 0.0
-        loading = usual_loading(self._objective)
-        if self._restarts and self._chance(0.4):
-            loading = min(max(self._standing.loading, loading / 4), loading * 8)
-        return max(loading * math.exp(self._generator.normal(0, 0.5)), LEAST_FLOAT32_LOADING)
+        loading = usual_loading(self._problem)
+        if self._restarts and self._chance(tuning.RECORD_LOADING_ODDS):
+            lowest, highest = (loading * multiple for multiple in tuning.RECORD_LOADING_RANGE)
+            loading = min(max(self._standing.loading, lowest), highest)
+        return max(loading * math.exp(self._generator.normal(0, tuning.LOADING_SPREAD)), LEAST_FLOAT32_LOADING)
 
-    def _draw_family(self, rough: bool) -> list[list[float]]:
-        """Broad families find the usual optimum fast. Narrow ones keep restarts out of each other's basins."""
-        if rough and self._objective.loss is not None and self._chance(0.6):
-            flat, steepness = self._generator.uniform([0.02, 0.0], [0.14, 1.0]).tolist()
-            return [[flat - 0.05, flat + 0.05], [flat - 0.05, flat + 0.05], [steepness - 0.3, steepness + 0.4]]
-        if rough:
-            return [[0.0, 0.2], [0.0, 0.2], [-0.5, 1.5]]
-        if self._chance(0.6):
-            return [[0.12, 0.33], [0.12, 0.33], [0.0, 2.0]]
-        flat, lean, steepness = self._generator.uniform([0.19, -0.02, 0.0], [0.32, 0.02, 2.5]).tolist()
-        return [[flat + lean, flat + lean + 0.02], [flat - lean, flat - lean + 0.02], [steepness, steepness + 0.2]]
+    def _draw_family(self, is_rough: bool) -> list[list[float]]:
+        def draw(*ranges: tuple[float, float]) -> list[float]:
+            return [float(self._generator.uniform(*one)) for one in ranges]
+
+        if is_rough and self._problem.loss is not None and self._chance(tuning.NARROW_ROUGH_ODDS):
+            flat, steepness = draw(*tuning.NARROW_ROUGH)
+            return _bounds(tuning.NARROW_ROUGH_REACH, flat, steepness=steepness)
+        if is_rough:
+            return _bounds(tuning.BROAD_ROUGH)
+        if self._chance(tuning.BROAD_SMOOTH_ODDS):
+            return _bounds(tuning.BROAD_SMOOTH)
+        narrow = tuning.NARROW_SMOOTH
+        return _bounds(tuning.NARROW_SMOOTH_REACH, *draw(narrow.flat, tuning.NARROW_SMOOTH_LEAN, narrow.steepness))
 
     def _draw_sweep(self) -> int:
-        """The best Q-phase codes mostly sweep through Q - 1 frequencies, as the binary ones do."""
-        alphabet = self._objective.alphabet
-        if alphabet == BINARY or self._chance(0.6):
+        alphabet = self._problem.alphabet
+        if alphabet == BINARY or self._chance(tuning.USUAL_SWEEP_ODDS):
             return alphabet - 1
         return int(self._generator.integers((alphabet + 1) // 2, alphabet + 1))

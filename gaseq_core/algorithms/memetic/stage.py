@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from gaseq_core.codes.objective import Objective
+from gaseq_core.problems.problem import Problem
 
 # "champions" are the migrants, "given" the starting codes, and "previous" the members of the stage before.
 Origin = Literal["chirps", "noise", "champions", "given", "previous"]
@@ -34,6 +34,6 @@ class Stage:
     nesting: int = 0
     strategy: str | None = None  # the kind of restart that has the credit for its codes
 
-    def objective(self, wanted: Objective) -> Objective:
-        resized = wanted.at_length(self.n)
+    def problem(self, wanted: Problem) -> Problem:
+        resized = wanted.resized(self.n)
         return resized if self.taps is None else replace(resized, taps=self.taps)

@@ -107,9 +107,33 @@ def read_codes(
     encoding: str | None = None,
     skip_bad: bool = False,
 ) -> list[Entry]:
-    """The codes in a file of any supported format. Each entry has its `code`, its `label` and `where` it stood.
+    """Read the codes in a file: text, a table, a spreadsheet, JSON, a MATLAB or NumPy array, or a program's source.
 
-    A bad row raises `InputError`, or with `skip_bad` is warned of, as every doubt is.
+    Parameters
+    ----------
+    path
+        The file. Its format is told from its suffix and its content.
+    notation
+        How the codes are written: ``"signs"``, ``"bits"``, ``"list"``, ``"hex"``, ``"runs"``, ``"name"``, ``"steps"``,
+        ``"radians"`` or ``"degrees"``. By default that is detected.
+    length
+        The number of chips in a code. Hex needs it, unless the file states it.
+    alphabet
+        ``"binary"``, ``"continuous"`` or a number of phases. The default is the smallest that holds each code.
+    encoding
+        That of a text file which is not UTF-8 and has no byte-order mark.
+    skip_bad
+        Warn of a bad row and go on. By default it raises `InputError`.
+
+    Returns
+    -------
+    An entry for each code, with its `code`, its `label` and `where` it stood. Any doubt becomes a warning.
+
+    Examples
+    --------
+    >>> _ = Path("codes.csv").write_text("label,code\\nmine,+++--+-\\n")
+    >>> [(entry.label, entry.code) for entry in read_codes("codes.csv")]
+    [('mine', Code.of('+++--+-'))]
     """
     reading = read_file(path, ReadOptions(notation, length, alphabet, encoding))
     for doubt in reading.warnings + [f"skipped {problem}" for problem in reading.problems if skip_bad]:

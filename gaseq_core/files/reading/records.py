@@ -9,7 +9,7 @@ import numpy as np
 
 from gaseq_core.arrays import Array
 from gaseq_core.codes.code import CONTINUOUS, Code, parse_alphabet
-from gaseq_core.codes.objective import resolve_taps
+from gaseq_core.codes.taps import resolve_taps
 from gaseq_core.errors import InputError, excerpt
 from gaseq_core.files.reading.entries import PHASE_NOTATIONS, Entry, Reading
 from gaseq_core.files.reading.matrices import split_array

@@ -16,8 +16,8 @@ from textual.screen import Screen
 from textual.widgets import Footer, Static
 
 from gaseq_core.codes.code import Code
-from gaseq_core.codes.objective import Objective
 from gaseq_core.errors import GaseqError
+from gaseq_core.problems.problem import Problem
 from gaseq_core.progress import Stage, watching
 from gaseq_db.runs.claims import Claim
 from gaseq_db.store import Store
@@ -54,7 +54,7 @@ class ClaimWanted(Message):
 
 @dataclass
 class FormWanted(Message):
-    objective: Objective
+    problem: Problem
 
 
 @dataclass
@@ -108,8 +108,8 @@ class Page(Screen[None]):
         plot = self.query_one("#plot-pane")
         plot.display = not plot.display
 
-    def complain(self, problem: str) -> None:
-        self.notify(problem, severity="error", markup=False)
+    def complain(self, error_text: str) -> None:
+        self.notify(error_text, severity="error", markup=False)
 
     def fetch(
         self,

@@ -27,7 +27,7 @@ from gaseq_tui.dashboard.widgets.themed import SERIES
 
 _POLL_SECONDS = 1.0
 _CHIPS_SHOWN = 64
-HEADINGS = ("SCR", "Loss dB", "PSL dB", "Proven", "Source", "Date", "Algorithm", "Code")
+HEADINGS = ("SCR", "SNR loss", "PSL dB", "Proven", "Source", "Date", "Algorithm", "Code")
 
 
 def _cells(stored: StoredCode) -> list[str]:
@@ -82,9 +82,9 @@ class CodeListPage(QuestionPage):
         """It is called on a thread."""
         raise NotImplementedError
 
-    def show_problem(self, problem: str) -> None:
+    def show_error(self, error_text: str) -> None:
         self.table.show([])
-        self.table.entitle(problem, is_error=True)
+        self.table.entitle(error_text, is_error=True)
 
     def choose(self, **values: object) -> None:
         self.table.entitle("Ranking…")
@@ -148,7 +148,7 @@ class CodeListPage(QuestionPage):
 
     def action_search(self) -> None:
         if stored := self.table.selected:
-            self.post_message(FormWanted(stored.figures.objective))
+            self.post_message(FormWanted(stored.figures.problem))
 
     def action_export(self) -> None:
         def write(path: Path) -> str:

@@ -9,9 +9,10 @@ from textual.binding import Binding, BindingType
 from textual.containers import VerticalScroll
 from textual.widget import Widget
 
-from gaseq_core.codes.figures import Figures, beats, evaluate
-from gaseq_core.codes.objective import Objective
 from gaseq_core.files.filter_files import WRITERS, export_filter, filter_format
+from gaseq_core.maths.evaluation import evaluate
+from gaseq_core.maths.figures import Figures, beats
+from gaseq_core.problems.problem import Problem
 from gaseq_core.receiver.comparison import Compared
 from gaseq_db.boards.ranking import best_for, finders_of
 from gaseq_db.records import Provenance, StoredCode
@@ -31,15 +32,17 @@ _LONGEST_FORM = 600
 class InspectorScreen(WorkbenchPage):
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("e", "save", "Save filter", tooltip="Write the filter to a file"),
-        Binding("s", "search", "Search", tooltip="Search for a better code under this budget"),
+        Binding("s", "search", "Search", tooltip="Search for a better code under this SNR budget"),
         Binding("c", "copy", "Copy code", tooltip="Copy the code"),
         Binding("r", "copy_command", "Copy command", tooltip="Copy the command that finds this code again"),
-        Binding("o", "open_best", "Open the best", show=False, tooltip="Inspect the best code for this budget instead"),
+        Binding(
+            "o", "open_best", "Open the best", show=False, tooltip="Inspect the best code for this SNR budget instead"
+        ),
     ]
 
     def __init__(self, figures: Figures, section: str) -> None:
-        objective, self._code = figures.objective, figures.code
-        super().__init__({self._code: f"N={objective.n}"}, section, wording.taps_rule(objective), objective.loss)
+        problem, self._code = figures.problem, figures.code
+        super().__init__({self._code: f"N={problem.n}"}, section, problem.taps_rule, problem.loss)
         self._opened_with = figures
         self._command: str | None = None
         self._better: StoredCode | None = None
@@ -50,7 +53,7 @@ class InspectorScreen(WorkbenchPage):
         return [
             Chart(curves.PULSE_TITLE, id="pulse"),
             Chart(curves.DOPPLER_TITLE, id="doppler"),
-            Chart("Filter weights, to the scale of the chips", id="taps", whole_x=True),
+            Chart("Taps, in the order and to the scale of the chips", id="taps", whole_x=True),
             Chart("SNR loss, dB, against Doppler shift, cycles a pulse", id="doppler-loss"),
             details,
         ]
@@ -91,18 +94,18 @@ class InspectorScreen(WorkbenchPage):
         super().reload()
 
     @property
-    def _objective(self) -> Objective:
+    def _problem(self) -> Problem:
         figures = self.designs[0].mismatched.figures
-        return Objective(self._code.n, figures.taps, self._code.alphabet, loss=figures.loss)
+        return Problem.of(self._code.n, figures.taps, self._code.alphabet, loss=figures.loss)
 
     def show_figures(self) -> None:
-        (_, matched, mismatched), objective, code = self.designs[0], self._objective, self._code
+        (_, matched, mismatched), problem, code = self.designs[0], self._problem, self._code
         self.entitle(mismatched.problem)
         rows = [Row(["This filter", *figure_cells(mismatched)], "primary"), Row(["Matched", *figure_cells(matched)])]
         self.figures.show(("", *FIGURE_HEADINGS), rows)
 
         def read() -> tuple[float, StoredCode | None]:
-            return evaluate(code, objective.taps, loss=objective.loss).scr, best_for(self.store, objective)
+            return evaluate(code, problem.taps, loss=problem.loss).scr, best_for(self.store, problem)
 
         self.fetch("standing", read, lambda answer: self._show_standing(*answer))
 
@@ -115,7 +118,7 @@ class InspectorScreen(WorkbenchPage):
             )
         else:
             standing = (
-                f"by SCR, the best {'possible' if best and best.proven_optimal else 'known'} code for this budget"
+                f"by SCR, the best {'possible' if best and best.proven_optimal else 'known'} code for this SNR budget"
             )
         self.figures.border_subtitle = standing
 
@@ -126,7 +129,7 @@ class InspectorScreen(WorkbenchPage):
 
     def action_search(self) -> None:
         if self.designs:
-            self.post_message(FormWanted(self._objective))
+            self.post_message(FormWanted(self._problem))
 
     def action_save(self) -> None:
         if not self.designs:

@@ -25,7 +25,7 @@ _HEADINGS = ("N", *HEADINGS)
 _SORT_KEYS: dict[str, Callable[[StoredCode], Any]] = {
     "N": ORDERS["n"],
     "SCR": ORDERS["scr"],
-    "Loss dB": ORDERS["loss"],
+    "SNR loss": ORDERS["loss"],
     "PSL dB": ORDERS["psl"],
     "Proven": lambda stored: not stored.proven_optimal,
     "Source": ORDERS["source"],
@@ -61,9 +61,9 @@ class LeaderboardScreen(CodeListPage):
     def on_screen_resume(self) -> None:
         """After a search has started, what the user comes to see is its question, at its length."""
         if (live := self.dashboard.live) and live.claim.run_id != self._followed_run:
-            asked = live.claim.config.objective
+            asked = live.claim.config.problem
             self._followed_run, self._length_to_select = live.claim.run_id, asked.n
-            self.choose(loss=asked.loss, taps=wording.taps_rule(asked), alphabet=asked.alphabet)
+            self.choose(loss=asked.loss, taps=asked.taps_rule, alphabet=asked.alphabet)
 
     def reload(self) -> None:
         lengths, source, algorithm = self._filters.texts
@@ -76,7 +76,7 @@ class LeaderboardScreen(CodeListPage):
             self.cancel_fetch("codes")
             self.table.entitle(str(error), is_error=True)
             return
-        self.fetch("codes", lambda: leaderboard(self.store, board), self._show, self.show_problem)
+        self.fetch("codes", lambda: leaderboard(self.store, board), self._show, self.show_error)
 
     def codes_to_export(self) -> Sequence[StoredCode]:
         return list(self.table.items)
@@ -110,8 +110,8 @@ class LeaderboardScreen(CodeListPage):
 
     def on_data_table_row_selected(self) -> None:
         if stored := self.table.selected:
-            asked = stored.figures.objective
-            question = replace(Board.of(asked), taps=wording.taps_rule(asked))
+            asked = stored.figures.problem
+            question = replace(Board.of(asked), taps=asked.taps_rule)
             self.app.push_screen(
                 RankingScreen(
                     asked.n, replace(question, source=self.narrowed.source, algorithm=self.narrowed.algorithm)

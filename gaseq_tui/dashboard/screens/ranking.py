@@ -7,8 +7,8 @@ from textual.app import ComposeResult
 from textual.binding import BindingType
 from textual.containers import Container, Vertical
 
-from gaseq_core.codes.figures import Figures, leading_stretches
-from gaseq_core.codes.objective import Objective
+from gaseq_core.maths.figures import Figures, leading_stretches
+from gaseq_core.problems.problem import Problem
 from gaseq_db.boards.board import Board
 from gaseq_db.boards.ranking import finders_of, leaderboard, trade_off
 from gaseq_db.records import StoredCode
@@ -41,23 +41,23 @@ class RankingScreen(CodeListPage):
     def reload(self) -> None:
         count, chosen = max(len(self.table.items), PAGE), self.chosen
 
-        def read() -> tuple[Objective, list[StoredCode]]:
-            return Objective.of(self._n, **chosen), leaderboard(self.store, self.board, count)
+        def read() -> tuple[Problem, list[StoredCode]]:
+            return Problem.of(self._n, **chosen), leaderboard(self.store, self.board, count)
 
-        def show(answer: tuple[Objective, list[StoredCode]]) -> None:
-            objective, codes = answer
+        def show(answer: tuple[Problem, list[StoredCode]]) -> None:
+            problem, codes = answer
             self.table.show(codes, self.table.cursor_row)
-            self.table.entitle(str(objective) if codes else f"No stored code matches {objective}")
-            self.fetch("chart", lambda: self._read_trade_off(objective), self._show_trade_off)
+            self.table.entitle(str(problem) if codes else f"No stored code matches {problem}")
+            self.fetch("chart", lambda: self._read_trade_off(problem), self._show_trade_off)
 
-        self.fetch("codes", read, show, self.show_problem)
+        self.fetch("codes", read, show, self.show_error)
 
-    def show_problem(self, problem: str) -> None:
-        super().show_problem(problem)
+    def show_error(self, error_text: str) -> None:
+        super().show_error(error_text)
         self._show_trade_off(([], []))
 
-    def _read_trade_off(self, objective: Objective) -> tuple[list[Series], _Lines]:
-        curve = trade_off(self.store, objective, self.board)
+    def _read_trade_off(self, problem: Problem) -> tuple[list[Series], _Lines]:
+        curve = trade_off(self.store, problem, self.board)
         stretches = leading_stretches(curve)
 
         def series(label: str, points: list[Figures], colour: str, marker: str | None = None) -> Series:
@@ -73,7 +73,7 @@ class RankingScreen(CodeListPage):
         return [
             series("best stored", curve, "primary"),
             series("a new code leads", [stretch[0] for stretch in stretches], "error", "●"),
-            series("this budget", [point for point in curve if point.loss == objective.loss], "success", "◆"),
+            series("this budget", [point for point in curve if point.loss == problem.loss], "success", "◆"),
         ], [line(stretch[0]) for stretch in stretches if stretch in longest]
 
     def _show_trade_off(self, answer: tuple[list[Series], _Lines]) -> None:

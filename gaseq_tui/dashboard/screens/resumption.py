@@ -2,6 +2,7 @@
 
 from gaseq_core.algorithms.stop_rule import StopRule
 from gaseq_core.errors import InputError
+from gaseq_core.options import parse_duration, parse_whole
 from gaseq_db.records import FINISHED, StoredRun
 from gaseq_db.runs.claims import claim_existing, rule_for_resuming
 from gaseq_tui import wording
@@ -19,11 +20,11 @@ def resume(page: Page, run: StoredRun) -> None:
         page.post_message(ClaimWanted(lambda: claim_existing(store, run.run_id, stop_rule)))
 
     def by_generations(text: str) -> None:
-        more = StopRule(generations=wording.parse_whole("generations", text))
+        more = StopRule(generations=parse_whole("generations", text))
         go(StopRule(generations=run.generations + (more.generations or 0)))
 
     def by_time(text: str) -> None:
-        more = StopRule(seconds=wording.parse_duration(text))
+        more = StopRule(seconds=parse_duration("time", text))
         go(StopRule(seconds=run.seconds + (more.seconds or 0)))
 
     if run.status != FINISHED or run.stop_reason == "exhausted":

@@ -34,7 +34,7 @@ class RunDetailScreen(Page):
         run = self._run
         scr = run.best.scr if run.best else None
         result = ("Result", f"SCR {wording.score(scr, 6)}, {wording.verdict(scr, run.known_scr)}")
-        self.query_one(Facts).show([*wording.run_lines(run), result, ("Repeat", wording.command_for_run(run))])
+        self.query_one(Facts).show([*wording.run_lines(run), result, *wording.repeat_lines(run)])
         self.fetch("history", lambda: run_history(self.store, run.run_id), self._show)
 
     def _show(self, history: list[GenerationStats]) -> None:

@@ -7,7 +7,7 @@ from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Container
 
-from gaseq_core.codes.figures import is_record
+from gaseq_core.maths.figures import is_record
 from gaseq_db.boards.board import parse_lengths
 from gaseq_db.records import StoredRun
 from gaseq_db.removal import Selection
@@ -25,7 +25,7 @@ from gaseq_tui.dashboard.widgets.paged_table import PAGE, PagedTable
 from gaseq_tui.dashboard.widgets.themed import SERIES
 
 _POLL_SECONDS = 2.0
-_HEADINGS = ("Run", "Best SCR", "Verdict", "Problem", "Status", "Date", "Time", "States", "Algorithm")
+_HEADINGS = ("Run", "Best SCR", "Verdict", "Problem", "Status", "Date", "Time", "Visited", "Algorithm")
 
 
 def _cells(_: int, run: StoredRun) -> list[str]:
@@ -34,7 +34,7 @@ def _cells(_: int, run: StoredRun) -> list[str]:
         str(run.run_id),
         wording.score(run.best.scr if run.best else None),
         wording.short_verdict(run) + " ★" * has_record,
-        wording.short_problem(config.objective),
+        config.problem.short_name,
         run.state,
         wording.date(run.started_at),
         wording.duration(run.seconds),
@@ -87,7 +87,9 @@ class RunsScreen(Page):
             runs = list_runs(self.store, self._wanted, lengths=lengths, studies=studies)
             return runs, 0 if studies else count_study_runs(self.store, lengths)
 
-        self.fetch("runs", read, lambda answer: self._show(*answer), lambda problem: self.table.entitle(problem, True))
+        self.fetch(
+            "runs", read, lambda answer: self._show(*answer), lambda error_text: self.table.entitle(error_text, True)
+        )
 
     def on_paged_table_exhausted(self) -> None:
         self._wanted = len(self.table.items) + PAGE
@@ -134,7 +136,7 @@ class RunsScreen(Page):
 
     def action_remove(self) -> None:
         if run := self.table.selected:
-            heading = f"Run {run.run_id}, at {run.config.objective}"
+            heading = f"Run {run.run_id}, at {run.config.problem}"
             self._marked = [run_id for run_id in self._marked if run_id != run.run_id]
             offer_removal(self, [Removable("y", "Remove it", heading, Selection(runs=[run.run_id]))], self._reload)
 

@@ -5,8 +5,8 @@ from typing import ClassVar
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 
-from gaseq_core.codes.figures import Figures
-from gaseq_core.codes.objective import Objective
+from gaseq_core.maths.figures import Figures
+from gaseq_core.problems.problem import Problem
 from gaseq_db.boards.ranking import best_scr
 from gaseq_db.records import INTERRUPTED, StoredRun
 from gaseq_db.runs.claims import Claim, claim_new
@@ -62,7 +62,7 @@ class SearchScreen(Page):
     def _offer_to_resume(self, latest: list[StoredRun]) -> None:
         is_left_off = bool(latest) and latest[0].status == INTERRUPTED and self.dashboard.live is None
         run = self._left_off = latest[0] if is_left_off else None
-        self._form.border_subtitle = f"r resumes run {run.run_id}, at {run.config.objective}" if run else ""
+        self._form.border_subtitle = f"r resumes run {run.run_id}, at {run.config.problem}" if run else ""
         self.refresh_bindings()
 
     def _switch(self, *, to_form: bool) -> None:
@@ -70,8 +70,8 @@ class SearchScreen(Page):
         self._form.leave_field() if to_form else self.set_focus(None)
         self.refresh_bindings()
 
-    def show_form(self, objective: Objective) -> None:
-        self._form.prepare_for(objective)
+    def show_form(self, problem: Problem) -> None:
+        self._form.prepare_for(problem)
         self._switch(to_form=True)
 
     def _look(self) -> None:
@@ -97,9 +97,7 @@ class SearchScreen(Page):
         is_in_view = self.is_current and self._view.display  # where the feed says so
         if live.finds and live.is_record(best := live.finds[-1]) and self._is_news("record") and not is_in_view:
             past = f", past {wording.score(live.known_scr)}" if live.known_scr else ""
-            self.notify(
-                f"SCR {wording.score(best.best_scr)} at {live.claim.config.objective}{past}", title="New record"
-            )
+            self.notify(f"SCR {wording.score(best.best_scr)} at {live.claim.config.problem}{past}", title="New record")
         trouble = live.work.error or (live.outcome.failure if live.outcome else live.store_failure)
         if trouble and self._is_news(str(trouble)):
             self.notify(str(trouble), severity="error", timeout=30, markup=False)
@@ -127,8 +125,8 @@ class SearchScreen(Page):
         return allowed.get(action, True)
 
     def on_search_form_changed(self, message: SearchForm.Changed) -> None:
-        if objective := message.objective:
-            self.fetch("known", lambda: best_scr(self.store, objective), self._form.show_known)
+        if problem := message.problem:
+            self.fetch("known", lambda: best_scr(self.store, problem), self._form.show_known)
         else:
             self.cancel_fetch("known")
 

@@ -10,9 +10,9 @@ from textual.content import Content
 from textual.widget import Widget
 
 from gaseq_core.codes.code import Code
+from gaseq_core.problems.conditions import ISL, Conditions
 from gaseq_core.receiver.comparison import Compared, compare_one
 from gaseq_core.receiver.filters import Filter
-from gaseq_core.receiver.settings import ISL, Settings
 from gaseq_tui import wording
 from gaseq_tui.dashboard.screens.base import BACK
 from gaseq_tui.dashboard.screens.question import QuestionPage, choice_keys
@@ -20,7 +20,7 @@ from gaseq_tui.dashboard.widgets.chart import Chart
 from gaseq_tui.dashboard.widgets.curves import Plot
 from gaseq_tui.dashboard.widgets.facts import Columns
 
-FIGURE_HEADINGS = ("Taps", "SCR", "Loss dB", "PSL dB", "ISL dB")
+FIGURE_HEADINGS = ("Taps", "SCR", "SNR loss", "PSL dB", "ISL dB")
 
 
 def figure_cells(design: Filter) -> list[str]:
@@ -87,12 +87,12 @@ class WorkbenchPage(QuestionPage):
         chosen, self.designs = self.chosen, ()
 
         def design() -> tuple[list[Compared], dict[str, Plot]]:
-            designs = [compare_one(name, code, Settings(**chosen)) for code, name in self.codes.items()]
+            designs = [compare_one(name, code, Conditions(**chosen)) for code, name in self.codes.items()]
             return designs, self.plots(designs)
 
         self.entitle("Designing…")
         self.add_class("-stale")
-        self.fetch("designs", design, self._show, self._show_problem)
+        self.fetch("designs", design, self._show, self._show_error)
 
     def _show(self, answer: tuple[list[Compared], dict[str, Plot]]) -> None:
         self.designs, plots = answer
@@ -101,8 +101,8 @@ class WorkbenchPage(QuestionPage):
         for name, plot in plots.items():
             self.query_one(f"#{name}", Chart).show(*plot)
 
-    def _show_problem(self, problem: str) -> None:
+    def _show_error(self, error_text: str) -> None:
         self.entitle("No such filter", is_error=True)
-        self.figures.update(Content(problem))
+        self.figures.update(Content(error_text))
         for chart in self.query(Chart):
             chart.show([])

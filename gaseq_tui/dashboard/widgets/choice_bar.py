@@ -1,14 +1,15 @@
 """The parts of a question that one key steps through, such as the SNR budget and the filter's length."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 from textual.content import Content
 from textual.widgets import Static
 
 from gaseq_core.codes.code import BINARY, alphabet_name, parse_alphabet
-from gaseq_core.receiver.settings import ISL, PSL, Settings
-from gaseq_tui import wording
+from gaseq_core.options import parse_option
+from gaseq_core.problems.conditions import CONDITIONS, ISL, PSL, Conditions
 
 
 class Choice(NamedTuple):
@@ -22,36 +23,37 @@ class Choice(NamedTuple):
     parse: Callable[[str], Any] = str
 
 
-def _taps(text: str) -> str:
-    return str(Settings(taps=text.upper() or "N").taps)
+def _checked(name: str, text: str) -> Any:
+    """The value of a condition as it was typed, or its default for an empty text."""
+    stated = {name: parse_option(name, CONDITIONS[name], text)} if text.strip() else {}
+    return getattr(Conditions.among(stated), name)
 
 
-def _loss(text: str) -> float | None:
-    return Settings(loss=wording.parse_loss(text)).loss
-
-
-def _bits(text: str) -> int | None:
-    return Settings(bits=wording.parse_whole("bits", text) if text else None).bits
-
-
-# By the names that `Board` and `Settings` have for them.
+# By the names of the conditions.
 CHOICES = {
     "loss": Choice(
         "b",
-        "Budget",
+        "SNR budget",
         (None, 1.0, 0.5, 2.0, 0.0),
         lambda loss: "no limit" if loss is None else f"{loss:g} dB",
         "The most SNR that the filter may lose, in dB. Leave it empty for no limit.",
-        _loss,
+        partial(_checked, "loss"),
     ),
-    "taps": Choice("f", "Filter taps", ("N", "3N"), str, "The filter's length: a number, or such as 2N.", _taps),
+    "taps": Choice(
+        "f",
+        "Filter taps",
+        ("N", "3N"),
+        str,
+        "The filter's length: a number, or such as 2N.",
+        lambda text: _checked("taps", text.upper()) or "N",
+    ),
     "alphabet": Choice(
         "a",
         "Alphabet",
         (BINARY, 4, parse_alphabet("continuous")),
         alphabet_name,
         "The alphabet: binary, qpsk, continuous, or a number of phases.",
-        lambda text: parse_alphabet(text or BINARY),
+        partial(_checked, "alphabet"),
     ),
     "goal": Choice("g", "Goal", (ISL, PSL), lambda goal: f"lowest {goal.upper()}"),
     "bits": Choice(
@@ -60,7 +62,7 @@ CHOICES = {
         (None, 16, 12, 8),
         lambda bits: str(bits or "float"),
         "The word length of the taps, in bits. Leave it empty for floating point.",
-        _bits,
+        partial(_checked, "bits"),
     ),
 }
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gaseq_core.receiver.filters import Filter
-from gaseq_core.receiver.response import levels, readable_span
+from gaseq_core.receiver.response import doppler_curve, readable_span
 from gaseq_db.runs.history import GenerationStats
 from gaseq_tui.dashboard.widgets.chart import Series
 
@@ -61,7 +61,7 @@ def _against_doppler(drawn: Sequence[Drawn], figure: str, span: float) -> list[S
     is_real = all(np.isrealobj(design.pulse.samples) for _, design, _ in drawn)
     shifts = np.linspace(0 if is_real else -span, span, _SHIFTS)
     return [
-        Series(label, shifts, getattr(levels(design.pulse, design.weights, shifts), figure), colour)
+        Series(label, shifts, doppler_curve(design.pulse, design.weights, shifts, figure), colour)
         for label, design, colour in drawn
     ]
 

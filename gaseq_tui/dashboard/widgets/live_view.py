@@ -32,10 +32,10 @@ def _statistics(report: Report, known_scr: float | None, roomy: bool) -> list[tu
     if best and roomy:
         scores += [*wording.figure_lines(best)[1:], ("", "")]
     elif best:
-        scores.append(("Loss, PSL", f"{best.snr_loss_db:.2f}, {best.psl_db:.1f} dB"))
+        scores.append(("SNR loss, PSL", f"{best.snr_loss_db:.2f}, {best.psl_db:.1f} dB"))
     return [
         *scores,
-        ("Visited", f"{wording.count(report.visited_states)}, {wording.count(report.rate)}/s"),
+        ("Visited states", f"{wording.count(report.visited_states)}, {wording.count(report.rate)}/s"),
         ("Mean", f"{wording.score(population.mean, 2)} ± {wording.score(population.spread, 2)}"),
         ("Median", wording.score(population.median, 2)),
         ("Distinct", f"{population.distinct_share:.1%}"),
@@ -102,7 +102,7 @@ class LiveView(Vertical):
 
     def _show_status(self, live: LiveSearch, report: Report | None, state: str) -> None:
         config = live.claim.config
-        subject = f"run {live.claim.run_id}: {config.objective}; {config.algorithm}, seed {config.seed}"
+        subject = f"run {live.claim.run_id}: {config.problem}; {config.algorithm}, seed {config.seed}"
         status = self.query_one(StatusLine)
         if live.work.is_done:
             best = live.outcome and live.outcome.run.best

@@ -1,22 +1,22 @@
 """The form that starts a search. It validates with the same config as the command line, as one types."""
 
-from collections.abc import Callable
-from dataclasses import asdict, dataclass
-from functools import partial
-from typing import Any, ClassVar, NamedTuple
+from dataclasses import dataclass
+from typing import Any, ClassVar
 
 from textual import events, on
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Grid, Horizontal, VerticalScroll
 from textual.message import Message
+from textual.widget import Widget
 from textual.widgets import Button, Checkbox, Collapsible, Input, Label, Select, Static
 
-from gaseq_core.algorithms.config import DEFAULT_KEEP, SearchConfig, default_algorithm, setting_names
-from gaseq_core.algorithms.hyperparameters import ALGORITHMS, PAPER_GENERATIONS, GaseqSettings
+from gaseq_core.algorithms.config import SEARCH_OPTIONS, SearchConfig, default_algorithm, setting_names
+from gaseq_core.algorithms.hyperparameters import ALGORITHMS, PAPER_GENERATIONS, GaseqSettings, hyperparameter_options
 from gaseq_core.codes.code import BINARY, alphabet_name, parse_alphabet
-from gaseq_core.codes.objective import Objective
-from gaseq_core.errors import InputError, excerpt
+from gaseq_core.errors import InputError
+from gaseq_core.options import Option, parse_option, parse_whole
+from gaseq_core.problems.problem import Problem
 from gaseq_core.workers import thread_count
 from gaseq_tui import wording
 
@@ -24,50 +24,14 @@ _PAPER_LENGTH = 59
 _AUTOMATIC = "automatic"
 
 
-class _Field(NamedTuple):
-    label: str
-    parse: Callable[[str], Any]
-    default: str = ""
-    hint: str = ""
-
-
-def _whole(label: str, default: str = "", hint: str = "") -> _Field:
-    return _Field(label, partial(wording.parse_whole, label), default, hint)
-
-
-def _real(label: str) -> _Field:
-    def parse(text: str) -> float:
-        try:
-            return float(text)
-        except ValueError:
-            raise InputError(f"{label} must be a number, not {excerpt(text)}") from None
-
-    return _Field(label, parse)
-
-
-_QUESTION = {
-    "n": _whole("Length N", hint="chips in the code"),
-    "loss": _Field("SNR budget, dB", wording.parse_loss, "no limit", "the most that the filter may lose: try 1"),
-    "taps": _Field("Filter taps", str, "N", "a number, or a multiple such as 3N"),
-    "seconds": _Field("Time", wording.parse_duration, "automatic", "such as 90s, 5m or 8h"),
-    "alphabet": _Field("Alphabet", str, "binary", "bpsk, qpsk, continuous, or Q phases"),
+_LENGTH = Option("Length N", parse_whole, "", hint="chips in the code", spelling="N")
+_THREADS = Option("Threads", parse_whole, "", placeholder="all cores", hint="it never changes a result")
+_OPTIONS = {"n": _LENGTH} | {
+    name: option for name, option in SEARCH_OPTIONS.items() if not option.hidden and name != "algorithm"
 }
-_THREADS = _whole("Threads", "all cores", "it never changes a result")
-_GENERAL = {
-    "seed": _whole("Seed", "random"),
-    "generations": _whole("Generations"),
-    "max_states": _whole("Max states"),
-    "target": _real("Target SCR"),
-    "keep": _whole("Keep", str(DEFAULT_KEEP)),
-}
-_TUNING = {
-    "population": _whole("Population"),
-    "islands": _whole("Islands"),
-    "elites": _whole("Elites"),
-    "tournament": _whole("Tournament"),
-    "p_mutation": _real("p mutation"),
-    "p_convergence": _real("p convergence"),
-}
+# These stand first, in this order. Every other option of a search is folded away below them.
+_MAIN = ("n", "loss", "taps", "seconds", "alphabet")
+_TUNING = hyperparameter_options().keys()
 
 
 class _LengthInput(Input):
@@ -81,10 +45,13 @@ class _LengthInput(Input):
             event.prevent_default()
 
 
-def _row(name: str, field: _Field, value: int | None = None) -> Horizontal:
+def _row(name: str, option: Option, value: int | None = None) -> Widget:
+    if option.parse is None:
+        return Checkbox(option.label, True, compact=True, id=f"field-{name}")
     kind = _LengthInput if name == "n" else Input
-    entry = kind("" if value is None else str(value), field.default, compact=True, id=name)
-    return Horizontal(Label(field.label), entry, Label(field.hint, classes="hint"), classes="field", id=f"field-{name}")
+    entry = kind("" if value is None else str(value), option.placeholder, compact=True, id=name)
+    hint = Label(option.hint, classes="hint")
+    return Horizontal(Label(option.label), entry, hint, classes="field", id=f"field-{name}")
 
 
 class SearchForm(VerticalScroll, can_focus=False, inherit_bindings=False):
@@ -99,7 +66,7 @@ class SearchForm(VerticalScroll, can_focus=False, inherit_bindings=False):
     class Changed(Message):
         """What the fields now ask for, if they are valid."""
 
-        objective: Objective | None
+        problem: Problem | None
 
     @dataclass
     class Submitted(Message):
@@ -114,8 +81,8 @@ class SearchForm(VerticalScroll, can_focus=False, inherit_bindings=False):
         self._submitted: SearchConfig | None = None
 
     def compose(self) -> ComposeResult:
-        for name, field in _QUESTION.items():
-            yield _row(name, field, _PAPER_LENGTH if name == "n" else None)
+        for name in _MAIN:
+            yield _row(name, _OPTIONS[name], _PAPER_LENGTH if name == "n" else None)
         yield _row("threads", _THREADS, self._first_threads)
         yield Checkbox("Start from the best stored codes", compact=True, id="from-best")
         with Collapsible(title="Algorithm and other settings"), Grid(id="settings"):
@@ -123,9 +90,9 @@ class SearchForm(VerticalScroll, can_focus=False, inherit_bindings=False):
                 yield Label("Algorithm")
                 names = [(name, name) for name in (_AUTOMATIC, *ALGORITHMS)]
                 yield Select(names, allow_blank=False, compact=True, id="algorithm")
-            for name, field in (_GENERAL | _TUNING).items():
-                yield _row(name, field)
-            yield Checkbox("Refine by L-BFGS", True, compact=True, id="field-refine")
+            for name, option in _OPTIONS.items():
+                if name not in _MAIN:
+                    yield _row(name, option)
             yield Button("The paper's preset", compact=True, id="preset")
         yield Static(id="summary", markup=False)
         with Horizontal(id="buttons"):
@@ -164,48 +131,51 @@ class SearchForm(VerticalScroll, can_focus=False, inherit_bindings=False):
             value = values.get(field.id or "")
             field.value = "" if value is None else str(value).removesuffix(".0")
 
-    def prepare_for(self, objective: Objective) -> None:
-        question = {"n": objective.n, "loss": objective.loss, "taps": wording.taps_rule(objective)}
-        self._fill(
-            _AUTOMATIC, question | {"alphabet": alphabet_name(objective.alphabet), "seconds": self._text("seconds")}
-        )
+    def prepare_for(self, problem: Problem) -> None:
+        stated = problem.typed_options() | {"taps": problem.taps_rule, "alphabet": alphabet_name(problem.alphabet)}
+        self._fill(_AUTOMATIC, stated | {"n": problem.n, "seconds": self._text("seconds")})
 
     def follow(self, config: SearchConfig) -> None:
         """Start from a search's question, unless the fields hold what was typed for it."""
-        if self._submitted is None or self._submitted.objective != config.objective:
-            self.prepare_for(config.objective)
+        if self._submitted is None or self._submitted.problem != config.problem:
+            self.prepare_for(config.problem)
 
     @on(Button.Pressed, "#preset")
     def _use_preset(self) -> None:
-        self._fill("gaseq", {"n": _PAPER_LENGTH, "generations": PAPER_GENERATIONS} | asdict(GaseqSettings()))
+        self._fill("gaseq", {"n": _PAPER_LENGTH, "generations": PAPER_GENERATIONS} | GaseqSettings().values())
         self.query_one("#from-best", Checkbox).value = False
         self.check()
         self.leave_field()
 
     def _adapt_to(self, algorithm: str) -> None:
-        defaults = asdict(ALGORITHMS[algorithm]())
-        for name in (*_TUNING, "refine"):
+        """Show only this algorithm's settings, with its defaults."""
+        defaults = ALGORITHMS[algorithm]().values()
+        for name in _TUNING:
             self.query_one(f"#field-{name}").display = name in defaults
-        for name in _TUNING.keys() & defaults.keys():
-            self.query_one(f"#{name}", Input).placeholder = str(defaults[name])
+        for name, default in defaults.items():
+            for field in self.query(f"#{name}").results(Input):
+                field.placeholder = str(default)
+
+    def _value(self, name: str, option: Option) -> Any:
+        """None for an empty field."""
+        if option.parse is None:
+            return self.query_one(f"#field-{name}", Checkbox).value
+        text = self._text(name)
+        return parse_option(name, option, text) if text or name == "n" else None
 
     def _threads(self) -> int | None:
-        text = self._text("threads")
-        return thread_count(_THREADS.parse(text)) if text else None
+        threads = self._value("threads", _THREADS)
+        return None if threads is None else thread_count(threads)
 
     def _read(self) -> SearchConfig:
         algorithm = str(self.query_one(Select).value)
         if algorithm == _AUTOMATIC:
             algorithm = default_algorithm(parse_alphabet(self._text("alphabet") or BINARY))
         self._adapt_to(algorithm)
-        wanted = setting_names(algorithm)
-        fields = _QUESTION | _GENERAL | {name: field for name, field in _TUNING.items() if name in wanted}
-        values = {
-            name: field.parse(text) for name, field in fields.items() if (text := self._text(name)) or name == "n"
-        }
-        if "refine" in wanted:
-            values["refine"] = self.query_one("#field-refine", Checkbox).value
-        config = SearchConfig.of(algorithm=algorithm, **values)
+        unused = _TUNING - set(setting_names(algorithm))
+        values = {name: self._value(name, option) for name, option in _OPTIONS.items() if name not in unused}
+        stated = {name: value for name, value in values.items() if value is not None}
+        config = SearchConfig.of(algorithm=algorithm, **stated)
         config.check_runnable()
         self._threads()
         return config
@@ -219,13 +189,13 @@ class SearchForm(VerticalScroll, can_focus=False, inherit_bindings=False):
         summary, config = self.query_one("#summary", Static), None
         try:
             config = self._read()
-            self._plan = f"Search {config.objective}, by {config.algorithm}, {wording.limits(config.stop_rule)}."
+            self._plan = f"Search {config.problem}, by {config.algorithm}, {wording.limits(config.stop_rule)}."
         except InputError as error:
             self._plan = str(error)
         summary.update(self._plan)
         summary.set_class(config is None, "-error")
         self.query_one("#start").disabled = config is None
-        self.post_message(self.Changed(config.objective if config else None))
+        self.post_message(self.Changed(config.problem if config else None))
         return config
 
     def show_known(self, scr: float | None) -> None:

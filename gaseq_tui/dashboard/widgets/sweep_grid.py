@@ -6,7 +6,7 @@ from rich.text import Text
 from textual.geometry import Size
 from textual.widget import Widget
 
-from gaseq_core.codes.figures import is_record
+from gaseq_core.maths.figures import is_record
 from gaseq_db.records import RUNNING
 from gaseq_db.runs.sweeps import JobState, SweepState
 from gaseq_tui import wording

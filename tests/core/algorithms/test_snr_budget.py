@@ -7,8 +7,8 @@ from gaseq_core import Code, canonical, evaluate, scr, scr_batch, search
 from gaseq_core.algorithms.memetic.founders import nest, with_mirror_images
 from gaseq_core.algorithms.scorer import rows_of
 from gaseq_core.algorithms.snr_budget import could_beat
-from gaseq_core.codes.objective import Objective
 from gaseq_core.kernels.plan import plan_for, score_rows
+from gaseq_core.problems.problem import Problem
 from tests.support import all_codes, random_codes
 
 CODES = [*random_codes(12, 59), *map(Code.of, ("gaseq:59", "labs:59", "legendre:59", "+" * 59))]
@@ -27,13 +27,13 @@ def test_polyphase_codes_too():
 
 @pytest.mark.parametrize("taps", [59, 177])
 def test_the_bound_never_rules_out_a_codes_own_score_and_is_tight_at_its_own_loading(taps):
-    objective = Objective(59, taps, loss=0.5)
+    problem = Problem.of(59, taps, loss=0.5)
     for code in CODES:
-        figures, rows = evaluate(code, taps, loss=0.5), rows_of([code], objective)
+        figures, rows = evaluate(code, taps, loss=0.5), rows_of([code], problem)
         for loading in (1e-3, 0.05, 2.0, figures.loading / 59):
-            sinr = score_rows(plan_for(objective, loading), rows)
-            assert could_beat(objective, sinr, loading, figures.scr)[0]
-        assert not could_beat(objective, sinr, loading, 1.1 * figures.scr)[0]
+            sinr = score_rows(plan_for(problem, loading), rows)
+            assert could_beat(problem, sinr, loading, figures.scr)[0]
+        assert not could_beat(problem, sinr, loading, 1.1 * figures.scr)[0]
 
 
 @pytest.mark.parametrize(

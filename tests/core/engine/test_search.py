@@ -51,11 +51,11 @@ def test_a_seed_gives_one_result_at_any_thread_count_and_through_checkpoints(opt
     assert essence(piece.result()) == essence(whole)
 
     scores = [find.figures.scr for find in whole.top]
-    assert len({canonical(find.figures.code, config.objective.taps) for find in whole.top}) == 12
+    assert len({canonical(find.figures.code, config.problem.taps) for find in whole.top}) == 12
     assert scores == sorted(scores, reverse=True)
     assert whole.best.figures.scr == pytest.approx(scores[0])
     assert scores == pytest.approx(
-        [scr(find.figures.code, config.objective.taps, loss=config.objective.loss) for find in whole.top]
+        [scr(find.figures.code, config.problem.taps, loss=config.problem.loss) for find in whole.top]
     )
 
 

@@ -6,7 +6,6 @@ from hypothesis import strategies as st
 from gaseq_core import Code, InputError, scr, scr_batch
 from gaseq_core.arrays import pack, symbol_width, unpack, word_count
 from gaseq_core.codes.named import named_code
-from gaseq_core.codes.objective import Objective
 from gaseq_core.codes.symmetry import canonical_codes
 from gaseq_core.engine.diversity import describe
 from gaseq_core.kernels.classes import list_classes
@@ -14,6 +13,7 @@ from gaseq_core.kernels.general import score_phases
 from gaseq_core.kernels.genome import Shape, express
 from gaseq_core.kernels.lbfgs import climb, start_ascent
 from gaseq_core.kernels.plan import RESCORE_MARGIN, plan_for, score_rows
+from gaseq_core.problems.problem import Problem
 from tests.support import GASEQ_59, all_codes, literal, twins
 
 
@@ -62,7 +62,7 @@ def test_genomes_are_the_steps_of_their_codes(n, alphabet, mirrored):
     symbols = np.pad(whole.cumsum(axis=1), ((0, 0), (1, 0))) % alphabet
     assert (codes == pack(symbols, alphabet)).all()
     if mirrored and alphabet == 2:
-        skew = kernel_scores(plan_for(Objective.of(n), skew=True), symbols)
+        skew = kernel_scores(plan_for(Problem.of(n), skew=True), symbols)
         assert skew == pytest.approx(scr_batch(1 - 2 * symbols), rel=2e-5)
 
 
@@ -73,7 +73,7 @@ def test_longer_filters_alphabets_and_caps(n, taps, alphabet):
     symbols = np.random.default_rng(taps).integers(0, alphabet, (11, n))
     scores, losses = np.array([literal(Code.from_values(row, alphabet).chips, taps) for row in symbols]).T
     cap = float(np.median(losses)) + 1e-6
-    fitness = kernel_scores(plan_for(Objective(n, taps, alphabet, cap)), symbols, alphabet)
+    fitness = kernel_scores(plan_for(Problem.of(n, taps, alphabet, max_loss=cap)), symbols, alphabet)
     assert fitness == pytest.approx(np.where(losses <= cap, scores, cap - losses), rel=1e-9, abs=1e-9)
 
 
@@ -85,7 +85,7 @@ def test_precision_at_a_high_scr():
 def test_the_gradient_matches_finite_differences(taps):
     phases, step = np.random.default_rng(taps).uniform(-3, 3, (9, 12)), 1e-6
     scores, gradients = np.empty(9), np.empty((9, 12))
-    score_phases(plan_for(Objective(12, taps, 0)), phases, scores, gradients, np.empty(9))
+    score_phases(plan_for(Problem.of(12, taps, 0)), phases, scores, gradients, np.empty(9))
     assert scores == pytest.approx([literal(np.exp(1j * row), taps)[0] for row in phases], rel=1e-9)
     for row in (0, 8):
         logs = [
@@ -97,7 +97,7 @@ def test_the_gradient_matches_finite_differences(taps):
 
 def test_lbfgs_climbs_to_a_stationary_point():
     phases = named_code("p4:32").phases + np.random.default_rng(0).normal(0, 0.2, (5, 32))
-    plan = plan_for(Objective(32, 32, 0))
+    plan = plan_for(Problem.of(32, 32, 0))
     ascent = start_ascent(plan, phases, np.zeros(5))
     assert 0 < climb(plan, ascent, 2000) < 5 * 2000
     assert np.abs(ascent.gradient).max() < 1e-2
@@ -107,10 +107,10 @@ def test_lbfgs_climbs_to_a_stationary_point():
 
 @pytest.mark.parametrize(("n", "taps"), [(2, 2), (3, 3), (8, 8), (11, 11), (9, 12)])
 def test_enumeration_lists_each_class_once(n, taps):
-    objective = Objective(n, taps)
-    listed = canonical_codes(unpack(list_classes(n, objective.reversible, 0, 2 ** (n - 2)), n, 2), objective)
+    problem = Problem.of(n, taps)
+    listed = canonical_codes(unpack(list_classes(n, problem.reversible, 0, 2 ** (n - 2)), n, 2), 2, problem.reversible)
     assert len(listed) == len(set(listed))
-    assert set(listed) == set(canonical_codes((all_codes(n) < 0).astype(np.uint8), objective))
+    assert set(listed) == set(canonical_codes((all_codes(n) < 0).astype(np.uint8), 2, problem.reversible))
 
 
 @pytest.mark.parametrize("alphabet", [2, 4])
@@ -118,7 +118,7 @@ def test_diversity_matches_a_count_over_all_pairs(alphabet):
     symbols = np.random.default_rng(1).integers(0, alphabet, (300, 70))
     symbols[200:], symbols[:, 0] = symbols[:100], 0
     fitness = np.arange(300)
-    stats = describe(pack(symbols, alphabet), fitness, Objective(70, 70, alphabet))
+    stats = describe(pack(symbols, alphabet), fitness, Problem.of(70, 70, alphabet))
     assert stats.hamming == pytest.approx((symbols[:, None] != symbols).sum() / (300 * 299))
     assert stats.distinct_share == pytest.approx(2 / 3)
     assert (stats.mean, stats.median, stats.spread) == pytest.approx((149.5, 149.5, fitness.std()))
@@ -142,5 +142,5 @@ def test_loaded_kernels_match_the_definition(n, taps, alphabet, skew):
     chips = [Code.from_values(row, alphabet).chips for row in symbols]
     expected = [literal(row, taps, loading * n)[0] for row, loading in zip(chips[::6], loadings[::6], strict=True)]
     for float64 in (False, True):
-        plan = plan_for(Objective(n, taps, alphabet), 0.1, skew=skew, float64=float64)._replace(loadings=loadings)
+        plan = plan_for(Problem.of(n, taps, alphabet), 0.1, skew=skew, float64=float64)._replace(loadings=loadings)
         assert kernel_scores(plan, symbols, alphabet)[::6] == pytest.approx(expected, rel=1e-9 if float64 else 1e-4)

@@ -3,10 +3,10 @@ import pytest
 from scipy.optimize import minimize
 from scipy.signal import lfilter
 
-from gaseq_core import Code, best_filter, design_filter, evaluate
-from gaseq_core.codes.figures import measure
+from gaseq_core import Code, Pulse, best_filter, design_filter, evaluate
 from gaseq_core.codes.named import named_code
-from gaseq_core.receiver.response import doppler_response, pulse_response_db
+from gaseq_core.maths.measurement import figures_at_rest
+from gaseq_core.receiver.response import delay_doppler_db, doppler_curve, pulse_response_db
 from gaseq_core.receiver.simulation import simulate
 from tests.support import BARKER_13, GASEQ_59
 
@@ -34,7 +34,7 @@ def test_diagonal_loading_is_the_best_filter_within_the_budget():
     code = Code.of("++++++--+-+-")
 
     def figures(weights):
-        return measure([code], code.chips[None], weights[None])[0]
+        return figures_at_rest(Pulse.of(code), weights)
 
     within = {"type": "ineq", "fun": lambda weights: 0.5 - figures(weights).snr_loss_db}
     optimum = minimize(lambda weights: -figures(weights).scr, code.chips, constraints=within, tol=1e-12)
@@ -47,11 +47,11 @@ def test_diagonal_loading_is_the_best_filter_within_the_budget():
 
 def test_responses():
     code = Code.of(BARKER_13)
-    matched = pulse_response_db(code, code.chips)
+    matched = pulse_response_db(Pulse.of(code), code.chips)
     assert (matched[12], matched[0]) == pytest.approx((0, -20 * np.log10(13)))
-    assert doppler_response(code, best_filter(code), np.zeros(1)).scr == pytest.approx([37])
+    assert doppler_curve(Pulse.of(code), best_filter(code), np.zeros(1), "scr") == pytest.approx([37])
     sinc = np.sin(np.pi / 2) / (13 * np.sin(np.pi / 26))
-    assert doppler_response(code, code.chips, np.array([0.5])).peak_loss_db == pytest.approx([-20 * np.log10(sinc)])
+    assert delay_doppler_db(Pulse.of(code), code.chips, np.array([0.5]))[0, 12] == pytest.approx(20 * np.log10(sinc))
 
 
 @pytest.mark.parametrize(("name", "taps"), [("gaseq:59", None), ("p4:16", 41)])

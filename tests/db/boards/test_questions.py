@@ -8,8 +8,8 @@ import pytest
 from sqlalchemy import update
 
 from gaseq_core import Code, SearchConfig, canonical, evaluate
-from gaseq_core.codes.figures import evaluate_many
-from gaseq_core.codes.objective import Objective
+from gaseq_core.maths.evaluation import evaluate_many
+from gaseq_core.problems.problem import Problem
 from gaseq_db import Board, Store, best, leaderboard, record_search
 from gaseq_db.boards.insertion import Discovery, add_discoveries, score_canonical
 from gaseq_db.boards.ranking import finders_of, trade_off
@@ -94,13 +94,13 @@ def test_a_proof_holds_only_where_it_follows(empty_store):
 def test_the_trade_off_is_the_best_score_at_each_budget(empty_store):
     codes = random_codes(40, 21)
     put(empty_store, codes, 21)
-    curve = trade_off(empty_store, Objective(21, 30, loss=0.33))
+    curve = trade_off(empty_store, Problem.of(21, 30, loss=0.33))
     assert curve[0].loss == 0 and 0.33 in [point.loss for point in curve]
     assert [point.scr for point in curve[::6]] == pytest.approx(
         [by_brute_force(codes, 30, p.loss)[0] for p in curve[::6]]
     )
     assert curve[-1].scr == pytest.approx(best(empty_store, 21, taps=30).scr)
-    assert trade_off(empty_store, Objective(22, 22)) == []
+    assert trade_off(empty_store, Problem.of(22, 22)) == []
 
 
 def test_scores_under_a_budget_are_verified_and_recomputed_by_a_merge(empty_store, tmp_path):

@@ -9,11 +9,12 @@ import pytest
 
 from gaseq_core import canonical, scr, scr_batch, search
 from gaseq_core.codes.named import named_code
+from gaseq_core.codes.text_form import code_from_text
+from gaseq_core.ranking.hints import compute_hints
 from gaseq_db import Board, Store, best, leaderboard
 from gaseq_db.boards import shipped
-from gaseq_db.boards.hints import compute_hints
 from gaseq_db.boards.verification import verify
-from gaseq_db.records import Provenance, code_from_text
+from gaseq_db.records import Provenance
 from tests.support import ROOT, dump, store_text
 
 

@@ -41,8 +41,8 @@ def test_a_recorded_search_reports_and_starts_from_the_best_for_its_budget(store
 def test_a_sweeps_keys_are_those_of_the_first_release():
     config = SearchConfig.of(30, algorithm="gaseq", seed=1, generations=5, max_loss=2.0)
     assert Job.of(config).key == "29178e4177bed9d434fadde948f2efe3"
-    plain = replace(config, objective=replace(config.objective, max_loss=None))
-    assert Job.of(plain).key != Job.of(replace(plain, objective=replace(plain.objective, loss=2.0))).key
+    plain = replace(config, objective=replace(config.problem, max_loss=None))
+    assert Job.of(plain).key != Job.of(replace(plain, objective=replace(plain.problem, loss=2.0))).key
 
 
 def test_a_paused_run_says_so_and_stays_running_for_scripts(empty_store):

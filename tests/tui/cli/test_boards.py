@@ -10,8 +10,8 @@ import pytest
 import typer
 
 from gaseq_core import InputError
+from gaseq_core.options import parse_duration
 from gaseq_tui.cli.help import Command
-from gaseq_tui.wording import parse_duration
 from tests.support import ROOT, random_codes
 
 
@@ -56,12 +56,12 @@ def test_a_search_and_a_sweep_end_with_verdicts(gaseq, db):
 
 
 def test_times_with_units():
-    assert [parse_duration(text) for text in ("90", "1e2", "90s", "5m", "8H", "1h 30min", ".5d")] == [
+    assert [parse_duration("time", text) for text in ("90", "1e2", "90s", "5m", "8H", "1h 30min", ".5d")] == [
         *(90, 100, 90, 300, 28_800, 5400, 43_200)
     ]
     for text in ("", "5x", "m", "5m3", "-5m", "5ms"):
         with pytest.raises(InputError, match="time must be"):
-            parse_duration(text)
+            parse_duration("time", text)
 
 
 def test_remove_asks_first(gaseq, db, monkeypatch):

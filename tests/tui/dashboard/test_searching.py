@@ -10,9 +10,9 @@ import pytest
 from textual.events import Key
 
 from gaseq_core import SearchConfig, compiler_status, scr
-from gaseq_core.codes.objective import Objective
 from gaseq_core.engine.control import Control
 from gaseq_core.engine.slices import LocalPool
+from gaseq_core.problems.problem import Problem
 from gaseq_core.workers import Workers
 from gaseq_db import leaderboard, list_runs, record_search
 from gaseq_db.runs.claims import claim_new
@@ -49,11 +49,11 @@ async def test_the_form_leads_with_the_question_and_ends_in_a_verdict(store):
         await pilot.press("1", "enter")
         await shows(app, "finished", "a new record", "★ New record", "Loss, PSL")
         await pilot.press("2")
-        await shows(app, "Budget 1 dB", "taps 3N", "run 1")
+        await shows(app, "SNR budget 1 dB", "taps 3N", "run 1")
         await pilot.press("3")
         await shows(app, "N=20, 3N, 1 dB", "record +", "★")
     (run,) = list_runs(store)
-    assert (run.config.objective, run.config.stop_rule.seconds) == (Objective(20, 60, loss=1), 300)
+    assert (run.config.problem, run.config.stop_rule.seconds) == (Problem.of(20, 60, loss=1), 300)
 
 
 @in_event_loop

@@ -11,7 +11,7 @@ import numpy as np
 
 from gaseq_core.arrays import Array
 from gaseq_core.codes.code import Code
-from gaseq_core.codes.figures import evaluate_each
+from gaseq_core.maths.evaluation import evaluate_many
 
 MULTIPLES = (1, 3)
 BUDGETS = (0.5, 1.0, 2.0, None)
@@ -23,7 +23,7 @@ _DECIBELS = np.array([budget or 0.0 for budget in BUDGETS])  # it counts only wh
 
 def compute_hints(codes: Sequence[Code]) -> list[Hints]:
     def under(multiple: int, loss: float | None) -> list[list[float]]:
-        scored = evaluate_each(codes, [multiple * code.n for code in codes], loss)
+        scored = evaluate_many(codes, f"{multiple}N", loss=loss)
         return [[float(f"{figures.scr * 1.0001:.5g}"), float(f"{figures.loading:.13g}")] for figures in scored]
 
     table = [[under(multiple, loss) for loss in BUDGETS] for multiple in MULTIPLES]

@@ -1,7 +1,9 @@
 """The equations (T + λI)x = s of many codes at once, where T is the Toeplitz matrix of a code's autocorrelation.
 
-T is a corner of a circulant matrix C, so an FFT applies it. The same corner P of (C + λI)⁻¹ preconditions conjugate
-gradients, and since P ⪰ (T + λI)⁻¹, every step also bounds q = sᴴ(T + λI)⁻¹s from both sides.
+Short filters are solved for by Levinson's recursion, and long ones by preconditioned conjugate gradients. T is a
+corner of a circulant matrix C, so an FFT applies it. The same corner P of (C + λI)⁻¹ is the preconditioner.
+
+Invariant: P ⪰ (T + λI)⁻¹, so every step of the iteration bounds q = sᴴ(T + λI)⁻¹s from both sides.
 """
 
 from collections.abc import Callable, Sequence
@@ -35,18 +37,24 @@ def _dot(left: Array, right: Array) -> Array:
     return product
 
 
-class Equations:
-    """Each row holds a code centred in its filter's span, and then zeros up to the size of the grid."""
+class ToeplitzEquations:
+    """Each row holds a code centred in its filter's span, and then zeros up to the size of the grid.
+
+    A code's energy is its length, since every chip has a modulus of 1.
+    """
+
+    least_loading = 0.0
+    precision = 2e-12
 
     def __init__(self, chips: Sequence[Array] | Array, taps: Sequence[int] | int) -> None:
         self.taps = np.broadcast_to(taps, len(chips))
         self._size = grid_size(len(chips[0]), int(self.taps[0]))
         self.signals = np.zeros((len(chips), self._size), chips[0].dtype)
         if isinstance(chips, np.ndarray) and isinstance(taps, int):
-            self.lengths = np.full(len(chips), chips.shape[1])
+            self.energies = np.full(len(chips), chips.shape[1])
             self.signals[:, (taps - chips.shape[1]) // 2 :][:, : chips.shape[1]] = chips
         else:
-            self.lengths = np.array([len(code) for code in chips])
+            self.energies = np.array([len(code) for code in chips])
             for signal, code, span in zip(self.signals, chips, self.taps.tolist(), strict=True):
                 signal[(span - len(code)) // 2 :][: len(code)] = code
         self._forward, self._back = transforms(np.isrealobj(self.signals))
@@ -61,8 +69,8 @@ class Equations:
     def _lags(self) -> Sequence[Array]:
         lags = self._back(self._power, self._size)
         lags = np.rint(lags) if np.isrealobj(lags) else lags
-        lags[:, 0] = self.lengths
-        return [row[:n] for row, n in zip(lags, self.lengths.tolist(), strict=True)]
+        lags[:, 0] = self.energies
+        return [row[:n] for row, n in zip(lags, self.energies.tolist(), strict=True)]
 
     def _descend(
         self, rows: Array, loadings: Array, start: Array | None, is_done: _IsDone, steps: int
@@ -78,7 +86,7 @@ class Equations:
             return filtered
 
         signals, gains = self.signals[rows], self._power[rows] + loadings[:, None]
-        inverse = 1 / np.maximum(gains, _NULL * self.lengths[rows, None])
+        inverse = 1 / np.maximum(gains, _NULL * self.energies[rows, None])
         weights = np.zeros_like(signals) if start is None else start.copy()
         residual = signals if start is None else signals - apply(gains, weights)
         reached = _dot(weights, signals + residual)
@@ -116,16 +124,20 @@ class Equations:
         weights: Array = solve_toeplitz(column, self.signals[row, : len(column)], check_finite=False)
         return weights
 
+    def first_loadings(self, typical: Array) -> Array:
+        """A short filter is often within the budget unloaded. A long one is hardest to solve for there."""
+        return np.where(self.taps > LONGEST_DIRECT, typical / 2 * (self.energies / self.taps) ** 2, 0.0)
+
     def solve(
-        self, rows: Array, loadings: Array, start: Array | None = None, well_posed: Array | bool = False
+        self, rows: Array, loadings: Array, start: Array | None = None, is_well_posed: Array | bool = False
     ) -> Array:
         """The weights for these rows, to rounding. `start` may hold weights that are near.
 
-        Rows that are `well_posed` are iterated however short they are, which spares a query the import of SciPy.
+        Rows that are `is_well_posed` are iterated however short they are, which spares a query the import of SciPy.
         """
         taps, weights = self.taps[rows], np.zeros((len(rows), self._size), self.signals.dtype)
         # The best codes for a short unloaded filter have deep nulls in their spectra, which stall the iteration.
-        is_solved = well_posed | (taps > LONGEST_DIRECT) & ((loadings > 0) | (taps >= 2 * self.lengths[rows]))
+        is_solved = is_well_posed | (taps > LONGEST_DIRECT) & ((loadings > 0) | (taps >= 2 * self.energies[rows]))
         if len(tried := np.flatnonzero(is_solved)):
             weights[tried], reached, gap = self._descend(
                 rows[tried],
@@ -140,7 +152,7 @@ class Equations:
         return weights
 
     def least_costs(self, loading: float, enough: float) -> Array:
-        """Lower bounds on 1 / SINR = 1 / q - 1, the clutter plus λ times the noise that any filter lets through.
+        """Lower bounds on each code's cost at this loading, 1 / SINR = 1 / q - 1, which `bound` defines.
 
         Each is refined only until it passes `enough`, or has all but reached the true value.
         """
@@ -150,7 +162,7 @@ class Equations:
             settled: Array = (reached + gap < highest_q) | (gap <= _BOUND_IS_TIGHT * reached * (1 - reached))
             return settled | (gap <= _SOLVED)
 
-        if len(rows := np.flatnonzero(self._power.min(axis=1) + loading >= _NULL * self.lengths)):
+        if len(rows := np.flatnonzero(self._power.min(axis=1) + loading >= _NULL * self.energies)):
             _, reached, gap = self._descend(rows, np.full(len(rows), loading), None, is_done, _BOUNDING_STEPS)
             costs[rows] = (1 - _ROUNDING) / (reached + gap) - 1
         return costs

@@ -8,10 +8,10 @@ import numpy as np
 from gaseq_core.arrays import Array
 from gaseq_core.codes.code import Code, CodeLike
 from gaseq_core.codes.correlation import autocorrelation
-from gaseq_core.codes.objective import Taps, fixed_taps, resolve_taps, taps_multiple
+from gaseq_core.codes.shapes import RECTANGULAR, shape_kernel
+from gaseq_core.codes.taps import Taps, fixed_taps, resolve_taps, taps_multiple
 from gaseq_core.errors import InputError, check_integer
 from gaseq_core.limits import MAX_TAPS
-from gaseq_core.receiver.shapes import RECTANGULAR, shape_kernel
 
 MAX_SAMPLES_PER_CHIP = 256
 # Within these, no power or tap leaves the range of float64.
@@ -31,7 +31,26 @@ def _check_size(count: int, samples_per_chip: int) -> None:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Pulse:
-    """Baseband samples. `Pulse(samples, 4)` is a measured pulse of any amplitude, and `Pulse.of` samples a code."""
+    """A pulse as the receiver samples it, at baseband. It may stand for the code wherever a filter is designed.
+
+    `Pulse(samples, 4)` is a measured pulse, and `Pulse.of` samples a code.
+
+    Attributes
+    ----------
+    samples
+        Real or complex, of any amplitude.
+    samples_per_chip
+        The sample rate over the chip rate. The main lobe of a filter's output is taken to reach one chip each side.
+    code, shape
+        The `Code` and the name of the chips' shape. Both are None for a measured pulse.
+
+    Examples
+    --------
+    >>> Pulse.of("barker13", samples_per_chip=4, shape="cosine")
+    <Pulse: N=13, 4 samples a chip, shape cosine:1>
+    >>> Pulse(np.array([0.9, 1.0, 1.0, 0.9, -0.8, -1.0]), 2)
+    <Pulse: a measured pulse of 6 samples, 2 samples a chip>
+    """
 
     samples: Array
     samples_per_chip: int = 1

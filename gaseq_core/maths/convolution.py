@@ -8,7 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from gaseq_core.arrays import Array
 from gaseq_core.codes.correlation import pad
-from gaseq_core.receiver.pulses import Pulse
+from gaseq_core.codes.pulses import Pulse
 
 
 def peak_index(samples: int, taps: int) -> int:

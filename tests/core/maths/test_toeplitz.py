@@ -3,9 +3,10 @@ import pytest
 
 from gaseq_core import Code, evaluate
 from gaseq_core.codes.correlation import pad
-from gaseq_core.codes.figures import evaluate_each, evaluate_many
 from gaseq_core.codes.named import named_code
-from gaseq_core.codes.toeplitz import Equations
+from gaseq_core.maths.evaluation import evaluate_each, evaluate_many
+from gaseq_core.maths.toeplitz import ToeplitzEquations
+from gaseq_core.problems.problem import Problem
 from tests.support import random_codes
 
 
@@ -19,14 +20,14 @@ def dense(chips, taps, loading):
 @pytest.mark.parametrize("code", [*random_codes(1, 130), named_code("p4:100"), Code.of("+" * 90)], ids=len)
 def test_long_filters_are_those_of_a_dense_solve(code):
     for loading in (0.0, 0.3, 40.0):
-        (weights,) = Equations([code.chips], 271).solve(np.array([0]), np.array([loading]))
+        (weights,) = ToeplitzEquations([code.chips], 271).solve(np.array([0]), np.array([loading]))
         expected = dense(code.chips, 271, loading)[0]
         assert np.abs(weights[:271] - expected).max() < 1e-9 * np.abs(expected).max()
 
 
 def test_a_wild_start_does_no_harm():
     (code,) = random_codes(1, 130)
-    equations, rows, loadings = Equations([code.chips], 271), np.array([0]), np.array([1e4])
+    equations, rows, loadings = ToeplitzEquations([code.chips], 271), np.array([0]), np.array([1e4])
     cold = equations.solve(rows, loadings)
     assert np.abs(equations.solve(rows, loadings, 1e12 * cold) - cold).max() < 1e-12 * np.abs(cold).max()
 
@@ -36,7 +37,7 @@ def test_a_wild_start_does_no_harm():
 def test_bounds_never_pass_the_truth_and_approach_it(taps, loading):
     chips = np.array([code.chips for code in random_codes(40, 20)])
     truth = np.array([dense(row, taps, loading)[1] for row in chips])
-    rough, fine = (Equations(chips, taps).least_costs(loading, enough) for enough in (1e-3, 1e9))
+    rough, fine = (ToeplitzEquations(chips, taps).least_costs(loading, enough) for enough in (1e-3, 1e9))
     assert (rough <= truth).all() and (fine <= truth).all()
     assert np.median(fine / truth) > 0.999
 
@@ -48,5 +49,9 @@ def test_neither_company_nor_a_guess_changes_a_long_filter(loss):
     assert together == [evaluate(code, "3N", loss=loss) for code in codes]
     assert all(figures.snr_loss_db <= loss for figures in together)
     assert all(figures.loading == 0 or figures.snr_loss_db == pytest.approx(loss) for figures in together)
-    guessed = evaluate_each(codes, [3 * code.n for code in codes], loss, [0.0, 1e-9, 1e6, together[3].loading, 7.0])
+    guessed = evaluate_each(
+        codes,
+        [Problem.of(code.n, "3N", code.alphabet, loss=loss) for code in codes],
+        [0.0, 1e-9, 1e6, together[3].loading, 7.0],
+    )
     assert [figures.scr for figures in guessed] == pytest.approx([figures.scr for figures in together], rel=1e-9)

@@ -1,0 +1,84 @@
+"""How an option is declared. The command line and the dashboard's forms are both made from these declarations.
+
+An option is a field of a dataclass, with an `Option` in its annotation:
+
+    bits: Annotated[int | None, Option("Bits", parse_whole, "Round the taps to B bits.", metavar="B")] = None
+"""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, fields
+from typing import Any
+
+from gaseq_core.errors import InputError, excerpt
+
+_SECONDS_IN = {"s": 1, "sec": 1, "m": 60, "min": 60, "h": 3600, "d": 86_400}
+_TIME_PART = rf"([0-9]+\.?[0-9]*|\.[0-9]+)\s*({'|'.join(sorted(_SECONDS_IN, key=len, reverse=True))})\s*"
+
+
+@dataclass(frozen=True)
+class Option:
+    """How one value is asked for. Its range is checked by the dataclass that holds it."""
+
+    label: str  # beside the field of a form
+    parse: Callable[[str, str], Any] | None  # from its name and the typed text to the value; None for a switch
+    help: str  # on the command line
+    metavar: str | None = None
+    group: str | None = None  # the panel of the help. Commands take whole groups.
+    placeholder: str = ""  # what an empty field of a form means
+    hint: str = ""  # after the field of a form
+    spelling: str | None = None  # on the command line, if it is not the field's name
+    hidden: bool = False  # it works, but no help or form offers it
+
+
+def options_of(holder: type) -> dict[str, Option]:
+    """The options that a dataclass declares, by the names of their fields."""
+    notes = {field.name: getattr(field.type, "__metadata__", ()) for field in fields(holder)}
+    return {name: note for name, own in notes.items() for note in own if isinstance(note, Option)}
+
+
+def spelling(name: str, option: Option | None = None) -> str:
+    """An option's name as it is typed after `--`, and as errors give it."""
+    return (option and option.spelling) or name.replace("_", "-")
+
+
+def parse_option(name: str, option: Option, text: str) -> Any:
+    assert option.parse is not None
+    return option.parse(spelling(name, option), text)
+
+
+def parse_text(name: str, text: str) -> str:
+    return text
+
+
+def parse_whole(name: str, text: str) -> int:
+    try:
+        return int(text)
+    except ValueError:
+        raise InputError(f"{name} must be a whole number, not {excerpt(text)}") from None
+
+
+def parse_real(name: str, text: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        raise InputError(f"{name} must be a number, not {excerpt(text)}") from None
+
+
+def parse_decibels(name: str, text: str) -> float:
+    """`1` or `0.5 dB`."""
+    try:
+        return float(text.lower().strip().removesuffix("db"))
+    except ValueError:
+        raise InputError(f"{name} must be a number of dB, not {excerpt(text)}") from None
+
+
+def parse_duration(name: str, text: str) -> float:
+    """The seconds in `90`, `90s`, `5m`, `8h`, `2d` or `1h30m`."""
+    spelt = text.strip().lower()
+    if re.fullmatch(f"(?:{_TIME_PART})+", spelt):
+        return sum(float(number) * _SECONDS_IN[unit] for number, unit in re.findall(_TIME_PART, spelt))
+    try:
+        return float(spelt)
+    except ValueError:
+        raise InputError(f"{name} must be seconds, or have a unit as in 90s, 5m or 8h, not {excerpt(text)}") from None

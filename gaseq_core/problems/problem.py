@@ -1,0 +1,138 @@
+"""The question at one length: what a search maximises, and what a leaderboard ranks."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import Any, TypeVar
+
+from gaseq_core.arrays import Array
+from gaseq_core.codes.code import BINARY, CONTINUOUS, alphabet_name, parse_alphabet
+from gaseq_core.codes.taps import Taps, is_centred, resolve_taps
+from gaseq_core.errors import check_integer
+from gaseq_core.limits import MAX_LENGTH, MIN_LENGTH
+from gaseq_core.problems.conditions import CONDITIONS, Conditions
+
+Loading = TypeVar("Loading", float, Array)
+
+# A sweep knows its finished jobs by a hash of their columns. So any other condition is stored only where it is set.
+_ALWAYS_STORED = ("n", "taps", "alphabet", "max_loss")
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Problem(Conditions):
+    """Find the code of `n` chips with the highest SCR, under a filter of `taps` taps that loses at most `loss` dB.
+
+    >>> problem = Problem.of(64, "3N", loss=1)
+    >>> problem, problem.taps
+    (<Problem N=64, 192 taps, loss ≤ 1 dB>, 192)
+    """
+
+    n: int
+    taps: int
+
+    @staticmethod
+    def of(n: int, taps: Taps = None, alphabet: str | int = BINARY, **others: Any) -> "Problem":
+        """From values as users give them. `others` are further fields of `Conditions`."""
+        check_integer("N", n, MIN_LENGTH, MAX_LENGTH)
+        return Problem(n=int(n), taps=resolve_taps(taps, int(n)), alphabet=parse_alphabet(alphabet), **others)
+
+    @staticmethod
+    def under(conditions: Conditions, n: int) -> "Problem":
+        return Problem.of(n, **conditions.values())
+
+    @staticmethod
+    def among(values: Mapping[str, Any]) -> "Problem":
+        """The problem among a function's arguments or a stored row's columns, which must include `n`."""
+        return Problem.of(values["n"], **{name: values[name] for name in CONDITIONS if name in values})
+
+    def resized(self, n: int) -> "Problem":
+        """The same problem for another length, with as many spare taps."""
+        return replace(self, n=n, taps=self.taps + n - self.n)
+
+    # What follows from it
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether this is the paper's problem: binary chips, N taps and no limit on loss."""
+        return self.alphabet == BINARY and self.taps == self.n and self.loss is None and not self.has_cap
+
+    @property
+    def reversible(self) -> bool:
+        """Whether reversal keeps a code's score, as the other symmetries always do."""
+        return is_centred(self.n, self.taps)
+
+    def relative_loading(self, loading: Loading) -> Loading:
+        """Figures state the loading λ as it is added to the diagonal. Kernels and bounds take λ / N."""
+        return loading / self.n
+
+    def includes(self, other: "Problem") -> bool:
+        """Whether every code and filter that may answer `other`, of this length and alphabet, may answer this too."""
+        if self.has_cap:
+            return other.taps == self.taps and other.loss_cap <= self.loss_cap
+        # A matched filter is N taps long, however many zeros pad it.
+        return other.loss_limit <= self.loss_limit and (other.taps <= self.taps or other.loss == 0)
+
+    # How it is stored
+
+    @property
+    def storage_key(self) -> bytes:
+        """What tells a code's figures under this problem from those under any other. Databases hold hashes of it."""
+        budget = b"" if self.loss is None else b"within %a dB " % abs(float(self.loss))
+        return budget + b"%d %d " % (self.alphabet, self.taps)
+
+    def columns(self) -> dict[str, Any]:
+        """As a stored run holds it. `among` is the inverse."""
+        return {name: getattr(self, name) for name in _ALWAYS_STORED} | self.changed_values()
+
+    def to_json(self) -> dict[str, Any]:
+        return self.columns() | {"alphabet": alphabet_name(self.alphabet), "loss": self.loss}
+
+    # How it is put into words
+
+    def typed_options(self) -> dict[str, Any]:
+        """What must follow the length on a command line to ask it."""
+        options = self.changed_values()
+        if self.taps == self.n:
+            del options["taps"]
+        if "alphabet" in options:
+            options["alphabet"] = alphabet_name(self.alphabet)
+        return options
+
+    @property
+    def taps_rule(self) -> str:
+        """The filter's length as users give it: N, 3N or 150."""
+        multiple, rest = divmod(self.taps, self.n)
+        return str(self.taps) if rest else "N" if multiple == 1 else f"{multiple}N"
+
+    @property
+    def short_name(self) -> str:
+        """For a narrow column: `N=59, 3N, 1 dB`."""
+        parts = [f"N={self.n}"]
+        if self.taps != self.n:
+            parts.append(f"{self.taps} taps" if self.taps % self.n else self.taps_rule)
+        if self.loss is not None:
+            parts.append(f"{self.loss:g} dB")
+        if self.has_cap:
+            parts.append(f"cap {self.loss_cap:g} dB")
+        if self.alphabet != BINARY:
+            parts.append("continuous" if self.alphabet == CONTINUOUS else f"{self.alphabet}-phase")
+        return ", ".join(parts)
+
+    def __str__(self) -> str:
+        parts = [f"N={self.n}"]
+        if self.taps != self.n:
+            parts.append(f"{self.taps} taps")
+        if self.alphabet != BINARY:
+            parts.append(f"{alphabet_name(self.alphabet)} phases")
+        if self.has_cap:
+            parts.append(f"unloaded loss ≤ {self.loss_cap:g} dB")
+        if self.loss is not None:
+            parts.append(f"loss ≤ {self.loss:g} dB")
+        return ", ".join(parts)
+
+    def __repr__(self) -> str:
+        return f"<Problem {self}>"
+
+
+# `Problem.of`, for loops over many codes that have few problems between them.
+shared_problem = lru_cache(maxsize=4096, typed=True)(Problem.of)
