@@ -1,4 +1,4 @@
-"""The manual's examples run, and it names all that a program may rely on."""
+"""The manual's examples print what it shows, and it names all that a program may rely on."""
 
 import json
 import re
@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 import gaseq as api
+from tests.manual import check_examples, has_example_with_output
 from tests.support import ROOT, examples
 
 PAGES = {path.name: path for path in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
@@ -14,6 +15,75 @@ PAGES = {path.name: path for path in [ROOT / "README.md", *sorted((ROOT / "docs"
 
 def text_of(*pages):
     return "".join(PAGES[page].read_text(encoding="utf-8") for page in pages)
+
+
+# The walkthrough is slow, so it runs only once: in the test that also checks the files that it writes.
+@pytest.mark.shipped_table
+@pytest.mark.parametrize("page", [name for name in PAGES if name != "walkthrough.md"])
+def test_the_examples_print_what_the_page_shows(page, gaseq, db):
+    check_examples(text_of(page), gaseq)
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_every_page_opens_with_an_example_and_its_output(page):
+    introduction_and_first_section = re.split(r"^## ", text_of(page), flags=re.MULTILINE)[:2]
+    assert has_example_with_output("".join(introduction_and_first_section))
+
+
+SAMPLE_PAGE = """
+```console
+$ echo '+++-+' > code.txt
+$ gaseq eval code.txt  # a comment
+read code.txt as ...
+Problem   N=5
+SCR       13.000000
+...
+Runs      3 1 1
+$ gaseq eval nonsense
+error: ...
+$ echo $?
+2
+```
+
+```pycon
+>>> import gaseq
+```
+
+```pycon
+>>> round(gaseq.scr("barker13"), 6)
+37.0
+```
+"""
+
+
+def test_the_checker_passes_a_true_page(gaseq):
+    check_examples(SAMPLE_PAGE, gaseq)
+
+
+@pytest.mark.parametrize(
+    ("true", "false"),
+    [
+        pytest.param("13.000000", "13.000001", id="a wrong figure"),
+        pytest.param("37.0", "37.1", id="a wrong figure in Python"),
+        pytest.param("read code.txt as ...\n", "", id="stderr left out"),
+        pytest.param("Problem   N=5\n", "", id="dots that would have to span two lines"),
+        pytest.param("Runs      3 1 1", "Runs      3 1", id="a line cut short"),
+        pytest.param("$?\n2", "$?\n1", id="a wrong exit status"),
+        pytest.param("$ echo $?\n2\n", "", id="a failure that is not shown"),
+        pytest.param("$ echo '+++-+' >", "$ touch", id="an unknown command"),
+        pytest.param(">>> import gaseq", "import gaseq", id="no prompt"),
+    ],
+)
+def test_the_checker_fails_a_false_page(true, false, gaseq):
+    with pytest.raises(AssertionError):
+        check_examples(SAMPLE_PAGE.replace(true, false), gaseq)
+
+
+@pytest.mark.parametrize(
+    "block", ["console\n$ gaseq best 13\n...", "pycon\n>>> import gaseq", "sh\ngaseq best 13\nSCR 37"]
+)
+def test_an_example_with_no_checked_output_does_not_count(block):
+    assert not has_example_with_output(f"```{block}\n```\n")
 
 
 @pytest.mark.shipped_table
@@ -59,7 +129,7 @@ def test_every_link_leads_somewhere():
 
 def test_the_sigmf_extension_describes_what_is_written(gaseq):
     page = PAGES["gaseq.sigmf-ext.md"]
-    assert gaseq(*examples(page, "sh").split()[1:]).status == 0
+    check_examples(text_of(page.name), gaseq)
     written, shown = json.loads(Path("pulse.sigmf-meta").read_text()), json.loads(examples(page, "json"))
     assert written | {"global": {key: written["global"][key] for key in shown["global"]}} == shown
     described = re.findall(r"^\| `(gaseq:\w+)`", text_of(page.name), re.MULTILINE)

@@ -2,7 +2,6 @@
 
 import json
 import re
-import shlex
 import subprocess
 import sys
 from pathlib import Path
@@ -14,7 +13,8 @@ from scipy.io import loadmat, savemat
 
 from gaseq_core import Code
 from tests.core.receiver.literal import drooping_barker, figures_of, stated
-from tests.support import ROOT, examples
+from tests.manual import check_examples
+from tests.support import ROOT
 
 JSON = ("--format", "json")
 SAMPLED = ("--samples-per-chip", 4, "--shape", "lowpass")
@@ -257,9 +257,7 @@ def test_designing_loads_no_compiler_and_no_plots(db):
 
 @pytest.mark.shipped_table
 def test_the_walkthrough_ends_in_files_that_meet_its_specification(gaseq, db):
-    for line in examples(ROOT / "docs" / "walkthrough.md", "sh").splitlines():
-        result = gaseq(*shlex.split(line, comments=True)[1:])
-        assert result.status == 0, result.err
+    check_examples((ROOT / "docs" / "walkthrough.md").read_text(encoding="utf-8"), gaseq)
     psl, _, loss = figures_of(sigmf.fromfile("pulse.sigmf-meta").read_samples(), read_coe("taps.coe"), 2)
     assert psl <= -45 and loss <= 1 + 1e-6 and np.abs(read_coe("taps.coe")).max() == 2047
     assert Path("response.png").read_bytes().startswith(b"\x89PNG")
