@@ -1,4 +1,7 @@
-"""Waiting for a search to start, and long plain searches, beside release 0.1.0 from this repository's history."""
+"""Waiting for a search to start, and long plain searches, beside an earlier commit of this repository.
+
+`python -m benchmarks.release [REVISION]` shows whether a change has cost anything. The default is the last release.
+"""
 
 import os
 import subprocess
@@ -11,7 +14,7 @@ from statistics import median
 
 from benchmarks.common import Finished, print_table, run, with_range
 
-RELEASE = "67b1cd3"
+RELEASE = "733f07b"
 ROOT = Path(__file__).parents[1]
 LONG_SECONDS = 30
 
@@ -23,10 +26,10 @@ def gaseq(tree: Path, folder: Path, command: str, *, cold: bool = False) -> Fini
     return run(sys.executable, "-P", "-m", "gaseq_tui", *command.split(), "--format", "json", "--db", f"{own}.db")
 
 
-def rows(folder: Path) -> Iterator[list[str]]:
+def rows(folder: Path, revision: str) -> Iterator[list[str]]:
     released = folder / "release"
     released.mkdir()
-    subprocess.run(["tar", "-x"], input=subprocess.check_output(["git", "archive", RELEASE], cwd=ROOT), cwd=released)
+    subprocess.run(["tar", "-x"], input=subprocess.check_output(["git", "archive", revision], cwd=ROOT), cwd=released)
     both = [partial(gaseq, tree, folder) for tree in (ROOT, released)]
     first = "search 59 --generations 1 --seed 0"
     for contender in both:
@@ -41,5 +44,6 @@ def rows(folder: Path) -> Iterator[list[str]]:
 
 
 if __name__ == "__main__":
+    earlier = sys.argv[1] if len(sys.argv) > 1 else RELEASE
     with tempfile.TemporaryDirectory() as name:
-        print_table("Beside the release", ("Measure", "This tree", "Release 0.1.0", "Ratio"), rows(Path(name)))
+        print_table(f"Beside {earlier}", ("Measure", "This tree", earlier, "Ratio"), rows(Path(name), earlier))
