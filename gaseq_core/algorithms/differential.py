@@ -19,11 +19,17 @@ from gaseq_core.workers import Workers
 
 _GROUP = 16  # codes that climb in step on one thread
 _WORK_PER_GENERATION = 50 * WORK_PER_CALL
+# JADE's settings. Trials move toward a member of the leading share. Each draws its scale and its crossover share about
+# a mean, and the means move at the learning rate toward the values of the trials that won.
 _LEADING_SHARE = 0.2
+_FIRST_SCALE, _FIRST_SHARE = 0.5, 0.3
+_SPREAD, _LEAST_SCALE, _LEAST_SHARE = 0.1, 0.05, 0.02
 _LEARNING_RATE = 0.1
 # A refined member that is not among the leaders gives way to a fresh chirp after this many failed trials.
 _PATIENCE = 12
-_SAME_OPTIMUM = 1e-5
+_SAME_OPTIMUM = 1e-5  # scores that differ by less than this share
+# The range of a fresh chirp's flat share at each end, of its steepness, and of its phase noise in radians.
+_CHIRPS_FROM, _CHIRPS_TO = (0, -0.3, 0.1), (0.14, 0.5, 0.6)
 
 
 def _integrate(steps: Array) -> Array:
@@ -32,7 +38,7 @@ def _integrate(steps: Array) -> Array:
 
 def draw_chirps(count: int, n: int, generator: np.random.Generator) -> Array:
     """Noisy sweeps over the whole band, from linear (the P4 code) to S-shaped with flat ends."""
-    flat, steepness, noise = generator.uniform([0, -0.3, 0.1], [0.14, 0.5, 0.6], (count, 3)).T[:, :, None]
+    flat, steepness, noise = generator.uniform(_CHIRPS_FROM, _CHIRPS_TO, (count, 3)).T[:, :, None]
     centred = 2 * np.clip(((np.arange(n - 1) + 0.5) / (n - 1) - flat) / (1 - 2 * flat), 0, 1) - 1
     steps = np.pi * centred * (1 + steepness) / (1 + steepness * np.abs(centred))
     return wrap(_integrate(steps) + noise * generator.normal(size=(count, n)))
@@ -60,12 +66,12 @@ class DifferentialEvolution(Optimiser[DifferentialSettings]):
         self.fitness, self.failures = np.full(size, -np.inf), np.zeros(size, np.int64)
         self.climbing = np.ones(size, bool)  # members whose refinement goes on in the next generation
         self.loadings = np.full(size, first_loading(self.problem))
-        self.mean_scale, self.mean_share = 0.5, 0.3
+        self.mean_scale, self.mean_share = _FIRST_SCALE, _FIRST_SHARE
 
     def step(self) -> Population:
         generator, size = split_generator(self.stream), self.settings.population
-        scale = np.clip(self.mean_scale + 0.1 * generator.standard_cauchy(size), 0.05, 1)
-        share = np.clip(generator.normal(self.mean_share, 0.1, size), 0.02, 1)
+        scale = np.clip(self.mean_scale + _SPREAD * generator.standard_cauchy(size), _LEAST_SCALE, 1)
+        share = np.clip(generator.normal(self.mean_share, _SPREAD, size), _LEAST_SHARE, 1)
         leaders = np.argsort(-self.fitness, kind="stable")[: max(2, round(_LEADING_SHARE * size))]
         trials = self._trials(leaders, scale, share, generator)
         retiring = (self.failures >= _PATIENCE) & self.settings.refine

@@ -18,9 +18,11 @@ from gaseq_core.kernels.plan import codes_per_work, plan_for
 from gaseq_core.maths.loading import allowed_excess
 from gaseq_core.problems.problem import Problem
 
-_SPELL = 25
+_SPELL = 25  # evaluations at one loading
+_FIRST_LOADING = 0.02  # a heavy loading smooths the landscape, so a fresh code starts there
 _LOADINGS = 1e-12, 1e3
-_ON_BUDGET = 1e-3
+_LOADING_FACTORS = 0.4, 2.5  # the most by which one spell changes the loading
+_ON_BUDGET = 1e-3  # a loading that would change by less than this share has settled
 
 
 class Refined(NamedTuple):
@@ -32,8 +34,7 @@ class Refined(NamedTuple):
 
 
 def first_loading(problem: Problem) -> float:
-    """A heavy loading smooths the landscape, so a fresh code starts there."""
-    return 0.0 if problem.loss is None else 0.02
+    return 0.0 if problem.loss is None else _FIRST_LOADING
 
 
 def refine(problem: Problem, phases: Array, loadings: Array, rounds: int, poll: Callable[[], None]) -> Refined:
@@ -47,7 +48,7 @@ def refine(problem: Problem, phases: Array, loadings: Array, rounds: int, poll: 
         if problem.loss is not None and (done % _SPELL < per_call or done >= rounds):
             climbing = ascent.step > 0
             overspent = np.maximum(ascent.gains - 1, 1e-12) / max(allowed_excess(problem.loss), 1e-12)
-            steered = np.clip(ascent.loadings * np.clip(overspent**2, 0.4, 2.5), *_LOADINGS)
+            steered = np.clip(ascent.loadings * np.clip(overspent**2, *_LOADING_FACTORS), *_LOADINGS)
             climbing |= np.abs(steered / ascent.loadings - 1) > _ON_BUDGET
             ascent.loadings[climbing] = steered[climbing]
             rescore(plan, ascent)

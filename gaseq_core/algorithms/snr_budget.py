@@ -19,7 +19,10 @@ _MOST_CONTENDERS, _WORK_ON_CONTENDERS = 48, 2e7
 
 
 def usual_loading(problem: Problem) -> float:
-    """About the loading at which the best codes spend the budget. A longer filter needs less."""
+    """About the loading at which the best codes spend the budget, relative to N.
+
+    The formula is empirical. The loading falls as a power of the budget, and faster with each N spare taps up to two.
+    """
     if problem.loss is None:
         return 0.0
     spare, loss = min(problem.taps / problem.n - 1, 2.0), max(problem.loss, 0.01)

@@ -25,6 +25,8 @@ _SYMBOL_TO_SIGN = bytes.maketrans(b"\0\1", b"+-")
 
 def parse_alphabet(value: str | int) -> int:
     """`binary`, `bpsk`, `qpsk`, `continuous` or a number of phases, as that number. Continuous is 0."""
+    if type(value) is int and (value == CONTINUOUS or BINARY <= value <= MAX_ALPHABET):
+        return value
     text = str(value).strip().lower()
     names = {"binary": BINARY, "bpsk": BINARY, "qpsk": 4, "continuous": CONTINUOUS, "0": CONTINUOUS}
     if text in names:

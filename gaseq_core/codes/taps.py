@@ -25,6 +25,8 @@ def fixed_taps(taps: Taps) -> int:
 
 def resolve_taps(taps: Taps, n: int, most: int = MAX_TAPS) -> int:
     """The filter length that `taps` (None, a number or `3N`) means for a code of `n` chips."""
+    if type(taps) is int and n <= taps <= most:  # as for every stored row
+        return taps
     multiple = taps_multiple(taps)
     count = fixed_taps(taps) if multiple is None else multiple * n
     why = f"a filter is no shorter than its code of {n} chips" if count < n else ""

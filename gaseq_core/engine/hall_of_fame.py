@@ -21,9 +21,9 @@ from gaseq_core.problems.problem import Problem
 _NARROW_MARGIN = 1e-5
 # Without a proof at stake, only so many near-ties are rescored. Long codes and large alphabets have thousands.
 _FEW_CONTENDERS = 4
-_SPARE_PLACES = 32
-_REMEMBERED_ROWS = 20_000
-_SQUARED_TAPS_AT_ONCE = 2**21
+_SPARE_PLACES = 32  # beyond `keep`, since the kernel's order may differ a little from the true one
+_REMEMBERED_ROWS = 20_000  # rows that need not be made canonical again
+_SQUARED_TAPS_AT_ONCE = 2**21  # a batch that is scored quickly enough to keep a deadline
 
 Moment = tuple[int, int, float]  # generation, visited states, seconds
 

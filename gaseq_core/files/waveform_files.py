@@ -2,6 +2,7 @@
 
 import io
 import os
+from collections.abc import Callable
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
@@ -19,7 +20,6 @@ from gaseq_core.version import VERSION
 _SIGMF_PAIR = (".sigmf-data", ".sigmf-meta")
 SIGMF_SUFFIXES = (*_SIGMF_PAIR, ".sigmf")
 SIGMF_RATE_KEY = "gaseq:samples_per_chip"
-SUFFIXES = (".cf32", *SIGMF_SUFFIXES, ".npy", ".mat")
 _SIGMF_SAMPLE_RATES = 1, 1e12
 
 
@@ -85,6 +85,15 @@ def _sigmf(pulse: Pulse, chip_rate: float | None, path: Path) -> list[bytes]:
     return [archive.getvalue()]
 
 
+# From a pulse and its chip rate to one file. SigMF stands apart, since it may be two files and holds its own name.
+WRITERS: dict[str, Callable[[Pulse, float | None], bytes]] = {
+    ".cf32": lambda pulse, _: to_cf32(pulse.samples),
+    ".npy": lambda pulse, _: to_npy(pulse.samples),
+    ".mat": _mat,
+}
+SUFFIXES = (*WRITERS, *SIGMF_SUFFIXES)
+
+
 def export_waveform(code: PulseLike, path: str | os.PathLike[str], *, chip_rate: float | None = None) -> None:
     """Write the pulse to send, for a waveform generator.
 
@@ -107,12 +116,7 @@ def export_waveform(code: PulseLike, path: str | os.PathLike[str], *, chip_rate:
     suffix = format_from_suffix(target, SUFFIXES)
     if chip_rate is not None:
         check_positive("chip-rate", chip_rate)
-    if suffix in SIGMF_SUFFIXES:
-        contents = _sigmf(pulse, chip_rate, target)
-    else:
-        contents = [
-            _mat(pulse, chip_rate) if suffix == ".mat" else {".npy": to_npy, ".cf32": to_cf32}[suffix](pulse.samples)
-        ]
+    contents = [WRITERS[suffix](pulse, chip_rate)] if suffix in WRITERS else _sigmf(pulse, chip_rate, target)
     # Neither file of a pair is replaced until both are written.
     with ExitStack() as drafts:
         for part, data in zip(files_of(target), contents, strict=True):

@@ -13,6 +13,8 @@ The two sides are equal at the loading of the code's own best filter. A shorter 
 its ends, so the bound holds for it too. It assumes an ideal echo, with a main lobe of one sample.
 """
 
+import numpy as np
+
 from gaseq_core.arrays import Array
 from gaseq_core.maths.loading import allowed_excess
 from gaseq_core.problems.problem import Problem
@@ -23,7 +25,7 @@ def allowed_noise_gain(problem: Problem) -> float:
 
 
 def cost_of(clutter: Array | float, loading: Array | float, noise_gain: Array | float) -> Array:
-    return clutter + loading * noise_gain  # type: ignore[return-value]
+    return np.asarray(clutter + loading * noise_gain)
 
 
 def least_clutter(problem: Problem, cost: Array, loading: Array | float) -> Array:

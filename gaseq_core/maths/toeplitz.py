@@ -8,6 +8,7 @@ Invariant: P ⪰ (T + λI)⁻¹, so every step of the iteration bounds q = sᴴ(
 
 from collections.abc import Callable, Sequence
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,11 +20,20 @@ LONGEST_DIRECT = 256
 SAMPLES_AT_ONCE = 2**15  # a batch that stays in the cache
 _SOLVED = 1e-27  # the squared error that is left, relative to q
 _NULL = 1e-7  # a spectrum is taken to vanish below this share of its mean
-_BOUNDING_STEPS = 12
-_BOUND_IS_TIGHT = 1e-6
-_ROUNDING = 1e-12
+# A bound gets at most so many steps, and is left once it is within this share of the truth. Scoring is then quicker.
+_BOUNDING_STEPS, _BOUND_IS_TIGHT = 12, 1e-6
+_ROUNDING = 1e-12  # taken off a bound, so that it stays one
 
-# From a lower bound on each q and the most by which it can rise: which rows need no further step.
+
+class _Iterate(NamedTuple):
+    """Where the iteration stands for each row. Its q lies between `least_q` and `least_q + gap`."""
+
+    weights: Array
+    least_q: Array
+    gap: Array
+
+
+# From `least_q` and `gap`: which rows need no further step.
 _IsDone = Callable[[Array, Array], Array]
 
 
@@ -72,48 +82,54 @@ class ToeplitzEquations:
         lags[:, 0] = self.energies
         return [row[:n] for row, n in zip(lags, self.energies.tolist(), strict=True)]
 
-    def _descend(
+    def _apply(self, gains: Array, vectors: Array, spans: Array) -> Array:
+        """Each vector times the corner of the circulant matrix whose eigenvalues are `gains`."""
+        spectra = self._forward(vectors)
+        spectra *= gains
+        filtered: Array = self._back(spectra, self._size)
+        filtered *= spans
+        return filtered
+
+    def _conjugate_gradients(
         self, rows: Array, loadings: Array, start: Array | None, is_done: _IsDone, steps: int
-    ) -> tuple[Array, Array, Array]:
-        """Preconditioned conjugate gradients. Returns the weights, and each row's two arguments of `is_done`."""
+    ) -> _Iterate:
+        """Iterate on these rows together. Each leaves the batch once it is done, so no row affects another."""
         spans: Array = np.arange(self._size) < self.taps[rows, None]
-
-        def apply(gains: Array, vectors: Array) -> Array:
-            spectra = self._forward(vectors)
-            spectra *= gains
-            filtered: Array = self._back(spectra, self._size)
-            filtered *= spans
-            return filtered
-
         signals, gains = self.signals[rows], self._power[rows] + loadings[:, None]
-        inverse = 1 / np.maximum(gains, _NULL * self.energies[rows, None])
+        inverse_gains = 1 / np.maximum(gains, _NULL * self.energies[rows, None])
+
         weights = np.zeros_like(signals) if start is None else start.copy()
-        residual = signals if start is None else signals - apply(gains, weights)
-        reached = _dot(weights, signals + residual)
-        if (astray := reached < 0).any():  # further off than zero is, and its rounding would swamp the answer
-            weights[astray], residual[astray], reached[astray] = 0, signals[astray], 0
-        results = np.empty_like(signals), np.empty(len(rows)), np.empty(len(rows))
+        residual = signals if start is None else signals - self._apply(gains, weights, spans)
+        least_q = _dot(weights, signals + residual)
+        # Such a start is further off than zero is, and its rounding would swamp the answer.
+        if (astray := least_q < 0).any():
+            weights[astray], residual[astray], least_q[astray] = 0, signals[astray], 0
+
+        result = _Iterate(np.empty_like(signals), np.empty(len(rows)), np.empty(len(rows)))
         active: Array = np.arange(len(rows))
         direction, last_gap = np.zeros_like(signals), np.ones(len(rows))
         for step in range(steps + 1):
-            correction = apply(inverse, residual)
-            gap = _dot(residual, correction)
+            preconditioned = self._apply(inverse_gains, residual, spans)
+            gap = _dot(residual, preconditioned)
             direction *= (gap / last_gap)[:, None]
-            direction += correction
-            if (done := is_done(reached, gap) | (step == steps)).any():
-                for result, values in zip(results, (weights, reached, gap), strict=True):
-                    result[active[done]] = values[done]
+            direction += preconditioned
+
+            if (done := is_done(least_q, gap) | (step == steps)).any():
+                for part, values in zip(result, (weights, least_q, gap), strict=True):
+                    part[active[done]] = values[done]
                 if done.all():
                     break
-                state = active, spans, gains, inverse, weights, residual, direction, reached, gap
-                active, spans, gains, inverse, weights, residual, direction, reached, gap = (a[~done] for a in state)
-            image = apply(gains, direction)
+                active, spans, gains, inverse_gains = (part[~done] for part in (active, spans, gains, inverse_gains))
+                weights, residual, direction = (part[~done] for part in (weights, residual, direction))
+                least_q, gap = least_q[~done], gap[~done]
+
+            image = self._apply(gains, direction, spans)
             stride = gap / _dot(direction, image)
             weights += stride[:, None] * direction
             image *= stride[:, None]
             residual -= image
-            reached, last_gap = reached + stride * gap, gap
-        return results
+            least_q, last_gap = least_q + stride * gap, gap
+        return result
 
     def _levinson(self, row: int, loading: float) -> Array:
         from scipy.linalg import solve_toeplitz  # slow to import, and most queries need none of it
@@ -139,14 +155,14 @@ class ToeplitzEquations:
         # The best codes for a short unloaded filter have deep nulls in their spectra, which stall the iteration.
         is_solved = is_well_posed | (taps > LONGEST_DIRECT) & ((loadings > 0) | (taps >= 2 * self.energies[rows]))
         if len(tried := np.flatnonzero(is_solved)):
-            weights[tried], reached, gap = self._descend(
+            weights[tried], least_q, gap = self._conjugate_gradients(
                 rows[tried],
                 loadings[tried],
                 None if start is None else start[tried] * (loadings[tried, None] > 0),
-                lambda reached, gap: gap <= _SOLVED * reached,
+                lambda least_q, gap: gap <= _SOLVED * least_q,
                 steps=60 + self._size // 32,  # by then Levinson's recursion would have been quicker
             )
-            is_solved[tried] = gap <= _SOLVED * reached
+            is_solved[tried] = gap <= _SOLVED * least_q
         for place in np.flatnonzero(~is_solved).tolist():
             weights[place, : taps[place]] = self._levinson(rows[place], loadings[place])
         return weights
@@ -158,11 +174,13 @@ class ToeplitzEquations:
         """
         highest_q, costs = 1 / (1 + enough), np.zeros(len(self.signals))
 
-        def is_done(reached: Array, gap: Array) -> Array:
-            settled: Array = (reached + gap < highest_q) | (gap <= _BOUND_IS_TIGHT * reached * (1 - reached))
+        def is_done(least_q: Array, gap: Array) -> Array:
+            settled: Array = (least_q + gap < highest_q) | (gap <= _BOUND_IS_TIGHT * least_q * (1 - least_q))
             return settled | (gap <= _SOLVED)
 
         if len(rows := np.flatnonzero(self._power.min(axis=1) + loading >= _NULL * self.energies)):
-            _, reached, gap = self._descend(rows, np.full(len(rows), loading), None, is_done, _BOUNDING_STEPS)
-            costs[rows] = (1 - _ROUNDING) / (reached + gap) - 1
+            _, least_q, gap = self._conjugate_gradients(
+                rows, np.full(len(rows), loading), None, is_done, _BOUNDING_STEPS
+            )
+            costs[rows] = (1 - _ROUNDING) / (least_q + gap) - 1
         return costs

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any, TypeVar
 
 from gaseq_core.arrays import Array
@@ -74,7 +74,7 @@ class Problem(Conditions):
 
     # How it is stored
 
-    @property
+    @cached_property
     def storage_key(self) -> bytes:
         """What tells a code's figures under this problem from those under any other. Databases hold hashes of it."""
         budget = b"" if self.loss is None else b"within %a dB " % abs(float(self.loss))
@@ -135,4 +135,4 @@ class Problem(Conditions):
 
 
 # `Problem.of`, for loops over many codes that have few problems between them.
-shared_problem = lru_cache(maxsize=4096, typed=True)(Problem.of)
+shared_problem = lru_cache(maxsize=16384, typed=True)(Problem.of)

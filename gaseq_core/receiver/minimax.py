@@ -23,7 +23,11 @@ _GAP_SOUGHT, _GAP_ACCEPTED = 1e-4, 5e-3
 # Below -200 dB, what is left of a sidelobe is mostly rounding.
 _NEGLIGIBLE = 1e-10
 _MOST_STEPS = 80
+# A design is refused if one step would take more multiplications than this, or its band more numbers: 0.5 GB of them.
 _MOST_WORK, _LARGEST_BAND = 1e11, 2**26
+# The method must stay strictly inside its cones. A step goes this share of the way to their boundary, and the start
+# lies this far within the budget and above its own level.
+_STEP_SHARE, _START_RADIUS, _START_LEVEL = 0.97, 0.95, 1.2
 
 
 class Minimax(NamedTuple):
@@ -80,14 +84,17 @@ class _Program:
         self._peak_rows = [_real(convolution.matched * turn) for turn in (1, 1j)[:parts]]
 
     def typed(self, values: Array) -> Array:
+        """Real numbers as the taps' own type, in pairs if that is complex."""
         return values.view(self.convolution.matched.dtype)
 
     def apply(self, unknowns: Array) -> Array:
+        """The linear part of the map from the unknowns to a vector of the cones."""
         lobes = _real(self.convolution.sidelobes(self.typed(unknowns[:-1])))
         tails = [lobes] * (1 + bool(self.ratio)) + [unknowns[:-1]] * bool(self.radius)
         return np.concatenate([self.slopes * unknowns[-1], *tails])
 
     def slack(self, unknowns: Array) -> Array:
+        """The whole map. The unknowns are feasible if the result lies in the cones."""
         slack = self.apply(unknowns)
         if self.radius:
             slack[self.cones.count - 1] = self.radius
@@ -101,6 +108,7 @@ class _Program:
         return tails[: self.lobes], tails[self.lobes : end], tails[end:]
 
     def adjoint(self, vector: Array) -> Array:
+        """The transpose of `apply`."""
         lobes, energy, budget = self._tails(vector)
         by_tap = self.convolution.adjoint(lobes + energy if self.ratio else lobes)
         return np.append(_real(by_tap + budget if self.radius else by_tap), self.slopes @ vector[: self.cones.count])
@@ -159,15 +167,15 @@ class _Program:
         centring = (1 - min(cones.longest_step(point, of_primal, of_dual), 1)) ** 2 * (point @ point) / cones.count
         correction = centring * cones.identity - cones.product(of_primal, of_dual)
         change, of_primal, of_dual = direction(cones.divide(correction, point) - point)
-        length = min(0.97 * cones.longest_step(point, of_primal, of_dual), 1)
+        length = min(_STEP_SHARE * cones.longest_step(point, of_primal, of_dual), 1)
         return unknowns + length * change, dual + length * scaling.inverse(of_dual)
 
     def start(self, response: Array) -> tuple[Array, Array]:
         """A strictly feasible pair, near the least-squares filter."""
         across = self.convolution.across(response)
-        if self.radius and (size := np.linalg.norm(across)) > 0.95 * self.radius:
-            response = self.convolution.matched + across * (0.95 * self.radius / size)
-        unknowns = np.append(_real(response), 1.2 * level(self.convolution.sidelobes(response), self.ratio))
+        if self.radius and (size := np.linalg.norm(across)) > _START_RADIUS * self.radius:
+            response = self.convolution.matched + across * (_START_RADIUS * self.radius / size)
+        unknowns = np.append(_real(response), _START_LEVEL * level(self.convolution.sidelobes(response), self.ratio))
         dual = np.zeros(len(self.cones.identity))
         dual[: self.cones.count] = 1 / self.slack(unknowns)[: self.cones.count]
         dual[self.lobes : self.cones.count] *= math.sqrt(self.lobes)

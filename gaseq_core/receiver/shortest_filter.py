@@ -109,6 +109,8 @@ def _identity(pulse: Pulse) -> Hashable:
 
 
 class _Search:
+    """`best` is the shortest design so far that meets the specification, and `nearest` the one that misses least."""
+
     def __init__(self, specification: Specification) -> None:
         self.specification = specification
         self.best: Filter | None = None
@@ -125,12 +127,15 @@ class _Search:
         return miss
 
     def _ceiling(self, taps: int) -> int:
+        """These taps, or fewer if that is needed to beat the best design so far."""
         return taps if self.best is None else min(taps, self.best.figures.taps - 1)
 
     def _too_few(self, pulse: Pulse) -> int:
+        """The most taps with which this pulse is known to fail."""
         return self._ruled_out.get(_identity(pulse), len(pulse) - 1)
 
     def _try(self, pulse: Pulse, taps: int, made: _Trial | None = None) -> float:
+        """By how many dB the pulse misses with this many taps. `made` is a trial that may be this very one."""
         key = _identity(pulse), taps
         if taps <= self._too_few(pulse):
             return math.inf
@@ -186,9 +191,9 @@ class _Search:
                 self._try(self.specification.conditions.pulse(reverse), taps)
 
     def settle_nearest(self, trials: Sequence[_Trial]) -> Filter:
-        for trial in sorted(trials, key=lambda trial: max(trial.bound, trial.floor))[
-            : _affordable(_NEAREST_TRIED, trials)
-        ]:
+        """Once nothing has met the specification, finish the most promising designs, to report the nearest."""
+        promising = sorted(trials, key=lambda trial: max(trial.bound, trial.floor))
+        for trial in promising[: _affordable(_NEAREST_TRIED, trials)]:
             if trial.bound < self.specification.miss(self.nearest):
                 self._consider(trial.design(even_if_hopeless=True))
         assert self.nearest is not None
@@ -196,6 +201,7 @@ class _Search:
 
 
 def _rungs(fewest: int, most: int) -> Iterator[int]:
+    """The filter lengths to try, which end on the longest allowed."""
     while (fewest := math.ceil(fewest * _GROWTH)) * 1.1 < most:
         yield fewest
     yield most
