@@ -86,10 +86,8 @@ def test_an_example_with_no_checked_output_does_not_count(block):
     assert not has_example_with_output(f"```{block}\n```\n")
 
 
-@pytest.mark.shipped_table
-@pytest.mark.parametrize("page", [name for name, path in PAGES.items() if examples(path, "python")])
-def test_the_python_examples_run(page, db):
-    exec(examples(PAGES[page], "python"), {})
+def test_no_python_example_goes_unchecked():
+    assert [name for name, path in PAGES.items() if examples(path, "python")] == []
 
 
 def test_every_public_name_is_documented():

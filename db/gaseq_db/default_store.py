@@ -5,7 +5,7 @@ from collections.abc import Callable
 from functools import wraps
 from typing import Any, Concatenate, ParamSpec, Protocol, TypeVar, cast, overload
 
-from gaseq_core.errors import InputError
+from gaseq_core.errors import InputError, excerpt
 from gaseq_db.connection.database import Database
 from gaseq_db.store import Store
 
@@ -37,7 +37,10 @@ def with_default_store(function: Callable[Concatenate[Database, Rest], Result]) 
         if isinstance(first, Database):
             return function(*arguments, **keywords)
         if _names_a_database(first):
-            raise InputError(f"{function.__name__} takes an open store, not its name: pass gaseq.Store(name)")
+            raise InputError(
+                f"{function.__name__} takes an open store first, or none, and not {excerpt(first)}: "
+                "for a database of that name, pass gaseq.Store(name)"
+            )
         with Store() as store:
             return function(store, *(arguments[1:] if first is None else arguments), **keywords)
 

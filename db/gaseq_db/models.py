@@ -89,6 +89,10 @@ class CodeRow(Base, name="codes"):
     class_key = _required("kin", LargeBinary)
 
 
+# The columns of `codes` that say which problem a row's figures are for.
+PROBLEM_COLUMNS = ("n", "taps", "alphabet", "loss")
+
+
 class RunRow(Base, name="runs", sqlite_autoincrement=True):
     _keys = (
         Index("runs_by_uid", "uid", unique=True),

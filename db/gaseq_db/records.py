@@ -1,6 +1,6 @@
 """What queries return, and its JSON form. Scripts depend on these keys: add to them, and never rename them."""
 
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, fields
 from datetime import datetime
 from typing import Any, Self
 
@@ -9,12 +9,13 @@ from gaseq_core.codes.code import Code
 from gaseq_core.codes.text_form import code_from_text as code_from_text  # a released migration imports it from here
 from gaseq_core.engine.reports import Find
 from gaseq_core.maths.figures import Figures, beats
+from gaseq_core.problems.conditions import CONDITIONS
 from gaseq_core.problems.problem import Problem
+from gaseq_db.models import PROBLEM_COLUMNS
 
 RUNNING, FINISHED, INTERRUPTED = "running", "finished", "interrupted"
 RECORD, TIED, BELOW = "record", "tied", "below"
 SEARCH_SOURCE = "search"
-_FOUND_UNDER = ("taps", "loss", "max_loss")
 _REPEATED_FIGURES = ("taps", "loss", "scr", "snr_loss_db", "psl_db", "isl_db", "merit_factor")
 
 
@@ -68,9 +69,7 @@ class Provenance(FromRow):
     taps: int | None = None
 
     def columns(self) -> dict[str, Any]:
-        columns = FromRow.columns(self)
-        del columns["loss"], columns["taps"]
-        return columns
+        return {name: value for name, value in FromRow.columns(self).items() if name not in PROBLEM_COLUMNS}
 
     @property
     def name(self) -> str:
@@ -79,7 +78,7 @@ class Provenance(FromRow):
 
     def problem(self, code: Code, taps: int) -> Problem:
         """The problem that the code was found under. `taps` stands in if this does not say."""
-        found_under = {name: getattr(self, name) for name in _FOUND_UNDER} | {"taps": self.taps or taps}
+        found_under = {name: getattr(self, name) for name in FOUND_UNDER} | {"taps": self.taps or taps}
         return Problem.of(code.n, alphabet=code.alphabet, **found_under)
 
     @staticmethod
@@ -89,7 +88,7 @@ class Provenance(FromRow):
             source=SEARCH_SOURCE,
             algorithm=config.algorithm,
             hyperparameters=config.stated_hyperparameters(),
-            **{name: getattr(config.problem, name) for name in _FOUND_UNDER},
+            **{name: getattr(config.problem, name) for name in FOUND_UNDER},
             starting_codes=len(config.init),
             seed=config.seed,
             generation=find.generation,
@@ -97,6 +96,10 @@ class Provenance(FromRow):
             seconds=find.seconds,
             **more,
         )
+
+
+# The conditions that a provenance keeps.
+FOUND_UNDER = tuple(field.name for field in fields(Provenance) if field.name in CONDITIONS)
 
 
 @dataclass(frozen=True, slots=True)

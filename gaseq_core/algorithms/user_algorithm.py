@@ -6,7 +6,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from copy import deepcopy
 from dataclasses import dataclass, field
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 
@@ -65,7 +65,7 @@ class Algorithm(ABC):
     ('HillClimb', Code.of('+++++--++-+-+'))
     """
 
-    name: ClassVar[str] = ""
+    name: str = ""
     problem: Problem
     rng: np.random.Generator
     starting_codes: tuple[Code, ...]
@@ -90,7 +90,7 @@ class Algorithm(ABC):
 
     def hyperparameters(self) -> dict[str, Any]:
         """The settings to store with a run. By default, the numbers, strings and switches that `__init__` has set."""
-        public = {name: value for name, value in vars(self).items() if not name.startswith("_")}
+        public = {name: value for name, value in vars(self).items() if not name.startswith("_") and name != "name"}
         return {name: value for name, value in public.items() if isinstance(value, int | float | str | np.number)}
 
 
@@ -125,7 +125,10 @@ class UserSettings(Hyperparameters):
         if name.lower() in ALGORITHMS:
             raise InputError(f"{name.lower()} is a built-in algorithm: give yours another `name`")
         stated = tuple(_storable(*item) for item in algorithm.hyperparameters().items())
-        return UserSettings(name, stated, deepcopy(algorithm))
+        try:
+            return UserSettings(name, stated, deepcopy(algorithm))
+        except TypeError as error:
+            raise InputError(f"a run works on a copy of {name}, but {error}: make that in `start` instead") from error
 
     @property
     def algorithm(self) -> str:  # type: ignore[override]

@@ -13,7 +13,7 @@ from gaseq_core.codes.symmetry import SIGNATURE_TOLERANCE, canonical_codes, find
 from gaseq_core.engine.reports import Find
 from gaseq_core.kernels.operators import first_copies
 from gaseq_core.kernels.plan import RESCORE_MARGIN, fits_float32
-from gaseq_core.maths.evaluation import evaluate, evaluate_many
+from gaseq_core.maths.evaluation import evaluate_each
 from gaseq_core.maths.figures import TIE, Figures, beats
 from gaseq_core.problems.problem import Problem
 
@@ -117,7 +117,7 @@ class HallOfFame:
 
     def _finds(self, codes: list[Code]) -> list[Find]:
         unscored = [code for code in codes if self._entries[code].figures is None]
-        for figures in evaluate_many(unscored, self._problem.taps, loss=self._problem.loss):
+        for figures in evaluate_each(unscored, [self._problem] * len(unscored)):
             self._entries[figures.code].figures = figures
         entries = (self._entries[code] for code in codes)
         finds = [Find(entry.figures, *entry.moment) for entry in entries if entry.figures]
@@ -148,4 +148,4 @@ class HallOfFame:
         if state["best"]:
             digits, *moment = state["best"]
             code = Code(bytes.fromhex(digits), alphabet)
-            self.best = Find(evaluate(code, self._problem.taps, loss=self._problem.loss), *moment)
+            self.best = Find(evaluate_each([code], [self._problem])[0], *moment)

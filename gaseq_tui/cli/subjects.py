@@ -72,7 +72,8 @@ def take_saved(saved: SavedFilter, conditions: Conditions, given: list[str]) -> 
     if given:
         subject = saved.subject()
         taken = "code" if isinstance(subject, Code) else "measured pulse"
-        tell(f"took only the {taken} from {saved.name}: with {' and '.join(given)}, a new filter is designed")
+        options = " and ".join(filter(None, [", ".join(given[:-1]), given[-1]]))
+        tell(f"took only the {taken} from {saved.name}: with {options}, a new filter is designed")
         return subject
     design = saved.restore(conditions)
     tell(f"using the filter in {saved.name} as it was saved: {design.problem}")

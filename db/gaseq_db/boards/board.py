@@ -60,7 +60,7 @@ class Board:
     source
         Only codes whose credited source holds this text, in any letter case, or those of a run, as in ``"run 14"``.
     algorithm
-        Only codes that this algorithm found first.
+        Only codes that the algorithm of this name, in any letter case, found first.
     loss
         The SNR budget in dB. The default is no limit.
 

@@ -35,7 +35,7 @@ def _rows(connection: Connection, board: Board) -> Select[Any]:
     if board.source:
         query = query.where(source_matches(connection, board.source))
     if board.algorithm:
-        query = query.where(DiscoveryRow.algorithm == board.algorithm)
+        query = query.where(func.lower(DiscoveryRow.algorithm) == func.lower(board.algorithm))
     return query
 
 

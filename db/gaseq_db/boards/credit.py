@@ -4,15 +4,15 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
-from sqlalchemy import Connection, Select, select
+from sqlalchemy import Connection, FromClause, Select, select
 
 from gaseq_core.maths.figures import Figures, beats
 from gaseq_core.problems.conditions import Conditions
 from gaseq_core.problems.problem import Problem
-from gaseq_db.boards.insertion import PROBLEM_COLUMNS, batched, stored_class_key
+from gaseq_db.boards.insertion import batched, stored_class_key
 from gaseq_db.connection.database import Database
-from gaseq_db.models import CodeRow, DiscoveryRow
-from gaseq_db.records import Provenance, StoredCode
+from gaseq_db.models import PROBLEM_COLUMNS, CodeRow, DiscoveryRow
+from gaseq_db.records import FOUND_UNDER, Provenance, StoredCode
 
 _same_class, _finder, _found_as = CodeRow.table.alias(), DiscoveryRow.table.alias(), CodeRow.table.alias()
 # A publication has the credit for a code, and otherwise its first finder.
@@ -27,9 +27,14 @@ CREDITED = DiscoveryRow.id == (
 )
 
 
+def _conditions_in(codes: FromClause) -> list[Any]:
+    """The columns that a provenance takes from its code's row."""
+    return [codes.c[name] for name in FOUND_UNDER if name in PROBLEM_COLUMNS]
+
+
 def discoveries(*columns: Any) -> Select[Any]:
     """Rows that `Provenance.from_row` takes."""
-    return select(DiscoveryRow, CodeRow.taps, CodeRow.loss, *columns).join_from(DiscoveryRow, CodeRow)
+    return select(DiscoveryRow, *_conditions_in(CodeRow.table), *columns).join_from(DiscoveryRow, CodeRow)
 
 
 def _follows(proof: Any, figures: Figures, asked: Conditions) -> bool:
@@ -41,7 +46,7 @@ def _follows(proof: Any, figures: Figures, asked: Conditions) -> bool:
 def credit(connection: Connection, scored: Sequence[tuple[Figures, int]], asked: Conditions) -> list[StoredCode]:
     """Each code's figures, given with the id of any of its rows, joined to its credit and its proofs."""
     credited, proofs = {}, defaultdict(list)
-    finders = select(CodeRow.id.label("asked"), DiscoveryRow, _found_as.c.taps, _found_as.c.loss)
+    finders = select(CodeRow.id.label("asked"), DiscoveryRow, *_conditions_in(_found_as))
     finders = finders.join_from(CodeRow, DiscoveryRow, CREDITED).join(_found_as, _found_as.c.id == DiscoveryRow.code_id)
     proven = (
         select(CodeRow.id, *(_same_class.c[name] for name in PROBLEM_COLUMNS), _same_class.c.scr, DiscoveryRow.max_loss)

@@ -16,13 +16,11 @@ from gaseq_core.maths.figures import Figures
 from gaseq_core.problems.problem import Problem, shared_problem
 from gaseq_core.progress import track
 from gaseq_db.boards.identity import class_key, fingerprint
-from gaseq_db.models import CodeRow, DiscoveryRow, insert_row, now
+from gaseq_db.models import PROBLEM_COLUMNS, CodeRow, DiscoveryRow, insert_row, now
 from gaseq_db.records import Provenance
 
 Item = TypeVar("Item")
 _BATCH = 2000  # well within each database's limit on bound values
-# The columns of `codes` that hold the problem, and those that hold the figures.
-PROBLEM_COLUMNS = ("n", "taps", "alphabet", "loss")
 FIGURES = ("scr", "snr_loss_db", "psl_db", "energy", "loading")
 
 

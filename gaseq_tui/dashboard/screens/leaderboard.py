@@ -69,7 +69,7 @@ class LeaderboardScreen(CodeListPage):
         lengths, source, algorithm = self._filters.texts
         try:
             self.narrowed = Board(
-                parse_lengths(lengths) if lengths else None, source=source or None, algorithm=algorithm.lower() or None
+                parse_lengths(lengths) if lengths else None, source=source or None, algorithm=algorithm or None
             )
             board = self.board
         except InputError as error:

@@ -12,11 +12,15 @@ from gaseq_tui.dashboard.screens.dialogs import Prompt
 
 def resume(page: Page, run: StoredRun) -> None:
     store = page.store
+    try:
+        run.config.check_runnable()
+    except InputError as error:
+        page.complain(str(error))
+        return
 
     def go(asked: StopRule) -> None:
         if (stop_rule := rule_for_resuming(run, asked)) is None:
             raise InputError(f"run {run.run_id} has nothing left to do")
-        run.config.check_runnable()
         page.post_message(ClaimWanted(lambda: claim_existing(store, run.run_id, stop_rule)))
 
     def by_generations(text: str) -> None:

@@ -29,13 +29,16 @@ _PLOT_SHARE, _PLOT_SECONDS = 0.4, 3.0
 def _statistics(report: Report, known_scr: float | None, roomy: bool) -> list[tuple[str, str]]:
     population, best = report.population, report.best.figures if report.best else None
     scores = [("Best SCR", wording.score(best.scr if best else None)), ("Best known", wording.score(known_scr))]
-    if best and roomy:
-        scores += [*wording.figure_lines(best)[1:], ("", "")]
-    elif best:
-        scores.append(("SNR loss, PSL", f"{best.snr_loss_db:.2f}, {best.psl_db:.1f} dB"))
+    visited, rate = wording.count(report.visited_states), wording.count(report.rate)
+    if roomy:
+        scores += wording.figure_lines(best)[1:] if best else []
+        effort = [("Visited states", visited), ("Per second", rate)]
+    else:
+        scores += [("Loss, PSL", f"{best.snr_loss_db:.2f}, {best.psl_db:.1f} dB")] if best else []
+        effort = [("Visited", f"{visited}, {rate}/s")]
     return [
         *scores,
-        ("Visited states", f"{wording.count(report.visited_states)}, {wording.count(report.rate)}/s"),
+        *effort,
         ("Mean", f"{wording.score(population.mean, 2)} ± {wording.score(population.spread, 2)}"),
         ("Median", wording.score(population.median, 2)),
         ("Distinct", f"{population.distinct_share:.1%}"),

@@ -1,6 +1,7 @@
 """A user's own algorithm, from the search to the database and the command line."""
 
 import sys
+from threading import Lock
 
 import numpy as np
 import pytest
@@ -98,6 +99,7 @@ def test_a_wrong_step_is_explained(codes, complaint):
     [
         ({"algorithm": type("GASeq", (Guess,), {"name": ""})}, "built-in"),
         ({"algorithm": type("Marked", (Guess,), {"name": "[red]\n"})}, "name must be"),
+        ({"algorithm": Guess(batch=Lock())}, "works on a copy"),
         ({"algorithm": print}, "subclass of Algorithm"),
         ({"algorithm": Guess, "population": 5}, "for the built-in algorithms"),
     ],
@@ -111,7 +113,7 @@ def test_its_finds_are_stored_under_its_name(empty_store):
     config = SearchConfig.of(20, algorithm=Guess(batch=7), seed=3, generations=4)
     run = record_search(empty_store, config)
     assert (run.config, run.visited_states, run.verdict) == (config, 28, "record")
-    (stored,) = leaderboard(empty_store, Board(20, algorithm="guess"))
+    (stored,) = leaderboard(empty_store, Board(20, algorithm="Guess"))
     assert stored.provenance.hyperparameters == {"batch": 7, "generations": 4}
     assert (
         stored.scr
