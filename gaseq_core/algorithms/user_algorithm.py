@@ -67,7 +67,7 @@ class Algorithm(ABC):
 
     name: str = ""
     problem: Problem
-    rng: np.random.Generator
+    rng: "np.random.Generator"  # quoted, so that a query does not import numpy.random
     starting_codes: tuple[Code, ...]
     _scorer: Callable[[Sequence[CodeLike] | Array | CodeLike], Array] | None = None
 
