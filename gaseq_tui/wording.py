@@ -97,7 +97,7 @@ def autocorrelation_lines(figures: Figures) -> list[tuple[str, str]]:
 
 
 def forms(code: Code) -> list[tuple[str, str]]:
-    """The ways to write a code."""
+    """The code in each notation."""
     if code.is_binary:
         return [("Code", str(code)), ("Hex", f"0x{code.hex}"), ("Runs", " ".join(map(str, code.run_lengths)))]
     steps = [] if code.alphabet == CONTINUOUS else [("Symbols", code_to_text(code))]

@@ -1,4 +1,4 @@
-"""Running a search: one report for each generation, until the stop rule is spent or someone stops it."""
+"""Running a search: one report for each generation, until a limit is reached or someone stops it."""
 
 import math
 from collections.abc import Callable, Iterable, Iterator

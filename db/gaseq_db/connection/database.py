@@ -83,7 +83,7 @@ class Database:
         self._backend = self._resources.enter_context(closing(Sqlite(copy, read_only=True)))
 
     def back_up(self, path: str | os.PathLike[str]) -> None:
-        """Write all of the database, as it stands at one moment, to one SQLite file. Searches may go on meanwhile.
+        """Write all of the database, as it stands at one moment, to one SQLite file. Searches need not stop.
 
         It refuses to write over a database, such as an earlier backup.
         """

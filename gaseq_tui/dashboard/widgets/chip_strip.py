@@ -1,4 +1,4 @@
-"""A code drawn chip by chip, with the population's consensus as a heat strip below it."""
+"""A code drawn chip by chip, with the population's consensus as a shaded strip below it."""
 
 from collections.abc import Sequence
 

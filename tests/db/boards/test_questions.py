@@ -29,11 +29,11 @@ def put(store, codes, taps, loss=None, **found):
 
 
 def by_brute_force(codes, taps, loss, max_loss=None):
-    """Each code's better score of its two ways round, best first."""
+    """Each code's better score of its two orientations, best first."""
     codes = list({canonical(code) for code in codes})
     reversals = [Code.from_values(code.values[::-1], code.alphabet) for code in codes]
-    ways = zip(evaluate_many(codes, taps, loss=loss), evaluate_many(reversals, taps, loss=loss), strict=True)
-    allowed = ([way.scr for way in pair if max_loss is None or way.snr_loss_db <= max_loss] for pair in ways)
+    pairs = zip(evaluate_many(codes, taps, loss=loss), evaluate_many(reversals, taps, loss=loss), strict=True)
+    allowed = ([one.scr for one in pair if max_loss is None or one.snr_loss_db <= max_loss] for pair in pairs)
     return sorted((max(scores) for scores in allowed if scores), reverse=True)
 
 

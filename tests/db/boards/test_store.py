@@ -36,7 +36,7 @@ def test_alphabets_are_ranked_apart_and_filter_lengths_together(empty_store):
     store_text(empty_store, "++++++++++--+\n+--++++++++++", taps=14)
     assert best(empty_store, 13).figures.scr == pytest.approx(37)
     assert best(empty_store, 13, taps="3N").figures.scr == pytest.approx(1007.672982)
-    assert len(leaderboard(empty_store, Board(taps=14), None)) == 3  # one code was stored both ways round
+    assert len(leaderboard(empty_store, Board(taps=14), None)) == 3  # one code was stored with its reversal too
     assert best(empty_store, 13, alphabet=13).figures.code.alphabet == 13
     assert best(empty_store, 13, alphabet=4) is best(empty_store, 13, max_loss=0.1) is None
     assert len(leaderboard(empty_store, Board(max_loss=0.2), None)) == 1
