@@ -54,16 +54,16 @@ def test_the_first_restart_takes_the_given_codes_and_no_migrants():
 @pytest.mark.parametrize(
     ("problem", "strategies"),
     [
-        (Problem.of(64), {"chirps"}),
-        (Problem.of(64, alphabet=4, loss=1), {"chirps"}),
-        (Problem.of(13, loss=1), {"chirps", "walks"}),
-        (Problem.of(64, loss=1), {"chirps", "walks", "nesting"}),
-        (Problem.of(500, loss=1), {"chirps", "nesting"}),
+        (Problem.of(64), ["chirps"]),
+        (Problem.of(64, alphabet=4, loss=1), ["chirps"]),
+        (Problem.of(13, loss=1), ["chirps", "walks"]),
+        (Problem.of(64, loss=1), ["chirps", "walks", "nesting"]),
+        (Problem.of(500, loss=1), ["chirps", "nesting"]),
     ],
     ids=str,
 )
 def test_a_problem_gets_the_strategies_that_suit_it(problem, strategies):
-    assert {plan[-1].strategy for plan in plans(problem)} == strategies
+    assert {plan[-1].strategy for plan in plans(problem)} == set(strategies)
 
 
 @pytest.mark.parametrize(("leader", "other"), [("chirps", "walks"), ("walks", "chirps")])
