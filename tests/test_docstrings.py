@@ -52,4 +52,4 @@ def test_a_class_describes_each_of_its_own_methods(name):
 def test_the_package_opens_on_its_tour():
     page = pydoc.render_doc(gaseq, renderer=pydoc.plaintext)
     assert page.index("Score a code of your own") < page.index("CLASSES") < page.index("FUNCTIONS")
-    assert "design_filter(code" in page
+    assert re.search(r"design_filter\(\s*code", page)
