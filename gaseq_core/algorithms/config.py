@@ -128,7 +128,7 @@ class SearchConfig:
         arguments = dict(locals())
         check_integer("N", n, MIN_LENGTH, MAX_SEARCH_LENGTH)
         problem = Problem.among(arguments | {"taps": resolve_taps(taps, n, MAX_SEARCH_TAPS)})
-        given = {name: arguments[name] for name in _HYPERPARAMETERS if arguments[name] is not None}
+        given = {name: arguments[name] for name in HYPERPARAMETERS if arguments[name] is not None}
         chosen = _hyperparameters(algorithm or default_algorithm(problem.alphabet, given), given)
         stop_rule = StopRule(generations, _seconds(seconds, time), max_states, target)
         if not stop_rule.is_bounded:
@@ -187,7 +187,7 @@ def setting_names(algorithm: str) -> list[str]:
     return [setting.name for setting in fields(ALGORITHMS[algorithm])]
 
 
-_HYPERPARAMETERS = hyperparameter_options()
+HYPERPARAMETERS = hyperparameter_options()
 _ALGORITHM = Option(
     "Algorithm", parse_text, f"{', '.join(ALGORITHMS)}. Default: memetic, or de if continuous.", metavar="NAME"
 )
@@ -197,5 +197,5 @@ SEARCH_OPTIONS = {
     "algorithm": _ALGORITHM,
     **options_of(SearchConfig),
     **options_of(StopRule),
-    **_HYPERPARAMETERS,
+    **HYPERPARAMETERS,
 }

@@ -9,7 +9,7 @@ from gaseq_core.arrays import Array
 from gaseq_core.codes.code import Code, CodeLike
 from gaseq_core.codes.correlation import autocorrelation
 from gaseq_core.codes.shapes import RECTANGULAR, shape_kernel
-from gaseq_core.codes.taps import Taps, fixed_taps, resolve_taps, taps_multiple
+from gaseq_core.codes.taps import Taps, resolve_taps, taps_at
 from gaseq_core.errors import InputError, check_integer
 from gaseq_core.limits import MAX_TAPS
 
@@ -99,8 +99,7 @@ class Pulse:
         """The filter length that `taps` means, where N stands for the pulse's samples."""
         if self.is_ideal:
             return resolve_taps(taps, len(self))
-        multiple = taps_multiple(taps)
-        count = fixed_taps(taps) if multiple is None else multiple * len(self)
+        count = taps_at(taps, len(self))
         check_integer("taps", count, len(self), MAX_TAPS, f"they count samples, and the pulse has {len(self)}")
         return count
 

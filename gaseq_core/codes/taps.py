@@ -23,12 +23,17 @@ def fixed_taps(taps: Taps) -> int:
     return int(str(taps))
 
 
+def taps_at(taps: Taps, n: int) -> int:
+    """The number that `taps` means for a pulse of length `n`, whatever its range."""
+    multiple = taps_multiple(taps)
+    return fixed_taps(taps) if multiple is None else multiple * n
+
+
 def resolve_taps(taps: Taps, n: int, most: int = MAX_TAPS) -> int:
     """The filter length that `taps` (None, a number or `3N`) means for a code of `n` chips."""
     if type(taps) is int and n <= taps <= most:  # as for every stored row
         return taps
-    multiple = taps_multiple(taps)
-    count = fixed_taps(taps) if multiple is None else multiple * n
+    count = taps_at(taps, n)
     why = f"a filter is no shorter than its code of {n} chips" if count < n else ""
     check_integer("taps", count, n, most, why)
     return count

@@ -160,7 +160,7 @@ class Conditions(LossCap):
     @staticmethod
     def among(values: Mapping[str, Any]) -> "Conditions":
         """The conditions among a function's arguments, a command's options or a stored row. The rest is ignored."""
-        own = {name: values[name] for name in CONDITIONS if name in values}
+        own = condition_values(values)
         own["alphabet"] = parse_alphabet(own.get("alphabet", BINARY))
         return Conditions(**own)
 
@@ -179,11 +179,6 @@ class Conditions(LossCap):
     @property
     def has_doppler(self) -> bool:
         return self.doppler is not None or self.doppler_hz is not None
-
-    def taps_at(self, n: int) -> int:
-        """The number of taps for a code of `n` chips, unchecked."""
-        multiple = taps_multiple(self.taps)
-        return fixed_taps(self.taps) if multiple is None else multiple * n
 
     def pulse(self, code: PulseLike) -> Pulse:
         return Pulse.of(code, self.samples_per_chip, self.shape)
@@ -204,6 +199,10 @@ class Conditions(LossCap):
 # In the order in which they are shown, with the hidden ones last.
 CONDITIONS = dict(sorted(options_of(Conditions).items(), key=lambda item: item[1].hidden))
 _DEFAULTS = {field.name: field.default for field in fields(Conditions)}
+
+
+def condition_values(values: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: values[name] for name in CONDITIONS if name in values}
 
 
 def condition_options(*wanted: str, without: tuple[str, ...] = ()) -> dict[str, Option]:

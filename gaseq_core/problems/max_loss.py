@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 from typing import Annotated, Any, Self
 
 from gaseq_core.errors import InputError, check_positive
-from gaseq_core.options import Option, parse_decibels
+from gaseq_core.options import Option, parse_decibels, spelling
 
 LOSS_CAP = "Loss cap"  # the group of options that holds it
 
@@ -47,5 +47,5 @@ def cap_as_budget(values: Mapping[str, Any]) -> dict[str, Any]:
     """The options of a filter, with `max_loss` taken as `loss`. If both are given, the filter keeps both."""
     budgets = {name: values[name] for name in ("loss", "max_loss") if values.get(name) is not None}
     for name, decibels in budgets.items():
-        check_positive(name.replace("_", "-"), decibels, or_zero=True)
+        check_positive(spelling(name), decibels, or_zero=True)
     return {**values, "loss": min(budgets.values(), default=None), "max_loss": None}

@@ -10,7 +10,7 @@ from gaseq_core.codes.code import BINARY, CONTINUOUS, alphabet_name, parse_alpha
 from gaseq_core.codes.taps import Taps, is_centred, resolve_taps
 from gaseq_core.errors import check_integer
 from gaseq_core.limits import MAX_LENGTH, MIN_LENGTH
-from gaseq_core.problems.conditions import CONDITIONS, Conditions
+from gaseq_core.problems.conditions import Conditions, condition_values
 
 Loading = TypeVar("Loading", float, Array)
 
@@ -43,7 +43,7 @@ class Problem(Conditions):
     @staticmethod
     def among(values: Mapping[str, Any]) -> "Problem":
         """The problem among a function's arguments or a stored row's columns, which must include `n`."""
-        return Problem.of(values["n"], **{name: values[name] for name in CONDITIONS if name in values})
+        return Problem.of(values["n"], **condition_values(values))
 
     def resized(self, n: int) -> "Problem":
         """The same problem for another length, with as many spare taps."""

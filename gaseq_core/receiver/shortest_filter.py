@@ -16,8 +16,10 @@ import numpy as np
 
 from gaseq_core.codes.code import Code
 from gaseq_core.codes.pulses import Pulse, PulseLike
+from gaseq_core.codes.taps import is_centred
 from gaseq_core.errors import InputError
 from gaseq_core.limits import MAX_TAPS
+from gaseq_core.maths.figures import Figures
 from gaseq_core.problems.conditions import Conditions
 from gaseq_core.receiver.filters import Designer, Filter
 from gaseq_core.receiver.minimax import work
@@ -48,13 +50,16 @@ class _Trial:
     def __init__(self, specification: Specification, pulse: Pulse, taps: int) -> None:
         self.specification, self.pulse, self.taps = specification, pulse, taps
         self._designer = designer = Designer(pulse, replace(specification.conditions, taps=taps))
-        self._exact = designer.exact_figures()
         psl, isl = specification.psl, specification.isl
         # No filter of this length, whatever its goal, misses by less.
         self.bound = max(
             -math.inf if psl is None else _decibels(designer.least_level()) - psl,
             -math.inf if isl is None else self._exact.isl_db - isl,
         )
+
+    @cached_property
+    def _exact(self) -> Figures[Code | None]:
+        return self._designer.exact_figures()
 
     def _energy_ratio(self) -> float | None:
         """Under both limits, the filter keeps the same margin from each."""
@@ -186,7 +191,7 @@ class _Search:
         """With an odd number of spare taps a code sits off centre, and its reverse may then need one tap fewer."""
         for trial in trials:
             code, taps = trial.pulse.code, self._ceiling(trial.taps)
-            if code and (taps - len(trial.pulse)) % 2 and self._too_few(trial.pulse) <= taps:
+            if code and not is_centred(len(trial.pulse), taps) and self._too_few(trial.pulse) <= taps:
                 reverse = Code.from_values(code.values[::-1], code.alphabet)
                 self._try(self.specification.conditions.pulse(reverse), taps)
 

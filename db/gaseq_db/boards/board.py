@@ -7,7 +7,7 @@ from itertools import groupby
 from numbers import Integral
 
 from gaseq_core.codes.code import BINARY
-from gaseq_core.codes.taps import Taps, fixed_taps, taps_multiple
+from gaseq_core.codes.taps import Taps, fixed_taps, taps_at, taps_multiple
 from gaseq_core.errors import InputError, check_integer, excerpt
 from gaseq_core.limits import MAX_LENGTH, MAX_TAPS, MIN_LENGTH
 from gaseq_core.problems.conditions import CONDITIONS, Conditions
@@ -97,4 +97,4 @@ class Board:
 
     def taps_at(self, n: int) -> int:
         """The filter's length for a code of `n` chips."""
-        return self.conditions.taps_at(n)
+        return taps_at(self.taps, n)

@@ -7,6 +7,7 @@ from typing import Any
 
 from sqlalchemy import Connection, Select, bindparam, func, select, union_all
 
+from gaseq_core.codes.taps import taps_at
 from gaseq_core.limits import MAX_LENGTH, MAX_TAPS, MIN_LENGTH
 from gaseq_core.problems.conditions import Conditions
 from gaseq_core.problems.problem import Problem
@@ -56,7 +57,7 @@ def _problems(connection: Connection, lengths: Collection[int] | None, asked: Co
     chosen = None if lengths is None else set(map(int, lengths))
     stored = chosen if chosen is not None and len(chosen) == 1 else _stored_lengths(connection, asked.alphabet)
     listed = [n for n in stored if (chosen is None or n in chosen) and MIN_LENGTH <= n <= MAX_LENGTH]
-    return {n: Problem.under(asked, n) for n in listed if n <= asked.taps_at(n) <= MAX_TAPS}
+    return {n: Problem.under(asked, n) for n in listed if n <= taps_at(asked.taps, n) <= MAX_TAPS}
 
 
 def candidates_for(store: Database, board: Board, asked: Conditions, wanted: int | None) -> list[Candidates]:

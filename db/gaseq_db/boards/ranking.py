@@ -19,7 +19,7 @@ from gaseq_core.ranking.candidates import Candidates
 from gaseq_db.boards.board import Board, Lengths, lengths_in
 from gaseq_db.boards.candidate_rows import candidates_for
 from gaseq_db.boards.credit import credit, finders_of
-from gaseq_db.boards.insertion import fill_in, stored_problem
+from gaseq_db.boards.insertion import fill_in
 from gaseq_db.connection.database import Database
 from gaseq_db.errors import StoreError
 from gaseq_db.models import DiscoveryRow
@@ -36,12 +36,10 @@ def _keep_scores(store: Database, candidate_sets: Sequence[Candidates], results:
     """Long shipped codes are stored unscored. Save the next query the work, if the database can be written just now."""
     scored = {}
     for candidates, leaders in zip(candidate_sets, results, strict=True):
-        unscored = candidates.unscored()
-        for figures, _ in leaders if unscored else ():
-            text = code_to_text(figures.code)
-            for row in unscored:
-                if row.code == text and stored_problem(row, figures.code) == figures.problem:
-                    scored[row.id] = figures
+        if unscored := {(row.code, row.taps, row.loss): row.id for row in candidates.unscored()}:
+            for figures, _ in leaders:
+                if row_id := unscored.get((code_to_text(figures.code), figures.taps, figures.loss)):
+                    scored[row_id] = figures
     if scored:
         with suppress(StoreError), store.write(lambda _: False) as connection:
             fill_in(connection, scored)

@@ -11,8 +11,8 @@ from textual.message import Message
 from textual.widget import Widget
 from textual.widgets import Button, Checkbox, Collapsible, Input, Label, Select, Static
 
-from gaseq_core.algorithms.config import SEARCH_OPTIONS, SearchConfig, default_algorithm, setting_names
-from gaseq_core.algorithms.hyperparameters import ALGORITHMS, PAPER_GENERATIONS, GaseqSettings, hyperparameter_options
+from gaseq_core.algorithms.config import HYPERPARAMETERS, SEARCH_OPTIONS, SearchConfig, default_algorithm, setting_names
+from gaseq_core.algorithms.hyperparameters import ALGORITHMS, PAPER_GENERATIONS, GaseqSettings
 from gaseq_core.codes.code import BINARY, alphabet_name, parse_alphabet
 from gaseq_core.errors import InputError
 from gaseq_core.options import Option, parse_option, parse_whole
@@ -31,7 +31,7 @@ _OPTIONS = {"n": _LENGTH} | {
 }
 # These stand first, in this order. Every other option of a search is folded away below them.
 _MAIN = ("n", "loss", "taps", "seconds", "alphabet")
-_TUNING = hyperparameter_options().keys()
+_TUNING = HYPERPARAMETERS.keys()
 
 
 class _LengthInput(Input):
