@@ -41,7 +41,8 @@ bench: $(VENV)/.bench
 	done
 
 table: $(VENV)/.run
-	$(BIN)/python -m scripts.build_table
+	$(BIN)/python -m scripts.build_table binary
+	$(BIN)/python -m scripts.build_table polyphase
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "gaseq needs Python 3.11 or later: set PYTHON")'

@@ -1,5 +1,6 @@
 """How numbers, codes and runs are put into words, alike on the command line and in the dashboard."""
 
+import math
 from datetime import UTC, datetime
 from typing import TYPE_CHECKING, Any
 
@@ -96,12 +97,18 @@ def autocorrelation_lines(figures: Figures) -> list[tuple[str, str]]:
     ]
 
 
+def chips(code: Code) -> str:
+    """A code as people read it: signs, whole steps of its alphabet, or degrees. Files hold the exact radians."""
+    if code.alphabet != CONTINUOUS:
+        return code_to_text(code)
+    return " ".join(f"{round(math.degrees(phase), 2) % 360:.2f}°" for phase in code.phases.tolist())
+
+
 def forms(code: Code) -> list[tuple[str, str]]:
     """The code in each notation."""
     if code.is_binary:
         return [("Code", str(code)), ("Hex", f"0x{code.hex}"), ("Runs", " ".join(map(str, code.run_lengths)))]
-    steps = [] if code.alphabet == CONTINUOUS else [("Symbols", code_to_text(code))]
-    return [*steps, ("Radians", str(code))]
+    return [("Degrees" if code.alphabet == CONTINUOUS else "Steps", chips(code))]
 
 
 def _margin(scr: float, known_scr: float) -> str:

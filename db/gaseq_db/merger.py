@@ -6,8 +6,10 @@ from typing import Any
 
 from sqlalchemy import Connection, delete, insert, select, update
 
+from gaseq_core.codes.code import CONTINUOUS
 from gaseq_core.codes.text_form import code_from_text
 from gaseq_core.maths.figures import Figures
+from gaseq_db.boards import shipped_polyphase
 from gaseq_db.boards.credit import discoveries
 from gaseq_db.boards.identity import class_key, fingerprint
 from gaseq_db.boards.imports import IMPORT_ORIGIN, ImportSummary, count_records, records_before
@@ -69,6 +71,8 @@ def merge(store: Database, other: Database) -> ImportSummary:
         codes = {row.code_id: row for row in rows}.values()
         twins = canonical_twins([(code_from_text(row.code, row.alphabet), row.taps) for row in codes])
         asked = {row.code_id: Unscored(twin, stored_problem(row, twin)) for row, twin in zip(codes, twins, strict=True)}
+        # Or the shipped codes that only the other has been asked for would count as new.
+        shipped_polyphase.provide(store, {twin.n for twin in twins if not twin.is_binary}, CONTINUOUS)
         scored = _rescore(store, [asked[row.code_id] for row in codes if row.scr is not None])
         before = records_before(store, scored.values())
         with store.write() as target:

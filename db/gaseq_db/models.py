@@ -8,6 +8,7 @@ from sqlalchemy import (
     BigInteger,
     Boolean,
     Column,
+    ColumnElement,
     Connection,
     DateTime,
     Double,
@@ -19,7 +20,9 @@ from sqlalchemy import (
     Table,
     Text,
     UniqueConstraint,
+    func,
     insert,
+    select,
     text,
 )
 
@@ -64,7 +67,7 @@ class Base:
 class CodeRow(Base, name="codes"):
     """One symmetry class under the filter length and budget that it was stored under, with its figures there.
 
-    All rows of a class share `class_key`. A long shipped code has no figures until a query needs them.
+    All rows of a class share `class_key`. A long or polyphase shipped code has no figures until a query needs them.
     """
 
     _keys = (
@@ -177,9 +180,18 @@ class CheckpointRow(Base, name="checkpoints"):
 
 
 class ShipmentRow(Base, name="shipments"):
-    """A shipped table that this database has taken in."""
+    """A shipped table, or a part of the polyphase one, that this database has taken in."""
 
     digest = _required(Text, primary_key=True)
+
+
+def distinct_values(connection: Connection, column: Column[int], *conditions: ColumnElement[bool]) -> list[int]:
+    """Hop through an index from one value to the next, where DISTINCT would read all of it."""
+    following = select(func.min(column)).where(*conditions)
+    hops = select(following.scalar_subquery().label("value")).cte(recursive=True)
+    onward = following.where(column > hops.c.value).scalar_subquery()
+    hops = hops.union_all(select(onward).where(hops.c.value.is_not(None)))
+    return [value for value in connection.scalars(select(hops.c.value)) if value is not None]
 
 
 def insert_row(connection: Connection, table: type[Base], columns: dict[str, Any]) -> int:

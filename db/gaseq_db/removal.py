@@ -12,7 +12,7 @@ from gaseq_core.codes.code import Code
 from gaseq_core.errors import InputError, excerpt
 from gaseq_core.progress import track
 from gaseq_db.boards import shipped
-from gaseq_db.boards.insertion import batched, stored_class_key
+from gaseq_db.boards.insertion import batched, stored_class_keys
 from gaseq_db.boards.sources import caseless
 from gaseq_db.connection.database import Database
 from gaseq_db.errors import NotFound
@@ -90,7 +90,7 @@ def _plan(connection: Connection, selection: Selection) -> tuple[Removal, list[A
     running = {row.id for row in unfinished if status_of(row) == RUNNING}
     ended = {run_row(connection, run_id).id for run_id in run_ids} - running
     selected += connection.execute(_FINDS.where(DiscoveryRow.run_id.in_(ended))).all()
-    named = {stored_class_key(connection, code) for code in selection.codes}
+    named = stored_class_keys(connection, selection.codes)
     finds_of = defaultdict(list)
     for batch in batched(list(named | {find.class_key for find in selected})):
         for find in connection.execute(_FINDS.where(CodeRow.class_key.in_(batch))):

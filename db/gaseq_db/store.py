@@ -9,7 +9,8 @@ from gaseq_db.connection.database import Database
 class Store(Database):
     """An open database of codes and runs. Use it in a ``with``, or `close` it. Threads may share it.
 
-    Opening it creates or upgrades it, and adds the codes that gaseq ships.
+    Opening it creates or upgrades it, and adds the binary codes that gaseq ships. The polyphase ones are added as
+    questions ask for them.
 
     Parameters
     ----------
@@ -32,6 +33,7 @@ class Store(Database):
         self, target: str | os.PathLike[str] | None = None, *, read_only: bool = False, with_shipped: bool = True
     ) -> None:
         super().__init__(target, read_only=read_only)
+        self.with_shipped = with_shipped
         try:
             if with_shipped and not self.read_only:
                 shipped.install(self)

@@ -1,14 +1,16 @@
 """A search's settings, frozen and validated."""
 
 import secrets
-from collections.abc import Collection, Iterable, Mapping
+import warnings
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from typing import Annotated, Any
 
 from gaseq_core.algorithms.hyperparameters import ALGORITHMS, Hyperparameters, hyperparameter_options
 from gaseq_core.algorithms.stop_rule import StopRule
 from gaseq_core.algorithms.user_algorithm import Algorithm, UserSettings
-from gaseq_core.codes.code import BINARY, CONTINUOUS, Code, CodeLike
+from gaseq_core.codes.code import BINARY, CONTINUOUS, Code, CodeLike, is_on_alphabet
+from gaseq_core.codes.rounding import rounded_code
 from gaseq_core.codes.taps import Taps, resolve_taps
 from gaseq_core.compiler_status import check_compiler
 from gaseq_core.errors import InputError, check_integer, excerpt
@@ -134,7 +136,7 @@ class SearchConfig:
         if not stop_rule.is_bounded:
             stop_rule = StopRule(**chosen.default_limits(problem), target=target)
         listed = [init] if isinstance(init, str | Code) else init
-        starts = tuple(Code.of(code).on_alphabet(problem.alphabet) for code in listed)
+        starts = onto_alphabet([Code.of(code) for code in listed], problem.alphabet)
         return SearchConfig(problem, chosen, stop_rule, secrets.randbits(31) if seed is None else seed, keep, starts)
 
     def check_memory(self) -> None:
@@ -159,6 +161,16 @@ def default_algorithm(alphabet: int, settings: Collection[str] = ()) -> str:
     if alphabet == BINARY and set(settings) & (set(setting_names("gaseq")) - set(setting_names("memetic"))):
         return "gaseq"
     return "de" if alphabet == CONTINUOUS else "memetic"
+
+
+def onto_alphabet(starts: Sequence[Code], alphabet: int) -> tuple[Code, ...]:
+    """The starting codes on a search's alphabet, with a warning if any had to be rounded."""
+    if count := sum(not is_on_alphabet(code, alphabet) for code in starts):
+        which = "a starting code is" if count == 1 else f"{count:,} starting codes are"
+        warnings.warn(f"{which} off the alphabet, and rounded to its {alphabet} phases", stacklevel=3)
+    if alphabet == CONTINUOUS:
+        return tuple(code.on_alphabet(alphabet) for code in starts)
+    return tuple(rounded_code(code.phases, alphabet) for code in starts)
 
 
 def _seconds(seconds: float | None, time: float | str | None) -> float | None:

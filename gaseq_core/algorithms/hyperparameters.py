@@ -27,6 +27,9 @@ class Hyperparameters:
     implementation: ClassVar[str]
     resizes_starting_codes: ClassVar[bool] = False
 
+    def implementation_for(self, problem: Problem) -> str:
+        return self.implementation
+
     def values(self) -> dict[str, Any]:
         return asdict(self)
 
@@ -81,6 +84,9 @@ class MemeticSettings(Hyperparameters):
     def __post_init__(self) -> None:
         check_integer("population", self.population, 2, 2**16)
         check_integer("islands", self.islands, 1, 256)
+
+    def implementation_for(self, problem: Problem) -> str:
+        return self.implementation if problem.alphabet == BINARY else "polyphase:Team"
 
     def serves(self, alphabet: int) -> bool:
         return alphabet != CONTINUOUS

@@ -10,18 +10,18 @@ from typing import NamedTuple
 import numpy as np
 
 from gaseq_core.algorithms.scorer import WORK_PER_CALL
+from gaseq_core.algorithms.snr_budget import steered_loadings, true_fitness
 from gaseq_core.arrays import Array
 from gaseq_core.codes.symmetry import wrap
-from gaseq_core.kernels.lbfgs import climb, rescore, start_ascent
-from gaseq_core.kernels.own_loading import score_within_budget
-from gaseq_core.kernels.plan import codes_per_work, plan_for
-from gaseq_core.maths.loading import allowed_excess
+from gaseq_core.kernels.lbfgs import Ascent, climb, rescore, start_ascent
+from gaseq_core.kernels.plan import Plan, codes_per_work, plan_for
 from gaseq_core.problems.problem import Problem
 
-_SPELL = 25  # evaluations at one loading
+_SPELL = 20  # evaluations at one loading
 _FIRST_LOADING = 0.02  # a heavy loading smooths the landscape, so a fresh code starts there
-_LOADINGS = 1e-12, 1e3
-_LOADING_FACTORS = 0.4, 2.5  # the most by which one spell changes the loading
+# Under a long filter, a code's loss hardly depends on the loading, and the least excess costs most of its SCR.
+_SHARE_OF_BUDGET = 0.9995
+_STEERING_POWER = 2.0
 _ON_BUDGET = 1e-3  # a loading that would change by less than this share has settled
 
 
@@ -37,26 +37,31 @@ def first_loading(problem: Problem) -> float:
     return 0.0 if problem.loss is None else _FIRST_LOADING
 
 
+def climb_for(problem: Problem, plan: Plan, ascent: Ascent, rounds: int, poll: Callable[[], None]) -> int:
+    """`climb`, in calls that are short enough to hear a stop."""
+    per_call, evaluations = max(codes_per_work(problem, WORK_PER_CALL) // len(ascent.phases), 1), 0
+    for done in range(0, rounds, per_call):
+        poll()
+        evaluations += climb(plan, ascent, min(per_call, rounds - done))
+    return evaluations
+
+
 def refine(problem: Problem, phases: Array, loadings: Array, rounds: int, poll: Callable[[], None]) -> Refined:
-    """Give each code up to `rounds` evaluations."""
+    """Give each code about `rounds` evaluations, or fewer if it converges."""
     plan, count = plan_for(problem), len(phases)
     ascent, evaluations = start_ascent(plan, phases, loadings), 0
-    per_call = min(max(1, codes_per_work(problem, WORK_PER_CALL) // count), _SPELL)
-    for done in range(per_call, rounds + per_call, per_call):
-        poll()
-        evaluations += climb(plan, ascent, per_call)
-        if problem.loss is not None and (done % _SPELL < per_call or done >= rounds):
-            climbing = ascent.step > 0
-            overspent = np.maximum(ascent.gains - 1, 1e-12) / max(allowed_excess(problem.loss), 1e-12)
-            steered = np.clip(ascent.loadings * np.clip(overspent**2, *_LOADING_FACTORS), *_LOADINGS)
-            climbing |= np.abs(steered / ascent.loadings - 1) > _ON_BUDGET
+    for _ in range(0, rounds, _SPELL):
+        evaluations += climb_for(problem, plan, ascent, _SPELL, poll)
+        if problem.loss is not None:
+            steered = steered_loadings(
+                problem, ascent.loadings, ascent.fitness, ascent.gains, _SHARE_OF_BUDGET, _STEERING_POWER
+            )
+            climbing = (ascent.step > 0) | (np.abs(steered / ascent.loadings - 1) > _ON_BUDGET)
             ascent.loadings[climbing] = steered[climbing]
             rescore(plan, ascent)
             ascent.step[~climbing] = 0
             evaluations += count
         if not ascent.step.any():
             break
-    fitness = ascent.fitness
-    if problem.loss is not None:
-        fitness = score_within_budget(problem, ascent.phases, ascent.loadings)[0]
+    fitness = true_fitness(problem, ascent.phases, ascent.loadings)
     return Refined(wrap(ascent.phases), fitness, ascent.loadings, ascent.step > 0, np.array([evaluations]))

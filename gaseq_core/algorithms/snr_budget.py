@@ -7,15 +7,20 @@ import numpy as np
 
 from gaseq_core.algorithms.base import Population
 from gaseq_core.arrays import Array
+from gaseq_core.codes.code import BINARY
 from gaseq_core.kernels.own_loading import score_within_budget
-from gaseq_core.kernels.plan import LEAST_FLOAT32_LOADING, RESCORE_MARGIN, codes_per_work
-from gaseq_core.maths.bound import least_clutter
+from gaseq_core.kernels.plan import LEAST_FLOAT32_LOADING, RESCORE_MARGIN, codes_per_work, plan_for, score_rows
+from gaseq_core.maths.bound import allowed_noise_gain, least_clutter
 from gaseq_core.problems.problem import Problem
 
 # Twins' float32 scores differ by less than this share.
 _TWIN_ROUNDING = 2e-5
 # At most so many codes of a population are rescored for a chance at the record, in about so much work.
 _MOST_CONTENDERS, _WORK_ON_CONTENDERS = 48, 2e7
+_STEERING_FACTORS = 0.3, 2.5  # the most by which a loading changes at once
+# A code may leave its budget unspent. Its loading then stops at this share of its cost, from where it can soon return.
+_NEGLIGIBLE_LOADING = 0.01
+_NEARLY_MATCHED = 1e-5  # excess noise
 
 
 def usual_loading(problem: Problem) -> float:
@@ -27,6 +32,33 @@ def usual_loading(problem: Problem) -> float:
         return 0.0
     spare, loss = min(problem.taps / problem.n - 1, 2.0), max(problem.loss, 0.01)
     return float(np.clip(0.08 / (1 + spare) / loss ** (1.5 + spare / 2), LEAST_FLOAT32_LOADING, 10))
+
+
+def loading_to_rank_at(problem: Problem, record: float) -> float:
+    """The usual loading, unless it would drown the clutter of codes near this record, as those of many phases are."""
+    usual = usual_loading(problem)
+    return usual if problem.alphabet == BINARY or record <= 0 else min(usual, 1 / record)
+
+
+def highest_gain(problem: Problem) -> float:
+    """The most noise that a filter may pass while its loading is steered. No finite one gives the matched filter."""
+    return max(allowed_noise_gain(problem), 1 + _NEARLY_MATCHED)
+
+
+def steered_loadings(problem: Problem, loadings: Array, sinr: Array, gains: Array, share: float, power: float) -> Array:
+    """Each loading, moved toward the one at which its filter spends this share of the budget's excess noise."""
+    if problem.loss is None:
+        return loadings
+    overspent = np.maximum(gains - 1, 0) / (share * (highest_gain(problem) - 1))
+    steered: Array = loadings * np.clip(overspent**power, *_STEERING_FACTORS)
+    return np.asarray(np.maximum(steered, _NEGLIGIBLE_LOADING / sinr))
+
+
+def true_fitness(problem: Problem, rows: Array, loadings: Array) -> Array:
+    """The fitness of codes whose own loadings are near these."""
+    if problem.loss is None:
+        return score_rows(plan_for(problem), rows)
+    return score_within_budget(problem, rows, loadings)[0]
 
 
 def could_beat(problem: Problem, sinr: Array, loading: float, record: float) -> Array:

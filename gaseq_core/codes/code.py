@@ -1,6 +1,7 @@
 """A phase code as an immutable value."""
 
 import itertools
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Protocol, TypeAlias
@@ -24,22 +25,30 @@ _SYMBOL_TO_SIGN = bytes.maketrans(b"\0\1", b"+-")
 
 
 def parse_alphabet(value: str | int) -> int:
-    """`binary`, `bpsk`, `qpsk`, `continuous` or a number of phases, as that number. Continuous is 0."""
+    """`binary`, `bpsk`, `qpsk`, `8psk`, `continuous` or a number of phases, as that number. Continuous is 0."""
     if type(value) is int and (value == CONTINUOUS or BINARY <= value <= MAX_ALPHABET):
         return value
     text = str(value).strip().lower()
+    if keying := re.fullmatch("([1-9][0-9]*)-?psk", text):
+        text = keying[1]
     names = {"binary": BINARY, "bpsk": BINARY, "qpsk": 4, "continuous": CONTINUOUS, "0": CONTINUOUS}
     if text in names:
         return names[text]
     if text.isascii() and text.isdigit() and len(text) < 9 and 2 <= int(text) <= MAX_ALPHABET:
         return int(text)
     raise InputError(
-        f"alphabet must be binary, bpsk, qpsk, continuous or from 2 to {MAX_ALPHABET} phases, not {excerpt(value)}"
+        f"alphabet must be binary, bpsk, qpsk, continuous or from 2 to {MAX_ALPHABET} phases, such as 8 or 8psk, "
+        f"not {excerpt(value)}"
     )
 
 
 def alphabet_name(alphabet: int) -> str:
     return {BINARY: "binary", CONTINUOUS: "continuous"}.get(alphabet, str(alphabet))
+
+
+def can_send(alphabet: int, other: int) -> bool:
+    """Whether a transmitter of the first alphabet can send every code of the other."""
+    return alphabet == CONTINUOUS or (other != CONTINUOUS and alphabet % other == 0)
 
 
 def chips_of(values: Array, alphabet: int) -> Array:
@@ -61,6 +70,18 @@ def phases_of(chips: Array) -> Array:
 def _on_alphabet(phases: Array, alphabet: int) -> bool:
     steps = phases * (alphabet / (2 * np.pi))
     return bool(np.abs(steps - np.rint(steps)).max() * (2 * np.pi / alphabet) <= _ROUNDING)
+
+
+def is_on_alphabet(code: "Code", alphabet: int) -> bool:
+    return can_send(alphabet, code.alphabet) or _on_alphabet(code.phases, alphabet)
+
+
+def on_fewest_phases(code: "Code") -> "Code":
+    """The same chips as a code of the smallest alphabet that holds them."""
+    sizes, phases = np.arange(BINARY, MAX_ALPHABET + 1), code.phases
+    # A few chips rule out nearly every size at once.
+    likely = sizes[(np.abs(np.sin(np.outer(sizes, phases[:8]) / 2)) <= sizes[:, None] * _ROUNDING).all(axis=1)]
+    return code.on_alphabet(next((size for size in likely.tolist() if _on_alphabet(phases, size)), CONTINUOUS))
 
 
 @dataclass(frozen=True, slots=True, repr=False)

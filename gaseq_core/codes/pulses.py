@@ -6,20 +6,34 @@ from typing import TypeAlias
 import numpy as np
 
 from gaseq_core.arrays import Array
-from gaseq_core.codes.code import Code, CodeLike
+from gaseq_core.codes.code import BINARY, CONTINUOUS, Code, CodeLike, can_send
 from gaseq_core.codes.correlation import autocorrelation
+from gaseq_core.codes.rounding import nearest_steps, rounded_code
 from gaseq_core.codes.shapes import RECTANGULAR, shape_kernel
 from gaseq_core.codes.taps import Taps, resolve_taps, taps_at
 from gaseq_core.errors import InputError, check_integer
 from gaseq_core.limits import MAX_TAPS
 
 MAX_SAMPLES_PER_CHIP = 256
+_MOST_PHASE_BITS = 32
 # Within these, no power or tap leaves the range of float64.
 _AMPLITUDES = 1e-100, 1e100
 
 
 def check_samples_per_chip(samples_per_chip: int) -> None:
     check_integer("samples-per-chip", samples_per_chip, 1, MAX_SAMPLES_PER_CHIP)
+
+
+def check_phase_bits(phase_bits: int) -> None:
+    check_integer("phase-bits", phase_bits, 1, _MOST_PHASE_BITS)
+
+
+def _as_sent(code: Code, phase_bits: int | None) -> Code:
+    if phase_bits is None:
+        return code
+    check_phase_bits(phase_bits)
+    steps = 2 ** int(phase_bits)
+    return code if can_send(steps, code.alphabet) else rounded_code(code.phases, steps)
 
 
 def _check_size(count: int, samples_per_chip: int) -> None:
@@ -43,6 +57,8 @@ class Pulse:
         The sample rate over the chip rate. The main lobe of a filter's output is taken to reach one chip each side.
     code, shape
         The `Code` and the name of the chips' shape. Both are None for a measured pulse.
+    phase_bits
+        The length of the DDS's phase word, if the code was rounded to one. `phase_words` has the words.
 
     Examples
     --------
@@ -56,6 +72,7 @@ class Pulse:
     samples_per_chip: int = 1
     code: Code | None = None
     shape: str | None = None
+    phase_bits: int | None = None
 
     def __post_init__(self) -> None:
         check_samples_per_chip(self.samples_per_chip)
@@ -73,14 +90,23 @@ class Pulse:
         object.__setattr__(self, "samples", samples)
 
     @staticmethod
-    def of(code: "PulseLike", samples_per_chip: int | None = None, shape: str | None = None) -> "Pulse":
-        """A code at `samples_per_chip` samples a chip, with a largest sample of 1. A pulse stays as it is."""
+    def of(
+        code: "PulseLike", samples_per_chip: int | None = None, shape: str | None = None, phase_bits: int | None = None
+    ) -> "Pulse":
+        """A code at `samples_per_chip` samples a chip, with a largest sample of 1. A pulse keeps its rate and shape.
+
+        With `phase_bits`, each phase is first rounded to the nearest that a word of so many bits can hold.
+        """
         if isinstance(code, Pulse):
             has_shape = shape is None or shape_kernel(shape, code.samples_per_chip)[0] == code.shape
             if not has_shape or samples_per_chip not in (None, code.samples_per_chip):
                 raise InputError("this pulse is sampled already, so it takes no other shape or samples-per-chip")
-            return code
-        given, rate = Code.of(code), 1 if samples_per_chip is None else samples_per_chip
+            if phase_bits in (None, code.phase_bits):
+                return code
+            if code.code is None:
+                raise InputError("phase-bits rounds the phases of a code, and a measured pulse has no code")
+            return Pulse.of(code.code, code.samples_per_chip, code.shape, phase_bits)
+        given, rate = _as_sent(Code.of(code), phase_bits), 1 if samples_per_chip is None else samples_per_chip
         check_samples_per_chip(rate)
         name, kernel = shape_kernel(shape, rate)
         _check_size(given.n * rate + len(kernel) - 1, rate)
@@ -88,12 +114,25 @@ class Pulse:
         if name != RECTANGULAR:
             samples = np.convolve(samples, kernel)
             samples /= np.abs(samples).max()
-        return Pulse(samples, rate, given, name)
+        return Pulse(samples, rate, given, name, phase_bits and int(phase_bits))
 
     @property
     def is_ideal(self) -> bool:
         """Whether this is a code sampled once a chip, as searches and leaderboards score it."""
         return self.code is not None and self.samples_per_chip == 1
+
+    @property
+    def phase_steps(self) -> int | None:
+        """How many steps of `phase_words` make a turn: 2^`phase_bits`, or else Q for a Q-phase code."""
+        if self.phase_bits is not None:
+            return 1 << self.phase_bits
+        return None if self.code is None or self.code.alphabet in (BINARY, CONTINUOUS) else self.code.alphabet
+
+    @property
+    def phase_words(self) -> Array | None:
+        """Each chip's phase as the unsigned integer that a DDS takes, or None if there are no `phase_steps`."""
+        steps = self.phase_steps
+        return None if self.code is None or steps is None else nearest_steps(self.code.phases, steps)
 
     def count_taps(self, taps: Taps) -> int:
         """The filter length that `taps` means, where N stands for the pulse's samples."""
@@ -113,6 +152,8 @@ class Pulse:
 
     def __str__(self) -> str:
         parts = [f"a measured pulse of {len(self)} samples" if self.code is None else f"N={self.code.n}"]
+        if self.phase_bits is not None:
+            parts.append(f"{self.phase_bits}-bit phases")
         if not self.is_ideal:
             parts.append(f"{self.samples_per_chip} sample{'s' * (self.samples_per_chip > 1)} a chip")
         if self.shape not in (None, RECTANGULAR):

@@ -164,8 +164,8 @@ def search(
 ) -> SearchResult:
     """Search for the code of `n` chips with the highest SCR. Nothing is stored: `record_search` does that.
 
-    The default is a memetic algorithm on islands, or differential evolution with L-BFGS for continuous phases. The
-    first search on a machine compiles its kernels, which takes some seconds.
+    The default is a memetic algorithm on islands, or differential evolution with L-BFGS for continuous phases. For Q
+    phases the two work together. The first search on a machine compiles its kernels, which takes some seconds.
 
     Parameters
     ----------
@@ -197,7 +197,7 @@ def search(
     keep
         How many of the best distinct codes to return.
     init
-        Codes to start from.
+        Codes to start from. One that is off the alphabet is rounded to it, with a warning.
     population, islands, elites, tournament, p_mutation, p_convergence, refine
         The built-in algorithms' settings, as the options of ``gaseq search`` describe them.
 

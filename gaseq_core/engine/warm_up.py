@@ -24,7 +24,7 @@ _rehearsals_lock = Lock()
 
 
 def build(config: SearchConfig, workers: Workers) -> Optimiser[Any]:
-    module, name = config.hyperparameters.implementation.split(":")
+    module, name = config.hyperparameters.implementation_for(config.problem).split(":")
     kind: type[Optimiser[Any]] = getattr(importlib.import_module(f"gaseq_core.algorithms.{module}"), name)
     return kind(config, workers)
 

@@ -25,20 +25,29 @@ def _array(kind: str, name: str, size: str, values: list[Any]) -> str:
     return f"static const {kind} {name}[{size}] = {{\n" + "".join(f"    {line},\n" for line in lines) + "};\n"
 
 
+def _integer_type(bits: int) -> str:
+    return f"int{max(8, 1 << (bits - 1).bit_length())}_t"
+
+
 def _definitions(design: Filter, prefix: str) -> str:
-    code, bits, capitals = design.figures.code, design.bits, prefix.upper()
+    code, pulse, bits, capitals = design.figures.code, design.pulse, design.bits, prefix.upper()
     constants = {
         **({} if code is None else {"CODE_LENGTH": code.n}),
-        "SAMPLES_PER_CHIP": int(design.pulse.samples_per_chip),
+        "SAMPLES_PER_CHIP": int(pulse.samples_per_chip),
         "FILTER_LENGTH": design.figures.taps,
         "PEAK_INDEX": design.peak_index,
         "SCALE": design.scale,
+        **({} if pulse.phase_bits is None else {"PHASE_BITS": pulse.phase_bits}),
+        **({} if pulse.phase_steps is None else {"PHASE_STEPS": pulse.phase_steps}),
     }
     blocks = ["".join(f"#define {capitals}_{name} {value!r}\n" for name, value in constants.items())]
     chip_type = "int8_t" if code and code.is_binary else "double"
     for name, values in chip_parts(design, f"{prefix}_code").items():
         blocks.append(_array(chip_type, name, f"{capitals}_CODE_LENGTH", values))
-    tap_type = "double" if bits is None else f"int{max(8, 1 << (bits - 1).bit_length())}_t"
+    if pulse.phase_steps and (words := pulse.phase_words) is not None:
+        word_type = "u" + _integer_type((pulse.phase_steps - 1).bit_length())
+        blocks.append(_array(word_type, f"{prefix}_phase_words", f"{capitals}_CODE_LENGTH", words.tolist()))
+    tap_type = "double" if bits is None else _integer_type(bits)
     for name, values in parts_of(design.coefficients, f"{prefix}_filter").items():
         blocks.append(_array(tap_type, name, f"{capitals}_FILTER_LENGTH", list(map(int, values)) if bits else values))
     return "\n".join(blocks)

@@ -22,10 +22,10 @@ from gaseq_core.receiver.filters import Filter
 _FLOAT32_BITS = 25
 
 
-def filter_text(design: Filter) -> str:
+def filter_text(design: Filter, code_line: str | None = None) -> str:
     """One tap on each line under `#` comments, as `numpy.loadtxt` reads. A complex tap takes two columns."""
     taps = zip(*parts_of(design.coefficients, "tap").values(), strict=True)
-    return "".join(f"# {line}\n" for line in notes_of(design)) + "".join(
+    return "".join(f"# {line}\n" for line in notes_of(design, code_line)) + "".join(
         " ".join(map(repr, tap)) + "\n" for tap in taps
     )
 
@@ -41,6 +41,8 @@ def _mat(design: Filter) -> bytes:
         variables["pulse_samples"] = design.pulse.samples
     else:
         variables["code"] = design.figures.code.chips
+    if design.phase_words is not None:
+        variables["phase_words"] = design.phase_words * 1.0
     taps = design.coefficients * 1.0
     return to_mat(variables | {"filter": taps, "coefficients": taps, "peak_sample": design.peak_index + 1.0})
 

@@ -20,6 +20,7 @@ _STATED = {
     "loss": rf"loss <= {_NUMBER} dB",
     "doppler": rf"shifts of up to {_NUMBER} cycles",
     "bits": r"(\d+)-bit signed",
+    "phase_bits": r"(\d+)-bit phases",
 }
 
 
@@ -29,10 +30,13 @@ def scaling(design: Filter) -> str:
     return f"{design.bits}-bit signed integers; multiply by the scale for a peak of 1"
 
 
-def notes_of(design: Filter) -> list[str]:
-    """Users keep these files, so `parse_notes` must go on reading every wording that was ever released."""
+def notes_of(design: Filter, code_line: str | None = None) -> list[str]:
+    """Users keep these files, so `parse_notes` must go on reading every wording that was ever released.
+
+    On screen, a `code_line` that is easier to read may take the place of the exact one.
+    """
     figures, code, worst = design.figures, design.figures.code, design.worst
-    lines = [] if code is None else [f"{'code' if code.is_binary else 'phases in radians'}: {code}"]
+    lines = [] if code is None else [code_line or f"{'code' if code.is_binary else 'phases in radians'}: {code}"]
     lines += [
         f"{'' if code is None else f'N={code.n}, '}{figures.taps} taps, SCR {figures.scr:.6f}, "
         f"SNR loss {figures.snr_loss_db:.3f} dB, PSL {figures.psl_db:.2f} dB, ISL {figures.isl_db:.2f} dB",

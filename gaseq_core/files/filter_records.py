@@ -34,8 +34,10 @@ def filter_json(design: Filter) -> dict[str, Any]:
 
 
 def filter_rows(design: Filter) -> list[dict[str, Any]]:
-    """A row for each tap. The chips fill the first N rows."""
+    """A row for each tap. The chips and their words fill the first N rows."""
     columns = chip_parts(design, "chip") | parts_of(design.coefficients, "tap")
+    if design.phase_words is not None:
+        columns["phase_word"] = design.phase_words.tolist()
     return [
         {"index": index} | {name: values[index] if index < len(values) else None for name, values in columns.items()}
         for index in range(design.figures.taps)

@@ -52,6 +52,10 @@ def _mat(pulse: Pulse, chip_rate: float | None) -> bytes:
     variables: dict[str, Any] = {"waveform": pulse.samples, "samples_per_chip": float(pulse.samples_per_chip)}
     if pulse.code is not None:
         variables |= {"code": pulse.code.chips, "shape": pulse.shape}
+    if (words := pulse.phase_words) is not None:
+        variables["phase_words"] = words * 1.0
+    if pulse.phase_bits is not None:
+        variables["phase_bits"] = float(pulse.phase_bits)
     if chip_rate is not None:
         variables |= {"chip_rate": float(chip_rate), "sample_rate": float(chip_rate * pulse.samples_per_chip)}
     return to_mat(variables)

@@ -14,9 +14,9 @@ from typing import Any
 import numpy as np
 
 from gaseq_core.arrays import Array
-from gaseq_core.kernels.general import sinr
 from gaseq_core.kernels.jit import helper, kernel
 from gaseq_core.kernels.lanes import LANES_32, LANES_64, count_bits, load, new_rows, store, to_float, zero_like
+from gaseq_core.kernels.solution import sinr
 
 
 @helper
@@ -133,7 +133,7 @@ def _score_block(rows: Array, first: int, plan: Any, scores: Array) -> None:
         rows[0, lane] = plan.n * (1 + plan.loadings[min(first + lane, len(plan.loadings) - 1)])
     store(predictor, 0, _quadratic_form(taps, plan.skew, rows, (sums, differences), predictor))
     for lane in range(min(rows.shape[1], len(scores) - first)):
-        scores[first + lane] = sinr(predictor[0, lane])
+        scores[first + lane] = sinr(predictor[0, lane], 1 - predictor[0, lane])
 
 
 @kernel

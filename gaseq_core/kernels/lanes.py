@@ -111,6 +111,7 @@ def _count_bits(builder: Any, parts: list[Any]) -> list[Any]:
 _FLOATS = Lanes(types.float32)
 zero_like = _unary(lambda _, parts: [part.type(None) for part in parts], lambda lanes: lanes)
 conj = _unary(lambda builder, parts: [parts[0], *map(builder.fneg, parts[1:])], lambda lanes: lanes)
+times_i = _unary(lambda builder, parts: [builder.fneg(parts[1]), parts[0]], lambda lanes: lanes)
 real = _unary(lambda _, parts: parts[:1], lambda lanes: Lanes(lanes.scalar))
 imag = _unary(lambda _, parts: parts[1:], lambda lanes: Lanes(lanes.scalar))
 count_bits = _unary(_count_bits, lambda lanes: lanes)

@@ -3,13 +3,16 @@
 A plan's `loadings` are λ / N: one for each code, or one for all.
 """
 
+import math
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
 from gaseq_core.arrays import Array, symbol_width
-from gaseq_core.codes.code import BINARY, CONTINUOUS, chips_of
+from gaseq_core.codes.code import BINARY
 from gaseq_core.kernels.binary import score_in_float32, score_in_float64
+from gaseq_core.kernels.fft import transform_size, twiddle_factors
 from gaseq_core.kernels.general import score_complex_symbols, score_phases, score_real_symbols
 from gaseq_core.kernels.jit import address_of
 from gaseq_core.problems.problem import Problem
@@ -22,6 +25,7 @@ RESCORE_MARGIN = 1e-3
 # From this loading up, 1 - q is large enough for float32 under any filter.
 LEAST_FLOAT32_LOADING = 1e-3
 _OVERHEAD = 2000
+_FEWEST_TAPS_BY_FFT, _FEWEST_UNLOADED_TAPS_BY_FFT = 48, 256
 
 
 FLOAT32, FLOAT64, REAL, COMPLEX = range(4)
@@ -36,9 +40,11 @@ class Plan(NamedTuple):
     taps: int
     skew: bool
     loss_cap: float  # in dB, and infinite if there is none
+    alphabet: int
     width: int
-    points: Array  # the real and imaginary part of each symbol's chip
     loadings: Array
+    twiddles: Array  # for solving through FFTs, and empty if Levinson's recursion is quicker
+    phase_kernel: int = 0  # the address of `score_phases`, which takes too long to compile into each of its callers
 
 
 def fits_fast_kernel(problem: Problem) -> bool:
@@ -50,6 +56,12 @@ def fits_float32(problem: Problem, loading: float = 0.0) -> bool:
     return fits_fast_kernel(problem) and (is_short or loading >= LEAST_FLOAT32_LOADING)
 
 
+def solves_by_fft(problem: Problem) -> bool:
+    """With no loading, the nulls in a code's spectrum slow the iteration, so it takes a longer filter to pay."""
+    fewest_taps = _FEWEST_UNLOADED_TAPS_BY_FFT if problem.loss is None else _FEWEST_TAPS_BY_FFT
+    return problem.alphabet != BINARY and problem.taps >= fewest_taps
+
+
 def plan_for(problem: Problem, loading: float = 0.0, *, skew: bool = False, float64: bool = False) -> Plan:
     """`skew` promises that every code will be skew-symmetric."""
     alphabet = problem.alphabet
@@ -57,17 +69,24 @@ def plan_for(problem: Problem, loading: float = 0.0, *, skew: bool = False, floa
         kind = FLOAT32 if fits_float32(problem, loading) and not float64 else FLOAT64
     else:
         kind = REAL if alphabet == BINARY else COMPLEX
-    chips = np.empty(0, complex) if alphabet == CONTINUOUS else chips_of(np.arange(alphabet), alphabet)
-    return Plan(
+    plan = Plan(
         kernel=kind,
         n=problem.n,
         taps=problem.taps,
         skew=bool(skew and problem.reversible),
         loss_cap=problem.loss_cap,
+        alphabet=alphabet,
         width=symbol_width(alphabet),
-        points=np.column_stack([chips.real, chips.imag]),
         loadings=np.array([loading], float),
+        twiddles=twiddle_factors(transform_size(problem.n + problem.taps - 1) if solves_by_fft(problem) else 0),
     )
+    return plan._replace(phase_kernel=_phase_kernel()) if kind == COMPLEX else plan
+
+
+@cache
+def _phase_kernel() -> int:
+    rows, column = np.empty((0, 0)), np.empty(0)
+    return address_of(score_phases, plan_for(Problem.of(2)), rows, column, rows, column)
 
 
 def cost_of_code(problem: Problem, skew: bool = False) -> float:
@@ -75,6 +94,9 @@ def cost_of_code(problem: Problem, skew: bool = False) -> float:
 
     Batches are sized by this and never by the clock, so that a seed repeats its run.
     """
+    if solves_by_fft(problem):
+        size = transform_size(problem.n + problem.taps - 1)
+        return 450 * size * math.log2(size)
     if not fits_fast_kernel(problem):
         return (6 if problem.alphabet == BINARY else 20) * problem.taps**2 + _OVERHEAD
     slowdown = 1 if fits_float32(problem) or problem.loss is not None else 2

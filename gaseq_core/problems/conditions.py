@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from typing import Annotated, Any, Literal
 
-from gaseq_core.codes.code import BINARY, parse_alphabet
-from gaseq_core.codes.pulses import Pulse, PulseLike, check_samples_per_chip
+from gaseq_core.codes.code import BINARY, CONTINUOUS, parse_alphabet
+from gaseq_core.codes.pulses import Pulse, PulseLike, check_phase_bits, check_samples_per_chip
 from gaseq_core.codes.shapes import shape_kernel
 from gaseq_core.codes.taps import Taps, fixed_taps, taps_multiple
 from gaseq_core.errors import InputError, check_integer, check_positive, excerpt
@@ -56,11 +56,11 @@ class Conditions(LossCap):
         Option(
             "Alphabet",
             lambda _, text: parse_alphabet(text),
-            "The phases that chips may take. Default: binary.",
+            "The phases that chips may take, such as 8 or 8psk. Default: binary.",
             metavar="binary|continuous|Q",
             group=PROBLEM,
             placeholder="binary",
-            hint="bpsk, qpsk, continuous, or Q phases",
+            hint="qpsk, 8psk, continuous, or Q phases",
         ),
     ] = BINARY
     loss: Annotated[
@@ -109,6 +109,16 @@ class Conditions(LossCap):
             group=PULSE,
         ),
     ] = None
+    phase_bits: Annotated[
+        int | None,
+        Option(
+            "Phase bits",
+            parse_whole,
+            "Round the code's phases to a DDS's words of B bits first. A length then stands for its best such code.",
+            metavar="B",
+            group=PULSE,
+        ),
+    ] = None
     doppler: Annotated[
         float | None,
         Option(
@@ -142,6 +152,8 @@ class Conditions(LossCap):
             check_samples_per_chip(self.samples_per_chip)
         if self.shape is not None:
             shape_kernel(self.shape, self.samples_per_chip or 1)
+        if self.phase_bits is not None:
+            check_phase_bits(self.phase_bits)
         self._check_doppler()
 
     def _check_doppler(self) -> None:
@@ -161,7 +173,9 @@ class Conditions(LossCap):
     def among(values: Mapping[str, Any]) -> "Conditions":
         """The conditions among a function's arguments, a command's options or a stored row. The rest is ignored."""
         own = condition_values(values)
-        own["alphabet"] = parse_alphabet(own.get("alphabet", BINARY))
+        if own.get("alphabet") is None:  # a DDS can send any code, once it is rounded
+            own["alphabet"] = BINARY if own.get("phase_bits") is None else CONTINUOUS
+        own["alphabet"] = parse_alphabet(own["alphabet"])
         return Conditions(**own)
 
     def values(self) -> dict[str, Any]:
@@ -181,7 +195,7 @@ class Conditions(LossCap):
         return self.doppler is not None or self.doppler_hz is not None
 
     def pulse(self, code: PulseLike) -> Pulse:
-        return Pulse.of(code, self.samples_per_chip, self.shape)
+        return Pulse.of(code, self.samples_per_chip, self.shape, self.phase_bits)
 
     def budget(self, pulse: Pulse) -> float | None:
         """The SNR budget in dB for this pulse's filter."""

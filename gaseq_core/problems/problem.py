@@ -6,7 +6,7 @@ from functools import cached_property, lru_cache
 from typing import Any, TypeVar
 
 from gaseq_core.arrays import Array
-from gaseq_core.codes.code import BINARY, CONTINUOUS, alphabet_name, parse_alphabet
+from gaseq_core.codes.code import BINARY, CONTINUOUS, alphabet_name, can_send, parse_alphabet
 from gaseq_core.codes.taps import Taps, is_centred, resolve_taps
 from gaseq_core.errors import check_integer
 from gaseq_core.limits import MAX_LENGTH, MIN_LENGTH
@@ -66,7 +66,9 @@ class Problem(Conditions):
         return loading / self.n
 
     def includes(self, other: "Problem") -> bool:
-        """Whether every code and filter that may answer `other`, of this length and alphabet, may answer this too."""
+        """Whether every code and filter that may answer `other`, of this length, may answer this too."""
+        if not can_send(self.alphabet, other.alphabet):
+            return False
         if self.has_cap:
             return other.taps == self.taps and other.loss_cap <= self.loss_cap
         # A matched filter is N taps long, however many zeros pad it.

@@ -9,14 +9,15 @@ the same as if every code had been scored.
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from gaseq_core.arrays import Array
-from gaseq_core.codes.code import Code
+from gaseq_core.codes.code import Code, can_send
 from gaseq_core.maths.evaluation import evaluate_each
-from gaseq_core.maths.figures import Figures
+from gaseq_core.maths.figures import Figures, beats
 from gaseq_core.maths.toeplitz import SAMPLES_AT_ONCE, grid_size
 from gaseq_core.progress import track
 from gaseq_core.ranking.candidates import Candidate, Candidates, stored_figures
@@ -33,6 +34,17 @@ class Leader(NamedTuple):
     figures: Figures
     candidate: Candidate
 
+    def on_alphabet(self, alphabet: int) -> Figures:
+        """Its figures, with the code written in the alphabet that was asked for."""
+        code = self.figures.code
+        return self.figures if code.alphabet == alphabet else replace(self.figures, code=code.on_alphabet(alphabet))
+
+
+def _has_the_credit(one: Leader, twin: Leader) -> bool:
+    """A search of many phases may come upon a code of fewer, which was known before."""
+    own, other = one.candidate.alphabet, twin.candidate.alphabet
+    return own != other and can_send(other, own) and not beats(twin.figures.scr, one.figures.scr)
+
 
 class _Ranking:
     """The state of the search among one problem's candidates."""
@@ -43,9 +55,9 @@ class _Ranking:
         self.incumbents: list[Leader] = []
         self._bounds = candidates.clutter_bounds()
         answered = candidates.answered()
-        self._answers = {candidates.texts[place]: candidates.rows[place] for place in answered.tolist()}
+        self._answers = {candidates.keys[place]: candidates.rows[place] for place in answered.tolist()}
         self._scores: dict[Code, Figures] = {}
-        self._scored_texts = set(self._answers)
+        self._scored_keys = set(self._answers)
 
         # Candidates move from `_waiting` to `_screened` a batch at a time, and from there to `_chosen`, to be scored.
         # Those of which most is known come first, since the best of them sets the bar for the rest.
@@ -82,8 +94,8 @@ class _Ranking:
         size = max(SAMPLES_AT_ONCE // grid_size(self.problem.n, self.problem.taps), 1)
         batch, self._waiting = self._waiting[:size], self._waiting[size:]
         for attempt, loading in enumerate(self._screening_loadings()):
-            texts = self._candidates.texts
-            unsure = [place for place in self._prune(batch).tolist() if texts[place] not in self._scored_texts]
+            keys = self._candidates.keys
+            unsure = [place for place in self._prune(batch).tolist() if keys[place] not in self._scored_keys]
             if len(unsure) > attempt * _WORTH_ANOTHER_SCREENING:
                 bounds = self._candidates.screen(np.array(unsure), loading, self._cutoff)
                 self._bounds[unsure] = np.maximum(self._bounds[unsure], bounds)
@@ -107,8 +119,8 @@ class _Ranking:
         guesses: dict[Code, float | None] = {}
         usual = self.incumbents[-1].figures.loading if self.incumbents else None
         for place, codes in self._chosen.items():
-            self._scored_texts.add(candidates.texts[place])
-            if answer := self._answers.get(candidates.texts[place]):
+            self._scored_keys.add(candidates.keys[place])
+            if answer := self._answers.get(candidates.keys[place]):
                 self._scores[codes[0]] = stored_figures(answer, codes[0], self.problem.loss)
             hinted = candidates.hinted_loading(place)
             guesses.update(dict.fromkeys(codes, usual if hinted is None else hinted))
@@ -124,7 +136,9 @@ class _Ranking:
         distinct: dict[object, Leader] = {}
         for one in entrants:
             if self.problem.admits(one.figures.snr_loss_db):
-                distinct.setdefault(self._candidates.identity(one.candidate, one.figures.code), one)
+                identity = self._candidates.identity(one.candidate, one.figures.code)
+                if _has_the_credit(one, distinct.setdefault(identity, one)):
+                    distinct[identity] = one
         self.incumbents = list(distinct.values())[: self._wanted]
         self._screened, self._waiting = self._prune(self._screened), self._prune(self._waiting)
 

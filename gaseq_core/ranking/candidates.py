@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gaseq_core.arrays import Array
-from gaseq_core.codes.code import Code, chips_of
+from gaseq_core.codes.code import BINARY, CONTINUOUS, Code, chips_of, on_fewest_phases
 from gaseq_core.codes.symmetry import canonical
 from gaseq_core.codes.taps import is_centred
 from gaseq_core.codes.text_form import code_from_text, values_from_texts
@@ -30,6 +30,7 @@ class Candidate(NamedTuple):
     n: int
     id: int  # of two equal codes, the one with the lower id ranks first
     class_key: bytes  # the same for all twins, under every problem
+    alphabet: int  # its own, which may have fewer phases than the problem's
     code: str
     taps: int
     loss: float | None
@@ -65,6 +66,9 @@ class Candidates:
         self.problem, self.rows, self._hints = problem, rows, hints
         columns = dict(zip(Candidate._fields, zip(*rows, strict=True), strict=True))
         self.texts: tuple[str, ...] = columns["code"]
+        # The same text is another code on another alphabet.
+        self.keys: list[tuple[int, str]] = list(zip(columns["alphabet"], self.texts, strict=True))
+        self._alphabets, self._is_mixed = np.array(columns["alphabet"]), len(set(columns["alphabet"])) > 1
         self._taps, self._loss, self._scr, self._snr_loss_db, loading = (
             np.array(columns[name], float) for name in ("taps", "loss", "scr", "snr_loss_db", "loading")
         )
@@ -127,13 +131,19 @@ class Candidates:
     def screen(self, places: Array, loading: float, cutoff: float) -> Array:
         """New lower bounds on 1 / SCR for these, from a few FFTs each. None is refined further than to `cutoff`."""
         problem, relative = self.problem, self.problem.relative_loading(loading)
-        values = values_from_texts([self.texts[place] for place in places.tolist()], problem.alphabet)
-        chips = chips_of(values, problem.alphabet)
-        enough = float(cost_of(cutoff, relative, allowed_noise_gain(problem)))
+        chips, enough = self._chips(places), float(cost_of(cutoff, relative, allowed_noise_gain(problem)))
         orientations = [chips] if problem.reversible else [chips, chips[:, ::-1]]
         costs = np.min([ToeplitzEquations(rows, problem.taps).least_costs(loading, enough) for rows in orientations], 0)
         self._known_costs.append(_KnownCosts(places, np.array([[relative]]), costs[:, None]))
         return self._bounds_from(self._known_costs[-1])
+
+    def _chips(self, places: Array) -> Array:
+        alphabets = self._alphabets[places]
+        chips = np.empty((len(places), self.problem.n), float if (alphabets == BINARY).all() else complex)
+        for alphabet in set(alphabets.tolist()):
+            texts = [self.texts[place] for place in places[alphabets == alphabet].tolist()]
+            chips[alphabets == alphabet] = chips_of(values_from_texts(texts, alphabet), alphabet)
+        return chips
 
     # With an odd number of spare taps, a code and its reversal score differently.
 
@@ -147,7 +157,7 @@ class Candidates:
     def orientations(self, place: int) -> list[Code]:
         """The canonical codes to score for a candidate: itself, and its reversal if that differs and has no row."""
         row, problem = self.rows[place], self.problem
-        code = code_from_text(row.code, problem.alphabet)
+        code = code_from_text(row.code, row.alphabet)
         if problem.reversible:
             return [code if is_centred(problem.n, row.taps) else canonical(code)]
         if row.class_key in self._stored_with_reversal and row.taps == problem.taps:
@@ -155,5 +165,12 @@ class Candidates:
         return [code, canonical(Code.from_values(code.values[::-1], code.alphabet), problem.taps)]
 
     def identity(self, row: Candidate, code: Code) -> object:
-        """A ranking lists each identity once. A code and its reversal share one, unless both were stored."""
-        return code if row.class_key in self._stored_with_reversal else row.class_key
+        """A ranking lists each identity once. A code and its reversal share one, unless both were stored.
+
+        So do the rows of one code under several alphabets, though their class keys differ.
+        """
+        if row.class_key in self._stored_with_reversal:
+            return on_fewest_phases(code)
+        if self._is_mixed and (plainest := on_fewest_phases(code)).alphabet != CONTINUOUS:
+            return canonical(plainest)
+        return row.class_key

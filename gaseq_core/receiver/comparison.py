@@ -48,6 +48,7 @@ def compare(
     doppler: float | None = None,
     doppler_hz: float | None = None,
     chip_rate: float | None = None,
+    phase_bits: int | None = None,
 ) -> list[Compared]:
     """Set codes side by side, each under its matched filter and under the mismatched filter that is asked for.
 
@@ -57,7 +58,7 @@ def compare(
         Codes or pulses. A mapping's keys name them, as do the labels of what `read_codes` returns.
     taps
         The mismatched filter's length: a number, or a multiple of each code's such as ``"3N"``.
-    loss, bits, goal, samples_per_chip, shape, doppler, doppler_hz, chip_rate
+    loss, bits, goal, samples_per_chip, shape, doppler, doppler_hz, chip_rate, phase_bits
         As in `design_filter`.
 
     Returns

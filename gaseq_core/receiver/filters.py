@@ -82,6 +82,11 @@ class Filter:
         return self.coefficients
 
     @property
+    def phase_words(self) -> Array | None:
+        """The code as integers for a DDS, if it has Q phases or was rounded to `phase_bits`."""
+        return self.pulse.phase_words
+
+    @property
     def doppler(self) -> float | None:
         """The largest shift that `worst` covers, in cycles over the pulse."""
         return self.worst.doppler if self.worst else None
@@ -106,7 +111,13 @@ class Filter:
     def to_json(self) -> dict[str, Any]:
         """The figures and what they are for, without the taps."""
         pulse = self.pulse
-        sampling = {"samples_per_chip": pulse.samples_per_chip, "shape": pulse.shape, "samples": len(pulse)}
+        sampling: dict[str, Any] = {
+            "samples_per_chip": pulse.samples_per_chip,
+            "shape": pulse.shape,
+            "samples": len(pulse),
+        }
+        if (words := pulse.phase_words) is not None:
+            sampling |= {"phase_bits": pulse.phase_bits, "phase_words": words.tolist()}
         return self.figures.to_json() | {"goal": self.goal} | sampling | (self.worst.to_json() if self.worst else {})
 
     @property
@@ -240,6 +251,7 @@ def design_filter(
     doppler: float | None = None,
     doppler_hz: float | None = None,
     chip_rate: float | None = None,
+    phase_bits: int | None = None,
 ) -> Filter:
     """The filter with the lowest sidelobes for a code or a measured pulse, within an SNR budget.
 
@@ -274,6 +286,9 @@ def design_filter(
         The same in hertz. It needs `chip_rate`.
     chip_rate
         Chips a second.
+    phase_bits
+        First round the code's phases to a DDS's words of this many bits. The figures are then those of the words
+        that are sent, which are `Filter.phase_words`.
 
     Returns
     -------

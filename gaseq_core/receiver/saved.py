@@ -107,8 +107,11 @@ class SavedFilter:
     def _code(self) -> Code:
         alphabet = self.alphabet or self.fields.get("alphabet")
         if "code" not in self.fields:
-            return Code.from_phases(self._values("phases"), alphabet)
-        code = Code.of(self.fields["code"] if isinstance(self.fields["code"], str) else self._values("code"))
+            code = Code.from_phases(self._values("phases"), alphabet)
+        else:
+            code = Code.of(self.fields["code"] if isinstance(self.fields["code"], str) else self._values("code"))
+        if alphabet is None and code.is_binary and ("phases" in self.fields or "code_imag" in self.fields):
+            alphabet = "qpsk"  # it was written as a polyphase code, so its taps are complex
         return code if alphabet is None else code.on_alphabet(parse_alphabet(alphabet))
 
     def subject(self) -> Code | Pulse:
@@ -145,7 +148,7 @@ class SavedFilter:
             raise UnknownPulse(
                 f"the taps in {self.name} are not for one sample a chip, and the file does not say what they are for"
             )
-        return Pulse.of(subject, self._whole("samples_per_chip"), self.fields.get("shape"))
+        return Pulse.of(subject, self._whole("samples_per_chip"), self.fields.get("shape"), self._whole("phase_bits"))
 
     def _bits(self, taps: Array) -> int | None:
         needed, stated = _word_length(taps), self._whole("bits")

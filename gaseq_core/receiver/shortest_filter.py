@@ -297,6 +297,7 @@ def meet_specification(
     doppler: float | None = None,
     doppler_hz: float | None = None,
     chip_rate: float | None = None,
+    phase_bits: int | None = None,
 ) -> Filter:
     """The shortest filter for one code or pulse that meets limits on its sidelobes, by bisection on its length.
 
@@ -311,7 +312,7 @@ def meet_specification(
         The longest filter to consider. The default is 8 times the pulse's length.
     on_progress
         Called now and then with the number of taps in hand, and the share of the work that is done.
-    loss, bits, samples_per_chip, shape, doppler, doppler_hz, chip_rate
+    loss, bits, samples_per_chip, shape, doppler, doppler_hz, chip_rate, phase_bits
         As in `design_filter`.
 
     Returns

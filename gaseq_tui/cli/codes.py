@@ -28,7 +28,8 @@ CodeAlphabet = Annotated[
     str | None,
     Option(
         metavar="binary|continuous|Q",
-        help="Default: binary for a length, else the smallest that holds the code. With Q, 0 to Q-1 are phase steps.",
+        help="Default: binary for a length, else the smallest that holds the code. With Q, such as 8 or 8psk, "
+        "0 to Q-1 are phase steps.",
         rich_help_panel=PROBLEM,
     ),
 ]

@@ -138,7 +138,7 @@ def _show_scored(scored: list[_Scored]) -> None:
             *_worst_cells(worst),
             f"{figures.merit_factor:.3f}",
             wording.shorten(label or "", 24),
-            str(figures.code),
+            wording.chips(figures.code),
         ]
         for figures, label, worst in scored
     ]

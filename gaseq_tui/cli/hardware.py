@@ -1,5 +1,6 @@
 """Commands that give what the hardware needs: design, filter and waveform."""
 
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -76,6 +77,15 @@ def _reached(made: Filter) -> str:
     return text
 
 
+def _code_on_screen(made: Filter) -> str | None:
+    """Output that is piped or redirected keeps the exact radians, so that it can be read back."""
+    code = made.figures.code
+    if code is None or code.is_binary or not sys.stdout.isatty():
+        return None
+    ((unit, chips),) = wording.forms(code)
+    return f"phases in {unit.lower()}: {chips}"
+
+
 def _deliver(made: Filter, target: OutputFile | None, name: str | None, form: Format | None) -> None:
     from gaseq_core.files import filter_files
 
@@ -90,7 +100,7 @@ def _deliver(made: Filter, target: OutputFile | None, name: str | None, form: Fo
             warn("the FIR core will round these taps itself; with --bits, the figures are those of the rounded taps")
     if target is None or form is not None:
         document = filter_json if form is Format.JSON else filter_rows
-        emit(form, lambda: document(made), lambda: write(filter_files.filter_text(made)))
+        emit(form, lambda: document(made), lambda: write(filter_files.filter_text(made, _code_on_screen(made))))
 
 
 def _design_and_round(conditions: Conditions, pulse: Pulse) -> Filter:
@@ -205,7 +215,7 @@ def waveform(
     for target in targets:
         target.announce(f"{len(pulse)} samples of {pulse}" if pulse.code else str(pulse))
     if subject and pulse.code and options.length_in(subject):
-        code = str(pulse.code) if pulse.code.is_binary else wording.shorten(str(pulse.code), 60)
+        code = str(pulse.code) if pulse.code.is_binary else wording.shorten(wording.chips(pulse.code), 60)
         tell(f"the code is {code}; `filter` chooses it under the same --taps, --loss, --goal and pulse options")
     if suffix in waveform_files.SIGMF_SUFFIXES and conditions.chip_rate is None:
         warn("without --chip-rate, the recording states no sample rate")

@@ -59,6 +59,7 @@ Init = Annotated[
     list[str] | None,
     Option(
         metavar="FILE|CODE|best|run:ID",
-        help="Starting codes: from a file, the best stored, or those of a run. Repeatable.",
+        help="Starting codes: from a file, the best stored, or those of a run. Any that is off the alphabet is "
+        "rounded. Repeatable.",
     ),
 ]

@@ -1,13 +1,13 @@
 """What a command about filters works on (a length, a code, a pulse or a saved filter), and their shared options."""
 
 import re
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from gaseq_core.codes.code import BINARY, Code, parse_alphabet
+from gaseq_core.codes.code import Code
 from gaseq_core.codes.pulses import Pulse
 from gaseq_core.codes.shapes import RECTANGULAR
 from gaseq_core.errors import InputError
@@ -134,7 +134,7 @@ class SubjectOptions(ReaderOptions):
 
     def with_alphabet(self, conditions: Conditions) -> Conditions:
         """For choosing among the stored codes."""
-        return replace(conditions, alphabet=parse_alphabet(self.alphabet or BINARY))
+        return Conditions.among(conditions.values() | {"alphabet": self.alphabet or None})
 
     def stored(self, n: int, conditions: Conditions) -> Pulse:
         with Store(self.db) as store:
@@ -163,7 +163,7 @@ class SubjectOptions(ReaderOptions):
 
             if subject is not None or conditions.shape is not None:
                 raise InputError("--pulse stands in place of the code and its --shape: give one or the other")
-            pulse = read_pulse(measured, conditions.samples_per_chip, chip_rate=conditions.chip_rate)
+            pulse = conditions.pulse(read_pulse(measured, conditions.samples_per_chip, chip_rate=conditions.chip_rate))
         elif subject is None:
             raise InputError("give a length, a code, or a measured pulse with --pulse FILE")
         elif n := self.length_in(subject):

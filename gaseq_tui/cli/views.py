@@ -43,7 +43,7 @@ def show_codes(codes: Sequence[StoredCode], form: Format | None) -> None:
             *figure_cells(stored.figures),
             "yes" * stored.proven_optimal,
             wording.shorten(wording.source(stored.provenance), 16),
-            str(stored.figures.code),
+            wording.chips(stored.figures.code),
         ]
 
     headings = (*FIGURE_HEADINGS, "Proven", "Source", "Code")

@@ -85,7 +85,9 @@ def plot(
         figure = board.trade_off_figure(_trade_off(options, n, conditions))
     else:
         design = options.design(subject, measured, conditions, options_given(stated))
-        figure = code.filter_figure(design, _trade_off(options, n, conditions) if n and design.pulse.is_ideal else ())
+        # The curve is that of stored codes as they are.
+        is_as_stored = design.pulse.is_ideal and conditions.phase_bits is None
+        figure = code.filter_figure(design, _trade_off(options, n, conditions) if n and is_as_stored else ())
     image_files.save(figure, output)
     target.announce()
 

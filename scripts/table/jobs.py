@@ -1,8 +1,9 @@
 """Running the table's searches, one on each core, with a journal from which an interrupted build continues."""
 
+import csv
 import json
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
 from itertools import groupby
 from multiprocessing import get_context
@@ -10,14 +11,16 @@ from pathlib import Path
 from typing import NamedTuple
 
 from gaseq_core import Code, SearchConfig
-from gaseq_core.codes.code import CONTINUOUS
+from gaseq_core.codes.code import BINARY, CONTINUOUS
 from gaseq_core.engine.search import Search
 from gaseq_core.problems.problem import Problem
 from gaseq_core.workers import Workers
-from gaseq_db.boards.shipped import Entry, read_line, write_line
+from gaseq_db.boards.table_lines import Entry, as_shipped, read_line, write_line
 from gaseq_db.models import now
 from gaseq_db.records import Provenance
 from scripts.table.records import LONGEST_SHORT, Records, rate
+
+BENCHMARKS = Path(__file__).parents[2] / "benchmarks"
 
 Rated = list[tuple[Entry, dict[Problem, float]]]
 
@@ -31,30 +34,49 @@ class Job(NamedTuple):
     starts: Callable[[Problem], list[Code]] | None = None  # called as late as possible, to see the latest finds
     target: float | None = None
     label: str | None = None
+    method: Callable[["Job", list[Code]], list[Entry]] | None = None  # in place of `search`
 
 
-def _config(job: Job) -> SearchConfig:
+Steps = Iterator[tuple[str, list[Job]]]
+
+
+def lagging(records: Records, targets: str, seed: int) -> list[Job]:
+    """More time for the questions that are below a benchmark's reference score, which only says when to stop."""
+    jobs = []
+    for row in csv.DictReader((BENCHMARKS / targets).read_text(encoding="utf-8").splitlines()):
+        asked = Problem.of(int(row["n"]), int(row["taps"]), row.get("alphabet", BINARY), loss=float(row["loss_db"]))
+        if records.score(asked) < float(row["scr"]):
+            jobs.append(Job(asked, seed, 30, target=float(row["scr"])))
+    return jobs
+
+
+def config_of(job: Job, starts: list[Code]) -> SearchConfig:
     asked = job.question
     shared = {"taps": asked.taps, "alphabet": asked.alphabet, "loss": asked.loss, "seed": job.seed}
     if job.seconds is None:
         return SearchConfig.of(asked.n, algorithm="exhaustive", keep=1, **shared)
     # One island spends a short search on whole restarts.
     islands = None if asked.alphabet == CONTINUOUS else 1
-    keep, init = 8 if asked.n <= LONGEST_SHORT else 2, job.starts(asked) if job.starts else ()
-    return SearchConfig.of(asked.n, seconds=1e6, target=job.target, keep=keep, init=init, islands=islands, **shared)
+    keep = 8 if asked.n <= LONGEST_SHORT and asked.alphabet == BINARY else 1
+    return SearchConfig.of(asked.n, seconds=1e6, target=job.target, keep=keep, init=starts, islands=islands, **shared)
 
 
-def _search(config: SearchConfig, seconds: float | None, label: str | None) -> Rated:
-    search = Search(config, Workers(1))
-    start = time.process_time()
-    for _ in search:
-        if seconds is not None and time.process_time() - start > seconds:
+def search(job: Job, starts: list[Code]) -> list[Entry]:
+    config = config_of(job, starts)
+    running, start = Search(config, Workers(1)), time.process_time()
+    for _ in running:
+        if job.seconds is not None and time.process_time() - start > job.seconds:
             break
-    result = search.result()
-    more = {"label": label, "found_at": now(), "proven": bool(result.proven)}
-    finds = result.proven[:1] or result.top
-    taps = config.problem.taps
-    return rate([Entry(find.figures.code, taps, Provenance.of_find(find, config, "", **more)) for find in finds])
+    result, taps = running.result(), config.problem.taps
+    more = {"label": job.label, "found_at": now(), "proven": bool(result.proven)}
+    return [
+        Entry(as_shipped(find.figures.code, taps), taps, Provenance.of_find(find, config, "", **more))
+        for find in result.proven[:1] or result.top
+    ]
+
+
+def _run(job: Job, starts: list[Code]) -> Rated:
+    return rate((job.method or search)(job, starts))
 
 
 class Runner:
@@ -96,7 +118,8 @@ class Runner:
         for job in jobs:
             if (key := f"{step}: {job.question}, seed {job.seed}") not in self._done:
                 collect(self._processes)
-                running[self._pool.submit(_search, _config(job), job.seconds, job.label)] = key, job.question
+                starts = job.starts(job.question) if job.starts else []
+                running[self._pool.submit(_run, job._replace(starts=None), starts)] = key, job.question
         collect(0)
         if improved:
             print(f"{time.strftime('%H:%M')} {step}: {sum(improved)} of {len(improved)} searches gained", flush=True)

@@ -2,16 +2,19 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import cache
 
 from gaseq_core.algorithms.scorer import Scorer, rows_of
-from gaseq_core.codes.code import BINARY, CONTINUOUS, Code
+from gaseq_core.codes.code import BINARY, CONTINUOUS, Code, can_send
 from gaseq_core.problems.problem import Problem
 from gaseq_core.workers import Workers
-from gaseq_db.boards.shipped import Entry
+from gaseq_db.boards.table_lines import Entry
 
 LONGEST, LONGEST_SHORT = 1024, 256
 FEATURED_LENGTHS = (2, 4, 8, 13, 16, 32, 59, 64, 100, 128, 256)
+LONG_CONTINUOUS = sorted({*range(LONGEST_SHORT + 32, LONGEST + 1, 32), 511, 1000, 1023})
+ALPHABETS = (4, 8, 16, 32, 64, 256)
 DERIVED = "from a published code"
 _BUDGETS = (1.0, 0.5, 2.0, None)
 # Losses add in a nested code, and Barker 13 takes 0.21 dB. So its other factor must be good with what is left.
@@ -27,8 +30,11 @@ def binary_questions(n: int) -> list[Problem]:
 
 
 def polyphase_questions(n: int) -> list[Problem]:
-    forms = ((n, 1.0), (3 * n, 1.0), (n, None))
-    return [Problem.of(n, taps, alphabet, loss=loss) for alphabet in (CONTINUOUS, 4) for taps, loss in forms]
+    forms = [(CONTINUOUS, 1.0)]
+    if n <= LONGEST_SHORT:
+        forms += [(CONTINUOUS, 0.5), (CONTINUOUS, 0.1), *((alphabet, 1.0) for alphabet in ALPHABETS)]
+    asked = [Problem.of(n, taps, alphabet, loss=loss) for alphabet, loss in forms for taps in (n, 3 * n)]
+    return asked + [Problem.of(n, n, alphabet) for alphabet in (CONTINUOUS, 4) if n in FEATURED_LENGTHS]
 
 
 def question_of(entry: Entry) -> Problem:
@@ -63,6 +69,13 @@ class Records:
     def score(self, question: Problem) -> float:
         return max(held[question][0] if question in held else 0.0 for held in (self.own, self.derived))
 
+    def score_of_fewer_phases(self, question: Problem) -> float:
+        """The best among the smaller alphabets whose codes answer the question too."""
+        fewer = (
+            size for size in (BINARY, *ALPHABETS) if size != question.alphabet and can_send(question.alphabet, size)
+        )
+        return max((self.score(replace(question, alphabet=size)) for size in fewer), default=0.0)
+
     def codes(self, n: int) -> list[Code]:
         """Our own leading binary codes of one length."""
         return list(dict.fromkeys(self.own[asked][1].code for asked in binary_questions(n) if asked in self.own))
@@ -82,7 +95,7 @@ class Records:
         return kept
 
     def entries(self) -> list[Entry]:
-        """Every published code, and each of ours that beats them at some question or has a proof."""
+        """Every published code, and each of ours that beats them and those of fewer phases, or has a proof."""
         lines = {(entry.code, question_of(entry)): entry for entry in self.published.values()}
         rivals = defaultdict(list)
         for code in self.published:
@@ -91,6 +104,8 @@ class Records:
             score, entry = self.own.get(asked) or self.derived[asked]
             if self.score(asked) > score * (1 + _TIE):
                 score, entry = self.derived[asked]
+            if score <= self.score_of_fewer_phases(asked) * (1 + _TIE):
+                continue
             others = rivals[asked.n, asked.alphabet]
             if entry.provenance.proven or not others or score > max(scores(others, asked)) * (1 + _TIE):
                 lines[entry.code, question_of(entry)] = entry

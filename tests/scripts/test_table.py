@@ -6,7 +6,7 @@ import pytest
 
 from gaseq_core import Code, canonical, scr
 from gaseq_core.problems.problem import Problem
-from gaseq_db.boards.shipped import Entry
+from gaseq_db.boards.table_lines import Entry
 from gaseq_db.records import Provenance
 from scripts.table.jobs import Job, Runner
 from scripts.table.records import Records, rate

@@ -1,32 +1,27 @@
 """Reading the rows that a ranking must consider, and handing them to it as its candidates."""
 
-from collections.abc import Collection
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator
 from itertools import groupby
 from operator import itemgetter
 from typing import Any
 
 from sqlalchemy import Connection, Select, bindparam, func, select, union_all
 
+from gaseq_core.codes.code import BINARY, can_send
 from gaseq_core.codes.taps import taps_at
 from gaseq_core.limits import MAX_LENGTH, MAX_TAPS, MIN_LENGTH
 from gaseq_core.problems.conditions import Conditions
 from gaseq_core.problems.problem import Problem
 from gaseq_core.ranking.candidates import Candidate, Candidates
-from gaseq_db.boards import shipped
+from gaseq_db.boards import shipped, shipped_polyphase
 from gaseq_db.boards.board import Board
 from gaseq_db.boards.credit import CREDITED
 from gaseq_db.boards.insertion import batched
-from gaseq_db.boards.sources import source_matches
+from gaseq_db.boards.sources import caseless, source_matches
 from gaseq_db.connection.database import Database
-from gaseq_db.models import CodeRow, DiscoveryRow
-
-
-def _stored_lengths(connection: Connection, alphabet: int) -> list[int]:
-    """Hop through the index from one length to the next, where DISTINCT would read all of it."""
-    following = select(func.min(CodeRow.n)).where(CodeRow.alphabet == alphabet)
-    hops = select(following.scalar_subquery().label("n")).cte(recursive=True)
-    hops = hops.union_all(select(following.where(CodeRow.n > hops.c.n).scalar_subquery()).where(hops.c.n.is_not(None)))
-    return [n for n in connection.scalars(select(hops.c.n)) if n is not None]
+from gaseq_db.models import CodeRow, DiscoveryRow, distinct_values
+from gaseq_db.records import Provenance
 
 
 def _rows(connection: Connection, board: Board) -> Select[Any]:
@@ -40,9 +35,15 @@ def _rows(connection: Connection, board: Board) -> Select[Any]:
     return query
 
 
-def _rows_without_a_budget(candidates: Select[Any], asked: Conditions, wanted: int | None) -> Any:
+def _is_on_board(found: Provenance, board: Board) -> bool:
+    """What `_rows` asks of a stored code, for a shipped one that is not."""
+    has_source = caseless(board.source or "") in caseless(found.source)
+    return has_source and (board.algorithm or "").lower() in ("", found.algorithm)
+
+
+def _rows_without_a_budget(candidates: Select[Any], asked: Conditions, alphabet: int, wanted: int | None) -> Any:
     """For one `n` and `taps`. Rows stored under this very problem are in order in an index, so their top will do."""
-    rows = candidates.where(CodeRow.alphabet == asked.alphabet, CodeRow.n == bindparam("n"))
+    rows = candidates.where(CodeRow.alphabet == alphabet, CodeRow.n == bindparam("n"))
     taps = bindparam("taps", type_=CodeRow.taps.type)
     same = rows.where(CodeRow.taps == taps, CodeRow.loss.is_(None))
     top = same.where(CodeRow.scr > 0).order_by(CodeRow.scr.desc(), CodeRow.snr_loss_db, CodeRow.id).limit(wanted)
@@ -52,27 +53,47 @@ def _rows_without_a_budget(candidates: Select[Any], asked: Conditions, wanted: i
     return union_all(select(top.subquery()), same.where(CodeRow.scr.is_(None)), *map(rows.where, others))
 
 
-def _problems(connection: Connection, lengths: Collection[int] | None, asked: Conditions) -> dict[int, Problem]:
-    """The problem at each length that may have codes, and that the filter is long enough for."""
-    chosen = None if lengths is None else set(map(int, lengths))
-    stored = chosen if chosen is not None and len(chosen) == 1 else _stored_lengths(connection, asked.alphabet)
-    listed = [n for n in stored if (chosen is None or n in chosen) and MIN_LENGTH <= n <= MAX_LENGTH]
+def _problems(
+    connection: Connection, lengths: Collection[int] | None, asked: Conditions, alphabet: int
+) -> dict[int, Problem]:
+    """The problem at each length that may have codes of this alphabet, and that the filter is long enough for."""
+    is_one = lengths is not None and len(lengths) == 1
+    stored = lengths if lengths and is_one else distinct_values(connection, CodeRow.n, CodeRow.alphabet == alphabet)
+    listed = [n for n in stored if (lengths is None or n in lengths) and MIN_LENGTH <= n <= MAX_LENGTH]
     return {n: Problem.under(asked, n) for n in listed if n <= taps_at(asked.taps, n) <= MAX_TAPS}
 
 
+def _rows_of_alphabet(
+    connection: Connection, query: Select[Any], problems: dict[int, Problem], alphabet: int, wanted: int | None
+) -> Iterator[tuple[int, Iterable[Any]]]:
+    """Each length with some of its rows."""
+    if indexed := [n for n, problem in problems.items() if problem.loss is None and problem.reversible]:
+        shortlist = _rows_without_a_budget(query, problems[indexed[0]], alphabet, wanted)
+        for n in indexed:
+            yield n, connection.execute(shortlist, {"n": n, "taps": problems[n].taps}).all()
+    for batch in batched(sorted(problems.keys() - indexed)):
+        # Chosen by id, the rows are read in the order in which they lie on disk.
+        ids = select(CodeRow.id).where(CodeRow.alphabet == alphabet, CodeRow.n.in_(batch)).correlate(None)
+        yield from groupby(connection.execute(query.where(CodeRow.id.in_(ids))).all(), itemgetter(0))
+
+
 def candidates_for(store: Database, board: Board, asked: Conditions, wanted: int | None) -> list[Candidates]:
-    """For each of the board's lengths that has codes, all of them that could be among its best `wanted`."""
+    """For each of the board's lengths that has codes, all that its alphabet can send and that may be among its best."""
+    lengths = None if board.lengths is None else set(map(int, board.lengths))
+    problems: dict[int, Problem] = {}
+    rows_at: dict[int, list[Any]] = defaultdict(list)
+    for row in shipped_polyphase.provide(store, lengths, asked.alphabet):
+        if row.n <= taps_at(asked.taps, row.n) <= MAX_TAPS and _is_on_board(
+            shipped_polyphase.provenance_of(row.id), board
+        ):
+            problems[row.n] = Problem.under(asked, row.n)
+            rows_at[row.n].append(row)
     with store.read() as connection:
-        problems, query = _problems(connection, board.lengths, asked), _rows(connection, board)
-        rows_at: dict[int, list[Any]] = {n: [] for n in problems}
-        if indexed := [n for n, problem in problems.items() if asked.loss is None and problem.reversible]:
-            shortlist = _rows_without_a_budget(query, asked, wanted)
-            for n in indexed:
-                rows_at[n] += connection.execute(shortlist, {"n": n, "taps": problems[n].taps}).all()
-        for batch in batched(sorted(problems.keys() - indexed)):
-            # Chosen by id, the rows are read in the order in which they lie on disk.
-            ids = select(CodeRow.id).where(CodeRow.alphabet == asked.alphabet, CodeRow.n.in_(batch)).correlate(None)
-            for n, rows in groupby(connection.execute(query.where(CodeRow.id.in_(ids))).all(), itemgetter(0)):
+        query = _rows(connection, board)
+        alphabets = [BINARY] if asked.alphabet == BINARY else distinct_values(connection, CodeRow.alphabet)
+        for alphabet in (size for size in alphabets if can_send(asked.alphabet, size)):
+            problems |= (own := _problems(connection, lengths, asked, alphabet))
+            for n, rows in _rows_of_alphabet(connection, query, own, alphabet, wanted):
                 rows_at[n] += rows
-    hints = shipped.hints_for(problems, asked.alphabet)
-    return [Candidates(problems[n], rows, hints) for n, rows in rows_at.items() if rows]
+    hints = shipped.hints_for(problems)
+    return [Candidates(problems[n], rows, hints) for n, rows in sorted(rows_at.items()) if rows]

@@ -9,9 +9,10 @@ from sqlalchemy import Connection, FromClause, Select, select
 from gaseq_core.maths.figures import Figures, beats
 from gaseq_core.problems.conditions import Conditions
 from gaseq_core.problems.problem import Problem
-from gaseq_db.boards.insertion import batched, stored_class_key
+from gaseq_db.boards import shipped_polyphase
+from gaseq_db.boards.insertion import batched, stored_class_keys
 from gaseq_db.connection.database import Database
-from gaseq_db.models import PROBLEM_COLUMNS, CodeRow, DiscoveryRow
+from gaseq_db.models import LARGEST_ID, PROBLEM_COLUMNS, CodeRow, DiscoveryRow
 from gaseq_db.records import FOUND_UNDER, Provenance, StoredCode
 
 _same_class, _finder, _found_as = CodeRow.table.alias(), DiscoveryRow.table.alias(), CodeRow.table.alias()
@@ -45,7 +46,8 @@ def _follows(proof: Any, figures: Figures, asked: Conditions) -> bool:
 
 def credit(connection: Connection, scored: Sequence[tuple[Figures, int]], asked: Conditions) -> list[StoredCode]:
     """Each code's figures, given with the id of any of its rows, joined to its credit and its proofs."""
-    credited, proofs = {}, defaultdict(list)
+    credited = {row_id: shipped_polyphase.provenance_of(row_id) for _, row_id in scored if row_id > LARGEST_ID}
+    proofs = defaultdict(list)
     finders = select(CodeRow.id.label("asked"), DiscoveryRow, *_conditions_in(_found_as))
     finders = finders.join_from(CodeRow, DiscoveryRow, CREDITED).join(_found_as, _found_as.c.id == DiscoveryRow.code_id)
     proven = (
@@ -54,7 +56,7 @@ def credit(connection: Connection, scored: Sequence[tuple[Figures, int]], asked:
         .join(DiscoveryRow, DiscoveryRow.code_id == _same_class.c.id)
         .where(DiscoveryRow.proven)
     )
-    for batch in batched([row_id for _, row_id in scored]):
+    for batch in batched([row_id for _, row_id in scored if row_id <= LARGEST_ID]):
         for row in connection.execute(finders.where(CodeRow.id.in_(batch))):
             credited[row.asked] = Provenance.from_row(row)
         for proof in connection.execute(proven.where(CodeRow.id.in_(batch))):
@@ -67,9 +69,9 @@ def credit(connection: Connection, scored: Sequence[tuple[Figures, int]], asked:
 
 
 def finders_of(store: Database, figures: Figures) -> list[Provenance]:
-    """Everyone who came up with a stored code, under any question, the credited one first."""
+    """Everyone who came up with a stored code, under any question or alphabet, the credited one first."""
     with store.read() as connection:
-        query = discoveries().where(CodeRow.class_key == stored_class_key(connection, figures.code))
+        query = discoveries().where(CodeRow.class_key.in_(stored_class_keys(connection, [figures.code])))
         rows = connection.execute(query.order_by(DiscoveryRow.published.desc(), DiscoveryRow.id)).all()
     finders: dict[object, Provenance] = {}
     for found in map(Provenance.from_row, rows):

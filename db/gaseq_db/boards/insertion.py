@@ -1,14 +1,14 @@
 """Adding codes, so that twins share a row and each finder is noted once."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from sqlalchemy import Connection, bindparam, insert, select, update
 
-from gaseq_core.codes.code import CONTINUOUS, Code
-from gaseq_core.codes.symmetry import SIGNATURE_TOLERANCE, canonical_codes, find_twin, signature
+from gaseq_core.codes.code import CONTINUOUS, Code, is_on_alphabet
+from gaseq_core.codes.symmetry import SIGNATURE_TOLERANCE, canonical, canonical_codes, find_twin, signature
 from gaseq_core.codes.taps import is_centred
 from gaseq_core.codes.text_form import code_from_text, code_to_text
 from gaseq_core.maths.evaluation import evaluate_each
@@ -16,7 +16,7 @@ from gaseq_core.maths.figures import Figures
 from gaseq_core.problems.problem import Problem, shared_problem
 from gaseq_core.progress import track
 from gaseq_db.boards.identity import class_key, fingerprint
-from gaseq_db.models import PROBLEM_COLUMNS, CodeRow, DiscoveryRow, insert_row, now
+from gaseq_db.models import PROBLEM_COLUMNS, CodeRow, DiscoveryRow, distinct_values, insert_row, now
 from gaseq_db.records import Provenance
 
 Item = TypeVar("Item")
@@ -108,10 +108,21 @@ def _twin_among(code: Code, rows: Sequence[Any], reversible: bool) -> Any:
     return None if place is None else rows[place]
 
 
-def stored_class_key(connection: Connection, code: Code) -> bytes:
-    """The `class_key` that the rows of this code, or of any twin of it, have or would have."""
+def _stored_class_key(connection: Connection, code: Code) -> bytes:
     twin = _twin_among(code, _rows_near(connection, code), True) if code.alphabet == CONTINUOUS else None
     return class_key(code) if twin is None else bytes(twin.class_key)
+
+
+def stored_class_keys(connection: Connection, codes: Iterable[Code]) -> set[bytes]:
+    """The class keys that the rows of these codes, or of any twin, may have: one for each alphabet that holds it."""
+    alphabets = distinct_values(connection, CodeRow.alphabet)
+    # A twin's ramp may be all that keeps it off an alphabet.
+    return {
+        _stored_class_key(connection, twin.on_alphabet(alphabet))
+        for twin in map(canonical, codes)
+        for alphabet in alphabets
+        if is_on_alphabet(twin, alphabet)
+    }
 
 
 def _place_continuous(connection: Connection, figures: Figures | Unscored) -> tuple[int, bool]:

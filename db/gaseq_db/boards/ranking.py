@@ -22,7 +22,7 @@ from gaseq_db.boards.credit import credit, finders_of
 from gaseq_db.boards.insertion import fill_in
 from gaseq_db.connection.database import Database
 from gaseq_db.errors import StoreError
-from gaseq_db.models import DiscoveryRow
+from gaseq_db.models import LARGEST_ID, DiscoveryRow
 from gaseq_db.records import StoredCode
 
 __all__ = ["best", "best_for", "best_scr", "change_mark", "finders_of", "leaderboard", "starting_codes", "trade_off"]
@@ -33,12 +33,14 @@ _BUDGETS_ON_A_CURVE = 48
 
 
 def _keep_scores(store: Database, candidate_sets: Sequence[Candidates], results: Sequence[list[Leader]]) -> None:
-    """Long shipped codes are stored unscored. Save the next query the work, if the database can be written just now."""
+    """Many shipped codes are stored unscored. Save the next query the work, if the database can be written just now."""
     scored = {}
     for candidates, leaders in zip(candidate_sets, results, strict=True):
-        if unscored := {(row.code, row.taps, row.loss): row.id for row in candidates.unscored()}:
+        rows = (row for row in candidates.unscored() if row.id <= LARGEST_ID)
+        if unscored := {(row.alphabet, row.code, row.taps, row.loss): row.id for row in rows}:
             for figures, _ in leaders:
-                if row_id := unscored.get((code_to_text(figures.code), figures.taps, figures.loss)):
+                code = figures.code
+                if row_id := unscored.get((code.alphabet, code_to_text(code), figures.taps, figures.loss)):
                     scored[row_id] = figures
     if scored:
         with suppress(StoreError), store.write(lambda _: False) as connection:
@@ -50,7 +52,8 @@ def leaderboard(
 ) -> list[StoredCode]:
     """The best stored codes of each length, whatever problem they were found under.
 
-    They are ranked by branch and bound, so only the codes that come close are scored.
+    Every code that the alphabet can send competes, and is written in that alphabet. They are ranked by branch and
+    bound, so only the codes that come close are scored.
 
     Parameters
     ----------
@@ -86,7 +89,7 @@ def leaderboard(
         results = rank(candidate_sets, wanted)
     _keep_scores(store, candidate_sets, results)
     with store.read() as connection:
-        listed = [(figures, row.id) for leaders in results for figures, row in leaders[skip:]]
+        listed = [(one.on_alphabet(asked.alphabet), one.candidate.id) for leaders in results for one in leaders[skip:]]
         return credit(connection, listed, asked)
 
 
@@ -110,7 +113,7 @@ def best(
     taps
         The filter's length: a number, or a multiple of the code's such as ``"3N"``. The default is N.
     alphabet
-        ``"binary"``, ``"continuous"`` or a number of phases.
+        ``"binary"``, ``"continuous"`` or a number of phases. Codes of any alphabet that divides it compete too.
     loss
         The SNR budget in dB. The default is no limit.
     max_loss
@@ -152,7 +155,7 @@ def trade_off(store: Database, problem: Problem, board: Board | None = None) -> 
 
     def leader(loss: float | None) -> Figures:
         (leaders,) = rank([candidate_sets[0].within(loss)], 1)
-        return leaders[0].figures
+        return leaders[0].on_alphabet(problem.alphabet)
 
     enough = leader(None).snr_loss_db
     # The curve is steepest at small budgets, so they lie closer there.

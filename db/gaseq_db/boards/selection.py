@@ -3,15 +3,16 @@
 from dataclasses import replace
 from functools import cache
 
-from gaseq_core.codes.code import BINARY, Code
+from gaseq_core.codes.code import BINARY, CONTINUOUS, Code, can_send
 from gaseq_core.codes.pulses import Pulse
 from gaseq_core.codes.taps import Taps
 from gaseq_core.errors import InputError
-from gaseq_core.limits import MAX_SEARCH_LENGTH, MAX_SEARCH_TAPS
+from gaseq_core.limits import MAX_ALPHABET, MAX_SEARCH_LENGTH, MAX_SEARCH_TAPS
 from gaseq_core.maths.figures import Figures
 from gaseq_core.options import spelling
 from gaseq_core.problems.conditions import ISL, PSL, Conditions, Goal
 from gaseq_core.problems.problem import Problem
+from gaseq_core.ranking.roundings import RAMPED_CODES, best_roundings
 from gaseq_core.receiver.filters import Filter, best_pulse, design_with, warn_if_over_budget
 from gaseq_core.receiver.minimax import check_affordable, work
 from gaseq_core.receiver.shortest_filter import OnProgress, fewest_taps
@@ -55,20 +56,33 @@ def _at_chip_rate(pulse: Pulse, conditions: Conditions) -> Problem:
     return Problem.of(n, taps, conditions.alphabet, loss=conditions.budget(pulse))
 
 
+def _leaders(store: Database, problem: Problem, count: int) -> list[Code]:
+    return [stored.figures.code for stored in leaderboard(store, Board.of(problem), count)]
+
+
+def _likely_codes(store: Database, problem: Problem, count: int, phase_bits: int | None) -> list[Code]:
+    """About `count` leaders by SCR, best first, as a DDS of `phase_bits` sends them."""
+    if phase_bits is None or can_send(steps := 2**phase_bits, problem.alphabet):
+        return _leaders(store, problem, count)
+    codes = _leaders(store, problem, max(count, RAMPED_CODES))
+    if problem.alphabet == CONTINUOUS:
+        # They need no rounding, so they may win from far down the continuous leaderboard.
+        codes += _leaders(store, replace(problem, alphabet=min(steps, MAX_ALPHABET)), count)
+    return best_roundings(codes, problem, steps)[:count]
+
+
 def choose_pulse(store: Database, n: int, conditions: Conditions) -> Pulse:
-    """The pulse of the stored code whose filter is best for the goal. Rounding and Doppler do not sway the choice."""
+    """The pulse of the stored code whose filter is best for the goal. `bits` and Doppler do not sway the choice."""
     sized = conditions.pulse(Code(bytes(Problem.of(n).n)))
     problem, taps = _at_chip_rate(sized, conditions), sized.count_taps(conditions.taps)
-    if conditions.goal != PSL and sized.is_ideal:
-        return conditions.pulse(require_best(store, problem).figures.code)
-    count = _LIKELY
+    count = 1 if conditions.goal != PSL and sized.is_ideal else _LIKELY
     if conditions.goal == PSL:
         check_affordable(sized, taps)
         steps = work(sized, taps) * (1 if problem.alphabet == BINARY else 8)
         count = min(max(int(_WORK_OF_A_CHOICE / steps), _FEWEST_LIKELY), _LIKELY)
-    if not (likely := leaderboard(store, Board.of(problem), count)):
+    if not (likely := list(map(conditions.pulse, _likely_codes(store, problem, count, conditions.phase_bits)))):
         raise _nothing_stored(problem)
-    return best_pulse(conditions, [conditions.pulse(stored.figures.code) for stored in likely])
+    return likely[0] if count == 1 else best_pulse(conditions, likely)
 
 
 def choose_filter(
@@ -76,7 +90,7 @@ def choose_filter(
     n: int,
     taps: Taps = None,
     *,
-    alphabet: str | int = BINARY,
+    alphabet: str | int | None = None,
     loss: float | None = None,
     bits: int | None = None,
     goal: Goal = ISL,
@@ -85,11 +99,13 @@ def choose_filter(
     doppler: float | None = None,
     doppler_hz: float | None = None,
     chip_rate: float | None = None,
+    phase_bits: int | None = None,
 ) -> Filter:
     """The best stored code of one length, with its filter.
 
     For ``goal="psl"`` or several samples a chip, filters are designed for the leading codes by SCR, and the best pair
-    wins. Rounding and Doppler do not sway the choice.
+    wins. With `phase_bits`, the leading codes are rounded at many offsets and ramps. The rounding of the taps and
+    Doppler do not sway the choice.
 
     Parameters
     ----------
@@ -100,8 +116,8 @@ def choose_filter(
     taps
         The filter's length: a number, or a multiple of the code's such as ``"3N"``. The default is N.
     alphabet
-        ``"binary"``, ``"continuous"`` or a number of phases.
-    loss, bits, goal, samples_per_chip, shape, doppler, doppler_hz, chip_rate
+        ``"binary"``, ``"continuous"`` or a number of phases. The default is binary, or with `phase_bits` any.
+    loss, bits, goal, samples_per_chip, shape, doppler, doppler_hz, chip_rate, phase_bits
         As in `design_filter`.
 
     Returns
@@ -167,7 +183,7 @@ def design_over(
     def candidates(taps: int) -> list[Pulse]:
         most = ((pulse, min(taps, specification.most_taps(pulse))) for pulse in known)
         asked = (_at_chip_rate(one, replace(conditions, taps=span)) for one, span in most if len(one) <= span)
-        return [pulse_of(stored.figures.code) for one in asked for stored in leaderboard(store, Board.of(one), count)]
+        return [pulse_of(code) for one in asked for code in _likely_codes(store, one, count, conditions.phase_bits)]
 
     try:
         return fewest_taps(specification, known, candidates, on_progress)
@@ -187,7 +203,7 @@ def design(
     psl: float | None = None,
     isl: float | None = None,
     max_taps: int | None = None,
-    alphabet: str | int = BINARY,
+    alphabet: str | int | None = None,
     on_progress: OnProgress | None = None,
     loss: float | None = None,
     bits: int | None = None,
@@ -196,6 +212,7 @@ def design(
     doppler: float | None = None,
     doppler_hz: float | None = None,
     chip_rate: float | None = None,
+    phase_bits: int | None = None,
 ) -> Filter:
     """The stored code and filter that meet limits on the sidelobes with the fewest taps.
 
@@ -213,10 +230,10 @@ def design(
     max_taps
         The longest filter to consider. The default is 8 times the pulse's length.
     alphabet
-        ``"binary"``, ``"continuous"`` or a number of phases.
+        ``"binary"``, ``"continuous"`` or a number of phases. The default is binary, or with `phase_bits` any.
     on_progress
         Called now and then with the number of taps in hand, and the share of the work that is done.
-    loss, bits, samples_per_chip, shape, doppler, doppler_hz, chip_rate
+    loss, bits, samples_per_chip, shape, doppler, doppler_hz, chip_rate, phase_bits
         As in `design_filter`.
 
     Returns

@@ -34,6 +34,8 @@ _UNUSABLE = {
 class Database:
     """Opening it creates or upgrades it. Threads may share it."""
 
+    with_shipped = False  # whether shipped codes are added to it as questions ask for them
+
     def __init__(self, target: str | os.PathLike[str] | None = None, *, read_only: bool = False) -> None:
         self.location = Location.of(target)
         path = self.location.path

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from gaseq_core.algorithms.config import SearchConfig
+from gaseq_core.algorithms.config import SearchConfig, onto_alphabet
 from gaseq_core.codes.code import Code
 from gaseq_db.boards.ranking import starting_codes
 from gaseq_db.connection.database import Database
@@ -35,4 +35,4 @@ def with_starting_codes(
             codes += get_run(open_store(), int(match[1])).config.init
         else:
             codes += read(name)
-    return replace(config, init=tuple(code.on_alphabet(config.problem.alphabet) for code in codes))
+    return replace(config, init=onto_alphabet(codes, config.problem.alphabet))

@@ -13,16 +13,16 @@ from gaseq_core.kernels.walk import sinusoids, walk
 _END_REACH = 2
 
 
-def nest(donors: Array, nesting: int) -> Array:
-    """Kronecker products of binary codes with a Barker code. Each of its twins gives another product."""
+def nest(donors: Array, nesting: int, alphabet: int = BINARY) -> Array:
+    """Kronecker products of codes of an even alphabet with a Barker code. Each of its twins gives another product."""
     barker = Code.of(BARKER[abs(nesting)]).values
     alternated = barker ^ (np.arange(len(barker), dtype=np.uint8) & 1)
-    twins = np.array([barker, barker[::-1], alternated, alternated[::-1]])
+    twins = np.array([barker, barker[::-1], alternated, alternated[::-1]], int) * (alphabet // 2)
     if nesting > 0:
-        products = twins[None, :, :, None] ^ donors[:, None, None, :]
+        products = twins[None, :, :, None] + donors[:, None, None, :]
     else:
-        products = donors[:, None, :, None] ^ twins[None, :, None, :]
-    nested: Array = products.reshape(len(donors) * len(twins), -1)
+        products = donors[:, None, :, None] + twins[None, :, None, :]
+    nested: Array = (products.reshape(len(donors) * len(twins), -1) % alphabet).astype(np.uint8)
     return nested
 
 

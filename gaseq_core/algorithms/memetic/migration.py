@@ -49,7 +49,7 @@ class Memetic(Optimiser[MemeticSettings]):
         self._most_attempts = codes_per_work(self.problem, WORK_PER_CALL)
         self.attempts = min(_FEWEST_ATTEMPTS, self._most_attempts)
         # The winners of past evolutions, best first.
-        self._migrants = Population(rows_of([], self.problem), np.empty(0, np.float32))
+        self.migrants = Population(rows_of([], self.problem), np.empty(0, np.float32))
         self._records: dict[str, float] = {}
         self._leaders_loading = lru_cache(maxsize=1)(self._own_loading)
         by_length = defaultdict(list)
@@ -57,19 +57,34 @@ class Memetic(Optimiser[MemeticSettings]):
             by_length[code.n].append(code.values)
         self._given = [np.array(values) for values in by_length.values()]
 
+    @property
+    def record(self) -> float:
+        """The best migrant's fitness, or 0 before there is one."""
+        return float(self.migrants.fitness.max(initial=0.0))
+
+    @property
+    def own_record(self) -> float:
+        """The best that a restart has reached which began from no known code."""
+        return max(self._records.values(), default=0.0)
+
+    @property
+    def next_work(self) -> float:
+        """That of the next generation, on all islands."""
+        return self.attempts * cost_of_code(self.problem) * self.settings.islands
+
     def step(self) -> Population:
         finished = [] if self.visited_states else self._first_codes()
-        self._migrate(finished)
+        self.take_in(finished)
         work, standing = self.attempts * cost_of_code(self.problem), self._standing()
         outcomes = self.workers.map(lambda island: island.advance(work, standing), self._islands)
         self.attempts = min(round(self.attempts * _GROWTH), self._most_attempts)
         self.visited_states += sum(outcome.scored for outcome in outcomes)
         finished += [population for outcome in outcomes for population in outcome.finished]
-        self._migrate(finished)
+        self.take_in(finished)
         for strategy, score in (record for outcome in outcomes for record in outcome.records):
             self._records[strategy] = max(score, self._records.get(strategy, score))
         living = [population for outcome in outcomes for population in outcome.living]
-        return Population.joined([*living, *finished, self._migrants])
+        return Population.joined([*living, *finished, self.migrants])
 
     def _first_codes(self) -> list[Population]:
         """Something to report while the islands work at other lengths: the given codes, as they are and resized."""
@@ -92,7 +107,7 @@ class Memetic(Optimiser[MemeticSettings]):
         return replace(base, origin="chirps", loading=usual_loading(self.problem), shifting=self.problem.is_plain)
 
     def _standing(self) -> Standing:
-        rows, fitness = self._migrants
+        rows, fitness = self.migrants
         migrants = to_values(rows, self.problem)
         donors: dict[Origin, list[Array]] = {"champions": [migrants, *migrants[:_LEADERS, None]], "given": self._given}
         return Standing(donors, float(fitness[0]), self._leaders_loading(rows[0].tobytes()), dict(self._records))
@@ -103,13 +118,14 @@ class Memetic(Optimiser[MemeticSettings]):
         rows = np.frombuffer(row, np.uint64)[None].copy()
         return float(score_within_budget(self.problem, rows, usual_loading(self.problem))[1][0])
 
-    def _migrate(self, finished: list[Population]) -> None:
+    def take_in(self, finished: list[Population]) -> None:
+        """Let the first code of each population compete for a place among the migrants."""
         rows, fitness = Population.joined(
-            [self._migrants, *(Population(rows[:1], fitness[:1]) for rows, fitness in finished)]
+            [self.migrants, *(Population(rows[:1], fitness[:1]) for rows, fitness in finished)]
         )
         # Twins score alike but for rounding, so distinct scores stand for distinct codes.
         _, distinct = np.unique(-np.round(np.arcsinh(fitness), 4), return_index=True)
-        self._migrants = Population(rows[distinct[:_MIGRANTS]], fitness[distinct[:_MIGRANTS]])
+        self.migrants = Population(rows[distinct[:_MIGRANTS]], fitness[distinct[:_MIGRANTS]])
 
     def warm_up(self) -> None:
         Scorer(self.problem, self.workers)(_linear_chirp(self.problem))
@@ -122,11 +138,11 @@ class Memetic(Optimiser[MemeticSettings]):
 
     def snapshot(self) -> State:
         islands = [island.snapshot() for island in self._islands]
-        return super().snapshot() | {"islands": islands, "champions": self._migrants, "records": self._records}
+        return super().snapshot() | {"islands": islands, "champions": self.migrants, "records": self._records}
 
     def restore(self, state: State) -> None:
         super().restore(state)
-        self._migrants = Population(*state["champions"])
+        self.migrants = Population(*state["champions"])
         self._records = state.get("records", {})
         for island, saved in zip(self._islands, state["islands"], strict=True):
             island.restore(saved)

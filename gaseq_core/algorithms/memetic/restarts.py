@@ -14,7 +14,7 @@ import numpy as np
 
 from gaseq_core.algorithms.memetic import tuning
 from gaseq_core.algorithms.memetic.stage import Origin, Stage
-from gaseq_core.algorithms.snr_budget import usual_loading
+from gaseq_core.algorithms.snr_budget import loading_to_rank_at
 from gaseq_core.arrays import Array
 from gaseq_core.codes.code import BINARY
 from gaseq_core.kernels.plan import LEAST_FLOAT32_LOADING, cost_of_code
@@ -236,11 +236,12 @@ class Planner:
         """About the usual loading for the budget, or the record's own."""
         if self._problem.loss is None:
             return 0.0
-        loading = usual_loading(self._problem)
+        loading = loading_to_rank_at(self._problem, self._standing.record)
         if self._restarts and self._chance(tuning.RECORD_LOADING_ODDS):
             lowest, highest = (loading * multiple for multiple in tuning.RECORD_LOADING_RANGE)
             loading = min(max(self._standing.loading, lowest), highest)
-        return max(loading * math.exp(self._generator.normal(0, tuning.LOADING_SPREAD)), LEAST_FLOAT32_LOADING)
+        loading *= math.exp(self._generator.normal(0, tuning.LOADING_SPREAD))
+        return max(loading, LEAST_FLOAT32_LOADING) if self._problem.alphabet == BINARY else loading
 
     def _draw_family(self, is_rough: bool) -> list[list[float]]:
         def draw(*ranges: tuple[float, float]) -> list[float]:

@@ -32,9 +32,6 @@ HEADINGS = ("SCR", "SNR loss", "PSL dB", "Proven", "Source", "Date", "Algorithm"
 
 def _cells(stored: StoredCode) -> list[str]:
     figures, found = stored.figures, stored.provenance
-    chips = (
-        str(figures.code) if figures.code.is_binary else " ".join(f"{phase:.2f}" for phase in figures.code.phases[:16])
-    )
     return [
         wording.score(figures.scr),
         f"{figures.snr_loss_db:.2f}",
@@ -43,7 +40,7 @@ def _cells(stored: StoredCode) -> list[str]:
         wording.shorten(wording.source(found), 16),
         wording.date(found.found_at) if found.found_at and not found.published else "",
         found.algorithm or "",
-        wording.shorten(chips, _CHIPS_SHOWN),
+        wording.shorten(wording.chips(figures.code), _CHIPS_SHOWN),
     ]
 
 

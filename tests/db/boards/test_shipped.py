@@ -12,7 +12,7 @@ from gaseq_core.codes.named import named_code
 from gaseq_core.codes.text_form import code_from_text
 from gaseq_core.ranking.hints import compute_hints
 from gaseq_db import Board, Store, best, leaderboard
-from gaseq_db.boards import shipped
+from gaseq_db.boards import shipped, table_lines
 from gaseq_db.boards.verification import verify
 from gaseq_db.records import Provenance
 from tests.support import ROOT, dump, store_text
@@ -25,7 +25,7 @@ def test_every_length_has_a_code(store):
     assert [code.scr for code in plain] == pytest.approx([scr_batch([code.figures.code])[0] for code in plain])
     assert (best(store, 13).provenance.source, best(store, 59).provenance.source[:11]) == ("Barker", "GASeq paper")
     assert all(
-        line.provenance.published or line.provenance.visited_states for line in shipped.read_table(shipped.TABLE)
+        line.provenance.published or line.provenance.visited_states for line in table_lines.read_table(shipped.TABLE)
     )
     budgeted = leaderboard(store, Board(loss=1))
     assert [code.n for code in budgeted] == list(range(2, 1025))
@@ -59,7 +59,7 @@ def test_the_shipped_table_reaches_the_reference_scores(store, name):
 
 
 def test_no_answer_is_below_the_first_releases(store):
-    for code, taps, found in shipped.read_table(ROOT / "tests" / "data" / "table.jsonl"):
+    for code, taps, found in table_lines.read_table(ROOT / "tests" / "data" / "table.jsonl"):
         answer = best(store, code.n, taps=taps, alphabet=code.alphabet, max_loss=found.max_loss)
         assert answer.scr >= scr(code, taps) * (1 - 1e-6)
 
@@ -83,11 +83,11 @@ def test_hints_change_no_answer(store, taps, loss):
 def test_a_table_is_read_as_it_was_written_and_long_codes_are_scored_when_asked(tmp_path, monkeypatch):
     code, path = canonical(named_code("barker13x11")), tmp_path / "table.jsonl"
     entries = [
-        shipped.Entry(code, 143, Provenance("published:Ann", "Ann", "table 2", published=True, loss=0.5)),
-        shipped.Entry(code, 429, Provenance("shipped:None", shipped.SOURCE, algorithm="memetic", seed=0, loss=1.0)),
+        table_lines.Entry(code, 143, Provenance("published:Ann", "Ann", "table 2", published=True, loss=0.5)),
+        table_lines.Entry(code, 429, Provenance("shipped:None", table_lines.SOURCE, algorithm="memetic", seed=0, loss=1.0)),
     ]
-    shipped.write_table(entries, path)
-    assert shipped.read_table(path) == entries
+    table_lines.write_table(entries, path)
+    assert table_lines.read_table(path) == entries
     monkeypatch.setattr(shipped, "TABLE", path)
     Store().close()
     for read_only, unscored in ((True, 1), (False, 0)):
@@ -99,13 +99,13 @@ def test_a_table_is_read_as_it_was_written_and_long_codes_are_scored_when_asked(
 
 
 def test_a_later_table_adds_its_codes_and_leaves_the_users_alone(tmp_path, monkeypatch):
-    entries = {entry.code.n: entry for entry in shipped.read_table(shipped.TABLE) if entry.taps == entry.code.n < 43}
+    entries = {entry.code.n: entry for entry in table_lines.read_table(shipped.TABLE) if entry.taps == entry.code.n < 43}
     monkeypatch.setattr(shipped, "TABLE", tmp_path / "table.jsonl")
-    shipped.write_table([entries[40]], shipped.TABLE)
+    table_lines.write_table([entries[40]], shipped.TABLE)
     with Store() as store:
         store_text(store, str(entries[41].code), source="mine")
         store_text(store, "+" * 42, source="mine")
-    shipped.write_table([entries[41], entries[42]], shipped.TABLE)
+    table_lines.write_table([entries[41], entries[42]], shipped.TABLE)
     with Store() as store:
         sources = [code.provenance.source for code in leaderboard(store, Board([40, 41, 42]), None)]
-    assert sources == [shipped.SOURCE, "mine", shipped.SOURCE, "mine"]
+    assert sources == [table_lines.SOURCE, "mine", table_lines.SOURCE, "mine"]

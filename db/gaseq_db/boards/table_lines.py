@@ -1,0 +1,109 @@
+"""The format of the shipped tables: a line of JSON for each code, with its provenance but no scores.
+
+A binary code is written as signs. A polyphase one is packed as a word of hex digits for each chip.
+"""
+
+import json
+from collections.abc import Iterable
+from datetime import datetime
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from gaseq_core.codes.code import BINARY, CONTINUOUS, Code
+from gaseq_core.codes.rounding import nearest_steps
+from gaseq_core.codes.symmetry import canonical, wrap
+from gaseq_core.files.atomic import write_atomically
+from gaseq_core.ranking.hints import compute_hints
+from gaseq_db.records import Provenance
+
+SOURCE = "gaseq table"
+# Continuous phases are held in so many steps. The best filter follows the code, so they cost next to none of its SCR.
+_CONTINUOUS_STEPS = 2**16
+_KEPT = (
+    *("label", "published", "proven", "loss", "max_loss", "algorithm", "hyperparameters", "starting_codes"),
+    *("seed", "generation", "visited_states", "seconds"),
+)
+
+
+class Entry(NamedTuple):
+    """A line of a table. Its problem is that of its provenance, under `taps` taps.
+
+    A published code keeps its `source`, and any other is credited to the table.
+    """
+
+    code: Code
+    taps: int
+    provenance: Provenance
+
+
+def _packed(code: Code) -> str:
+    if code.is_binary:
+        return str(code)
+    steps = _CONTINUOUS_STEPS if code.alphabet == CONTINUOUS else code.alphabet
+    digits = len(f"{steps - 1:x}")
+    return "".join(f"{word:0{digits}x}" for word in nearest_steps(code.phases, steps).tolist())
+
+
+def _unpacked(text: str, n: int, alphabet: int) -> Code:
+    if alphabet == BINARY:
+        return Code.of(text)
+    digits = len(text) // n
+    words = np.array([int(text[start : start + digits], 16) for start in range(0, len(text), digits)])
+    values = wrap(words * (2 * np.pi / _CONTINUOUS_STEPS)) if alphabet == CONTINUOUS else words
+    return Code.from_values(values, alphabet)
+
+
+def as_shipped(code: Code, taps: int) -> Code:
+    """The code as a table gives it back."""
+    return _unpacked(_packed(canonical(code, taps)), code.n, code.alphabet)
+
+
+def _fields(entry: Entry) -> dict[str, Any]:
+    code, taps, found = entry
+    line = {"n": code.n, "taps": taps, "alphabet": code.alphabet, "code": _packed(canonical(code, taps))}
+    told = {name: getattr(found, name) for name in _KEPT} | {
+        "source": found.source if found.published else None,
+        "seconds": found.seconds and round(found.seconds, 2),
+        "found_at": found.found_at and found.found_at.isoformat("T", "seconds"),
+    }
+    return line | {name: value for name, value in told.items() if value is not None and value is not False}
+
+
+def entry_of(line: dict[str, Any]) -> Entry:
+    source = line.get("source", SOURCE)
+    found = Provenance(
+        origin=f"published:{source}" if line.get("published") else f"shipped:{line.get('max_loss')}",
+        source=source,
+        found_at=datetime.fromisoformat(line["found_at"]) if line.get("found_at") else None,
+        **{name: line[name] for name in _KEPT if name in line},
+    )
+    return Entry(_unpacked(line["code"], line["n"], line["alphabet"]), line["taps"], found)
+
+
+def write_line(entry: Entry) -> str:
+    """Without hints, which take long to compute."""
+    return json.dumps(_fields(entry))
+
+
+def read_line(text: str | bytes) -> Entry:
+    return entry_of(json.loads(text))
+
+
+def read_table(path: Path) -> list[Entry]:
+    return [read_line(line) for line in path.read_bytes().splitlines()]
+
+
+def write_table(entries: Iterable[Entry], path: Path) -> None:
+    """Write the entries in this order. Hints are computed for the binary codes that the file does not hold yet.
+
+    Polyphase codes get none. Their scores lie so far apart that a ranking rules most of them out at a glance.
+    """
+    earlier = map(json.loads, path.read_bytes().splitlines() if path.exists() else [])
+    hints = {line["code"]: line["hints"] for line in earlier if "hints" in line}
+    lines = [_fields(entry) for entry in entries]
+    new = list({line["code"] for line in lines if line["alphabet"] == BINARY} - hints.keys())
+    hints.update(zip(new, compute_hints(list(map(Code.of, new))), strict=True))
+    hinted = (line | {"hints": hints[line["code"]]} if line["alphabet"] == BINARY else line for line in lines)
+    write_atomically(path, "".join(json.dumps(line) + "\n" for line in hinted).encode())

@@ -1,0 +1,51 @@
+"""Continuous codes to climb from: fresh chirps, kicked codes, and codes of another length."""
+
+import numpy as np
+
+from gaseq_core.arrays import Array
+from gaseq_core.codes.code import Code
+from gaseq_core.codes.symmetry import wrap
+from gaseq_core.problems.problem import Problem
+
+# The ranges of a fresh chirp's steepness, and of its phase noise in radians.
+_STEEPNESS, _NOISE = (-0.3, 0.7), (0.05, 0.6)
+# The share of it that may be flat at each end. Under a budget that shrinks with the root of the filter's length.
+_MOST_FLAT, _FLAT_TIMES_ROOT_OF_TAPS = 0.14, 1.2
+# The odds of each kind of kick, the range of the first kind's noise in radians, and that of the second's length.
+_KICK_ODDS, _KICK_NOISE, _PATCH = (0.25, 0.5, 0.25), (0.4, 0.8), (2, 9)
+
+
+def integrate(steps: Array) -> Array:
+    return wrap(np.pad(np.cumsum(steps, axis=1), ((0, 0), (1, 0))))
+
+
+def draw_chirps(count: int, problem: Problem, generator: np.random.Generator) -> Array:
+    """Noisy sweeps over the whole band, from linear (the P4 code) to S-shaped with flat ends."""
+    n, most_flat = problem.n, _MOST_FLAT
+    if problem.loss is not None:
+        most_flat = min(most_flat, _FLAT_TIMES_ROOT_OF_TAPS / problem.taps**0.5)
+    flat, steepness, noise = (generator.uniform(*span, (count, 1)) for span in ((0.0, most_flat), _STEEPNESS, _NOISE))
+    centred = 2 * np.clip(((np.arange(n - 1) + 0.5) / (n - 1) - flat) / (1 - 2 * flat), 0, 1) - 1
+    steps = np.pi * centred * (1 + steepness) / (1 + steepness * np.abs(centred))
+    return wrap(integrate(steps) + noise * generator.normal(size=(count, n)))
+
+
+def kicked(phases: Array, generator: np.random.Generator) -> Array:
+    """Each code with noise on all chips, new phases in a short patch, or a turned suffix, to reach a nearby optimum."""
+    count, n = phases.shape
+    after = np.arange(n) - generator.integers(n, size=(count, 1))
+    kicks = (
+        generator.normal(0, generator.uniform(*_KICK_NOISE, (count, 1)), (count, n)),
+        generator.uniform(-np.pi, np.pi, (count, n)) * (after % n < generator.integers(*_PATCH, (count, 1))),
+        generator.uniform(np.pi / 2, 3 * np.pi / 2, (count, 1)) * (after > 0),
+    )
+    return wrap(phases + np.choose(generator.choice(len(kicks), (count, 1), p=_KICK_ODDS), kicks))
+
+
+def fitted(code: Code, n: int) -> Array:
+    """A starting code's phases, trimmed or continued at both ends, and ramped to frequency 0 in the middle."""
+    steps = np.diff(code.phases)
+    steps = steps[np.clip(np.arange(n - 1) - (n - code.n) // 2, 0, code.n - 2)]
+    middle = np.exp(1j * steps[(n - 1) // 3 : n - (n - 1) // 3]).sum()
+    phases: Array = integrate(steps[None] - np.angle(middle))[0]
+    return phases

@@ -1,0 +1,37 @@
+"""What a solver leaves for each lane's code, and the scores that follow from that."""
+
+from typing import Any
+
+import numpy as np
+
+from gaseq_core.arrays import Array
+from gaseq_core.kernels.jit import helper
+
+# The rows of a solution, for the filter x = (T + λI)⁻¹s. The caller writes λ. The solver writes q = sᴴx, the remainder
+# 1 - q, and the norm ‖x‖².
+LOADING, Q, REMAINDER, NORM = range(4)
+SOLUTION_ROWS = 4
+
+# Below this, 1 - q is rounding noise. It caps a kernel's SCR at 1e14.
+_SMALLEST_REMAINDER = 1e-14
+
+
+@helper
+def sinr(q: float, remainder: float) -> float:
+    return q / max(remainder, _SMALLEST_REMAINDER)
+
+
+@helper
+def noise_gain(solution: Array, lane: int, n: int) -> Any:
+    """The noise that the filter passes, over the matched filter's."""
+    return solution[NORM, lane] * n / solution[Q, lane] ** 2
+
+
+@helper
+def fitness(solution: Array, lane: int, n: int, loss_cap: float) -> Any:
+    """The SINR or, past the cap, minus the excess loss in dB: any code within the cap beats any beyond it."""
+    if loss_cap < np.inf:
+        excess = 10 * np.log10(noise_gain(solution, lane, n)) - loss_cap
+        if excess > 0:
+            return -excess
+    return sinr(solution[Q, lane], solution[REMAINDER, lane])
