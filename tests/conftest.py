@@ -6,8 +6,9 @@ import pytest
 from hypothesis import HealthCheck, settings
 from sqlalchemy import create_engine, make_url
 
+from gaseq_core.codes.code import CONTINUOUS
 from gaseq_db import Store
-from gaseq_db.boards import shipped
+from gaseq_db.boards import shipped, shipped_polyphase
 from gaseq_tui.cli.main import run_command
 from tests.strict.sitecustomize import DEPRECATIONS, OWN_MODULES
 from tests.support import ROOT, Result
@@ -32,7 +33,9 @@ def template(tmp_path_factory):
     path, read = tmp_path_factory.mktemp("template") / "new.db", shipped._discoveries
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(shipped, "_discoveries", lambda _: read((ROOT / "tests" / "data" / "table.jsonl").read_bytes()))
-        Store(path).close()
+        patch.setattr(shipped_polyphase._Table, "entries", lambda *_: [])
+        with Store(path) as store:
+            shipped_polyphase.provide(store, None, CONTINUOUS)
     return path
 
 

@@ -64,9 +64,7 @@ def merge(store: Database, other: Database) -> ImportSummary:
     """Add all of `other` in one transaction, with every score recomputed. Merging again changes nothing."""
     with other.read() as source:
         # Discoveries are read before runs, so each one's run is there even if `other` is being written to.
-        rows = source.execute(
-            discoveries(CodeRow.code, CodeRow.alphabet, CodeRow.scr, CodeRow.class_key).order_by(DiscoveryRow.id)
-        ).all()
+        rows = source.execute(discoveries(CodeRow.code, CodeRow.scr, CodeRow.class_key).order_by(DiscoveryRow.id)).all()
         runs = source.execute(select(RunRow).order_by(RunRow.id)).all()
         codes = {row.code_id: row for row in rows}.values()
         twins = canonical_twins([(code_from_text(row.code, row.alphabet), row.taps) for row in codes])

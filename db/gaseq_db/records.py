@@ -5,7 +5,7 @@ from datetime import datetime
 from typing import Any, Self
 
 from gaseq_core.algorithms.config import SearchConfig
-from gaseq_core.codes.code import Code
+from gaseq_core.codes.code import Code, alphabet_name
 from gaseq_core.codes.text_form import code_from_text as code_from_text  # a released migration imports it from here
 from gaseq_core.engine.reports import Find
 from gaseq_core.maths.figures import Figures, beats
@@ -64,9 +64,10 @@ class Provenance(FromRow):
     visited_states: int | None = None
     seconds: float | None = None
     found_at: datetime | None = None
-    # What it was stored under. The database keeps these two with the code.
+    # What it was stored under. The database keeps these three with the code.
     loss: float | None = None
     taps: int | None = None
+    alphabet: int | None = None
 
     def columns(self) -> dict[str, Any]:
         return {name: value for name, value in FromRow.columns(self).items() if name not in PROBLEM_COLUMNS}
@@ -77,9 +78,9 @@ class Provenance(FromRow):
         return self.source if self.run_id is None else f"run {self.run_id}"
 
     def problem(self, code: Code, taps: int) -> Problem:
-        """The problem that the code was found under. `taps` stands in if this does not say."""
-        found_under = {name: getattr(self, name) for name in FOUND_UNDER} | {"taps": self.taps or taps}
-        return Problem.of(code.n, alphabet=code.alphabet, **found_under)
+        """The problem that the code was found under. `taps` and its own alphabet stand in if this does not say."""
+        said = {name: value for name in FOUND_UNDER if (value := getattr(self, name)) is not None}
+        return Problem.of(code.n, **{"taps": taps, "alphabet": code.alphabet} | said)
 
     @staticmethod
     def of_find(find: Find, config: SearchConfig, origin: str, **more: Any) -> "Provenance":
@@ -165,6 +166,7 @@ class StoredCode:
             "found_at": timestamp(found.found_at),
             "found_taps": found.taps,
             "found_loss": found.loss,
+            "found_alphabet": None if found.alphabet is None else alphabet_name(found.alphabet),
         }
 
 

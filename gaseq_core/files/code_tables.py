@@ -16,7 +16,7 @@ from gaseq_core.maths.figures import Ranked
 
 _XLSX_CELL, _XLSX_ROWS = 32_767, 1_048_575
 _EXACT_IN_FLOAT = 10**15
-_TEXT = ("alphabet", "source", "label", "algorithm", "hyperparameters", "found_at")
+_TEXT = ("alphabet", "source", "label", "algorithm", "hyperparameters", "found_at", "found_alphabet")
 _COUNTS = ("n", "taps", "run_id", "seed", "generation", "visited_states", "found_taps")
 _OPTIONAL_NUMBERS = ("loss", "loading", "found_loss")
 

@@ -20,6 +20,9 @@ from gaseq_core.progress import track
 RAMPED_CODES = 4  # so many of the first codes are tried at other offsets and ramps
 _RAMPS, _FEWEST_RAMPS, _SAMPLES_OF_RAMPS = 256, 16, 2**17  # for each code, or as many as have so many samples in all
 _SCORED_RAMPS = 4  # of each code's
+_WORTH_A_RAMP = (
+    1e-3  # the share by which a code must lead, unrounded. So fine steps leave its phases as they are stored.
+)
 _NEARLY_MATCHED = 1e4  # a relative loading that stands in for an infinite one
 
 
@@ -45,7 +48,8 @@ def best_roundings(codes: Sequence[Code], problem: Problem, steps: int) -> list[
     """Each code rounded as it is, and the first few at their best offsets and ramps too, by their SCR, best first."""
     scored = _scored([rounded_code(code.phases, steps) for code in codes], problem)
     inexact = [code for code in codes if not can_send(steps, code.alphabet)]
-    for code in track("Trying offsets and ramps", inexact[:RAMPED_CODES]):
+    for exact in track("Trying offsets and ramps", _scored(inexact[:RAMPED_CODES], problem)):
         best = max(scored, key=lambda figures: figures.scr)
-        scored += _scored(_likeliest_ramps(code, problem, steps, best), problem)
+        if exact.scr > best.scr * (1 + _WORTH_A_RAMP):
+            scored += _scored(_likeliest_ramps(exact.code, problem, steps, best), problem)
     return list(dict.fromkeys(figures.code for figures in sorted(scored, key=lambda figures: -figures.scr)))

@@ -76,5 +76,5 @@ def finders_of(store: Database, figures: Figures) -> list[Provenance]:
     finders: dict[object, Provenance] = {}
     for found in map(Provenance.from_row, rows):
         # A publication or a file is one finder, under however many questions it was stored.
-        finders.setdefault((found.origin, found.algorithm and (found.taps, found.loss)), found)
+        finders.setdefault((found.origin, found.algorithm and (found.taps, found.loss, found.alphabet)), found)
     return list(finders.values())

@@ -59,8 +59,8 @@ def _table() -> _Table:
 
 def provenance_of(candidate_id: int) -> Provenance:
     """Of a candidate that came straight from the table. Its id is past that of any row, by the number of its line."""
-    _, taps, found = read_line(_table().lines[candidate_id - LARGEST_ID - 1])
-    return replace(found, taps=taps)
+    code, taps, found = read_line(_table().lines[candidate_id - LARGEST_ID - 1])
+    return replace(found, taps=taps, alphabet=code.alphabet)
 
 
 def provide(store: Database, lengths: Collection[int] | None, alphabet: int) -> list[Candidate]:

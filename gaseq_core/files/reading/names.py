@@ -29,7 +29,7 @@ _OTHER_WORD = re.compile(
     r"|id|index|indices|idx|offset|shift|delay|lag|error|exit|return|escape|status|version|seed|state|init|register|poly|polynomial"
     r"|tap|filter|fir|weight|coef|coeff|coefficient|kernel|window|mask|flag|enable|enabled|gain|amplitude|channel"
     r"|acf|corr|autocorr|autocorrelation|sidelobe|colou?r|rgb|axis|axes|[xyz]?lim|origin|pos|position|velocity"
-    r"|direction|message|payload|constellation|energy|evaluation|iteration)s?\b"
+    r"|direction|message|payload|constellation|energy|evaluation|iteration|phase word)s?\b"
 )
 _NOTATION_WORDS = {
     "hex": r"\bhex",

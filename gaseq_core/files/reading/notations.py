@@ -182,6 +182,8 @@ def from_text(text: str, stated: Stated) -> tuple[Code, str]:
         raise InputError(f"this is too long to be one code of at most {MAX_LENGTH} chips")
     if text[:1] not in "+-0123456789" and (named := named_code(tidy(text).strip("'\" "))):
         return named, "name"
+    if stated.notation is None and "°" in text:  # as gaseq shows a continuous code
+        stated = stated._replace(notation="degrees")
     if stated.has_phases and len(values := re.split(r"[\s;]+", tidy(text).strip("[] "))) > 1:
         text = " ".join(map(with_decimal_point, values))
     tokens = tokenise(text)

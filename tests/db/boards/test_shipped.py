@@ -84,7 +84,9 @@ def test_a_table_is_read_as_it_was_written_and_long_codes_are_scored_when_asked(
     code, path = canonical(named_code("barker13x11")), tmp_path / "table.jsonl"
     entries = [
         table_lines.Entry(code, 143, Provenance("published:Ann", "Ann", "table 2", published=True, loss=0.5)),
-        table_lines.Entry(code, 429, Provenance("shipped:None", table_lines.SOURCE, algorithm="memetic", seed=0, loss=1.0)),
+        table_lines.Entry(
+            code, 429, Provenance("shipped:None", table_lines.SOURCE, algorithm="memetic", seed=0, loss=1.0)
+        ),
     ]
     table_lines.write_table(entries, path)
     assert table_lines.read_table(path) == entries
@@ -99,7 +101,9 @@ def test_a_table_is_read_as_it_was_written_and_long_codes_are_scored_when_asked(
 
 
 def test_a_later_table_adds_its_codes_and_leaves_the_users_alone(tmp_path, monkeypatch):
-    entries = {entry.code.n: entry for entry in table_lines.read_table(shipped.TABLE) if entry.taps == entry.code.n < 43}
+    entries = {
+        entry.code.n: entry for entry in table_lines.read_table(shipped.TABLE) if entry.taps == entry.code.n < 43
+    }
     monkeypatch.setattr(shipped, "TABLE", tmp_path / "table.jsonl")
     table_lines.write_table([entries[40]], shipped.TABLE)
     with Store() as store:
