@@ -26,6 +26,9 @@ sources = [
 missing = [str(path) for path in sources if not (installed / path).exists()]
 assert sources and not missing, f"the wheel lacks {missing}"
 
+(wheel,) = Path().glob("*.whl")
+assert wheel.stat().st_size < 3e6, f"the wheel has grown to {wheel.stat().st_size:,} bytes"
+
 command = [
     Path(sys.executable).parent / "gaseq",
     "search",
@@ -40,5 +43,6 @@ command = [
 assert json.loads(subprocess.check_output(command))["stop_reason"] == "target"
 with Store() as opened:
     assert best(opened, 256) is not None
+    assert best(opened, 256, alphabet=16, loss=1).provenance.alphabet == 16
     asyncio.run(open_dashboard(opened))
 print("the installed wheel works")

@@ -8,6 +8,7 @@ from gaseq_core import Code, canonical, scr
 from gaseq_core.problems.problem import Problem
 from gaseq_db.boards.table_lines import Entry
 from gaseq_db.records import Provenance
+from scripts.table import polyphase_steps
 from scripts.table.jobs import Job, Runner
 from scripts.table.records import Records, rate
 from scripts.table.starts import around
@@ -48,3 +49,16 @@ def test_long_searches_start_from_nested_codes():
     records.offer(rate([entry("barker13")]))
     starts = around(records, Problem.of(170, 170, loss=1.0))
     assert max(scr(code, loss=1) for code in starts) == pytest.approx(scr(Code.of("barker13x13")))
+
+
+@pytest.mark.slow
+def test_a_polyphase_line_must_beat_the_codes_of_fewer_phases(tmp_path):
+    records = Records()
+    records.offer(rate([entry("barker13")]))
+    with closing(Runner(records, tmp_path / "journal", 1)) as runner:
+        for step, jobs in polyphase_steps.one_round(records, 1):
+            short = [job for job in jobs if job.question.n == job.question.taps == 13 and job.question.loss == 1]
+            runner.run(step, [job._replace(seconds=0.05) for job in short if job.question.alphabet in (0, 4, 256)])
+    assert records.score(Problem.of(13, None, 4, loss=1.0)) == pytest.approx(37)
+    assert 37 < records.score(Problem.of(13, None, 256, loss=1.0)) < records.score(Problem.of(13, None, 0, loss=1.0))
+    assert {line.code.alphabet for line in records.entries()} == {0, 2, 256}

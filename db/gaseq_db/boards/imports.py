@@ -7,6 +7,9 @@ from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
 
+from sqlalchemy import exists, select
+
+from gaseq_core.codes.code import CONTINUOUS, Code, can_send, is_on_alphabet
 from gaseq_core.codes.taps import Taps, resolve_taps
 from gaseq_core.files.reading import Entry, Reading
 from gaseq_core.files.reading.records import clean_text
@@ -14,9 +17,12 @@ from gaseq_core.files.reading.tokens import tidy
 from gaseq_core.maths.evaluation import evaluate
 from gaseq_core.maths.figures import Figures, beats
 from gaseq_core.problems.problem import Problem
-from gaseq_db.boards.insertion import Discovery, add_discoveries, score_canonical
+from gaseq_db.boards import shipped_polyphase
+from gaseq_db.boards.identity import class_key
+from gaseq_db.boards.insertion import Discovery, add_discoveries, canonical_twins, score_canonical
 from gaseq_db.boards.ranking import best_scr
 from gaseq_db.connection.database import Database
+from gaseq_db.models import CodeRow, distinct_values
 from gaseq_db.records import Provenance
 
 IMPORT_ORIGIN = "import:"
@@ -75,6 +81,24 @@ def _provenance(source: str, label: str | None) -> Provenance:
     return Provenance(IMPORT_ORIGIN + digest, source, label)
 
 
+def _as_stored(store: Database, codes: list[tuple[Code, int]]) -> list[tuple[Code, int]]:
+    """An export has its codes in the alphabet that was asked for. One that is stored with fewer phases is not new."""
+    if not (polyphase := {code.n for code, _ in codes if not code.is_binary}):
+        return codes
+    shipped_polyphase.provide(store, polyphase, CONTINUOUS)
+    with store.read() as connection:
+        alphabets = [size for size in distinct_values(connection, CodeRow.alphabet) if size != CONTINUOUS]
+
+        def on_stored_alphabet(twin: Code) -> Code:
+            fewer = (size for size in alphabets if size != twin.alphabet and can_send(twin.alphabet, size))
+            for plainer in (twin.on_alphabet(size) for size in fewer if is_on_alphabet(twin, size)):
+                if connection.scalar(select(exists().where(CodeRow.class_key == class_key(plainer)))):
+                    return plainer
+            return twin
+
+        return [(on_stored_alphabet(twin), taps) for twin, (_, taps) in zip(canonical_twins(codes), codes, strict=True)]
+
+
 def import_readings(
     store: Database, readings: Sequence[Reading], *, source: str | None = None, taps: Taps = None
 ) -> ImportSummary:
@@ -82,7 +106,7 @@ def import_readings(
     store.check_writable()
     discoveries: list[Discovery] = []
     for reading in readings:
-        scored = score_canonical([(entry.code, taps_for(entry, taps)) for entry in reading.entries])
+        scored = score_canonical(_as_stored(store, [(entry.code, taps_for(entry, taps)) for entry in reading.entries]))
         check_stated_scores(reading, scored)
         given, file_name = clean_text(source), clean_text(Path(reading.name).name) or "command line"
         found = (_provenance(given or entry.source or file_name, entry.label) for entry in reading.entries)

@@ -54,7 +54,7 @@ def _notation_of_numbers(numbers: Array, stated: Stated, is_text: bool) -> str:
         return stated.notation
     is_whole = bool(((numbers >= 0) & (numbers <= MAX_LENGTH) & (numbers == numbers.round())).all())
     if not is_whole or numbers.max() <= 1:
-        if is_whole and stated.alphabet > BINARY:
+        if is_whole and stated.alphabet > BINARY and not numbers.all():  # all 1s are one code, however they are read
             stated.warn("read 0 and 1 as bits; if they are phase steps, pass --notation steps")
         return "bits" if is_whole and not numbers.all() else "list"
     if numbers.all() and numbers.sum() == stated.length:

@@ -52,7 +52,7 @@ CHOICES = {
         "Alphabet",
         (BINARY, 4, parse_alphabet("continuous")),
         alphabet_name,
-        "The alphabet: binary, qpsk, continuous, or a number of phases.",
+        "The alphabet: binary, qpsk, 8psk, continuous, or a number of phases.",
         partial(_checked, "alphabet"),
     ),
     "goal": Choice("g", "Goal", (ISL, PSL), lambda goal: f"lowest {goal.upper()}"),

@@ -23,6 +23,8 @@ SEARCHES = [
     {"n": 48, "algorithm": "memetic", "taps": "3N", "loss": 0.5, "islands": 2, "generations": 45},
     {"n": 40, "algorithm": "memetic", "init": [BARKER_13, GASEQ_59], "taps": 43, "loss": 1.0},
     {"n": 20, "algorithm": "memetic", "alphabet": 4, "loss": 1.0},
+    {"n": 24, "algorithm": "memetic", "alphabet": 16, "taps": "3N", "loss": 1.0, "islands": 2, "generations": 9},
+    {"n": 14, "algorithm": "memetic", "alphabet": 5, "max_loss": 2.0, "islands": 2},
     {"n": 40, "algorithm": "gaseq", "population": 500, "elites": 50, "loss": 1.0},
     {"n": 19, "algorithm": "exhaustive", "loss": 0.5},
     {"n": 12, "algorithm": "de", "alphabet": "continuous", "population": 40, "loss": 0.1, "taps": 25, "generations": 3},
@@ -190,9 +192,12 @@ def test_impossible_searches_say_why(options, message):
         search(20, **options)
 
 
-@pytest.mark.parametrize("name", ["memetic", "memetic-capped", "de", "exhaustive"])
-def test_a_released_checkpoint_continues_where_it_stopped(name):
-    folder = ROOT / "tests" / "data" / "checkpoints-1"
+@pytest.mark.parametrize(
+    ("form", "name"),
+    [(1, "memetic"), (1, "memetic-capped"), (1, "de"), (1, "exhaustive"), (2, "qpsk"), (2, "8psk"), (2, "de")],
+)
+def test_a_released_checkpoint_continues_where_it_stopped(form, name):
+    folder = ROOT / "tests" / "data" / f"checkpoints-{form}"
     run = json.loads((folder / "runs.json").read_text())[name]
     reports = list(Search(SearchConfig.of(**run["options"]), checkpoint=(folder / f"{name}.npz").read_bytes()))
     assert reports[0].generation == run["generation"] + 1

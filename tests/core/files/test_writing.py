@@ -29,7 +29,13 @@ def labelled(tmp_path):
 @pytest.mark.parametrize("suffix", ["csv", "json", "xlsx", "mat", "npz"])
 @pytest.mark.parametrize(
     "board",
-    [Board(range(2, 80)), Board([2]), Board(taps="3N"), Board(alphabet=4), Board(alphabet="continuous")],
+    [
+        Board(range(2, 80)),
+        Board([2]),
+        Board(taps="3N"),
+        Board("2-70", alphabet=4),
+        Board("2-70", alphabet="continuous"),
+    ],
     ids=range(5),
 )
 def test_an_export_imports_as_the_same_codes(store, tmp_path, suffix, board):

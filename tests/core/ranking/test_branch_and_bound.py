@@ -13,7 +13,7 @@ from tests.support import random_codes
 
 def unscored(problem, count):
     codes = dict.fromkeys(map(canonical, random_codes(count, problem.n)))
-    rows = [Candidate(code.n, place, code.data, str(code), code.n, *[None] * 6) for place, code in enumerate(codes)]
+    rows = [Candidate(code.n, place, code.data, 2, str(code), code.n, *[None] * 6) for place, code in enumerate(codes)]
     return Candidates(problem, rows, {})
 
 

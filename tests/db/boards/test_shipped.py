@@ -31,9 +31,6 @@ def test_every_length_has_a_code(store):
     assert [code.n for code in budgeted] == list(range(2, 1025))
     assert all(code.snr_loss_db <= 1 for code in budgeted)
     assert min(code.scr for code in budgeted[22:]) > 19  # the proven optimum at 27 chips is 19.2
-    for alphabet in ("continuous", 4):
-        listed = {code.n for code in leaderboard(store, Board(alphabet=alphabet, loss=1))}
-        assert {2, 4, 8, 13, 16, 32, 59, 64, 100, 128, 256} <= listed
 
 
 @pytest.mark.slow
@@ -51,11 +48,12 @@ def test_shipped_proofs_hold(store, taps, loss, longest):
         assert (stored.scr, stored.proven_optimal) == (pytest.approx(proof.best.figures.scr), True)
 
 
-@pytest.mark.parametrize("name", ["targets.csv", "budget_targets.csv"])
+@pytest.mark.parametrize("name", ["targets.csv", "budget_targets.csv", "polyphase_targets.csv"])
 def test_the_shipped_table_reaches_the_reference_scores(store, name):
     for row in csv.DictReader((ROOT / "benchmarks" / name).read_text().splitlines()):
         loss = float(row["loss_db"]) if "loss_db" in row else None
-        assert best(store, int(row["n"]), taps=row.get("taps"), loss=loss).scr >= float(row["scr"]) - 1e-9, row
+        asked = {"taps": row.get("taps"), "alphabet": row.get("alphabet", 2), "loss": loss}
+        assert best(store, int(row["n"]), **asked).scr >= float(row["scr"]) - 1e-9, row
 
 
 def test_no_answer_is_below_the_first_releases(store):

@@ -30,7 +30,7 @@ def test_twins_are_one_row_and_every_finder_stays(empty_store):
     assert [found.run_id for found in finders_of(empty_store, row.figures)] == [None, *(run.run_id for run in runs)]
 
 
-def test_alphabets_are_ranked_apart_and_filter_lengths_together(empty_store):
+def test_codes_are_ranked_together_whatever_they_were_stored_under(empty_store):
     store_text(empty_store, "barker13\np4:13\n++++++++++--+")
     store_text(empty_store, "barker13", taps="3N")
     store_text(empty_store, "++++++++++--+\n+--++++++++++", taps=14)
@@ -38,7 +38,7 @@ def test_alphabets_are_ranked_apart_and_filter_lengths_together(empty_store):
     assert best(empty_store, 13, taps="3N").figures.scr == pytest.approx(1007.672982)
     assert len(leaderboard(empty_store, Board(taps=14), None)) == 3  # one code was stored with its reversal too
     assert best(empty_store, 13, alphabet=13).figures.code.alphabet == 13
-    assert best(empty_store, 13, alphabet=4) is best(empty_store, 13, max_loss=0.1) is None
+    assert best(empty_store, 13, alphabet=3) is best(empty_store, 13, max_loss=0.1) is None
     assert len(leaderboard(empty_store, Board(max_loss=0.2), None)) == 1
 
 
