@@ -4,6 +4,7 @@ Members are combined in their steps, the phase changes from chip to chip, where 
 trials are a kicked code instead, as in basin hopping.
 """
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ import numpy as np
 from gaseq_core.algorithms.base import Optimiser, Population, State
 from gaseq_core.algorithms.config import SearchConfig
 from gaseq_core.algorithms.hyperparameters import DifferentialSettings
-from gaseq_core.algorithms.phase_ascent import Refined, first_loading, refine
+from gaseq_core.algorithms.phase_ascent import Refined, first_loading, refine, where_to_begin
 from gaseq_core.algorithms.phase_starts import draw_chirps, fitted, integrate, kicked
 from gaseq_core.algorithms.scorer import WORK_PER_CALL, Scorer
 from gaseq_core.arrays import Array
@@ -24,7 +25,7 @@ _GROUP = 16  # codes that climb in step on one thread
 _WORK_PER_GENERATION = 25 * WORK_PER_CALL
 # L-BFGS starts anew in each generation, and needs this many evaluations to get far. So long codes take turns.
 _FEWEST_ROUNDS, _USUAL_ROUNDS, _FEWEST_TURNS = 60, 300, 16
-_HORIZON = 3  # a code climbs on while so many more generations like its last would put it among the leaders
+_HORIZON = 3  # a code climbs on while so many more generations like its last would make it the best
 # JADE's settings. Trials move toward a member of the leading share. Each draws its scale and its crossover share about
 # a mean, and the means move at the learning rate toward the values of the trials that won.
 _LEADING_SHARE = 0.2
@@ -57,7 +58,8 @@ class DifferentialEvolution(Optimiser[DifferentialSettings]):
         size = self.settings.population
         self.stream = new_stream(config.seed)
         self.phases = draw_chirps(size, self.problem, split_generator(self.stream))
-        for member, code in enumerate(sorted(config.init, key=lambda code: abs(code.n - self.problem.n))[:size]):
+        self._given = sorted(config.init, key=lambda code: abs(code.n - self.problem.n))[:size]
+        for member, code in enumerate(self._given):
             self.phases[member] = fitted(code, self.problem.n)
         self.fitness, self.failures = np.full(size, -np.inf), np.zeros(size, np.int64)
         self.climbing = np.ones(size, bool)  # members whose refinement goes on in the next generation
@@ -65,6 +67,7 @@ class DifferentialEvolution(Optimiser[DifferentialSettings]):
         self.mean_scale, self.mean_share = _FIRST_SCALE, _FIRST_SHARE
 
     def step(self) -> Population:
+        given = [self._score_given()] if self._given and not self.visited_states else []
         generator = split_generator(self.stream)
         trials = self._draw_trials(generator)
         turns = self._whose_turn(generator)
@@ -80,7 +83,16 @@ class DifferentialEvolution(Optimiser[DifferentialSettings]):
         self.phases[replaced], self.fitness[replaced] = refined.phases[kept], refined.fitness[kept]
         self.loadings[replaced] = refined.loadings[kept]
         is_scored = self.fitness > -np.inf
-        return Population(self.phases[is_scored], self.fitness[is_scored])
+        return Population.joined([Population(self.phases[is_scored], self.fitness[is_scored]), *given])
+
+    def _score_given(self) -> Population:
+        """The starting codes as they are. Each climbs from its own loading, since a heavier one would undo it."""
+        phases = self.phases[: len(self._given)].copy()
+        self.visited_states += len(phases)
+        batches = np.split(phases, range(_GROUP // 2, len(phases), _GROUP // 2))
+        scored = self.workers.map(partial(where_to_begin, self.problem), batches)
+        fitness, self.loadings[: len(phases)] = map(np.concatenate, zip(*scored, strict=True))
+        return Population(phases, fitness)
 
     def _draw_trials(self, generator: np.random.Generator) -> _Trials:
         size = self.settings.population

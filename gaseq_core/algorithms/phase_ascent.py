@@ -10,11 +10,12 @@ from typing import NamedTuple
 import numpy as np
 
 from gaseq_core.algorithms.scorer import WORK_PER_CALL
-from gaseq_core.algorithms.snr_budget import steered_loadings, true_fitness
+from gaseq_core.algorithms.snr_budget import NEGLIGIBLE_LOADING, steered_loadings, true_fitness
 from gaseq_core.arrays import Array
 from gaseq_core.codes.symmetry import wrap
 from gaseq_core.kernels.lbfgs import Ascent, climb, rescore, start_ascent
-from gaseq_core.kernels.plan import Plan, codes_per_work, plan_for
+from gaseq_core.kernels.own_loading import score_within_budget
+from gaseq_core.kernels.plan import Plan, codes_per_work, plan_for, score_rows
 from gaseq_core.problems.problem import Problem
 
 _SPELL = 20  # evaluations at one loading
@@ -35,6 +36,14 @@ class Refined(NamedTuple):
 
 def first_loading(problem: Problem) -> float:
     return 0.0 if problem.loss is None else _FIRST_LOADING
+
+
+def where_to_begin(problem: Problem, phases: Array) -> tuple[Array, Array]:
+    """The fitness of known codes, and the loadings to climb on from: their own, or at most a fresh code's."""
+    if problem.loss is None:
+        return score_rows(plan_for(problem), phases), np.zeros(len(phases))
+    fitness, loadings = score_within_budget(problem, phases, _FIRST_LOADING)
+    return fitness, np.clip(loadings, NEGLIGIBLE_LOADING / fitness, _FIRST_LOADING)
 
 
 def climb_for(problem: Problem, plan: Plan, ascent: Ascent, rounds: int, poll: Callable[[], None]) -> int:

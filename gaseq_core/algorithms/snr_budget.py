@@ -19,7 +19,7 @@ _TWIN_ROUNDING = 2e-5
 _MOST_CONTENDERS, _WORK_ON_CONTENDERS = 48, 2e7
 _STEERING_FACTORS = 0.3, 2.5  # the most by which a loading changes at once
 # A code may leave its budget unspent. Its loading then stops at this share of its cost, from where it can soon return.
-_NEGLIGIBLE_LOADING = 0.01
+NEGLIGIBLE_LOADING = 0.01
 _NEARLY_MATCHED = 1e-5  # excess noise
 
 
@@ -51,7 +51,7 @@ def steered_loadings(problem: Problem, loadings: Array, sinr: Array, gains: Arra
         return loadings
     overspent = np.maximum(gains - 1, 0) / (share * (highest_gain(problem) - 1))
     steered: Array = loadings * np.clip(overspent**power, *_STEERING_FACTORS)
-    return np.asarray(np.maximum(steered, _NEGLIGIBLE_LOADING / sinr))
+    return np.asarray(np.maximum(steered, NEGLIGIBLE_LOADING / sinr))
 
 
 def true_fitness(problem: Problem, rows: Array, loadings: Array) -> Array:

@@ -21,7 +21,6 @@ from gaseq_db.boards.insertion import batched
 from gaseq_db.boards.sources import caseless, source_matches
 from gaseq_db.connection.database import Database
 from gaseq_db.models import CodeRow, DiscoveryRow, distinct_values
-from gaseq_db.records import Provenance
 
 
 def _rows(connection: Connection, board: Board) -> Select[Any]:
@@ -35,10 +34,12 @@ def _rows(connection: Connection, board: Board) -> Select[Any]:
     return query
 
 
-def _is_on_board(found: Provenance, board: Board) -> bool:
-    """What `_rows` asks of a stored code, for a shipped one that is not."""
+def _is_on_board(row: Candidate, board: Board) -> bool:
+    """What the queries ask of a stored code, for a shipped one that the database could not take."""
+    found = shipped_polyphase.provenance_of(row.id)
     has_source = caseless(board.source or "") in caseless(found.source)
-    return has_source and (board.algorithm or "").lower() in ("", found.algorithm)
+    has_algorithm = (board.algorithm or "").lower() in ("", found.algorithm)
+    return has_source and has_algorithm and row.n <= board.taps_at(row.n) <= MAX_TAPS
 
 
 def _rows_without_a_budget(candidates: Select[Any], asked: Conditions, alphabet: int, wanted: int | None) -> Any:
@@ -83,9 +84,7 @@ def candidates_for(store: Database, board: Board, asked: Conditions, wanted: int
     problems: dict[int, Problem] = {}
     rows_at: dict[int, list[Any]] = defaultdict(list)
     for row in shipped_polyphase.provide(store, lengths, asked.alphabet):
-        if row.n <= taps_at(asked.taps, row.n) <= MAX_TAPS and _is_on_board(
-            shipped_polyphase.provenance_of(row.id), board
-        ):
+        if _is_on_board(row, board):
             problems[row.n] = Problem.under(asked, row.n)
             rows_at[row.n].append(row)
     with store.read() as connection:

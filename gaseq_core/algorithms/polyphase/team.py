@@ -47,6 +47,7 @@ class Team(Optimiser[MemeticSettings]):
             "rounders": (self._run_rounders, 1 - guide - islands),
         }
         populations, earliest = [], min(self.clocks.values())
+        islands_ran = self.clocks["islands"] == earliest
         for name, (run, share) in parts.items():
             if self.clocks[name] == earliest:
                 turn = run()
@@ -54,7 +55,8 @@ class Team(Optimiser[MemeticSettings]):
                 self.visited_states += turn.visited_states
                 self._islands.take_in(turn.populations)
                 populations += turn.populations
-        return Population.joined([*populations, self._islands.migrants])
+        # The islands' own population holds the migrants already.
+        return Population.joined(populations if islands_ran else [*populations, self._islands.migrants])
 
     def _run_islands(self) -> Turn:
         work, before = self._islands.next_work, self._islands.visited_states

@@ -1,6 +1,7 @@
 """Everything that is shown of a running search."""
 
 import time
+from functools import partial
 
 import numpy as np
 from rich.text import Text
@@ -36,10 +37,12 @@ def _statistics(report: Report, known_scr: float | None, roomy: bool) -> list[tu
     else:
         scores += [("Loss, PSL", f"{best.snr_loss_db:.2f}, {best.psl_db:.1f} dB")] if best else []
         effort = [("Visited", f"{visited}, {rate}/s")]
+    # Polyphase scores run to millions, and the panel has no room for two of those in full.
+    brief = wording.count if population.mean >= 1000 else partial(wording.score, decimals=2)
     return [
         *scores,
         *effort,
-        ("Mean", f"{wording.score(population.mean, 2)} ± {wording.score(population.spread, 2)}"),
+        ("Mean", f"{brief(population.mean)} ± {brief(population.spread)}"),
         ("Median", wording.score(population.median, 2)),
         ("Distinct", f"{population.distinct_share:.1%}"),
         ("Hamming", f"{population.hamming:.1f} chips"),

@@ -61,3 +61,9 @@ def test_alphabets_are_named_as_in_communications():
     for name in ("0psk", "1psk", "512psk", "psk"):
         with pytest.raises(InputError, match=f"such as 8 or 8psk, not '{name}'"):
             parse_alphabet(name)
+
+
+def test_a_continuous_search_is_no_worse_than_its_starting_code():
+    options = {"taps": "3N", "alphabet": "continuous", "loss": 1, "population": 8, "keep": 1}
+    start = search(48, seed=0, generations=6, **options).best.figures
+    assert search(48, seed=1, generations=1, init=[start.code], **options).best.figures.scr >= start.scr * (1 - 1e-6)
