@@ -51,7 +51,7 @@ def _sendable(records: Records, asked: Problem) -> list[Code]:
 def _around(records: Records, asked: Problem) -> list[Code]:
     """The leaders of this length, also under the other budgets, and those of the lengths around it."""
     n = asked.n
-    codes = _sendable(records, asked)[: 1 if asked.alphabet == CONTINUOUS else None]
+    codes = _sendable(records, asked)[: 2 if asked.alphabet == CONTINUOUS else None]
     codes += [code for loss in (1.0, 0.5, 0.1) for code in _leader(records, asked, n, loss=loss)]
     codes += [code for other in range(max(n - _REACH, 2), n + _REACH + 1) for code in _leader(records, asked, other)]
     return list(dict.fromkeys(codes))
@@ -142,3 +142,8 @@ def one_round(records: Records, number: int) -> Steps:
     yield "long", [Job(asked, seed + asked.n, asked.n / 60, around) for asked in LONG]
     for attempt in range(2, 12):
         yield "lagging", lagging(records, TARGETS, seed + attempt)
+        # A search of many phases may have met a better continuous code on its way.
+        behind = [job.question for job in lagging(records, TARGETS, seed) if job.question.alphabet != CONTINUOUS]
+        guides = [replace(asked, alphabet=CONTINUOUS) for asked in behind]
+        yield "lagging, continuous", [Job(asked, seed + attempt, 3, around) for asked in guides]
+        yield "lagging, rounded", [rounded(asked)._replace(seed=seed + attempt, seconds=10) for asked in behind]
