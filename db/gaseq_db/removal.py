@@ -91,21 +91,21 @@ def _plan(connection: Connection, selection: Selection) -> tuple[Removal, list[A
     ended = {run_row(connection, run_id).id for run_id in run_ids} - running
     selected += connection.execute(_FINDS.where(DiscoveryRow.run_id.in_(ended))).all()
     named = stored_class_keys(connection, selection.codes)
-    finds_of = defaultdict(list)
-    for batch in batched(list(named | {find.class_key for find in selected})):
+    # By the class key, or by the code if it was named, since that counts once under however many alphabets.
+    finds_of: dict[bytes | Code, list[Any]] = defaultdict(list)
+    for batch in batched(list(named.keys() | {find.class_key for find in selected})):
         for find in connection.execute(_FINDS.where(CodeRow.class_key.in_(batch))):
-            finds_of[find.class_key].append(find)
+            finds_of[named.get(find.class_key, find.class_key)].append(find)
     if not finds_of and not run_ids:
         raise NotFound("that code is not stored" if len(selection.codes) == 1 else "none of those codes is stored")
 
     chosen = {find.id for find in selected if not find.origin.startswith(shipped.ORIGINS)}
     going, lengths, credits, kept_shipped, kept_shared, in_use = [], [], 0, 0, 0, run_ids & running
-    for class_key, finds in finds_of.items():
+    for finds in finds_of.values():
+        is_named = finds[0].class_key in named
         is_shipped = any(find.origin.startswith(shipped.ORIGINS) for find in finds)
-        users = {find.run_id for find in finds} & running if class_key in named else set()
-        own = (
-            finds if class_key in named and not (is_shipped or users) else [find for find in finds if find.id in chosen]
-        )
+        users = {find.run_id for find in finds} & running if is_named else set()
+        own = finds if is_named and not (is_shipped or users) else [find for find in finds if find.id in chosen]
         going += own
         in_use |= users
         if len(own) == len(finds):

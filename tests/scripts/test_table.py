@@ -54,11 +54,11 @@ def test_long_searches_start_from_nested_codes():
 @pytest.mark.slow
 def test_a_polyphase_line_must_beat_the_codes_of_fewer_phases(tmp_path):
     records = Records()
-    records.offer(rate([entry("barker13")]))
+    records.offer(rate([entry("barker13")]) + rate([entry("+++-++-+---+-+++")]))
+    asked = [Problem.of(n, None, alphabet, loss=1.0) for n, alphabet in ((13, 4), (16, 256), (16, 0))]
     with closing(Runner(records, tmp_path / "journal", 1)) as runner:
         for step, jobs in polyphase_steps.one_round(records, 1):
-            short = [job for job in jobs if job.question.n == job.question.taps == 13 and job.question.loss == 1]
-            runner.run(step, [job._replace(seconds=0.05) for job in short if job.question.alphabet in (0, 4, 256)])
-    assert records.score(Problem.of(13, None, 4, loss=1.0)) == pytest.approx(37)
-    assert 37 < records.score(Problem.of(13, None, 256, loss=1.0)) < records.score(Problem.of(13, None, 0, loss=1.0))
-    assert {line.code.alphabet for line in records.entries()} == {0, 2, 256}
+            runner.run(step, [job._replace(seconds=0.05) for job in jobs if job.question in asked])
+    quadriphase, fine, continuous = map(records.score, asked)
+    assert quadriphase == pytest.approx(37) and 40 < fine < continuous
+    assert {(line.code.n, line.code.alphabet) for line in records.entries()} == {(13, 2), (16, 2), (16, 256), (16, 0)}

@@ -71,7 +71,7 @@ def credit(connection: Connection, scored: Sequence[tuple[Figures, int]], asked:
 def finders_of(store: Database, figures: Figures) -> list[Provenance]:
     """Everyone who came up with a stored code, under any question or alphabet, the credited one first."""
     with store.read() as connection:
-        query = discoveries().where(CodeRow.class_key.in_(stored_class_keys(connection, [figures.code])))
+        query = discoveries().where(CodeRow.class_key.in_(list(stored_class_keys(connection, [figures.code]))))
         rows = connection.execute(query.order_by(DiscoveryRow.published.desc(), DiscoveryRow.id)).all()
     finders: dict[object, Provenance] = {}
     for found in map(Provenance.from_row, rows):

@@ -113,12 +113,12 @@ def _stored_class_key(connection: Connection, code: Code) -> bytes:
     return class_key(code) if twin is None else bytes(twin.class_key)
 
 
-def stored_class_keys(connection: Connection, codes: Iterable[Code]) -> set[bytes]:
-    """The class keys that the rows of these codes, or of any twin, may have: one for each alphabet that holds it."""
+def stored_class_keys(connection: Connection, codes: Iterable[Code]) -> dict[bytes, Code]:
+    """The class keys that the rows of these codes may have, each with its code: one for each alphabet that holds it."""
     alphabets = distinct_values(connection, CodeRow.alphabet)
     # A twin's ramp may be all that keeps it off an alphabet.
     return {
-        _stored_class_key(connection, twin.on_alphabet(alphabet))
+        _stored_class_key(connection, twin.on_alphabet(alphabet)): twin
         for twin in map(canonical, codes)
         for alphabet in alphabets
         if is_on_alphabet(twin, alphabet)

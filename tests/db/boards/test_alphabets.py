@@ -97,9 +97,6 @@ def test_a_poor_find_of_many_phases_is_no_record(store):
 def polyphase_rows(store):
     published = {(16, 4), (59, 0)}
     return {(row.n, row.alphabet) for row in dump(store)["codes"] if row.alphabet != 2} - published
-        (16, 4),
-        (59, 0),
-    }  # published
 
 
 @pytest.mark.shipped_table

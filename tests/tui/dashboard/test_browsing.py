@@ -53,7 +53,10 @@ async def test_keys_switch_the_question_and_the_table_has_the_room(stocked):
         await pilot.press("s")
         await shows(app, "Search N=59, 177 taps, loss ≤ 0.7 dB")
         await pilot.press("2", "a")
-        await shows(app, "Alphabet 4", "No stored code matches")
+        await shows(app, "Alphabet 4", "38 lengths", *row_of(evaluate(LOW_LOSS_59, "3N", loss=0.7)))
+        await pilot.press("A")
+        await answer(pilot, "3psk")
+        await shows(app, "Alphabet 3", "No stored code matches")
 
 
 @in_event_loop

@@ -182,7 +182,7 @@ async def test_help_the_palette_and_a_polyphase_search_across_two_dashboards(sto
     async with app.run_test(size=LARGE) as pilot:
         await shows(app, "continuous phases", "Merit factor")
         await pilot.press("p", "i")
-        await shows(app, "This filter", "loss ≤ 0.5 dB", "magnitude", "Radians")
+        await shows(app, "This filter", "loss ≤ 0.5 dB", "magnitude", "Degrees")
         assert series(app, "#doppler")["this filter"].x.min() < 0
         await pilot.press("question_mark")
         await shows(app, "Everywhere")
