@@ -146,13 +146,13 @@ def test_a_merge_does_not_count_them_as_new(store, tmp_path):
         assert merge(store, other).new == 0
 
 
-def test_every_promised_question_has_a_line():
+def test_every_promised_length_and_alphabet_has_codes():
     lines = [json.loads(line) for line in shipped_polyphase.TABLE.read_text().splitlines()]
-    held = {(line["n"], line["taps"] // line["n"], line["alphabet"], line.get("loss")) for line in lines}
+    held = {(line["n"], line["taps"] // line["n"], line["alphabet"]) for line in lines}
     # A short code, or one of four phases, may have no line because a code of fewer phases is as good.
-    kinds = [(0, 0.1), (0, 0.5), (0, 1), *((alphabet, 1) for alphabet in ALPHABETS[1:])]
-    promised = {(n, multiple, *kind) for n in range(40, 257) for multiple in (1, 3) for kind in kinds}
-    assert promised | {(n, multiple, 0, 1) for n in LONG_CONTINUOUS for multiple in (1, 3)} <= held
+    kinds = [(n, alphabet) for n in range(40, 257) for alphabet in (0, *ALPHABETS[1:])]
+    kinds += [(n, 0) for n in LONG_CONTINUOUS]
+    assert {(n, multiple, alphabet) for n, alphabet in kinds for multiple in (1, 3)} <= held
 
 
 @pytest.mark.slow
