@@ -6,7 +6,7 @@ An option is a field of a dataclass, with an `Option` in its annotation:
 """
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields
 from typing import Any
 
@@ -29,6 +29,7 @@ class Option:
     hint: str = ""  # after the field of a form
     spelling: str | None = None  # on the command line, if it is not the field's name
     hidden: bool = False  # it works, but no help or form offers it
+    is_on: bool = False  # for a switch: whether it is on unless the user turns it off
 
 
 def options_of(holder: type) -> dict[str, Option]:
@@ -40,6 +41,17 @@ def options_of(holder: type) -> dict[str, Option]:
 def spelling(name: str, option: Option | None = None) -> str:
     """An option's name as it is typed after `--`, and as errors give it."""
     return (option and option.spelling) or name.replace("_", "-")
+
+
+def typed_words(options: Mapping[str, Any]) -> list[str]:
+    """These values as the words of a command line. None is left out."""
+    words = []
+    for name, value in options.items():
+        if isinstance(value, bool):
+            words.append(f"--{'' if value else 'no-'}{spelling(name)}")
+        elif value is not None:
+            words += [f"--{spelling(name)}", str(value)]
+    return words
 
 
 def parse_option(name: str, option: Option, text: str) -> Any:

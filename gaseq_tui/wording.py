@@ -10,13 +10,14 @@ from gaseq_core.algorithms.stop_rule import StopRule
 from gaseq_core.codes.code import CONTINUOUS, Code
 from gaseq_core.codes.text_form import code_to_text
 from gaseq_core.maths.figures import Figures
-from gaseq_core.options import spelling
+from gaseq_core.options import typed_words
 from gaseq_core.problems.problem import Problem
 from gaseq_db.boards.board import format_lengths
 from gaseq_db.records import BELOW, RECORD, TIED, Provenance, StoredRun, verdict_on
 from gaseq_tui.shell import command_line
 
 if TYPE_CHECKING:
+    from gaseq_core.receiver.filters import Filter
     from gaseq_db.removal import Removal
 
 _DAY = 86_400
@@ -80,7 +81,7 @@ def limits(stop_rule: StopRule) -> str:
     return (f"for {span}" if span else "until every code is scored") + target
 
 
-def figure_lines(figures: Figures) -> list[tuple[str, str]]:
+def figure_lines(figures: Figures[Code | None]) -> list[tuple[str, str]]:
     return [
         ("SCR", score(figures.scr, 6)),
         ("SNR loss", f"{figures.snr_loss_db:.3f} dB"),
@@ -90,7 +91,17 @@ def figure_lines(figures: Figures) -> list[tuple[str, str]]:
     ]
 
 
-def autocorrelation_lines(figures: Figures) -> list[tuple[str, str]]:
+def cost_lines(design: "Filter") -> list[tuple[str, str]]:
+    return [
+        ("Resolution", f"{design.resolution:.2f} chips"),
+        ("Bandwidth", f"{design.bandwidth:.2f} chip rates"),
+        ("Straddle loss", f"{design.straddle_loss_db:.2f} dB"),
+    ]
+
+
+def autocorrelation_lines(figures: Figures[Code | None]) -> list[tuple[str, str]]:
+    if figures.code is None:
+        return []
     return [
         ("Energy", f"{figures.energy:,.0f}" if figures.code.is_binary else f"{figures.energy:,.3f}"),
         ("Merit factor", f"{figures.merit_factor:.4f}"),
@@ -189,11 +200,7 @@ def _search_command(problem: Problem, algorithm: str, seed: int | None, given: d
         **{name: value for name, value in given.items() if value != defaults.get(name)},
         "init": init,
     }
-    words = ["gaseq", "search", str(problem.n)]
-    for name, value in options.items():
-        if value is not None:
-            words += [f"--no-{name}"] if value is False else [f"--{spelling(name)}", str(value)]
-    return command_line(words)
+    return command_line(["gaseq", "search", str(problem.n), *typed_words(options)])
 
 
 def command_for_find(figures: Figures, found: Provenance) -> str | None:

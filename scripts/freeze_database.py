@@ -21,6 +21,7 @@ FINISHED = [
     {"n": 11, "algorithm": "exhaustive", "taps": 33, "max_loss": 1.0},
     {"n": 9, "alphabet": "continuous", "generations": 2},
     {"n": 10, "algorithm": "random", "population": 20, "generations": 1, "taps": 15, "loss": 0.5},
+    {"n": 8, "alphabet": 8, "generations": 1, "samples_per_chip": 2, "shape": "cpm", "doppler": 0.05},
 ]
 # Short enough to reach the optimum however a machine rounds.
 INTERRUPTED = {"n": 12, "algorithm": "gaseq", "population": 60, "elites": 10, "generations": 300}

@@ -17,7 +17,9 @@ from sqlalchemy import select
 
 from gaseq_core import Code
 from gaseq_core.files.reading import read_bytes
+from gaseq_core.problems.problem import Problem
 from gaseq_db.boards.imports import import_readings
+from gaseq_db.boards.insertion import Unscored, as_stored, score
 from gaseq_db.models import Base
 
 ROOT = Path(__file__).parents[1]
@@ -48,6 +50,13 @@ def all_codes(n):
 
 def random_codes(count, n, seed=0):
     return [Code.of(chips) for chips in np.random.default_rng(seed).choice([-1, 1], (count, n))]
+
+
+def score_canonical(codes, loss=None):
+    """The figures of each code's stored twin, given with its number of taps."""
+    return score(
+        as_stored([Unscored(code, Problem.of(code.n, taps, code.alphabet, loss=loss)) for code, taps in codes])
+    )
 
 
 def store_text(store, text, **options):

@@ -9,7 +9,7 @@ import pytest
 
 import gaseq
 from gaseq_core.algorithms.config import SEARCH_OPTIONS
-from gaseq_core.problems.conditions import DOPPLER, FILTER, PROBLEM, PULSE, condition_options
+from gaseq_core.problems.conditions import DOPPLER, ECHOES, FILTER, PROBLEM, PULSE, RECEIVER_OPTIONS, condition_options
 
 
 def test_the_store_may_be_left_out(store):
@@ -77,12 +77,14 @@ def parameters(function):
 
 
 def test_every_declared_option_is_a_keyword_where_it_applies():
-    of_filters = set(condition_options(PROBLEM, FILTER, PULSE, DOPPLER))
+    of_filters = set(condition_options(PROBLEM, FILTER, PULSE, ECHOES, DOPPLER))
     assert of_filters <= parameters(gaseq.choose_filter)
     assert of_filters - {"alphabet"} <= parameters(gaseq.design_filter) & parameters(gaseq.compare)
     assert of_filters - {"taps", "goal"} <= parameters(gaseq.design)
     assert of_filters - {"alphabet", "taps", "goal"} <= parameters(gaseq.meet_specification)
     for function in (gaseq.best, gaseq.Board, gaseq.trade_off):
         assert set(condition_options(PROBLEM)) <= parameters(function)
+    for function in (gaseq.best, gaseq.Board, gaseq.evaluate):
+        assert set(RECEIVER_OPTIONS) <= parameters(function)
     assert set(SEARCH_OPTIONS) <= parameters(gaseq.SearchConfig.of)
     assert parameters(gaseq.search) == parameters(gaseq.SearchConfig.of) | {"threads", "on_report"}

@@ -13,7 +13,7 @@ from gaseq_db.boards import shipped_polyphase
 from gaseq_db.boards.credit import discoveries
 from gaseq_db.boards.identity import class_key, fingerprint
 from gaseq_db.boards.imports import IMPORT_ORIGIN, ImportSummary, count_records, records_before
-from gaseq_db.boards.insertion import Unscored, add_discoveries, batched, canonical_twins, score, stored_problem
+from gaseq_db.boards.insertion import Unscored, add_discoveries, as_stored, batched, score, stored_problem
 from gaseq_db.connection.database import Database
 from gaseq_db.models import CodeRow, DiscoveryRow, GenerationRow, RunRow, insert_row
 from gaseq_db.records import FINISHED, INTERRUPTED, RUNNING, Provenance
@@ -54,7 +54,7 @@ def _rescore(store: Database, asked: Sequence[Unscored]) -> dict[Unscored, Figur
     ours: set[bytes] = set()
     with store.read() as connection:
         for batch in batched(asked):
-            same_class = CodeRow.class_key.in_({class_key(one.code, one.problem.taps) for one in batch})
+            same_class = CodeRow.class_key.in_({class_key(one.code, one.problem) for one in batch})
             ours.update(connection.scalars(select(CodeRow.fingerprint).where(same_class, CodeRow.scr.is_not(None))))
     new = [one for one in asked if fingerprint(*one) not in ours]
     return dict(zip(new, score(new), strict=True))
@@ -67,10 +67,11 @@ def merge(store: Database, other: Database) -> ImportSummary:
         rows = source.execute(discoveries(CodeRow.code, CodeRow.scr, CodeRow.class_key).order_by(DiscoveryRow.id)).all()
         runs = source.execute(select(RunRow).order_by(RunRow.id)).all()
         codes = {row.code_id: row for row in rows}.values()
-        twins = canonical_twins([(code_from_text(row.code, row.alphabet), row.taps) for row in codes])
-        asked = {row.code_id: Unscored(twin, stored_problem(row, twin)) for row, twin in zip(codes, twins, strict=True)}
+        parsed = [(code_from_text(row.code, row.alphabet), row) for row in codes]
+        twins = as_stored([Unscored(code, stored_problem(row, code.n)) for code, row in parsed])
+        asked = {row.code_id: twin for row, twin in zip(codes, twins, strict=True)}
         # Or the shipped codes that only the other has been asked for would count as new.
-        shipped_polyphase.provide(store, {twin.n for twin in twins if not twin.is_binary}, CONTINUOUS)
+        shipped_polyphase.provide(store, {code.n for code, _ in twins if not code.is_binary}, CONTINUOUS)
         scored = _rescore(store, [asked[row.code_id] for row in codes if row.scr is not None])
         before = records_before(store, scored.values())
         with store.write() as target:

@@ -26,9 +26,12 @@ from sqlalchemy import (
     text,
 )
 
+from gaseq_core.problems.reception import RECEPTION_FIELDS
+
 LARGEST_ID = 2**31 - 1
 _JSON_OR_NULL = JSON(none_as_null=True)
 _CONTINUOUS = text("signature IS NOT NULL")
+_ROBUST = text("mainlobe IS NOT NULL")
 
 
 def now() -> datetime:
@@ -68,12 +71,14 @@ class CodeRow(Base, name="codes"):
     """One symmetry class under the filter length and budget that it was stored under, with its figures there.
 
     All rows of a class share `class_key`. A long or polyphase shipped code has no figures until a query needs them.
+    A `robust` row holds the very twin that was found, and has the receiver's conditions. Any other has nulls there.
     """
 
     _keys = (
         Index("codes_by_score", "alphabet", "n", "taps", "loss", "scr", "snr_loss_db"),
         Index("codes_by_kin", "class_key", "fingerprint", unique=True),
         Index("codes_by_signature", "n", "signature", sqlite_where=_CONTINUOUS),
+        Index("codes_for_real_echoes", "n", "mainlobe", sqlite_where=_ROBUST),
     )
 
     id = _required(Integer, primary_key=True)
@@ -90,10 +95,15 @@ class CodeRow(Base, name="codes"):
     loss = _optional(Double)
     loading = _optional(Double)
     class_key = _required("kin", LargeBinary)
+    robust = _required(Boolean, default=False)
+    samples_per_chip = _optional(Integer)
+    shape = _optional(Text)
+    mainlobe = _optional(Double)
+    doppler = _optional(Double)
 
 
 # The columns of `codes` that say which problem a row's figures are for.
-PROBLEM_COLUMNS = ("n", "taps", "alphabet", "loss")
+PROBLEM_COLUMNS = ("n", "taps", "alphabet", "loss", *RECEPTION_FIELDS)
 
 
 class RunRow(Base, name="runs", sqlite_autoincrement=True):
@@ -128,6 +138,11 @@ class RunRow(Base, name="runs", sqlite_autoincrement=True):
     known_scr = _optional(Double)  # the best stored when it began: 0 if none was, and null if that went unrecorded
     study = _optional(Text)
     paused = _required(Boolean, default=False)
+    robust = _required(Boolean, default=False)
+    samples_per_chip = _optional(Integer)
+    shape = _optional(Text)
+    mainlobe = _optional(Double)
+    doppler = _optional(Double)
 
 
 class DiscoveryRow(Base, name="discoveries"):

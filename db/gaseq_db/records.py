@@ -64,10 +64,15 @@ class Provenance(FromRow):
     visited_states: int | None = None
     seconds: float | None = None
     found_at: datetime | None = None
-    # What it was stored under. The database keeps these three with the code.
+    # What it was stored under. The database keeps these with the code.
     loss: float | None = None
     taps: int | None = None
     alphabet: int | None = None
+    robust: bool = False
+    samples_per_chip: int | None = None
+    shape: str | None = None
+    mainlobe: float | None = None
+    doppler: float | None = None
 
     def columns(self) -> dict[str, Any]:
         return {name: value for name, value in FromRow.columns(self).items() if name not in PROBLEM_COLUMNS}

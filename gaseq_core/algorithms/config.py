@@ -16,7 +16,7 @@ from gaseq_core.compiler_status import check_compiler
 from gaseq_core.errors import InputError, check_integer, excerpt
 from gaseq_core.limits import MAX_KEEP, MAX_SEARCH_LENGTH, MAX_SEARCH_TAPS, MAX_SEED, MIN_LENGTH, check_fits_in_memory
 from gaseq_core.options import Option, options_of, parse_duration, parse_text, parse_whole, spelling
-from gaseq_core.problems.conditions import PROBLEM, condition_options
+from gaseq_core.problems.conditions import PROBLEM, RECEIVER_OPTIONS, condition_options
 from gaseq_core.problems.max_loss import LOSS_CAP
 from gaseq_core.problems.problem import Problem
 
@@ -122,6 +122,15 @@ class SearchConfig:
         p_mutation: float | None = None,
         p_convergence: float | None = None,
         refine: bool | None = None,
+        robust: bool = False,
+        mainlobe: float | None = None,
+        samples_per_chip: int | None = None,
+        shape: str | None = None,
+        doppler: float | None = None,
+        doppler_hz: float | None = None,
+        speed: float | None = None,
+        carrier: float | None = None,
+        chip_rate: float | None = None,
     ) -> "SearchConfig":
         """Check the options, fill in the algorithm's defaults, and draw a seed if there is none.
 
@@ -129,7 +138,8 @@ class SearchConfig:
         """
         arguments = dict(locals())
         check_integer("N", n, MIN_LENGTH, MAX_SEARCH_LENGTH)
-        problem = Problem.among(arguments | {"taps": resolve_taps(taps, n, MAX_SEARCH_TAPS)})
+        resolve_taps(taps, n, MAX_SEARCH_TAPS)  # so that an error gives the limit for a search
+        problem = Problem.among(arguments)
         given = {name: arguments[name] for name in HYPERPARAMETERS if arguments[name] is not None}
         chosen = _hyperparameters(algorithm or default_algorithm(problem.alphabet, given), given)
         stop_rule = StopRule(generations, _seconds(seconds, time), max_states, target)
@@ -206,6 +216,7 @@ _ALGORITHM = Option(
 # All that a command or a form may pass to `SearchConfig.of`, apart from the length and the starting codes.
 SEARCH_OPTIONS = {
     **condition_options(PROBLEM, LOSS_CAP),
+    **RECEIVER_OPTIONS,
     "algorithm": _ALGORITHM,
     **options_of(SearchConfig),
     **options_of(StopRule),

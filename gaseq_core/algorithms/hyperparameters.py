@@ -30,6 +30,11 @@ class Hyperparameters:
     def implementation_for(self, problem: Problem) -> str:
         return self.implementation
 
+    @property
+    def polishes(self) -> bool:
+        """Whether a search for real echoes also improves its codes on their true score. A baseline must not."""
+        return False
+
     def values(self) -> dict[str, Any]:
         return asdict(self)
 
@@ -87,6 +92,10 @@ class MemeticSettings(Hyperparameters):
 
     def implementation_for(self, problem: Problem) -> str:
         return self.implementation if problem.alphabet == BINARY else "polyphase:Team"
+
+    @property
+    def polishes(self) -> bool:
+        return True
 
     def serves(self, alphabet: int) -> bool:
         return alphabet != CONTINUOUS
@@ -157,6 +166,8 @@ class ExhaustiveSettings(Hyperparameters):
 
     def check(self, problem: Problem, init: Sequence[Code]) -> None:
         super().check(problem, init)
+        if problem.robust:
+            raise InputError("the exhaustive algorithm proves a code best only for ideal echoes: use memetic")
         check_integer("N", problem.n, 2, LONGEST_EXHAUSTIVE, "the limit for an exhaustive search")
 
 
@@ -167,10 +178,16 @@ class DifferentialSettings(Hyperparameters):
     resizes_starting_codes = True
 
     population: _Population = 64
-    refine: Annotated[bool, Option("Refine by L-BFGS", None, "Refine members by L-BFGS.", group=_GROUP)] = True
+    refine: Annotated[bool, Option("Refine by L-BFGS", None, "Refine members by L-BFGS.", group=_GROUP, is_on=True)] = (
+        True
+    )
 
     def __post_init__(self) -> None:
         check_integer("population", self.population, 4, _LARGEST_POPULATION)
+
+    @property
+    def polishes(self) -> bool:
+        return self.refine
 
     def serves(self, alphabet: int) -> bool:
         return alphabet == CONTINUOUS

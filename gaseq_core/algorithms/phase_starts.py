@@ -4,6 +4,7 @@ import numpy as np
 
 from gaseq_core.arrays import Array
 from gaseq_core.codes.code import Code
+from gaseq_core.codes.ramps import middle_turn
 from gaseq_core.codes.symmetry import wrap
 from gaseq_core.problems.problem import Problem
 
@@ -46,6 +47,5 @@ def fitted(code: Code, n: int) -> Array:
     """A starting code's phases, trimmed or continued at both ends, and ramped to frequency 0 in the middle."""
     steps = np.diff(code.phases)
     steps = steps[np.clip(np.arange(n - 1) - (n - code.n) // 2, 0, code.n - 2)]
-    middle = np.exp(1j * steps[(n - 1) // 3 : n - (n - 1) // 3]).sum()
-    phases: Array = integrate(steps[None] - np.angle(middle))[0]
+    phases: Array = integrate(steps[None] - middle_turn(steps))[0]
     return phases

@@ -20,6 +20,7 @@ from gaseq_core.kernels.lanes import LANES_32, LANES_64
 from gaseq_core.kernels.own_loading import score_within_budget
 from gaseq_core.kernels.plan import FLOAT32, codes_per_work, plan_for, score_rows
 from gaseq_core.limits import check_length
+from gaseq_core.maths.evaluation import evaluate_each
 from gaseq_core.problems.problem import Problem
 from gaseq_core.workers import Workers
 
@@ -78,9 +79,15 @@ class Scorer:
 
     def __call__(self, rows: Array) -> Array:
         """Fitness: the SCR or, for a code beyond the problem's cap, minus its excess loss."""
+        if self._problem.robust:
+            return np.array([self._for_real_echoes(values) for values in to_values(rows, self._problem)], self._dtype)
         if self._problem.loss is None:
             return self.rank(rows)
         return self._map(lambda part: score_within_budget(self._problem, part, self._loading)[0], rows, EXACT_COST)
+
+    def _for_real_echoes(self, values: Array) -> float:
+        self._workers.poll()
+        return evaluate_each([Code.from_values(values, self._problem.alphabet)], [self._problem])[0].scr
 
     def rank(self, rows: Array) -> Array:
         """The same, but under a budget only a quick guide to it: the SINR at the usual loading."""

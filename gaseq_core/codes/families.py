@@ -53,10 +53,10 @@ def _rotated_legendre(n: int) -> Array:
 
 
 def _maximal_length(n: int) -> Array:
-    from scipy.signal import max_len_seq
-
     if n & (n + 1):
         raise InputError(f"an m-sequence's length must be one less than a power of two, not {n}")
+    from scipy.signal import max_len_seq  # slow to import
+
     return np.where(max_len_seq(n.bit_length())[0], 0.0, np.pi)
 
 

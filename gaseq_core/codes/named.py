@@ -1,11 +1,13 @@
 """Codes by name, and whom the published ones are credited to. No search reads this module."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from typing import NamedTuple
 
 from gaseq_core.codes.code import Code
 from gaseq_core.codes.families import BARKER, FAMILY_PHASES, named_phases
+from gaseq_core.errors import InputError
 
 
 def named_code(text: str) -> Code | None:
@@ -19,6 +21,17 @@ def _member(family: str, n: int) -> Code:
 
 
 FAMILIES: dict[str, Callable[[int], Code]] = {family: partial(_member, family) for family in FAMILY_PHASES}
+
+
+def members_of_length(n: int) -> dict[str, Code]:
+    """The codes of `n` chips in the named families, and the products of two Barker codes, by their names."""
+    names = [f"{family}:{n}" for family in FAMILY_PHASES if family != "rotated-legendre"]
+    names += [f"barker{outer}x{inner}" for outer in BARKER for inner in BARKER if outer * inner == n]
+    members = {}
+    for name in names:
+        with suppress(InputError):  # most families have only some lengths
+            members[name] = Code.of(name)
+    return members
 
 
 class Published(NamedTuple):

@@ -9,7 +9,7 @@ from gaseq_core.arrays import Array
 from gaseq_core.codes.code import BINARY, CONTINUOUS, Code, CodeLike, can_send
 from gaseq_core.codes.correlation import autocorrelation
 from gaseq_core.codes.rounding import nearest_steps, rounded_code
-from gaseq_core.codes.shapes import RECTANGULAR, shape_kernel
+from gaseq_core.codes.shapes import MARGIN, RECTANGULAR, Shape, interpolation_kernel
 from gaseq_core.codes.taps import Taps, resolve_taps, taps_at
 from gaseq_core.errors import InputError, check_integer
 from gaseq_core.limits import MAX_TAPS
@@ -26,6 +26,11 @@ def check_samples_per_chip(samples_per_chip: int) -> None:
 
 def check_phase_bits(phase_bits: int) -> None:
     check_integer("phase-bits", phase_bits, 1, _MOST_PHASE_BITS)
+
+
+def sampling_words(samples_per_chip: int, shape: str | None) -> list[str]:
+    rate = f"{samples_per_chip} sample{'s' * (samples_per_chip > 1)} a chip"
+    return [rate] if shape in (None, RECTANGULAR) else [rate, f"shape {shape}"]
 
 
 def _as_sent(code: Code, phase_bits: int | None) -> Code:
@@ -54,7 +59,7 @@ class Pulse:
     samples
         Real or complex, of any amplitude.
     samples_per_chip
-        The sample rate over the chip rate. The main lobe of a filter's output is taken to reach one chip each side.
+        The sample rate over the chip rate.
     code, shape
         The `Code` and the name of the chips' shape. Both are None for a measured pulse.
     phase_bits
@@ -98,7 +103,7 @@ class Pulse:
         With `phase_bits`, each phase is first rounded to the nearest that a word of so many bits can hold.
         """
         if isinstance(code, Pulse):
-            has_shape = shape is None or shape_kernel(shape, code.samples_per_chip)[0] == code.shape
+            has_shape = shape is None or Shape.of(shape, code.samples_per_chip).name == code.shape
             if not has_shape or samples_per_chip not in (None, code.samples_per_chip):
                 raise InputError("this pulse is sampled already, so it takes no other shape or samples-per-chip")
             if phase_bits in (None, code.phase_bits):
@@ -108,13 +113,30 @@ class Pulse:
             return Pulse.of(code.code, code.samples_per_chip, code.shape, phase_bits)
         given, rate = _as_sent(Code.of(code), phase_bits), 1 if samples_per_chip is None else samples_per_chip
         check_samples_per_chip(rate)
-        name, kernel = shape_kernel(shape, rate)
-        _check_size(given.n * rate + len(kernel) - 1, rate)
-        samples = np.repeat(given.chips, rate)
-        if name != RECTANGULAR:
-            samples = np.convolve(samples, kernel)
+        chip_shape = Shape.of(shape, rate)
+        _check_size(chip_shape.count_samples(given.n), rate)
+        samples = chip_shape.sample(given)[MARGIN:-MARGIN]
+        if chip_shape.family != RECTANGULAR:
             samples /= np.abs(samples).max()
-        return Pulse(samples, rate, given, name, phase_bits and int(phase_bits))
+        return Pulse(samples, rate, given, chip_shape.name, phase_bits and int(phase_bits))
+
+    def delayed(self, delays: Array) -> Array:
+        """A row of samples for each delay from -½ to ½ of a sample, with one sample more at each end.
+
+        A shaped code is sampled anew. Rectangular chips and measured pulses are interpolated linearly.
+        """
+        if self.code is None or self.shape in (None, RECTANGULAR):
+            return np.array([np.convolve(self.samples, interpolation_kernel(delay)) for delay in delays.tolist()])
+        shape = Shape.of(self.shape, self.samples_per_chip)
+        rows = {delay: shape.sample(self.code, delay) for delay in {0.0, *delays.tolist()}}
+        scale = np.abs(self.samples).max() / np.abs(rows[0.0]).max()
+        delayed = np.array([rows[delay] for delay in delays.tolist()]) * scale
+        return np.asarray(delayed if np.iscomplexobj(self.samples) else delayed.real)
+
+    @property
+    def duration(self) -> float:
+        """How long it lasts, in chips."""
+        return len(self) / self.samples_per_chip
 
     @property
     def is_ideal(self) -> bool:
@@ -154,11 +176,7 @@ class Pulse:
         parts = [f"a measured pulse of {len(self)} samples" if self.code is None else f"N={self.code.n}"]
         if self.phase_bits is not None:
             parts.append(f"{self.phase_bits}-bit phases")
-        if not self.is_ideal:
-            parts.append(f"{self.samples_per_chip} sample{'s' * (self.samples_per_chip > 1)} a chip")
-        if self.shape not in (None, RECTANGULAR):
-            parts.append(f"shape {self.shape}")
-        return ", ".join(parts)
+        return ", ".join(parts + sampling_words(self.samples_per_chip, self.shape) * (not self.is_ideal))
 
     def __repr__(self) -> str:
         return f"<Pulse: {self}>"

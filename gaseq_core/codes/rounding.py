@@ -4,6 +4,7 @@ import numpy as np
 
 from gaseq_core.arrays import Array
 from gaseq_core.codes.code import CONTINUOUS, Code
+from gaseq_core.codes.symmetry import wrap
 from gaseq_core.limits import MAX_ALPHABET
 
 
@@ -22,6 +23,11 @@ def rounded_code(phases: Array, steps: int) -> Code:
     if steps > MAX_ALPHABET:
         return Code.from_values(rounded_phases(phases, steps), CONTINUOUS)
     return Code.from_values(nearest_steps(phases, steps), steps)
+
+
+def nearest_code(phases: Array, alphabet: int) -> Code:
+    """The nearest code of an alphabet, which may be continuous."""
+    return Code.from_values(wrap(phases), alphabet) if alphabet == CONTINUOUS else rounded_code(phases, alphabet)
 
 
 def with_ramps(phases: Array, generator: np.random.Generator) -> Array:

@@ -85,12 +85,12 @@ def signature(code: Code) -> float:
 
 
 def find_twin(code: Code, candidates: Sequence[Code], reversible: bool) -> int | None:
-    """The index of a continuous code that equals `code` within the tolerance, after a least-squares alignment."""
+    """The index of a code that equals `code` within the tolerance, after a least-squares alignment."""
     if not candidates:
         return None
-    others = np.array([candidate.values for candidate in candidates])
+    others = np.array([candidate.phases for candidate in candidates])
     position = np.arange(code.n) - (code.n - 1) / 2
-    for image in _mirror_images(code.values[None], CONTINUOUS, reversible):
+    for image in _mirror_images(code.phases[None], CONTINUOUS, reversible):
         steps = np.diff(others - image)
         # Unwrap about the first step, which holds the ramp.
         gap = np.pad(np.cumsum(wrap(steps - steps[:, :1]), axis=1), ((0, 0), (1, 0)))

@@ -40,7 +40,7 @@ class HallOfFame:
 
     def __init__(self, problem: Problem, keep: int, *, proving: bool) -> None:
         self._problem, self._keep, self._proving = problem, keep, proving
-        self._margin = RESCORE_MARGIN if fits_float32(problem) else _NARROW_MARGIN
+        self._margin = RESCORE_MARGIN if fits_float32(problem) and not problem.robust else _NARROW_MARGIN
         self._entries: dict[Code, _Entry] = {}
         self._offered: set[bytes] = set()
         self._floor = 0.0
@@ -83,23 +83,31 @@ class HallOfFame:
         self._offered.update(keys)
         if not new:
             return
-        codes = canonical_codes(to_values(rows[new], self._problem), self._problem.alphabet, self._problem.reversible)
+        problem, values = self._problem, to_values(rows[new], self._problem)
+        if problem.robust:  # twins score differently, so each code stays as it was found
+            codes = [Code.from_values(row, problem.alphabet) for row in values]
+        else:
+            codes = canonical_codes(values, problem.alphabet, problem.reversible)
         for index, code in zip(new, codes, strict=True):
             if code not in self._entries and self._displaces_twin(code, fitness[index]):
                 self._entries[code] = _Entry(fitness[index], moment)
         self._rank()
 
-    def _displaces_twin(self, code: Code, fitness: float) -> bool:
-        """Continuous twins are only nearly equal, so the better one takes the place."""
-        if code.alphabet != CONTINUOUS:
-            return True
+    def _listed_twin(self, code: Code) -> Code | None:
+        """Other than the code itself. There can be one if twins are only nearly equal, or are not made canonical."""
+        if code.alphabet != CONTINUOUS and not self._problem.robust:
+            return None
         own = signature(code)
         near = [other for other in self._entries if abs(signature(other) - own) <= SIGNATURE_TOLERANCE]
-        twin = find_twin(code, near, self._problem.reversible)
-        if twin is not None:
-            if self._entries[near[twin]].fitness >= fitness:
+        place = find_twin(code, near, self._problem.reversible)
+        return None if place is None else near[place]
+
+    def _displaces_twin(self, code: Code, fitness: float) -> bool:
+        """Of two twins, the better takes the place."""
+        if (twin := self._listed_twin(code)) is not None:
+            if self._entries[twin].fitness >= fitness:
                 return False
-            del self._entries[near[twin]]
+            del self._entries[twin]
         return True
 
     def _rank(self) -> None:

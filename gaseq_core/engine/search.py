@@ -161,6 +161,15 @@ def search(
     p_mutation: float | None = None,
     p_convergence: float | None = None,
     refine: bool | None = None,
+    robust: bool = False,
+    mainlobe: float | None = None,
+    samples_per_chip: int | None = None,
+    shape: str | None = None,
+    doppler: float | None = None,
+    doppler_hz: float | None = None,
+    speed: float | None = None,
+    carrier: float | None = None,
+    chip_rate: float | None = None,
 ) -> SearchResult:
     """Search for the code of `n` chips with the highest SCR. Nothing is stored: `record_search` does that.
 
@@ -200,6 +209,8 @@ def search(
         Codes to start from. One that is off the alphabet is rounded to it, with a warning.
     population, islands, elites, tournament, p_mutation, p_convergence, refine
         The built-in algorithms' settings, as the options of ``gaseq search`` describe them.
+    robust, mainlobe, samples_per_chip, shape, doppler, doppler_hz, speed, carrier, chip_rate
+        A real receiver, as in `design_filter`. Any of them means `robust`: the SCR is then that of the worst echo.
 
     Returns
     -------

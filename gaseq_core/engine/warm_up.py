@@ -24,6 +24,10 @@ _rehearsals_lock = Lock()
 
 
 def build(config: SearchConfig, workers: Workers) -> Optimiser[Any]:
+    if config.problem.robust and config.is_built_in:
+        from gaseq_core.algorithms.robust import RobustSearch  # loads SciPy's optimisers
+
+        return RobustSearch(config, workers, guide=build(replace(config, objective=config.problem.ideal), workers))
     module, name = config.hyperparameters.implementation_for(config.problem).split(":")
     kind: type[Optimiser[Any]] = getattr(importlib.import_module(f"gaseq_core.algorithms.{module}"), name)
     return kind(config, workers)
@@ -55,7 +59,7 @@ def warm_up(config: SearchConfig, control: Control) -> None:
 
     Compiling cannot be interrupted, so it runs on a thread that a stop leaves behind.
     """
-    problem, settings = _toy_problem(config.problem), config.hyperparameters.for_rehearsal()
+    problem, settings = _toy_problem(config.problem.ideal), config.hyperparameters.for_rehearsal()
     with _rehearsals_lock:
         done = _rehearsals.get((settings.algorithm, problem))
         if done is None:

@@ -16,9 +16,9 @@ from gaseq_core.maths.figures import Ranked
 
 _XLSX_CELL, _XLSX_ROWS = 32_767, 1_048_575
 _EXACT_IN_FLOAT = 10**15
-_TEXT = ("alphabet", "source", "label", "algorithm", "hyperparameters", "found_at", "found_alphabet")
-_COUNTS = ("n", "taps", "run_id", "seed", "generation", "visited_states", "found_taps")
-_OPTIONAL_NUMBERS = ("loss", "loading", "found_loss")
+_TEXT = ("alphabet", "source", "label", "algorithm", "hyperparameters", "found_at", "found_alphabet", "shape")
+_COUNTS = ("n", "taps", "run_id", "seed", "generation", "visited_states", "found_taps", "samples_per_chip")
+_OPTIONAL_NUMBERS = ("loss", "loading", "found_loss", "mainlobe", "doppler")
 
 
 def _records(codes: Sequence[Ranked]) -> list[Record]:
@@ -66,13 +66,13 @@ def _variables(codes: Sequence[Ranked], chip_type: type, text_type: type) -> dic
     variables = {"codes": chips}
     for name in column_names(rows):
         if name in _TEXT:
-            variables[name] = np.array([row[name] or "" for row in rows], text_type)
+            variables[name] = np.array([row.get(name) or "" for row in rows], text_type)
         elif name in _COUNTS:
-            variables[name] = np.array([-1 if row[name] is None else row[name] for row in rows], np.int64)
+            variables[name] = np.array([-1 if row.get(name) is None else row[name] for row in rows], np.int64)
         elif name in _OPTIONAL_NUMBERS:
-            variables[name] = np.array([row[name] for row in rows], float)  # None becomes NaN
+            variables[name] = np.array([row.get(name) for row in rows], float)  # None becomes NaN
         elif name not in ("code", "hex", "phases"):
-            variables[name] = np.array([row[name] for row in rows])
+            variables[name] = np.array([row.get(name, False) for row in rows])
     return variables
 
 

@@ -21,6 +21,7 @@ _STATED = {
     "doppler": rf"shifts of up to {_NUMBER} cycles",
     "bits": r"(\d+)-bit signed",
     "phase_bits": r"(\d+)-bit phases",
+    "mainlobe": rf"main lobe {_NUMBER} chip",
 }
 
 
@@ -28,6 +29,14 @@ def scaling(design: Filter) -> str:
     if design.bits is None:
         return f"the {'code' if design.pulse.is_ideal else 'pulse'}'s echo peaks at 1"
     return f"{design.bits}-bit signed integers; multiply by the scale for a peak of 1"
+
+
+def costs_of(design: Filter) -> str:
+    """What a shaped pulse, a wide main lobe and a low sample rate cost."""
+    return (
+        f"resolution {design.resolution:.2f} chips, bandwidth {design.bandwidth:.2f} chip rates, "
+        f"straddle loss {design.straddle_loss_db:.2f} dB"
+    )
 
 
 def notes_of(design: Filter, code_line: str | None = None) -> list[str]:
@@ -47,6 +56,8 @@ def notes_of(design: Filter, code_line: str | None = None) -> list[str]:
             f"worst over Doppler shifts of up to {worst.doppler:.4g} cycles: "
             f"SNR loss {worst.snr_loss_db:.3f} dB, PSL {worst.psl_db:.2f} dB, ISL {worst.isl_db:.2f} dB"
         )
+    if not figures.reception.is_classical:
+        lines.append(costs_of(design))
     return [
         *lines,
         f"order: {ORDER}; an echo that starts at x[0] peaks at y[{design.peak_index}]",
@@ -71,4 +82,5 @@ def parse_notes(text: str) -> dict[str, Any] | None:
         stated["phases"] = phases[1].split()
     if shape := re.search(r"shape ([^\s,]+)", notes):
         stated["shape"] = shape[1]
+    stated["robust"] = "worst echo" in notes
     return {"samples_per_chip": 1, "goal": PSL if "lowest PSL" in notes else ISL} | stated

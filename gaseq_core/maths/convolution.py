@@ -1,84 +1,120 @@
-"""A filter's output as a linear map of its taps, for the solvers."""
+"""A filter's outputs as a linear map of its taps, for the solvers."""
 
 from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from gaseq_core.arrays import Array
-from gaseq_core.codes.correlation import pad
-from gaseq_core.codes.pulses import Pulse
+from gaseq_core.codes.correlation import pad, transforms
+from gaseq_core.maths.echoes import Echoes
+
+Transform = Callable[[Array, int], Array]
 
 
 def peak_index(samples: int, taps: int) -> int:
     return taps - 1 - (taps - samples) // 2
 
 
-class Convolution:
-    """The map from an impulse response to its output, for the pulse scaled to an energy of 1.
+def _transforms(outputs: int, echoes: int, is_complex: bool) -> tuple[int, Transform, Transform]:
+    """The size of the grid, the FFT and its inverse. SciPy's are slow to import, but quicker for many rows."""
+    if echoes == 1:
+        return 1 << (outputs - 1).bit_length(), *transforms(not is_complex)
+    from scipy import fft
 
-    A filter with a peak of 1 is `matched` plus a part across it, whose energy is the noise that it adds.
+    pair = (fft.fft, fft.ifft) if is_complex else (fft.rfft, fft.irfft)
+    return fft.next_fast_len(outputs, real=True), *pair
+
+
+class Convolution:
+    """The map from an impulse response to a row of outputs for each echo, for the pulse scaled to an energy of 1.
+
+    A filter that gives the nominal echo a peak of 1 is `matched` plus a part across it, whose energy is the noise that
+    it adds. Each echo is multiplied by its gain. By default, the summed power of the rows is then the echoes' mean.
     """
 
-    def __init__(self, pulse: Pulse, taps: int) -> None:
-        self.norm = float(np.linalg.norm(pulse.samples))
-        self.samples, self.taps = pulse.samples / self.norm, taps
-        self.is_complex = np.iscomplexobj(self.samples)
-        self.matched = pad(self.samples, taps)[::-1].conj()
-        self.peak = peak_index(len(pulse), taps)
-        self.is_sidelobe = np.abs(np.arange(taps + len(pulse) - 1) - self.peak) >= pulse.samples_per_chip
-        self._size = 1 << (len(self.is_sidelobe) - 1).bit_length()
-        self._forward: Callable[[Array, int], Array] = np.fft.fft if self.is_complex else np.fft.rfft
-        self._back: Callable[[Array, int], Array] = np.fft.ifft if self.is_complex else np.fft.irfft
-        self.spectrum = self._forward(self.samples, self._size)
+    def __init__(self, echoes: Echoes, taps: int, gains: Array | None = None) -> None:
+        pulse = echoes.pulse
+        self.echoes, self.taps, self.norm = echoes, taps, float(np.linalg.norm(pulse.samples))
+        self.gains = np.sqrt(echoes.shares) if gains is None else gains
+        self.samples: Array = echoes.samples * self.gains[:, None] / self.norm
+        # A real pulse has real taps, though its shifted echoes are complex.
+        self.has_complex_taps = np.iscomplexobj(pulse.samples)
+        self.has_complex_outputs = np.iscomplexobj(self.samples)
+        self.matched = pad(pulse.samples / self.norm, taps)[::-1].conj()
+        self.peak = peak_index(len(pulse), taps) + echoes.margin
+        self.outputs = taps + self.samples.shape[1] - 1
+        self.is_sidelobe = ~echoes.in_main_lobe(np.arange(self.outputs) - self.peak)
+        self.size, self.forward, self.back = _transforms(self.outputs, len(echoes), self.has_complex_outputs)
+        self._spectra = self.forward(self.samples, self.size)
 
-    def through(self, values: Array, spectrum: Array) -> Array:
-        return self._back(self._forward(values, self._size) * spectrum, self._size)
+    @cached_property
+    def power_spectrum(self) -> Array:
+        """Summed over the echoes."""
+        power: Array = (np.abs(self._spectra) ** 2).sum(axis=0)
+        return power
+
+    @cached_property
+    def _conjugate_spectra(self) -> Array:
+        return self._spectra.conj()
+
+    def _as_taps(self, spectrum: Array) -> Array:
+        taps: Array = self.back(spectrum, self.size)[: self.taps]
+        return taps if self.has_complex_taps else taps.real
+
+    def filtered(self, response: Array, gains: Array) -> Array:
+        """The taps with their spectrum multiplied by these gains, which lie on the grid of `power_spectrum`."""
+        return self._as_taps(self.forward(response, self.size) * gains)
 
     def output(self, response: Array) -> Array:
-        return self.through(response, self.spectrum)[: len(self.is_sidelobe)]
+        rows: Array = self.back(self.forward(response, self.size) * self._spectra, self.size)[:, : self.outputs]
+        return rows
 
     def sidelobes(self, response: Array) -> Array:
+        """Those of every echo, in one row."""
         return np.asarray(self.output(response)[self.is_sidelobe])
 
     def scatter(self, at_sidelobes: Array) -> Array:
-        """One value for each output sample, with zeros in the main lobe."""
-        values = np.zeros(len(self.is_sidelobe), at_sidelobes.dtype)
+        """One value for each output, with zeros in the main lobes."""
+        values = np.zeros(self.is_sidelobe.shape, at_sidelobes.dtype)
         values[self.is_sidelobe] = at_sidelobes
         return values
 
+    def _correlate(self, outputs: Array) -> Array:
+        return self._as_taps((self.forward(outputs, self.size) * self._conjugate_spectra).sum(axis=0))
+
     def adjoint(self, sidelobes: Array) -> Array:
-        return self.through(self.scatter(sidelobes), self.spectrum.conj())[: self.taps]
+        """The transpose of `sidelobes`."""
+        return self._correlate(self.scatter(sidelobes))
+
+    def clutter(self, response: Array) -> Array:
+        """R·h, where hᴴRh is the energy of the sidelobes."""
+        return self._correlate(self.output(response) * self.is_sidelobe)
+
+    def clutter_by_sample(self, response: Array) -> Array:
+        """Half the gradient of that energy by the samples of each echo, with the filter held."""
+        sidelobes = self.forward(self.output(response) * self.is_sidelobe, self.size)
+        rows: Array = self.back(sidelobes * self.forward(response, self.size).conj(), self.size)
+        return rows[:, : self.samples.shape[1]]
+
+    def echo_peaks(self, response: Array) -> Array:
+        """The highest amplitude in each row's main lobe. For the classical question it is the nominal peak of 1."""
+        if self.echoes.reception.is_classical:
+            return np.ones(1)
+        peaks: Array = (np.abs(self.output(response)) * ~self.is_sidelobe).max(axis=1)
+        return peaks
+
+    def least_peak(self, least_squares: Array) -> float:
+        """A bound on every filter's highest sidelobe, over the peak that this filter gives its echo.
+
+        With r the sidelobes of the least-squares filter, those of any other have rᴴr' ≥ rᴴr.
+        """
+        sizes = np.abs(self.output(least_squares)) * self.is_sidelobe
+        return float((sizes**2).sum()) / max(float(sizes.sum(axis=1) @ self.echo_peaks(least_squares)), 1e-300)
 
     def peak_of(self, response: Array) -> float:
-        """The height of the output's peak, for the pulse at its own scale."""
+        """The height of the nominal echo's peak, for the pulse at its own scale."""
         return float(abs(np.vdot(self.matched, response))) * self.norm
 
     def across(self, response: Array) -> Array:
         return np.asarray(response - self.matched * np.vdot(self.matched, response))
-
-    @cached_property
-    def _delayed(self) -> Array:
-        """Sample n - δ of the pulse at [n, δ]."""
-        count = len(self.samples)
-        return sliding_window_view(np.pad(self.samples, (count - 1, 0)), count)[:, ::-1]
-
-    def _diagonals(self, weights: Array, delayed: Array) -> Array:
-        windows = np.ascontiguousarray(sliding_window_view(weights, len(self.samples)))
-        return np.asarray(windows @ (delayed * self.samples[:, None]))
-
-    def band(self, of_power: Array, of_square: Array) -> Array:
-        """The matrix of Σ of_power·|y|² + Re(of_square·y²) over the output y, in LAPACK's lower band form.
-
-        It acts on real numbers, so a complex tap takes two rows.
-        """
-        if not self.is_complex:
-            return self._diagonals(of_power + of_square, self._delayed).T
-        power, square = self._diagonals(of_power, self._delayed.conj()), self._diagonals(of_square, self._delayed)
-        band = np.zeros((self.taps, 2, 2 * len(self.samples)))
-        band[:, 0, 0::2] = power.real + square.real
-        band[:, 0, 1::2] = power.imag - square.imag
-        band[:, 1, 0::2] = power.real - square.real
-        band[:, 1, 1:-1:2] = -power.imag[:, 1:] - square.imag[:, 1:]
-        return band.reshape(2 * self.taps, -1).T

@@ -1,28 +1,44 @@
-"""A code's figures under its best filter, at one sample a chip. Every stored or ranked score comes from here."""
+"""A code's figures under its best filter. Every stored or ranked score comes from here."""
 
 from collections import defaultdict
 from collections.abc import Sequence
+from functools import lru_cache
+from typing import cast
 
 from gaseq_core.codes.code import Code, CodeLike
 from gaseq_core.codes.taps import Taps
+from gaseq_core.errors import InputError
 from gaseq_core.maths.figures import Figures
+from gaseq_core.maths.least_squares import convolution_for, least_squares
 from gaseq_core.maths.loading import solve_within
-from gaseq_core.maths.measurement import Subject, measure, sidelobe_energy
+from gaseq_core.maths.measurement import Subject, figures_of, measure, sidelobe_energy
 from gaseq_core.maths.toeplitz import SAMPLES_AT_ONCE, ToeplitzEquations, grid_size
+from gaseq_core.problems.conditions import Conditions
 from gaseq_core.problems.problem import Problem
 from gaseq_core.progress import track
 
 
 def _batches(codes: Sequence[Code], problems: Sequence[Problem]) -> list[list[int]]:
     """The places of the codes that can be solved for together."""
-    groups = defaultdict(list)
+    groups, batches = defaultdict(list), []
     for place, (code, problem) in enumerate(zip(codes, problems, strict=True)):
-        groups[grid_size(code.n, problem.taps), code.is_binary, problem.loss].append(place)
-    batches = []
+        if problem.robust:
+            batches.append([place])
+        else:
+            groups[grid_size(code.n, problem.taps), code.is_binary, problem.loss].append(place)
     for (size, *_), places in groups.items():
         step = max(1, SAMPLES_AT_ONCE // size)
         batches += [places[start : start + step] for start in range(0, len(places), step)]
     return batches
+
+
+@lru_cache(maxsize=2048)
+def _under_own_filter(code: Code, conditions: Conditions) -> Figures:
+    """For real echoes. It takes some milliseconds, and a search and a ranking each ask for a code more than once."""
+    pulse = conditions.pulse(code)
+    reception, loss = conditions.reception_of(pulse), conditions.budget(pulse)
+    response, loading = least_squares(convolution_for(pulse, reception, pulse.count_taps(conditions.taps)), loss)
+    return cast(Figures, figures_of(pulse, response[::-1].conj(), reception, loss, loading))
 
 
 def evaluate_each(
@@ -31,6 +47,9 @@ def evaluate_each(
     """The figures of each code under its own problem. `guesses` at their loadings only save time."""
     found: dict[int, Figures] = {}
     for batch in track(f"Scoring {len(codes):,} codes", _batches(codes, problems)):
+        if problems[batch[0]].robust:
+            found[batch[0]] = _under_own_filter(codes[batch[0]], problems[batch[0]])
+            continue
         loss, taps = problems[batch[0]].loss, [problems[place].taps for place in batch]
         equations = ToeplitzEquations([codes[place].chips for place in batch], taps)
         weights, loadings = solve_within(equations, loss, guesses and [guesses[place] for place in batch])
@@ -50,7 +69,21 @@ def evaluate_many(codes: Sequence[Code], taps: Taps = None, *, loss: float | Non
     return evaluate_each(codes, [problems[code.n, code.alphabet] for code in codes])
 
 
-def evaluate(code: CodeLike, taps: Taps = None, *, loss: float | None = None) -> Figures:
+def evaluate(
+    code: CodeLike,
+    taps: Taps = None,
+    *,
+    loss: float | None = None,
+    robust: bool = False,
+    mainlobe: float | None = None,
+    samples_per_chip: int | None = None,
+    shape: str | None = None,
+    doppler: float | None = None,
+    doppler_hz: float | None = None,
+    speed: float | None = None,
+    carrier: float | None = None,
+    chip_rate: float | None = None,
+) -> Figures:
     """Every figure of a code under its best filter.
 
     That is the least-squares filter x = (T + λI)⁻¹s, where s is the code and T the Toeplitz matrix of its
@@ -65,6 +98,8 @@ def evaluate(code: CodeLike, taps: Taps = None, *, loss: float | None = None) ->
         The filter's length: a number, or a multiple of the code's such as ``"3N"``. The default is N.
     loss
         The SNR budget in dB. The default is no limit, and 0 gives the matched filter.
+    robust, mainlobe, samples_per_chip, shape, doppler, doppler_hz, speed, carrier, chip_rate
+        The receiver's conditions, as in `design_filter`. A Doppler shift needs `robust`.
 
     Returns
     -------
@@ -75,7 +110,12 @@ def evaluate(code: CodeLike, taps: Taps = None, *, loss: float | None = None) ->
     >>> evaluate("barker13", "3N", loss=0.1)
     <Figures N=13, 39 taps, loss ≤ 0.1 dB: SCR 138.695, SNR loss 0.10 dB, PSL -31.5 dB>
     """
-    return evaluate_many([Code.of(code)], taps, loss=loss)[0]
+    conditions = Conditions.among(locals())
+    if not conditions.names_a_receiver:
+        return evaluate_many([Code.of(code)], taps, loss=loss)[0]
+    if conditions.has_doppler and not robust:
+        raise InputError("evaluate takes a Doppler shift only with robust=True; design_filter gives `worst` without it")
+    return _under_own_filter(Code.of(code), conditions)
 
 
 def scr(code: CodeLike, taps: Taps = None, *, loss: float | None = None) -> float:

@@ -10,6 +10,7 @@ from typing_extensions import TypeVar
 
 from gaseq_core.codes.code import Code, alphabet_name
 from gaseq_core.problems.problem import Problem, shared_problem
+from gaseq_core.problems.reception import IDEAL, Reception
 
 # Scores closer than this, relatively, are equal but for rounding.
 TIE = 1e-10
@@ -45,6 +46,9 @@ class Figures(Generic[MaybeCode]):
         filter.
     doppler
         None, except in `Filter.worst`. There each figure is the worst over shifts of up to so many cycles.
+    reception
+        The receiver's `samples_per_chip`, `shape` and `mainlobe`. If it is `robust`, then `scr` and `psl_db` are the
+        worst over all delays between samples, and over shifts of up to its `doppler` cycles.
 
     Examples
     --------
@@ -64,6 +68,7 @@ class Figures(Generic[MaybeCode]):
     loss: float | None = None
     loading: float = 0.0
     doppler: float | None = None
+    reception: Reception = IDEAL
 
     def __repr__(self) -> str:
         return f"<Figures {self.summary}>"
@@ -72,7 +77,7 @@ class Figures(Generic[MaybeCode]):
     def summary(self) -> str:
         """The problem and the main figures, on one line."""
         subject = f"a measured pulse, {self.taps} taps" if self.code is None else str(self.problem)
-        if self.doppler is not None:
+        if self.doppler is not None and not self.reception.robust:
             subject += f", the worst within {self.doppler:.4g} cycles"
         return f"{subject}: SCR {self.scr:.6g}, SNR loss {self.snr_loss_db:.2f} dB, PSL {self.psl_db:.1f} dB"
 
@@ -88,9 +93,9 @@ class Figures(Generic[MaybeCode]):
 
     @property
     def problem(self) -> Problem:
-        """The question that these figures answer: its `n`, `taps`, `alphabet` and `loss`."""
-        code = self._own_code()
-        return shared_problem(code.n, self.taps, code.alphabet, loss=self.loss)
+        """The question that they answer: its `n`, `taps`, `alphabet` and `loss`, and any robust `reception`."""
+        code, receiver = self._own_code(), self.reception.values() if self.reception.robust else {}
+        return shared_problem(code.n, self.taps, code.alphabet, loss=self.loss, **receiver)
 
     @property
     def objective(self) -> Problem:
@@ -110,9 +115,10 @@ class Figures(Generic[MaybeCode]):
             return {"doppler": self.doppler} | worst
         code = self.code
         levels = {name: getattr(self, name) for name in ("scr", "snr_loss_db", "psl_db", "isl_db")}
-        budget = {"loss": self.loss, "loading": self.loading if self.loading < math.inf else None}
+        asked = {"loss": self.loss, "loading": self.loading if self.loading < math.inf else None}
+        asked |= self.reception.values() if self.reception.robust else {}
         if code is None:
-            return levels | {"taps": self.taps} | budget
+            return levels | {"taps": self.taps} | asked
         chips = {"code": str(code), "hex": f"0x{code.hex}"} if code.is_binary else {"phases": code.phases.tolist()}
         return {
             "n": code.n,
@@ -122,7 +128,7 @@ class Figures(Generic[MaybeCode]):
             "merit_factor": self.merit_factor,
             "taps": self.taps,
             "alphabet": alphabet_name(code.alphabet),
-            **budget,
+            **asked,
         }
 
 

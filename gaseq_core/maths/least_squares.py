@@ -1,8 +1,8 @@
 """The least-squares filter of any pulse: the one with the least sidelobe energy for its peak, within an SNR budget.
 
-For a code at one sample a chip, its equations are Toeplitz. With more samples, the main lobe is several outputs wide
-and they are not, so they are solved by conjugate gradients on the convolution itself. `loading` finds the loading of
-both.
+For one ideal echo, its equations are Toeplitz. For real ones, the main lobe is several outputs wide and the energy is a
+mean over the echoes. Those equations are solved by conjugate gradients on the convolution itself. `loading` finds the
+loading of both.
 """
 
 import numpy as np
@@ -10,54 +10,77 @@ import numpy as np
 from gaseq_core.arrays import Array
 from gaseq_core.codes.pulses import Pulse
 from gaseq_core.maths.convolution import Convolution
+from gaseq_core.maths.echoes import TO_DESIGN, Echoes
 from gaseq_core.maths.loading import solve_within
+from gaseq_core.maths.preconditioner import EndlessFilter
 from gaseq_core.maths.toeplitz import ToeplitzEquations
+from gaseq_core.problems.reception import Reception
 from gaseq_core.progress import stage
 
 _MOST_STEPS = 2000
 _RESIDUAL = 1e-9  # where conjugate gradients stop, relative to the right-hand side
 
 
-class _SampledEquations:
-    """The equations of one pulse of unit energy. A filter is the matched one plus a part across it, which is sought."""
+class SampledEquations:
+    """The equations of one pulse of unit energy. A filter is the matched one plus a part across it, which is sought.
+
+    By default they are solved to rounding. With a `tolerance`, the iteration stops once a step is expected to lower the
+    cost by less than that share, and the budget is met only roughly.
+    """
 
     # A sampled pulse has next to no energy in parts of the band, so its equations are singular without some loading.
     least_loading = 1e-9
-    precision = 2e-8
 
-    def __init__(self, convolution: Convolution) -> None:
-        self._convolution = convolution
+    def __init__(self, convolution: Convolution, tolerance: float = 0.0, near: Array | None = None) -> None:
+        """`near` may be a filter that is close to the answer."""
+        self._convolution, self._tolerance, self._near = convolution, tolerance, near
         self.signals, self.energies = convolution.matched[None], np.ones(1)
+        self.precision = max(2 * tolerance**0.5, 2e-8)
+        self._matched_clutter = convolution.clutter(convolution.matched)
+        self._endless = EndlessFilter(convolution)
 
     def first_loadings(self, typical: Array) -> Array:
         return typical
 
     def solve(self, rows: Array, loadings: Array, start: Array | None, is_well_posed: Array) -> Array:
-        from scipy.sparse.linalg import LinearOperator, cg  # slow to import, and most commands need none of it
-
+        """Preconditioned conjugate gradients. SciPy's are slow to import, and can stop only by the residual."""
         convolution, loading = self._convolution, float(loadings[0])
-        across, matched, taps = convolution.across, convolution.matched, convolution.taps
-        inverse_gains = 1 / (np.abs(convolution.spectrum) ** 2 + loading)
+        across, matched = convolution.across, convolution.matched
+        precondition = self._endless.solver(loading)
 
-        def clutter(response: Array) -> Array:
-            return across(convolution.adjoint(convolution.sidelobes(response)))
+        def system(part: Array) -> Array:
+            return across(convolution.clutter(part)) + loading * part
 
-        def solve_for_endless_filter(part: Array) -> Array:
-            return across(convolution.through(part, inverse_gains)[:taps])
-
-        system = LinearOperator((taps, taps), lambda part: clutter(part) + loading * part, dtype=matched.dtype)
-        preconditioner = LinearOperator((taps, taps), solve_for_endless_filter, dtype=matched.dtype)
-        first = None if start is None else across(start[0])
-        part, _ = cg(system, -clutter(matched), first, rtol=_RESIDUAL, maxiter=_MOST_STEPS, M=preconditioner)
+        right, near = -across(self._matched_clutter), self._near if start is None else start[0]
+        part = np.zeros_like(matched) if near is None else across(near)
+        residual = right if near is None else right - system(part)
+        cost = np.vdot(matched, self._matched_clutter).real + loading - np.vdot(part, right + residual).real
+        enough, direction, last_gap = _RESIDUAL * np.linalg.norm(right), np.zeros_like(part), 1.0
+        for _ in range(_MOST_STEPS):
+            preconditioned = precondition(residual)
+            gap = float(np.vdot(residual, preconditioned).real)
+            if np.linalg.norm(residual) <= enough or gap <= self._tolerance * cost:
+                break
+            direction = preconditioned + (gap / last_gap) * direction
+            image = system(direction)
+            stride = gap / np.vdot(direction, image).real
+            part, residual = part + stride * direction, residual - stride * image
+            cost, last_gap = cost - stride * gap, gap
         return np.asarray(matched + across(part))[None]
 
 
-def least_squares(pulse: Pulse, convolution: Convolution, loss: float | None) -> tuple[Array, float]:
+def convolution_for(pulse: Pulse, reception: Reception, taps: int) -> Convolution:
+    """Over the few echoes whose mean sidelobe energy stands for that of all."""
+    return Convolution(Echoes.of(pulse, reception, TO_DESIGN, TO_DESIGN), taps)
+
+
+def least_squares(convolution: Convolution, loss: float | None) -> tuple[Array, float]:
     """The impulse response, scaled as `convolution` has it, and its loading, which is infinite if it is matched."""
-    if pulse.is_ideal:
+    pulse = convolution.echoes.pulse
+    if pulse.is_ideal and convolution.echoes.reception.is_classical:
         (weights,), (loading,) = solve_within(ToeplitzEquations(pulse.samples[None], convolution.taps), loss)
         response = weights[: convolution.taps][::-1].conj()
         return response / np.vdot(convolution.matched, response).real, float(loading)
     with stage("Solving for the least-squares filter"):
-        (response,), (loading,) = solve_within(_SampledEquations(convolution), loss)
+        (response,), (loading,) = solve_within(SampledEquations(convolution), loss)
     return response, float(loading) * convolution.norm**2

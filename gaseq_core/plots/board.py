@@ -28,13 +28,14 @@ def _score_axis(axes: Axes, scores: Sequence[float]) -> None:
 
 
 def _question(scored: Sequence[Figures]) -> str:
-    first = scored[0]
-    multiples = {figures.taps / figures.code.n for figures in scored}
-    is_multiple = len(multiples) == 1 and first.taps % first.code.n == 0
-    taps = f"{first.taps // first.code.n}N".removeprefix("1N") or "N" if is_multiple else str(first.taps)
-    taps = f"{taps} taps" if is_multiple or all(figures.taps == first.taps for figures in scored) else "various taps"
+    first, rules = scored[0], {figures.problem.taps_rule for figures in scored}
+    if len(rules) == 1:
+        taps = f"{rules.pop()} taps"
+    else:
+        taps = f"{first.taps} taps" if all(figures.taps == first.taps for figures in scored) else "various taps"
     kind = {0: "continuous-phase", 2: "binary"}.get(first.code.alphabet, f"{first.code.alphabet}-phase")
-    return f"{kind} codes, with {taps}" + ("" if first.loss is None else f" and a loss of at most {first.loss:g} dB")
+    budget = "" if first.loss is None else f" and a loss of at most {first.loss:g} dB"
+    return f"{kind} codes, with {taps}{budget}" + ", for the worst echo" * first.reception.robust
 
 
 def leaderboard_figure(codes: Sequence[Ranked]) -> Figure:

@@ -1,27 +1,32 @@
 """Figures of codes under their filters."""
 
+import textwrap
 import warnings
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from gaseq_core.codes.correlation import pad
+from gaseq_core.codes.spectrum import occupied_band, power_spectrum
 from gaseq_core.errors import InputError, excerpt
 from gaseq_core.files.text_tables import one_line
+from gaseq_core.maths.main_lobe import fine_response
 from gaseq_core.plots.board import Points, draw_trade_off
 from gaseq_core.plots.fonts import lettering_for
 from gaseq_core.plots.image_files import new_figure
 from gaseq_core.progress import track
-from gaseq_core.receiver.comparison import Compared
-from gaseq_core.receiver.filters import Filter, design_filter
-from gaseq_core.receiver.response import delay_doppler_db, doppler_curve, readable_span
+from gaseq_core.receiver.comparison import Compared, matched_filter
+from gaseq_core.receiver.filters import Filter
+from gaseq_core.receiver.response import decibels, delay_doppler_db, doppler_curve, envelope, readable_span
 
 MOST_OVERLAID = 10
 _SHIFTS = np.linspace(-1, 1, 101)
 _DOPPLER_LABEL = "Doppler shift, cycles a pulse"
-_LONGEST_NAME = 28
+_LONGEST_NAME, _LONGEST_TITLE = 28, 135
+_CHIPS_PAST_THE_MAIN_LOBE, _LEAST_BAND_SHOWN, _SPECTRUM_FLOOR_DB = 3, 2.0, -70
 
 
 def _floor(designs: Sequence[Filter]) -> float:
@@ -31,21 +36,28 @@ def _floor(designs: Sequence[Filter]) -> float:
 def _span(designs: Sequence[Filter]) -> float:
     """Narrow enough for the most fragile filter, and wide enough for the shifts that were asked about."""
     asked = [1.25 * design.doppler for design in designs if design.doppler is not None]
-    return max([min(readable_span(design.pulse, design.weights) for design in designs), *asked])
+    return max(
+        [min(readable_span(design.pulse, design.weights, design.figures.reception) for design in designs), *asked]
+    )
 
 
 def _draw_pulses(axes: Axes, curves: Sequence[tuple[str, Filter, str]], title: str) -> None:
     for label, design, colour in curves:
-        axes.plot(*design.response(), color=colour, linewidth=1, label=label, alpha=0.85)
+        axes.plot(
+            *design.response(worst=design.robust),
+            color=colour,
+            linewidth=1,
+            label=label,
+            alpha=0.85,
+        )
     floor = _floor([design for _, design, _ in curves])
     axes.set(title=title, xlabel="Delay, chips", ylabel="Power, dB", ylim=(floor, 3))
 
 
 def _draw_doppler(axes: Axes, curves: Sequence[tuple[str, Filter, str]], span: float, title: str) -> None:
     for label, design, colour in track("Shifting the echoes", curves):
-        axes.plot(
-            span * _SHIFTS, doppler_curve(design.pulse, design.weights, span * _SHIFTS), color=colour, label=label
-        )
+        levels = doppler_curve(design.pulse, design.weights, design.figures.reception, span * _SHIFTS)
+        axes.plot(span * _SHIFTS, levels, color=colour, label=label)
     asked = {design.doppler for _, design, _ in curves if design.doppler is not None}
     if len(asked) == 1 and (doppler := asked.pop()):
         axes.axvspan(-doppler, doppler, color="grey", alpha=0.12, linewidth=0)
@@ -83,8 +95,47 @@ def _draw_ambiguity(figure: Figure, axes: Axes, design: Filter, span: float) -> 
     figure.colorbar(image, ax=axes, label="Power, dB")
 
 
+def _draw_response(axes: Axes, design: Filter, matched: Filter) -> None:
+    """The echo that is on time and at rest, under the envelope of all the others."""
+    axes.plot(*matched.response(), color="darkgrey", linewidth=1, label="matched", alpha=0.85)
+    axes.plot(*design.response(), color="C0", linewidth=1, label="mismatched", alpha=0.85)
+    every_delay = replace(design.figures.reception, robust=True)
+    worst = "worst delay" + (" and shift" if design.doppler else "")
+    axes.plot(
+        *envelope(design.pulse, design.weights, every_delay, design.doppler),
+        color="C3",
+        linewidth=1,
+        label=worst,
+        alpha=0.85,
+    )
+    axes.set(title="Pulse response", xlabel="Delay, chips", ylabel="Power, dB", ylim=(_floor([design]), 3))
+    axes.legend(loc="upper right")
+
+
+def _draw_main_lobe(axes: Axes, design: Filter, matched: Filter) -> None:
+    reach = design.mainlobe + _CHIPS_PAST_THE_MAIN_LOBE
+    for label, one, colour in (("matched", matched, "darkgrey"), ("mismatched", design, "C0")):
+        delays, power = fine_response(one.pulse, one.weights, reach)
+        axes.plot(delays, decibels(power), color=colour, label=f"{label}, {one.resolution:.2f} chips at -3 dB")
+    axes.axvspan(-design.mainlobe, design.mainlobe, color="grey", alpha=0.12, linewidth=0)
+    title = f"Main lobe, between the samples: straddle loss {design.straddle_loss_db:.2f} dB"
+    axes.set(title=title, xlabel="Delay, chips", ylabel="Power, dB", xlim=(-reach, reach), ylim=(_floor([design]), 3))
+    axes.legend(loc="lower center", fontsize="small")
+
+
+def _draw_spectrum(axes: Axes, design: Filter) -> None:
+    frequencies, power = power_spectrum(design.pulse)
+    lowest, highest = occupied_band(design.pulse)
+    reach = min(max(1.25 * -lowest, 1.25 * highest, _LEAST_BAND_SHOWN), -frequencies[0])
+    shown = np.abs(frequencies) <= reach
+    axes.plot(frequencies[shown], decibels(power[shown] / power.max()), color="C0", linewidth=1)
+    axes.axvspan(lowest, highest, color="grey", alpha=0.12, linewidth=0)
+    axes.set(title=f"Spectrum of the pulse: 99% in {design.bandwidth:.2f} chip rates", xlabel="Frequency, chip rates")
+    axes.set(ylabel="Power, dB", xlim=(-reach, reach), ylim=(_SPECTRUM_FLOOR_DB, 3))
+
+
 def filter_figure(design: Filter, trade_off: Points = ()) -> Figure:
-    """Plot a filter's pulse response, its taps and its Doppler responses, as ``gaseq plot CODE`` does.
+    """Plot a filter's responses, its taps, its main lobe and the pulse's spectrum, as ``gaseq plot CODE`` does.
 
     Parameters
     ----------
@@ -102,10 +153,12 @@ def filter_figure(design: Filter, trade_off: Points = ()) -> Figure:
     >>> filter_figure(design_filter("barker13", "3N")).savefig("barker.png")
     """
     figures, span = design.figures, _span([design])
-    figure, (pulse, taps, ambiguity, doppler) = new_figure(2, 2)
-    curves = [("matched", design_filter(design.pulse, loss=0), "darkgrey"), ("mismatched", design, "C0")]
-    _draw_pulses(pulse, curves, "Pulse response")
-    pulse.legend(loc="upper right")
+    figure, (pulse, taps, ambiguity, doppler, main_lobe, spectrum) = new_figure(3, 2)
+    matched = matched_filter(design)
+    curves = [("matched", matched, "darkgrey"), ("mismatched", design, "C0")]
+    _draw_response(pulse, design, matched)
+    _draw_main_lobe(main_lobe, design, matched)
+    _draw_spectrum(spectrum, design)
     _draw_taps(taps, design)
     _draw_ambiguity(figure, ambiguity, design, min(5 * span, max(span, 2)))
     if trade_off:
@@ -119,7 +172,8 @@ def filter_figure(design: Filter, trade_off: Points = ()) -> Figure:
         doppler.locator_params(axis="x", nbins=2)
     doppler.legend(loc="best", fontsize="small")
     scr = f"{figures.scr:.2f}" if figures.scr < 1e7 else f"{figures.scr:.2e}"
-    figure.suptitle(f"{design.problem}\nSCR {scr}, SNR loss {figures.snr_loss_db:.2f} dB, PSL {figures.psl_db:.1f} dB")
+    reached = f"SCR {scr}, SNR loss {figures.snr_loss_db:.2f} dB, PSL {figures.psl_db:.1f} dB"
+    figure.suptitle(f"{textwrap.fill(design.problem, _LONGEST_TITLE)}\n{reached}")
     return figure
 
 

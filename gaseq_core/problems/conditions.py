@@ -1,34 +1,39 @@
 """All that can be asked of a code and its filter, apart from the code's length. Each option is declared here, once."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
-from typing import Annotated, Any, Literal
+from dataclasses import dataclass, fields, replace
+from typing import Annotated, Any, Literal, Self
 
 from gaseq_core.codes.code import BINARY, CONTINUOUS, parse_alphabet
 from gaseq_core.codes.pulses import Pulse, PulseLike, check_phase_bits, check_samples_per_chip
-from gaseq_core.codes.shapes import shape_kernel
+from gaseq_core.codes.shapes import RECTANGULAR, Shape
 from gaseq_core.codes.taps import Taps, fixed_taps, taps_multiple
 from gaseq_core.errors import InputError, check_integer, check_positive, excerpt
-from gaseq_core.options import Option, options_of, parse_decibels, parse_real, parse_text, parse_whole
+from gaseq_core.options import Option, options_of, parse_decibels, parse_real, parse_text, parse_whole, spelling
 from gaseq_core.problems.max_loss import LossCap
+from gaseq_core.problems.reception import Reception
 
 Goal = Literal["isl", "psl"]
 ISL: Goal = "isl"
 PSL: Goal = "psl"
 
 # The groups of options. Every command takes the first, and those that design a filter take the others too.
-PROBLEM, FILTER, PULSE, DOPPLER = "The problem", "The filter", "The pulse", "Doppler and timing"
+PROBLEM, FILTER, PULSE, ECHOES, DOPPLER = "The problem", "The filter", "The pulse", "Real echoes", "Doppler and timing"
 
 # The default budget in dB for a pulse with several samples a chip. With none, its filter loses tens of dB.
 SAMPLED_LOSS = 1.0
 _MOST_CYCLES = 16
+SHIFTS = ("doppler", "doppler_hz", "speed")  # the ways to give a Doppler shift
+_SPEED_OF_LIGHT = 299_792_458.0  # m/s
+# The default main lobe in chips, for the worst echo of a shaped or measured pulse. Its skirt reaches past one chip.
+_SHAPED_MAIN_LOBE = 2.0
 
 
 def _check_cycles(cycles: float) -> None:
     if cycles > _MOST_CYCLES:
         raise InputError(
             f"the Doppler shift must be at most {_MOST_CYCLES} cycles over the pulse, not {cycles:g}; "
-            "doppler counts cycles, and doppler-hz and chip-rate are both in hertz"
+            "doppler counts cycles, doppler-hz, carrier and chip-rate are in hertz, and speed is in m/s"
         )
 
 
@@ -97,6 +102,8 @@ class Conditions(LossCap):
             "The receiver's rate. Taps then count samples, and --loss is 1 dB.",
             metavar="K",
             group=PULSE,
+            placeholder="1",
+            hint="taps then count samples",
         ),
     ] = None
     shape: Annotated[
@@ -104,9 +111,11 @@ class Conditions(LossCap):
         Option(
             "Chip shape",
             parse_text,
-            "rect (default), linear or cosine[:RISE in chips], gaussian or lowpass[:CUTOFF in chip rates].",
+            "rect (default), linear, cosine or cpm[:RISE in chips], gaussian or lowpass[:CUTOFF in chip rates].",
             metavar="NAME",
             group=PULSE,
+            placeholder=RECTANGULAR,
+            hint="cosine, cpm, linear:0.5, lowpass…",
         ),
     ] = None
     phase_bits: Annotated[
@@ -119,23 +128,70 @@ class Conditions(LossCap):
             group=PULSE,
         ),
     ] = None
+    robust: Annotated[
+        bool,
+        Option(
+            "For the worst echo",
+            None,
+            "Ask about the worst echo: at any delay between samples, and any shift up to --doppler.",
+            group=ECHOES,
+        ),
+    ] = False
+    mainlobe: Annotated[
+        float | None,
+        Option(
+            "Main lobe",
+            parse_real,
+            "How far from the echo the output is left free. Default: 1, or with --robust 2 for a shaped pulse.",
+            metavar="CHIPS",
+            group=ECHOES,
+            placeholder="automatic",
+            hint="chips each side that are left free",
+        ),
+    ] = None
     doppler: Annotated[
         float | None,
         Option(
-            "Doppler, cycles",
+            "Doppler",
             parse_real,
-            "Add the worst figures up to this shift, in cycles over the pulse.",
+            "The largest Doppler shift, in cycles over the pulse. The worst figures cover it.",
             metavar="CYCLES",
             group=DOPPLER,
+            placeholder="none",
+            hint="the largest, in cycles over the pulse",
         ),
     ] = None
     doppler_hz: Annotated[
         float | None,
-        Option("Doppler, Hz", parse_real, "The same in hertz. It needs --chip-rate.", metavar="HZ", group=DOPPLER),
+        Option(
+            "Doppler, Hz", parse_real, "The same in hertz. It needs --chip-rate.", "HZ", DOPPLER, hint="or in hertz"
+        ),
+    ] = None
+    speed: Annotated[
+        float | None,
+        Option(
+            "Speed, m/s",
+            parse_real,
+            "The same as a target's radial speed. It needs --carrier and --chip-rate.",
+            metavar="M/S",
+            group=DOPPLER,
+            hint="or the fastest target, with the carrier",
+        ),
+    ] = None
+    carrier: Annotated[
+        float | None,
+        Option("Carrier, Hz", parse_real, "The radio frequency, such as 9.4e9.", "HZ", DOPPLER, hint="such as 9.4e9"),
     ] = None
     chip_rate: Annotated[
         float | None,
-        Option("Chip rate, Hz", parse_real, "Chips a second, such as 10e6.", metavar="HZ", group=DOPPLER),
+        Option(
+            "Chip rate, Hz",
+            parse_real,
+            "Chips a second, such as 10e6.",
+            "HZ",
+            DOPPLER,
+            hint="for hertz and m/s, such as 5e6",
+        ),
     ] = None
 
     def __post_init__(self) -> None:
@@ -151,23 +207,31 @@ class Conditions(LossCap):
         if self.samples_per_chip is not None:
             check_samples_per_chip(self.samples_per_chip)
         if self.shape is not None:
-            shape_kernel(self.shape, self.samples_per_chip or 1)
+            Shape.of(self.shape, self.samples_per_chip or 1)
         if self.phase_bits is not None:
             check_phase_bits(self.phase_bits)
+        if self.robust not in (True, False):
+            raise InputError(f"robust must be True or False, not {excerpt(self.robust)}")
+        if self.mainlobe is not None:
+            check_positive("mainlobe", self.mainlobe)
         self._check_doppler()
 
     def _check_doppler(self) -> None:
-        if self.chip_rate is not None:
-            check_positive("chip-rate", self.chip_rate)
+        for name in ("chip_rate", "carrier"):
+            if getattr(self, name) is not None:
+                check_positive(spelling(name), getattr(self, name))
+        shifts = {spelling(name): getattr(self, name) for name in SHIFTS if getattr(self, name) is not None}
+        for name, shift in shifts.items():
+            check_positive(name, shift, or_zero=True)
+        if len(shifts) > 1:
+            first, second, *_ = (f"{name} ({shift:g})" for name, shift in shifts.items())
+            raise InputError(f"give {first} or {second}, not both")
+        if (self.speed is None) != (self.carrier is None):
+            raise InputError("speed, in m/s, and carrier, in hertz, give the Doppler shift together: give both")
         if self.doppler is not None:
-            check_positive("doppler", self.doppler, or_zero=True)
             _check_cycles(self.doppler)
-        if self.doppler_hz is not None:
-            check_positive("doppler-hz", self.doppler_hz, or_zero=True)
-            if self.doppler is not None:
-                raise InputError(f"give doppler ({self.doppler:g}) or doppler-hz ({self.doppler_hz:g}), not both")
-            if self.chip_rate is None:
-                raise InputError("doppler-hz needs chip-rate, in chips a second, to tell how long the pulse lasts")
+        elif shifts and self.chip_rate is None:
+            raise InputError(f"{min(shifts)} needs chip-rate, in chips a second, to tell how long the pulse lasts")
 
     @staticmethod
     def among(values: Mapping[str, Any]) -> "Conditions":
@@ -192,7 +256,16 @@ class Conditions(LossCap):
 
     @property
     def has_doppler(self) -> bool:
-        return self.doppler is not None or self.doppler_hz is not None
+        return any(getattr(self, name) is not None for name in SHIFTS)
+
+    def with_doppler(self, cycles: float | None) -> Self:
+        return replace(self, doppler=cycles, doppler_hz=None, speed=None, carrier=None)
+
+    @property
+    def names_a_receiver(self) -> bool:
+        """Whether it says anything of a real receiver. In a search or a ranking, that always means `robust`."""
+        stated = self.samples_per_chip, self.shape, self.mainlobe
+        return self.robust or self.has_doppler or any(value is not None for value in stated)
 
     def pulse(self, code: PulseLike) -> Pulse:
         return Pulse.of(code, self.samples_per_chip, self.shape, self.phase_bits)
@@ -203,11 +276,31 @@ class Conditions(LossCap):
 
     def cycles(self, pulse: Pulse) -> float | None:
         """The largest Doppler shift, in cycles over this pulse."""
-        if self.doppler_hz is None or self.chip_rate is None:
+        hertz = self.doppler_hz
+        if self.speed is not None and self.carrier is not None:
+            hertz = 2 * self.speed * self.carrier / _SPEED_OF_LIGHT
+        if hertz is None or self.chip_rate is None:
             return self.doppler
-        cycles = self.doppler_hz / self.chip_rate * len(pulse) / pulse.samples_per_chip
+        cycles = hertz / self.chip_rate * len(pulse) / pulse.samples_per_chip
         _check_cycles(cycles)
         return cycles
+
+    def _main_lobe(self, pulse: Pulse) -> float:
+        widest = max(pulse.duration - 1, 1)
+        if self.mainlobe is None:
+            return min(_SHAPED_MAIN_LOBE, widest) if self.robust and pulse.shape != RECTANGULAR else 1.0
+        # An echo that falls half way between two samples must have one of them in its main lobe.
+        if not (narrowest := 0.5 / pulse.samples_per_chip) < self.mainlobe <= widest:
+            raise InputError(
+                f"mainlobe must be above {narrowest:g} (half a sample) and at most {widest:g} chips "
+                f"(one less than the pulse), not {self.mainlobe:g}"
+            )
+        return float(self.mainlobe)
+
+    def reception_of(self, pulse: Pulse) -> Reception:
+        doppler = self.cycles(pulse) if self.robust else None
+        sampling = int(pulse.samples_per_chip), pulse.shape
+        return Reception(*sampling, self._main_lobe(pulse), bool(self.robust), float(doppler) if doppler else None)
 
 
 # In the order in which they are shown, with the hidden ones last.
@@ -226,3 +319,7 @@ def condition_options(*wanted: str, without: tuple[str, ...] = ()) -> dict[str, 
         for name, option in CONDITIONS.items()
         if (option.group in wanted or name in wanted) and name not in without
     }
+
+
+# What a search or a ranking may be told of the receiver.
+RECEIVER_OPTIONS = condition_options("samples_per_chip", "shape", ECHOES, DOPPLER)

@@ -6,11 +6,14 @@ from functools import cached_property, lru_cache
 from typing import Any, TypeVar
 
 from gaseq_core.arrays import Array
-from gaseq_core.codes.code import BINARY, CONTINUOUS, alphabet_name, can_send, parse_alphabet
+from gaseq_core.codes.code import BINARY, CONTINUOUS, Code, alphabet_name, can_send, parse_alphabet
+from gaseq_core.codes.pulses import sampling_words
+from gaseq_core.codes.shapes import Shape
 from gaseq_core.codes.taps import Taps, is_centred, resolve_taps
-from gaseq_core.errors import check_integer
+from gaseq_core.errors import InputError, check_integer
 from gaseq_core.limits import MAX_LENGTH, MIN_LENGTH
-from gaseq_core.problems.conditions import Conditions, condition_values
+from gaseq_core.problems.conditions import RECEIVER_OPTIONS, Conditions, condition_values
+from gaseq_core.problems.reception import IDEAL, Reception
 
 Loading = TypeVar("Loading", float, Array)
 
@@ -21,6 +24,9 @@ _ALWAYS_STORED = ("n", "taps", "alphabet", "max_loss")
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Problem(Conditions):
     """Find the code of `n` chips with the highest SCR, under a filter of `taps` taps that loses at most `loss` dB.
+
+    A `robust` problem asks for the SCR of the worst echo at a real receiver. Its `taps` count samples, and its other
+    fields are those of its `reception`.
 
     >>> problem = Problem.of(64, "3N", loss=1)
     >>> problem, problem.taps
@@ -34,7 +40,16 @@ class Problem(Conditions):
     def of(n: int, taps: Taps = None, alphabet: str | int = BINARY, **others: Any) -> "Problem":
         """From values as users give them. `others` are further fields of `Conditions`."""
         check_integer("N", n, MIN_LENGTH, MAX_LENGTH)
-        return Problem(n=int(n), taps=resolve_taps(taps, int(n)), alphabet=parse_alphabet(alphabet), **others)
+        n, alphabet = int(n), parse_alphabet(alphabet)
+        receiver = {name: value for name in RECEIVER_OPTIONS if (value := others.pop(name, None)) is not None}
+        if not receiver or not Conditions(**receiver).names_a_receiver:
+            return Problem(n=n, taps=resolve_taps(taps, n), alphabet=alphabet, **others)
+        asked = replace(Conditions(**others, **receiver), robust=True)
+        if asked.has_cap:
+            raise InputError("max-loss is for ideal echoes: with the receiver's options, give loss")
+        pulse = asked.pulse(Code(bytes(n)))  # every code of this length has as many samples
+        others |= asked.reception_of(pulse).values() | {"loss": asked.budget(pulse)}
+        return Problem(n=n, taps=pulse.count_taps(taps), alphabet=alphabet, **others)
 
     @staticmethod
     def under(conditions: Conditions, n: int) -> "Problem":
@@ -51,15 +66,38 @@ class Problem(Conditions):
 
     # What follows from it
 
+    @cached_property
+    def reception(self) -> Reception:
+        if not self.robust:
+            return IDEAL
+        return Reception(self.samples_per_chip or 1, self.shape, self.mainlobe or 1.0, True, self.doppler)
+
+    @cached_property
+    def chip_shape(self) -> Shape:
+        return Shape.of(self.shape, self.reception.samples_per_chip)
+
+    @property
+    def samples(self) -> int:
+        """The length of the pulse, which N stands for in a filter of 3N taps."""
+        return self.chip_shape.count_samples(self.n) if self.robust else self.n
+
+    @property
+    def ideal(self) -> "Problem":
+        """The nearest problem for an ideal radar: one sample a chip, and a filter that lasts as long."""
+        if not self.robust:
+            return self
+        return Problem.of(self.n, self.taps * self.n // self.samples, self.alphabet, loss=self.loss)
+
     @property
     def is_plain(self) -> bool:
-        """Whether this is the paper's problem: binary chips, N taps and no limit on loss."""
-        return self.alphabet == BINARY and self.taps == self.n and self.loss is None and not self.has_cap
+        """Whether this is the paper's problem: binary chips, N taps, ideal echoes and no limit on loss."""
+        is_unlimited = self.loss is None and not self.has_cap
+        return self.alphabet == BINARY and self.taps == self.n and is_unlimited and not self.robust
 
     @property
     def reversible(self) -> bool:
-        """Whether reversal keeps a code's score, as the other symmetries always do."""
-        return is_centred(self.n, self.taps)
+        """Whether reversal keeps a code's score, as the other symmetries always do for ideal echoes."""
+        return is_centred(self.samples, self.taps)
 
     def relative_loading(self, loading: Loading) -> Loading:
         """Figures state the loading λ as it is added to the diagonal. Kernels and bounds take λ / N."""
@@ -67,7 +105,7 @@ class Problem(Conditions):
 
     def includes(self, other: "Problem") -> bool:
         """Whether every code and filter that may answer `other`, of this length, may answer this too."""
-        if not can_send(self.alphabet, other.alphabet):
+        if self.robust or other.robust or not can_send(self.alphabet, other.alphabet):
             return False
         if self.has_cap:
             return other.taps == self.taps and other.loss_cap <= self.loss_cap
@@ -80,7 +118,8 @@ class Problem(Conditions):
     def storage_key(self) -> bytes:
         """What tells a code's figures under this problem from those under any other. Databases hold hashes of it."""
         budget = b"" if self.loss is None else b"within %a dB " % abs(float(self.loss))
-        return budget + b"%d %d " % (self.alphabet, self.taps)
+        receiver = b"%a " % list(self.reception.values().values()) if self.robust else b""
+        return receiver + budget + b"%d %d " % (self.alphabet, self.taps)
 
     def columns(self) -> dict[str, Any]:
         """As a stored run holds it. `among` is the inverse."""
@@ -94,8 +133,11 @@ class Problem(Conditions):
     def typed_options(self) -> dict[str, Any]:
         """What must follow the length on a command line to ask it."""
         options = self.changed_values()
-        if self.taps == self.n:
+        if self.taps == self.samples:
             del options["taps"]
+        for name in ("samples_per_chip", "shape"):
+            if options.get(name) == getattr(IDEAL, name):
+                del options[name]
         if "alphabet" in options:
             options["alphabet"] = alphabet_name(self.alphabet)
         return options
@@ -103,25 +145,27 @@ class Problem(Conditions):
     @property
     def taps_rule(self) -> str:
         """The filter's length as users give it: N, 3N or 150."""
-        multiple, rest = divmod(self.taps, self.n)
+        multiple, rest = divmod(self.taps, self.samples)
         return str(self.taps) if rest else "N" if multiple == 1 else f"{multiple}N"
 
     @property
     def short_name(self) -> str:
         """For a narrow column: `N=59, 3N, 1 dB`."""
         parts = [f"N={self.n}"]
-        if self.taps != self.n:
-            parts.append(f"{self.taps} taps" if self.taps % self.n else self.taps_rule)
+        if self.taps != self.samples:
+            parts.append(f"{self.taps} taps" if self.taps % self.samples else self.taps_rule)
         if self.loss is not None:
             parts.append(f"{self.loss:g} dB")
         if self.has_cap:
             parts.append(f"cap {self.loss_cap:g} dB")
         if self.alphabet != BINARY:
             parts.append("continuous" if self.alphabet == CONTINUOUS else f"{self.alphabet}-phase")
-        return ", ".join(parts)
+        return ", ".join(parts + ["robust"] * self.robust)
 
     def __str__(self) -> str:
         parts = [f"N={self.n}"]
+        if self.reception.samples_per_chip > 1:
+            parts += sampling_words(self.reception.samples_per_chip, self.shape)
         if self.taps != self.n:
             parts.append(f"{self.taps} taps")
         if self.alphabet != BINARY:
@@ -130,7 +174,7 @@ class Problem(Conditions):
             parts.append(f"unloaded loss ≤ {self.loss_cap:g} dB")
         if self.loss is not None:
             parts.append(f"loss ≤ {self.loss:g} dB")
-        return ", ".join(parts)
+        return ", ".join(parts + self.reception.echo_words())
 
     def __repr__(self) -> str:
         return f"<Problem {self}>"

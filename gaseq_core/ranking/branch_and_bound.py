@@ -121,7 +121,7 @@ class _Ranking:
         for place, codes in self._chosen.items():
             self._scored_keys.add(candidates.keys[place])
             if answer := self._answers.get(candidates.keys[place]):
-                self._scores[codes[0]] = stored_figures(answer, codes[0], self.problem.loss)
+                self._scores[codes[0]] = stored_figures(answer, codes[0], self.problem)
             hinted = candidates.hinted_loading(place)
             guesses.update(dict.fromkeys(codes, usual if hinted is None else hinted))
         return {code: guess for code, guess in guesses.items() if code not in self._scores}

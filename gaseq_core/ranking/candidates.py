@@ -41,9 +41,10 @@ class Candidate(NamedTuple):
     energy: float | None
 
 
-def stored_figures(row: Any, code: Code, loss: float | None) -> Figures:
-    """The figures of a scored candidate, as the answer within `loss` dB."""
-    return Figures(code, row.taps, row.scr, row.snr_loss_db, row.psl_db, row.energy, loss, row.loading or 0.0)
+def stored_figures(row: Any, code: Code, problem: Problem) -> Figures:
+    """The figures of a scored row, as the answer to this problem."""
+    levels = row.scr, row.snr_loss_db, row.psl_db, row.energy
+    return Figures(code, row.taps, *levels, problem.loss, row.loading or 0.0, reception=problem.reception)
 
 
 class _KnownCosts(NamedTuple):

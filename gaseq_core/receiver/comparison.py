@@ -1,6 +1,7 @@
 """Codes side by side, each under its matched and its mismatched filter."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from gaseq_core.codes.pulses import PulseLike
@@ -25,8 +26,13 @@ class Compared(NamedTuple):
         return self.mismatched.to_json() | of_matched | {"label": self.name, "name": self.name}
 
 
+def matched_filter(design: Filter) -> Filter:
+    """That of the same pulse, judged on the same echoes."""
+    return design_with(replace(design.conditions, taps=None, loss=0.0, goal=ISL, bits=None), design.pulse)
+
+
 def beside_matched(name: str, design: Filter) -> Compared:
-    return Compared(name, design_with(Conditions(loss=0.0, doppler=design.doppler), design.pulse), design)
+    return Compared(name, matched_filter(design), design)
 
 
 def compare_one(name: str, code: PulseLike, conditions: Conditions) -> Compared:
@@ -49,6 +55,10 @@ def compare(
     doppler_hz: float | None = None,
     chip_rate: float | None = None,
     phase_bits: int | None = None,
+    robust: bool = False,
+    mainlobe: float | None = None,
+    speed: float | None = None,
+    carrier: float | None = None,
 ) -> list[Compared]:
     """Set codes side by side, each under its matched filter and under the mismatched filter that is asked for.
 
@@ -60,6 +70,8 @@ def compare(
         The mismatched filter's length: a number, or a multiple of each code's such as ``"3N"``.
     loss, bits, goal, samples_per_chip, shape, doppler, doppler_hz, chip_rate, phase_bits
         As in `design_filter`.
+    robust, mainlobe, speed, carrier
+        For real echoes, as there too.
 
     Returns
     -------

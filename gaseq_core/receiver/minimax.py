@@ -17,6 +17,7 @@ from gaseq_core.maths.convolution import Convolution
 from gaseq_core.maths.loading import allowed_excess
 from gaseq_core.progress import stage
 from gaseq_core.receiver.cones import Cones, Scaling
+from gaseq_core.receiver.normal_band import normal_band
 
 # As shares of the peak sidelobe's amplitude: 0.001 dB is sought, and 0.04 dB is accepted if float64 gives out first.
 _GAP_SOUGHT, _GAP_ACCEPTED = 1e-4, 5e-3
@@ -59,12 +60,6 @@ def level(sidelobes: Array, energy_ratio: float | None) -> float:
     return max(float(np.abs(sidelobes).max()), float(np.linalg.norm(sidelobes)) / (energy_ratio or math.inf))
 
 
-def least_level(sidelobes: Array, energy_ratio: float | None) -> float:
-    """A bound on every filter's level, from the least-squares filter's sidelobes r: any other's r' has rᴴr' ≥ rᴴr."""
-    norm = float(np.linalg.norm(sidelobes))
-    return max(norm**2 / max(float(np.abs(sidelobes).sum()), 1e-300), norm / (energy_ratio or math.inf))
-
-
 def _real(values: Array) -> Array:
     return np.ascontiguousarray(values).view(np.float64)
 
@@ -77,11 +72,12 @@ class _Program:
 
     def __init__(self, convolution: Convolution, radius: float | None, ratio: float | None) -> None:
         self.convolution, self.radius, self.ratio = convolution, radius, ratio
-        self.lobes, parts = int(convolution.is_sidelobe.sum()), 1 + convolution.is_complex
-        wide = [parts * self.lobes] * bool(ratio) + [parts * convolution.taps] * bool(radius)
-        self.cones = Cones([parts] * self.lobes + wide)
+        self.lobes = int(convolution.is_sidelobe.sum())
+        self._lobe_parts, tap_parts = 1 + convolution.has_complex_outputs, 1 + convolution.has_complex_taps
+        wide = [self._lobe_parts * self.lobes] * bool(ratio) + [tap_parts * convolution.taps] * bool(radius)
+        self.cones = Cones([self._lobe_parts] * self.lobes + wide)
         self.slopes = np.array([1.0] * self.lobes + [ratio] * bool(ratio) + [0.0] * bool(radius))
-        self._peak_rows = [_real(convolution.matched * turn) for turn in (1, 1j)[:parts]]
+        self._peak_rows = [_real(convolution.matched * turn) for turn in (1, 1j)[:tap_parts]]
 
     def typed(self, values: Array) -> Array:
         """Real numbers as the taps' own type, in pairs if that is complex."""
@@ -103,9 +99,9 @@ class _Program:
 
     def _tails(self, vector: Array) -> tuple[Array, Array, Array]:
         """Those of the sidelobes, the energy and the budget. An absent cone's is empty."""
-        tails = self.typed(vector[self.cones.count :])
-        end = self.lobes * (1 + bool(self.ratio))
-        return tails[: self.lobes], tails[self.lobes : end], tails[end:]
+        end = self.cones.count + self._lobe_parts * self.lobes * (1 + bool(self.ratio))
+        outputs = vector[self.cones.count : end].view(self.convolution.samples.dtype)
+        return outputs[: self.lobes], outputs[self.lobes :], self.typed(vector[end:])
 
     def adjoint(self, vector: Array) -> Array:
         """The transpose of `apply`."""
@@ -125,8 +121,9 @@ class _Program:
         lobes, energy, budget = self._tails(scaling.axis)
         own = weights[:count]
         of_power = convolution.scatter(own * (1 + np.abs(lobes) ** 2) + (weights[count] if self.ratio else 0))
-        of_power[convolution.peak] = of_power.mean()  # changes no step, and keeps the band far from singular
-        band = convolution.band(of_power, convolution.scatter(own * lobes.conj() ** 2))
+        # A weight on the peak that is held changes no step, and keeps the band far from singular.
+        of_power[convolution.echoes.nominal, convolution.peak] = of_power.mean()
+        band = normal_band(convolution, of_power, convolution.scatter(own * lobes.conj() ** 2))
         band[0] += (weights[-1] if self.radius else 0) + 1e-14 * band[0]
         factor = cholesky_banded(band, overwrite_ab=True, lower=True, check_finite=False), True
 
@@ -208,7 +205,10 @@ def minimax(
     It stops early once the bound shows that no filter reaches `give_up_above`.
     """
     sidelobes = convolution.sidelobes(start)
-    best, lowest = Minimax(start, loading, least_level(sidelobes, energy_ratio)), level(sidelobes, energy_ratio)
+    # With r the least-squares filter's sidelobes, those of any other have rᴴr' ≥ rᴴr.
+    norm = float(np.linalg.norm(sidelobes))
+    bound = max(norm**2 / max(float(np.abs(sidelobes).sum()), 1e-300), norm / (energy_ratio or math.inf))
+    best, lowest = Minimax(start, loading, bound), level(sidelobes, energy_ratio)
     if loading == math.inf or lowest < _NEGLIGIBLE:
         return best
     program = _Program(convolution, None if loss is None else math.sqrt(allowed_excess(loss)), energy_ratio)

@@ -1,13 +1,23 @@
 """A filter's output against delay and Doppler shift, as plots show it."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from gaseq_core.arrays import Array
 from gaseq_core.codes.correlation import correlate, pad
 from gaseq_core.codes.pulses import Pulse
-from gaseq_core.maths.measurement import figures_at_shifts, shifted_echoes
+from gaseq_core.maths.convolution import peak_index
+from gaseq_core.maths.echoes import TO_MEASURE, Echoes
+from gaseq_core.maths.measurement import figures_at_shifts, in_batches, output_power
+from gaseq_core.problems.reception import Reception
 
 FLOOR_DB = -150.0
+
+
+def decibels(power: Array) -> Array:
+    power_db: Array = 10 * np.log10(np.maximum(power, 10 ** (FLOOR_DB / 10)))
+    return power_db
 
 
 def delays(weights: Array) -> Array:
@@ -18,9 +28,8 @@ def delays(weights: Array) -> Array:
 def delay_doppler_db(pulse: Pulse, weights: Array, shifts: Array) -> Array:
     """Output power at each shift, in rows, and each of `delays(weights)`, relative to the peak with no shift."""
     peak = np.vdot(weights, pad(pulse.samples, len(weights)))
-    power = np.abs(correlate(shifted_echoes(pulse, len(weights), shifts), weights) / peak) ** 2
-    power_db: Array = 10 * np.log10(np.maximum(power, 10 ** (FLOOR_DB / 10)))
-    return power_db
+    shifted = pad(Echoes.at_rest(pulse).with_shifts(shifts).samples, len(weights))
+    return decibels(np.abs(correlate(shifted, weights) / peak) ** 2)
 
 
 def pulse_response_db(pulse: Pulse, weights: Array) -> Array:
@@ -29,14 +38,32 @@ def pulse_response_db(pulse: Pulse, weights: Array) -> Array:
     return power_db
 
 
-def doppler_curve(pulse: Pulse, weights: Array, shifts: Array, figure: str = "psl_db") -> Array:
+def envelope(pulse: Pulse, weights: Array, reception: Reception, doppler: float | None) -> tuple[Array, Array]:
+    """Delays in chips, and at each the highest power of any echo, in dB from that echo's own peak.
+
+    The echoes have shifts of up to `doppler` cycles. If the reception is robust, they fall anywhere between samples.
+    """
+    echoes = Echoes.of(pulse, replace(reception, robust=True, doppler=doppler), TO_MEASURE, TO_MEASURE)
+    if not reception.robust:
+        echoes = replace(echoes, delays=np.zeros(1))
+    lags = np.arange(len(weights) + len(pulse) - 1) - peak_index(len(pulse), len(weights))
+    highest = np.zeros(len(lags))
+    for batch in in_batches(echoes, len(weights)):
+        power = output_power(batch, weights, lags)
+        peaks = (power * batch.in_main_lobe(lags)).max(axis=1, keepdims=True)
+        highest = np.maximum(highest, (power / peaks).max(axis=0))
+    return lags / pulse.samples_per_chip, decibels(highest)
+
+
+def doppler_curve(pulse: Pulse, weights: Array, reception: Reception, shifts: Array, figure: str = "psl_db") -> Array:
     """One of the `Figures` at each shift."""
-    return np.array([getattr(figures, figure) for figures in figures_at_shifts(pulse, weights, shifts)])
+    echoes = Echoes.of(pulse, reception, TO_MEASURE, 0)
+    return np.array([getattr(figures, figure) for figures in figures_at_shifts(echoes, weights, shifts)])
 
 
-def readable_span(pulse: Pulse, weights: Array) -> float:
+def readable_span(pulse: Pulse, weights: Array, reception: Reception) -> float:
     """The round number of cycles by which the peak sidelobe has risen 15 dB, or to -10 dB."""
     spans = np.array([0.01, 0.02, 0.05, 0.1, 0.2, 0.5])
-    still, *shifted = doppler_curve(pulse, weights, np.append(0, spans))
+    still, *shifted = doppler_curve(pulse, weights, reception, np.append(0, spans))
     has_risen = np.array(shifted) >= max(min(still + 15, -10), still + 3)
     return float(spans[has_risen.argmax() if has_risen.any() else -1])

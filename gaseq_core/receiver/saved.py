@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -14,7 +14,8 @@ from gaseq_core.codes.pulses import MAX_SAMPLES_PER_CHIP, Pulse
 from gaseq_core.errors import InputError, excerpt
 from gaseq_core.limits import MAX_TAPS
 from gaseq_core.maths.convolution import Convolution
-from gaseq_core.maths.measurement import figures_at_rest
+from gaseq_core.maths.echoes import Echoes
+from gaseq_core.maths.measurement import figures_of
 from gaseq_core.problems.conditions import ISL, Conditions
 from gaseq_core.receiver.filters import Filter, measured_filter
 from gaseq_core.receiver.response import FLOOR_DB
@@ -45,7 +46,7 @@ def _suits_one_sample_a_chip(code: Code, taps: Array) -> bool:
     weights = taps[::-1].conj() / np.abs(taps).max()
     rates = range(1, min(len(taps) // code.n, MAX_SAMPLES_PER_CHIP) + 1)
     with np.errstate(all="ignore"):  # at a wrong rate, they may not pass it at all
-        losses = [figures_at_rest(Pulse.of(code, rate), weights).snr_loss_db for rate in rates]
+        losses = [figures_of(Pulse.of(code, rate), weights).snr_loss_db for rate in rates]
     return np.argmin(np.nan_to_num(losses, nan=np.inf)) == 0 if losses else True
 
 
@@ -55,7 +56,7 @@ def _with_peak_of_one(taps: Array, pulse: Pulse, bits: int | None) -> tuple[Arra
         taps = taps.astype(complex)
     elif np.iscomplexobj(taps):
         raise InputError("its taps are complex, but its pulse is real")
-    peak = Convolution(pulse, pulse.count_taps(len(taps))).peak_of(taps)
+    peak = Convolution(Echoes.at_rest(pulse), pulse.count_taps(len(taps))).peak_of(taps)
     if not peak > 1e-12 * np.linalg.norm(taps) * np.linalg.norm(pulse.samples):
         raise InputError("its taps do not pass its code's echo")
     if bits is None:
@@ -159,15 +160,23 @@ class SavedFilter:
         return stated
 
     def restore(self, asked: Conditions) -> Filter:
-        """Of `asked`, only the Doppler shift counts. Without one, the worst figures are over the file's own."""
+        """Of `asked`, only the echoes to measure on count. Where it names none, they are the file's own."""
         subject = self.subject()
         with self._reading():
             taps = self._taps()
             pulse, bits = self._pulse(subject, taps), self._bits(taps)
             loss, goal, doppler = self._number("loss"), self.fields.get("goal"), self._number("doppler")
-            Conditions(loss=loss, bits=bits, goal=goal or ISL, doppler=doppler)  # which checks them
+            robust, mainlobe = bool(self._number("robust")), self._number("mainlobe")
+            own = Conditions(loss=loss, bits=bits, goal=goal or ISL, doppler=doppler, robust=robust, mainlobe=mainlobe)
+            own.reception_of(pulse)  # which checks the main lobe
             taps, scale = _with_peak_of_one(taps, pulse, bits)
             loading = self._number("loading")
+        echoes = replace(
+            own,
+            robust=robust or asked.robust,
+            mainlobe=asked.mainlobe or (None if asked.robust and own.reception_of(pulse).is_classical else mainlobe),
+            doppler=asked.cycles(pulse) if asked.has_doppler else doppler,
+        )
         return measured_filter(
             pulse,
             taps,
@@ -176,11 +185,13 @@ class SavedFilter:
             loss=loss,
             loading=math.nan if loading is None else loading,
             goal=goal,
-            doppler=asked.cycles(pulse) if asked.has_doppler else doppler,
+            reception=echoes.reception_of(pulse),
+            doppler=echoes.doppler,
         )
 
-    def doubts(self, restored: Filter) -> list[str]:
+    def doubts(self) -> list[str]:
         """Signs that the file has changed since it was written."""
+        restored = self.restore(Conditions())
         with self._reading():
             stated, found, taps = self._number("psl_db"), restored.figures.psl_db, self._taps()
         doubts = []

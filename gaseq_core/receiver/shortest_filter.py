@@ -12,8 +12,6 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
-import numpy as np
-
 from gaseq_core.codes.code import Code
 from gaseq_core.codes.pulses import Pulse, PulseLike
 from gaseq_core.codes.taps import is_centred
@@ -63,11 +61,8 @@ class _Trial:
 
     def _energy_ratio(self) -> float | None:
         """Under both limits, the filter keeps the same margin from each."""
-        psl, isl, convolution = self.specification.psl, self.specification.isl, self._designer.convolution
-        if psl is None or isl is None:
-            return None
-        main_lobe = convolution.output(self._designer.response)[~convolution.is_sidelobe]
-        return 10 ** ((isl - psl) / 20) * float(np.linalg.norm(main_lobe))
+        psl, isl = self.specification.psl, self.specification.isl
+        return None if psl is None or isl is None else self._designer.energy_ratio(isl - psl)
 
     @cached_property
     def _plain(self) -> Filter:
@@ -75,11 +70,11 @@ class _Trial:
 
     @cached_property
     def floor(self) -> float:
-        """About what rounding and Doppler alone leave, whatever the goal."""
+        """About what rounding alone leaves, whatever the goal, and Doppler if the filter is not designed for it."""
         specification, conditions = self.specification, self.specification.conditions
-        if conditions.bits is None and not self._designer.doppler:
+        if conditions.bits is None and (conditions.robust or not self._designer.doppler):
             return -math.inf
-        reached = self._plain.worst or self._plain.figures
+        reached = self._plain.judged
         levels = (
             (reached.psl_db, self._exact.psl_db, specification.psl),
             (reached.isl_db, self._exact.isl_db, specification.isl),
@@ -214,7 +209,11 @@ def _rungs(fewest: int, most: int) -> Iterator[int]:
 
 def _obstacles(specification: Specification, nearest: Filter) -> list[str]:
     """The limits of which lifting any one would let the nearest miss's pulse meet the rest."""
-    pulse, conditions, budget = nearest.pulse, specification.conditions, nearest.figures.loss
+    pulse, conditions, budget = (
+        nearest.pulse,
+        specification.conditions.with_doppler(nearest.doppler),
+        nearest.figures.loss,
+    )
     most = specification.most_taps(pulse)
 
     def lifted(taps: int = most, **changes: Any) -> Filter | None:
@@ -229,13 +228,17 @@ def _obstacles(specification: Specification, nearest: Filter) -> list[str]:
         budgets = (round(budget + extra, 3) for extra in (0.1, 0.25, 0.5, 1, 2, 4, 10))
         if wider := next((wider for wider in budgets if lifted(loss=wider)), None):
             found.append(f"the loss of {budget:g} dB ({wider:g} dB would do)")
+    lobes = (nearest.mainlobe + extra for extra in (0.5, 1, 2) if nearest.mainlobe + extra <= pulse.duration - 1)
+    if lobe := next((lobe for lobe in lobes if lifted(mainlobe=lobe)), None):
+        own = f"{nearest.mainlobe:g} chip{'s' * (nearest.mainlobe != 1)}"
+        found.append(f"the main lobe of {own} (mainlobe {lobe:g} would do)")
     if conditions.bits is not None:
         widths = (bits for bits in (4, 6, 8, 10, 12, 14, 16, 20, 24, 32) if bits > (conditions.bits or 0))
         if lifted(bits=None) and (bits := next((bits for bits in widths if lifted(bits=bits)), None)):
             found.append(f"the rounding to {conditions.bits} bits ({bits} bits would do)")
-    if nearest.doppler and lifted(doppler=None, doppler_hz=None):
+    if nearest.doppler and lifted(doppler=None):
         shifts = (float(f"{nearest.doppler / divisor:.2g}") for divisor in (1.5, 2, 3, 5, 10, 30, 100))
-        smaller = next((shift for shift in shifts if lifted(doppler=shift, doppler_hz=None)), 0)
+        smaller = next((shift for shift in shifts if lifted(doppler=shift)), 0)
         found.append(f"the Doppler shift of {nearest.doppler:.3g} cycles ({smaller:g} would do)")
     return found
 
@@ -246,7 +249,7 @@ def _not_met(specification: Specification, nearest: Filter) -> SpecificationNotM
     if obstacles := _obstacles(specification, nearest):
         lines.append(f"in the way: {', or '.join(obstacles)}")
     else:
-        lines.append("lifting no one limit on taps, loss, bits or Doppler is enough for this pulse")
+        lines.append("lifting no one limit on taps, loss, main lobe, bits or Doppler is enough for this pulse")
     return SpecificationNotMet("\n".join(lines), nearest)
 
 
@@ -298,6 +301,10 @@ def meet_specification(
     doppler_hz: float | None = None,
     chip_rate: float | None = None,
     phase_bits: int | None = None,
+    robust: bool = False,
+    mainlobe: float | None = None,
+    speed: float | None = None,
+    carrier: float | None = None,
 ) -> Filter:
     """The shortest filter for one code or pulse that meets limits on its sidelobes, by bisection on its length.
 
@@ -314,6 +321,8 @@ def meet_specification(
         Called now and then with the number of taps in hand, and the share of the work that is done.
     loss, bits, samples_per_chip, shape, doppler, doppler_hz, chip_rate, phase_bits
         As in `design_filter`.
+    robust, mainlobe, speed, carrier
+        For real echoes, as there too.
 
     Returns
     -------

@@ -73,7 +73,7 @@ class Specification:
 
     def misses(self, design: Filter) -> dict[str, float]:
         """By how many dB each limit is passed. It is met at 0 or below."""
-        figures, budget = design.worst or design.figures, design.figures.loss
+        figures, budget = design.judged, design.figures.loss
         limits = {"PSL": (figures.psl_db, self.psl), "ISL": (figures.isl_db, self.isl)}
         misses = {name: level - limit for name, (level, limit) in limits.items() if limit is not None}
         if budget is not None and figures.snr_loss_db > (budget + 1e-12 if budget else UNSEEN_LOSS):

@@ -1,22 +1,20 @@
-"""Commands that score codes without storing them: eval and compare."""
+"""The eval command, which scores codes without storing them."""
 
 import re
 from collections import defaultdict
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, NamedTuple, cast
+from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
-from typer import Argument, Option
+from typer import Argument
 
 from gaseq_core.codes.code import Code
 from gaseq_core.codes.pulses import Pulse
 from gaseq_core.errors import InputError
-from gaseq_core.files.atomic import format_from_suffix
 from gaseq_core.maths.evaluation import evaluate, evaluate_many
 from gaseq_core.maths.figures import Figures
-from gaseq_core.problems.conditions import DOPPLER, FILTER, PROBLEM, PULSE, Conditions
+from gaseq_core.problems.conditions import DOPPLER, ECHOES, FILTER, PROBLEM, PULSE, Conditions
 from gaseq_core.progress import track
-from gaseq_core.receiver.comparison import Compared, beside_matched, compare_one
 from gaseq_core.receiver.filters import Filter, design_with
 from gaseq_core.receiver.saved import SavedFilter, UnknownPulse
 from gaseq_tui import wording
@@ -25,10 +23,11 @@ from gaseq_tui.cli.codes import read_codes_or_filter
 from gaseq_tui.cli.option_groups import Stated, with_option_groups
 from gaseq_tui.cli.options import OutputFormat, SkipBad
 from gaseq_tui.cli.output import emit, print_columns, print_details, tell, warn
-from gaseq_tui.cli.output_file import OutputFile
 from gaseq_tui.cli.subjects import (
+    PulseFile,
     SubjectOptions,
     filter_conditions,
+    measured_pulse,
     options_given,
     take_saved,
     takes_conditions,
@@ -40,23 +39,53 @@ if TYPE_CHECKING:
     from gaseq_core.files.reading import Reading
 
 Sources = Annotated[
-    list[str],
+    list[str] | None,
     Argument(
         metavar="CODE|N|FILE...",
         help="A code, a name such as barker13, a length for its best stored code, a file, or - for stdin.",
+        show_default=False,
     ),
 ]
-_WORST_HEADINGS = ("Worst loss", "Worst PSL", "Worst ISL")
 
 
 class _Scored(NamedTuple):
-    figures: Figures
+    """Many codes are scored together, and get no `design`, unless the options ask for more than their SCR."""
+
+    figures: Figures[Code | None]
     label: str | None
-    worst: Figures[Code | None] | None = None
+    design: Filter | None = None
+
+    @staticmethod
+    def of(design: Filter, label: str | None = None) -> "_Scored":
+        return _Scored(design.figures, label, design)
+
+    def to_json(self) -> dict[str, Any]:
+        return (self.design or self.figures).to_json() | {"label": self.label}
 
 
-def _worst_cells(worst: Figures[Code | None] | None) -> list[str]:
-    return [f"{worst.snr_loss_db:.3f}", f"{worst.psl_db:.2f}", f"{worst.isl_db:.2f}"] if worst else []
+def check_sources(sources: list[str] | None, measured: Path | None) -> list[str]:
+    if not sources and measured is None:
+        raise InputError("give at least one code, length or file, or a measured pulse with --pulse FILE")
+    return sources or []
+
+
+def _needs_a_design(conditions: Conditions) -> bool:
+    return conditions != Conditions(taps=conditions.taps, loss=conditions.loss, chip_rate=conditions.chip_rate)
+
+
+def _design_each(reading: "Reading", conditions: Conditions) -> list[_Scored]:
+    """A file's taps count chips, unless it has a receiver of its own. They serve only the same kind of pulse."""
+    from gaseq_db.boards.imports import taps_for
+
+    scored = []
+    for entry in track("Designing the filters", reading.entries):
+        pulse, taps, found_for = conditions.pulse(entry.code), conditions.taps, entry.found_for
+        if taps is None and found_for is not None and found_for.samples == len(pulse):
+            taps = found_for.taps
+        elif taps is None:
+            taps = taps_for(entry, None) * len(pulse) // entry.code.n
+        scored.append(_Scored.of(design_with(replace(conditions, taps=taps), pulse), entry.label))
+    return scored
 
 
 def _score(reading: "Reading", conditions: Conditions) -> list[_Scored]:
@@ -75,39 +104,41 @@ def _score(reading: "Reading", conditions: Conditions) -> list[_Scored]:
     return [_Scored(figures, entry.label) for figures, entry in zip(ordered, entries, strict=True)]
 
 
-def _take_saved(saved: SavedFilter, conditions: Conditions, given: list[str]) -> Filter | Code | Pulse:
-    """A table's rows all have the same columns, so a saved filter keeps no Doppler shift of its own."""
+def _score_reading(reading: "Reading", conditions: Conditions) -> list[_Scored]:
+    """At one sample a chip, the scores that the file states are checked too."""
+    plain = _score(reading, conditions) if conditions.samples_per_chip in (None, 1) else []
+    return _design_each(reading, conditions) if _needs_a_design(conditions) else plain
+
+
+def take_saved_row(saved: SavedFilter, conditions: Conditions, given: list[str]) -> Filter | Code | Pulse:
+    """A table's rows all have the same columns, so a saved filter keeps no `worst` figures of its own."""
     try:
         taken = take_saved(saved, conditions, given)
     except UnknownPulse as error:
         warn(f"{error}, so only its code is taken")
         return saved.subject()
-    return replace(taken, worst=None) if isinstance(taken, Filter) and not conditions.has_doppler else taken
+    is_unasked = isinstance(taken, Filter) and not taken.robust and not conditions.has_doppler
+    return replace(taken, worst=None) if isinstance(taken, Filter) and is_unasked else taken
 
 
 def _score_saved(saved: SavedFilter, conditions: Conditions, given: list[str]) -> _Scored:
-    code = saved.subject()
-    if not isinstance(code, Code):
-        raise InputError(f"{saved.name} holds the filter for a measured pulse, and no code: `gaseq compare` takes it")
-    if given and conditions.taps is None and saved.stated_taps:
+    if given == ["--loss"] and saved.stated_taps and isinstance(code := saved.subject(), Code):
         # `eval` scores a code at the number of taps that its file states, whatever the file.
         tell(f"took only the code from {saved.name}, to score it with {saved.stated_taps} new taps under --loss")
-        design = design_with(replace(conditions, taps=saved.stated_taps), code)
-    else:
-        taken = _take_saved(saved, conditions, given)
-        design = taken if isinstance(taken, Filter) else design_with(conditions, taken)
-    return _Scored(cast(Figures, design.figures), None, design.worst)
+        return _Scored.of(design_with(replace(conditions, taps=saved.stated_taps), code))
+    taken = take_saved_row(saved, conditions, given)
+    return _Scored.of(taken if isinstance(taken, Filter) else design_with(conditions, taken))
 
 
-def _under_doppler(row: _Scored, conditions: Conditions) -> _Scored:
-    if row.worst is not None:  # it comes from a saved filter
-        return row
-    design = design_with(replace(conditions, taps=row.figures.taps, loss=row.figures.loss), row.figures.code)
-    return row._replace(worst=design.worst)
-
-
-def _stored_name(n: int) -> str:
+def stored_name(n: int) -> str:
     return f"best stored {n}"
+
+
+def _score_stored(n: int, options: SubjectOptions, conditions: Conditions) -> _Scored:
+    pulse = options.stored(n, conditions)
+    if pulse.code is None or _needs_a_design(conditions):
+        return _Scored.of(design_with(conditions, pulse), stored_name(n))
+    return _Scored(evaluate(pulse.code, conditions.taps, loss=conditions.loss), stored_name(n))
 
 
 def _length_to_score(source: str, options: SubjectOptions) -> int | None:
@@ -121,128 +152,60 @@ def _length_to_score(source: str, options: SubjectOptions) -> int | None:
     return n
 
 
+def _show_one(row: _Scored) -> None:
+    figures, design, code = row.figures, row.design, row.figures.code
+    is_ideal = design is None or (design.pulse.is_ideal and figures.reception.is_classical)
+    lines = [("Problem", design.problem if design and not is_ideal else str(figures.problem))]
+    lines += wording.figure_lines(figures)
+    if design and (worst := design.worst) and not design.robust:
+        levels = f"SNR loss {worst.snr_loss_db:.3f} dB, PSL {worst.psl_db:.2f} dB, ISL {worst.isl_db:.2f} dB"
+        lines.append(("Worst", f"within {worst.doppler:.4g} cycles, {levels}"))
+    if design and not is_ideal:
+        lines += wording.cost_lines(design)
+    print_details(lines + (wording.forms(code) if code else []))
+
+
 def _show_scored(scored: list[_Scored]) -> None:
-    first, _, worst = scored[0]
     if len(scored) == 1:
-        lines = views.code_details(first)
-        if worst:
-            loss, psl, isl = _worst_cells(worst)
-            text = f"within {worst.doppler:.4g} cycles, SNR loss {loss} dB, PSL {psl} dB, ISL {isl} dB"
-            lines.insert(len(lines) - len(wording.forms(first.code)), ("Worst", text))
-        print_details(lines)
+        _show_one(scored[0])
         return
-    numeric = (*views.FIGURE_HEADINGS, *_WORST_HEADINGS * bool(worst), "Merit")
+    further = views.further_headings([row.design for row in scored])
     rows = [
         [
             *views.figure_cells(figures),
-            *_worst_cells(worst),
-            f"{figures.merit_factor:.3f}",
+            *(views.further_figures(design).get(heading, "-") for heading in further),
+            f"{figures.merit_factor:.3f}" if figures.code else "-",
             wording.shorten(label or "", 24),
-            wording.chips(figures.code),
+            wording.chips(figures.code) if figures.code else "",
         ]
-        for figures, label, worst in scored
+        for figures, label, design in scored
     ]
+    numeric = (*views.FIGURE_HEADINGS, *further, "Merit")
     print_columns((*numeric, "Label", "Code"), rows, len(numeric))
 
 
 @with_option_groups
 def eval_(
-    sources: Sources,
     options: SubjectOptions,
-    stated: Annotated[Stated, takes_conditions(PROBLEM, DOPPLER)],
+    stated: Annotated[Stated, takes_conditions(PROBLEM, FILTER, PULSE, ECHOES, DOPPLER)],
+    sources: Sources = None,
+    measured: PulseFile = None,
     skip_bad: SkipBad = False,
     form: OutputFormat = None,
 ) -> None:
     """Score codes without storing them."""
     conditions = filter_conditions(stated)
     scored = []
-    for source in sources:
+    for source in check_sources(sources, measured):
         if n := _length_to_score(source, options):
-            code = options.stored(n, conditions).code
-            assert code is not None
-            scored.append(_Scored(evaluate(code, conditions.taps, loss=conditions.loss), _stored_name(n)))
+            scored.append(_score_stored(n, options, conditions))
         elif isinstance(found := read_codes_or_filter(source, options.reader, options.alphabet, skip_bad), SavedFilter):
             scored.append(_score_saved(found, conditions, options_given(stated)))
         else:
-            scored += _score(found, conditions)
-    if conditions.has_doppler:
-        scored = [_under_doppler(row, conditions) for row in track("Shifting the echoes", scored)]
-    emit(
-        form,
-        lambda: [
-            row.figures.to_json() | {"label": row.label} | (row.worst.to_json() if row.worst else {}) for row in scored
-        ],
-        lambda: _show_scored(scored),
-    )
-
-
-def _named(
-    source: str, options: SubjectOptions, conditions: Conditions, given: list[str], skip_bad: bool
-) -> list[tuple[str, Filter | Code | Pulse]]:
-    if n := options.length_in(source):
-        return [(_stored_name(n), options.stored(n, conditions))]
-    found = read_codes_or_filter(source, options.reader, options.alphabet, skip_bad)
-    origin = "stdin" if source == "-" else source.replace("−", "-")
-    if isinstance(found, SavedFilter):
-        return [(origin, _take_saved(found, conditions, given))]
-    entries = found.entries
-    return [
-        (entry.label or (origin if len(entries) == 1 else f"{origin} #{place}"), entry.code)
-        for place, entry in enumerate(entries, 1)
-    ]
-
-
-def _show_compared(rows: list[Compared]) -> None:
-    def cells(row: Compared) -> list[str]:
-        matched, figures = row.matched.figures, row.mismatched.figures
-        return [
-            str(len(figures.code or ())),
-            *(f"{level:.2f}" for level in (matched.psl_db, matched.isl_db)),
-            str(figures.taps),
-            wording.score(figures.scr, 2),
-            f"{figures.snr_loss_db:.3f}",
-            *(f"{level:.2f}" for level in (figures.psl_db, figures.isl_db)),
-            *_worst_cells(row.mismatched.worst),
-            row.name,
-        ]
-
-    numeric = ("N", "Matched PSL", "ISL", "Taps", "SCR", "Loss dB", "PSL dB", "ISL dB")
-    numeric_headings = (*numeric, *_WORST_HEADINGS * bool(rows[0].mismatched.worst))
-    print_columns((*numeric_headings, "Name"), list(map(cells, rows)), len(numeric_headings))
-
-
-@with_option_groups
-def compare(
-    sources: Sources,
-    options: SubjectOptions,
-    stated: Annotated[Stated, takes_conditions(PROBLEM, FILTER, PULSE, DOPPLER)],
-    skip_bad: SkipBad = False,
-    output: Annotated[
-        Path | None,
-        Option("--output", "-o", metavar="FILE", help="Overlay the responses in a .png, .svg or .pdf file."),
-    ] = None,
-    form: OutputFormat = None,
-) -> None:
-    """Set codes side by side, each under its matched and its mismatched filter."""
-    conditions, target = filter_conditions(stated), None
-    if output is not None:
-        from gaseq_core.plots import code as plots
-        from gaseq_core.plots import image_files
-
-        format_from_suffix(output, image_files.SUFFIXES)
-        target = OutputFile(output, *sources)
-    given = options_given(stated)
-    named = [one for source in sources for one in _named(source, options, conditions, given, skip_bad)]
-    if target:
-        plots.check_overlay(len(named))
-    rows = [
-        beside_matched(name, found) if isinstance(found, Filter) else compare_one(name, found, conditions)
-        for name, found in track("Comparing the codes", named)
-    ]
-    if designed := [row.mismatched for row, (_, found) in zip(rows, named, strict=True) if row.mismatched is not found]:
-        warn_of_sampling(designed[0].pulse)
-        tell_of_budget(conditions, *designed)
-    if target:
-        image_files.save(plots.comparison_figure(rows), target.path)
-        target.announce()
-    emit(form, lambda: [row.to_json() for row in rows], lambda: _show_compared(rows))
+            scored += _score_reading(found, conditions)
+    if measured is not None:
+        scored.append(_Scored.of(design_with(conditions, measured_pulse(measured, conditions)), str(measured)))
+    if (last := scored[-1].design) and (measured or conditions.samples_per_chip or conditions.bits):
+        warn_of_sampling(last.pulse, conditions)
+        tell_of_budget(conditions, last)
+    emit(form, lambda: [row.to_json() for row in scored], lambda: _show_scored(scored))

@@ -11,11 +11,12 @@ from typer import Argument, Option
 from gaseq_core.codes.pulses import Pulse
 from gaseq_core.errors import InputError
 from gaseq_core.files.atomic import format_from_suffix
+from gaseq_core.files.filter_notes import costs_of
 from gaseq_core.files.filter_records import filter_json, filter_rows
-from gaseq_core.maths.measurement import worst_figures
 from gaseq_core.options import options_of
-from gaseq_core.problems.conditions import DOPPLER, FILTER, PROBLEM, PULSE, Conditions
+from gaseq_core.problems.conditions import DOPPLER, ECHOES, FILTER, PROBLEM, PULSE, Conditions
 from gaseq_core.progress import stage
+from gaseq_core.receiver.advice import doppler_advice, echo_advice
 from gaseq_core.receiver.filters import Filter, design_each
 from gaseq_core.receiver.shortest_filter import OnProgress, fewest_taps
 from gaseq_core.receiver.specification import Specification, SpecificationNotMet
@@ -52,8 +53,6 @@ HeaderName = Annotated[
     str | None,
     Option("--name", metavar="PREFIX", help="Start the identifiers of a .h file with this, in place of gaseq."),
 ]
-# A filter's sidelobes are said to be fragile if a shift of this many cycles raises the peak one by this many dB.
-_SMALL_SHIFT, _FRAGILE_DB = 0.05, 10
 
 
 def _filter_file(
@@ -72,7 +71,9 @@ def _filter_file(
 def _reached(made: Filter) -> str:
     figures, worst = made.figures, made.worst
     text = f"SCR {wording.score(figures.scr)}, SNR loss {figures.snr_loss_db:.3f} dB, PSL {figures.psl_db:.2f} dB"
-    if worst:
+    if not figures.reception.is_classical:
+        text += f", ISL {figures.isl_db:.2f} dB" + " for the worst echo" * made.robust
+    if worst and not made.robust:
         text += f"; within {worst.doppler:.4g} cycles, SNR loss {worst.snr_loss_db:.3f} dB, PSL {worst.psl_db:.2f} dB"
     return text
 
@@ -89,13 +90,13 @@ def _code_on_screen(made: Filter) -> str | None:
 def _deliver(made: Filter, target: OutputFile | None, name: str | None, form: Format | None) -> None:
     from gaseq_core.files import filter_files
 
-    if made.worst is None:
-        shifted = worst_figures(made.pulse, made.weights, _SMALL_SHIFT).psl_db
-        if shifted > made.figures.psl_db + _FRAGILE_DB:
-            tell(f"note: a Doppler shift of {_SMALL_SHIFT} cycles raises the PSL to {shifted:.1f} dB; see --doppler")
+    for advice in filter(None, [doppler_advice(made), echo_advice(made)]):
+        tell(f"note: {advice}")
     if target is not None:
         filter_files.export_filter(made, target.path, name=name)
         target.announce(_reached(made))
+        if not made.figures.reception.is_classical:
+            tell(costs_of(made))
         if target.path.suffix.lower() == ".coe" and made.bits is None:
             warn("the FIR core will round these taps itself; with --bits, the figures are those of the rounded taps")
     if target is None or form is not None:
@@ -128,7 +129,10 @@ def filter_(
     """Give the filter for a code or a measured pulse, as the impulse response that scipy.signal.lfilter takes."""
     conditions = filter_conditions(stated)
     target = _filter_file(output, name, conditions.bits, subject, measured)
-    found = options.resolve(subject, measured, conditions, options_given(stated))
+    found = options.resolve(subject, measured, conditions, given := options_given(stated))
+    if isinstance(found, Filter) and given:
+        tell(f"with {' and '.join(given)}, its taps are designed anew")
+        conditions, found = found.conditions, found.pulse
     _deliver(found if isinstance(found, Filter) else _design_and_round(conditions, found), target, name, form)
 
 
@@ -143,8 +147,8 @@ def _progress() -> Iterator[OnProgress]:
 
 
 def _show_nearest(nearest: Filter, form: Format | None) -> None:
-    figures, code = nearest.worst or nearest.figures, nearest.figures.code
-    worst = f" (the worst within {nearest.worst.doppler:.4g} cycles)" if nearest.worst else ""
+    figures, code = nearest.judged, nearest.figures.code
+    worst = f" (the worst within {nearest.worst.doppler:.4g} cycles)" if nearest.worst and not nearest.robust else ""
     lines = [
         ("Nearest miss", nearest.problem),
         ("PSL", f"{figures.psl_db:.2f} dB{worst}"),
@@ -160,7 +164,7 @@ def _show_nearest(nearest: Filter, form: Format | None) -> None:
 def design(
     options: SubjectOptions,
     limits: Annotated[Stated, Takes(options_of(Specification))],
-    stated: Annotated[Stated, takes_conditions(PROBLEM, FILTER, PULSE, DOPPLER, without=("taps", "goal"))],
+    stated: Annotated[Stated, takes_conditions(PROBLEM, FILTER, PULSE, ECHOES, DOPPLER, without=("taps", "goal"))],
     subject: Annotated[
         str | None,
         Argument(
@@ -200,7 +204,7 @@ def waveform(
         Path, Option("--output", "-o", metavar="FILE", help="A .cf32, .sigmf-meta, .sigmf, .npy or .mat file.")
     ],
     options: SubjectOptions,
-    stated: Annotated[Stated, takes_conditions(PROBLEM, FILTER, PULSE, "chip_rate")],
+    stated: Annotated[Stated, takes_conditions(PROBLEM, FILTER, PULSE, ECHOES, DOPPLER)],
     subject: Subject = None,
     measured: PulseFile = None,
 ) -> None:

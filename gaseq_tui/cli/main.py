@@ -26,7 +26,7 @@ _PANELS = {
     "Search": ("search.search", "search.resume", "sweep.sweep", "study.study"),
     "Leaderboard": ("query.best", "query.leaderboard", "query.runs", "query.export", "codes.import_", "remove.remove"),
     "Receiver": ("hardware.design", "hardware.filter_", "hardware.waveform"),
-    "Looking at codes": ("evaluate.eval_", "evaluate.compare", "workbench.plot", "workbench.simulate"),
+    "Looking at codes": ("evaluate.eval_", "compare.compare", "workbench.plot", "workbench.simulate"),
     "Database": ("maintenance.backup", "maintenance.verify"),
 }
 

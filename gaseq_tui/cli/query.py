@@ -11,6 +11,7 @@ from gaseq_core.files.atomic import format_from_suffix
 from gaseq_core.problems.problem import Problem
 from gaseq_db.boards import ranking
 from gaseq_db.boards.board import Board, format_lengths, parse_lengths
+from gaseq_db.boards.real_echoes import LONGEST_BY_DEFAULT
 from gaseq_db.boards.selection import require_best
 from gaseq_db.boards.sort_orders import ORDERS, sort_key
 from gaseq_db.errors import NotFound
@@ -49,7 +50,9 @@ def ranked_codes(
     check_integer("top", top, 1)
     with Store(db) as store:
         codes = ranking.leaderboard(store, board, min(top, 2**31))
-    if codes:
+    if board.conditions.robust and lengths is None:
+        tell(f"for real echoes, only N up to {LONGEST_BY_DEFAULT} and the searched lengths are listed: name any others")
+    elif codes:
         asked = board.lengths or (() if source else range(codes[0].n, codes[-1].n))
         if missing := set(asked) - {stored.n for stored in codes}:
             tell(f"no stored code matches at N={format_lengths(missing)}")
@@ -69,7 +72,7 @@ def best(
     db: Database = None,
     form: OutputFormat = None,
 ) -> None:
-    """Show the best known code of one length."""
+    """Show the best known code of one length. Any of the receiver's options means --robust."""
     problem = Problem.of(n, **stated)
     with Store(db) as store:
         views.show_code(require_best(store, problem), form)
@@ -85,7 +88,7 @@ def leaderboard(
     db: Database = None,
     form: OutputFormat = None,
 ) -> None:
-    """List the best codes of each length."""
+    """List the best codes of each length. Any of the receiver's options means --robust."""
     codes = ranked_codes(db, lengths, stated, top, source, sort)
     views.show_codes(codes, form)
     if not codes:
@@ -104,7 +107,7 @@ def export(
     sort: Sort = "n",
     db: Database = None,
 ) -> None:
-    """Write the leaderboard to a file, with provenance."""
+    """Write the leaderboard to a file, with provenance. Any of the receiver's options means --robust."""
     format_from_suffix(file, code_tables.EXPORTERS)
     target = OutputFile(file)
     codes = ranked_codes(db, lengths, stated, top, source, sort)

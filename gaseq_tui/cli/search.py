@@ -9,8 +9,12 @@ from typer import Argument, Exit
 from gaseq_core.algorithms.config import SEARCH_OPTIONS, SearchConfig
 from gaseq_core.algorithms.stop_rule import StopRule
 from gaseq_core.engine.control import Control
+from gaseq_core.errors import InputError
 from gaseq_core.options import options_of
+from gaseq_core.problems.conditions import RECEIVER_OPTIONS, SHIFTS
+from gaseq_core.problems.problem import Problem
 from gaseq_core.workers import Workers, thread_count
+from gaseq_db.records import StoredRun
 from gaseq_db.runs.claims import Claim, claim_existing, claim_new, rule_for_resuming
 from gaseq_db.runs.queries import get_run
 from gaseq_db.runs.recorded_search import run_claimed
@@ -94,6 +98,7 @@ def search(
 
     With no --time, --generations or --max-states, memetic and de run N/4 seconds
     (from 2 to 120), gaseq and random run 200 generations, and exhaustive runs to its end.
+    Any of the receiver's options, such as --shape or --doppler, means --robust.
     """
     config = SearchConfig.of(n, **stated)
     config.check_runnable()
@@ -105,20 +110,35 @@ def search(
         _run(store(), claim_new(store(), config), db, threads, no_tui, form)
 
 
+def _check_receiver(run: StoredRun, stated: Stated) -> None:
+    own = run.config.problem
+    kept = (own.with_doppler(None) if stated.keys() & set(SHIFTS) else own).values()
+    if Problem.among(kept | stated | {"n": own.n, "taps": None}).reception != own.reception:
+        raise InputError(
+            f"run {run.run_id} searches {own}, and its scores hold only there; "
+            f"for another receiver, start `gaseq search {own.n}` with its options and --init best"
+        )
+
+
 @with_option_groups
 def resume(
     run_id: Annotated[int, Argument(metavar="ID", help="The run, as `gaseq runs` lists it.")],
     limits: Annotated[Stated, Takes(options_of(StopRule))],
+    receiver: Annotated[Stated, Takes(RECEIVER_OPTIONS)],
     threads: Threads = None,
     no_tui: NoTui = False,
     db: Database = None,
     form: OutputFormat = None,
 ) -> None:
-    """Continue an interrupted run, or extend a finished one. New limits replace the old, and count from its start."""
+    """Continue an interrupted run, or extend a finished one. New limits replace the old, and count from its start.
+
+    It keeps the receiver that it began with. The receiver's options may be repeated, but not changed.
+    """
     asked = StopRule(**limits)
     thread_count(threads)
     with Store(db) as store:
         run = get_run(store, run_id)
+        _check_receiver(run, receiver)
         stop_rule = rule_for_resuming(run, asked)
         if stop_rule is None:
             can_go_on = run.stop_reason != "exhausted" and run.config.is_built_in

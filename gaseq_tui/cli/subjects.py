@@ -1,20 +1,21 @@
 """What a command about filters works on (a length, a code, a pulse or a saved filter), and their shared options."""
 
 import re
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from gaseq_core.codes.code import Code
+from gaseq_core.codes.code import BINARY, Code
 from gaseq_core.codes.pulses import Pulse
 from gaseq_core.codes.shapes import RECTANGULAR
 from gaseq_core.errors import InputError
 from gaseq_core.limits import MAX_LENGTH
-from gaseq_core.options import spelling
+from gaseq_core.options import spelling, typed_words
 from gaseq_core.problems.conditions import (
     DOPPLER,
+    ECHOES,
     FILTER,
     PROBLEM,
     PULSE,
@@ -55,7 +56,7 @@ def takes_conditions(*wanted: str, without: tuple[str, ...] = ()) -> Takes:
     return Takes(condition_options(*wanted, without=("alphabet", *without)))
 
 
-FilterOptions = Annotated[Stated, takes_conditions(PROBLEM, FILTER, PULSE, DOPPLER, LOSS_CAP)]
+FilterOptions = Annotated[Stated, takes_conditions(PROBLEM, FILTER, PULSE, ECHOES, DOPPLER, LOSS_CAP)]
 
 
 def filter_conditions(stated: Stated) -> Conditions:
@@ -67,9 +68,17 @@ def options_given(stated: Stated) -> list[str]:
     return [f"--{spelling(name)}" for name in stated if name not in condition_options(DOPPLER)]
 
 
+def only_name_echoes(given: list[str]) -> bool:
+    """Whether the options leave a saved filter's pulse and length as they are."""
+    return set(given) <= {f"--{name}" for name in condition_options(ECHOES)}
+
+
 def take_saved(saved: SavedFilter, conditions: Conditions, given: list[str]) -> Filter | Code | Pulse:
-    """The filter as it was saved or, if filter options were `given`, only what it was for. One line says which."""
-    if given:
+    """The filter as it was saved or, if filter options were `given`, only what it was for. One line says which.
+
+    `--robust` and `--mainlobe` alone only say how to measure it.
+    """
+    if not only_name_echoes(given):
         subject = saved.subject()
         taken = "code" if isinstance(subject, Code) else "measured pulse"
         options = " and ".join(filter(None, [", ".join(given[:-1]), given[-1]]))
@@ -77,7 +86,7 @@ def take_saved(saved: SavedFilter, conditions: Conditions, given: list[str]) -> 
         return subject
     design = saved.restore(conditions)
     tell(f"using the filter in {saved.name} as it was saved: {design.problem}")
-    warn(*saved.doubts(design))
+    warn(*saved.doubts())
     return design
 
 
@@ -86,6 +95,8 @@ def tell_of_unused_question(reading: "Reading") -> None:
     entry = reading.entries[0]
     stated = [f"--taps {entry.taps}"] if entry.taps not in (None, entry.code.n) else []
     stated += [] if entry.loss is None else [f"--loss {entry.loss:g}"]
+    if entry.found_for is not None:
+        stated = typed_words(replace(entry.found_for, alphabet=BINARY).typed_options())
     if stated:
         tell(f"note: {reading.name} holds no filter, so only its code is taken; its figures are for {' '.join(stated)}")
 
@@ -96,6 +107,13 @@ def pulse_files(path: Path | None) -> list[Path]:
     return [] if path is None else files_of(path)
 
 
+def measured_pulse(path: Path, conditions: Conditions) -> Pulse:
+    from gaseq_core.files.pulse_reading import read_pulse
+
+    pulse = read_pulse(path, conditions.samples_per_chip, chip_rate=conditions.chip_rate)
+    return replace(conditions, shape=None).pulse(pulse)
+
+
 def tell_of_budget(conditions: Conditions, *designs: Filter) -> None:
     """Say if the budget was chosen for the user, or could not be kept."""
     warn(*(design.overrun for design in designs if design.overrun))
@@ -103,11 +121,12 @@ def tell_of_budget(conditions: Conditions, *designs: Filter) -> None:
         tell(f"no --loss given, so the budget is {SAMPLED_LOSS:g} dB: such a filter would otherwise lose tens of dB")
 
 
-def warn_of_sampling(pulse: Pulse) -> None:
+def warn_of_sampling(pulse: Pulse, conditions: Conditions) -> None:
     rate = pulse.samples_per_chip
     if pulse.code is None and pulse.looks_oversampled():
         warn(f"the pulse looks to have more samples a chip than {rate}: check --samples-per-chip")
-    if pulse.code is not None and pulse.shape != RECTANGULAR and len(pulse) == pulse.code.n * rate:
+    is_unseen = pulse.code is not None and pulse.shape != RECTANGULAR and len(pulse) == pulse.code.n * rate
+    if is_unseen and not conditions.robust:
         warn(f"at {rate} samples a chip, the edges of {pulse.shape} fall between the samples and change nothing")
 
 
@@ -159,11 +178,9 @@ class SubjectOptions(ReaderOptions):
     ) -> Pulse | Filter:
         """The pulse to design for, or a saved filter if no filter options were `given`."""
         if measured is not None:
-            from gaseq_core.files.pulse_reading import read_pulse
-
             if subject is not None or conditions.shape is not None:
                 raise InputError("--pulse stands in place of the code and its --shape: give one or the other")
-            pulse = conditions.pulse(read_pulse(measured, conditions.samples_per_chip, chip_rate=conditions.chip_rate))
+            pulse = measured_pulse(measured, conditions)
         elif subject is None:
             raise InputError("give a length, a code, or a measured pulse with --pulse FILE")
         elif n := self.length_in(subject):
@@ -172,7 +189,7 @@ class SubjectOptions(ReaderOptions):
             return found
         else:
             pulse = conditions.pulse(found)
-        warn_of_sampling(pulse)
+        warn_of_sampling(pulse, conditions)
         return pulse
 
     def pulse(self, subject: str | None, measured: Path | None, conditions: Conditions, given: list[str]) -> Pulse:

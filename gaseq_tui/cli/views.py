@@ -2,7 +2,9 @@
 
 from collections.abc import Sequence
 
+from gaseq_core.codes.code import Code
 from gaseq_core.maths.figures import Figures
+from gaseq_core.receiver.filters import Filter
 from gaseq_db.records import StoredCode, StoredRun
 from gaseq_tui import wording
 from gaseq_tui.cli.options import Format
@@ -11,8 +13,25 @@ from gaseq_tui.cli.output import emit, print_columns, print_details
 FIGURE_HEADINGS = ("N", "SCR", "Loss dB", "PSL dB")
 
 
-def figure_cells(figures: Figures) -> list[str]:
-    return [str(figures.code.n), wording.score(figures.scr), f"{figures.snr_loss_db:.3f}", f"{figures.psl_db:.2f}"]
+def figure_cells(figures: Figures[Code | None]) -> list[str]:
+    length = str(figures.code.n) if figures.code else "-"
+    return [length, wording.score(figures.scr), f"{figures.snr_loss_db:.3f}", f"{figures.psl_db:.2f}"]
+
+
+def further_figures(design: Filter | None) -> dict[str, str]:
+    """By their headings: what a table adds under a Doppler shift, and for real echoes."""
+    further: dict[str, str] = {}
+    if design and (worst := design.worst) and not design.robust:
+        further |= {"Worst loss": f"{worst.snr_loss_db:.3f}", "Worst PSL": f"{worst.psl_db:.2f}"}
+        further |= {"Worst ISL": f"{worst.isl_db:.2f}"}
+    if design and not design.figures.reception.is_classical:
+        costs = {"Resolution": design.resolution, "Bandwidth": design.bandwidth, "Straddle": design.straddle_loss_db}
+        further |= {heading: f"{cost:.2f}" for heading, cost in costs.items()}
+    return further
+
+
+def further_headings(designs: Sequence[Filter | None]) -> list[str]:
+    return list(dict.fromkeys(heading for design in designs for heading in further_figures(design)))
 
 
 def code_details(figures: Figures) -> list[tuple[str, str]]:

@@ -64,7 +64,7 @@ def plot(
     measured: PulseFile = None,
     trade_off: Annotated[bool, Option("--trade-off", help="Plot only a length's SCR against the SNR budget.")] = False,
 ) -> None:
-    """Plot a code's pulse response, taps and Doppler responses, a length's trade-off, or the leaderboard."""
+    """Plot a code's responses, taps, main lobe and spectrum, a length's trade-off, or the leaderboard."""
     from gaseq_core.plots import board, code, image_files
 
     conditions = _conditions(stated)
@@ -75,7 +75,7 @@ def plot(
     if trade_off and (n is None or measured is not None):
         raise InputError(f"--trade-off needs one length, not {subject or str(measured or 'leaderboard')!r}")
     if (trade_off or is_board) and conditions != Conditions(taps=conditions.taps, loss=conditions.loss):
-        raise InputError("--goal, --bits and the pulse and Doppler options are for the plot of one code")
+        raise InputError("--goal, --bits and the pulse, echo and Doppler options are for the plot of one code")
     if is_board:
         asked = options.with_alphabet(Conditions.among(stated)).changed_values()
         if not (codes := ranked_codes(options.db, lengths, asked, 1)):
@@ -86,7 +86,7 @@ def plot(
     else:
         design = options.design(subject, measured, conditions, options_given(stated))
         # The curve is that of stored codes as they are.
-        is_as_stored = design.pulse.is_ideal and conditions.phase_bits is None
+        is_as_stored = design.pulse.is_ideal and design.figures.reception.is_classical and conditions.phase_bits is None
         figure = code.filter_figure(design, _trade_off(options, n, conditions) if n and is_as_stored else ())
     image_files.save(figure, output)
     target.announce()

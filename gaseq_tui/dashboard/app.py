@@ -19,6 +19,7 @@ from gaseq_tui import wording
 from gaseq_tui.dashboard.live import LiveSearch
 from gaseq_tui.dashboard.saving_app import Background, SavingApp
 from gaseq_tui.dashboard.screens.base import ClaimWanted, FormWanted
+from gaseq_tui.dashboard.screens.design import DesignScreen
 from gaseq_tui.dashboard.screens.dialogs import HelpScreen
 from gaseq_tui.dashboard.screens.leaderboard import LeaderboardScreen
 from gaseq_tui.dashboard.screens.runs import RunsScreen
@@ -27,11 +28,17 @@ from gaseq_tui.dashboard.screens.search import SearchScreen
 
 class GaseqApp(SavingApp):
     TITLE = "gaseq"
-    MODES: ClassVar[Any] = {"search": SearchScreen, "leaderboard": LeaderboardScreen, "runs": RunsScreen}
+    MODES: ClassVar[Any] = {
+        "search": SearchScreen,
+        "leaderboard": LeaderboardScreen,
+        "runs": RunsScreen,
+        "design": DesignScreen,
+    }
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("1", "switch_mode('search')", "Search", show=False),
         Binding("2", "switch_mode('leaderboard')", "Leaderboard", show=False),
         Binding("3", "switch_mode('runs')", "Runs", show=False),
+        Binding("4", "switch_mode('design')", "Design", show=False),
         Binding("question_mark,f1", "help", "Help", show=False),
         Binding("q", "quit", "Quit", show=False),
     ]

@@ -2,11 +2,12 @@
 
 import re
 from collections.abc import Collection, Iterable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from itertools import groupby
 from numbers import Integral
 
 from gaseq_core.codes.code import BINARY
+from gaseq_core.codes.shapes import Shape
 from gaseq_core.codes.taps import Taps, fixed_taps, taps_at, taps_multiple
 from gaseq_core.errors import InputError, check_integer, excerpt
 from gaseq_core.limits import MAX_LENGTH, MAX_TAPS, MIN_LENGTH
@@ -63,6 +64,8 @@ class Board:
         Only codes that the algorithm of this name, in any letter case, found first.
     loss
         The SNR budget in dB. The default is no limit.
+    robust, mainlobe, samples_per_chip, shape, doppler, doppler_hz, speed, carrier, chip_rate
+        A real receiver, as in `design_filter`. Any of them means `robust`: the SCR is then that of the worst echo.
 
     Examples
     --------
@@ -77,6 +80,15 @@ class Board:
     source: str | None = None
     algorithm: str | None = None
     loss: float | None = None
+    robust: bool = False
+    mainlobe: float | None = None
+    samples_per_chip: int | None = None
+    shape: str | None = None
+    doppler: float | None = None
+    doppler_hz: float | None = None
+    speed: float | None = None
+    carrier: float | None = None
+    chip_rate: float | None = None
 
     def __post_init__(self) -> None:
         if isinstance(self.lengths, str | Integral):
@@ -93,8 +105,9 @@ class Board:
     @property
     def conditions(self) -> Conditions:
         """What is asked of every length."""
-        return Conditions.among(vars(self))
+        asked = Conditions.among(vars(self))
+        return replace(asked, robust=asked.names_a_receiver)
 
     def taps_at(self, n: int) -> int:
         """The filter's length for a code of `n` chips."""
-        return taps_at(self.taps, n)
+        return taps_at(self.taps, Shape.of(self.shape, self.samples_per_chip or 1).count_samples(n))

@@ -8,11 +8,14 @@ from typing import Any
 
 from sqlalchemy import Connection, Select, bindparam, func, select, union_all
 
-from gaseq_core.codes.code import BINARY, can_send
+from gaseq_core.codes.code import BINARY, can_send, parse_alphabet
+from gaseq_core.codes.symmetry import canonical
 from gaseq_core.codes.taps import taps_at
+from gaseq_core.codes.text_form import code_from_text, code_to_text
 from gaseq_core.limits import MAX_LENGTH, MAX_TAPS, MIN_LENGTH
 from gaseq_core.problems.conditions import Conditions
 from gaseq_core.problems.problem import Problem
+from gaseq_core.problems.reception import RECEPTION_FIELDS
 from gaseq_core.ranking.candidates import Candidate, Candidates
 from gaseq_db.boards import shipped, shipped_polyphase
 from gaseq_db.boards.board import Board
@@ -23,8 +26,8 @@ from gaseq_db.connection.database import Database
 from gaseq_db.models import CodeRow, DiscoveryRow, distinct_values
 
 
-def _rows(connection: Connection, board: Board) -> Select[Any]:
-    query = select(*(CodeRow.table.c[name].label(name) for name in Candidate._fields))
+def _rows(connection: Connection, board: Board, *more: str) -> Select[Any]:
+    query = select(*(CodeRow.table.c[name].label(name) for name in (*Candidate._fields, *more)))
     if board.source or board.algorithm:
         query = query.join_from(CodeRow, DiscoveryRow, CREDITED)
     if board.source:
@@ -78,6 +81,23 @@ def _rows_of_alphabet(
         yield from groupby(connection.execute(query.where(CodeRow.id.in_(ids))).all(), itemgetter(0))
 
 
+def robust_rows(store: Database, board: Board, lengths: Collection[int] | None) -> list[Any]:
+    """Those that were scored for any real receiver and that the board's alphabet can send, the highest SCR first."""
+    alphabet, ids = parse_alphabet(board.alphabet), select(CodeRow.id).where(CodeRow.mainlobe.is_not(None))
+    if lengths:
+        ids = ids.where(CodeRow.n.between(min(lengths), max(lengths)))
+    with store.read() as connection:
+        query = _rows(connection, board, *RECEPTION_FIELDS).where(CodeRow.id.in_(ids.correlate(None)))
+        rows = connection.execute(query.order_by(CodeRow.scr.desc(), CodeRow.id)).all()
+    return [row for row in rows if can_send(alphabet, row.alphabet) and (lengths is None or row.n in lengths)]
+
+
+def _without_its_figures(row: Any) -> Candidate:
+    """A code that was found for real echoes competes for ideal ones too. With 0 taps, its row answers nothing."""
+    text = code_to_text(canonical(code_from_text(row.code, row.alphabet)))
+    return Candidate(row.n, row.id, row.class_key, row.alphabet, text, 0, None, None, None, None, None, None)
+
+
 def candidates_for(store: Database, board: Board, asked: Conditions, wanted: int | None) -> list[Candidates]:
     """For each of the board's lengths that has codes, all that its alphabet can send and that may be among its best."""
     lengths = None if board.lengths is None else set(map(int, board.lengths))
@@ -88,11 +108,15 @@ def candidates_for(store: Database, board: Board, asked: Conditions, wanted: int
             problems[row.n] = Problem.under(asked, row.n)
             rows_at[row.n].append(row)
     with store.read() as connection:
-        query = _rows(connection, board)
+        query = _rows(connection, board).where(CodeRow.mainlobe.is_(None))
         alphabets = [BINARY] if asked.alphabet == BINARY else distinct_values(connection, CodeRow.alphabet)
         for alphabet in (size for size in alphabets if can_send(asked.alphabet, size)):
             problems |= (own := _problems(connection, lengths, asked, alphabet))
             for n, rows in _rows_of_alphabet(connection, query, own, alphabet, wanted):
                 rows_at[n] += rows
+    for row in robust_rows(store, board, lengths):
+        if row.n <= board.taps_at(row.n) <= MAX_TAPS:
+            problems[row.n] = problems.get(row.n) or Problem.under(asked, row.n)
+            rows_at[row.n].append(_without_its_figures(row))
     hints = shipped.hints_for(problems)
     return [Candidates(problems[n], rows, hints) for n, rows in sorted(rows_at.items()) if rows]

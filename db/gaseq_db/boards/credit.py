@@ -75,6 +75,7 @@ def finders_of(store: Database, figures: Figures) -> list[Provenance]:
         rows = connection.execute(query.order_by(DiscoveryRow.published.desc(), DiscoveryRow.id)).all()
     finders: dict[object, Provenance] = {}
     for found in map(Provenance.from_row, rows):
+        question = tuple(getattr(found, name) for name in FOUND_UNDER if name in PROBLEM_COLUMNS)
         # A publication or a file is one finder, under however many questions it was stored.
-        finders.setdefault((found.origin, found.algorithm and (found.taps, found.loss, found.alphabet)), found)
+        finders.setdefault((found.origin, found.algorithm and question), found)
     return list(finders.values())

@@ -5,18 +5,17 @@ from collections import defaultdict
 
 from gaseq_core.codes.code import CONTINUOUS, Code
 from gaseq_core.codes.symmetry import SIGNATURE_TOLERANCE, canonical, find_twin, signature
-from gaseq_core.codes.taps import is_centred
 from gaseq_core.problems.problem import Problem, shared_problem
 
 
 def fingerprint(code: Code, problem: Problem) -> bytes:
-    """What tells a canonical code under one problem from every other row."""
+    """What tells a code under one problem from every other row."""
     return hashlib.sha256(problem.storage_key + code.data).digest()[:16]
 
 
-def class_key(code: Code, taps: int | None = None) -> bytes:
-    """What the rows of a code and its twins share, under all problems. Give `taps` if it is canonical under so many."""
-    is_canonical = taps is not None and is_centred(code.n, taps)
+def class_key(code: Code, stored_under: Problem | None = None) -> bytes:
+    """What the rows of a code and its twins share, under all problems. The problem of its own row may save work."""
+    is_canonical = stored_under is not None and stored_under.reversible and not stored_under.robust
     return fingerprint(code if is_canonical else canonical(code), shared_problem(code.n, None, code.alphabet))
 
 

@@ -14,12 +14,12 @@ from gaseq_core.codes.taps import Taps, resolve_taps
 from gaseq_core.files.reading import Entry, Reading
 from gaseq_core.files.reading.records import clean_text
 from gaseq_core.files.reading.tokens import tidy
-from gaseq_core.maths.evaluation import evaluate
+from gaseq_core.maths.evaluation import evaluate_each
 from gaseq_core.maths.figures import Figures, beats
-from gaseq_core.problems.problem import Problem
+from gaseq_core.problems.problem import Problem, shared_problem
 from gaseq_db.boards import shipped_polyphase
 from gaseq_db.boards.identity import class_key
-from gaseq_db.boards.insertion import Discovery, add_discoveries, canonical_twins, score_canonical
+from gaseq_db.boards.insertion import Discovery, Unscored, add_discoveries, as_stored, canonical_twins, score
 from gaseq_db.boards.ranking import best_scr
 from gaseq_db.connection.database import Database
 from gaseq_db.models import CodeRow, distinct_values
@@ -48,8 +48,9 @@ def count_records(before: Records, scored: Iterable[Figures]) -> int:
 
 
 def taps_for(entry: Entry, taps: Taps) -> int:
-    """What was asked for, else what the file states, else N."""
-    return resolve_taps(entry.taps if taps is None else taps, entry.code.n)
+    """For ideal echoes: what was asked for, else what the file states, else N."""
+    stated = entry.taps if entry.found_for is None else entry.found_for.ideal.taps
+    return resolve_taps(stated if taps is None else taps, entry.code.n)
 
 
 def _could_mean(stated: str, scr: float) -> bool:
@@ -66,10 +67,14 @@ def _could_mean(stated: str, scr: float) -> bool:
 def check_stated_scores(reading: Reading, scored: Sequence[Figures]) -> None:
     """Warn where the file's SCR is not the code's. Published tables do hold misprints."""
     for entry, figures in zip(reading.entries, scored, strict=True):
-        if not entry.stated_scr or figures.taps != taps_for(entry, None) or _could_mean(entry.stated_scr, figures.scr):
+        if not entry.stated_scr or _could_mean(entry.stated_scr, figures.scr):
             continue
-        # The file's SCR is under its own budget, which need not be the one that was asked for.
-        scr = figures.scr if figures.loss == entry.loss else evaluate(entry.code, figures.taps, loss=entry.loss).scr
+        # The file's SCR is for its own question, which need not be the one that was asked.
+        code = entry.code
+        own = entry.found_for or Problem.of(code.n, entry.taps, code.alphabet, loss=entry.loss)
+        if figures.taps != own.taps and not own.robust:
+            continue
+        scr = figures.scr if figures.problem == own else evaluate_each([code], [own])[0].scr
         if not _could_mean(entry.stated_scr, scr):
             budget = "" if entry.loss is None else f" within {entry.loss:g} dB"
             reading.warn(entry.where, f"the SCR is stated as {entry.stated_scr}, but{budget} it is {scr:.6f}")
@@ -81,7 +86,7 @@ def _provenance(source: str, label: str | None) -> Provenance:
     return Provenance(IMPORT_ORIGIN + digest, source, label)
 
 
-def _as_stored(store: Database, codes: list[tuple[Code, int]]) -> list[tuple[Code, int]]:
+def _on_stored_alphabets(store: Database, codes: list[tuple[Code, int]]) -> list[tuple[Code, int]]:
     """An export has its codes in the alphabet that was asked for. One that is stored with fewer phases is not new."""
     if not (polyphase := {code.n for code, _ in codes if not code.is_binary}):
         return codes
@@ -99,6 +104,19 @@ def _as_stored(store: Database, codes: list[tuple[Code, int]]) -> list[tuple[Cod
         return [(on_stored_alphabet(twin), taps) for twin, (_, taps) in zip(canonical_twins(codes), codes, strict=True)]
 
 
+def _to_store(store: Database, entries: Sequence[Entry], taps: Taps) -> list[Unscored]:
+    """A code that was exported with a receiver's conditions is stored under them, unless other taps are asked for."""
+    codes = _on_stored_alphabets(store, [(entry.code, taps_for(entry, taps)) for entry in entries])
+    return as_stored(
+        [
+            Unscored(entry.code, entry.found_for)
+            if entry.found_for and taps is None
+            else Unscored(code, shared_problem(code.n, count, code.alphabet))
+            for entry, (code, count) in zip(entries, codes, strict=True)
+        ]
+    )
+
+
 def import_readings(
     store: Database, readings: Sequence[Reading], *, source: str | None = None, taps: Taps = None
 ) -> ImportSummary:
@@ -106,7 +124,7 @@ def import_readings(
     store.check_writable()
     discoveries: list[Discovery] = []
     for reading in readings:
-        scored = score_canonical(_as_stored(store, [(entry.code, taps_for(entry, taps)) for entry in reading.entries]))
+        scored = score(_to_store(store, reading.entries, taps))
         check_stated_scores(reading, scored)
         given, file_name = clean_text(source), clean_text(Path(reading.name).name) or "command line"
         found = (_provenance(given or entry.source or file_name, entry.label) for entry in reading.entries)

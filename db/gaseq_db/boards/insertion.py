@@ -14,6 +14,7 @@ from gaseq_core.codes.text_form import code_from_text, code_to_text
 from gaseq_core.maths.evaluation import evaluate_each
 from gaseq_core.maths.figures import Figures
 from gaseq_core.problems.problem import Problem, shared_problem
+from gaseq_core.problems.reception import RECEPTION_FIELDS
 from gaseq_core.progress import track
 from gaseq_db.boards.identity import class_key, fingerprint
 from gaseq_db.models import PROBLEM_COLUMNS, CodeRow, DiscoveryRow, distinct_values, insert_row, now
@@ -25,14 +26,14 @@ FIGURES = ("scr", "snr_loss_db", "psl_db", "energy", "loading")
 
 
 class Unscored(NamedTuple):
-    """A canonical code under a problem. `Figures` have these two attributes as well."""
+    """A code as it is stored under a problem. `Figures` have these two attributes as well."""
 
     code: Code
     problem: Problem
 
 
 class Discovery(NamedTuple):
-    """The figures must be those of the canonical twin, as `score_canonical` and every search give them."""
+    """The figures must be those of the twin that is stored, as `as_stored` and every search give it."""
 
     figures: Figures
     provenance: Provenance
@@ -41,9 +42,10 @@ class Discovery(NamedTuple):
 Finding = tuple[Figures | Unscored, Provenance]
 
 
-def stored_problem(row: Any, code: Code) -> Problem:
-    """The problem of a row of `codes`."""
-    return shared_problem(code.n, row.taps, code.alphabet, loss=row.loss)
+def stored_problem(row: Any, n: int | None = None) -> Problem:
+    """The problem of a row of `codes`. `n` may be the length of its code, in place of the one that the row states."""
+    receiver = {name: getattr(row, name) for name in RECEPTION_FIELDS} if row.robust else {}
+    return shared_problem(n or row.n, row.taps, row.alphabet, loss=row.loss, **receiver)
 
 
 def batched(items: Sequence[Item], size: int = _BATCH) -> list[Sequence[Item]]:
@@ -68,10 +70,10 @@ def score(asked: Sequence[Unscored], guesses: Sequence[float | None] | None = No
     return evaluate_each([one.code for one in asked], [one.problem for one in asked], guesses)
 
 
-def score_canonical(codes: Sequence[tuple[Code, int]], loss: float | None = None) -> list[Figures]:
-    """The figures of the canonical twin of each code under its number of taps. Do this outside any transaction."""
-    problems = [shared_problem(code.n, taps, code.alphabet, loss=loss) for code, taps in codes]
-    return evaluate_each(canonical_twins(codes), problems)
+def as_stored(asked: Sequence[Unscored]) -> list[Unscored]:
+    """Each code as its canonical twin. Under a robust problem twins score differently, so there it stays as it is."""
+    twins = iter(canonical_twins([(code, problem.taps) for code, problem in asked if not problem.robust]))
+    return [one if one.problem.robust else Unscored(next(twins), one.problem) for one in asked]
 
 
 def figure_columns(figures: Figures | Unscored) -> dict[str, Any]:
@@ -149,7 +151,7 @@ def _place(connection: Connection, batch: Sequence[Figures | Unscored]) -> tuple
     keys = [fingerprint(one.code, one.problem) for one in batch]
     distinct = dict(zip(keys, batch, strict=True))
     discrete = {
-        key: class_key(one.code, one.problem.taps) for key, one in distinct.items() if one.code.alphabet != CONTINUOUS
+        key: class_key(one.code, one.problem) for key, one in distinct.items() if one.code.alphabet != CONTINUOUS
     }
     of_these = CodeRow.class_key.in_(set(discrete.values()))
     same_class = connection.execute(select(CodeRow).where(of_these)).all()

@@ -1,7 +1,5 @@
 """The leaderboard: for any question, the best of all stored codes of each length, whatever they were found under."""
 
-from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -9,20 +7,18 @@ from sqlalchemy import func, select
 
 from gaseq_core.codes.code import BINARY, Code
 from gaseq_core.codes.taps import Taps
-from gaseq_core.codes.text_form import code_to_text
 from gaseq_core.errors import check_integer
 from gaseq_core.maths.figures import Figures
 from gaseq_core.problems.problem import Problem
 from gaseq_core.progress import stage, track
-from gaseq_core.ranking.branch_and_bound import Leader, rank
-from gaseq_core.ranking.candidates import Candidates
+from gaseq_core.ranking.branch_and_bound import rank
 from gaseq_db.boards.board import Board, Lengths, lengths_in
 from gaseq_db.boards.candidate_rows import candidates_for
 from gaseq_db.boards.credit import credit, finders_of
-from gaseq_db.boards.insertion import fill_in
+from gaseq_db.boards.ideal_leaders import ideal_leaders
+from gaseq_db.boards.real_echoes import robust_leaderboard
 from gaseq_db.connection.database import Database
-from gaseq_db.errors import StoreError
-from gaseq_db.models import LARGEST_ID, DiscoveryRow
+from gaseq_db.models import DiscoveryRow
 from gaseq_db.records import StoredCode
 
 __all__ = ["best", "best_for", "best_scr", "change_mark", "finders_of", "leaderboard", "starting_codes", "trade_off"]
@@ -32,21 +28,6 @@ _CODES_PER_NEIGHBOUR = 8
 _BUDGETS_ON_A_CURVE = 48
 
 
-def _keep_scores(store: Database, candidate_sets: Sequence[Candidates], results: Sequence[list[Leader]]) -> None:
-    """Many shipped codes are stored unscored. Save the next query the work, if the database can be written just now."""
-    scored = {}
-    for candidates, leaders in zip(candidate_sets, results, strict=True):
-        rows = (row for row in candidates.unscored() if row.id <= LARGEST_ID)
-        if unscored := {(row.alphabet, row.code, row.taps, row.loss): row.id for row in rows}:
-            for figures, _ in leaders:
-                code = figures.code
-                if row_id := unscored.get((code.alphabet, code_to_text(code), figures.taps, figures.loss)):
-                    scored[row_id] = figures
-    if scored:
-        with suppress(StoreError), store.write(lambda _: False) as connection:
-            fill_in(connection, scored)
-
-
 def leaderboard(
     store: Database, board: Board | Lengths | None = None, top: int | None = 1, skip: int = 0
 ) -> list[StoredCode]:
@@ -54,6 +35,9 @@ def leaderboard(
 
     Every code that the alphabet can send competes, and is written in that alphabet. They are ranked by branch and
     bound, so only the codes that come close are scored.
+
+    A board for a real receiver is not exhaustive. It ranks the codes that were found for it, and the likeliest others:
+    the ideal leaders at several ramps, the named families, and nonlinear chirps.
 
     Parameters
     ----------
@@ -84,10 +68,10 @@ def leaderboard(
     if top is not None:
         check_integer("top", top, 1, 2**31)
     asked, wanted = board.conditions, None if top is None else min(top + skip, 2**31 - 1)
+    if asked.robust:
+        return robust_leaderboard(store, board, wanted, skip)
     with stage("Ranking the stored codes"):
-        candidate_sets = candidates_for(store, board, asked, wanted)
-        results = rank(candidate_sets, wanted)
-    _keep_scores(store, candidate_sets, results)
+        results = ideal_leaders(store, board, wanted)
     with store.read() as connection:
         listed = [(one.on_alphabet(asked.alphabet), one.candidate.id) for leaders in results for one in leaders[skip:]]
         return credit(connection, listed, asked)
@@ -101,6 +85,15 @@ def best(
     alphabet: str | int = BINARY,
     loss: float | None = None,
     max_loss: float | None = None,
+    robust: bool = False,
+    mainlobe: float | None = None,
+    samples_per_chip: int | None = None,
+    shape: str | None = None,
+    doppler: float | None = None,
+    doppler_hz: float | None = None,
+    speed: float | None = None,
+    carrier: float | None = None,
+    chip_rate: float | None = None,
 ) -> StoredCode | None:
     """The best stored code of one length, whatever problem it was found under.
 
@@ -118,6 +111,8 @@ def best(
         The SNR budget in dB. The default is no limit.
     max_loss
         In place of `loss`: load no filter, and admit only the codes whose best filter loses at most this many dB.
+    robust, mainlobe, samples_per_chip, shape, doppler, doppler_hz, speed, carrier, chip_rate
+        A real receiver, as in `design_filter`. Any of them means `robust`: the SCR is then that of the worst echo.
 
     Returns
     -------
@@ -167,7 +162,7 @@ def trade_off(store: Database, problem: Problem, board: Board | None = None) -> 
 
 def starting_codes(store: Database, problem: Problem, with_neighbours: bool) -> list[Code]:
     """The best stored codes of this length and, if asked, of those around it."""
-    n, reach = problem.n, _NEIGHBOUR_REACH if with_neighbours else 0
+    n, reach = problem.n, _NEIGHBOUR_REACH if with_neighbours and not problem.robust else 0
     board = replace(Board.of(problem), lengths=range(n - reach, n + reach + 1), taps=problem.taps_rule)
     return [stored.figures.code for stored in leaderboard(store, board, _CODES_PER_NEIGHBOUR)]
 

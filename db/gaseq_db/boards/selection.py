@@ -5,13 +5,15 @@ from functools import cache
 
 from gaseq_core.codes.code import BINARY, CONTINUOUS, Code, can_send
 from gaseq_core.codes.pulses import Pulse
+from gaseq_core.codes.shapes import Shape
 from gaseq_core.codes.taps import Taps
 from gaseq_core.errors import InputError
 from gaseq_core.limits import MAX_ALPHABET, MAX_SEARCH_LENGTH, MAX_SEARCH_TAPS
 from gaseq_core.maths.figures import Figures
-from gaseq_core.options import spelling
+from gaseq_core.options import typed_words
 from gaseq_core.problems.conditions import ISL, PSL, Conditions, Goal
 from gaseq_core.problems.problem import Problem
+from gaseq_core.ranking.likely_codes import Proposal, Shortlist, chirps, named_families
 from gaseq_core.ranking.roundings import RAMPED_CODES, best_roundings
 from gaseq_core.receiver.filters import Filter, best_pulse, design_with, warn_if_over_budget
 from gaseq_core.receiver.minimax import check_affordable, work
@@ -20,6 +22,7 @@ from gaseq_core.receiver.specification import Specification, SpecificationNotMet
 from gaseq_db.boards import ranking
 from gaseq_db.boards.board import Board, Lengths, format_lengths, lengths_in
 from gaseq_db.boards.ranking import best_for, leaderboard
+from gaseq_db.boards.real_echoes import at_chip_rate, proposals_for
 from gaseq_db.connection.database import Database
 from gaseq_db.errors import NotFound
 from gaseq_db.records import StoredCode
@@ -28,13 +31,14 @@ from gaseq_db.records import StoredCode
 _LIKELY, _FEWEST_LIKELY, _WORK_OF_A_CHOICE = 24, 3, 2e9
 # A specification is put to the leaders of each length, as many as have this many samples in all, or to the fewest.
 _SAMPLES_OF_CANDIDATES, _FEWEST_CANDIDATES = 20_000, 16
+# For real echoes a design takes far longer, so only the few of each length with the best estimates get one.
+_LIKELY_FOR_REAL_ECHOES = 3
+_LONGEST_ESTIMATED = 3  # times the pulse. A longer filter hardly changes the order of the codes.
 
 
 def search_command(problem: Problem) -> str:
-    words = [f"gaseq search {problem.n}"]
-    for name, value in problem.typed_options().items():
-        words.append(f"--{spelling(name)} {value:g}" if isinstance(value, float) else f"--{spelling(name)} {value}")
-    return " ".join(words)
+    options = {name: f"{v:g}" if isinstance(v, float) else v for name, v in problem.typed_options().items()}
+    return " ".join([f"gaseq search {problem.n}", *typed_words(options)])
 
 
 def _nothing_stored(problem: Problem) -> NotFound:
@@ -47,13 +51,6 @@ def require_best(store: Database, problem: Problem) -> StoredCode:
     if stored is None:
         raise _nothing_stored(problem)
     return stored
-
-
-def _at_chip_rate(pulse: Pulse, conditions: Conditions) -> Problem:
-    """The stored question that is nearest to a design for this pulse."""
-    n = len(pulse.code or ())
-    taps = pulse.count_taps(conditions.taps) * n // len(pulse)
-    return Problem.of(n, taps, conditions.alphabet, loss=conditions.budget(pulse))
 
 
 def _leaders(store: Database, problem: Problem, count: int) -> list[Code]:
@@ -71,18 +68,53 @@ def _likely_codes(store: Database, problem: Problem, count: int, phase_bits: int
     return best_roundings(codes, problem, steps)[:count]
 
 
+def _is_unlike_the_ideal(conditions: Conditions) -> bool:
+    """Whether the ideal leaders are no guide: the main lobe, the echoes or the pulse differ in kind."""
+    is_constant_envelope = Shape.of(conditions.shape, conditions.samples_per_chip or 1).is_constant_envelope
+    return conditions.robust or conditions.mainlobe not in (None, 1) or is_constant_envelope
+
+
+def _proposals(store: Database, ideal: Problem, phase_bits: int | None) -> list[Proposal]:
+    proposals = proposals_for(store, ideal)
+    if phase_bits is not None and ideal.alphabet == CONTINUOUS:  # these need no rounding
+        proposals += proposals_for(store, replace(ideal, alphabet=min(2**phase_bits, MAX_ALPHABET)))
+    return proposals
+
+
+def _likely_for_real_echoes(store: Database, ideal: Problem, conditions: Conditions) -> list[Code]:
+    shortlist = Shortlist(ideal.n, conditions)
+    shortlist.add(_proposals(store, ideal, conditions.phase_bits))
+    shortlist.add_chirps()
+    return [proposal.code for proposal in shortlist.best(_LIKELY_FOR_REAL_ECHOES)]
+
+
+def _likely_under_doppler(store: Database, ideal: Problem, conditions: Conditions) -> list[Code]:
+    """For a filter that is designed at rest and judged under a shift. Only a shaped pulse cares about ramps."""
+    proposals = _proposals(store, ideal, conditions.phase_bits) + chirps(ideal.n, ideal.alphabet)
+    if conditions.shape is None:
+        return [proposal.code for proposal in proposals]
+    return [code for proposal in proposals for code in proposal.likeliest_twins(ideal.alphabet)]
+
+
 def choose_pulse(store: Database, n: int, conditions: Conditions) -> Pulse:
-    """The pulse of the stored code whose filter is best for the goal. `bits` and Doppler do not sway the choice."""
+    """The pulse whose filter is best for the goal. `bits` does not sway the choice, nor Doppler unless it is robust."""
     sized = conditions.pulse(Code(bytes(Problem.of(n).n)))
-    problem, taps = _at_chip_rate(sized, conditions), sized.count_taps(conditions.taps)
+    problem, taps = at_chip_rate(sized, conditions), sized.count_taps(conditions.taps)
+    conditions.reception_of(sized)  # which checks the main lobe
     count = 1 if conditions.goal != PSL and sized.is_ideal else _LIKELY
     if conditions.goal == PSL:
         check_affordable(sized, taps)
         steps = work(sized, taps) * (1 if problem.alphabet == BINARY else 8)
         count = min(max(int(_WORK_OF_A_CHOICE / steps), _FEWEST_LIKELY), _LIKELY)
-    if not (likely := list(map(conditions.pulse, _likely_codes(store, problem, count, conditions.phase_bits)))):
+    if conditions.robust and conditions.goal == ISL and conditions.phase_bits is None:
+        likely = _leaders(store, Problem.under(replace(conditions, bits=None), n), 1)
+    elif _is_unlike_the_ideal(conditions):
+        likely = _likely_for_real_echoes(store, problem, conditions)
+    else:
+        likely = _likely_codes(store, problem, count, conditions.phase_bits)
+    if not (pulses := list(map(conditions.pulse, likely))):
         raise _nothing_stored(problem)
-    return likely[0] if count == 1 else best_pulse(conditions, likely)
+    return pulses[0] if len(pulses) == 1 else best_pulse(conditions, pulses)
 
 
 def choose_filter(
@@ -100,12 +132,17 @@ def choose_filter(
     doppler_hz: float | None = None,
     chip_rate: float | None = None,
     phase_bits: int | None = None,
+    robust: bool = False,
+    mainlobe: float | None = None,
+    speed: float | None = None,
+    carrier: float | None = None,
 ) -> Filter:
     """The best stored code of one length, with its filter.
 
     For ``goal="psl"`` or several samples a chip, filters are designed for the leading codes by SCR, and the best pair
-    wins. With `phase_bits`, the leading codes are rounded at many offsets and ramps. The rounding of the taps and
-    Doppler do not sway the choice.
+    wins. With `phase_bits`, the leading codes are rounded at many offsets and ramps. With `robust`, a `mainlobe` or a
+    constant envelope, the named families, nonlinear chirps and other ramps compete too. The rounding of the taps does
+    not sway the choice, nor does Doppler without `robust`.
 
     Parameters
     ----------
@@ -119,6 +156,8 @@ def choose_filter(
         ``"binary"``, ``"continuous"`` or a number of phases. The default is binary, or with `phase_bits` any.
     loss, bits, goal, samples_per_chip, shape, doppler, doppler_hz, chip_rate, phase_bits
         As in `design_filter`.
+    robust, mainlobe, speed, carrier
+        For real echoes, as there too.
 
     Returns
     -------
@@ -169,27 +208,57 @@ def trade_off(
     return curve
 
 
+class _DesignCandidates:
+    """The pulses that a specification is put to, for each number of taps."""
+
+    def __init__(self, store: Database, lengths: list[int], specification: Specification) -> None:
+        self._store, self._specification, conditions = store, specification, specification.conditions
+        self._conditions = replace(conditions, goal=ISL if specification.psl is None else PSL)
+        self._pulse_of, self._estimated = cache(conditions.pulse), cache(self._by_estimate)
+        known = {one.n: one.figures.code for one in leaderboard(store, Board(lengths, None, conditions.alphabet))}
+        if _is_unlike_the_ideal(conditions) or conditions.has_doppler:
+            for n in set(lengths) - known.keys():
+                made = [*chirps(n, conditions.alphabet), *named_families(n, conditions.alphabet).values()]
+                known |= {n: made[0].code} if made else {}
+        # One pulse of each length that has any candidate.
+        self.known = [self._pulse_of(known[n]) for n in sorted(known)]
+
+    def _by_estimate(self, sized: Pulse, taps: int) -> list[Code]:
+        conditions = replace(self._conditions, taps=taps)
+        return _likely_for_real_echoes(self._store, at_chip_rate(sized, conditions), conditions)
+
+    def _of_length(self, sized: Pulse, taps: int) -> list[Code]:
+        conditions = self._conditions
+        ideal = at_chip_rate(sized, replace(conditions, taps=taps))
+        if _is_unlike_the_ideal(conditions):
+            codes = self._estimated(sized, min(taps, _LONGEST_ESTIMATED * len(sized)))
+        else:
+            count = max(_SAMPLES_OF_CANDIDATES // sum(map(len, self.known)), _FEWEST_CANDIDATES)
+            codes = _likely_codes(self._store, ideal, count, conditions.phase_bits)
+        is_judged_under_doppler = conditions.cycles(sized) and not conditions.robust
+        return codes + (_likely_under_doppler(self._store, ideal, conditions) if is_judged_under_doppler else [])
+
+    def __call__(self, taps: int) -> list[Pulse]:
+        spans = [(sized, min(taps, self._specification.most_taps(sized))) for sized in self.known]
+        codes = [code for sized, span in spans if len(sized) <= span for code in self._of_length(sized, span)]
+        return list(map(self._pulse_of, dict.fromkeys(codes)))
+
+
 def design_over(
     store: Database, lengths: list[int], specification: Specification, on_progress: OnProgress | None = None
 ) -> Filter:
-    conditions, pulse_of = specification.conditions, cache(specification.conditions.pulse)
-    known = [pulse_of(stored.figures.code) for stored in leaderboard(store, Board(lengths, None, conditions.alphabet))]
-    if not known:
+    conditions, candidates = specification.conditions, _DesignCandidates(store, lengths, specification)
+    if not candidates.known:
         if len(lengths) == 1:
             raise _nothing_stored(Problem.of(lengths[0], None, conditions.alphabet))
         raise NotFound(f"no stored code matches at N={format_lengths(lengths)}; `gaseq sweep` finds some")
-    count = max(_SAMPLES_OF_CANDIDATES // sum(map(len, known)), _FEWEST_CANDIDATES)
-
-    def candidates(taps: int) -> list[Pulse]:
-        most = ((pulse, min(taps, specification.most_taps(pulse))) for pulse in known)
-        asked = (_at_chip_rate(one, replace(conditions, taps=span)) for one, span in most if len(one) <= span)
-        return [pulse_of(code) for one in asked for code in _likely_codes(store, one, count, conditions.phase_bits)]
-
     try:
-        return fewest_taps(specification, known, candidates, on_progress)
+        return fewest_taps(specification, candidates.known, candidates, on_progress)
     except SpecificationNotMet as failure:
         nearest = failure.nearest
-        problem = _at_chip_rate(nearest.pulse, replace(conditions, taps=nearest.figures.taps))
+        problem = at_chip_rate(nearest.pulse, replace(conditions, taps=nearest.figures.taps))
+        if nearest.robust:
+            problem = replace(nearest.figures.problem, alphabet=conditions.alphabet)
         if problem.n > MAX_SEARCH_LENGTH or problem.taps > MAX_SEARCH_TAPS:
             raise
         hint = f"longer codes may do better, or one that `{search_command(problem)}` finds"
@@ -213,10 +282,15 @@ def design(
     doppler_hz: float | None = None,
     chip_rate: float | None = None,
     phase_bits: int | None = None,
+    robust: bool = False,
+    mainlobe: float | None = None,
+    speed: float | None = None,
+    carrier: float | None = None,
 ) -> Filter:
     """The stored code and filter that meet limits on the sidelobes with the fewest taps.
 
-    The leading codes of each length are tried at growing filter lengths, and bisection finds the fewest taps.
+    The leading codes of each length are tried at growing filter lengths, and bisection finds the fewest taps. For
+    real echoes or a Doppler shift, so are the matched filter's leaders, the named families and nonlinear chirps.
 
     Parameters
     ----------
@@ -235,6 +309,8 @@ def design(
         Called now and then with the number of taps in hand, and the share of the work that is done.
     loss, bits, samples_per_chip, shape, doppler, doppler_hz, chip_rate, phase_bits
         As in `design_filter`.
+    robust, mainlobe, speed, carrier
+        For real echoes, as there too.
 
     Returns
     -------

@@ -19,7 +19,7 @@ from gaseq_core.codes.named import PUBLISHED
 from gaseq_core.problems.problem import shared_problem
 from gaseq_core.progress import stage
 from gaseq_core.ranking.hints import Hints, loading_for
-from gaseq_db.boards.insertion import Finding, Unscored, add_discoveries, canonical_twins, score
+from gaseq_db.boards.insertion import Finding, Unscored, add_discoveries, as_stored, score
 from gaseq_db.boards.table_lines import Entry, entry_of
 from gaseq_db.connection.database import Database
 from gaseq_db.errors import StoreError
@@ -55,11 +55,9 @@ def hints_for(lengths: Collection[int]) -> dict[str, Hints]:
 
 
 def to_store(entries: Sequence[Entry]) -> list[Unscored]:
-    twins = canonical_twins([(code, taps) for code, taps, _ in entries])
-    return [
-        Unscored(code, shared_problem(code.n, taps, code.alphabet, loss=found.loss))
-        for code, (_, taps, found) in zip(twins, entries, strict=True)
-    ]
+    return as_stored(
+        [Unscored(code, shared_problem(code.n, taps, code.alphabet, loss=found.loss)) for code, taps, found in entries]
+    )
 
 
 def _discoveries(table: bytes) -> list[Finding]:

@@ -93,5 +93,5 @@ def provide(store: Database, lengths: Collection[int] | None, alphabet: int) -> 
 
 def _candidate(number: int, one: Unscored) -> Candidate:
     code, problem = one
-    named = code.n, LARGEST_ID + 1 + number, class_key(code, problem.taps), code.alphabet, code_to_text(code)
+    named = code.n, LARGEST_ID + 1 + number, class_key(code, problem), code.alphabet, code_to_text(code)
     return Candidate(*named, problem.taps, problem.loss, None, None, None, None, None)

@@ -9,12 +9,15 @@ from sqlalchemy import func, select
 
 from gaseq_core.codes.code import CONTINUOUS
 from gaseq_core.codes.text_form import code_from_text
+from gaseq_core.maths.figures import Figures
 from gaseq_db.boards.identity import class_key, fingerprint
 from gaseq_db.boards.insertion import Unscored, figure_columns, score, stored_problem
 from gaseq_db.connection.database import Database
 from gaseq_db.models import CodeRow
 
 _BATCH = 500
+# The filter for real echoes is iterated on nearly singular equations. So machines agree on its figures only this well.
+_ITERATED_FIGURE, _ITERATED_LOADING = 1e-4, 1e-2
 
 
 @dataclass(frozen=True)
@@ -26,11 +29,14 @@ class Mismatch:
     recomputed: object
 
 
-def _agree(name: str, stored: object, recomputed: float | None, scr: float) -> bool:
+def _agree(name: str, stored: object, recomputed: float | None, figures: Figures) -> bool:
     if not isinstance(stored, float) or recomputed is None:
         return stored is recomputed
+    if figures.reception.robust:
+        tolerance = _ITERATED_LOADING if name == "loading" else _ITERATED_FIGURE
+        return math.isclose(stored, recomputed, rel_tol=tolerance, abs_tol=1e-6)
     # Rounding differs between machines, by more as the sidelobes shrink toward it.
-    tolerance = 1e-6 if name == "loading" else 1e-9 + 1e-13 * math.sqrt(scr)
+    tolerance = 1e-6 if name == "loading" else 1e-9 + 1e-13 * math.sqrt(figures.scr)
     return math.isclose(stored, recomputed, rel_tol=tolerance, abs_tol=1e-9 if name == "loading" else 1e3 * tolerance)
 
 
@@ -39,7 +45,7 @@ def _check_keys(row: Any, asked: Unscored) -> Iterator[Mismatch]:
         yield Mismatch(row.id, row.n, "n", row.n, asked.code.n)
     keys = {CodeRow.fingerprint: fingerprint(*asked)}
     if row.alphabet != CONTINUOUS:  # those take their class key from a near twin
-        keys[CodeRow.class_key] = class_key(asked.code, asked.problem.taps)
+        keys[CodeRow.class_key] = class_key(asked.code, asked.problem)
     for column, key in keys.items():
         if (stored := getattr(row, column.key)) != key:
             shown = stored.hex() if isinstance(stored, bytes) else stored
@@ -51,7 +57,7 @@ def _check(rows: Sequence[Any]) -> Iterator[Mismatch]:
     for row in rows:
         try:
             code = code_from_text(row.code, row.alphabet)
-            asked = Unscored(code, stored_problem(row, code))
+            asked = Unscored(code, stored_problem(row, code.n))
         except (ValueError, TypeError) as error:
             yield Mismatch(row.id, row.n, "code", row.code, str(error))
             continue
@@ -64,7 +70,7 @@ def _check(rows: Sequence[Any]) -> Iterator[Mismatch]:
     ]
     for row, figures in zip(with_figures, score(questions, guesses), strict=True):
         for name, recomputed in figure_columns(figures).items():
-            if not _agree(name, getattr(row, name), recomputed, figures.scr):
+            if not _agree(name, getattr(row, name), recomputed, figures):
                 yield Mismatch(row.id, row.n, name, getattr(row, name), recomputed)
 
 

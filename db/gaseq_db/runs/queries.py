@@ -65,7 +65,8 @@ def _best_of(connection: Connection, run: Any) -> StoredCode | None:
     row = connection.execute(query.order_by(DiscoveryRow.improved.desc(), CodeRow.scr.desc()).limit(1)).first()
     if row is None:
         return None
-    figures, own = stored_figures(row, code_from_text(row.code, run.alphabet), run.loss), Provenance.from_row(row)
+    code, own = code_from_text(row.code, run.alphabet), Provenance.from_row(row)
+    figures = stored_figures(row, code, Problem.among(run._mapping))
     for credited in credit(connection, [(figures, row.code_id)], figures.problem):
         own = replace(own, source=credited.source)
     # Only a run's own proof counts here, or an enumeration that was cut short could seem to have finished.

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from gaseq_core.codes.code import BINARY, Code, parse_alphabet
 from gaseq_core.errors import InputError, check_integer, excerpt
 from gaseq_core.limits import MAX_LENGTH, MIN_LENGTH
+from gaseq_core.problems.problem import Problem
 
 PHASE_NOTATIONS = ("radians", "degrees")
 NOTATIONS = ("signs", "bits", "list", "hex", "runs", "name", "steps", *PHASE_NOTATIONS)
@@ -56,6 +57,7 @@ class Entry:
     taps: int | None = None
     stated_scr: str | None = None
     loss: float | None = None
+    found_for: Problem | None = None  # the whole question, if its figures are for a real receiver
 
     def __repr__(self) -> str:
         return f"<Entry{f' {self.label!r}' * bool(self.label)} of {self.code.n} chips, at {self.where}>"

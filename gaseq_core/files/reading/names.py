@@ -14,7 +14,8 @@ _NAMES = {
     "n": "n l length len codelength codelen sequencelength lengthn lengthl nchips",
     "label": "label name codename comment note notes description",
     "source": "source reference",
-    **{field: field for field in ("scr", "taps", "alphabet", "loss")},
+    **{field: field for field in ("scr", "taps", "alphabet", "loss", "robust", "mainlobe", "shape", "doppler")},
+    "samples_per_chip": "samplesperchip",
 }
 _FIELD_OF = {name: field for field, names in _NAMES.items() for name in names.split()}
 # The fields that can hold a code, in order of preference.

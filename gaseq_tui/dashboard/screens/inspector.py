@@ -1,24 +1,26 @@
 """One code in full: its filter for any budget and goal, the responses, its forms and its finders."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
-from pathlib import Path
 from typing import ClassVar
 
 from textual.binding import Binding, BindingType
 from textual.containers import VerticalScroll
 from textual.widget import Widget
 
-from gaseq_core.files.filter_files import WRITERS, export_filter, filter_format
-from gaseq_core.maths.evaluation import evaluate
+from gaseq_core.files.filter_notes import costs_of
+from gaseq_core.maths.evaluation import evaluate_each
 from gaseq_core.maths.figures import Figures, beats
+from gaseq_core.problems.conditions import RECEIVER_OPTIONS
 from gaseq_core.problems.problem import Problem
 from gaseq_core.receiver.comparison import Compared
 from gaseq_db.boards.ranking import best_for, finders_of
+from gaseq_db.boards.real_echoes import at_chip_rate
 from gaseq_db.records import Provenance, StoredCode
 from gaseq_tui import wording
 from gaseq_tui.dashboard.screens.base import FormWanted
-from gaseq_tui.dashboard.screens.dialogs import SavePrompt
+from gaseq_tui.dashboard.screens.saving import taps_prompt
 from gaseq_tui.dashboard.screens.workbench import FIGURE_HEADINGS, WorkbenchPage, figure_cells
 from gaseq_tui.dashboard.widgets import curves
 from gaseq_tui.dashboard.widgets.chart import Chart
@@ -42,7 +44,8 @@ class InspectorScreen(WorkbenchPage):
 
     def __init__(self, figures: Figures, section: str) -> None:
         problem, self._code = figures.problem, figures.code
-        super().__init__({self._code: f"N={problem.n}"}, section, problem.taps_rule, problem.loss)
+        receiver = {name: value for name, value in problem.typed_options().items() if name in RECEIVER_OPTIONS}
+        super().__init__({self._code: f"N={problem.n}"}, section, problem.taps_rule, problem.loss, receiver)
         self._opened_with = figures
         self._command: str | None = None
         self._better: StoredCode | None = None
@@ -95,17 +98,21 @@ class InspectorScreen(WorkbenchPage):
 
     @property
     def _problem(self) -> Problem:
-        figures = self.designs[0].mismatched.figures
-        return Problem.of(self._code.n, figures.taps, self._code.alphabet, loss=figures.loss)
+        """The nearest question that codes are ranked under."""
+        design = self.designs[0].mismatched
+        if design.robust:
+            return design.figures.problem
+        return at_chip_rate(design.pulse, replace(design.conditions, alphabet=self._code.alphabet))
 
     def show_figures(self) -> None:
         (_, matched, mismatched), problem, code = self.designs[0], self._problem, self._code
         self.entitle(mismatched.problem)
         rows = [Row(["This filter", *figure_cells(mismatched)], "primary"), Row(["Matched", *figure_cells(matched)])]
-        self.figures.show(("", *FIGURE_HEADINGS), rows)
+        footnote = [", ".join(mismatched.figures.reception.echo_words()), costs_of(mismatched)] if self.receiver else []
+        self.figures.show(("", *FIGURE_HEADINGS), rows, "\n".join(filter(None, footnote)))
 
         def read() -> tuple[float, StoredCode | None]:
-            return evaluate(code, problem.taps, loss=problem.loss).scr, best_for(self.store, problem)
+            return evaluate_each([code], [problem])[0].scr, best_for(self.store, problem)
 
         self.fetch("standing", read, lambda answer: self._show_standing(*answer))
 
@@ -135,15 +142,7 @@ class InspectorScreen(WorkbenchPage):
         if not self.designs:
             self.notify("There is no filter to save yet.", severity="warning")
             return
-        design = self.designs[0].mismatched
-
-        def write(path: Path) -> str:
-            export_filter(design, path)
-            return f"{design.figures.taps:,} taps"
-
-        question = f"Save the filter for {design.problem}\nto a file ending in {' '.join(WRITERS)}"
-        check = partial(filter_format, bits=design.bits)
-        self.app.push_screen(SavePrompt(question, f"filter-{self._code.n}.csv", check, write))
+        self.app.push_screen(taps_prompt(self.designs[0].mismatched))
 
     def action_copy(self) -> None:
         self.app.copy_to_clipboard(str(self._code))

@@ -16,6 +16,7 @@ from gaseq_core.receiver.filters import Filter
 from gaseq_tui import wording
 from gaseq_tui.dashboard.screens.base import BACK
 from gaseq_tui.dashboard.screens.question import QuestionPage, choice_keys
+from gaseq_tui.dashboard.screens.receiver import Receiver, ReceiverDialog
 from gaseq_tui.dashboard.widgets.chart import Chart
 from gaseq_tui.dashboard.widgets.curves import Plot
 from gaseq_tui.dashboard.widgets.facts import Columns
@@ -36,13 +37,16 @@ class WorkbenchPage(QuestionPage):
     BINDINGS: ClassVar[list[BindingType]] = [
         BACK,
         *choice_keys("loss", "taps", "goal", "bits"),
+        Binding("r", "receiver", "Receiver", tooltip="Design for a real receiver: its pulse, delays and Doppler"),
         Binding("v,right", "view(1)", "Next view", tooltip="Show the next plot"),
         Binding("V,left", "view(-1)", show=False),
     ]
 
-    def __init__(self, codes: dict[Code, str], section: str, taps: str, loss: float | None) -> None:
+    def __init__(
+        self, codes: dict[Code, str], section: str, taps: str, loss: float | None, receiver: Receiver | None = None
+    ) -> None:
         super().__init__({"loss": loss, "taps": taps, "goal": ISL, "bits": None})
-        self.section, self.codes = section, codes
+        self.section, self.codes, self.receiver = section, codes, receiver or {}
         self.figures = Columns()
         self.designs: Sequence[Compared] = ()  # empty while they are being designed
         self._view = 0
@@ -79,12 +83,19 @@ class WorkbenchPage(QuestionPage):
             view.set_class(place == self._view, "-chosen")
         self.set_focus(views[self._view] if views[self._view].can_focus else None)
 
+    def action_receiver(self) -> None:
+        def take(receiver: Receiver) -> None:
+            self.receiver = receiver
+            self.reload()
+
+        self.app.push_screen(ReceiverDialog(self.receiver, take))
+
     def entitle(self, title: str, is_error: bool = False) -> None:
         self.figures.border_title, self.figures.border_subtitle = Content(title), ""
         self.figures.set_class(is_error, "-error")
 
     def reload(self) -> None:
-        chosen, self.designs = self.chosen, ()
+        chosen, self.designs = self.chosen | self.receiver, ()
 
         def design() -> tuple[list[Compared], dict[str, Plot]]:
             designs = [compare_one(name, code, Conditions(**chosen)) for code, name in self.codes.items()]

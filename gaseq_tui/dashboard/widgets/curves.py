@@ -46,12 +46,22 @@ def score_curves(history: Sequence[GenerationStats]) -> list[Series]:
 def pulse_plot(drawn: Sequence[Drawn]) -> Plot:
     """The lowest sidelobes are drawn last, or the others would hide them."""
     falling = sorted(drawn, key=lambda one: -one.design.figures.psl_db)
-    series = [Series(label, *design.response(), colour) for label, design, colour in falling]
+    series = [Series(label, *design.response(worst=design.robust), colour) for label, design, colour in falling]
     return Plot(series, 10 * round(falling[-1].design.figures.psl_db / 10) - 20)
 
 
+def limits_plot(design: Filter, psl: float | None) -> Plot:
+    """The response that a specification is held against, with the limit on its peak sidelobe."""
+    delays, power = design.response(worst=True)
+    series = [Series("worst echo" if design.worst or design.robust else "response", delays, power, "primary")]
+    level = design.judged.psl_db if psl is None else min(design.judged.psl_db, psl)
+    if psl is not None:
+        series.append(Series("PSL limit", delays[[0, -1]], np.full(2, psl), "error"))
+    return Plot(series, 10 * round(level / 10) - 20)
+
+
 def taps_plot(design: Filter) -> Plot:
-    weights = design.weights * len(design.pulse)
+    weights = design.weights * np.linalg.norm(design.pulse.samples) ** 2
     label, values = ("magnitude", np.abs(weights)) if np.iscomplexobj(weights) else ("", weights)
     return Plot([Series(label, np.arange(len(values)), values, "primary")], 0 if label else None)
 
@@ -61,14 +71,16 @@ def _against_doppler(drawn: Sequence[Drawn], figure: str, span: float) -> list[S
     is_real = all(np.isrealobj(design.pulse.samples) for _, design, _ in drawn)
     shifts = np.linspace(0 if is_real else -span, span, _SHIFTS)
     return [
-        Series(label, shifts, doppler_curve(design.pulse, design.weights, shifts, figure), colour)
+        Series(
+            label, shifts, doppler_curve(design.pulse, design.weights, design.figures.reception, shifts, figure), colour
+        )
         for label, design, colour in drawn
     ]
 
 
 def doppler_plot(drawn: Sequence[Drawn]) -> Plot:
     """Over the span in which the most fragile filter's sidelobes rise."""
-    span = min(readable_span(design.pulse, design.weights) for _, design, _ in drawn)
+    span = min(readable_span(design.pulse, design.weights, design.figures.reception) for _, design, _ in drawn)
     series = _against_doppler(drawn, "psl_db", span)
     return Plot(series, 5 * np.floor(min(one.y.min() for one in series) / 5 - 0.2))
 

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from rich.console import Group
 from rich.table import Table
 from rich.text import Text
 from textual.content import Content
@@ -41,7 +42,7 @@ class Columns(Static):
     """A few rows, each with a name and then numbers."""
 
     DEFAULT_CLASSES = "panel"
-    _shown: tuple[Sequence[str], Sequence[Row]] = (), ()
+    _shown: tuple[Sequence[str], Sequence[Row], str] = (), (), ""
 
     def on_mount(self) -> None:
         self.app.theme_changed_signal.subscribe(self, lambda _: self._recolour())
@@ -50,11 +51,11 @@ class Columns(Static):
         if not self.has_class("-error"):
             self.show(*self._shown)
 
-    def show(self, headings: Sequence[str], rows: Sequence[Row]) -> None:
-        self._shown = headings, rows
+    def show(self, headings: Sequence[str], rows: Sequence[Row], footnote: str = "") -> None:
+        self._shown = headings, rows, footnote
         table = Table(box=None, pad_edge=False)
         for place, heading in enumerate(headings):
             table.add_column(heading, justify="right" if place else "left", no_wrap=bool(place))
         for cells, name in rows:
             table.add_row(*(Text(one_line(cell), no_wrap=True) for cell in cells), style=colour(self, name))
-        self.update(table)
+        self.update(Group(table, Text(footnote)) if footnote else table)

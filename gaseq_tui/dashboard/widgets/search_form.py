@@ -1,24 +1,24 @@
 """The form that starts a search. It validates with the same config as the command line, as one types."""
 
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any
 
 from textual import events, on
 from textual.app import ComposeResult
-from textual.binding import Binding, BindingType
-from textual.containers import Grid, Horizontal, VerticalScroll
+from textual.containers import Grid, Horizontal
 from textual.message import Message
-from textual.widget import Widget
 from textual.widgets import Button, Checkbox, Collapsible, Input, Label, Select, Static
 
 from gaseq_core.algorithms.config import HYPERPARAMETERS, SEARCH_OPTIONS, SearchConfig, default_algorithm, setting_names
 from gaseq_core.algorithms.hyperparameters import ALGORITHMS, PAPER_GENERATIONS, GaseqSettings
 from gaseq_core.codes.code import BINARY, alphabet_name, parse_alphabet
 from gaseq_core.errors import InputError
-from gaseq_core.options import Option, parse_option, parse_whole
+from gaseq_core.options import Option, parse_whole
+from gaseq_core.problems.conditions import RECEIVER_OPTIONS
 from gaseq_core.problems.problem import Problem
 from gaseq_core.workers import thread_count
 from gaseq_tui import wording
+from gaseq_tui.dashboard.widgets.option_fields import Form, field_row, folded_receiver
 
 _PAPER_LENGTH = 59
 _AUTOMATIC = "automatic"
@@ -45,23 +45,7 @@ class _LengthInput(Input):
             event.prevent_default()
 
 
-def _row(name: str, option: Option, value: int | None = None) -> Widget:
-    if option.parse is None:
-        return Checkbox(option.label, True, compact=True, id=f"field-{name}")
-    kind = _LengthInput if name == "n" else Input
-    entry = kind("" if value is None else str(value), option.placeholder, compact=True, id=name)
-    hint = Label(option.hint, classes="hint")
-    return Horizontal(Label(option.label), entry, hint, classes="field", id=f"field-{name}")
-
-
-class SearchForm(VerticalScroll, can_focus=False, inherit_bindings=False):
-    # With priority, the focus moves before the next key is delivered, however fast it comes.
-    BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("up,shift+tab", "move(-1)", show=False, priority=True),
-        Binding("down,tab", "move(1)", show=False, priority=True),
-        Binding("escape", "leave_field", "Leave the field", priority=True),
-    ]
-
+class SearchForm(Form):
     @dataclass
     class Changed(Message):
         """What the fields now ask for, if they are valid."""
@@ -82,18 +66,23 @@ class SearchForm(VerticalScroll, can_focus=False, inherit_bindings=False):
 
     def compose(self) -> ComposeResult:
         for name in _MAIN:
-            yield _row(name, _OPTIONS[name], _PAPER_LENGTH if name == "n" else None)
-        yield _row("threads", _THREADS, self._first_threads)
+            yield (
+                field_row(name, _LENGTH, _PAPER_LENGTH, _LengthInput)
+                if name == "n"
+                else field_row(name, _OPTIONS[name])
+            )
+        yield field_row("threads", _THREADS, self._first_threads)
         yield Checkbox("Start from the best stored codes", compact=True, id="from-best")
-        with Collapsible(title="Algorithm and other settings"), Grid(id="settings"):
+        with Collapsible(title="Algorithm and other settings"), Grid(id="settings", classes="fields"):
             with Horizontal(classes="field"):
                 yield Label("Algorithm")
                 names = [(name, name) for name in (_AUTOMATIC, *ALGORITHMS)]
                 yield Select(names, allow_blank=False, compact=True, id="algorithm")
             for name, option in _OPTIONS.items():
-                if name not in _MAIN:
-                    yield _row(name, option)
+                if name not in _MAIN and name not in RECEIVER_OPTIONS:
+                    yield field_row(name, option)
             yield Button("The paper's preset", compact=True, id="preset")
+        yield folded_receiver()
         yield Static(id="summary", markup=False)
         with Horizontal(id="buttons"):
             yield Button("Start", "primary", compact=True, id="start")
@@ -107,33 +96,17 @@ class SearchForm(VerticalScroll, can_focus=False, inherit_bindings=False):
         self.screen.set_focus(length)
         length.select_all()
 
-    def leave_field(self) -> None:
-        """A field would swallow the keys that switch screens or quit."""
-        start = self.query_one("#start")
-        self.screen.set_focus(None if start.disabled else start)
-
-    def action_leave_field(self) -> None:
-        self.leave_field()
-
-    def action_move(self, step: int) -> None:
-        self.screen.focus_next() if step > 0 else self.screen.focus_previous()
-
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
-        has_left = action == "leave_field" and isinstance(self.screen.focused, Button)
-        return not (has_left or self.query_one(Select).expanded)
-
-    def _text(self, name: str) -> str:
-        return self.query_one(f"#{name}", Input).value.strip()
+        return super().check_action(action, parameters) and not self.query_one(Select).expanded
 
     def _fill(self, algorithm: str, values: dict[str, Any]) -> None:
         self.query_one(Select).value = algorithm
-        for field in self.query(Input).exclude("#threads"):
-            value = values.get(field.id or "")
-            field.value = "" if value is None else str(value).removesuffix(".0")
+        self.fill(_OPTIONS, values)
+        self.query_one("#receiver", Collapsible).collapsed = not values.get("robust")
 
     def prepare_for(self, problem: Problem) -> None:
         stated = problem.typed_options() | {"taps": problem.taps_rule, "alphabet": alphabet_name(problem.alphabet)}
-        self._fill(_AUTOMATIC, stated | {"n": problem.n, "seconds": self._text("seconds")})
+        self._fill(_AUTOMATIC, stated | {"n": problem.n, "seconds": self.text("seconds")})
 
     def follow(self, config: SearchConfig) -> None:
         """Start from a search's question, unless the fields hold what was typed for it."""
@@ -156,25 +129,18 @@ class SearchForm(VerticalScroll, can_focus=False, inherit_bindings=False):
             for field in self.query(f"#{name}").results(Input):
                 field.placeholder = str(default)
 
-    def _value(self, name: str, option: Option) -> Any:
-        """None for an empty field."""
-        if option.parse is None:
-            return self.query_one(f"#field-{name}", Checkbox).value
-        text = self._text(name)
-        return parse_option(name, option, text) if text or name == "n" else None
-
     def _threads(self) -> int | None:
-        threads = self._value("threads", _THREADS)
+        threads = self.stated({"threads": _THREADS}).get("threads")
         return None if threads is None else thread_count(threads)
 
     def _read(self) -> SearchConfig:
         algorithm = str(self.query_one(Select).value)
         if algorithm == _AUTOMATIC:
-            algorithm = default_algorithm(parse_alphabet(self._text("alphabet") or BINARY))
+            algorithm = default_algorithm(parse_alphabet(self.text("alphabet") or BINARY))
         self._adapt_to(algorithm)
         unused = _TUNING - set(setting_names(algorithm))
-        values = {name: self._value(name, option) for name, option in _OPTIONS.items() if name not in unused}
-        stated = {name: value for name, value in values.items() if value is not None}
+        stated = self.stated({name: option for name, option in _OPTIONS.items() if name not in unused})
+        stated["n"] = parse_whole("N", self.text("n"))  # the one field that may not be empty
         config = SearchConfig.of(algorithm=algorithm, **stated)
         config.check_runnable()
         self._threads()
@@ -182,6 +148,7 @@ class SearchForm(VerticalScroll, can_focus=False, inherit_bindings=False):
 
     @on(Input.Changed)
     @on(Select.Changed)
+    @on(Checkbox.Changed, "#field-robust")
     def _changed(self) -> None:
         self.check()
 

@@ -7,6 +7,7 @@ from scipy.optimize import linprog, minimize
 
 from gaseq_core import Pulse
 from gaseq_core.maths.convolution import Convolution
+from gaseq_core.maths.echoes import Echoes
 from gaseq_core.maths.least_squares import least_squares
 from gaseq_core.maths.loading import allowed_excess
 from gaseq_core.receiver.cones import Cones, Scaling
@@ -65,10 +66,10 @@ def test_the_scaling_takes_the_primal_and_the_dual_point_to_one_point():
 
 def solve(code, taps, loss=None, **options):
     pulse = Pulse.of(code)
-    convolution = Convolution(pulse, taps)
-    solved = minimax(convolution, *least_squares(pulse, convolution, loss), loss, **options)
-    matrix = convolution_matrix(convolution.samples, taps)
-    return solved, matrix[convolution.is_sidelobe], matrix[convolution.peak]
+    convolution = Convolution(Echoes.at_rest(pulse), taps)
+    solved = minimax(convolution, *least_squares(convolution, loss), loss, **options)
+    matrix = convolution_matrix(convolution.samples[0], taps)
+    return solved, matrix[convolution.is_sidelobe[0]], matrix[convolution.peak]
 
 
 def test_without_a_budget_it_reaches_the_optimum_of_the_linear_program():

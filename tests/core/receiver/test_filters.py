@@ -5,7 +5,7 @@ from scipy.signal import lfilter
 
 from gaseq_core import Code, Pulse, best_filter, design_filter, evaluate
 from gaseq_core.codes.named import named_code
-from gaseq_core.maths.measurement import figures_at_rest
+from gaseq_core.maths.measurement import figures_of
 from gaseq_core.receiver.response import delay_doppler_db, doppler_curve, pulse_response_db
 from gaseq_core.receiver.simulation import simulate
 from tests.support import BARKER_13, GASEQ_59
@@ -34,7 +34,7 @@ def test_diagonal_loading_is_the_best_filter_within_the_budget():
     code = Code.of("++++++--+-+-")
 
     def figures(weights):
-        return figures_at_rest(Pulse.of(code), weights)
+        return figures_of(Pulse.of(code), weights)
 
     within = {"type": "ineq", "fun": lambda weights: 0.5 - figures(weights).snr_loss_db}
     optimum = minimize(lambda weights: -figures(weights).scr, code.chips, constraints=within, tol=1e-12)

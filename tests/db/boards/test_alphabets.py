@@ -11,7 +11,7 @@ from gaseq_core import Code, SearchConfig, canonical, scr
 from gaseq_core.codes.code import can_send
 from gaseq_db import Board, Store, best, leaderboard, record_search, trade_off
 from gaseq_db.boards import shipped_polyphase, table_lines
-from gaseq_db.boards.insertion import Discovery, add_discoveries, score_canonical
+from gaseq_db.boards.insertion import Discovery, add_discoveries
 from gaseq_db.boards.ranking import finders_of
 from gaseq_db.boards.verification import verify
 from gaseq_db.merger import merge
@@ -19,7 +19,7 @@ from gaseq_db.records import Provenance
 from gaseq_db.removal import Selection, remove
 from gaseq_db.runs.starts import best_starting_codes
 from scripts.table.records import ALPHABETS, LONG_CONTINUOUS
-from tests.support import dump, store_text
+from tests.support import dump, score_canonical, store_text
 
 
 def add(store, codes, source, taps=None):

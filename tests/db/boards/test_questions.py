@@ -11,14 +11,14 @@ from gaseq_core import Code, SearchConfig, canonical, evaluate
 from gaseq_core.maths.evaluation import evaluate_many
 from gaseq_core.problems.problem import Problem
 from gaseq_db import Board, Store, best, leaderboard, record_search
-from gaseq_db.boards.insertion import Discovery, add_discoveries, score_canonical
+from gaseq_db.boards.insertion import Discovery, add_discoveries
 from gaseq_db.boards.ranking import finders_of, trade_off
 from gaseq_db.boards.verification import verify
 from gaseq_db.merger import merge
 from gaseq_db.models import CodeRow
 from gaseq_db.records import Provenance
 from gaseq_tui.wording import command_for_find
-from tests.support import BARKER_13, random_codes, store_text
+from tests.support import BARKER_13, random_codes, score_canonical, store_text
 
 
 def put(store, codes, taps, loss=None, **found):

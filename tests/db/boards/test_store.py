@@ -9,7 +9,7 @@ from gaseq_core.algorithms.stop_rule import StopRule
 from gaseq_core.engine.control import Control
 from gaseq_core.workers import Workers
 from gaseq_db import Board, Store, best, leaderboard, list_runs, record_search
-from gaseq_db.boards.insertion import Discovery, add_discoveries, score_canonical
+from gaseq_db.boards.insertion import Discovery, add_discoveries
 from gaseq_db.boards.ranking import finders_of
 from gaseq_db.boards.verification import verify
 from gaseq_db.merger import merge
@@ -18,7 +18,7 @@ from gaseq_db.records import Provenance
 from gaseq_db.runs.claims import claim_existing
 from gaseq_db.runs.queries import run_history
 from gaseq_db.runs.recorded_search import run_claimed
-from tests.support import BARKER_13, dump, random_codes, store_text, twins
+from tests.support import BARKER_13, dump, random_codes, score_canonical, store_text, twins
 
 
 def test_twins_are_one_row_and_every_finder_stays(empty_store):

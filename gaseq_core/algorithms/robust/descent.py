@@ -1,0 +1,97 @@
+"""Improving one code on the sidelobes of its real echoes.
+
+Continuous phases *descend* by L-BFGS. Q phases *anneal* from there onto their alphabet, under a pull that grows from
+spell to spell. A code of any finite alphabet can also *walk*, by turning one chip or a whole suffix by a step.
+"""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+from scipy.optimize import minimize
+
+from gaseq_core.arrays import Array
+from gaseq_core.codes.code import BINARY, CONTINUOUS, Code
+from gaseq_core.codes.rounding import nearest_code
+from gaseq_core.codes.shapes import turns_of
+from gaseq_core.maths.estimate import TO_DESCEND, TO_RANK, Estimate
+from gaseq_core.problems.problem import Problem
+
+# Under a constant envelope, a turn that passes ±π goes the other way round and spoils the pulse. So turns stay this
+# many radians short of that, which leaves room to round the phases to 8 bits.
+_ROOM_TO_ROUND = 0.025
+_MEMORY, _CONVERGED = 20, 1e-6  # of L-BFGS: the steps that it remembers, and the least relative gain of one
+# The pull of each spell of an anneal, times 1 / N. The first hardly moves a chip, and the last settles them all.
+_PULLS, _SPELL = (0.1, 0.25, 0.6, 1.5, 4.0, 10.0), 10
+_SUFFIX_ODDS = 0.3
+
+
+class Descent:
+    """It counts the codes that it has `estimated`. Each estimate starts from the last one's filter."""
+
+    def __init__(self, problem: Problem, poll: Callable[[], None]) -> None:
+        self._problem, self._poll = problem, poll
+        self._last: Estimate | None = None
+        self.estimated = 0
+
+    def estimate(self, code: Code, tolerance: float = TO_RANK) -> Estimate:
+        self._poll()
+        problem = self._problem
+        asked = problem.pulse(code), problem.reception, problem.taps, problem.loss
+        self._last, self.estimated = Estimate(*asked, tolerance=tolerance, like=self._last), self.estimated + 1
+        return self._last
+
+    def _cost(self, phases: Array) -> tuple[float, Array]:
+        """The logarithm of the clutter, and its gradient."""
+        estimate = self.estimate(Code.from_values(phases, CONTINUOUS), TO_DESCEND)
+        return math.log(estimate.clutter), estimate.phase_gradient() / estimate.clutter
+
+    def descend(self, phases: Array, rounds: int) -> tuple[Array, bool]:
+        """The phases after about so many estimates, and whether they have converged.
+
+        It works on the turns from chip to chip, since a chirp gains most from slow changes of phase.
+        """
+
+        def cost(turns: Array) -> tuple[float, Array]:
+            value, by_phase = self._cost(np.cumsum([0.0, *turns]))
+            return value, np.cumsum(by_phase[:0:-1])[::-1]
+
+        bounds = [self._allowed_turns()] * (len(phases) - 1) if self._problem.chip_shape.is_constant_envelope else None
+        options = {"maxfun": rounds, "maxcor": _MEMORY, "ftol": _CONVERGED}
+        result = minimize(cost, turns_of(phases), jac=True, method="L-BFGS-B", bounds=bounds, options=options)
+        return np.cumsum([0.0, *result.x]), result.nfev < rounds
+
+    def _allowed_turns(self) -> tuple[float, float]:
+        """A half turn goes by +π, so on an alphabet the lowest turn is a step above -π."""
+        alphabet = self._problem.alphabet
+        step = 0.0 if alphabet == CONTINUOUS else 2 * np.pi / alphabet
+        return max(step, _ROOM_TO_ROUND) - np.pi, np.pi - _ROOM_TO_ROUND
+
+    def anneal(self, phases: Array) -> Code:
+        """The chips that matter least settle first, and the others make up for them."""
+        alphabet = self._problem.alphabet
+
+        def cost(phases: Array, pull: float) -> tuple[float, Array]:
+            value, gradient = self._cost(phases)
+            angles = alphabet * phases
+            return value + pull * float((1 - np.cos(angles)).sum()), gradient + pull * alphabet * np.sin(angles)
+
+        for pull in _PULLS:
+            spell = minimize(cost, phases, (pull / len(phases),), "L-BFGS-B", True, options={"maxfun": _SPELL})
+            phases = spell.x
+        return nearest_code(phases, alphabet)
+
+    def walk(self, code: Code, rounds: int, generator: np.random.Generator) -> Code:
+        """Try so many random moves, and keep each that helps. The gradient says which way to turn."""
+        best = self.estimate(code, TO_DESCEND)
+        slopes = best.phase_gradient()
+        for _ in range(rounds):
+            first = int(generator.integers(code.n))
+            moved = slice(first, None if generator.random() < _SUFFIX_ODDS else first + 1)
+            phases = code.phases.copy()
+            phases[moved] -= math.copysign(2 * np.pi / code.alphabet, slopes[moved].sum())
+            trial = nearest_code(phases, code.alphabet)
+            if (estimate := self.estimate(trial)).isl < best.isl:
+                code, best = trial, estimate
+                slopes = slopes if code.alphabet == BINARY else best.phase_gradient()
+        return code

@@ -1,0 +1,160 @@
+"""Three parts that share the work of a robust problem, around one pool of codes with their true scores.
+
+- The *guide* is the chosen algorithm, on the nearest ideal problem.
+- The *judge* tries the guide's leaders at several ramps, and lets the best into the pool.
+- The *polisher* improves the pool's codes and fresh chirps on the true score. Only the default algorithms have one.
+
+A generation is one turn of the part that is furthest behind its share of the work.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from gaseq_core.algorithms.base import Optimiser, Population, State
+from gaseq_core.algorithms.config import SearchConfig
+from gaseq_core.algorithms.hyperparameters import Hyperparameters
+from gaseq_core.algorithms.phase_starts import kicked
+from gaseq_core.algorithms.robust.descent import Descent
+from gaseq_core.algorithms.robust.pool import Pool
+from gaseq_core.algorithms.scorer import WORK_PER_CALL, rows_of, to_values
+from gaseq_core.arrays import Array
+from gaseq_core.codes.chirps import BENDS, SWEEPS, Chirp, chirp_grid
+from gaseq_core.codes.code import BINARY, CONTINUOUS, Code
+from gaseq_core.codes.ramps import LIKELIEST_RAMPS, at_ramps
+from gaseq_core.codes.rounding import nearest_code
+from gaseq_core.kernels.plan import cost_of_code
+from gaseq_core.kernels.stream import new_stream, split_generator
+from gaseq_core.problems.problem import Problem
+from gaseq_core.workers import Workers
+
+
+class _Shares(NamedTuple):
+    guide: float
+    judge: float
+    polisher: float
+
+
+# The guide has most of the work while its codes come within this factor of the best score.
+_CLOSE = 2.0
+_SHARES_WHILE_CLOSE, _SHARES_WHEN_BEATEN = _Shares(0.6, 0.12, 0.28), _Shares(0.12, 0.04, 0.84)
+_BINARY_SHARES = _Shares(0.55, 0.25, 0.2)
+_JUDGED_AT_ONCE, _LEADERS_WAITING, _RAMPS_IF_CLOSE = 4, 64, 6
+_SAME_IDEAL_SCORE = 2e-5  # twins' scores differ by less than this share
+_WORK_OF_A_POLISH, _FEWEST_ROUNDS, _MOST_ROUNDS = 75 * WORK_PER_CALL, 12, 120
+_FIRST_CHIRPS = 3, 2
+_FRESH_CHIRP_ODDS, _WALK_ODDS = 0.3, 0.4
+_OWN_STREAM = 2 * 10**6  # past the numbers of the guide's streams
+
+
+def work_of_an_estimate(problem: Problem) -> float:
+    """In the units of `cost_of_code`: some FFTs of every echo, and the overhead of calling them from Python."""
+    outputs, echoes = problem.taps + problem.samples, 9 if problem.doppler else 3
+    return 1e8 + 5000 * echoes * outputs * math.log2(outputs)
+
+
+class RobustSearch(Optimiser[Hyperparameters]):
+    saved = ("stream", "clocks", "guides_record", "judged", "waiting_rows", "waiting_scores")
+
+    def __init__(self, config: SearchConfig, workers: Workers, guide: Optimiser[Any]) -> None:
+        super().__init__(config, workers)
+        self._guide, self._pool = guide, Pool(self.problem)
+        self._work = work_of_an_estimate(self.problem)
+        self._rounds = min(max(int(_WORK_OF_A_POLISH / self._work), _FEWEST_ROUNDS), _MOST_ROUNDS)
+        self.stream = new_stream(config.seed, _OWN_STREAM)
+        self.clocks = dict.fromkeys(_Shares._fields, 0.0)  # the work that each part has done, over its share
+        self.guides_record = 0.0  # the best true score among its codes
+        self.judged = np.empty(0)  # the ideal scores by which the judged codes are known
+        self.waiting_rows, self.waiting_scores = rows_of([], self.problem), np.empty(0)
+
+    def step(self) -> Population:
+        # A new one for each generation, so that a checkpoint need not hold its last filter.
+        descent, is_first = Descent(self.problem, self.workers.poll), not self.visited_states
+        if is_first:
+            self._found_pool(descent)
+        parts = {"guide": self._run_guide, "judge": self._judge, "polisher": self._polish}
+        for name in ["guide", "judge"] if is_first or not self.settings.polishes else [self._furthest_behind()]:
+            estimated, guided = descent.estimated, self._guide.visited_states
+            parts[name](descent)
+            estimated, guided = descent.estimated - estimated, self._guide.visited_states - guided
+            work = max(estimated, 1) * self._work + guided * cost_of_code(self._guide.problem)
+            self.clocks[name] += work / getattr(self._shares(), name)
+            self.visited_states += guided
+        self.visited_states += descent.estimated
+        return self._pool.population()
+
+    def _furthest_behind(self) -> str:
+        if not len(self.waiting_rows):  # the judge has nothing to do, and saves up no time meanwhile
+            self.clocks["judge"] = max(self.clocks["judge"], self.clocks["guide"])
+        return min(self.clocks, key=self.clocks.__getitem__)
+
+    def _shares(self) -> _Shares:
+        if self.problem.alphabet == BINARY:
+            return _BINARY_SHARES
+        return _SHARES_WHILE_CLOSE if _CLOSE * self.guides_record >= self._pool.record else _SHARES_WHEN_BEATEN
+
+    def _found_pool(self, descent: Descent) -> None:
+        """The starting codes as they are, and for a polisher some chirps."""
+        n, alphabet = self.problem.n, self.problem.alphabet
+        codes = [code for code in self.config.init if code.n == n]
+        if self.settings.polishes and alphabet != BINARY:
+            codes += [chirp.code(n, alphabet) for chirp in chirp_grid(*_FIRST_CHIRPS)]
+        estimates = {code: descent.estimate(code).isl for code in codes}
+        for code in sorted(estimates, key=estimates.__getitem__):
+            self._pool.offer(code, estimates[code])
+
+    def _run_guide(self, _: Descent) -> None:
+        """Its best codes that have not been judged then wait for that."""
+        found = Population.joined([self._guide.step(), Population(self.waiting_rows, self.waiting_scores)])
+        rows, scores = found.best_first()
+        margins = _SAME_IDEAL_SCORE * np.abs(scores)
+        is_distinct = np.diff(scores, prepend=np.inf) < -margins
+        is_new = np.searchsorted(self.judged, scores - margins) == np.searchsorted(self.judged, scores + margins)
+        waiting = np.flatnonzero(is_distinct & is_new)[:_LEADERS_WAITING]
+        self.waiting_rows, self.waiting_scores = rows[waiting], scores[waiting]
+
+    def _judge(self, descent: Descent) -> None:
+        alphabet = self.problem.alphabet
+        for values in to_values(self.waiting_rows[:_JUDGED_AT_ONCE], self.problem):
+            twins = at_ramps(Code.from_values(values, alphabet), alphabet)
+            estimates = {twin: descent.estimate(twin).isl for twin in twins[:LIKELIEST_RAMPS]}
+            if _CLOSE / min(estimates.values()) >= self._pool.record:
+                estimates |= {twin: descent.estimate(twin).isl for twin in twins[LIKELIEST_RAMPS:_RAMPS_IF_CLOSE]}
+            best = min(estimates, key=estimates.__getitem__)
+            self.guides_record = max(self.guides_record, 1 / estimates[best])
+            self._pool.offer(best, estimates[best])
+        self.judged = np.sort([*self.judged, *self.waiting_scores[:_JUDGED_AT_ONCE]])
+        self.waiting_rows = self.waiting_rows[_JUDGED_AT_ONCE:]
+        self.waiting_scores = self.waiting_scores[_JUDGED_AT_ONCE:]
+
+    def _polish(self, descent: Descent) -> None:
+        generator, alphabet = split_generator(self.stream), self.problem.alphabet
+        unfinished, is_finished = self._pool.take_unfinished(), True
+        if alphabet == BINARY or (alphabet != CONTINUOUS and generator.random() < _WALK_ODDS):
+            code = descent.walk(unfinished or self._pool.leader(generator), self._rounds // 2, generator)
+        else:
+            start = unfinished.phases if unfinished else self._new_start(generator)
+            phases, is_finished = descent.descend(start, self._rounds)
+            if alphabet == CONTINUOUS:
+                code = nearest_code(phases, alphabet)
+            else:  # an offset leaves the score as it is, and changes which steps are near
+                code, is_finished = descent.anneal(phases + generator.uniform(0, 2 * np.pi)), True
+        self._pool.offer(code, descent.estimate(code).isl, is_finished)
+
+    def _new_start(self, generator: np.random.Generator) -> Array:
+        if generator.random() < _FRESH_CHIRP_ODDS:
+            return Chirp(generator.uniform(*SWEEPS), generator.uniform(*BENDS)).code(self.problem.n, CONTINUOUS).phases
+        return np.asarray(kicked(self._pool.leader(generator).phases[None], generator)[0])
+
+    @property
+    def is_saturated(self) -> bool:
+        return self._guide.is_saturated
+
+    def snapshot(self) -> State:
+        return super().snapshot() | {"guide": self._guide.snapshot(), "pool": self._pool.snapshot()}
+
+    def restore(self, state: State) -> None:
+        super().restore(state)
+        self._guide.restore(state["guide"])
+        self._pool.restore(state["pool"])

@@ -1,0 +1,111 @@
+"""The codes that are likely to do well on real echoes, and the choice among them.
+
+The bounds of `branch_and_bound` hold only for ideal echoes, and a true score takes far too long to give to every code.
+So a few of each kind are *proposed*: stored ones at several ramps, the named families, and nonlinear chirps. A quick
+estimate puts them in order. Nothing proves that a code which was left out is worse.
+"""
+
+from collections.abc import Hashable, Iterable, Sequence
+from typing import NamedTuple
+
+from gaseq_core.codes.chirps import Chirp, chirp_grid
+from gaseq_core.codes.code import BINARY, CONTINUOUS, Code, can_send, on_fewest_phases
+from gaseq_core.codes.named import members_of_length
+from gaseq_core.codes.ramps import LIKELIEST_RAMPS, at_ramps
+from gaseq_core.codes.symmetry import canonical
+from gaseq_core.maths.estimate import Estimate
+from gaseq_core.problems.conditions import PSL, Conditions
+from gaseq_core.progress import track
+from gaseq_core.ranking.candidates import Candidate
+
+CHIRP = "nonlinear chirp"
+_CHIRP_GRID = 5, 4
+_CHIRP_STEPS = 1 / 8, 1 / 16  # shares of each range, by which the best chirp of the grid then moves
+_CODES_AT_EVERY_RAMP = 2
+
+
+class Construction(NamedTuple):
+    """The origin of a code that follows from a formula."""
+
+    name: str
+    details: str | None = None
+
+
+class Proposal(NamedTuple):
+    code: Code
+    origin: Candidate | Construction
+    keeps_ramp: bool = False  # it was made or found for real echoes, so its own ramp is the likeliest
+
+    def identity(self) -> Hashable:
+        """The same for all of a code's twins, on any alphabet. Near continuous twins share their class key."""
+        plainest = on_fewest_phases(self.code)
+        if plainest.alphabet == CONTINUOUS and not isinstance(self.origin, Construction):
+            return self.origin.class_key
+        return canonical(plainest)
+
+    def likeliest_twins(self, alphabet: int) -> list[Code]:
+        return [self.code.on_alphabet(alphabet)] if self.keeps_ramp else at_ramps(self.code, alphabet)[:LIKELIEST_RAMPS]
+
+
+def named_families(n: int, alphabet: int) -> dict[str, Proposal]:
+    members = ((name, on_fewest_phases(code)) for name, code in members_of_length(n).items())
+    return {name: Proposal(code, Construction(name)) for name, code in members if can_send(alphabet, code.alphabet)}
+
+
+def _proposed(chirp: Chirp, n: int, alphabet: int) -> Proposal:
+    return Proposal(chirp.code(n, alphabet), Construction(CHIRP, str(chirp)), keeps_ramp=True)
+
+
+def chirps(n: int, alphabet: int) -> list[Proposal]:
+    """Two phases cannot tell a rising frequency from a falling one, so they get none."""
+    return [] if alphabet == BINARY else [_proposed(chirp, n, alphabet) for chirp in chirp_grid(*_CHIRP_GRID)]
+
+
+class Shortlist:
+    """Proposals of one length, each at its best ramp so far, by their estimated level under the conditions' goal."""
+
+    def __init__(self, n: int, conditions: Conditions) -> None:
+        self._n, self._conditions = n, conditions
+        self._levels: dict[Code, float] = {}
+        self._best: dict[Hashable, tuple[float, Proposal]] = {}
+        self._last: Estimate | None = None
+
+    def _level(self, code: Code) -> float:
+        if code not in self._levels:
+            conditions, pulse = self._conditions, self._conditions.pulse(code)
+            asked = conditions.reception_of(pulse), pulse.count_taps(conditions.taps), conditions.budget(pulse)
+            self._last = Estimate(pulse, *asked, like=self._last)
+            self._levels[code] = self._last.psl if conditions.goal == PSL else self._last.isl
+        return self._levels[code]
+
+    def _consider(self, identity: Hashable, proposal: Proposal, twins: Iterable[Code]) -> None:
+        for code in twins:
+            if identity not in self._best or self._level(code) < self._best[identity][0]:
+                self._best[identity] = self._level(code), proposal._replace(code=code)
+
+    def add(self, proposals: Sequence[Proposal]) -> None:
+        """Each at its likeliest ramps, and then the best few at all the others."""
+        alphabet, identities = self._conditions.alphabet, [proposal.identity() for proposal in proposals]
+        for identity, proposal in track("Trying the likely codes", list(zip(identities, proposals, strict=True))):
+            self._consider(identity, proposal, proposal.likeliest_twins(alphabet))
+        for identity in sorted(dict.fromkeys(identities), key=lambda one: self._best[one][0])[:_CODES_AT_EVERY_RAMP]:
+            if not (proposal := self._best[identity][1]).keeps_ramp:
+                self._consider(identity, proposal, at_ramps(proposal.code, alphabet))
+
+    def add_chirps(self) -> None:
+        """A grid of them, and then a pattern search about its best."""
+        n, alphabet = self._n, self._conditions.alphabet
+        if alphabet == BINARY:
+            return
+
+        def level(chirp: Chirp) -> float:
+            proposal = _proposed(chirp, n, alphabet)
+            self._consider(proposal.identity(), proposal, [proposal.code])
+            return self._level(proposal.code)
+
+        best = min(track("Trying chirps", chirp_grid(*_CHIRP_GRID)), key=level)
+        for share in _CHIRP_STEPS:
+            best = min([best, *best.neighbours(share)], key=level)
+
+    def best(self, count: int | None) -> list[Proposal]:
+        return [proposal for _, proposal in sorted(self._best.values(), key=lambda pair: pair[0])[:count]]

@@ -1,0 +1,111 @@
+"""The compare command."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from gaseq_core.codes.code import Code
+from gaseq_core.codes.pulses import Pulse
+from gaseq_core.files.atomic import format_from_suffix
+from gaseq_core.problems.conditions import DOPPLER, ECHOES, FILTER, PROBLEM, PULSE, Conditions
+from gaseq_core.progress import track
+from gaseq_core.receiver.comparison import Compared, beside_matched, compare_one
+from gaseq_core.receiver.filters import Filter
+from gaseq_core.receiver.saved import SavedFilter
+from gaseq_tui import wording
+from gaseq_tui.cli import views
+from gaseq_tui.cli.codes import read_codes_or_filter
+from gaseq_tui.cli.evaluate import Sources, check_sources, stored_name, take_saved_row
+from gaseq_tui.cli.option_groups import Stated, with_option_groups
+from gaseq_tui.cli.options import OutputFormat, SkipBad
+from gaseq_tui.cli.output import emit, print_columns
+from gaseq_tui.cli.output_file import OutputFile
+from gaseq_tui.cli.subjects import (
+    PulseFile,
+    SubjectOptions,
+    filter_conditions,
+    measured_pulse,
+    options_given,
+    pulse_files,
+    takes_conditions,
+    tell_of_budget,
+    warn_of_sampling,
+)
+
+
+def _named(
+    source: str, options: SubjectOptions, conditions: Conditions, given: list[str], skip_bad: bool
+) -> list[tuple[str, Filter | Code | Pulse]]:
+    if n := options.length_in(source):
+        return [(stored_name(n), options.stored(n, conditions))]
+    found = read_codes_or_filter(source, options.reader, options.alphabet, skip_bad)
+    origin = "stdin" if source == "-" else source.replace("−", "-")
+    if isinstance(found, SavedFilter):
+        return [(origin, take_saved_row(found, conditions, given))]
+    entries = found.entries
+    return [
+        (entry.label or (origin if len(entries) == 1 else f"{origin} #{place}"), entry.code)
+        for place, entry in enumerate(entries, 1)
+    ]
+
+
+def _show_compared(rows: list[Compared]) -> None:
+    further = views.further_headings([row.mismatched for row in rows])
+
+    def cells(row: Compared) -> list[str]:
+        matched, figures = row.matched.figures, row.mismatched.figures
+        return [
+            str(len(figures.code or ()) or "-"),
+            *(f"{level:.2f}" for level in (matched.psl_db, matched.isl_db)),
+            str(figures.taps),
+            wording.score(figures.scr, 2),
+            f"{figures.snr_loss_db:.3f}",
+            *(f"{level:.2f}" for level in (figures.psl_db, figures.isl_db)),
+            *(views.further_figures(row.mismatched).get(heading, "-") for heading in further),
+            row.name,
+        ]
+
+    numeric = ("N", "Matched PSL", "ISL", "Taps", "SCR", "Loss dB", "PSL dB", "ISL dB")
+    numeric_headings = (*numeric, *further)
+    print_columns((*numeric_headings, "Name"), list(map(cells, rows)), len(numeric_headings))
+
+
+@with_option_groups
+def compare(
+    options: SubjectOptions,
+    stated: Annotated[Stated, takes_conditions(PROBLEM, FILTER, PULSE, ECHOES, DOPPLER)],
+    sources: Sources = None,
+    measured: PulseFile = None,
+    skip_bad: SkipBad = False,
+    output: Annotated[
+        Path | None,
+        Option("--output", "-o", metavar="FILE", help="Overlay the responses in a .png, .svg or .pdf file."),
+    ] = None,
+    form: OutputFormat = None,
+) -> None:
+    """Set codes side by side, each under its matched and its mismatched filter."""
+    conditions, sources, target = filter_conditions(stated), check_sources(sources, measured), None
+    if output is not None:
+        from gaseq_core.plots import code as plots
+        from gaseq_core.plots import image_files
+
+        format_from_suffix(output, image_files.SUFFIXES)
+        target = OutputFile(output, *sources, *pulse_files(measured))
+    given = options_given(stated)
+    named = [one for source in sources for one in _named(source, options, conditions, given, skip_bad)]
+    if measured is not None:
+        named.append((str(measured), measured_pulse(measured, conditions)))
+    if target:
+        plots.check_overlay(len(named))
+    rows = [
+        beside_matched(name, found) if isinstance(found, Filter) else compare_one(name, found, conditions)
+        for name, found in track("Comparing the codes", named)
+    ]
+    if designed := [row.mismatched for row, (_, found) in zip(rows, named, strict=True) if row.mismatched is not found]:
+        warn_of_sampling(designed[0].pulse, conditions)
+        tell_of_budget(conditions, *designed)
+    if target:
+        image_files.save(plots.comparison_figure(rows), target.path)
+        target.announce()
+    emit(form, lambda: [row.to_json() for row in rows], lambda: _show_compared(rows))

@@ -1,0 +1,125 @@
+"""From a specification to a code and its filter, as `gaseq design` does, with the response against the limits."""
+
+from typing import ClassVar, NamedTuple
+
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.content import Content
+from textual.widgets import Static
+
+from gaseq_core.codes.code import Code
+from gaseq_core.errors import GaseqError
+from gaseq_core.files.filter_notes import costs_of
+from gaseq_core.receiver.advice import echo_advice
+from gaseq_core.receiver.filters import Filter
+from gaseq_core.receiver.shortest_filter import fewest_taps
+from gaseq_core.receiver.specification import Specification, SpecificationNotMet
+from gaseq_db.boards.selection import design_over
+from gaseq_tui.dashboard.screens.base import Page
+from gaseq_tui.dashboard.screens.saving import taps_prompt, waveform_prompt
+from gaseq_tui.dashboard.widgets import curves
+from gaseq_tui.dashboard.widgets.chart import Chart
+from gaseq_tui.dashboard.widgets.design_form import DesignForm
+
+
+class _Answer(NamedTuple):
+    """All that is shown of a design. It is worked out on a thread."""
+
+    design: Filter
+    is_met: bool
+    lines: list[str]
+    plot: curves.Plot
+    chip_rate: float | None
+
+
+def _answer(design: Filter, specification: Specification, failure: str | None) -> _Answer:
+    figures, limits = design.judged, (specification.psl, specification.isl)
+    levels = [
+        f"{name} {level:.2f} dB" + ("" if limit is None else f" (limit {limit:g})")
+        for name, level, limit in zip(("PSL", "ISL"), (figures.psl_db, figures.isl_db), limits, strict=True)
+    ]
+    reached = ", ".join([*levels, f"SNR loss {figures.snr_loss_db:.3f} dB"])
+    lines = [failure or design.problem, reached, costs_of(design)]
+    if not failure and (advice := echo_advice(design)):
+        lines.append(advice.replace("see --robust", "see the receiver").replace("see --mainlobe", "see the receiver"))
+    plot = curves.limits_plot(design, specification.psl)
+    return _Answer(design, failure is None, lines, plot, specification.conditions.chip_rate)
+
+
+class DesignScreen(Page):
+    section = "design"
+    AUTO_FOCUS = "#subject"
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("n", "edit", "Edit", tooltip="Change the specification"),
+        Binding("e", "save_taps", "Save the taps", tooltip="Write the filter to a file"),
+        Binding("w", "save_waveform", "Save the waveform", tooltip="Write the pulse to send to a file"),
+    ]
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._form = DesignForm(classes="panel")
+        self._result = Static("Enter finds the code and the filter that meet it with the fewest taps.", id="result")
+        self._asked: DesignForm.Submitted | None = None
+        self.answer: _Answer | None = None
+
+    def compose_page(self) -> ComposeResult:
+        yield self._form
+        yield self._result.add_class("panel")
+        yield Chart(curves.PULSE_TITLE)
+
+    def on_mount(self) -> None:
+        self._present("No design yet", None)
+
+    def on_design_form_submitted(self, asked: DesignForm.Submitted) -> None:
+        subject, specification, self._asked = asked.subject, asked.specification, asked
+
+        def give_up_if_overtaken(taps: int, share: float) -> None:
+            if self._asked is not asked:
+                raise GaseqError("another specification has taken its place")
+
+        def design() -> _Answer:
+            try:
+                if isinstance(subject, Code):
+                    pulse = specification.conditions.pulse(subject)
+                    made = fewest_taps(specification, [pulse], on_progress=give_up_if_overtaken)
+                else:
+                    made = design_over(self.store, subject, specification, give_up_if_overtaken)
+            except SpecificationNotMet as failure:
+                return _answer(failure.nearest, specification, str(failure))
+            return _answer(made, specification, None)
+
+        self._present("Designing…", None, "")
+        self.fetch("design", design, self._show, lambda error: self._present("No such design", None, error, True))
+
+    def _show(self, answer: _Answer) -> None:
+        title = "The specification is met" if answer.is_met else "Not met: this is the nearest"
+        self._present(title, answer, "\n".join(answer.lines), not answer.is_met)
+
+    def _present(self, title: str, answer: _Answer | None, text: str | None = None, is_error: bool = False) -> None:
+        self.answer, self._result.border_title = answer, title
+        if text is not None:
+            self._result.update(Content(text))
+        self._result.set_class(is_error, "-error").set_class(self._is_met, "-record")
+        self.query_one(Chart).show(*(answer.plot if answer else curves.Plot([])))
+        for button in self.query("#save-taps, #save-waveform"):
+            button.disabled = not self._is_met
+        self.refresh_bindings()
+
+    @property
+    def _is_met(self) -> bool:
+        return self.answer is not None and self.answer.is_met
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        """As on the command line, a design that misses is never written."""
+        return self._is_met or not action.startswith("save")
+
+    def action_edit(self) -> None:
+        self._form.edit()
+
+    def action_save_taps(self) -> None:
+        if self.answer:
+            self.app.push_screen(taps_prompt(self.answer.design))
+
+    def action_save_waveform(self) -> None:
+        if self.answer:
+            self.app.push_screen(waveform_prompt(self.answer.design.pulse, self.answer.chip_rate))

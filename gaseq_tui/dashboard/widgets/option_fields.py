@@ -1,0 +1,78 @@
+"""Forms whose fields are made from the options that the core declares, so that they read as the command line does."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any, ClassVar
+
+from textual.binding import Binding, BindingType
+from textual.containers import Grid, Horizontal, VerticalScroll
+from textual.widget import Widget
+from textual.widgets import Button, Checkbox, Collapsible, Input, Label
+
+from gaseq_core.options import Option, parse_option
+from gaseq_core.problems.conditions import RECEIVER_OPTIONS
+
+
+def field_row(name: str, option: Option, value: object = None, kind: type[Input] = Input) -> Widget:
+    """The row has the id `field-NAME`, and its input the id `NAME`."""
+    if option.parse is None:
+        is_on = option.is_on if value is None else bool(value)
+        return Checkbox(option.label, is_on, compact=True, id=f"field-{name}", tooltip=option.help)
+    entry = kind(_as_text(value), option.placeholder, compact=True, id=name)
+    hint = Label(option.hint, classes="hint")
+    return Horizontal(Label(option.label), entry, hint, classes="field", id=f"field-{name}")
+
+
+def _as_text(value: object) -> str:
+    return "" if value is None else str(value).removesuffix(".0")
+
+
+def folded_receiver() -> Collapsible:
+    rows = (field_row(name, option) for name, option in RECEIVER_OPTIONS.items())
+    return Collapsible(Grid(*rows, classes="fields"), title="The receiver: pulse, delays and Doppler", id="receiver")
+
+
+class Form(VerticalScroll, can_focus=False, inherit_bindings=False):
+    """Rows from `field_row`, and a button with the id `start`."""
+
+    # With priority, the focus moves before the next key is delivered, however fast it comes.
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("up,shift+tab", "move(-1)", show=False, priority=True),
+        Binding("down,tab", "move(1)", show=False, priority=True),
+        Binding("escape", "leave_field", "Leave the field", priority=True),
+    ]
+
+    def leave_field(self) -> None:
+        """A field would swallow the keys that switch screens or quit."""
+        start = self.query_one("#start")
+        self.screen.set_focus(None if start.disabled else start)
+
+    def action_leave_field(self) -> None:
+        self.leave_field()
+
+    def action_move(self, step: int) -> None:
+        self.screen.focus_next() if step > 0 else self.screen.focus_previous()
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        return not (action == "leave_field" and isinstance(self.screen.focused, Button))
+
+    def text(self, name: str) -> str:
+        return self.query_one(f"#{name}", Input).value.strip()
+
+    def stated(self, options: Mapping[str, Option]) -> dict[str, Any]:
+        """The values of these options, without those of empty fields."""
+        return dict(self._values(options))
+
+    def _values(self, options: Mapping[str, Option]) -> Iterator[tuple[str, Any]]:
+        for name, option in options.items():
+            if option.parse is None:
+                yield name, self.query_one(f"#field-{name}", Checkbox).value
+            elif text := self.text(name):
+                yield name, parse_option(name, option, text)
+
+    def fill(self, options: Mapping[str, Option], values: Mapping[str, Any]) -> None:
+        """Set these options to the values, and clear those that have none."""
+        for name, option in options.items():
+            if option.parse is None:
+                self.query_one(f"#field-{name}", Checkbox).value = values.get(name, option.is_on)
+            else:
+                self.query_one(f"#{name}", Input).value = _as_text(values.get(name))
