@@ -1,5 +1,6 @@
 """Nonlinear chirps. A Doppler shift only moves a chirp's peak, so they suit moving targets."""
 
+from collections.abc import Callable
 from itertools import product
 from typing import NamedTuple
 
@@ -7,9 +8,12 @@ import numpy as np
 
 from gaseq_core.codes.code import Code
 from gaseq_core.codes.rounding import nearest_code
+from gaseq_core.progress import track
 
 # The ranges that hold the good ones. The widest sweep ends just short of a half turn a chip.
 SWEEPS, BENDS = (0.65, 1.05), (0.05, 0.7)
+_SWEEPS_ON_GRID, _BENDS_ON_GRID = 5, 4
+_STEPS = 1 / 8, 1 / 16  # shares of each range, by which the best chirp of the grid then moves
 
 
 class Chirp(NamedTuple):
@@ -34,7 +38,16 @@ class Chirp(NamedTuple):
         return f"sweep {self.sweep:.3g}, bend {self.bend:.3g}"
 
 
-def chirp_grid(sweeps: int, bends: int) -> list[Chirp]:
+def chirp_grid() -> list[Chirp]:
     """Evenly over both ranges. Neighbours in the list are alike."""
-    pairs = product(np.linspace(*BENDS, bends).tolist(), np.linspace(*SWEEPS, sweeps).tolist())
+    pairs = product(np.linspace(*BENDS, _BENDS_ON_GRID).tolist(), np.linspace(*SWEEPS, _SWEEPS_ON_GRID).tolist())
     return [Chirp(sweep, bend) for bend, sweep in pairs]
+
+
+def try_chirps(level: Callable[[Chirp], float]) -> dict[Chirp, float]:
+    """The levels of the grid, and of a pattern search about its lowest."""
+    levels = {chirp: level(chirp) for chirp in track("Trying chirps", chirp_grid())}
+    for share in _STEPS:
+        around = min(levels, key=levels.__getitem__).neighbours(share)
+        levels |= {chirp: level(chirp) for chirp in around if chirp not in levels}
+    return levels

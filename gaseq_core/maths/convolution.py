@@ -87,14 +87,14 @@ class Convolution:
         """The transpose of `sidelobes`."""
         return self._correlate(self.scatter(sidelobes))
 
-    def clutter(self, response: Array) -> Array:
-        """R·h, where hᴴRh is the energy of the sidelobes."""
-        return self._correlate(self.output(response) * self.is_sidelobe)
+    def clutter(self, response: Array, weights: Array | None = None) -> Array:
+        """R·h, where hᴴRh is the energy of the sidelobes, or else the sum of the outputs' powers times `weights`."""
+        return self._correlate(self.output(response) * (self.is_sidelobe if weights is None else weights))
 
-    def clutter_by_sample(self, response: Array) -> Array:
-        """Half the gradient of that energy by the samples of each echo, with the filter held."""
-        sidelobes = self.forward(self.output(response) * self.is_sidelobe, self.size)
-        rows: Array = self.back(sidelobes * self.forward(response, self.size).conj(), self.size)
+    def by_sample(self, response: Array, weights: Array) -> Array:
+        """Half the gradient of that weighted sum by the samples of each echo, with the filter held."""
+        weighted = self.forward(self.output(response) * weights, self.size)
+        rows: Array = self.back(weighted * self.forward(response, self.size).conj(), self.size)
         return rows[:, : self.samples.shape[1]]
 
     def echo_peaks(self, response: Array) -> Array:

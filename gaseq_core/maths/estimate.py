@@ -1,11 +1,10 @@
-"""A quick estimate of the sidelobes of real echoes, to choose among many codes and to descend on.
+"""A quick estimate of the sidelobes of real echoes, to choose among many codes.
 
 The filter is solved for loosely, and so misses the budget a little. The Lagrangian
 
     clutter + λ · (noise gain - allowed noise gain)
 
-makes up for that to first order. It is stationary in the filter and in λ, so its gradient by the phases is taken with
-both held. Estimates only propose codes, and `measure` decides.
+makes up for that to first order. Estimates only propose codes, and `measure` decides.
 """
 
 import math
@@ -15,7 +14,6 @@ import numpy as np
 
 from gaseq_core.arrays import Array
 from gaseq_core.codes.pulses import Pulse
-from gaseq_core.codes.shapes import MARGIN, Shape
 from gaseq_core.maths.least_squares import SampledEquations, convolution_for
 from gaseq_core.maths.loading import allowed_excess, solve_within
 from gaseq_core.problems.reception import Reception
@@ -42,32 +40,34 @@ class Estimate:
         like: "Estimate | None" = None,
     ) -> None:
         """`like` may be the estimate for a code that differs little, whose filter and loading are then a start."""
-        self._convolution = convolution = convolution_for(pulse, reception, taps)
+        self.convolution = convolution = convolution_for(pulse, reception, taps)
         near = None if like is None else like.response.astype(complex)
         if near is not None and not convolution.has_complex_taps:
             near = near.real
         guess = like.loading if like is not None and like.loading else None
-        (self.response,), (loading,) = solve_within(SampledEquations(convolution, tolerance, near), loss, [guess])
+        self.equations = SampledEquations(convolution, tolerance, near)
+        (self.response,), (loading,) = solve_within(self.equations, loss, [guess])
         self.loading = float(loading) if loading < math.inf else 0.0  # the matched filter has no freedom to price
-        self._noise_gain = float(np.vdot(self.response, self.response).real)
-        self._allowed_gain = self._noise_gain if loss is None else 1 + allowed_excess(loss)
-        self._is_on_budget = self.loading > SampledEquations.least_loading
+        self.is_on_budget = self.loading > SampledEquations.least_loading
+        # The noise gain by which a filter that should spend its budget falls short of it.
+        self.unspent = 0.0
+        if loss is not None and self.is_on_budget:
+            self.unspent = 1 + allowed_excess(loss) - float(np.vdot(self.response, self.response).real)
 
     @cached_property
     def _power(self) -> Array:
-        return np.abs(self._convolution.output(self.response)) ** 2
+        return np.abs(self.convolution.output(self.response)) ** 2
 
     @cached_property
     def _sidelobes(self) -> Array:
-        power: Array = self._power * self._convolution.is_sidelobe
+        power: Array = self._power * self.convolution.is_sidelobe
         return power
 
     @cached_property
     def clutter(self) -> float:
         """The mean sidelobe energy of the echoes, for a nominal peak of 1, as it would be exactly on the budget."""
         found = float(self._sidelobes.sum())
-        unspent = (self._allowed_gain - self._noise_gain) * self._is_on_budget
-        return max(found - self.loading * unspent, found / 2, _TINY)
+        return max(found - self.loading * self.unspent, found / 2, _TINY)
 
     @property
     def isl(self) -> float:
@@ -78,25 +78,6 @@ class Estimate:
     @property
     def psl(self) -> float:
         """About the lowest that any filter reaches: half way, in dB, between this filter's and the bound on all."""
-        peaks = self._convolution.echo_peaks(self.response)
+        peaks = self.convolution.echo_peaks(self.response)
         own = float((np.sqrt(self._sidelobes.max(axis=1)) / np.maximum(peaks, _TINY)).max())
-        return max(own * self._convolution.least_peak(self.response), _TINY)
-
-    def phase_gradient(self) -> Array:
-        """Of `clutter`, by the phase of each chip."""
-        convolution, response = self._convolution, self.response
-        echoes, pulse = convolution.echoes, convolution.echoes.pulse
-        assert pulse.code is not None and echoes.margin == MARGIN
-        by_echo = convolution.clutter_by_sample(response) * convolution.gains[:, None]
-        by_delay = (by_echo.reshape(len(echoes.delays), len(echoes.shifts), -1) * echoes.phasors.conj()).sum(axis=1)
-
-        # The nominal echo also sets the peak, which divides the cost, and the energy by which the noise is judged.
-        noise = self.loading * self._noise_gain * self._is_on_budget
-        under_pulse = slice((convolution.taps - len(pulse)) // 2, None)
-        weights = response[::-1].conj()[under_pulse][: len(pulse)]
-        by_nominal = noise * pulse.samples / convolution.norm - (self._sidelobes.sum() + noise) * weights
-        by_delay[np.abs(echoes.delays).argmin(), MARGIN:-MARGIN] += by_nominal
-
-        shape = Shape.of(pulse.shape, pulse.samples_per_chip)
-        parts = (shape.phase_gradient(pulse.code, *pair) for pair in zip(echoes.delays.tolist(), by_delay, strict=True))
-        return np.asarray(2 * sum(parts) / np.linalg.norm(shape.sample(pulse.code)))
+        return max(own * self.convolution.least_peak(self.response), _TINY)

@@ -5,6 +5,8 @@ mean over the echoes. Those equations are solved by conjugate gradients on the c
 loading of both.
 """
 
+from functools import lru_cache
+
 import numpy as np
 
 from gaseq_core.arrays import Array
@@ -37,36 +39,43 @@ class SampledEquations:
         self.signals, self.energies = convolution.matched[None], np.ones(1)
         self.precision = max(2 * tolerance**0.5, 2e-8)
         self._matched_clutter = convolution.clutter(convolution.matched)
-        self._endless = EndlessFilter(convolution)
+        self._solver = lru_cache(maxsize=1)(EndlessFilter(convolution).solver)
 
     def first_loadings(self, typical: Array) -> Array:
         return typical
 
     def solve(self, rows: Array, loadings: Array, start: Array | None, is_well_posed: Array) -> Array:
-        """Preconditioned conjugate gradients. SciPy's are slow to import, and can stop only by the residual."""
-        convolution, loading = self._convolution, float(loadings[0])
-        across, matched = convolution.across, convolution.matched
-        precondition = self._endless.solver(loading)
+        matched, loading = self._convolution.matched, float(loadings[0])
+        matched_cost = np.vdot(matched, self._matched_clutter).real + loading
+        near = self._near if start is None else start[0]
+        return np.asarray(matched + self.solve_across(-self._matched_clutter, loading, near, matched_cost))[None]
+
+    def solve_across(self, right: Array, loading: float, near: Array | None = None, cost: float = 0.0) -> Array:
+        """The part p across the matched filter that minimises `cost` + pᴴ(R + λI)p - 2·Re(pᴴ·`right`).
+
+        These are preconditioned conjugate gradients. SciPy's are slow to import, and can stop only by the residual.
+        """
+        convolution, across, precondition = self._convolution, self._convolution.across, self._solver(loading)
 
         def system(part: Array) -> Array:
             return across(convolution.clutter(part)) + loading * part
 
-        right, near = -across(self._matched_clutter), self._near if start is None else start[0]
-        part = np.zeros_like(matched) if near is None else across(near)
+        right = across(right)
+        part = np.zeros_like(right) if near is None else across(near)
         residual = right if near is None else right - system(part)
-        cost = np.vdot(matched, self._matched_clutter).real + loading - np.vdot(part, right + residual).real
+        cost -= np.vdot(part, right + residual).real
         enough, direction, last_gap = _RESIDUAL * np.linalg.norm(right), np.zeros_like(part), 1.0
         for _ in range(_MOST_STEPS):
             preconditioned = precondition(residual)
             gap = float(np.vdot(residual, preconditioned).real)
-            if np.linalg.norm(residual) <= enough or gap <= self._tolerance * cost:
+            if np.linalg.norm(residual) <= enough or gap <= self._tolerance * abs(cost):
                 break
             direction = preconditioned + (gap / last_gap) * direction
             image = system(direction)
             stride = gap / np.vdot(direction, image).real
             part, residual = part + stride * direction, residual - stride * image
             cost, last_gap = cost - stride * gap, gap
-        return np.asarray(matched + across(part))[None]
+        return across(part)
 
 
 def convolution_for(pulse: Pulse, reception: Reception, taps: int) -> Convolution:

@@ -20,7 +20,7 @@ _DELAYS = np.linspace(0.5, -0.5, 16, endpoint=False)  # falling, so that the poi
 
 def fine_response(pulse: Pulse, weights: Array, chips: float) -> tuple[Array, Array]:
     """Delays in chips, out to about `chips` each side, and the output's power at each, relative to its highest."""
-    furthest = min(math.ceil(chips * pulse.samples_per_chip), peak_index(len(pulse), len(weights)) - 1)
+    furthest = min(math.ceil(chips * pulse.samples_per_chip), peak_index(len(pulse), len(weights)))
     lags = np.arange(-furthest, furthest + 1)
     power = output_power(Echoes(pulse, Reception(), _DELAYS, np.zeros(1)), weights, lags).T.ravel()
     return (lags[:, None] - _DELAYS).ravel() / pulse.samples_per_chip, power / power.max()

@@ -8,7 +8,7 @@ estimate puts them in order. Nothing proves that a code which was left out is wo
 from collections.abc import Hashable, Iterable, Sequence
 from typing import NamedTuple
 
-from gaseq_core.codes.chirps import Chirp, chirp_grid
+from gaseq_core.codes.chirps import Chirp, chirp_grid, try_chirps
 from gaseq_core.codes.code import BINARY, CONTINUOUS, Code, can_send, on_fewest_phases
 from gaseq_core.codes.named import members_of_length
 from gaseq_core.codes.ramps import LIKELIEST_RAMPS, at_ramps
@@ -19,8 +19,6 @@ from gaseq_core.progress import track
 from gaseq_core.ranking.candidates import Candidate
 
 CHIRP = "nonlinear chirp"
-_CHIRP_GRID = 5, 4
-_CHIRP_STEPS = 1 / 8, 1 / 16  # shares of each range, by which the best chirp of the grid then moves
 _CODES_AT_EVERY_RAMP = 2
 
 
@@ -58,7 +56,7 @@ def _proposed(chirp: Chirp, n: int, alphabet: int) -> Proposal:
 
 def chirps(n: int, alphabet: int) -> list[Proposal]:
     """Two phases cannot tell a rising frequency from a falling one, so they get none."""
-    return [] if alphabet == BINARY else [_proposed(chirp, n, alphabet) for chirp in chirp_grid(*_CHIRP_GRID)]
+    return [] if alphabet == BINARY else [_proposed(chirp, n, alphabet) for chirp in chirp_grid()]
 
 
 class Shortlist:
@@ -93,7 +91,6 @@ class Shortlist:
                 self._consider(identity, proposal, at_ramps(proposal.code, alphabet))
 
     def add_chirps(self) -> None:
-        """A grid of them, and then a pattern search about its best."""
         n, alphabet = self._n, self._conditions.alphabet
         if alphabet == BINARY:
             return
@@ -103,9 +100,7 @@ class Shortlist:
             self._consider(proposal.identity(), proposal, [proposal.code])
             return self._level(proposal.code)
 
-        best = min(track("Trying chirps", chirp_grid(*_CHIRP_GRID)), key=level)
-        for share in _CHIRP_STEPS:
-            best = min([best, *best.neighbours(share)], key=level)
+        try_chirps(level)
 
     def best(self, count: int | None) -> list[Proposal]:
         return [proposal for _, proposal in sorted(self._best.values(), key=lambda pair: pair[0])[:count]]

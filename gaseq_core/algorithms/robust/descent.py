@@ -15,6 +15,7 @@ from gaseq_core.codes.code import BINARY, CONTINUOUS, Code
 from gaseq_core.codes.rounding import nearest_code
 from gaseq_core.codes.shapes import turns_of
 from gaseq_core.maths.estimate import TO_DESCEND, TO_RANK, Estimate
+from gaseq_core.maths.isl_gradient import log_isl_and_gradient
 from gaseq_core.problems.problem import Problem
 
 # Under a constant envelope, a turn that passes ±π goes the other way round and spoils the pulse. So turns stay this
@@ -42,9 +43,7 @@ class Descent:
         return self._last
 
     def _cost(self, phases: Array) -> tuple[float, Array]:
-        """The logarithm of the clutter, and its gradient."""
-        estimate = self.estimate(Code.from_values(phases, CONTINUOUS), TO_DESCEND)
-        return math.log(estimate.clutter), estimate.phase_gradient() / estimate.clutter
+        return log_isl_and_gradient(self.estimate(Code.from_values(phases, CONTINUOUS), TO_DESCEND))
 
     def descend(self, phases: Array, rounds: int) -> tuple[Array, bool]:
         """The phases after about so many estimates, and whether they have converged.
@@ -83,8 +82,8 @@ class Descent:
 
     def walk(self, code: Code, rounds: int, generator: np.random.Generator) -> Code:
         """Try so many random moves, and keep each that helps. The gradient says which way to turn."""
-        best = self.estimate(code, TO_DESCEND)
-        slopes = best.phase_gradient()
+        best = self.estimate(code)
+        slopes = self._slopes(best)
         for _ in range(rounds):
             first = int(generator.integers(code.n))
             moved = slice(first, None if generator.random() < _SUFFIX_ODDS else first + 1)
@@ -92,6 +91,9 @@ class Descent:
             phases[moved] -= math.copysign(2 * np.pi / code.alphabet, slopes[moved].sum())
             trial = nearest_code(phases, code.alphabet)
             if (estimate := self.estimate(trial)).isl < best.isl:
-                code, best = trial, estimate
-                slopes = slopes if code.alphabet == BINARY else best.phase_gradient()
+                code, best, slopes = trial, estimate, self._slopes(estimate)
         return code
+
+    def _slopes(self, estimate: Estimate) -> Array:
+        """Either way round, a binary chip ends up the same."""
+        return np.zeros(self._problem.n) if self._problem.alphabet == BINARY else log_isl_and_gradient(estimate)[1]

@@ -20,7 +20,7 @@ from gaseq_core.algorithms.robust.descent import Descent
 from gaseq_core.algorithms.robust.pool import Pool
 from gaseq_core.algorithms.scorer import WORK_PER_CALL, rows_of, to_values
 from gaseq_core.arrays import Array
-from gaseq_core.codes.chirps import BENDS, SWEEPS, Chirp, chirp_grid
+from gaseq_core.codes.chirps import BENDS, SWEEPS, Chirp, try_chirps
 from gaseq_core.codes.code import BINARY, CONTINUOUS, Code
 from gaseq_core.codes.ramps import LIKELIEST_RAMPS, at_ramps
 from gaseq_core.codes.rounding import nearest_code
@@ -42,8 +42,8 @@ _SHARES_WHILE_CLOSE, _SHARES_WHEN_BEATEN = _Shares(0.6, 0.12, 0.28), _Shares(0.1
 _BINARY_SHARES = _Shares(0.55, 0.25, 0.2)
 _JUDGED_AT_ONCE, _LEADERS_WAITING, _RAMPS_IF_CLOSE = 4, 64, 6
 _SAME_IDEAL_SCORE = 2e-5  # twins' scores differ by less than this share
-_WORK_OF_A_POLISH, _FEWEST_ROUNDS, _MOST_ROUNDS = 75 * WORK_PER_CALL, 12, 120
-_FIRST_CHIRPS = 3, 2
+_WORK_OF_A_POLISH, _FEWEST_ROUNDS, _MOST_ROUNDS = 50 * WORK_PER_CALL, 12, 100
+_FIRST_CHIRPS = 4
 _FRESH_CHIRP_ODDS, _WALK_ODDS = 0.3, 0.4
 _OWN_STREAM = 2 * 10**6  # past the numbers of the guide's streams
 
@@ -95,12 +95,13 @@ class RobustSearch(Optimiser[Hyperparameters]):
         return _SHARES_WHILE_CLOSE if _CLOSE * self.guides_record >= self._pool.record else _SHARES_WHEN_BEATEN
 
     def _found_pool(self, descent: Descent) -> None:
-        """The starting codes as they are, and for a polisher some chirps."""
+        """The starting codes as they are, and for a polisher the best chirps."""
         n, alphabet = self.problem.n, self.problem.alphabet
-        codes = [code for code in self.config.init if code.n == n]
+        estimates = {code: descent.estimate(code).isl for code in self.config.init if code.n == n}
         if self.settings.polishes and alphabet != BINARY:
-            codes += [chirp.code(n, alphabet) for chirp in chirp_grid(*_FIRST_CHIRPS)]
-        estimates = {code: descent.estimate(code).isl for code in codes}
+            chirps = try_chirps(lambda chirp: descent.estimate(chirp.code(n, alphabet)).isl)
+            best = sorted(chirps, key=chirps.__getitem__)[:_FIRST_CHIRPS]
+            estimates |= {chirp.code(n, alphabet): chirps[chirp] for chirp in best}
         for code in sorted(estimates, key=estimates.__getitem__):
             self._pool.offer(code, estimates[code])
 
@@ -135,7 +136,7 @@ class RobustSearch(Optimiser[Hyperparameters]):
             code = descent.walk(unfinished or self._pool.leader(generator), self._rounds // 2, generator)
         else:
             start = unfinished.phases if unfinished else self._new_start(generator)
-            phases, is_finished = descent.descend(start, self._rounds)
+            phases, is_finished = descent.descend(start, self._rounds // (1 if alphabet == CONTINUOUS else 3))
             if alphabet == CONTINUOUS:
                 code = nearest_code(phases, alphabet)
             else:  # an offset leaves the score as it is, and changes which steps are near

@@ -36,7 +36,7 @@ class InspectorScreen(WorkbenchPage):
         Binding("e", "save", "Save filter", tooltip="Write the filter to a file"),
         Binding("s", "search", "Search", tooltip="Search for a better code under this SNR budget"),
         Binding("c", "copy", "Copy code", tooltip="Copy the code"),
-        Binding("r", "copy_command", "Copy command", tooltip="Copy the command that finds this code again"),
+        Binding("r", "copy_command", "Copy command", show=False, tooltip="Copy the command that finds this code again"),
         Binding(
             "o", "open_best", "Open the best", show=False, tooltip="Inspect the best code for this SNR budget instead"
         ),

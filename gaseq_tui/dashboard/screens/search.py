@@ -1,5 +1,6 @@
 """Start a search, and watch it."""
 
+from functools import partial
 from typing import ClassVar
 
 from textual.app import ComposeResult
@@ -126,7 +127,7 @@ class SearchScreen(Page):
 
     def on_search_form_changed(self, message: SearchForm.Changed) -> None:
         if problem := message.problem:
-            self.fetch("known", lambda: best_scr(self.store, problem), self._form.show_known)
+            self.fetch("known", lambda: best_scr(self.store, problem), partial(self._form.show_known, problem))
         else:
             self.cancel_fetch("known")
 

@@ -37,7 +37,7 @@ class WorkbenchPage(QuestionPage):
     BINDINGS: ClassVar[list[BindingType]] = [
         BACK,
         *choice_keys("loss", "taps", "goal", "bits"),
-        Binding("r", "receiver", "Receiver", tooltip="Design for a real receiver: its pulse, delays and Doppler"),
+        Binding("x", "receiver", "Receiver", tooltip="Design for a real receiver: its pulse, delays and Doppler"),
         Binding("v,right", "view(1)", "Next view", tooltip="Show the next plot"),
         Binding("V,left", "view(-1)", show=False),
     ]

@@ -17,7 +17,7 @@ from gaseq_core.receiver.specification import Specification
 from gaseq_db.boards.board import parse_lengths
 from gaseq_tui.dashboard.widgets.option_fields import Form, field_row, folded_receiver
 
-_SUBJECT = Option("Lengths or code", parse_text, "", placeholder="60-64, barker13")
+_SUBJECT = Option("N, or a code", parse_text, "", placeholder="60-64, barker13")
 _LIMITS = options_of(Specification)
 _CONDITIONS = condition_options("loss", "alphabet", "bits", "phase_bits")
 _FIRST_VALUES = {"subject": 64, "psl": -40, "loss": 1}

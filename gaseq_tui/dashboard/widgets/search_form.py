@@ -62,6 +62,7 @@ class SearchForm(Form):
         super().__init__(classes="panel")
         self._first_threads = threads
         self._plan = ""
+        self._problem: Problem | None = None
         self._submitted: SearchConfig | None = None
 
     def compose(self) -> ComposeResult:
@@ -162,10 +163,13 @@ class SearchForm(Form):
         summary.update(self._plan)
         summary.set_class(config is None, "-error")
         self.query_one("#start").disabled = config is None
-        self.post_message(self.Changed(config.problem if config else None))
+        self._problem = config.problem if config else None
+        self.post_message(self.Changed(self._problem))
         return config
 
-    def show_known(self, scr: float | None) -> None:
+    def show_known(self, problem: Problem, scr: float | None) -> None:
+        if problem != self._problem:  # the fields changed while it was looked up
+            return
         known = f"The SCR to beat is {wording.score(scr)}." if scr else "No such code is stored yet."
         self.query_one("#summary", Static).update(f"{self._plan}\n{known}")
 

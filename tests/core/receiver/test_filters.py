@@ -6,6 +6,7 @@ from scipy.signal import lfilter
 from gaseq_core import Code, Pulse, best_filter, design_filter, evaluate
 from gaseq_core.codes.named import named_code
 from gaseq_core.maths.measurement import figures_of
+from gaseq_core.problems.reception import IDEAL
 from gaseq_core.receiver.response import delay_doppler_db, doppler_curve, pulse_response_db
 from gaseq_core.receiver.simulation import simulate
 from tests.support import BARKER_13, GASEQ_59
@@ -49,7 +50,7 @@ def test_responses():
     code = Code.of(BARKER_13)
     matched = pulse_response_db(Pulse.of(code), code.chips)
     assert (matched[12], matched[0]) == pytest.approx((0, -20 * np.log10(13)))
-    assert doppler_curve(Pulse.of(code), best_filter(code), np.zeros(1), "scr") == pytest.approx([37])
+    assert doppler_curve(Pulse.of(code), best_filter(code), IDEAL, np.zeros(1), "scr") == pytest.approx([37])
     sinc = np.sin(np.pi / 2) / (13 * np.sin(np.pi / 26))
     assert delay_doppler_db(Pulse.of(code), code.chips, np.array([0.5]))[0, 12] == pytest.approx(20 * np.log10(sinc))
 

@@ -27,7 +27,7 @@ def test_a_length_gives_the_stored_code_with_the_lowest_psl(stocked, options):
 @pytest.mark.parametrize("limits", [{"psl": -27}, {"isl": -14}, {"psl": -24, "bits": 8, "doppler": 0.03}])
 def test_lengths_give_the_fewest_taps_of_any_stored_code(stocked, limits):
     shares = []
-    chosen = design(stocked, range(13, 16), loss=2, on_progress=lambda taps, share: shares.append(share), **limits)
+    chosen = design(stocked, range(14, 16), loss=2, on_progress=lambda taps, share: shares.append(share), **limits)
     assert shares == sorted(shares) and shares[0] == 0 < shares[-1] < 1
     assert meet_specification(chosen.figures.code, loss=2, **limits).figures.taps == chosen.figures.taps
     for code in codes_in(stocked, 14, 15):

@@ -1,0 +1,88 @@
+"""The gradient of the worst echo's ISL by a code's phases, by the adjoint method.
+
+The filter h minimises the *mean* sidelobe energy, and not the worst. So the score F depends on the phases both directly
+and through h, which follows them. With J the cost that h minimises at the loading λ:
+
+    dF/dφ = ∂F/∂φ + the change of ∂J/∂φ along (δh, δλ)
+
+There (δh, δλ) is how the filter and its loading would move if a little of F were added to J, with the peak and the
+budget held. One or two more solves give that, however many chips there are.
+"""
+
+import numpy as np
+
+from gaseq_core.arrays import Array
+from gaseq_core.codes.shapes import MARGIN, Shape
+from gaseq_core.maths.convolution import Convolution
+from gaseq_core.maths.estimate import Estimate
+
+# The worst of the echoes has no gradient where two tie. A norm of this order has, and is within 0.2 dB of it.
+_SHARPNESS = 40
+_NUDGE = 1e-5  # of the filter, for a central difference
+_TINY = 1e-30
+
+
+def _dot(first: Array, second: Array) -> float:
+    return float(np.vdot(first, second).real)
+
+
+def _by_delay(convolution: Convolution, response: Array, weights: Array) -> Array:
+    """Half the gradient of Σ weights·|y|² by the samples of the pulse at each delay, with the filter held."""
+    echoes = convolution.echoes
+    by_echo = convolution.by_sample(response, weights) * convolution.gains[:, None]
+    by_delay: Array = (by_echo.reshape(len(echoes.delays), len(echoes.shifts), -1) * echoes.phasors.conj()).sum(axis=1)
+    return by_delay
+
+
+def _cost_by_delay(convolution: Convolution, response: Array, loading: float) -> Array:
+    """The same for J = (clutter + λ·noise gain) / |peak|². The nominal echo sets that peak, and the noise's scale."""
+    pulse, by_delay = convolution.echoes.pulse, _by_delay(convolution, response, convolution.is_sidelobe)
+    noise = loading * _dot(response, response)
+    cost = _dot(response, convolution.clutter(response)) + noise
+    weights = response[::-1].conj()[(convolution.taps - len(pulse)) // 2 :][: len(pulse)]
+    on_time = np.abs(convolution.echoes.delays).argmin()
+    by_delay[on_time, MARGIN:-MARGIN] += noise * pulse.samples / convolution.norm - cost * weights
+    return by_delay
+
+
+def _by_phase(convolution: Convolution, by_delay: Array) -> Array:
+    pulse, delays = convolution.echoes.pulse, convolution.echoes.delays.tolist()
+    assert pulse.code is not None
+    shape = Shape.of(pulse.shape, pulse.samples_per_chip)
+    parts = [shape.phase_gradient(pulse.code, delay, row) for delay, row in zip(delays, by_delay, strict=True)]
+    return np.asarray(2 * np.sum(parts, axis=0) / np.linalg.norm(shape.sample(pulse.code)))
+
+
+def _smooth_worst(convolution: Convolution, response: Array) -> tuple[float, Array]:
+    """F, the logarithm of the worst ISL, and its derivative by the power of each output."""
+    power, is_sidelobe = np.abs(convolution.output(response)) ** 2, convolution.is_sidelobe
+    outside, inside = ((power * part).sum(axis=1, keepdims=True) + _TINY for part in (is_sidelobe, ~is_sidelobe))
+    levels = np.log(outside / inside)
+    shares = np.exp(_SHARPNESS * (levels - levels.max()))
+    worst = float(levels.max() + np.log(shares.sum()) / _SHARPNESS)
+    return worst, shares / shares.sum() * np.where(is_sidelobe, 1 / outside, -1 / inside)
+
+
+def log_isl_and_gradient(estimate: Estimate) -> tuple[float, Array]:
+    """For a robust estimate of a code. The value is also corrected, to first order, for its loosely solved filter."""
+    convolution, response, loading = estimate.convolution, estimate.response, estimate.loading
+    level, weights = _smooth_worst(convolution, response)
+    by_delay = _by_delay(convolution, response, weights)
+    if not loading:  # the matched filter, which is the nominal echo itself
+        pulse, by_tap = convolution.echoes.pulse, convolution.clutter(response, weights)
+        on_time = np.abs(convolution.echoes.delays).argmin()
+        by_delay[on_time, MARGIN:-MARGIN] += by_tap[::-1].conj()[(convolution.taps - len(pulse)) // 2 :][: len(pulse)]
+        return level, _by_phase(convolution, by_delay)
+
+    change, change_of_loading = estimate.equations.solve_across(-convolution.clutter(response, weights), loading), 0.0
+    if estimate.is_on_budget:
+        per_loading = estimate.equations.solve_across(-response, loading)
+        change_of_loading = -_dot(response, change) / _dot(response, per_loading)
+        change = change + change_of_loading * per_loading
+    level += 2 * _dot(change, convolution.clutter(response) + loading * response) - change_of_loading * estimate.unspent
+
+    nudge = _NUDGE / max(float(np.linalg.norm(change)), _TINY)
+    for sign in (1, -1):
+        nudged = response + sign * nudge * change, loading + sign * nudge * change_of_loading
+        by_delay += sign * _cost_by_delay(convolution, *nudged) / (2 * nudge)
+    return level, _by_phase(convolution, by_delay)

@@ -1,0 +1,67 @@
+"""The search for real echoes."""
+
+import pytest
+
+from gaseq_core import Algorithm, InputError, SearchConfig, canonical, design_filter, evaluate, search
+from gaseq_core.engine.search import Search
+from gaseq_core.files.filter_records import filter_json
+from gaseq_core.workers import Workers
+from tests.core.receiver.continuous import worst_levels_of
+
+RECEIVER = {"taps": "2N", "samples_per_chip": 2, "shape": "cpm", "doppler": 0.05, "loss": 1}
+SEARCHES = [
+    {"n": 9, "alphabet": "continuous", "population": 8},
+    {"n": 9, "alphabet": 8, "islands": 2},
+    {"n": 20, "islands": 2, "init": ["barker13", "+" * 20]},
+    {"n": 20, "algorithm": "gaseq", "population": 60, "elites": 10},
+    {"n": 2, "alphabet": 3, "algorithm": "random", "population": 5},
+]
+
+
+def essence(result):
+    return result.visited_states, [(find.figures.code, find.generation) for find in (result.best, *result.top)]
+
+
+@pytest.mark.parametrize("options", SEARCHES, ids=lambda options: "-".join(map(str, options.values()))[:30])
+def test_a_seed_fixes_the_run_through_checkpoints_and_its_scores_are_true(options):
+    options = {"seed": 3, "generations": 4} | RECEIVER | options
+    whole, checkpoint = search(**options, threads=1), None
+    for _ in range(whole.generations):
+        piece = Search(SearchConfig.of(**options), Workers(2), checkpoint=checkpoint)
+        next(iter(piece))
+        checkpoint = piece.snapshot()
+    assert essence(piece.result()) == essence(whole)
+
+    assert len({canonical(find.figures.code) for find in whole.top}) == len(whole.top)
+    best = whole.best.figures
+    assert best.problem == whole.config.problem and best.scr == pytest.approx(whole.top[0].figures.scr)
+    measured = worst_levels_of(filter_json(design_filter(best.code, robust=True, **RECEIVER)))
+    assert (best.psl_db, best.isl_db) == pytest.approx(measured, abs=1e-4)
+
+
+def test_the_descent_passes_the_reference_search():
+    """SciPy's L-BFGS from 20 chirps reaches a worst ISL of -29.2 dB here, and the best of those chirps -27.8 dB."""
+    options = {"taps": "2N", "alphabet": "continuous", "loss": 1, "mainlobe": 2, "doppler": 0.1}
+    assert search(100, seed=0, generations=3, **options).best.figures.isl_db < -29.2
+
+
+def test_a_starting_code_keeps_its_ramp():
+    code = search(12, alphabet="continuous", seed=0, generations=2, **RECEIVER).best.figures.code
+    again = search(12, alphabet="continuous", algorithm="random", population=2, generations=1, init=[code], **RECEIVER)
+    assert again.best.figures.code == code
+    assert again.best.figures.scr > 2 * evaluate(canonical(code), robust=True, **RECEIVER).scr
+
+
+def test_a_users_algorithm_gets_the_true_score():
+    class Twins(Algorithm):
+        def step(self):
+            scores = self.score(["+++++--++-+-+", "+-+-++--+++++"[::-1], "+-+-++--+++++"])
+            assert scores[0] == pytest.approx(evaluate("barker13", robust=True, **RECEIVER).scr)
+
+    assert len(search(13, algorithm=Twins, generations=1, **RECEIVER).top) == 1
+
+
+@pytest.mark.parametrize("options", [{"algorithm": "exhaustive"}, {"max_loss": 1}])
+def test_what_holds_only_for_ideal_echoes_is_refused(options):
+    with pytest.raises(InputError, match="ideal echoes"):
+        SearchConfig.of(13, doppler=0.1, **options)
