@@ -17,7 +17,7 @@ from gaseq_core.maths.convolution import Convolution
 from gaseq_core.maths.loading import allowed_excess
 from gaseq_core.progress import stage
 from gaseq_core.receiver.cones import Cones, Scaling
-from gaseq_core.receiver.normal_band import normal_band
+from gaseq_core.receiver.normal_band import NormalBand
 
 # As shares of the peak sidelobe's amplitude: 0.001 dB is sought, and 0.04 dB is accepted if float64 gives out first.
 _GAP_SOUGHT, _GAP_ACCEPTED = 1e-4, 5e-3
@@ -77,6 +77,7 @@ class _Program:
         wide = [self._lobe_parts * self.lobes] * bool(ratio) + [tap_parts * convolution.taps] * bool(radius)
         self.cones = Cones([self._lobe_parts] * self.lobes + wide)
         self.slopes = np.array([1.0] * self.lobes + [ratio] * bool(ratio) + [0.0] * bool(radius))
+        self._band = NormalBand(convolution)
         self._peak_rows = [_real(convolution.matched * turn) for turn in (1, 1j)[:tap_parts]]
 
     def typed(self, values: Array) -> Array:
@@ -123,7 +124,7 @@ class _Program:
         of_power = convolution.scatter(own * (1 + np.abs(lobes) ** 2) + (weights[count] if self.ratio else 0))
         # A weight on the peak that is held changes no step, and keeps the band far from singular.
         of_power[convolution.echoes.nominal, convolution.peak] = of_power.mean()
-        band = normal_band(convolution, of_power, convolution.scatter(own * lobes.conj() ** 2))
+        band = self._band(of_power, convolution.scatter(own * lobes.conj() ** 2))
         band[0] += (weights[-1] if self.radius else 0) + 1e-14 * band[0]
         factor = cholesky_banded(band, overwrite_ab=True, lower=True, check_finite=False), True
 

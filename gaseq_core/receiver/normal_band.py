@@ -13,51 +13,79 @@ from numpy.lib.stride_tricks import sliding_window_view
 from gaseq_core.arrays import Array
 from gaseq_core.maths.convolution import Convolution
 
-_DIAGONALS_AT_ONCE = 16  # a block of spectra that stays in the cache
+_DIAGONALS_AT_ONCE = 24  # a block whose spectra stay in the cache
+_BYTES_KEPT = 2**28
 
 
 def _lagged(samples: Array) -> Array:
-    """Sample n - δ of each echo, at [echo, δ, n]."""
-    count = samples.shape[1]
-    return sliding_window_view(np.pad(samples, ((0, 0), (count - 1, 0))), count, axis=1)[:, ::-1]
+    """From sample n at [n, ...] to sample n - δ at [n, ..., δ]."""
+    padding = [(len(samples) - 1, 0)] + [(0, 0)] * (samples.ndim - 1)
+    return sliding_window_view(np.pad(samples, padding), len(samples), axis=0)[..., ::-1]
 
 
-def _diagonals(convolution: Convolution, weights: Array, partners: Array) -> Array:
-    """The sum above at [i, δ], with `partners` in place of conj(s)."""
-    samples, lagged = convolution.samples, _lagged(partners)
-    count = samples.shape[1]
-    if len(samples) == 1:
-        windows = np.ascontiguousarray(sliding_window_view(weights[0], count))
-        return np.asarray(windows @ (lagged[0] * samples[0]).T)
+class NormalBand:
+    """For one convolution, under weights that change from step to step."""
 
-    # Each diagonal is a correlation. Through FFTs, all the echoes share its inverse transform.
-    from scipy import fft
+    def __init__(self, convolution: Convolution) -> None:
+        self._convolution = convolution
+        self._product_spectra: dict[tuple[int, bool], Array] = {}
 
-    size, diagonals = fft.next_fast_len(convolution.outputs), []
-    spectra = fft.fft(weights, size)
-    for start in range(0, count, _DIAGONALS_AT_ONCE):
-        blocks = lagged[:, start : start + _DIAGONALS_AT_ONCE]
-        total = np.zeros((blocks.shape[1], size), complex)
-        for echo, block, spectrum in zip(samples, blocks, spectra, strict=True):
-            total += fft.ifft(block * echo, size, norm="forward") * spectrum
-        diagonals.append(fft.ifft(total)[:, : convolution.taps])
-    return np.concatenate(diagonals).T
+    def __call__(self, of_power: Array, of_square: Array) -> Array:
+        """The matrix of Σ of_power·|y|² + Re(of_square·y²) over the outputs y, in LAPACK's lower band form.
 
+        It acts on real numbers, so a complex tap takes two rows.
+        """
+        convolution = self._convolution
+        diagonals = self._for_one_echo if len(convolution.echoes) == 1 else self._for_many_echoes
+        if not convolution.has_complex_outputs:
+            return diagonals(of_power + of_square, False).real.T
+        power, square = diagonals(of_power, True), diagonals(of_square, False)
+        if not convolution.has_complex_taps:
+            return np.asarray(power.real + square.real).T
+        band = np.zeros((convolution.taps, 2, 2 * power.shape[1]))
+        band[:, 0, 0::2] = power.real + square.real
+        band[:, 0, 1::2] = power.imag - square.imag
+        band[:, 1, 0::2] = power.real - square.real
+        band[:, 1, 1:-1:2] = -power.imag[:, 1:] - square.imag[:, 1:]
+        return band.reshape(2 * convolution.taps, -1).T
 
-def normal_band(convolution: Convolution, of_power: Array, of_square: Array) -> Array:
-    """The matrix of Σ of_power·|y|² + Re(of_square·y²) over the outputs y, in LAPACK's lower band form.
+    def _for_one_echo(self, weights: Array, conjugate: bool) -> Array:
+        (samples,), (row,) = self._convolution.samples, weights
+        windows = np.ascontiguousarray(sliding_window_view(row, len(samples)))
+        return np.asarray(windows @ (_lagged(samples.conj() if conjugate else samples) * samples[:, None]))
 
-    It acts on real numbers, so a complex tap takes two rows.
-    """
-    samples = convolution.samples
-    if not convolution.has_complex_outputs:
-        return _diagonals(convolution, of_power + of_square, samples).real.T
-    power, square = _diagonals(convolution, of_power, samples.conj()), _diagonals(convolution, of_square, samples)
-    if not convolution.has_complex_taps:
-        return np.asarray(power.real + square.real).T
-    band = np.zeros((convolution.taps, 2, 2 * samples.shape[1]))
-    band[:, 0, 0::2] = power.real + square.real
-    band[:, 0, 1::2] = power.imag - square.imag
-    band[:, 1, 0::2] = power.real - square.real
-    band[:, 1, 1:-1:2] = -power.imag[:, 1:] - square.imag[:, 1:]
-    return band.reshape(2 * convolution.taps, -1).T
+    def _for_many_echoes(self, weights: Array, conjugate: bool) -> Array:
+        """Each diagonal is a correlation, which FFTs form. The shifts of one delay share the spectra of its products.
+
+        That is because a shift of ω radians a sample only turns a product: by ωδ with the conjugate, and by ω(2n - δ)
+        without. For output k and tap i, n is k - i. So 2ωn splits into a turn of the weight and a turn of the entry.
+        """
+        from scipy import fft
+
+        convolution, echoes = self._convolution, self._convolution.echoes
+        radians = 2 * np.pi * echoes.shifts[:, None] / len(echoes.pulse)
+        twice = 0.0 if conjugate else 2 * radians
+        weights = (weights * convolution.gains[:, None] ** 2).reshape(len(echoes.delays), len(echoes.shifts), -1)
+        turned = weights * np.exp(1j * twice * (np.arange(convolution.outputs) - echoes.margin))
+        weight_spectra = np.ascontiguousarray(fft.fft(turned, convolution.size).T)  # by frequency, shift and delay
+        turn_of_tap = np.exp(-1j * twice * np.arange(convolution.taps)).T.reshape(convolution.taps, -1, 1)
+        diagonals = []
+        for first in range(0, convolution.samples.shape[1], _DIAGONALS_AT_ONCE):
+            summed = weight_spectra @ self._spectra_of_products(first, conjugate)
+            by_shift = fft.ifft(summed, axis=0, overwrite_x=True)[: convolution.taps]
+            turn_of_lag = np.exp((1j if conjugate else -1j) * radians * (first + np.arange(summed.shape[2])))
+            diagonals.append((by_shift * turn_of_tap * turn_of_lag).sum(axis=1))
+        return np.hstack(diagonals)
+
+    def _spectra_of_products(self, first: int, conjugate: bool) -> Array:
+        """By frequency, delay and δ, for a block of diagonals. They never change, so as many as fit are kept."""
+        from scipy import fft
+
+        if (first, conjugate) in self._product_spectra:
+            return self._product_spectra[first, conjugate]
+        pulses = self._convolution.echoes.delayed.T / self._convolution.norm
+        lagged = _lagged(pulses.conj() if conjugate else pulses)[..., first : first + _DIAGONALS_AT_ONCE]
+        spectra: Array = fft.ifft(lagged * pulses[..., None], self._convolution.size, axis=0, norm="forward")
+        if sum(kept.nbytes for kept in self._product_spectra.values()) < _BYTES_KEPT:
+            self._product_spectra[first, conjugate] = spectra
+        return spectra

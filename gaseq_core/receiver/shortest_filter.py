@@ -32,6 +32,7 @@ OnProgress = Callable[[int, float], None]
 _GROWTH = 1.5
 # A miss by less than this may be bad luck in the rounding, so it is worth trying at other lengths.
 _NEAR_DB = 2.0
+_FINE_ROUNDING_DB = -25.0  # rounding that leaves this much less than the limit moves a figure by under half a dB
 # How many designs go into the near misses, and into finding the nearest. Both are cut down to about so much work.
 _SECOND_TRIES, _NEAREST_TRIED, _WORK_OF_TRIES = 100, 12, 1e10
 # Each further try of a pulse counts against it like this many dB, and its latest miss has this weight in its standing.
@@ -84,6 +85,11 @@ class _Trial:
             for level, exact, limit in levels
             if limit is not None
         )
+
+    @property
+    def has_luck(self) -> bool:
+        """Whether a shorter filter may happen to do better. For the worst echo, that takes coarse rounding."""
+        return not self.specification.conditions.robust or (self.bound <= 0 and self.floor > _FINE_ROUNDING_DB)
 
     def design(self, *, even_if_hopeless: bool = False) -> Filter | None:
         """The better of the two goals' filters, or None if no filter of this length or a shorter one can do."""
@@ -149,6 +155,9 @@ class _Search:
 
     def _bisect(self, pulse: Pulse, enough: int) -> None:
         short = self._too_few(pulse)
+        # The worst echo's sidelobes fall slowly with more taps, and each design takes long. Often the fewest will do.
+        if self.specification.conditions.robust and self._try(pulse, short + 1) <= 0:
+            return
         while enough - short > 1:
             middle = (short + enough) // 2
             short, enough = (short, middle) if self._try(pulse, middle) <= 0 else (middle, enough)
@@ -179,7 +188,7 @@ class _Search:
             misses[place] = self._try(trial.pulse, most, trial)
             if misses[place] <= 0:
                 self._bisect(trial.pulse, most)
-        self._retry_near_misses(trials, misses)
+        self._retry_near_misses(trials, {place: miss for place, miss in misses.items() if trials[place].has_luck})
         return trials
 
     def try_reversed(self, trials: Sequence[_Trial]) -> None:

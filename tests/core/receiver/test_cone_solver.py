@@ -10,8 +10,10 @@ from gaseq_core.maths.convolution import Convolution
 from gaseq_core.maths.echoes import Echoes
 from gaseq_core.maths.least_squares import least_squares
 from gaseq_core.maths.loading import allowed_excess
+from gaseq_core.problems.reception import Reception
 from gaseq_core.receiver.cones import Cones, Scaling
 from gaseq_core.receiver.minimax import level, minimax
+from gaseq_core.receiver.normal_band import NormalBand
 
 TAILS = [1, 2, 2, 5]
 CONES = Cones(TAILS)
@@ -106,3 +108,18 @@ def test_it_gives_up_once_the_bound_rules_the_aim_out():
     abandoned, _, _ = solve("legendre:11", 27, give_up_above=0.9 * finished.bound)
     assert 0.9 * finished.bound <= abandoned.bound < finished.bound
     assert level(sidelobes @ abandoned.response, None) > level(sidelobes @ finished.response, None)
+
+
+@pytest.mark.parametrize(("code", "doppler"), [("barker5", None), ("barker5", 0.3), ("p4:17", 0.3)])
+def test_the_band_of_many_echoes_is_the_matrix_of_their_weighted_outputs(code, doppler):
+    echoes = Echoes.of(Pulse.of(code, 2, "cosine"), Reception(2, "cosine:1", 1.3, True, doppler), 1, 1)
+    generator = np.random.default_rng(0)
+    convolution = Convolution(echoes, 41, generator.uniform(1, 2, len(echoes)))
+    of_power, real, imaginary = generator.normal(size=(3, *convolution.is_sidelobe.shape))
+    of_square = real + 1j * imaginary if convolution.has_complex_outputs else real
+    band = NormalBand(convolution)(of_power, of_square)
+    taps = generator.normal(size=band.shape[1])
+    outputs = np.array([np.convolve(row, taps.view(convolution.matched.dtype)) for row in convolution.samples])
+    lower = sum(np.diag(row[: len(taps) - below], -below) for below, row in enumerate(band))
+    expected = (of_power * np.abs(outputs) ** 2 + of_square * outputs**2).real.sum()
+    assert taps @ (lower + np.tril(lower, -1).T) @ taps == pytest.approx(expected)
