@@ -2,7 +2,8 @@
 
 A `console` block holds commands, each after `$ ` and followed by its output, with stdout and stderr in the order that
 a terminal shows them. A command is `gaseq ...`, `echo TEXT > FILE` or `echo $?`, and one that fails must be followed by
-`echo $?`. In the output, `...` stands for any part of one line, and a line of only `...` for any number of lines.
+`echo $?`. A backslash continues a command on the next line. In the output, `...` stands for any part of one
+line, and a line of only `...` for any number of lines.
 
 A `pycon` block is run by doctest. All the blocks of a page run in order, and share their names and their folder.
 """
@@ -49,7 +50,7 @@ def _commands(block):
     """Each command of a console block, with the output that is shown for it."""
     before, *entries = re.split(r"^\$ ", block, flags=re.MULTILINE)
     assert not before, f"a console block must start with a command: {before}"
-    return [entry.split("\n", 1) for entry in entries]
+    return [entry.replace("\\\n", " ").split("\n", 1) for entry in entries]
 
 
 def _check_console(block, gaseq):

@@ -104,6 +104,8 @@ def test_every_public_name_is_documented():
         "compare barker13 --doppler 0.01",
         "filter p4:8 --bits 8 --doppler 0.01",
         "design 13 --psl -30",
+        "best 13 --doppler 0.01",
+        "search 8 --doppler 0.01 --generations 1",
         "simulate 13 --trials 10",
         "import barker13",
     ],

@@ -18,8 +18,8 @@ from gaseq_core.maths.least_squares import SampledEquations, convolution_for
 from gaseq_core.maths.loading import allowed_excess, solve_within
 from gaseq_core.problems.reception import Reception
 
-# The share of its cost that a filter may be short of the best: to rank codes, and to follow a gradient.
-TO_RANK, TO_DESCEND = 1e-4, 1e-6
+# The share of its cost that a filter may be short of the best. The first serves to rank codes, but not for a gradient.
+ROUGHLY, CLOSELY = 1e-4, 1e-6
 _TINY = 1e-30
 
 
@@ -36,7 +36,7 @@ class Estimate:
         taps: int,
         loss: float | None,
         *,
-        tolerance: float = TO_RANK,
+        tolerance: float = ROUGHLY,
         like: "Estimate | None" = None,
     ) -> None:
         """`like` may be the estimate for a code that differs little, whose filter and loading are then a start."""

@@ -13,7 +13,7 @@ from gaseq_core.codes.code import BINARY, CONTINUOUS, Code, can_send, on_fewest_
 from gaseq_core.codes.named import members_of_length
 from gaseq_core.codes.ramps import LIKELIEST_RAMPS, at_ramps
 from gaseq_core.codes.symmetry import canonical
-from gaseq_core.maths.estimate import Estimate
+from gaseq_core.maths.estimate import CLOSELY, ROUGHLY, Estimate
 from gaseq_core.problems.conditions import PSL, Conditions
 from gaseq_core.progress import track
 from gaseq_core.ranking.candidates import Candidate
@@ -72,7 +72,9 @@ class Shortlist:
         if code not in self._levels:
             conditions, pulse = self._conditions, self._conditions.pulse(code)
             asked = conditions.reception_of(pulse), pulse.count_taps(conditions.taps), conditions.budget(pulse)
-            self._last = Estimate(pulse, *asked, like=self._last)
+            # At one sample a chip, a close estimate costs hardly more, and a rough one misjudges the very best codes.
+            tolerance = CLOSELY if pulse.samples_per_chip == 1 else ROUGHLY
+            self._last = Estimate(pulse, *asked, tolerance=tolerance, like=self._last)
             self._levels[code] = self._last.psl if conditions.goal == PSL else self._last.isl
         return self._levels[code]
 

@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 
-from gaseq_core.maths.estimate import Estimate
+from gaseq_core.maths.estimate import CLOSELY, Estimate
 from gaseq_core.maths.measurement import figures_of, worst_figures
 from gaseq_core.receiver.filters import Filter
 
@@ -36,13 +36,13 @@ def _cost_of_a_delay(design: Filter) -> str | None:
 
 
 def _gain_of_a_wider_main_lobe(design: Filter) -> str | None:
-    """Both filters are estimated, at the same SNR loss."""
+    """Both filters are estimated at the same SNR loss, and closely: a loose filter for a very good code is far off."""
     pulse, figures = design.pulse, design.figures
     if not design.mainlobe < _WIDER_MAIN_LOBE <= pulse.duration - 1:
         return None
     loss = figures.snr_loss_db if figures.loss is None else figures.loss
     narrow, wide = (
-        Estimate(pulse, replace(figures.reception, mainlobe=chips), figures.taps, loss)
+        Estimate(pulse, replace(figures.reception, mainlobe=chips), figures.taps, loss, tolerance=CLOSELY)
         for chips in (design.mainlobe, _WIDER_MAIN_LOBE)
     )
     gain = 10 * math.log10(max(narrow.isl / wide.isl, narrow.psl / wide.psl))

@@ -14,7 +14,7 @@ from gaseq_core.arrays import Array
 from gaseq_core.codes.code import BINARY, CONTINUOUS, Code
 from gaseq_core.codes.rounding import nearest_code
 from gaseq_core.codes.shapes import turns_of
-from gaseq_core.maths.estimate import TO_DESCEND, TO_RANK, Estimate
+from gaseq_core.maths.estimate import CLOSELY, ROUGHLY, Estimate
 from gaseq_core.maths.isl_gradient import log_isl_and_gradient
 from gaseq_core.problems.problem import Problem
 
@@ -35,7 +35,7 @@ class Descent:
         self._last: Estimate | None = None
         self.estimated = 0
 
-    def estimate(self, code: Code, tolerance: float = TO_RANK) -> Estimate:
+    def estimate(self, code: Code, tolerance: float = ROUGHLY) -> Estimate:
         self._poll()
         problem = self._problem
         asked = problem.pulse(code), problem.reception, problem.taps, problem.loss
@@ -43,7 +43,7 @@ class Descent:
         return self._last
 
     def _cost(self, phases: Array) -> tuple[float, Array]:
-        return log_isl_and_gradient(self.estimate(Code.from_values(phases, CONTINUOUS), TO_DESCEND))
+        return log_isl_and_gradient(self.estimate(Code.from_values(phases, CONTINUOUS), CLOSELY))
 
     def descend(self, phases: Array, rounds: int) -> tuple[Array, bool]:
         """The phases after about so many estimates, and whether they have converged.

@@ -5,7 +5,7 @@ import pytest
 
 from gaseq_core import Code
 from gaseq_core.codes.chirps import Chirp
-from gaseq_core.maths.estimate import TO_RANK, Estimate
+from gaseq_core.maths.estimate import ROUGHLY, Estimate
 from gaseq_core.maths.evaluation import evaluate_each
 from gaseq_core.maths.isl_gradient import log_isl_and_gradient
 from gaseq_core.problems.problem import Problem
@@ -39,4 +39,4 @@ def test_the_gradient_follows_the_filter_and_its_loading(receiver):
 def test_a_quick_estimate_is_near_the_true_score(receiver):
     problem = Problem.of(16, "3N", "continuous", **receiver)
     (figures,) = evaluate_each([Code.from_values(PHASES, 0)], [problem])
-    assert 10 * np.log10(estimate(problem, PHASES, TO_RANK).isl) == pytest.approx(figures.isl_db, abs=0.3)
+    assert 10 * np.log10(estimate(problem, PHASES, ROUGHLY).isl) == pytest.approx(figures.isl_db, abs=0.3)

@@ -16,6 +16,7 @@ from gaseq_core import (
 )
 from gaseq_core.files.filter_records import filter_json
 from gaseq_core.receiver.advice import echo_advice
+from gaseq_db.boards.selection import choose_filter
 from tests.core.receiver.continuous import interpolated, levels, sampled, worst_levels, worst_levels_of
 from tests.core.receiver.literal import drooping_barker
 
@@ -163,6 +164,14 @@ def test_advice_comes_only_where_it_is_worth_3_db():
     assert echo_advice(design_filter("barker13", "3N", robust=True, mainlobe=1, **shaped)) is None
     fragile = design_filter("barker13", "3N", samples_per_chip=2, shape="cosine", goal="psl")
     assert f"raises the PSL to {worst_levels_of(filter_json(fragile))[0]:.1f} dB" in echo_advice(fragile)
+
+
+@pytest.mark.shipped_table
+def test_a_record_is_not_told_of_a_gain_that_a_wider_main_lobe_does_not_bring(store):
+    narrow = choose_filter(store, 64, "3N", loss=1, phase_bits=14)
+    wide = design_filter(narrow.pulse.code, "3N", loss=1, mainlobe=2)
+    assert narrow.figures.psl_db - wide.figures.psl_db < 3
+    assert echo_advice(narrow) is None
 
 
 def test_the_matched_filter_of_a_comparison_meets_the_same_echoes():

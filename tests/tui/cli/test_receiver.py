@@ -4,6 +4,7 @@ import json
 import re
 import subprocess
 import sys
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +13,7 @@ import sigmf
 from scipy.io import loadmat, savemat
 
 from gaseq_core import Code
+from tests.core.receiver.continuous import levels
 from tests.core.receiver.literal import drooping_barker, figures_of, stated
 from tests.manual import check_examples
 from tests.support import ROOT
@@ -258,8 +260,17 @@ def test_designing_loads_no_compiler_and_no_plots(db):
 @pytest.mark.shipped_table
 def test_the_walkthrough_ends_in_files_that_meet_its_specification(gaseq, db):
     check_examples((ROOT / "docs" / "walkthrough.md").read_text(encoding="utf-8"), gaseq)
-    psl, _, loss = figures_of(sigmf.fromfile("pulse.sigmf-meta").read_samples(), read_coe("taps.coe"), 2)
-    assert psl <= -45 and loss <= 1 + 1e-6 and np.abs(read_coe("taps.coe")).max() == 2047
+    sent, parts = sigmf.fromfile("pulse.sigmf-meta").read_samples(), read_coe("taps.coe")
+    taps, seconds = parts[::2] + 1j * parts[1::2], np.arange(len(sent)) / 80e6
+    assert np.abs(parts).max() == 2**15 - 1 and np.abs(sent[16:-16]) == pytest.approx(1, abs=1e-6)
+    fastest = 2 * 30 * 9.4e9 / 299_792_458
+    # The receiver keeps every eighth sample, so the one that it starts on sets the delay between its own samples.
+    for first, hertz in product(range(8), np.linspace(-fastest, fastest, 7)):
+        echo = (sent * np.exp(2j * np.pi * hertz * seconds))[first::8]
+        centre = len(taps) - 1 - (len(taps) - len(echo)) // 2 + (3.5 - first) / 8
+        psl, isl = levels(echo, taps, centre, reach=4)
+        noise = np.vdot(taps, taps).real * np.vdot(echo, echo).real
+        assert psl <= -45 and isl <= -30 and noise / np.abs(np.convolve(echo, taps)).max() ** 2 < 10 ** (1.7 / 10)
     assert Path("response.png").read_bytes().startswith(b"\x89PNG")
 
 
