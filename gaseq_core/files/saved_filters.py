@@ -8,10 +8,9 @@ from typing import Any
 
 from gaseq_core.errors import InputError
 from gaseq_core.files.filter_notes import parse_notes
+from gaseq_core.files.reading.cells import Row, decode, delimited_rows, plain_lines
 from gaseq_core.files.reading.entries import Reading, ReadOptions
 from gaseq_core.files.reading.matlab import load_mat, variable_names
-from gaseq_core.files.reading.rows import Row
-from gaseq_core.files.reading.text import decode, delimited_rows, plain_lines
 from gaseq_core.problems.conditions import ISL
 from gaseq_core.receiver.saved import SavedFilter
 

@@ -17,17 +17,15 @@ from gaseq_tui import wording
 from gaseq_tui.cli import views
 from gaseq_tui.cli.codes import read_codes_or_filter
 from gaseq_tui.cli.evaluate import Sources, check_sources, stored_name, take_saved_row
+from gaseq_tui.cli.measured import MeasuredPulse
 from gaseq_tui.cli.option_groups import Stated, with_option_groups
 from gaseq_tui.cli.options import OutputFormat, SkipBad
 from gaseq_tui.cli.output import emit, print_columns
 from gaseq_tui.cli.output_file import OutputFile
 from gaseq_tui.cli.subjects import (
-    PulseFile,
     SubjectOptions,
     filter_conditions,
-    measured_pulse,
     options_given,
-    pulse_files,
     takes_conditions,
     tell_of_budget,
     warn_of_sampling,
@@ -75,8 +73,8 @@ def _show_compared(rows: list[Compared]) -> None:
 def compare(
     options: SubjectOptions,
     stated: Annotated[Stated, takes_conditions(PROBLEM, FILTER, PULSE, ECHOES, DOPPLER)],
+    measured: MeasuredPulse,
     sources: Sources = None,
-    measured: PulseFile = None,
     skip_bad: SkipBad = False,
     output: Annotated[
         Path | None,
@@ -91,11 +89,11 @@ def compare(
         from gaseq_core.plots import image_files
 
         format_from_suffix(output, image_files.SUFFIXES)
-        target = OutputFile(output, *sources, *pulse_files(measured))
+        target = OutputFile(output, *sources, *measured.files)
     given = options_given(stated)
     named = [one for source in sources for one in _named(source, options, conditions, given, skip_bad)]
-    if measured is not None:
-        named.append((str(measured), measured_pulse(measured, conditions)))
+    if measured:
+        named.append((str(measured), measured.read(conditions, options)))
     if target:
         plots.check_overlay(len(named))
     rows = [

@@ -20,14 +20,13 @@ from gaseq_core.receiver.saved import SavedFilter, UnknownPulse
 from gaseq_tui import wording
 from gaseq_tui.cli import views
 from gaseq_tui.cli.codes import read_codes_or_filter
+from gaseq_tui.cli.measured import MeasuredPulse
 from gaseq_tui.cli.option_groups import Stated, with_option_groups
 from gaseq_tui.cli.options import OutputFormat, SkipBad
 from gaseq_tui.cli.output import emit, print_columns, print_details, tell, warn
 from gaseq_tui.cli.subjects import (
-    PulseFile,
     SubjectOptions,
     filter_conditions,
-    measured_pulse,
     options_given,
     take_saved,
     takes_conditions,
@@ -63,8 +62,8 @@ class _Scored(NamedTuple):
         return (self.design or self.figures).to_json() | {"label": self.label}
 
 
-def check_sources(sources: list[str] | None, measured: Path | None) -> list[str]:
-    if not sources and measured is None:
+def check_sources(sources: list[str] | None, measured: MeasuredPulse) -> list[str]:
+    if not sources and not measured:
         raise InputError("give at least one code, length or file, or a measured pulse with --pulse FILE")
     return sources or []
 
@@ -188,8 +187,8 @@ def _show_scored(scored: list[_Scored]) -> None:
 def eval_(
     options: SubjectOptions,
     stated: Annotated[Stated, takes_conditions(PROBLEM, FILTER, PULSE, ECHOES, DOPPLER)],
+    measured: MeasuredPulse,
     sources: Sources = None,
-    measured: PulseFile = None,
     skip_bad: SkipBad = False,
     form: OutputFormat = None,
 ) -> None:
@@ -203,8 +202,8 @@ def eval_(
             scored.append(_score_saved(found, conditions, options_given(stated)))
         else:
             scored += _score_reading(found, conditions)
-    if measured is not None:
-        scored.append(_Scored.of(design_with(conditions, measured_pulse(measured, conditions)), str(measured)))
+    if measured:
+        scored.append(_Scored.of(design_with(conditions, measured.read(conditions, options)), str(measured)))
     if (last := scored[-1].design) and (measured or conditions.samples_per_chip or conditions.bits):
         warn_of_sampling(last.pulse, conditions)
         tell_of_budget(conditions, last)

@@ -24,18 +24,17 @@ from gaseq_db.boards.board import parse_lengths
 from gaseq_db.boards.selection import design_over
 from gaseq_db.store import Store
 from gaseq_tui import wording
+from gaseq_tui.cli.measured import MeasuredPulse
 from gaseq_tui.cli.option_groups import Stated, Takes, with_option_groups
 from gaseq_tui.cli.options import Format, OutputFormat
 from gaseq_tui.cli.output import emit, print_details, tell, warn, write
 from gaseq_tui.cli.output_file import OutputFile
 from gaseq_tui.cli.subjects import (
     FilterOptions,
-    PulseFile,
     Subject,
     SubjectOptions,
     filter_conditions,
     options_given,
-    pulse_files,
     takes_conditions,
     tell_of_budget,
 )
@@ -56,7 +55,7 @@ HeaderName = Annotated[
 
 
 def _filter_file(
-    output: Path | None, name: str | None, bits: int | None, subject: str | None, measured: Path | None
+    output: Path | None, name: str | None, bits: int | None, subject: str | None, measured: MeasuredPulse
 ) -> OutputFile | None:
     from gaseq_core.files.filter_files import filter_format
 
@@ -65,7 +64,7 @@ def _filter_file(
             raise InputError("--name is the prefix of a C header's identifiers, so it needs -o FILE.h")
         return None
     filter_format(output, bits, name)
-    return OutputFile(output, subject, *pulse_files(measured))
+    return OutputFile(output, subject, *measured.files)
 
 
 def _reached(made: Filter) -> str:
@@ -120,8 +119,8 @@ def _design_and_round(conditions: Conditions, pulse: Pulse) -> Filter:
 def filter_(
     options: SubjectOptions,
     stated: FilterOptions,
+    measured: MeasuredPulse,
     subject: Subject = None,
-    measured: PulseFile = None,
     output: FilterFile = None,
     name: HeaderName = None,
     form: OutputFormat = None,
@@ -165,13 +164,13 @@ def design(
     options: SubjectOptions,
     limits: Annotated[Stated, Takes(options_of(Specification))],
     stated: Annotated[Stated, takes_conditions(PROBLEM, FILTER, PULSE, ECHOES, DOPPLER, without=("taps", "goal"))],
+    measured: MeasuredPulse,
     subject: Annotated[
         str | None,
         Argument(
             metavar="LENGTHS|CODE", help="Lengths such as 64 or 60-70; or a code, a name or a file.", show_default=False
         ),
     ] = None,
-    measured: PulseFile = None,
     output: FilterFile = None,
     name: HeaderName = None,
     form: OutputFormat = None,
@@ -180,7 +179,7 @@ def design(
     specification = Specification(options.with_alphabet(filter_conditions(stated)), **limits)
     target = _filter_file(output, name, specification.conditions.bits, subject, measured)
     try:
-        if subject and measured is None and ((n := options.length_in(subject)) or options.is_lengths(subject)):
+        if subject and not measured and ((n := options.length_in(subject)) or options.is_lengths(subject)):
             lengths = parse_lengths(str(n or subject))
             with Store(options.db) as store, _progress() as show:
                 made = design_over(store, lengths, specification, show)
@@ -205,15 +204,15 @@ def waveform(
     ],
     options: SubjectOptions,
     stated: Annotated[Stated, takes_conditions(PROBLEM, FILTER, PULSE, ECHOES, DOPPLER)],
+    measured: MeasuredPulse,
     subject: Subject = None,
-    measured: PulseFile = None,
 ) -> None:
     """Write a code's sampled pulse. For a length, the same options choose the same code as `filter` does."""
     from gaseq_core.files import waveform_files
 
     conditions = filter_conditions(stated)
     suffix = format_from_suffix(output, waveform_files.SUFFIXES)
-    targets = [OutputFile(path, subject, *pulse_files(measured)) for path in pulse_files(output)]
+    targets = [OutputFile(path, subject, *measured.files) for path in waveform_files.files_of(output)]
     pulse = options.pulse(subject, measured, conditions, options_given(stated))
     waveform_files.export_waveform(pulse, output, chip_rate=conditions.chip_rate)
     for target in targets:

@@ -2,10 +2,9 @@
 
 import re
 from dataclasses import dataclass, fields, replace
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Argument, Option
+from typer import Argument
 
 from gaseq_core.codes.code import BINARY, Code
 from gaseq_core.codes.pulses import Pulse
@@ -29,6 +28,7 @@ from gaseq_core.receiver.saved import SavedFilter, UnknownPulse
 from gaseq_db.boards.selection import choose_pulse
 from gaseq_db.store import Store
 from gaseq_tui.cli.codes import CodeAlphabet, read_codes_or_filter
+from gaseq_tui.cli.measured import MeasuredPulse
 from gaseq_tui.cli.option_groups import Stated, Takes
 from gaseq_tui.cli.options import Database, ReaderOptions
 from gaseq_tui.cli.output import tell, warn
@@ -39,16 +39,6 @@ if TYPE_CHECKING:
 
 SUBJECT_HELP = "A length, for its best stored code; or a code, a name or a file."
 Subject = Annotated[str | None, Argument(metavar="N|CODE", help=SUBJECT_HELP, show_default=False)]
-PulseFile = Annotated[
-    Path | None,
-    Option(
-        "--pulse",
-        metavar="FILE",
-        help="A measured pulse, in place of the code: .npy, .mat, .cf32, SigMF, or text with columns of I and Q.",
-        rich_help_panel=PULSE,
-        show_default=False,
-    ),
-]
 
 
 def takes_conditions(*wanted: str, without: tuple[str, ...] = ()) -> Takes:
@@ -99,19 +89,6 @@ def tell_of_unused_question(reading: "Reading") -> None:
         stated = typed_words(replace(entry.found_for, alphabet=BINARY).typed_options())
     if stated:
         tell(f"note: {reading.name} holds no filter, so only its code is taken; its figures are for {' '.join(stated)}")
-
-
-def pulse_files(path: Path | None) -> list[Path]:
-    from gaseq_core.files.waveform_files import files_of
-
-    return [] if path is None else files_of(path)
-
-
-def measured_pulse(path: Path, conditions: Conditions) -> Pulse:
-    from gaseq_core.files.pulse_reading import read_pulse
-
-    pulse = read_pulse(path, conditions.samples_per_chip, chip_rate=conditions.chip_rate)
-    return replace(conditions, shape=None).pulse(pulse)
 
 
 def tell_of_budget(conditions: Conditions, *designs: Filter) -> None:
@@ -174,13 +151,13 @@ class SubjectOptions(ReaderOptions):
         return found.entries[0].code
 
     def resolve(
-        self, subject: str | None, measured: Path | None, conditions: Conditions, given: list[str]
+        self, subject: str | None, measured: MeasuredPulse, conditions: Conditions, given: list[str]
     ) -> Pulse | Filter:
         """The pulse to design for, or a saved filter if no filter options were `given`."""
-        if measured is not None:
+        if measured:
             if subject is not None or conditions.shape is not None:
                 raise InputError("--pulse stands in place of the code and its --shape: give one or the other")
-            pulse = measured_pulse(measured, conditions)
+            pulse = measured.read(conditions, self)
         elif subject is None:
             raise InputError("give a length, a code, or a measured pulse with --pulse FILE")
         elif n := self.length_in(subject):
@@ -192,11 +169,11 @@ class SubjectOptions(ReaderOptions):
         warn_of_sampling(pulse, conditions)
         return pulse
 
-    def pulse(self, subject: str | None, measured: Path | None, conditions: Conditions, given: list[str]) -> Pulse:
+    def pulse(self, subject: str | None, measured: MeasuredPulse, conditions: Conditions, given: list[str]) -> Pulse:
         found = self.resolve(subject, measured, conditions, given)
         return found.pulse if isinstance(found, Filter) else found
 
-    def design(self, subject: str | None, measured: Path | None, conditions: Conditions, given: list[str]) -> Filter:
+    def design(self, subject: str | None, measured: MeasuredPulse, conditions: Conditions, given: list[str]) -> Filter:
         found = self.resolve(subject, measured, conditions, given)
         if isinstance(found, Filter):
             return found

@@ -16,6 +16,7 @@ from gaseq_db.boards import selection
 from gaseq_db.errors import NotFound
 from gaseq_db.store import Store
 from gaseq_tui import wording
+from gaseq_tui.cli.measured import MeasuredPulse
 from gaseq_tui.cli.option_groups import Stated, with_option_groups
 from gaseq_tui.cli.options import OutputFormat
 from gaseq_tui.cli.output import emit, print_columns, tell
@@ -24,11 +25,9 @@ from gaseq_tui.cli.query import ranked_codes
 from gaseq_tui.cli.subjects import (
     SUBJECT_HELP,
     FilterOptions,
-    PulseFile,
     SubjectOptions,
     filter_conditions,
     options_given,
-    pulse_files,
     takes_conditions,
 )
 
@@ -53,6 +52,7 @@ def plot(
     output: Annotated[Path, Option("--output", "-o", metavar="FILE", help="A .png, .svg or .pdf file.")],
     options: SubjectOptions,
     stated: FilterOptions,
+    measured: MeasuredPulse,
     subject: Annotated[
         str | None,
         Argument(
@@ -61,7 +61,6 @@ def plot(
             show_default=False,
         ),
     ] = None,
-    measured: PulseFile = None,
     trade_off: Annotated[bool, Option("--trade-off", help="Plot only a length's SCR against the SNR budget.")] = False,
 ) -> None:
     """Plot a code's responses, taps, main lobe and spectrum, a length's trade-off, or the leaderboard."""
@@ -69,10 +68,10 @@ def plot(
 
     conditions = _conditions(stated)
     format_from_suffix(output, image_files.SUFFIXES)
-    target = OutputFile(output, subject, *pulse_files(measured))
+    target = OutputFile(output, subject, *measured.files)
     n, lengths = options.length_in(subject or ""), subject if options.is_lengths(subject or "") else None
-    is_board = measured is None and (subject in (None, "leaderboard") or lengths is not None)
-    if trade_off and (n is None or measured is not None):
+    is_board = not measured and (subject in (None, "leaderboard") or lengths is not None)
+    if trade_off and (n is None or measured):
         raise InputError(f"--trade-off needs one length, not {subject or str(measured or 'leaderboard')!r}")
     if (trade_off or is_board) and conditions != Conditions(taps=conditions.taps, loss=conditions.loss):
         raise InputError("--goal, --bits and the pulse, echo and Doppler options are for the plot of one code")
@@ -107,7 +106,7 @@ def simulate(
 ) -> None:
     """Compare the matched and the mismatched filter's error in clutter and noise with what theory predicts."""
     conditions = _conditions(stated)
-    design = options.design(subject, None, conditions, options_given(stated))
+    design = options.design(subject, MeasuredPulse(), conditions, options_given(stated))
     code = design.figures.code
     if code is None or not design.pulse.is_ideal:
         advice = "" if code is None else "; with a filter option, such as --loss 1, it takes only the code"

@@ -1,24 +1,31 @@
-"""xlsx, .npy, .npz, .mat and raw samples. Sizes are checked before anything is unpacked, and nothing is unpickled."""
+"""xlsx, .npy, .npz, .mat, WAV and raw samples. Sizes are checked before unpacking, and nothing is unpickled."""
 
 import io
 import math
 import re
+import warnings
 import zipfile
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from gaseq_core.arrays import Array
 from gaseq_core.errors import InputError
 from gaseq_core.files import xlsx_text
-from gaseq_core.files.reading.entries import Reading, ReadOptions
+from gaseq_core.files.reading.cells import Row
+from gaseq_core.files.reading.entries import Reading
 from gaseq_core.files.reading.guards import check_size, parsing
-from gaseq_core.files.reading.likeness import likeness_of
 from gaseq_core.files.reading.matlab import load_mat
-from gaseq_core.files.reading.matrices import from_parts
-from gaseq_core.files.reading.rows import SAMPLE, Row, inferred_headings, is_chip, mostly
-from gaseq_core.files.reading.tables import find_header, parse_table
-from gaseq_core.files.reading.values import Value, from_data
+from gaseq_core.files.reading.values import from_data
+
+# Raw samples have no mark, so the suffix tells the type of I and Q, as UHD and GNU Radio name it.
+_RAW_SUFFIXES = {"<f4": ".cf32 .fc32 .cfile", "<f8": ".cf64 .fc64", "<i2": ".sc16 .cs16", "i1": ".sc8 .cs8"}
+RAW_TYPES = {suffix: np.dtype(part) for part, suffixes in _RAW_SUFFIXES.items() for suffix in suffixes.split()}
+
+
+class Sheets(dict[str, list[Row]]):
+    """A workbook's rows, by the names of their sheets."""
 
 
 def _load_array(data: bytes) -> Any:
@@ -36,43 +43,21 @@ def _cell(value: object) -> Any:
     return xlsx_text.unescape(value).strip() if isinstance(value, str) else from_data(value)
 
 
-def _worksheets(data: bytes) -> dict[str, list[Row]]:
+def _worksheets(data: bytes) -> Sheets:
     from openpyxl import load_workbook
 
-    sheets = {}
+    sheets = Sheets()
     workbook = load_workbook(io.BytesIO(data), read_only=True, data_only=True)
     for sheet in workbook.worksheets:
         sheet.reset_dimensions()  # type: ignore[union-attr,attr-defined,unused-ignore]
         name = f"sheet {sheet.title!r}, " if len(workbook.worksheets) > 1 else ""
         cells = ([_cell(value) for value in row] for row in sheet.values)
         if rows := [Row(f"{name}row {number}", row) for number, row in enumerate(cells, 1) if any(row)]:
-            sheets[name.rstrip(", ")] = rows
+            sheets[sheet.title] = rows
     return sheets
 
 
-def _could_hold_codes(rows: list[Row], options: ReadOptions) -> bool:
-    cells = [text for row in rows for text in row.texts]
-    texts = [text for text in cells + [" ".join(row.texts) for row in rows] if len(text) > 4 or not text.isdigit()]
-    is_chips = mostly([is_chip(text, options) for text in cells])
-    has_lengths = "n" in inferred_headings(rows, {}, options).values()
-    return is_chips or has_lengths or any(likeness_of(text, options) for text in texts)
-
-
-def _parse_workbook(data: bytes, reading: Reading) -> list[Value]:
-    """Among several sheets, one may hold only notes or figures."""
-    with parsing("xlsx"):
-        sheets = _worksheets(data)
-    values = []
-    for name, rows in sheets.items():
-        header = find_header(rows, reading.options)
-        if len(sheets) == 1 or header is not None or _could_hold_codes(rows[:SAMPLE], reading.options):
-            values += parse_table(rows, header, reading)
-        else:
-            reading.warn(name, "skipped, as it holds no code")
-    return values
-
-
-def _parse_zip(data: bytes, reading: Reading) -> tuple[str, Any]:
+def _parse_zip(data: bytes) -> tuple[str, Any]:
     with parsing("xlsx or .npz"), zipfile.ZipFile(io.BytesIO(data)) as archive:
         check_size(sum(member.file_size for member in archive.infolist()), " once unpacked")
         names = archive.namelist()
@@ -80,23 +65,46 @@ def _parse_zip(data: bytes, reading: Reading) -> tuple[str, Any]:
     if arrays:
         return ".npz", from_data(arrays)
     if any(name.startswith("xl/") for name in names):
-        return "xlsx", _parse_workbook(data, reading)
+        with parsing("xlsx"):
+            return "xlsx", _worksheets(data)
     raise InputError("it is a zip archive but not xlsx or .npz: unpack it, or save it as one of those")
+
+
+def _wav(data: bytes, reading: Reading) -> Any:
+    """Two channels are I and Q, as software radios record them."""
+    from scipy.io import wavfile
+
+    with parsing("WAV"), warnings.catch_warnings(record=True) as doubts:
+        warnings.simplefilter("always")
+        rate, samples = wavfile.read(io.BytesIO(data))
+    if any("EOF" in str(doubt.message) for doubt in doubts):
+        reading.warn("", "it ends before its header says that it does")
+    if samples.dtype == np.uint8:  # the only unsigned type, in which 128 is silence
+        samples = samples.astype(np.int16) - 128
+    channels = {"I": samples[:, 0], "Q": samples[:, 1]} if samples.shape[1:] == (2,) else {"": samples}
+    return from_data(channels | {"sample_rate": rate})
+
+
+def parse_raw(data: Array, suffix: str) -> tuple[str, Any]:
+    """The syntax and the content of bytes that may be mapped from a long file, and so are not copied."""
+    part = RAW_TYPES[suffix]
+    syntax = f"complex {part.name}"
+    if not len(data) or len(data) % (2 * part.itemsize):
+        raise InputError(f"its {len(data):,} bytes are not a whole number of {syntax} samples")
+    pairs = data.view(part).reshape(-1, 2)
+    return syntax, from_data({"I": pairs[:, :1], "Q": pairs[:, 1:]})
 
 
 def parse_binary(data: bytes, reading: Reading) -> tuple[str, Any] | None:
     """The syntax and the content, or None if this may be text."""
     suffix = Path(reading.name).suffix.lower()
     if data.startswith(b"PK\x03\x04") or suffix in (".npz", ".xlsx"):
-        return _parse_zip(data, reading)
+        return _parse_zip(data)
     if data.startswith(b"\x93NUMPY") or suffix == ".npy":
         with parsing(".npy"):
             return ".npy", from_data(_load_array(data))
     if re.match(rb"MATLAB [0-9.]+ MAT-file", data) or (suffix == ".mat" and b"\0" in data[:20]):
         return ".mat", from_data(load_mat(data))
-    if suffix not in (".cf32", ".fc32", ".cfile"):
-        return None
-    if not data or len(data) % 8:
-        raise InputError(f"its {len(data):,} bytes are not a whole number of complex float32 samples")
-    samples = np.frombuffer(data, "<f4").astype(float)[:, None]
-    return "complex float32", from_parts(samples[::2], samples[1::2])
+    if re.match(rb"(RIFF|RIFX|RF64)....WAVE", data, re.DOTALL) or suffix == ".wav":
+        return "WAV", _wav(data, reading)
+    return parse_raw(np.frombuffer(data, np.uint8), suffix) if suffix in RAW_TYPES else None

@@ -7,10 +7,11 @@ import numpy as np
 
 from gaseq_core.arrays import Array
 from gaseq_core.errors import InputError, excerpt
+from gaseq_core.files.reading.cells import SAMPLE, Row, mostly
 from gaseq_core.files.reading.entries import Reading, ReadOptions
 from gaseq_core.files.reading.matrices import TOO_SHORT, are_parts, is_index
 from gaseq_core.files.reading.names import HOLDERS, role_of
-from gaseq_core.files.reading.rows import SAMPLE, Row, is_chip, mostly, number_in, split_label
+from gaseq_core.files.reading.rows import is_chip, number_in, split_label
 from gaseq_core.files.reading.tokens import with_decimal_point
 from gaseq_core.files.reading.values import Members, Unread, Value, line_of
 

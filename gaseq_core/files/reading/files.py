@@ -1,79 +1,36 @@
-"""From a path, standard input or a command-line argument to a `Reading`."""
+"""From a path, standard input or a command-line argument to a `Reading` of its codes."""
 
-import csv
 import os
 import re
-import sys
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import Any
-
-import numpy as np
 
 from gaseq_core.errors import InputError, excerpt
-from gaseq_core.files.atomic import SQLITE_MARK
 from gaseq_core.files.paths import user_path
-from gaseq_core.files.reading.binary_files import parse_binary
+from gaseq_core.files.reading.binary_files import Sheets
+from gaseq_core.files.reading.cells import plain_lines
+from gaseq_core.files.reading.contents import load, new_reading, unpack
 from gaseq_core.files.reading.entries import Entry, Reading, ReadOptions
-from gaseq_core.files.reading.guards import check_size
 from gaseq_core.files.reading.selection import select
 from gaseq_core.files.reading.syntaxes import parse_any_text
-from gaseq_core.files.reading.text import decode, parse_regular_csv, plain_lines
-from gaseq_core.limits import MAX_FILE_BYTES
+from gaseq_core.files.reading.tables import parse_sheets
+from gaseq_core.files.reading.text import parse_regular_csv
 from gaseq_core.progress import stage
 
-_REFUSED = {
-    SQLITE_MARK: "it is a database: `gaseq import` merges one, and --db queries it",
-    b"\x1f\x8b": "it is compressed with gzip: unpack it first",
-    b"\xd0\xcf\x11\xe0": "it is an old or encrypted Excel file: save it as xlsx",
-    b"\x80\x04\x95": "it is a pickle, which is never loaded",
-    b"\x80\x05\x95": "it is a pickle, which is never loaded",
-}
 
-
-def _parse(data: bytes, reading: Reading) -> Any:
-    check_size(len(data))
-    if reason := next((reason for mark, reason in _REFUSED.items() if data.startswith(mark)), None):
-        raise InputError(reason)
-    if binary := parse_binary(data, reading):
-        reading.syntax, content = binary
-        return content
-    reading.is_text = True
-    text = decode(data, reading)
+def _select_in_text(reading: Reading, text: str) -> None:
     table = parse_regular_csv(text, reading)
-    return parse_any_text(plain_lines(text), reading) if table is None else table
-
-
-@contextmanager
-def _reading(name: str, options: ReadOptions | None) -> Iterator[Reading]:
-    csv.field_size_limit(max(csv.field_size_limit(), MAX_FILE_BYTES))
-    try:
-        with np.errstate(all="ignore"):  # a file may hold any number
-            yield Reading(name, options or ReadOptions())
-    except (InputError, RecursionError) as error:
-        reason = error if isinstance(error, InputError) else "it is nested too deeply"
-        raise InputError(f"cannot read {name or 'the text'}: {reason}") from error
+    select(reading, parse_any_text(plain_lines(text), reading) if table is None else table)
 
 
 def read_bytes(data: bytes, name: str, options: ReadOptions | None = None) -> Reading:
     """Raise `InputError` if the whole input is unusable. Bad rows are only listed in the result."""
-    with _reading(name, options) as reading, stage("Reading codes"):
-        select(reading, _parse(data, reading))
+    with new_reading(name, options) as reading, stage("Reading codes"):
+        content = unpack(data, reading)
+        if reading.is_text:
+            _select_in_text(reading, content)
+        else:
+            select(reading, parse_sheets(content, reading) if isinstance(content, Sheets) else content)
     return reading
-
-
-def load(path: str | os.PathLike[str]) -> tuple[bytes, str]:
-    """The bytes of a file, or of standard input for `-`, and what to call them."""
-    name = os.fspath(path)
-    if name == "-":
-        return sys.stdin.buffer.read(MAX_FILE_BYTES + 1), "standard input"
-    try:
-        with user_path(name).open("rb") as file:
-            check_size(os.fstat(file.fileno()).st_size)
-            return file.read(MAX_FILE_BYTES + 1), name
-    except (OSError, ValueError) as error:
-        raise InputError(f"cannot read {name}: {getattr(error, 'strerror', None) or error}") from error
 
 
 def read_file(path: str | os.PathLike[str], options: ReadOptions | None = None) -> Reading:
@@ -92,7 +49,7 @@ def read_argument(argument: str, options: ReadOptions | None = None) -> Reading:
         return read_file(argument, options)
     if re.search(r"^[^\[\\]*/|\.[A-Za-z]\w{0,4}$", argument) and "\n" not in argument:
         raise InputError(f"cannot read {argument if len(argument) < 300 else excerpt(argument)}: there is no such file")
-    with _reading("", options) as reading:
+    with new_reading("", options) as reading:
         reading.is_text, text = True, argument.replace("\r", "\n").replace("\0", "?")
         select(reading, parse_any_text(text, reading) if re.search("[\n=]", argument.strip()) else argument)
     return reading

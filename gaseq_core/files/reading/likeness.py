@@ -59,7 +59,9 @@ def _of_text(text: str, options: ReadOptions) -> Likeness:
     signs, bits = joined.count("+") + joined.count("-"), joined.count("0") + joined.count("1")
     if len(tokens) > 1 and signs < len(joined):
         numbers = [to_number(token) for token in tokens]
-        if likeness := _of_numbers(np.array([2 if number is None else number for number in numbers]), options):
+        is_prose = 2 * numbers.count(None) > len(numbers)
+        spelt = np.array([2 if number is None else number for number in numbers])
+        if not is_prose and (likeness := _of_numbers(spelt, options)):
             return likeness
     if len(joined) > 1 and (4 * signs >= 3 * len(joined) or 8 * bits >= 7 * len(joined)) and "." not in joined:
         is_plain = re.fullmatch("-+|10+", text)  # a rule, or a round number

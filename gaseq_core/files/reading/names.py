@@ -14,6 +14,7 @@ _NAMES = {
     "n": "n l length len codelength codelen sequencelength lengthn lengthl nchips",
     "label": "label name codename comment note notes description",
     "source": "source reference",
+    "units": "unit units phaseunit phaseunits",
     **{field: field for field in ("scr", "taps", "alphabet", "loss", "robust", "mainlobe", "shape", "doppler")},
     "samples_per_chip": "samplesperchip",
 }
@@ -45,6 +46,11 @@ _PART = re.compile(
 )
 
 
+def words_in(name: str) -> list[str]:
+    """In lower case, whether spaces, underscores or capitals part them."""
+    return [word.lower() for word in re.findall(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])", tidy(name[:80]))]
+
+
 @lru_cache(maxsize=1024)
 def field_named(name: str) -> str | None:
     """The field that has this very name."""
@@ -54,10 +60,10 @@ def field_named(name: str) -> str | None:
 @lru_cache(maxsize=1024)
 def role_of(name: str) -> str | None:
     """A field, going by the words in the name, or "other" if they speak of something else."""
-    words = re.findall(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])", tidy(name[:80]))
+    words = words_in(name)
     if field_named(name) or len(words) > 5:
         return field_named(name)
-    text = " ".join(words).lower()
+    text = " ".join(words)
     notation = next((field for field, word in _NOTATION_WORDS.items() if re.search(word, text)), None)
     if name[-1:].isdigit():  # barker_length_13 is a code, and barker_length is not
         text = re.sub(r"\b(length|len|n)$", "", text)

@@ -20,6 +20,7 @@ _CLEARLY_RUNS = 12
 _LONGEST_USUAL_RUN = 9
 _RUN_DIGITS = string.digits + string.ascii_lowercase
 _LONGEST_TEXT = 100 * MAX_LENGTH
+VERILOG_LITERAL = re.compile(r"(?<![\w'])\d+ ?'s?(?:[bdo] ?\d[\d_]*|h ?[0-9a-f_]+)(?![\w'])", re.IGNORECASE)
 
 
 class Stated(NamedTuple):
@@ -176,12 +177,19 @@ def _notation_of_words(tokens: list[str], length: int | None) -> str | None:
     return "hex" if fits_as_hex and not re.fullmatch("[1-9][0-9]?( [1-9][0-9]?)*", " ".join(tokens)) else None
 
 
+def verilog_refusal(literal: str) -> InputError:
+    advice = "give its bits alone, or its hex with --length"
+    return InputError(f"{excerpt(literal)} is a Verilog literal, and Verilog is not read: {advice}")
+
+
 def from_text(text: str, stated: Stated) -> tuple[Code, str]:
     """One code, and its notation. If none is stated, work it out, and refuse if it cannot be told."""
     if len(text) > _LONGEST_TEXT:
         raise InputError(f"this is too long to be one code of at most {MAX_LENGTH} chips")
     if text[:1] not in "+-0123456789" and (named := named_code(tidy(text).strip("'\" "))):
         return named, "name"
+    if "'" in text and (literal := VERILOG_LITERAL.search(text)):
+        raise verilog_refusal(literal[0])
     if stated.notation is None and "°" in text:  # as gaseq shows a continuous code
         stated = stated._replace(notation="degrees")
     if stated.has_phases and len(values := re.split(r"[\s;]+", tidy(text).strip("[] "))) > 1:

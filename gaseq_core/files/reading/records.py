@@ -116,6 +116,15 @@ def _parts(content: str | Array | Unread, stated: Stated, is_text: bool) -> list
     return [("", code, note) for code, note in _codes_with_notes(text, stated)]
 
 
+def _notation(role: str | None, asked: str | None, units: str) -> str | None:
+    """A value's name gives its notation before the option does. But "phases" leaves the unit open."""
+    if role != "phases":
+        return role if role in HOLDERS[1:] else asked
+    if asked in (*PHASE_NOTATIONS, "steps"):
+        return asked
+    return next((unit for unit in PHASE_NOTATIONS if units.strip().lower().startswith(unit[:3])), role)
+
+
 def add_codes(reading: Reading, where: str, content: str | Array | Unread, role: str | None, fields: Fields) -> None:
     """Add an entry for each code in the value, or else note what is wrong with it."""
     options, named = reading.options, fields.get("alphabet")
@@ -123,8 +132,7 @@ def add_codes(reading: Reading, where: str, content: str | Array | Unread, role:
         named = named if options.alphabet is None else str(options.alphabet)
         alphabet = None if named is None else parse_alphabet(re.sub(r"[.,]0*$", "", tidy(named)))
         length = _whole("length", fields["n"]) if "n" in fields else options.length
-        is_settled = role == "phases" and options.notation in (*PHASE_NOTATIONS, "steps")
-        notation = options.notation if is_settled or role not in HOLDERS[1:] else role
+        notation = _notation(role, options.notation, fields.get("units", ""))
         stated = Stated(notation, length, alphabet or CONTINUOUS, lambda doubt: reading.warn(where, doubt))
         parts = _parts(content, stated, reading.is_text)
     except InputError as error:

@@ -1,37 +1,19 @@
-"""A row of cells, from a line of text or a worksheet, and where its code stands if no heading says so."""
+"""Where the code stands in a row of cells, if no heading says so."""
 
 import re
 from collections import Counter
 from collections.abc import Sequence
-from typing import NamedTuple
 
+from gaseq_core.files.reading.cells import SAMPLE, Row, mostly
 from gaseq_core.files.reading.entries import ReadOptions
 from gaseq_core.files.reading.notations import Stated, code_length
 from gaseq_core.files.reading.tokens import looks_like_words, tidy, to_number, tokenise, with_decimal_point
 
-# How many rows and cells are examined to work out a file's layout, and how far down its data may start.
-SAMPLE, _WIDEST, PREAMBLE = 30, 24, 200
-# A spreadsheet's error value, such as #NAME?, is a ruined code and no comment.
-COMMENT = re.compile(r"\s*(#(?![A-Z/0]+[?!])|%|//)")
+# How many cells of a row are examined.
+_WIDEST = 24
 # Cells that are all of one of these kinds are pieces of one code: signs, bits, run lengths, bytes or phases.
 _PIECES = re.compile(r"([-+]+\t)+|([01]+\t)+|(\d\d?\t)+|((\d\d?|[A-Z])\t){3,}|(0[xX]\w\w\t)+|((-?\d\.\d+|0)\t)+")
 _LENGTH = re.compile(r"([1-9][0-9]{1,4}|[2-9])[*:]?")
-
-
-class Row(NamedTuple):
-    where: str
-    cells: list[str]
-
-    @property
-    def texts(self) -> list[str]:
-        return [cell for cell in self.cells if cell]
-
-    def cell(self, index: int) -> str:
-        return self.cells[index] if index < len(self.cells) else ""
-
-
-def mostly(truths: Sequence[object]) -> bool:
-    return bool(truths) and 4 * sum(map(bool, truths)) >= 3 * len(truths)
 
 
 def number_in(text: str) -> complex | None:
@@ -46,13 +28,19 @@ def is_chip(text: str, options: ReadOptions) -> bool:
     return number in (0, 1, -1) or bool(number.imag) or (options.expects_numbers and options.notation != "runs")
 
 
+def length_beside(text: str, length: str, options: ReadOptions) -> int:
+    """The number in `length`, if the text is a code of that many chips. Hex may not be padded far to make it so."""
+    n = int(match[1]) if (match := _LENGTH.fullmatch(length)) else 0
+    return n if 0 < n <= 4 * len(text) and code_length(text, Stated(options.notation, n)) == n else 0
+
+
 def is_list(values: list[str], options: ReadOptions) -> bool:
     """Whether the values spell out one code between them, with perhaps a slip or two."""
     sample = values[:64]
     if len(values) == 1 or (options.notation == "runs" and all(map(str.isdigit, sample))):
         return True
     # A length such as 100 looks like bits too.
-    if len(values) == 2 and len(values[0]) > 1 and values[0] == str(len(values[1])):
+    if len(values) == 2 and len(values[0]) > 1 and length_beside(values[1], values[0], options):
         return False
     return bool(_PIECES.fullmatch("\t".join(sample) + "\t")) or mostly([is_chip(text, options) for text in sample])
 
@@ -69,12 +57,6 @@ def split_label(row: Row) -> tuple[str, list[str]]:
     return " ".join(texts[:start] + texts[end:]), [with_decimal_point(tidy(text)) for text in texts[start:end]]
 
 
-def _has_length(text: str, length: str, options: ReadOptions) -> int:
-    """The number in `length`, if the text is a code of that many chips. Hex may not be padded far to make it so."""
-    n = int(match[1]) if (match := _LENGTH.fullmatch(length)) else 0
-    return n if 0 < n <= 4 * len(text) and code_length(text, Stated(options.notation, n)) == n else 0
-
-
 def _votes(rows: Sequence[Row], options: ReadOptions) -> Counter[tuple[int, int | None]]:
     """The chips in each column, and twice as many for a pair of columns in which one gives the other's lengths."""
     votes: Counter[tuple[int, int | None]] = Counter()
@@ -82,7 +64,7 @@ def _votes(rows: Sequence[Row], options: ReadOptions) -> Counter[tuple[int, int 
         cells = row.cells[:_WIDEST]
         for index, text in enumerate(cells):
             for other, length in enumerate(cells):
-                votes[index, other] += 2 * _has_length(text, length, options) * (other != index)
+                votes[index, other] += 2 * length_beside(text, length, options) * (other != index)
             n = code_length(text, Stated(options.notation, options.length)) if re.search(r"[-+−\d]", text) else 0
             # A name is as likely to be the label of a code that is written out beside it.
             votes[index, None] += min(n, 1 if text[:3].isalpha() else 4 * len(text))
@@ -105,7 +87,7 @@ def start_after_length(lists: Sequence[list[str]], options: ReadOptions) -> int:
     if len(lists) == 1 and re.fullmatch(r"[2-9]( [1-9])+", " ".join(lists[0])):  # a first run may be half of the code
         return 0
     for start in range(1, 6):
-        if mostly([len(row) > start + 1 and _has_length(" ".join(row[start:]), row[0], options) for row in lists]):
+        if mostly([len(row) > start + 1 and length_beside(" ".join(row[start:]), row[0], options) for row in lists]):
             return start * all(number_in(text) is not None for text in lists[0][1:start])
     return 0
 

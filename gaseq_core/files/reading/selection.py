@@ -9,6 +9,7 @@ import numpy as np
 from gaseq_core.errors import excerpt
 from gaseq_core.files.reading.array_source import opened
 from gaseq_core.files.reading.entries import Reading, ReadOptions
+from gaseq_core.files.reading.figures import is_figure
 from gaseq_core.files.reading.likeness import Likeness, likeness_of, literals_in
 from gaseq_core.files.reading.matrices import TOO_SHORT, as_rows, with_parts_joined
 from gaseq_core.files.reading.names import DESCRIPTIONS, HOLDERS, field_named, role_of
@@ -17,7 +18,7 @@ from gaseq_core.files.reading.records import Fields, add_codes
 from gaseq_core.files.reading.tokens import WRITTEN_CODE
 from gaseq_core.files.reading.values import Cells, Members, Numeral, Unread, Value, Variables
 
-_INHERITED = ("n", "alphabet", "source")
+_INHERITED = ("n", "alphabet", "source", "units")
 # These hold results more often than settings.
 _SAVED_DATA = ("JSON", ".npz", ".mat")
 
@@ -196,6 +197,7 @@ def _add_members(reading: Reading, mapping: Value, context: _Context) -> None:
     is_row, members = isinstance(mapping.content, Cells), _given(mapping.content)
     if any(isinstance(member.content, np.ndarray) for member in members):
         members = as_rows(members) or with_parts_joined(members)
+    members = [member for member in members if not is_figure(member, members)]
     own: Fields = {}
     rest, holders, count = [], [], reading.count
     for member in members:

@@ -9,9 +9,11 @@ from typing import Any
 from gaseq_core.errors import InputError
 from gaseq_core.files.filter_notes import parse_notes
 from gaseq_core.files.reading.array_source import MATLAB, C, parse_arrays
+from gaseq_core.files.reading.cells import TRAILING_COMMENT, with_quotes_blanked
 from gaseq_core.files.reading.documents import parse_ini, parse_json, parse_toml, parse_xml, parse_yaml
 from gaseq_core.files.reading.entries import Reading
 from gaseq_core.files.reading.guards import parsing
+from gaseq_core.files.reading.notations import VERILOG_LITERAL, verilog_refusal
 from gaseq_core.files.reading.python_source import parse_python
 from gaseq_core.files.reading.text import parse_text
 from gaseq_core.files.reading.values import Value, record
@@ -46,14 +48,16 @@ def _candidates(text: str) -> list[str]:
     top = text[:_LOOKED_AT]
     lines = [line for line in top.split("\n") if line.strip() and not re.match(r"\s*(#|;|%|//)", line)] or [""]
 
-    def has(pattern: str) -> bool:
-        return bool(re.search(pattern, top, re.MULTILINE))
+    unquoted = with_quotes_blanked(top)
+
+    def has(pattern: str, within: str = top) -> bool:
+        return bool(re.search(pattern, within, re.MULTILINE))
 
     if re.match(r'\s*(\[\s*)?\{\s*"', top):
         return ["JSON"]
     if re.match(r"\s*<[?!\w]", top):
         return ["XML"]
-    if has(_C):
+    if has(_C, unquoted):
         return [C]
     if has(_SECTION):
         return ["TOML", "INI"] if has(r"""= *["'\[{]""") else ["INI", "TOML"]
@@ -62,7 +66,7 @@ def _candidates(text: str) -> list[str]:
     if (re.match(_YAML_START, lines[0]) and has(_YAML)) or all(re.fullmatch(r"- [-+01]{5,}", line) for line in lines):
         return ["YAML"]
     is_plain = re.search(_PLAIN, "\n".join(lines), re.MULTILINE) or all(re.fullmatch(_RUNS, line) for line in lines)
-    if has(_ASSIGNED_ARRAY) and not is_plain:
+    if has(_ASSIGNED_ARRAY, unquoted) and not is_plain:
         return [MATLAB] if has(_MATLAB) else ["Python", MATLAB]
     return []
 
@@ -78,13 +82,27 @@ def _code_in_filter_notes(text: str) -> list[Value] | None:
     return [record("line 1", [code, ("taps", notes["taps"])])]
 
 
+def syntax_named(name: str) -> str | None:
+    """The syntax that a file's suffix stands for."""
+    suffix = Path(name).suffix.lower()
+    return next((syntax for syntax, (_, suffixes) in _PARSERS.items() if suffix in suffixes.split()), None)
+
+
+def _refuse_verilog(text: str) -> None:
+    """Its literals are a value's width and then its digits, which no parser here would take for one value."""
+    for line in text.split("\n") if "'" in text else ():
+        statement = with_quotes_blanked(TRAILING_COMMENT.sub("", line))
+        if re.search("=|`define", statement) and (literal := VERILOG_LITERAL.search(statement)):
+            raise verilog_refusal(literal[0])
+
+
 def parse_any_text(text: str, reading: Reading) -> Any:
     if saved := _code_in_filter_notes(text):
         reading.syntax = "text"
         return saved
-    suffix = Path(reading.name).suffix.lower()
-    named = [syntax for syntax, (_, suffixes) in _PARSERS.items() if suffix in suffixes.split()]
-    for syntax in named or _candidates(text):
+    if not (named := syntax_named(reading.name)):
+        _refuse_verilog(text)
+    for syntax in [named] if named else _candidates(text):
         reading.syntax = syntax
         try:
             with parsing(syntax):

@@ -5,23 +5,13 @@ from collections.abc import Iterator, Sequence
 from itertools import islice
 
 from gaseq_core.errors import excerpt
+from gaseq_core.files.reading.cells import COMMENT, PREAMBLE, SAMPLE, Row, mostly
 from gaseq_core.files.reading.columns import are_chips, block, index_among, named_columns
 from gaseq_core.files.reading.entries import Reading, ReadOptions
+from gaseq_core.files.reading.figures import could_hold_codes, figures_header
 from gaseq_core.files.reading.names import HOLDERS, field_named, part_named, role_of
 from gaseq_core.files.reading.notations import Stated, code_length
-from gaseq_core.files.reading.rows import (
-    COMMENT,
-    PREAMBLE,
-    SAMPLE,
-    Row,
-    inferred_headings,
-    is_chip,
-    is_list,
-    is_title,
-    mostly,
-    split_label,
-    start_after_length,
-)
+from gaseq_core.files.reading.rows import inferred_headings, is_chip, is_list, is_title, split_label, start_after_length
 from gaseq_core.files.reading.tokens import WRITTEN_CODE, looks_like_words
 from gaseq_core.files.reading.values import Value, record
 
@@ -160,9 +150,22 @@ def parse_table(rows: Sequence[Row], header: int | None, reading: Reading, may_b
     above = rows[start - 1].cells[:_WIDEST_HEADER] if start else []
     name = above[0] if len(above) == 1 and field_named(above[0]) in HOLDERS else ""
     headings = {index: cell for index, cell in enumerate(above) if field_named(cell) not in (None, *HOLDERS)}
+    whole = block(name, rows[start:], reading) if len(rows) > start + 1 else None
+    if whole is None and (figures := figures_header(rows, reading.options)):
+        reading.warn(figures.where, "skipped the table: no column is headed as codes, and its numbers look like none")
+        return []
     for row in rows[: start - any(map(field_named, above))]:
         reading.warn(row.where, f"skipped {excerpt(' '.join(row.texts))} as a title")
-    rows = rows[start:]
-    if len(rows) > 1 and (whole := block(name, rows, reading)):
-        return [whole]
-    return list(_code_in_each(name, headings, rows, reading))
+    return [whole] if whole else list(_code_in_each(name, headings, rows[start:], reading))
+
+
+def parse_sheets(sheets: dict[str, list[Row]], reading: Reading) -> list[Value]:
+    """Among several sheets, one may hold only notes or figures."""
+    values = []
+    for name, rows in sheets.items():
+        header = find_header(rows, reading.options)
+        if len(sheets) == 1 or header is not None or could_hold_codes(rows[:SAMPLE], reading.options):
+            values += parse_table(rows, header, reading)
+        else:
+            reading.warn(f"sheet {name!r}", "skipped, as it holds no code")
+    return values

@@ -158,6 +158,9 @@ def from_data(data: Any, where: str = "", lines: Mapping[str, deque[int]] | None
             members.append(Value(key, place, from_data(value, place, lines)))
         return members
     if isinstance(data, np.ndarray | np.generic):
+        if names := data.dtype.names:  # a structured array
+            fields: Any = data
+            return from_data({name: fields[name] for name in names}, where)
         if data.ndim and data.dtype.kind not in "biufc":
             return [Value("", where, from_data(item, where)) for item in np.asarray(data)]
         return data if data.ndim else from_data(data.item(), where)

@@ -33,7 +33,7 @@ def test_a_tilde_is_the_home_folder_to_every_command(gaseq, db, home):
         result = gaseq(*command.split())
         assert result.status == 0, result.err
     written = {"t.csv", "p.sigmf-meta", "p.sigmf-data", "d.txt", "t.svg", "board.json", "copy.db"}
-    assert {path.name for path in home.iterdir()} == written
+    assert {path.name for path in home.iterdir()} - {".cache", ".config"} == written  # matplotlib may make these
     assert "it is an input" in gaseq("filter", "~/t.csv", "-o", home / "t.csv").err
     assert not Path("~").exists()
 

@@ -127,19 +127,38 @@ def test_a_measured_pulse_goes_wherever_a_code_does(gaseq):
     assert gaseq("plot", *pulse, "--goal", "psl", "-o", "p.png").status == 0
 
 
+def test_every_command_says_how_it_read_a_pulse_from_a_longer_recording(gaseq):
+    pulse = drooping_barker()
+    padded = np.concatenate([np.zeros(100), pulse, np.zeros(46)])
+    columns = np.column_stack([np.arange(200) / 4, padded.imag, np.ones(200), padded.real])
+    np.savetxt("scope.csv", columns, delimiter=",", header="Model,X1\nTime (us),CH1,CH2,CH3", comments="")
+    options = ("--pulse", "scope.csv", "--chip-rate", 1e6, "--pulse-range", "100:154", "--pulse-columns", "CH3,CH1")
+    line = (
+        "read scope.csv as CSV: 54 samples (100:154 of 200), I from 'CH3' and Q from 'CH1'; "
+        "4 MHz from 'Time (us)', 4 samples a chip\n"
+    )
+    for command in ("filter", "eval", "compare", "design --psl -20", "plot -o p.png", "waveform -o p.npy"):
+        result = gaseq(*command.split(), *options)
+        assert (result.status, result.err[: len(line)]) == (0, line)
+    assert np.load("p.npy") == pytest.approx(pulse)
+    assert "name one or two with --pulse-columns" in gaseq("filter", *options[:-2]).err
+    assert "must be START:STOP" in gaseq("filter", "--pulse", "p.npy", "--pulse-range", "3-9").err
+    assert "--pulse-range needs --pulse" in gaseq("filter", "barker13", "--pulse-range", "3:9").err
+
+
 @pytest.mark.parametrize(
     ("name", "content", "message"),
     [
-        ("p.txt", b"1 0\n1 0\nnan 0\n", "sample 3 of the pulse is"),
+        ("p.txt", b"1 0\n1 0\nnan 0\n", "line 3: column 1 is 'nan'"),
         ("p.txt", b"0 0\n0 0\n0 0\n", "largest sample"),
-        ("p.txt", b"1 0\n1 x\n", "line 2 is not numbers"),
-        ("p.txt", b"1 0\n1\n1 0\n", "line 2 has 1 columns"),
-        ("p.txt", b"0 1\n1 1\n2 -1\n3 1\n4 1\n", "like a time"),
-        ("p.txt", b"", "not 0"),
+        ("p.txt", b"1 0\n1 x\n", "line 2: column 2 is 'x'"),
+        ("p.txt", b"1 0\n1\n1 0\n", "line 2: column 2 is empty"),
+        ("p.txt", b"n,x\n0,1\n1,1\n3,-1\n4,1\n5,1\n", "line 4: 'n' does not rise evenly"),
+        ("p.txt", b"", "no row or column of numbers"),
         ("p.cf32", bytes(21), "21 bytes"),
         ("p.cf32", bytes(800_000), "cut the recording"),
         ("p.npy", b"junk", "not a readable .npy"),
-        ("p.mat", b"junk", "not a readable .mat"),
+        ("p.mat", b"\0junk", "not a readable .mat"),
         ("p.sigmf-meta", b"{}", "no file p.sigmf-data"),
         ("p.sigmf", b"junk", "not a readable SigMF"),
     ],
