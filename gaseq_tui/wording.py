@@ -168,7 +168,8 @@ def removal_lines(removal: "Removal", done: bool) -> list[str]:
 
 def run_lines(run: StoredRun) -> list[tuple[str, str]]:
     config = run.config
-    effort = plural(run.generations, "generation"), plural(run.visited_states, "state"), duration(run.seconds)
+    in_full = "" if run.scored_codes in (None, run.visited_states) else f" ({run.scored_codes:,} scored in full)"
+    effort = plural(run.generations, "generation"), plural(run.visited_states, "state") + in_full, duration(run.seconds)
     return [
         ("Run", f"{run.run_id}, {run.state}" + (f" ({run.stop_reason})" if run.stop_reason else "")),
         ("Started", date(run.started_at, with_time=True) + (f", by the {run.study} study" if run.study else "")),

@@ -138,6 +138,7 @@ class RunRow(Base, name="runs", sqlite_autoincrement=True):
     known_scr = _optional(Double)  # the best stored when it began: 0 if none was, and null if that went unrecorded
     study = _optional(Text)
     paused = _required(Boolean, default=False)
+    scored_codes = _optional(BigInteger)
     robust = _required(Boolean, default=False)
     samples_per_chip = _optional(Integer)
     shape = _optional(Text)

@@ -201,6 +201,8 @@ class StoredRun:
         The name of the ``gaseq study`` that made it, if one did.
     paused
         Whether it is paused in a dashboard.
+    scored_codes
+        As in `Report`.
 
     Examples
     --------
@@ -221,6 +223,7 @@ class StoredRun:
     known_scr: float | None = None
     study: str | None = None
     paused: bool = False
+    scored_codes: int | None = None
 
     @property
     def verdict(self) -> str | None:
@@ -252,6 +255,7 @@ class StoredRun:
             "budget": asdict(config.stop_rule),
             "generations": self.generations,
             "visited_states": self.visited_states,
+            "scored_codes": self.scored_codes,
             "seconds": self.seconds,
             "started_at": timestamp(self.started_at),
             "paused": self.paused,

@@ -57,6 +57,11 @@ class Optimiser(ABC, Generic[Settings]):
         return nullcontext()
 
     @property
+    def walked_flips(self) -> int:
+        """The visited states that were only a walk's moves. Every other one was scored in full."""
+        return 0
+
+    @property
     def coverage(self) -> float:
         """The share of all codes that an enumeration has covered. At 1, its best code is proven optimal."""
         return 0.0

@@ -39,9 +39,13 @@ def _nested_barker(lengths: list[int]) -> Array:
     return reduce(lambda outer, inner: np.add.outer(outer, inner).ravel() % (2 * np.pi), factors)
 
 
+def is_odd_prime(n: int) -> bool:
+    return n > 2 and all(n % factor for factor in range(2, math.isqrt(n) + 1))
+
+
 def _legendre(n: int) -> Array:
     """+ at 0 and at the quadratic residues."""
-    if n < 3 or any(n % factor == 0 for factor in range(2, math.isqrt(n) + 1)):
+    if not is_odd_prime(n):
         raise InputError(f"a Legendre code's length must be an odd prime, not {n}")
     residues = {index * index % n for index in range(n)}
     return np.where([index in residues for index in range(n)], 0.0, np.pi)

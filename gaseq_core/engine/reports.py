@@ -72,6 +72,9 @@ class Report:
         Whether this generation found it.
     population
         Statistics of this generation's codes, such as their `mean` and `median` SCR and their `distinct_share`.
+    scored_codes
+        How many of the visited states were scored in full, and were not only moves that a walk weighed. It is None for
+        a run that began before this was counted.
 
     Examples
     --------
@@ -89,6 +92,7 @@ class Report:
     best: Find | None
     improved: bool
     population: PopulationStats
+    scored_codes: int | None = None
 
     def __repr__(self) -> str:
         best = f"SCR {self.best.figures.scr:.6g}{' (improved)' * self.improved}" if self.best else "no code yet"
@@ -126,6 +130,8 @@ class SearchResult:
         The best `keep` finds, best first. No two are twins.
     proven
         After a finished enumeration, the best find and any that tie with it. Otherwise it is empty.
+    scored_codes
+        As in `Report`.
 
     Examples
     --------
@@ -142,6 +148,7 @@ class SearchResult:
     best: Find | None
     top: tuple[Find, ...]
     proven: tuple[Find, ...] = ()
+    scored_codes: int | None = None
 
     def __repr__(self) -> str:
         best = self.best.figures.summary if self.best else f"{self.config.problem}: no code"

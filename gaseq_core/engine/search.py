@@ -41,12 +41,14 @@ class Search:
         self._algorithm = build(config, self._workers)
         self._hall_of_fame = HallOfFame(config.problem, config.keep, proving=config.algorithm == "exhaustive")
         self._generation, self._visited, self._seconds = 0, 0, 0.0
+        self._scored: int | None = 0
         self._abandoned, self._deadline, self._expected_end = False, math.inf, 0.0
         if checkpoint is not None:
             state = snapshot.decode(checkpoint)
             self._algorithm.restore(state["algorithm"])
             self._hall_of_fame.restore(state[_HALL_OF_FAME_KEY])
             self._generation, self._visited, self._seconds = state["totals"]
+            self._scored = state.get("scored_codes")  # earlier formats kept no count, so it stays unknown
 
     @staticmethod
     def continued(config: SearchConfig, workers: Workers, control: Control, checkpoint: bytes | None) -> "Search":
@@ -76,6 +78,8 @@ class Search:
                     last_seconds = perf_counter() - clock
                     clock, self._seconds = clock + last_seconds, self._seconds + last_seconds
                 self._generation, self._visited = self._generation + 1, self._algorithm.visited_states
+                if self._scored is not None:
+                    self._scored = self._visited - self._algorithm.walked_flips
                 yield self._report(population)
 
     def _is_overdue(self) -> bool:
@@ -97,6 +101,7 @@ class Search:
             best=self._hall_of_fame.best,
             improved=improved,
             population=describe(*population, self.config.problem),
+            scored_codes=self._scored,
         )
 
     def _stop_reason(self) -> str | None:
@@ -116,7 +121,7 @@ class Search:
             return None
         totals = [self._generation, self._visited, self._seconds]
         parts = {"algorithm": self._algorithm.snapshot(), _HALL_OF_FAME_KEY: self._hall_of_fame.snapshot()}
-        return snapshot.encode(parts | {"totals": totals})
+        return snapshot.encode(parts | {"totals": totals, "scored_codes": self._scored})
 
     def last_snapshot(self) -> bytes | None:
         """The checkpoint to keep at the end: none for a finished run that is quick to replay."""
@@ -133,6 +138,7 @@ class Search:
             best=self._hall_of_fame.best,
             top=tuple(self._hall_of_fame.top(_GRACE_SECONDS / 2 if self._control.stopped else math.inf)),
             proven=tuple(self._hall_of_fame.ties_for_best()) if reason == "exhausted" else (),
+            scored_codes=self._scored,
         )
 
 

@@ -21,6 +21,8 @@ _SEEN_PER_MEMBER, _MOST_SEEN = 256, 2**17
 _SITES = 256
 _SITE_DRAWS = 16
 _CHILDREN_PER_SITE_TABLE = 8192
+# A new move for each child would be a branch that the processor cannot predict, which costs more than the move.
+_CHILDREN_PER_MOVE = 16
 
 
 class Pool(NamedTuple):
@@ -99,14 +101,16 @@ def _pick_parent(size: int, dice: int) -> int:
 
 @helper
 def _breed(pool: Pool, shape: Shape, sites: Array, moves: Array, children: Array) -> None:
-    size = pool.counters[SIZE]
+    size, move = pool.counters[SIZE], 0
     for child in range(len(children)):
         parents, dice = signed(random_word(pool.stream)), signed(random_word(pool.stream))
+        if child % _CHILDREN_PER_MOVE == 0:
+            move = moves[(dice >> 24) & 255]
         first = _pick_parent(size, parents)
         second = _pick_parent(size, parents >> 16 if parents < 0 else parents)  # half have one parent
         cut, here, there = sites[dice & 255], sites[(dice >> 8) & 255], sites[(dice >> 16) & 255]
         splice(pool.genomes, first, second, cut * shape.width, children, child)
-        _mutate(children, child, shape, moves[(dice >> 24) & 255], here, there, dice >> 32)
+        _mutate(children, child, shape, move, here, there, dice >> 32)
 
 
 @helper

@@ -90,6 +90,12 @@ def relocate(genomes: Array, row: int, shape: Shape, source: int, target: int) -
 def reverse(genomes: Array, row: int, shape: Shape, one_end: int, other_end: int) -> None:
     """Put a stretch of steps in the opposite order, which reorders the runs inside it and keeps their lengths."""
     low, high = min(one_end, other_end), max(one_end, other_end)
+    if shape.width == 1 and high - low < 63:  # all at once
+        stretch = window(genomes, row, low) & below(high - low + 1, 0)
+        change, word, shift = stretch ^ (reverse_bits(stretch) >> (63 - high + low)), low >> 6, low & 63
+        genomes[row, word] ^= change << shift
+        genomes[row, high >> 6] ^= (change >> 1) >> (63 - shift)
+        return
     while low < high:
         first, last = get_symbol(genomes, row, low, shape.width), get_symbol(genomes, row, high, shape.width)
         set_symbol(genomes, row, low, shape.width, last)

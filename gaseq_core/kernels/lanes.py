@@ -93,6 +93,38 @@ def load_pair(_: Any, pairs: Any, index: Any) -> Any:
     return _FLOATS(pairs, types.intp), generate
 
 
+def _float_address(context: Any, builder: Any, signature: Any, arguments: Any, shift: int, vector: Any) -> Any:
+    data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
+    return builder.bitcast(
+        builder.gep(data, [builder.add(arguments[1], arguments[1].type(shift))]), vector.as_pointer()
+    )
+
+
+def slice_loader(stride: int) -> Callable[..., Any]:
+    """A function that loads `values[start::stride]` of a flat float32 array into lanes. It checks no bounds."""
+    places = [lane * stride for lane in range(LANES_32)]
+    span = ir.VectorType(ir.FloatType(), LANES_32 * abs(stride))
+    chosen = ir.VectorType(ir.IntType(32), LANES_32)([place - min(places) for place in places])
+
+    def define(_: Any, values: Any, start: Any) -> Any:
+        def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+            whole = builder.load(_float_address(context, builder, signature, arguments, min(places), span), align=4)
+            return cgutils.pack_array(builder, [builder.shuffle_vector(whole, whole, chosen)])
+
+        return _FLOATS(values, types.intp), generate
+
+    return intrinsic(define)
+
+
+@intrinsic
+def store_slice(_: Any, values: Any, start: Any, lanes: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        address = _float_address(context, builder, signature, arguments, 0, lanes.vector)
+        builder.store(builder.extract_value(arguments[2], 0), address, align=4)
+
+    return types.void(values, types.intp, lanes), generate
+
+
 def _unary(emit: Callable[[Any, list[Any]], list[Any]], result: Callable[[Lanes], Lanes]) -> Callable[..., Any]:
     def define(_: Any, value: Lanes) -> Any:
         def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:

@@ -14,12 +14,11 @@ from gaseq_core.kernels.bits import ONE
 from gaseq_core.kernels.jit import helper, kernel
 from gaseq_core.kernels.lanes import LANES_32, load, load_pair, new_rows, store, zero_like
 from gaseq_core.kernels.stream import random_below
+from gaseq_core.kernels.tabu import BARRED, MOVE_BITS, lowest_free
 
 _FREQUENCIES_PER_CHIP = 1.15
 # So many fractions are summed over one denominator, which float32 still holds. Division is the slow instruction.
 _FRACTIONS = 8
-_FLIP_BITS = 2**11 - 1  # so a code may have this many flips
-_TABU = np.int32(2**31 - 1)
 
 
 class Sinusoids(NamedTuple):
@@ -88,16 +87,6 @@ def _score_flips(lanes: Array, skew: bool, spectrum: Array, powers: Array, block
     return total
 
 
-@helper
-def _lowest_free(score_bits: Array, free_from: Array, step: int) -> Any:
-    """The bits of a positive float order as an integer's do. The lowest few make way for the flip's number."""
-    lowest = _TABU
-    for flip in range(len(free_from)):
-        key = np.int32((score_bits[flip] & ~_FLIP_BITS) | flip)
-        lowest = min(lowest, key if free_from[flip] <= np.int32(step) else _TABU)
-    return lowest
-
-
 @kernel
 def walk(
     table: Sinusoids, loading: float, starts: Array, stride: int, tenure: int, found: Array, stream: Array
@@ -112,12 +101,12 @@ def walk(
     signs, score_bits = sign_rows.reshape(-1), score_rows.reshape(-1).view(np.int32)
     spectrum, powers = np.empty(2 * size, np.float32), np.empty(size, np.float32)
     free_from = np.empty(len(signs), np.int32)
-    floor, best = np.float32(loading + (0 if table.skew else 4 / flips)), _TABU
+    floor, best = np.float32(loading + (0 if table.skew else 4 / flips)), BARRED
     for start in range(len(starts)):
         for index in range(2 * size):
             spectrum[index] = 0
         for flip in range(len(signs)):
-            free_from[flip] = 0 if flip < flips else _TABU
+            free_from[flip] = 0 if flip < flips else BARRED
         for flip in range(flips):
             signs[flip] = starts[start, flip]
             _subtract(spectrum, table.parts, flip, -signs[flip] / 2)
@@ -131,8 +120,8 @@ def walk(
                     store(score_rows, block, _score_flips(table.lanes, True, spectrum, powers, block, own))
                 else:
                     store(score_rows, block, _score_flips(table.lanes, False, spectrum, powers, block, own))
-            lowest = _lowest_free(score_bits, free_from, step)
-            chosen = min(lowest & _FLIP_BITS, flips - 1)
+            lowest = lowest_free(score_bits, free_from, step)
+            chosen = min(lowest & MOVE_BITS, flips - 1)
             _subtract(spectrum, table.parts, chosen, signs[chosen])
             signs[chosen], free_from[chosen] = -signs[chosen], step + 2 + random_below(stream, tenure)
             if lowest < best or step % stride == 0:

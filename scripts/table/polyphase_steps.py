@@ -9,7 +9,7 @@ import numpy as np
 
 from gaseq_core.algorithms.base import Population
 from gaseq_core.algorithms.memetic import Memetic
-from gaseq_core.algorithms.memetic.founders import nest
+from gaseq_core.algorithms.memetic.constructions import nest
 from gaseq_core.algorithms.polyphase.guides import QUADRIPHASE, leaving_room_to_round
 from gaseq_core.algorithms.polyphase.rounders import Known, Rounder
 from gaseq_core.algorithms.polyphase.rounding import steps_of_a_walk
@@ -39,7 +39,7 @@ _LONGEST_EVOLVED = 48
 def _leader(records: Records, asked: Problem, n: int, **changes: float) -> list[Code]:
     """That of a question like this one, at the length `n`."""
     alike = replace(asked, n=n, taps=asked.taps // asked.n * n, **changes)  # type: ignore[arg-type]
-    return [records.own[alike][1].code] if alike in records.own else []
+    return [records.leaders[alike][1].code] if alike in records.leaders else []
 
 
 def _sendable(records: Records, asked: Problem) -> list[Code]:

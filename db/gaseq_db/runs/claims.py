@@ -33,7 +33,14 @@ class Claim:
 
 def _create(connection: Connection, config: SearchConfig, known_scr: float, **labels: str | None) -> Claim:
     uid, owner = uuid.uuid4().hex, new_owner()
-    state = {"status": RUNNING, "generations": 0, "visited_states": 0, "seconds": 0.0, "owner": owner}
+    state = {
+        "status": RUNNING,
+        "generations": 0,
+        "visited_states": 0,
+        "scored_codes": 0,
+        "seconds": 0.0,
+        "owner": owner,
+    }
     identity = {"uid": uid, "known_scr": known_scr, "version": VERSION, "started_at": now(), "heartbeat_at": now()}
     run_id = insert_row(connection, RunRow, config_columns(config) | state | identity | labels)
     return Claim(run_id, uid, owner, config, None, known_scr)

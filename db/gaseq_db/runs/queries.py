@@ -76,7 +76,7 @@ def _best_of(connection: Connection, run: Any) -> StoredCode | None:
 def _stored_run(connection: Connection, row: Any) -> StoredRun:
     totals = row.generations, row.visited_states, row.seconds
     best, status = _best_of(connection, row), status_of(row)
-    more = row.known_scr, row.study, row.paused and status == RUNNING
+    more = row.known_scr, row.study, row.paused and status == RUNNING, row.scored_codes
     return StoredRun(row.id, config_of(row), status, row.stop_reason, *totals, row.started_at, best, *more)
 
 

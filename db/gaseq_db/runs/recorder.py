@@ -43,6 +43,7 @@ class Recorder:
         self._statistics: dict[int, GenerationStats] = {}
         self._latest: GenerationStats | None = None
         self._best: Find | None = None
+        self._totals: dict[str, Any] = {}
         self._checkpoint: bytes | None = None
         self._flushed_at, self._started_at = time.monotonic(), now()
         self.failure: str | None = None
@@ -59,6 +60,7 @@ class Recorder:
     def note(self, report: Report) -> None:
         """Hold a generation until the next flush."""
         self._latest, self._best = GenerationStats.of(report), report.best
+        self._totals = _totals(report.generation, report)
         if report.is_milestone:
             self._statistics[report.generation] = self._latest
         if report.improved and report.best:
@@ -66,8 +68,7 @@ class Recorder:
 
     def flush(self, checkpoint: bytes | None = None) -> None:
         self._checkpoint = checkpoint or self._checkpoint
-        totals = self._latest and _totals(self._latest.generation, self._latest.visited_states, self._latest.seconds)
-        self._write(totals or {}, 0 if self.failure else _LOCK_PATIENCE)
+        self._write(self._totals, 0 if self.failure else _LOCK_PATIENCE)
 
     def finish(self, result: SearchResult, checkpoint: bytes | None) -> Outcome:
         self._ended.set()
@@ -78,7 +79,7 @@ class Recorder:
             self._statistics[self._latest.generation] = self._latest
         status = FINISHED if result.stop_reason else INTERRUPTED
         ending = {"status": status, "stop_reason": result.stop_reason, "owner": None, "paused": False}
-        totals = _totals(result.generations, result.visited_states, result.seconds)
+        totals = _totals(result.generations, result)
         self._write(ending | (totals if result.generations else {}), _LOCK_PATIENCE)
         if not self.failure:
             return Outcome(get_run(self._store, self._claim.run_id))
@@ -101,9 +102,8 @@ class Recorder:
 
     def interrupt(self) -> Outcome:
         """End the run where its last report left it, with no result from the search."""
-        latest, best = self._latest, self._best
-        totals = (latest.generation, latest.visited_states, latest.seconds) if latest else (0, 0, 0.0)
-        return self.finish(SearchResult(self._claim.config, None, *totals, best, top=()), None)
+        totals = self._totals or {"generations": 0, "visited_states": 0, "seconds": 0.0}
+        return self.finish(SearchResult(self._claim.config, None, **totals, best=self._best, top=()), None)
 
     def _discovery(self, find: Find, **flags: bool) -> Discovery:
         claim = self._claim
@@ -157,5 +157,6 @@ class Recorder:
                     self._update_run(connection, {"paused": paused})
 
 
-def _totals(generations: int, visited_states: int, seconds: float) -> dict[str, Any]:
-    return {"generations": generations, "visited_states": visited_states, "seconds": seconds}
+def _totals(generations: int, so_far: Report | SearchResult) -> dict[str, Any]:
+    counts = {"visited_states": so_far.visited_states, "scored_codes": so_far.scored_codes}
+    return {"generations": generations, **counts, "seconds": so_far.seconds}

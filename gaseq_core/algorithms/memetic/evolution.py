@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import asdict
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,7 +15,6 @@ from gaseq_core.arrays import Array, symbol_width, unpack, word_count
 from gaseq_core.kernels import evolve as loop
 from gaseq_core.kernels.genome import Shape, express
 from gaseq_core.kernels.plan import codes_per_work, cost_of_code, kernel_address, plan_for
-from gaseq_core.kernels.walk import cost_of_flip
 from gaseq_core.problems.problem import Problem
 
 _SMALLEST_BROOD, _LARGEST_BROOD = 32, 1024
@@ -51,6 +51,12 @@ _FLIPPING = _move_table(
 _NO_MOVES = np.empty(0, np.int8)
 
 
+class Effort(NamedTuple):
+    work: float  # as `codes_per_work` counts it
+    scored: int  # codes, each in full
+    flips: int  # the moves that walks scored
+
+
 class Evolution:
     def __init__(self, problem: Problem, stage: Stage, donors: Array | None, stream: Array) -> None:
         """`donors` are rows of symbols, best first, for a stage that starts from known codes."""
@@ -75,14 +81,14 @@ class Evolution:
     def highest(self) -> float:
         return float(self._pool.fitness[0])
 
-    def advance(self, work: float) -> tuple[float, int]:
-        """Do about so much work, as `codes_per_work` counts it. Return the work done, and the codes scored."""
+    def advance(self, work: float) -> Effort:
+        """Do about so much work."""
         pool, stage, before = self._pool, self.stage, self._pool.counters.copy()
-        cost, flips = cost_of_code(self.problem, stage.mirrored), 0
+        cost, steps = cost_of_code(self.problem, stage.mirrored), 0
         unborn = stage.founders * stage.population - int(before[loop.TRIED])
         if unborn > 0:
             brood = self.founders(min(unborn, self._brood))
-            flips = len(brood) * stage.stride * (self._shape.genes + 1) if stage.walk else 0
+            steps = len(brood) * stage.stride if stage.walk else 0
             moves, attempts = _NO_MOVES, 1
         else:
             moves = _SHIFTING if stage.shifting else _FLIPPING
@@ -90,7 +96,7 @@ class Evolution:
             brood = np.empty((self._brood, pool.genomes.shape[1]), np.uint64)
         loop.evolve(pool, self._shape, self._plan, self._scorer, moves, brood, attempts, self._patience)
         tried, scored = (int(pool.counters[counter] - before[counter]) for counter in (loop.TRIED, loop.SCORED))
-        return tried * cost + flips * cost_of_flip(stage.n, stage.mirrored), scored + flips
+        return Effort(tried * cost + steps * stage.step_cost, scored, steps * stage.moves)
 
     def founders(self, count: int) -> Array:
         return draw_founders(self.stage, self._shape, self._donors, count, self._pool.stream)

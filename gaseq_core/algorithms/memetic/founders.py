@@ -2,28 +2,16 @@
 
 import numpy as np
 
+from gaseq_core.algorithms.memetic.constructions import continued_legendre
 from gaseq_core.algorithms.memetic.stage import Stage
 from gaseq_core.arrays import Array, pack, unpack, word_count
-from gaseq_core.codes.code import BINARY, Code
-from gaseq_core.codes.families import BARKER
+from gaseq_core.codes.code import BINARY
+from gaseq_core.kernels.energy_walk import walk_on_energy
 from gaseq_core.kernels.genome import Shape, draw_chirps, draw_resized
 from gaseq_core.kernels.stream import split_generator
 from gaseq_core.kernels.walk import sinusoids, walk
 
 _END_REACH = 2
-
-
-def nest(donors: Array, nesting: int, alphabet: int = BINARY) -> Array:
-    """Kronecker products of codes of an even alphabet with a Barker code. Each of its twins gives another product."""
-    barker = Code.of(BARKER[abs(nesting)]).values
-    alternated = barker ^ (np.arange(len(barker), dtype=np.uint8) & 1)
-    twins = np.array([barker, barker[::-1], alternated, alternated[::-1]], int) * (alphabet // 2)
-    if nesting > 0:
-        products = twins[None, :, :, None] + donors[:, None, None, :]
-    else:
-        products = donors[:, None, :, None] + twins[None, :, None, :]
-    nested: Array = (products.reshape(len(donors) * len(twins), -1) % alphabet).astype(np.uint8)
-    return nested
 
 
 def with_mirror_images(donors: Array, alphabet: int) -> Array:
@@ -36,6 +24,10 @@ def with_mirror_images(donors: Array, alphabet: int) -> Array:
 def _draw(stage: Stage, shape: Shape, donors: Array | None, count: int, stream: Array) -> Array:
     if stage.origin == "noise":
         return pack(split_generator(stream).integers(0, shape.alphabet, (count, shape.genes)), shape.alphabet)
+    if stage.origin == "legendre":
+        codes = continued_legendre(stage.n)
+        chosen = (split_generator(stream).random(count) ** 2 * len(codes)).astype(int)  # mostly the best
+        return pack(np.diff(codes[chosen]) != 0, BINARY)
     genomes = np.zeros((count, word_count(shape.genes, shape.alphabet)), np.uint64)
     if donors is None:
         draw_chirps(genomes, shape, np.array(stage.family), stream)
@@ -44,15 +36,30 @@ def _draw(stage: Stage, shape: Shape, donors: Array | None, count: int, stream: 
     return genomes
 
 
+def _walk_on_spectrum(chips: Array, stage: Stage, stream: Array) -> Array:
+    # This walk counts a mirrored code's chips from the middle, where its genome ends.
+    starts, flips = chips[:, ::-1].copy(), chips.shape[1]
+    found, tenure = np.empty((len(starts) * stage.walk, flips), np.int8), min(4 + (flips - 1) // 32, flips - 1)
+    walk(
+        sinusoids(stage.n, stage.mirrored), stage.loading + stage.smoothing, starts, stage.stride, tenure, found, stream
+    )
+    return found[:, ::-1]
+
+
+def _walk_on_energy(chips: Array, core: int, stage: Stage, stream: Array) -> Array:
+    middle, distances = core // 2, np.arange(1, core // 2 + 1)
+    chips[:, middle - distances] = chips[:, middle + distances] * (-1) ** distances
+    found = np.empty((len(chips) * stage.walk, stage.n), np.int8)
+    walk_on_energy(chips, core, stage.stride, found, stream)
+    return found
+
+
 def _walk_from(genomes: Array, stage: Stage, shape: Shape, stream: Array) -> Array:
-    # A walk counts a mirrored code's chips from the middle, where its genome ends.
     symbols = np.bitwise_xor.accumulate(np.pad(unpack(genomes, shape.genes, BINARY), ((0, 0), (1, 0))), axis=1)
-    starts = 1 - 2 * symbols[:, ::-1].astype(np.int8)
-    found = np.empty((len(starts) * stage.walk, shape.genes + 1), np.int8)
-    tenure = min(4 + shape.genes // 32, shape.genes)
-    table = sinusoids(stage.n, stage.mirrored)
-    walk(table, stage.loading + stage.smoothing, starts, stage.stride, tenure, found, stream)
-    return pack(np.diff(found[:, ::-1]) != 0, BINARY)
+    chips = 1 - 2 * symbols.astype(np.int8)
+    if stage.core is None:
+        return pack(np.diff(_walk_on_spectrum(chips, stage, stream)) != 0, BINARY)
+    return pack(np.diff(_walk_on_energy(chips, stage.core, stage, stream)) != 0, BINARY)
 
 
 def draw_founders(stage: Stage, shape: Shape, donors: Array | None, count: int, stream: Array) -> Array:

@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from gaseq_core.algorithms.base import Population, State
+from gaseq_core.algorithms.memetic.constructions import nest
 from gaseq_core.algorithms.memetic.evolution import Evolution
-from gaseq_core.algorithms.memetic.founders import nest, with_mirror_images
+from gaseq_core.algorithms.memetic.founders import with_mirror_images
 from gaseq_core.algorithms.memetic.restarts import Planner, Standing
 from gaseq_core.algorithms.memetic.stage import Stage
 from gaseq_core.algorithms.memetic.tuning import LONG
@@ -26,6 +27,7 @@ class Outcome(NamedTuple):
     finished: list[Population]
     living: list[Population]
     scored: int
+    flips: int  # those that walks scored, which is far cheaper
     records: list[tuple[str, float]]  # the strategy and best score of each restart that ended
 
 
@@ -38,14 +40,14 @@ class Island:
 
     def advance(self, work: float, standing: Standing) -> Outcome:
         """Do about so much work. `standing` is only read."""
-        finished, scored, records = [], 0, []
+        finished, scored, flips, records = [], 0, 0, []
         evolution, highest = self._evolution, self._evolution.highest if self._evolution else 0.0
         while evolution is None or work > 0:
             if evolution is None or evolution.is_over:
                 evolution = self._evolution = self._next_evolution(standing)
                 highest = 0.0
-            spent, new = evolution.advance(work)
-            work, scored = work - spent, scored + new
+            effort = evolution.advance(work)
+            work, scored, flips = work - effort.work, scored + effort.scored, flips + effort.flips
             if evolution.is_over and evolution.problem == self._problem:
                 finished.append(evolution.leaders(standing.record, _FEWEST_RESCORED))
                 if evolution.stage.strategy:
@@ -57,9 +59,9 @@ class Island:
                 living.append(evolution.leaders(standing.record, 0))
         elif has_improved and self._problem.n > LONG and 2 * evolution.stage.n > self._problem.n:
             preview = self._preview(evolution)
-            scored += preview.advance(0)[1]
+            scored += preview.advance(0).scored
             living.append(preview.leaders(standing.record, 0))
-        return Outcome(finished, living, scored, records)
+        return Outcome(finished, living, scored, flips, records)
 
     def _preview(self, evolution: Evolution) -> Evolution:
         """A long code's stay at a nearby length can outlast a search, so its leader is brought home as it goes."""

@@ -14,7 +14,7 @@ from gaseq_core.algorithms.config import SearchConfig
 from gaseq_core.algorithms.hyperparameters import MemeticSettings
 from gaseq_core.algorithms.memetic.evolution import Evolution
 from gaseq_core.algorithms.memetic.island import Island
-from gaseq_core.algorithms.memetic.restarts import Planner, Standing, can_walk
+from gaseq_core.algorithms.memetic.restarts import Planner, Standing, can_walk, can_walk_on_energy
 from gaseq_core.algorithms.memetic.stage import Origin, Stage
 from gaseq_core.algorithms.scorer import WORK_PER_CALL, Scorer, rows_of, to_rows, to_values
 from gaseq_core.algorithms.snr_budget import usual_loading
@@ -51,11 +51,16 @@ class Memetic(Optimiser[MemeticSettings]):
         # The winners of past evolutions, best first.
         self.migrants = Population(rows_of([], self.problem), np.empty(0, np.float32))
         self._records: dict[str, float] = {}
+        self._flips = 0
         self._leaders_loading = lru_cache(maxsize=1)(self._own_loading)
         by_length = defaultdict(list)
         for code in config.init:
             by_length[code.n].append(code.values)
         self._given = [np.array(values) for values in by_length.values()]
+
+    @property
+    def walked_flips(self) -> int:
+        return self._flips
 
     @property
     def record(self) -> float:
@@ -78,7 +83,8 @@ class Memetic(Optimiser[MemeticSettings]):
         work, standing = self.attempts * cost_of_code(self.problem), self._standing()
         outcomes = self.workers.map(lambda island: island.advance(work, standing), self._islands)
         self.attempts = min(round(self.attempts * _GROWTH), self._most_attempts)
-        self.visited_states += sum(outcome.scored for outcome in outcomes)
+        self.visited_states += sum(outcome.scored + outcome.flips for outcome in outcomes)
+        self._flips += sum(outcome.flips for outcome in outcomes)
         finished += [population for outcome in outcomes for population in outcome.finished]
         self.take_in(finished)
         for strategy, score in (record for outcome in outcomes for record in outcome.records):
@@ -99,7 +105,7 @@ class Memetic(Optimiser[MemeticSettings]):
         """One brood from one set of given codes."""
         stream = new_stream(self.config.seed, self.settings.islands + place)
         evolution = Evolution(self.problem, replace(self._usual_stage(), origin="given"), self._given[place], stream)
-        _, scored = evolution.advance(WORK_PER_CALL)
+        scored = evolution.advance(WORK_PER_CALL).scored
         return evolution.leaders(math.inf, 1), scored
 
     def _usual_stage(self) -> Stage:
@@ -129,20 +135,23 @@ class Memetic(Optimiser[MemeticSettings]):
 
     def warm_up(self) -> None:
         Scorer(self.problem, self.workers)(_linear_chirp(self.problem))
-        walks = [0, 1] if can_walk(self.problem) else [0]
-        for donors, walk in product((None, np.zeros((1, self.problem.n), np.uint8)), walks):
-            Evolution(self.problem, replace(self._usual_stage(), walk=walk), donors, new_stream(0)).founders(1)
+        usual = self._usual_stage()
+        stages = [usual] + [replace(usual, walk=1)] * can_walk(self.problem)
+        stages += [replace(usual, walk=1, core=0)] * can_walk_on_energy(self.problem)
+        for donors, stage in product((None, np.zeros((1, self.problem.n), np.uint8)), stages):
+            Evolution(self.problem, stage, donors, new_stream(0)).founders(1)
 
     def compiling_apart(self) -> AbstractContextManager[None]:
         return compiled_in_subprocess("evolve", compile_evolve)
 
     def snapshot(self) -> State:
         islands = [island.snapshot() for island in self._islands]
-        return super().snapshot() | {"islands": islands, "champions": self.migrants, "records": self._records}
+        shared = {"champions": self.migrants, "records": self._records, "flips": self._flips}
+        return super().snapshot() | {"islands": islands} | shared
 
     def restore(self, state: State) -> None:
         super().restore(state)
         self.migrants = Population(*state["champions"])
-        self._records = state.get("records", {})
+        self._records, self._flips = state.get("records", {}), state.get("flips", 0)
         for island, saved in zip(self._islands, state["islands"], strict=True):
             island.restore(saved)

@@ -1,12 +1,13 @@
 """The planner of a restart: what an island tries next, drawn at random by the odds in `tuning`.
 
-A restart begins from known codes, or afresh by one of three strategies: chirps, tabu walks, or nesting with a Barker
-code. The strategies that have done best so far are drawn most often.
+A restart begins from known codes, or afresh by a strategy: chirps, walks on the spectral score or the energy,
+nesting with a Barker code, or Legendre codes. The strategies that have done best so far are drawn most often.
 
 Invariant: a plan's last stage has the wanted length and no imposed symmetry, and every stage has a limit on its work.
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -18,7 +19,6 @@ from gaseq_core.algorithms.snr_budget import loading_to_rank_at
 from gaseq_core.arrays import Array
 from gaseq_core.codes.code import BINARY
 from gaseq_core.kernels.plan import LEAST_FLOAT32_LOADING, cost_of_code
-from gaseq_core.kernels.walk import cost_of_flip
 from gaseq_core.problems.problem import Problem
 
 # No restart meets 2⁴⁰ codes, so a count of all codes need go no higher.
@@ -39,6 +39,12 @@ def can_walk(problem: Problem) -> bool:
     return problem.alphabet == BINARY and not problem.is_plain
 
 
+def can_walk_on_energy(problem: Problem) -> bool:
+    """Under a small budget the filter is near the matched one, whose score the sidelobe energy is."""
+    is_small = problem.loss is not None and problem.loss <= tuning.MOST_LOSS_FOR_ENERGY
+    return is_small and problem.alphabet == BINARY and tuning.SHORTEST_NEIGHBOUR <= problem.n <= tuning.LONGEST_WALKED
+
+
 def _bounds(family: tuning.ChirpFamily, flat: float = 0, lean: float = 0, steepness: float = 0) -> list[list[float]]:
     """As `draw_chirps` takes them: the family's ranges, moved by these amounts."""
     centres, ranges = (flat + lean, flat - lean, steepness), (family.flat, family.flat, family.steepness)
@@ -53,6 +59,8 @@ class Planner:
     ) -> None:
         self._problem, self._restarts, self._standing, self._generator = problem, restarts, standing, generator
         self._is_long = problem.n > tuning.LONG
+        is_small_budget = problem.loss is not None and problem.loss <= tuning.NEARLY_MATCHED_LOSS
+        self._is_matched = is_small_budget and problem.alphabet == BINARY
         growth = (1 + tuning.EFFORT_GROWTH * restarts) * max(1, problem.n / tuning.LONG)
         relative_cost = cost_of_code(problem) / cost_of_code(Problem.of(problem.n))
         self._effort = tuning.FIRST_EFFORT * math.sqrt(growth)
@@ -71,14 +79,29 @@ class Planner:
         return self._afresh()
 
     def _from_known(self, origin: Origin, polish_odds: float) -> list[Stage]:
+        if self._is_matched and can_walk_on_energy(self._problem):
+            return [self._polish_energy(origin)]
         return [self._polish(origin)] if self._chance(polish_odds) else self._excursion(origin)
 
-    def _afresh(self) -> list[Stage]:
-        strategies = {"chirps": self._from_chirps}
-        if can_walk(self._problem) and not self._is_long:
+    def _strategies(self) -> dict[str, Callable[[], list[Stage]]]:
+        problem, strategies = self._problem, {}
+        if can_walk_on_energy(problem) and problem.n <= (
+            tuning.LONGEST_FROM_ENERGY if self._is_matched else tuning.LONG
+        ):
+            strategies["energy"] = self._from_energy
+        if self._is_matched and problem.n >= tuning.SHORTEST_LEGENDRE:
+            strategies["legendre"] = self._from_legendre
+        if self._is_matched and strategies:
+            return strategies
+        strategies["chirps"] = self._from_chirps
+        if can_walk(problem) and not self._is_long:
             strategies["walks"] = self._from_walks
-        if can_walk(self._problem) and self._problem.n >= tuning.SHORTEST_NESTED:
+        if can_walk(problem) and problem.n >= tuning.SHORTEST_NESTED:
             strategies["nesting"] = self._from_nesting
+        return strategies
+
+    def _afresh(self) -> list[Stage]:
+        strategies = self._strategies()
         # Best first, after any that have yet to be tried. Ties fall in a random order.
         names = self._generator.permutation(list(strategies)).tolist()
         names.sort(key=lambda name: -self._standing.records.get(name, math.inf))
@@ -102,6 +125,19 @@ class Planner:
         mirrored = replace(self.base, n=self._odd_neighbour(), mirrored=True)
         walks = self._walks_from_noise(mirrored, 1)
         return [walks, self._polish("previous", tuning.AFTER_WALK_SHARE, may_be_lone=False)]
+
+    def _from_energy(self) -> list[Stage]:
+        """A short code's walk is free. A longer one keeps a skew-symmetric core, with a few free chips after it."""
+        n = self._problem.n
+        is_free = self._chance(float(np.interp(n, tuning.FREE_WALK_LENGTHS, (1, 0))))
+        free_chips = (n + 1) % 2 + 2 * (int(self._generator.geometric(tuning.FEWEST_FREE_CHIPS_ODDS)) - 1)
+        core = 0 if is_free else max(n - free_chips, 0)
+        return [self._walks(replace(self.base, origin="noise", core=core), tuning.STEPS_A_CHIP * n, 1)]
+
+    def _from_legendre(self) -> list[Stage]:
+        if can_walk_on_energy(self._problem):
+            return [self._polish_energy("legendre")]
+        return [self._limited(replace(self.base, origin="legendre", shifting=False), 1)]
 
     def _from_nesting(self) -> list[Stage]:
         stages = self._nested(self.base)
@@ -159,20 +195,26 @@ class Planner:
             return self._walks(stage, tuning.POLISH_WALK_STEPS, share / 2)
         return self._limited(stage, share)
 
+    def _polish_energy(self, origin: Origin) -> Stage:
+        steps = round(math.exp(self._generator.uniform(*np.log(tuning.ENERGY_POLISH_STEPS))))
+        return self._walks(replace(self.base, origin=origin, core=0), steps, tuning.POLISH_SHARE)
+
     def _walks_from_noise(self, stage: Stage, share: float) -> Stage:
         steps = (tuning.MIRRORED_STEPS_A_CHIP if stage.mirrored else tuning.STEPS_A_CHIP) * stage.n
         return self._walks(replace(stage, origin="noise"), steps, share)
 
     def _walks(self, stage: Stage, steps: int, share: float) -> Stage:
         """Spend the share on walks of so many steps, and then a little on evolving the best codes that they meet."""
-        flips = stage.n // 2 + 1 if stage.mirrored else stage.n
-        step_cost, code_cost = flips * cost_of_flip(stage.n, stage.mirrored), self._cost(stage)
-        balanced_stride = self._generator.uniform(*tuning.WALKING_TO_SCORING) * code_cost / step_cost
+        step_cost, code_cost = stage.step_cost, self._cost(stage)
+        # Such a walk's score is the true one, so few of its codes need another.
+        is_exact = self._is_matched and stage.core is not None
+        walking = tuning.EXACT_WALKING_TO_SCORING if is_exact else tuning.WALKING_TO_SCORING
+        balanced_stride = self._generator.uniform(*walking) * code_cost / step_cost
         stride = round(min(max(balanced_stride, 1), steps / tuning.FEWEST_SCORED_ON_A_WALK))
-        all_codes = 1 << min(flips - 2, _MOST_FREE_CHIPS)
+        all_codes = 1 << min(stage.moves - 2, _MOST_FREE_CHIPS)
         codes_met = min(share * self._effort / (stride * step_cost + code_cost), all_codes)
         small = replace(stage, population=min(stage.population, tuning.SMALLEST_POPULATION))
-        stage = self._limited(small, share * tuning.EVOLUTION_AFTER_WALKS)
+        stage = self._limited(small, 0 if is_exact else share * tuning.EVOLUTION_AFTER_WALKS)
         founders = max(int(codes_met / stage.population), 1)
         return replace(
             stage,

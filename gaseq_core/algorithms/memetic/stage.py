@@ -3,10 +3,12 @@
 from dataclasses import dataclass, replace
 from typing import Literal
 
+from gaseq_core.kernels.energy_walk import cost_of_step
+from gaseq_core.kernels.walk import cost_of_flip
 from gaseq_core.problems.problem import Problem
 
 # "champions" are the migrants, "given" the starting codes, and "previous" the members of the stage before.
-Origin = Literal["chirps", "noise", "champions", "given", "previous"]
+Origin = Literal["chirps", "noise", "legendre", "champions", "given", "previous"]
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,6 +35,20 @@ class Stage:
     # Donors are first nested in a Barker code of this length or, if it is negative, around one.
     nesting: int = 0
     strategy: str | None = None  # the kind of restart that has the credit for its codes
+    # If this is set, walks go by the exact sidelobe energy, and keep so many of the first chips skew-symmetric.
+    core: int | None = None
+
+    @property
+    def moves(self) -> int:
+        """How many a walk scores at each step."""
+        return self.n - (self.n if self.mirrored else self.core or 0) // 2
+
+    @property
+    def step_cost(self) -> float:
+        """That of a walk's step, in the units of `cost_of_code`."""
+        return (
+            self.moves * cost_of_flip(self.n, self.mirrored) if self.core is None else cost_of_step(self.n, self.core)
+        )
 
     def problem(self, wanted: Problem) -> Problem:
         resized = wanted.resized(self.n)

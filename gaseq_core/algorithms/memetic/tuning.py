@@ -39,6 +39,16 @@ DIRECT_CHIRP_ODDS = 0.3  # evolve at the wanted length, and not first among skew
 DIRECT_WALK_ODDS, LEAST_DIRECT_WALK_ODDS, DIRECT_WALK_FALL = 0.9, 0.05, 80
 AFTER_WALK_SHARE = 0.15
 
+# Strategies for small budgets, in dB: walks on the energy, and Legendre codes
+
+MOST_LOSS_FOR_ENERGY = 0.6
+NEARLY_MATCHED_LOSS = 0.15  # up to here, no other strategy is tried
+FREE_WALK_LENGTHS = 50, 80  # between these, the odds of a walk with no symmetry fall from 1 to 0
+FEWEST_FREE_CHIPS_ODDS = 0.8  # beside a skew-symmetric core. Each further two have these odds of being the last.
+LONGEST_FROM_ENERGY, SHORTEST_LEGENDRE = 400, 150
+ENERGY_POLISH_STEPS = 16, 1024
+EXACT_WALKING_TO_SCORING = 100, 200
+
 # Strategies: nesting a short code with a Barker code
 
 BARKER_ODDS = {13: 0.5, 11: 0.25, 7: 0.1, 5: 0.15}

@@ -58,6 +58,10 @@ class Team(Optimiser[MemeticSettings]):
         # The islands' own population holds the migrants already.
         return Population.joined(populations if islands_ran else [*populations, self._islands.migrants])
 
+    @property
+    def walked_flips(self) -> int:
+        return self._islands.walked_flips + self._guide.search.walked_flips
+
     def _run_islands(self) -> Turn:
         work, before = self._islands.next_work, self._islands.visited_states
         population = self._islands.step().best_first()

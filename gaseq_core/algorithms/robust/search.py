@@ -84,6 +84,10 @@ class RobustSearch(Optimiser[Hyperparameters]):
         self.visited_states += descent.estimated
         return self._pool.population()
 
+    @property
+    def walked_flips(self) -> int:
+        return self._guide.walked_flips
+
     def _furthest_behind(self) -> str:
         if not len(self.waiting_rows):  # the judge has nothing to do, and saves up no time meanwhile
             self.clocks["judge"] = max(self.clocks["judge"], self.clocks["guide"])

@@ -37,6 +37,8 @@ def _statistics(report: Report, known_scr: float | None, roomy: bool) -> list[tu
     else:
         scores += [("Loss, PSL", f"{best.snr_loss_db:.2f}, {best.psl_db:.1f} dB")] if best else []
         effort = [("Visited", f"{visited}, {rate}/s")]
+    if report.scored_codes not in (None, report.visited_states):
+        effort.append(("Scored in full" if roomy else "In full", wording.count(report.scored_codes or 0)))
     # Polyphase scores run to millions, and the panel has no room for two of those in full.
     brief = wording.count if population.mean >= 1000 else partial(wording.score, decimals=2)
     return [

@@ -3,8 +3,9 @@
 import numpy as np
 import pytest
 
-from gaseq_core import Code, canonical, evaluate, scr, scr_batch, search
-from gaseq_core.algorithms.memetic.founders import nest, with_mirror_images
+from gaseq_core import Code, canonical, evaluate, merit_factor, scr, scr_batch, search
+from gaseq_core.algorithms.memetic.constructions import continued_legendre, nest
+from gaseq_core.algorithms.memetic.founders import with_mirror_images
 from gaseq_core.algorithms.scorer import rows_of
 from gaseq_core.algorithms.snr_budget import could_beat
 from gaseq_core.kernels.plan import plan_for, score_rows
@@ -78,6 +79,9 @@ def test_every_algorithm_handles_the_shortest_codes(n):
         ({"n": 59, "loss": 1}, 37.39),
         ({"n": 48, "taps": "3N", "loss": 1}, 1206.13),
         ({"n": 169, "loss": 0.5}, 35.66),
+        ({"n": 40, "loss": 0}, 7.407),  # the proven optimum
+        ({"n": 150, "loss": 0}, 6.8),
+        ({"n": 511, "loss": 0}, 6.3),
         ({"n": 32, "alphabet": "continuous", "taps": "3N", "loss": 0.5}, 30_000),
     ],
 )
@@ -85,6 +89,29 @@ def test_a_search_reaches_known_scores_within_its_budget(options, target):
     result = search(**options, seed=0, target=target, generations=400, keep=1)
     assert result.stop_reason == "target"
     assert result.best.figures.snr_loss_db <= options["loss"] == result.best.figures.loss
+
+
+@pytest.mark.parametrize("n", [150, 300, 1023, 4096])
+def test_a_continued_legendre_code_beats_the_rotated_one_and_comes_first(n):
+    merits = [merit_factor(Code.from_values(row, 2)) for row in continued_legendre(n)[[0, 1, -1]]]
+    assert merits[0] >= merits[1] >= merits[2] and merits[0] > 6
+
+
+@pytest.mark.parametrize(
+    ("options", "walks"),
+    [
+        ({}, False),
+        ({"loss": 1, "algorithm": "gaseq"}, False),
+        ({"loss": 1}, True),
+        ({"loss": 0}, True),
+        ({"loss": 1, "alphabet": 4}, True),
+    ],
+)
+def test_a_walks_flips_are_visited_states_but_no_scored_codes(options, walks):
+    reports = []
+    result = search(40, **options, seed=0, generations=6, keep=1, on_report=reports.append)
+    assert 0 < reports[0].scored_codes < reports[-1].scored_codes == result.scored_codes
+    assert result.scored_codes < result.visited_states / 2 if walks else result.scored_codes == result.visited_states
 
 
 def test_nesting_gives_kronecker_products_in_either_order():

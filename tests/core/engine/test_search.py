@@ -146,8 +146,8 @@ def test_only_a_finished_enumeration_proves_and_it_proves_all_ties():
 def test_other_objectives_beat_their_baselines():
     capped = search(59, max_loss=1, seed=0, target=21.35, max_states=10**7).best.figures
     assert capped.scr > 21.34 and capped.snr_loss_db <= 1
-    four = search(59, alphabet=4, seed=0, target=50.85, max_states=10**7).best.figures
-    assert four.scr > 50.85
+    four = search(24, alphabet=4, loss=1, seed=0, target=21, generations=200).best.figures
+    assert four.scr > 21  # the proven binary optimum is 20.74
     assert np.allclose(four.code.chips**4, 1)
     refined, plain = (
         search(32, alphabet="continuous", seed=0, generations=10, refine=refine) for refine in (True, False)
@@ -200,7 +200,7 @@ def test_a_released_checkpoint_continues_where_it_stopped(form, name):
     folder = ROOT / "tests" / "data" / f"checkpoints-{form}"
     run = json.loads((folder / "runs.json").read_text())[name]
     reports = list(Search(SearchConfig.of(**run["options"]), checkpoint=(folder / f"{name}.npz").read_bytes()))
-    assert reports[0].generation == run["generation"] + 1
+    assert (reports[0].generation, reports[0].scored_codes) == (run["generation"] + 1, None)
     assert reports[0].best.figures.scr >= run["scr"] * (1 - 1e-9)
     assert reports[-1].generation == run["options"]["generations"]
 

@@ -1,4 +1,4 @@
-"""The receiver's conditions, under which a code was scored or a run searched."""
+"""The receiver's conditions, under which a code was scored or a run searched, and a run's count of full scores."""
 
 import sqlalchemy as sa
 from alembic import op
@@ -14,4 +14,5 @@ def upgrade() -> None:
         op.add_column(table, sa.Column("shape", sa.Text))
         op.add_column(table, sa.Column("mainlobe", sa.Double))
         op.add_column(table, sa.Column("doppler", sa.Double))
+    op.add_column("runs", sa.Column("scored_codes", sa.BigInteger))
     op.create_index("codes_for_real_echoes", "codes", ["n", "mainlobe"], sqlite_where=sa.text("mainlobe IS NOT NULL"))
