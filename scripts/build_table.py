@@ -5,16 +5,12 @@ stays until a search beats it.
 """
 
 import argparse
-import csv
-from collections.abc import Iterator
 from contextlib import closing
 from pathlib import Path
 
-from gaseq_core import Code
 from gaseq_core.workers import thread_count
 from gaseq_db.boards import shipped, shipped_polyphase
-from gaseq_db.boards.table_lines import Entry, read_table, write_table
-from gaseq_db.records import Provenance
+from gaseq_db.boards.table_lines import read_table, write_table
 from scripts.table import binary_steps, polyphase_steps
 from scripts.table.jobs import Runner
 from scripts.table.records import LONGEST_SHORT, Records
@@ -26,19 +22,12 @@ TABLES = {
 }
 
 
-def read_published(path: Path) -> Iterator[Entry]:
-    for row in csv.DictReader(path.read_text(encoding="utf-8").splitlines()):
-        code = Code.of(row["code"])
-        yield Entry(code, code.n, Provenance("", row["credit"], "best merit factor", published=True))
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("table", nargs="?", choices=TABLES, default="binary")
     parser.add_argument("--journal", type=Path, help="what is done so far; the default is TABLE.journal")
     parser.add_argument("--output", type=Path)
     parser.add_argument("--rounds", type=int, default=2, help="with 0, it only writes what the journal holds")
-    parser.add_argument("--published", type=Path, help="a CSV of codes to add, with the columns code and credit")
     parser.add_argument("--processes", type=int)
     options = parser.parse_args()
     is_binary, (shipped_file, one_round) = options.table == "binary", TABLES[options.table]
@@ -46,7 +35,6 @@ def main() -> None:
     records = Records()
     with closing(Runner(records, journal, thread_count(options.processes))) as runner:
         runner.take_in(read_table(output) if output.exists() else [])
-        runner.take_in(read_published(options.published) if options.published else [])
         if not is_binary:  # polyphase searches start from binary codes, and must beat them
             runner.take_in(entry for entry in read_table(shipped.TABLE) if entry.code.n <= LONGEST_SHORT)
         for number in range(1, options.rounds + 1):

@@ -4,15 +4,17 @@ from functools import partial
 
 from gaseq_core.kernels.plan import cost_of_code
 from gaseq_core.problems.problem import Problem
+from scripts.table.construction import BLOCK, construct, materials
 from scripts.table.jobs import Job, Steps, lagging
-from scripts.table.records import DERIVED, LONGEST, LONGEST_SHORT, Records, binary_questions
-from scripts.table.starts import around, published_around
+from scripts.table.records import FACTOR_BUDGETS, LONGEST, LONGEST_SHORT, Records, binary_questions
+from scripts.table.starts import around
 
 TARGETS = "budget_targets.csv"
 LONGEST_PLAIN_PROOF = 36
 WORK_OF_A_PROOF = 5e10
-# Under a budget, a few seconds' search can beat the nested codes up to about this length.
-LONGEST_RIVAL_OF_NESTING = 512
+# At 2 dB, fresh chirps can beat the nested codes up to about this length.
+LONGEST_RIVAL_OF_NESTING = 640
+SHORTEST_CONSTRUCTED = 33
 SHORT = [asked for n in range(2, LONGEST_SHORT + 1) for asked in binary_questions(n)]
 LONG = [asked for n in range(LONGEST_SHORT + 1, LONGEST + 1) for asked in binary_questions(n)]
 
@@ -25,29 +27,48 @@ def is_provable(asked: Problem) -> bool:
 
 def proofs(records: Records) -> list[Job]:
     def is_proven(asked: Problem) -> bool:
-        return asked.is_plain and asked in records.own and records.own[asked][1].provenance.proven
+        return asked.is_plain and asked in records.leaders and records.leaders[asked][1].provenance.proven
 
     return [Job(asked, 0, None) for asked in SHORT if is_provable(asked) and not is_proven(asked)]
+
+
+def _one_in(step: int, questions: list[Problem], number: int) -> list[Problem]:
+    """Each round takes other lengths. Construction carries a good code to those between."""
+    return [asked for asked in questions if asked.n % step == number % step]
 
 
 def one_round(records: Records, number: int) -> Steps:
     """Each step's jobs are listed only once the step before has ended."""
     seed, from_best = 1000 * number, partial(around, records)
-    order = slice(None, None, 1 if number % 2 else -1)
-    short, long = [asked for asked in SHORT if not is_provable(asked)][order], LONG[order]
-    plain = [asked for asked in long if asked.is_plain]
+    short = [asked for asked in SHORT if not is_provable(asked)]
+    factors = [asked for asked in short if asked.loss in FACTOR_BUDGETS]
+    short = [asked for asked in short if asked.loss not in FACTOR_BUDGETS]
+    # Past 256 chips, a fresh search gains on the constructed codes only where chirps do well.
+    chirped = [asked for asked in LONG if asked.loss in (2, None)]
+    rivalled = [asked for asked in chirped if asked.loss and asked.n <= LONGEST_RIVAL_OF_NESTING]
+
+    def constructions(seed: int) -> list[Job]:
+        blocks = [asked for n in range(SHORTEST_CONSTRUCTED, LONGEST + 1, BLOCK) for asked in binary_questions(n)]
+        wanted = [asked for asked in blocks if asked.loss not in FACTOR_BUDGETS]
+        return [Job(asked, seed, 0, partial(materials, records), method=construct) for asked in wanted]
+
+    def afresh(questions: list[Problem], seconds_a_chip: float, most_seconds: float) -> list[Job]:
+        return [Job(asked, seed + asked.n, min(seconds_a_chip * asked.n, most_seconds)) for asked in questions]
+
+    def improving(questions: list[Problem], seconds: float) -> list[Job]:
+        return [Job(asked, seed + asked.n, seconds, from_best) for asked in questions]
 
     yield "proofs", proofs(records)
-    yield "short, afresh", [Job(asked, seed + asked.n, min(asked.n / 100, 0.8)) for asked in short]
-    yield "short, from the best", [Job(asked, seed + 1, 0.15, from_best) for asked in short]
-    rivalled = [asked for asked in long if asked.loss and asked.n % 16 == 0 and asked.n <= LONGEST_RIVAL_OF_NESTING]
-    yield "long, afresh", [Job(asked, seed, asked.n / 200) for asked in plain[8::16] + rivalled]
-    yield "long, from the best", [Job(asked, seed + 1, asked.n / 2000, from_best) for asked in plain]
-    yield "long, nested", [Job(asked, seed, 0.1, from_best) for asked in long if asked.loss == 1]
-    flat = [asked for asked in short if asked.loss in (0.5, 1) and published_around(records, asked)]
-    yield DERIVED, [Job(asked, seed, 0.05, partial(published_around, records), label=DERIVED) for asked in flat]
+    yield "factors, afresh", afresh(factors, 0.02, 2)
+    yield "factors, from the best", improving(factors, 0.3)
+    yield "short, afresh", afresh(_one_in(2, short, number), 0.015, 2)
+    yield "short, from the best", improving(short, 0.3)
+    yield "long, matched", afresh([asked for asked in LONG if asked.loss == 0], 1, 0.25)
+    yield "constructions", constructions(seed)
+    yield "long, afresh", afresh(_one_in(5, rivalled, number), 1, 7)
+    yield "constructions", constructions(seed + 1)
+    yield "long, from the best", improving(_one_in(3, chirped, number), 1.5)
+    yield "long, nested", improving(_one_in(9, [asked for asked in LONG if asked.loss in (0.5, 1)], number), 0.6)
     for attempt in range(2, 20):
         yield "lagging", lagging(records, TARGETS, seed + attempt)
-    yield "short, back again", [Job(asked, seed + 3, 0.15, from_best) for asked in reversed(short)]
-    yield "long, nested", [Job(asked, seed, 0, from_best) for asked in long if asked.loss in (0.5, 2)]
-    yield "long, back again", [Job(asked, seed + 3, asked.n / 2000, from_best) for asked in reversed(plain)]
+    yield "constructions", constructions(seed + 2)

@@ -75,8 +75,12 @@ def search(job: Job, starts: list[Code]) -> list[Entry]:
     ]
 
 
+def _by_length(entries: list[Entry]) -> Iterator[list[Entry]]:
+    return (list(group) for _, group in groupby(entries, lambda entry: (entry.code.n, entry.code.alphabet)))
+
+
 def _run(job: Job, starts: list[Code]) -> Rated:
-    return rate((job.method or search)(job, starts))
+    return [pair for group in _by_length((job.method or search)(job, starts)) for pair in rate(group)]
 
 
 class Runner:
@@ -99,8 +103,7 @@ class Runner:
     def take_in(self, entries: Iterable[Entry]) -> None:
         """Add codes that come from no job."""
         new = [entry for entry in entries if write_line(entry) not in self.lines]
-        groups = (list(group) for _, group in groupby(new, lambda entry: (entry.code.n, entry.code.alphabet)))
-        for rated in self._pool.map(rate, groups):
+        for rated in self._pool.map(rate, _by_length(new)):
             self._note("given", rated)
 
     def run(self, step: str, jobs: Iterable[Job]) -> None:

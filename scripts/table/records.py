@@ -1,6 +1,5 @@
 """The best code so far for each question that the table answers."""
 
-from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import cache
@@ -15,18 +14,23 @@ LONGEST, LONGEST_SHORT = 1024, 256
 FEATURED_LENGTHS = (2, 4, 8, 13, 16, 32, 59, 64, 100, 128, 256)
 LONG_CONTINUOUS = sorted({*range(LONGEST_SHORT + 32, LONGEST + 1, 32), 511, 1000, 1023})
 ALPHABETS = (4, 8, 16, 32, 64, 256)
-DERIVED = "from a published code"
 _BUDGETS = (1.0, 0.5, 2.0, None)
-# Losses add in a nested code, and Barker 13 takes 0.21 dB. So its other factor must be good with what is left.
-_FACTOR_BUDGETS, _FACTOR_LENGTHS = (0.3, 0.75), range(20, 80)
+# Losses add in a nested code: Barker 13 takes 0.21 dB, and Barker 11 takes 0.71. The other factor has what is left.
+FACTOR_BUDGETS, _FACTOR_LENGTHS = (0.3, 0.75, 1.3, 1.8), range(20, 94)
 # The kernels' scores under a budget are good to about a tenth of this.
 _TIE = 1e-6
 
 
 def binary_questions(n: int) -> list[Problem]:
-    budgets = _BUDGETS + _FACTOR_BUDGETS if n in _FACTOR_LENGTHS else _BUDGETS
+    budgets = _BUDGETS + FACTOR_BUDGETS if n in _FACTOR_LENGTHS else _BUDGETS
     asked = [Problem.of(n, taps, loss=loss) for loss in budgets for taps in (n, 3 * n)]
-    return asked if n <= LONGEST_SHORT else asked[:-1]
+    # The matched filter has no use for more taps.
+    return [Problem.of(n, n, loss=0.0), *(asked if n <= LONGEST_SHORT else asked[:-1])]
+
+
+def alike(asked: Problem, n: int) -> Problem:
+    """The same question at another length."""
+    return Problem.of(n, asked.taps // asked.n * n, loss=asked.loss)
 
 
 def polyphase_questions(n: int) -> list[Problem]:
@@ -59,15 +63,13 @@ def _merit(entry: Entry, question: Problem) -> tuple[bool, ...]:
 
 
 class Records:
-    """Published codes, and those derived from them, are kept apart so that no other search starts from them."""
+    """The score and the entry that lead each question."""
 
     def __init__(self) -> None:
-        self.published: dict[Code, Entry] = {}
-        self.own: dict[Problem, tuple[float, Entry]] = {}
-        self.derived: dict[Problem, tuple[float, Entry]] = {}
+        self.leaders: dict[Problem, tuple[float, Entry]] = {}
 
     def score(self, question: Problem) -> float:
-        return max(held[question][0] if question in held else 0.0 for held in (self.own, self.derived))
+        return self.leaders[question][0] if question in self.leaders else 0.0
 
     def score_of_fewer_phases(self, question: Problem) -> float:
         """The best among the smaller alphabets whose codes answer the question too."""
@@ -77,38 +79,26 @@ class Records:
         return max((self.score(replace(question, alphabet=size)) for size in fewer), default=0.0)
 
     def codes(self, n: int) -> list[Code]:
-        """Our own leading binary codes of one length."""
-        return list(dict.fromkeys(self.own[asked][1].code for asked in binary_questions(n) if asked in self.own))
+        """The leading binary codes of one length."""
+        led = [asked for asked in binary_questions(n) if asked in self.leaders]
+        return list(dict.fromkeys(self.leaders[asked][1].code for asked in led))
 
     def offer(self, rated: Iterable[tuple[Entry, dict[Problem, float]]]) -> list[Entry]:
         """Return the entries that took a place."""
         kept = []
         for entry, rating in rated:
-            if entry.provenance.published:
-                self.published[entry.code] = entry
-                kept.append(entry)
-                continue
-            held = self.derived if entry.provenance.label == DERIVED else self.own
-            won = {asked: (score, entry) for asked, score in rating.items() if _wins(asked, score, entry, held)}
-            held.update(won)
+            won = {asked: (score, entry) for asked, score in rating.items() if _wins(asked, score, entry, self.leaders)}
+            self.leaders.update(won)
             kept += [entry] * bool(won)
         return kept
 
     def entries(self) -> list[Entry]:
-        """Every published code, and each of ours that beats them and those of fewer phases, or has a proof."""
-        lines = {(entry.code, question_of(entry)): entry for entry in self.published.values()}
-        rivals = defaultdict(list)
-        for code in self.published:
-            rivals[code.n, code.alphabet].append(code)
-        for asked in self.own.keys() | self.derived.keys():
-            score, entry = self.own.get(asked) or self.derived[asked]
-            if self.score(asked) > score * (1 + _TIE):
-                score, entry = self.derived[asked]
-            if score <= self.score_of_fewer_phases(asked) * (1 + _TIE):
-                continue
-            others = rivals[asked.n, asked.alphabet]
-            if entry.provenance.proven or not others or score > max(scores(others, asked)) * (1 + _TIE):
-                lines[entry.code, question_of(entry)] = entry
+        """Each leader that beats those of fewer phases."""
+        lines = {
+            (entry.code, question_of(entry)): entry
+            for asked, (score, entry) in self.leaders.items()
+            if score > self.score_of_fewer_phases(asked) * (1 + _TIE)
+        }
         return [lines[key] for key in sorted(lines, key=lambda key: (key[1].n, str(key[1]), key[0].data))]
 
 

@@ -9,6 +9,7 @@ from gaseq_core.problems.problem import Problem
 from gaseq_db.boards.table_lines import Entry
 from gaseq_db.records import Provenance
 from scripts.table import polyphase_steps
+from scripts.table.construction import construct, lengths_of, materials
 from scripts.table.jobs import Job, Runner
 from scripts.table.records import Records, rate
 from scripts.table.starts import around
@@ -34,21 +35,25 @@ def test_a_build_continues_from_its_journal_even_if_a_kill_cut_it(tmp_path, caps
     assert [line.code for line in second.entries()] == [line.code for line in first.entries()]
 
 
-def test_a_published_code_keeps_its_line_and_starts_no_search():
+def test_only_the_leaders_get_a_line_and_start_searches():
     records = Records()
-    published, again, own = entry("labs:59", published=True), entry("labs:59"), entry("gaseq:59")
-    records.offer(rate([published]))
-    assert around(records, Problem.of(60, 60)) == []
-    records.offer(rate([again, own]))
-    assert records.score(Problem.of(59, 59, loss=0.5)) == pytest.approx(scr("labs:59", loss=0.5))
-    assert sorted(records.entries(), key=lambda line: line.provenance.published) == [own, published]
+    flat, sharp, poor = entry("labs:59"), entry("gaseq:59"), entry("legendre:59")
+    records.offer(rate([poor, flat, sharp]))
+    assert {line.code for line in records.entries()} == {flat.code, sharp.code}
+    assert around(records, Problem.of(60, 60)) == [sharp.code]
 
 
-def test_long_searches_start_from_nested_codes():
-    records = Records()
-    records.offer(rate([entry("barker13")]))
-    starts = around(records, Problem.of(170, 170, loss=1.0))
-    assert max(scr(code, loss=1) for code in starts) == pytest.approx(scr(Code.of("barker13x13")))
+def test_products_are_built_at_their_own_length_and_at_those_around_it():
+    records, first = Records(), Problem.of(140, 420, loss=1.0)
+    records.offer(rate([entry("barker13")]) + rate([entry("barker11")]))
+    scores = {}
+    for code, taps, _ in construct(Job(first, 0, 0), materials(records, first)):
+        scores[code.n] = max(scr(code, taps, loss=1), scores.get(code.n, 0))
+    nested = Code.of("barker13x13").chips
+    assert sorted(scores) == list(lengths_of(first))
+    assert scores[169] >= scr(nested, "3N", loss=1) * (1 - 1e-6)
+    assert scores[168] >= max(scr(ends, "3N", loss=1) for ends in (nested[1:], nested[:-1])) * (1 - 1e-3)
+    assert scores[170] >= max(scr([*nested, chip], "3N", loss=1) for chip in (1, -1)) * (1 - 1e-3)
 
 
 @pytest.mark.slow

@@ -24,9 +24,9 @@ def test_every_length_has_a_code(store):
     assert all(code.proven_optimal for code in plain[:35])
     assert [code.scr for code in plain] == pytest.approx([scr_batch([code.figures.code])[0] for code in plain])
     assert (best(store, 13).provenance.source, best(store, 59).provenance.source[:11]) == ("Barker", "GASeq paper")
-    assert all(
-        line.provenance.published or line.provenance.visited_states for line in table_lines.read_table(shipped.TABLE)
-    )
+    found = [line.provenance for line in table_lines.read_table(shipped.TABLE)]
+    assert all(one.visited_states and not one.published for one in found)
+    assert min(code.scr for code in leaderboard(store, Board(range(257, 1025), loss=0))) >= 6.1
     budgeted = leaderboard(store, Board(loss=1))
     assert [code.n for code in budgeted] == list(range(2, 1025))
     assert all(code.snr_loss_db <= 1 for code in budgeted)
