@@ -6,10 +6,8 @@ when a query first needs them.
 
 import json
 import re
-import unicodedata
 import zlib
 from collections.abc import Collection, Sequence
-from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
 
@@ -79,13 +77,6 @@ def _discoveries(table: bytes) -> list[Finding]:
     return [(scored.get(one, one), entry.provenance) for one, entry in zip(asked, entries, strict=True)]
 
 
-def _without_accents(found: Provenance) -> Provenance:
-    def plain(text: str) -> str:
-        return unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode()
-
-    return replace(found, origin=plain(found.origin), source=plain(found.source))
-
-
 def installed(connection: Connection) -> set[str]:
     return set(connection.scalars(select(ShipmentRow.digest)))
 
@@ -101,8 +92,6 @@ def install(store: Database) -> None:
         return
     with stage("Installing the shipped codes"):
         discoveries = _discoveries(table)
-    if not store.holds_any_text:
-        discoveries = [(finding, _without_accents(found)) for finding, found in discoveries]
     try:
         with store.write(lambda waited: waited < (2 if earlier else 60)) as connection:
             if digest not in installed(connection):

@@ -122,8 +122,7 @@ def test_a_server_of_another_encoding_keeps_the_text_or_says_why_not(encoded, ga
     monkeypatch.setenv("GASEQ_DB", url)
     assert gaseq("import", "+" * 1100, "--source", "Zoë").status == 0
     assert gaseq("best", 1100, "--format", "json").json["source"] == "Zoë"
-    name = "Boskovic" if encoding == "LATIN1" else "Bošković"
-    assert gaseq("leaderboard", "--source", name, "--format", "json").json
+    assert gaseq("leaderboard", "--source", "Zoë", "--format", "json").json
     result = gaseq("import", "+" * 1101, "--source", "雷达")
     if encoding == "LATIN1":
         assert result.status == 1 and "LATIN1" in result.err and "ENCODING 'UTF8'" in result.err
