@@ -8,8 +8,9 @@ from numba import types
 from gaseq_core.arrays import Array
 from gaseq_core.kernels.jit import helper, intrinsic
 
-ZERO, ONE, ONES = np.uint64(0), np.uint64(1), np.uint64(2**64 - 1)
+ZERO, ONE = np.uint64(0), np.uint64(1)
 ODD_BITS = np.uint64(0xAAAA_AAAA_AAAA_AAAA)
+_LOWEST_BITS = np.array([2**count - 1 for count in range(65)], np.uint64)
 
 
 @helper
@@ -26,9 +27,7 @@ def reverse_bits(_: Any, word: Any) -> Any:
 @helper
 def below(position: int, word: int) -> Any:
     """The mask, within one word of a row, of the bits before `position`."""
-    count = min(max(position - 64 * word, 0), 64)
-    # Two shifts, as one of 64 places is undefined, and a branch here would be mispredicted half the time.
-    return ((ONE << (count >> 1)) << (count - (count >> 1))) - ONE
+    return _LOWEST_BITS[min(max(position - 64 * word, 0), 64)]
 
 
 @helper

@@ -17,7 +17,6 @@ SIZE, TRIED, SCORED, STALE = range(4)
 # The moves, of which `evolve` takes a table of 256 to draw from.
 SHIFT_FAR, SHIFT_NEAR, SHIFT_END, REVERSE, NUDGE, FLIP, NUDGE_TWICE, NO_MOVE = range(8)
 
-_SEEN_PER_MEMBER, _MOST_SEEN = 256, 2**17
 _SITES = 256
 _SITE_DRAWS = 16
 _CHILDREN_PER_SITE_TABLE = 8192
@@ -35,11 +34,12 @@ class Pool(NamedTuple):
     stream: Array
 
 
-def empty_pool(places: int, words: int, stream: Array) -> Pool:
+def empty_pool(places: int, words: int, stream: Array, memory: int) -> Pool:
+    """`memory` is the least number of places in its table of seen genomes."""
     return Pool(
         genomes=np.zeros((places, words), np.uint64),
         fitness=np.full(places, -np.inf, np.float32),
-        seen=np.zeros(min(1 << (places * _SEEN_PER_MEMBER).bit_length(), _MOST_SEEN), np.uint32),
+        seen=np.zeros(1 << (memory - 1).bit_length(), np.uint16),
         counters=np.zeros(4, np.int64),
         stream=stream,
     )
@@ -52,7 +52,7 @@ def _drop_seen(seen: Array, genomes: Array) -> Array:
     for row in range(len(genomes)):
         digests[row] = hash_row(genomes, row)
     for row in range(len(genomes)):
-        slot, tag = digests[row] & np.uint64(len(seen) - 1), np.uint32(digests[row] >> 32)
+        slot, tag = digests[row] & np.uint64(len(seen) - 1), np.uint16(digests[row] >> 32)
         digests[row] = seen[slot] != tag
         seen[slot] = tag
     for row in range(len(genomes)):
@@ -103,14 +103,15 @@ def _pick_parent(size: int, dice: int) -> int:
 def _breed(pool: Pool, shape: Shape, sites: Array, moves: Array, children: Array) -> None:
     size, move = pool.counters[SIZE], 0
     for child in range(len(children)):
-        parents, dice = signed(random_word(pool.stream)), signed(random_word(pool.stream))
+        dice = signed(random_word(pool.stream))
+        first = _pick_parent(size, dice)
+        second = _pick_parent(size, dice >> 16 if dice < 0 else dice)  # half have one parent
+        splice(pool.genomes, first, second, sites[(dice >> 32) & 255] * shape.width, children, child)
+    for child in range(len(children)):
+        dice = signed(random_word(pool.stream))
         if child % _CHILDREN_PER_MOVE == 0:
-            move = moves[(dice >> 24) & 255]
-        first = _pick_parent(size, parents)
-        second = _pick_parent(size, parents >> 16 if parents < 0 else parents)  # half have one parent
-        cut, here, there = sites[dice & 255], sites[(dice >> 8) & 255], sites[(dice >> 16) & 255]
-        splice(pool.genomes, first, second, cut * shape.width, children, child)
-        _mutate(children, child, shape, move, here, there, dice >> 32)
+            move = moves[(dice >> 16) & 255]
+        _mutate(children, child, shape, move, sites[dice & 255], sites[(dice >> 8) & 255], dice >> 32)
 
 
 @helper
@@ -140,6 +141,8 @@ def _select(pool: Pool, children: Array, scores: Array) -> None:
         # The bits of a float order as integers do, and in reverse if it is negative.
         keys[count] = np.int64(bits[child] if bits[child] < 0 else 0x7FFF_FFFF - bits[child]) << 32 | child
         count += scores[child] > worst
+    if count == 0:
+        return
     _sort_best_first(keys, np.empty_like(keys), count, np.empty(257, np.int64))
     old_genomes, old_fitness = pool.genomes[:size].copy(), pool.fitness[:size].copy()
     member = taken = filled = 0
@@ -161,11 +164,24 @@ def _select(pool: Pool, children: Array, scores: Array) -> None:
 
 @kernel
 def evolve(
-    pool: Pool, shape: Shape, plan: Plan, scorer: int, moves: Array, brood: Array, attempts: int, patience: int
+    pool: Pool,
+    parents: Pool,
+    ageing: float,
+    shape: Shape,
+    plan: Plan,
+    scorer: int,
+    moves: Array,
+    brood: Array,
+    attempts: int,
+    patience: int,
 ) -> None:
     """Breed into `brood`, until `attempts` are spent or `patience` of them have brought no new best.
 
     With no `moves`, `brood` holds founders, which compete for places as they are. `scorer` is the plan's kernel.
+
+    `pool` keeps the best genomes. With no `ageing`, it is passed as `parents` too. Otherwise the parents are a pool of
+    their own, and lose that share of their fitness with each brood. Worse children then take their places, and since
+    no genome is scored twice, the parents cannot return: they walk out of a local optimum.
     """
     sites, spent = np.empty(_SITES, np.int64), 0
     codes = np.empty((len(brood), (shape.n * shape.width + 63) >> 6), np.uint64)
@@ -173,8 +189,8 @@ def evolve(
     while spent < attempts and pool.counters[STALE] < patience:
         if len(moves):
             if spent % _CHILDREN_PER_SITE_TABLE < len(brood):
-                _choose_sites(pool, shape, sites)
-            _breed(pool, shape, sites, moves, brood)
+                _choose_sites(parents, shape, sites)
+            _breed(parents, shape, sites, moves, brood)
             pool.counters[STALE] += len(brood)
         spent += len(brood)
         children, best = _drop_seen(pool.seen, brood), pool.fitness[0]
@@ -184,6 +200,10 @@ def evolve(
         for child in range(count):
             scores[child] = exact[child]
         _select(pool, children, scores[:count])
+        if ageing:
+            for parent in range(parents.counters[SIZE]):
+                parents.fitness[parent] *= 1 - ageing
+            _select(parents, children, scores[:count])
         pool.counters[TRIED] += len(brood)
         pool.counters[SCORED] += count
         if pool.fitness[0] > best:
@@ -192,5 +212,6 @@ def evolve(
 
 def compile_evolve() -> None:
     """A call that has nothing to do, and so needs no scoring kernel."""
-    pool = empty_pool(1, 1, new_stream(0))
-    evolve(pool, Shape(2, 1, 2, 1, 1), plan_for(Problem.of(2, 2)), 0, np.empty(0, np.int8), pool.genomes, 0, 0)
+    pool = empty_pool(1, 1, new_stream(0), 1)
+    plan = plan_for(Problem.of(2, 2))
+    evolve(pool, pool, 0.0, Shape(2, 1, 2, 1, 1), plan, 0, np.empty(0, np.int8), pool.genomes, 0, 0)

@@ -8,7 +8,7 @@ half of the steps, and each step d there recurs as `sweep` - d in the second. Fo
 from typing import NamedTuple
 
 from gaseq_core.arrays import Array
-from gaseq_core.kernels.bits import ONES, ZERO, below, get_symbol, reverse_bits, set_symbol, signed, window
+from gaseq_core.kernels.bits import ZERO, below, get_symbol, reverse_bits, set_symbol, signed, window
 from gaseq_core.kernels.jit import helper, kernel
 from gaseq_core.kernels.stream import random_below, random_unit
 
@@ -22,17 +22,19 @@ class Shape(NamedTuple):
 
 
 @helper
-def _express_binary(genomes: Array, row: int, shape: Shape, codes: Array) -> None:
-    carry = ZERO
+def _express_binary(genomes: Array, shape: Shape, codes: Array) -> None:
+    """A chip is the parity of the steps before it. All rows take a word together, as they share its masks."""
     for word in range(codes.shape[1]):
-        steps = window(genomes, row, 64 * word - 1)
-        if shape.genes < shape.n - 1:
-            steps |= ~reverse_bits(window(genomes, row, shape.n - 64 * word - 64)) & ~below(shape.genes + 1, word)
-        for shift in (1, 2, 4, 8, 16, 32):
-            steps ^= steps << shift
-        steps ^= carry
-        carry = ONES if steps >> 63 else ZERO
-        codes[row, word] = steps & below(shape.n, word)
+        chips, mirrored = below(shape.n, word), ~below(shape.genes + 1, word)
+        for row in range(len(genomes)):
+            steps = window(genomes, row, 64 * word - 1)
+            if shape.genes < shape.n - 1:
+                steps |= ~reverse_bits(window(genomes, row, shape.n - 64 * word - 64)) & mirrored
+            if word:
+                steps ^= codes[row, word - 1] >> 63
+            for shift in (1, 2, 4, 8, 16, 32):
+                steps ^= steps << shift
+            codes[row, word] = steps & chips
 
 
 @helper
@@ -52,10 +54,10 @@ def _express_polyphase(genomes: Array, row: int, shape: Shape, codes: Array) -> 
 @kernel
 def express(genomes: Array, shape: Shape, codes: Array) -> None:
     """Write the packed code of each genome."""
-    for row in range(len(genomes)):
-        if shape.alphabet == 2:
-            _express_binary(genomes, row, shape, codes)
-        else:
+    if shape.alphabet == 2:
+        _express_binary(genomes, shape, codes)
+    else:
+        for row in range(len(genomes)):
             _express_polyphase(genomes, row, shape, codes)
 
 
@@ -70,19 +72,21 @@ def nudge(genomes: Array, row: int, shape: Shape, gene: int, change: int) -> Non
 
 @helper
 def relocate(genomes: Array, row: int, shape: Shape, source: int, target: int) -> None:
-    """Take out one step and put it in elsewhere, which shifts the chips between by one."""
-    width = shape.width
+    """Take out one step and put it in elsewhere, which shifts the chips between by one.
+
+    Closing one gap and opening another needs no branch on the direction, which could not be predicted.
+    """
+    width, carry = shape.width, ZERO
     value = get_symbol(genomes, row, source, width)
-    start, stop = min(source, target) * width, (max(source, target) + 1) * width
-    previous = ZERO
     for word in range(genomes.shape[1]):
+        before_source, before_target = below(source * width, word), below(target * width, word)
         current = genomes[row, word]
         following = genomes[row, word + 1] if word + 1 < genomes.shape[1] else ZERO
-        down = (current >> width) | (following << (64 - width))
-        up = (current << width) | (previous >> (64 - width))
-        mask = below(stop, word) & ~below(start, word)
-        genomes[row, word] = (current & ~mask) | ((down if source < target else up) & mask)
-        previous = current
+        lowered = (current >> width) | (following << (64 - width))
+        closed = (current & before_source) | (lowered & ~before_source)
+        rest = closed & ~before_target
+        genomes[row, word] = (closed & before_target) | (rest << width) | carry
+        carry = rest >> (64 - width)
     set_symbol(genomes, row, target, width, value)
 
 

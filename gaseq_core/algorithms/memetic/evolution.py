@@ -18,6 +18,8 @@ from gaseq_core.kernels.plan import codes_per_work, cost_of_code, kernel_address
 from gaseq_core.problems.problem import Problem
 
 _SMALLEST_BROOD, _LARGEST_BROOD = 32, 1024
+# The genomes that a pool remembers. Ageing parents need more: they move on only while their past is remembered.
+_SEEN_PER_MEMBER, _MOST_SEEN, _MOST_SEEN_WHEN_AGEING = 512, 2**17, 2**19
 
 
 def _move_table(odds: dict[int, int]) -> Array:
@@ -48,7 +50,26 @@ _FLIPPING = _move_table(
         loop.NO_MOVE: 8,
     }
 )
+# Ageing parents soon use up the moves that have few outcomes, whose children then cost a look-up and bring nothing.
+_SHIFTING_WIDELY = _move_table(
+    {
+        loop.SHIFT_FAR: 104,
+        loop.SHIFT_NEAR: 48,
+        loop.SHIFT_END: 12,
+        loop.REVERSE: 48,
+        loop.NUDGE: 6,
+        loop.FLIP: 18,
+        loop.NUDGE_TWICE: 18,
+        loop.NO_MOVE: 2,
+    }
+)
 _NO_MOVES = np.empty(0, np.int8)
+
+
+def _moves_of(stage: Stage) -> Array:
+    if not stage.shifting:
+        return _FLIPPING
+    return _SHIFTING_WIDELY if stage.ageing else _SHIFTING
 
 
 class Effort(NamedTuple):
@@ -70,7 +91,13 @@ class Evolution:
         self._patience = stage.population * stage.patience
         affordable = -(-codes_per_work(self.problem, WORK_PER_CALL) // _SMALLEST_BROOD) * _SMALLEST_BROOD
         self._brood = min(max(4 * stage.population, 512), _LARGEST_BROOD, affordable)
-        self._pool = loop.empty_pool(stage.population, word_count(genes, problem.alphabet), stream)
+        words = word_count(genes, problem.alphabet)
+        if stage.ageing:
+            memory = min(self._patience, _MOST_SEEN_WHEN_AGEING)
+        else:
+            memory = min(stage.population * _SEEN_PER_MEMBER, _MOST_SEEN)
+        self._pool = loop.empty_pool(stage.population, words, stream, memory)
+        self._parents = loop.empty_pool(stage.parents, words, stream, 1) if stage.ageing else None
 
     @property
     def is_over(self) -> bool:
@@ -91,10 +118,11 @@ class Evolution:
             steps = len(brood) * stage.stride if stage.walk else 0
             moves, attempts = _NO_MOVES, 1
         else:
-            moves = _SHIFTING if stage.shifting else _FLIPPING
+            moves = _moves_of(stage)
             attempts = math.ceil(min(work / cost, (stage.limit or math.inf) - before[loop.TRIED]))
             brood = np.empty((self._brood, pool.genomes.shape[1]), np.uint64)
-        loop.evolve(pool, self._shape, self._plan, self._scorer, moves, brood, attempts, self._patience)
+        parents, shape, plan = self._parents or pool, self._shape, self._plan
+        loop.evolve(pool, parents, stage.ageing, shape, plan, self._scorer, moves, brood, attempts, self._patience)
         tried, scored = (int(pool.counters[counter] - before[counter]) for counter in (loop.TRIED, loop.SCORED))
         return Effort(tried * cost + steps * stage.step_cost, scored, steps * stage.moves)
 
@@ -120,10 +148,14 @@ class Evolution:
         return rescore_leaders(self.problem, members, self.stage.loading, record, fewest)
 
     def snapshot(self) -> State:
-        return {"leg": asdict(self.stage), "donors": self._donors, "pool": list(self._pool[:-1])}
+        parents = self._parents and list(self._parents[:-1])
+        return {"leg": asdict(self.stage), "donors": self._donors, "pool": list(self._pool[:-1]), "parents": parents}
 
     @staticmethod
     def restored(problem: Problem, state: State, stream: Array) -> "Evolution":
         evolution = Evolution(problem, Stage(**state["leg"]), state["donors"], stream)
-        evolution._pool = loop.Pool._make([*state["pool"], stream])
+        pool = loop.Pool._make([*state["pool"], stream])
+        evolution._pool = pool._replace(seen=pool.seen.astype(np.uint16))  # earlier formats have longer hashes
+        if evolution.stage.ageing:
+            evolution._parents = loop.Pool._make([*state["parents"], stream])
         return evolution

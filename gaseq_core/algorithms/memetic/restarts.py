@@ -45,6 +45,14 @@ def can_walk_on_energy(problem: Problem) -> bool:
     return is_small and problem.alphabet == BINARY and tuning.SHORTEST_NEIGHBOUR <= problem.n <= tuning.LONGEST_WALKED
 
 
+def with_ageing(stage: Stage, generator: np.random.Generator) -> Stage:
+    """Such a stage goes on long after its last gain. Its members only keep the best codes, so few are needed."""
+    parents, ageing = tuning.PARENTS_AND_AGEING[generator.integers(len(tuning.PARENTS_AND_AGEING))]
+    population = min(stage.population, tuning.SMALLEST_POPULATION)
+    patience = stage.patience * tuning.AGEING_PATIENCE_FACTOR
+    return replace(stage, parents=parents, ageing=ageing, population=population, patience=patience)
+
+
 def _bounds(family: tuning.ChirpFamily, flat: float = 0, lean: float = 0, steepness: float = 0) -> list[list[float]]:
     """As `draw_chirps` takes them: the family's ranges, moved by these amounts."""
     centres, ranges = (flat + lean, flat - lean, steepness), (family.flat, family.flat, family.steepness)
@@ -67,6 +75,8 @@ class Planner:
         self._effort *= tuning.PLAIN_EFFORT_FACTOR if problem.is_plain else relative_cost**tuning.COST_EXPONENT
         # Every stage of the restart is a variation of this one.
         self.base = self._draw_base(largest)
+        may_age = restarts > 0 and problem.alphabet == BINARY and not self._is_long
+        self._ages = may_age and self._chance(tuning.AGEING_ODDS)
 
     def plan(self) -> list[Stage]:
         if self._standing.donors["given"] and self._chance(tuning.GIVEN_ODDS if self._restarts else 1):
@@ -114,9 +124,10 @@ class Planner:
 
     def _from_chirps(self) -> list[Stage]:
         if not self._is_long and self._chance(tuning.DIRECT_CHIRP_ODDS):
-            return [self._limited(self.base, 1)]
+            share = tuning.PLAIN_AGEING_SHARE if self._ages and self._problem.is_plain else 1
+            return [self._evolve(self.base, share)]
         mirrored = replace(self.base, n=self._odd_neighbour(), mirrored=True, patience=self.base.patience // 2)
-        return [self._limited(mirrored, 1), self._polish("previous")]
+        return [self._evolve(mirrored, 1), self._polish("previous")]
 
     def _from_walks(self) -> list[Stage]:
         direct_odds = tuning.DIRECT_WALK_ODDS - self._problem.n / tuning.DIRECT_WALK_FALL
@@ -175,7 +186,7 @@ class Planner:
         odds = tuning.LONG_MIRRORED_EXCURSION_ODDS if n > tuning.LONG else tuning.MIRRORED_EXCURSION_ODDS
         mirrored = self._chance(odds)
         away = replace(self.base, origin=origin, n=n | mirrored, mirrored=mirrored)  # only odd lengths are mirrored
-        return [self._limited(away, tuning.EXCURSION_SHARE), self._polish("previous")]
+        return [self._evolve(away, tuning.EXCURSION_SHARE), self._polish("previous")]
 
     # The stages
 
@@ -226,6 +237,10 @@ class Planner:
             patience=stage.patience // 2,
             shifting=False,
         )
+
+    def _evolve(self, stage: Stage, share: float) -> Stage:
+        """Spend the share on evolution, with parents that age if this restart's do."""
+        return self._limited(with_ageing(stage, self._generator) if self._ages else stage, share)
 
     def _limited(self, stage: Stage, share: float) -> Stage:
         """The stage, with as many tries as its share of the effort pays for, and a population to suit."""

@@ -37,6 +37,9 @@ class Stage:
     strategy: str | None = None  # the kind of restart that has the credit for its codes
     # If this is set, walks go by the exact sidelobe energy, and keep so many of the first chips skew-symmetric.
     core: int | None = None
+    # If this is set, so many parents breed in place of the members, and lose `ageing` of their fitness with each brood.
+    parents: int = 0
+    ageing: float = 0.0
 
     @property
     def moves(self) -> int:

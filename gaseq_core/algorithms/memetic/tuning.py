@@ -99,6 +99,14 @@ FEWEST_MEMBERS = 8  # a stage with little work has about half the square root of
 PATIENCE_A_CHIP, SHORTEST_FOR_PATIENCE = (1, 3), 50
 SHIFTING_ODDS = 0.65  # favour moves that shift runs. The paper's problem always does.
 
+# Ageing, by which an evolution leaves a local optimum. An island's first restart has none, to find easy optima at once.
+
+AGEING_ODDS = 0.75
+# How many parents breed, and the share of its fitness that each loses with a brood. One of these pairs is drawn.
+PARENTS_AND_AGEING = (16, 0.1), (32, 0.05), (64, 0.03)
+AGEING_PATIENCE_FACTOR = 30
+PLAIN_AGEING_SHARE = 4  # at the wanted length, where the records of the paper's problem are rare and asymmetric
+
 # Loadings, under an SNR budget
 
 RECORD_LOADING_ODDS = 0.4  # rank at the best code's own loading, and not at the usual one

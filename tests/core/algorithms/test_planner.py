@@ -91,3 +91,13 @@ def test_later_restarts_get_more_work_and_larger_populations():
 def test_loadings_lie_about_the_usual_one():
     problem = Problem.of(64, loss=1)
     assert np.median([plan[0].loading for plan in plans(problem)]) == pytest.approx(usual_loading(problem), rel=0.15)
+
+
+def test_later_restarts_of_a_short_binary_code_mostly_age_their_parents():
+    def share_that_age(problem, restarts):
+        fresh = [plan[0] for plan in plans(problem, 1000, restarts) if plan[0].strategy == "chirps"]
+        return np.mean([stage.ageing > 0 for stage in fresh])
+
+    assert share_that_age(Problem.of(100), 1) == pytest.approx(tuning.AGEING_ODDS, abs=0.05)
+    assert share_that_age(Problem.of(100), 0) == 0
+    assert share_that_age(Problem.of(500), 1) == share_that_age(Problem.of(100, alphabet=4), 1) == 0
