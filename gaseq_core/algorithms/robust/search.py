@@ -26,6 +26,7 @@ from gaseq_core.codes.ramps import LIKELIEST_RAMPS, at_ramps
 from gaseq_core.codes.rounding import nearest_code
 from gaseq_core.kernels.plan import cost_of_code
 from gaseq_core.kernels.stream import new_stream, split_generator
+from gaseq_core.kernels.walk import cost_of_flip
 from gaseq_core.problems.problem import Problem
 from gaseq_core.workers import Workers
 
@@ -75,18 +76,22 @@ class RobustSearch(Optimiser[Hyperparameters]):
             self._found_pool(descent)
         parts = {"guide": self._run_guide, "judge": self._judge, "polisher": self._polish}
         for name in ["guide", "judge"] if is_first or not self.settings.polishes else [self._furthest_behind()]:
-            estimated, guided = descent.estimated, self._guide.visited_states
+            estimated, guided, guides_work = descent.estimated, self._guide.visited_states, self._guides_work()
             parts[name](descent)
-            estimated, guided = descent.estimated - estimated, self._guide.visited_states - guided
-            work = max(estimated, 1) * self._work + guided * cost_of_code(self._guide.problem)
+            work = max(descent.estimated - estimated, 1) * self._work + self._guides_work() - guides_work
             self.clocks[name] += work / getattr(self._shares(), name)
-            self.visited_states += guided
+            self.visited_states += self._guide.visited_states - guided
         self.visited_states += descent.estimated
         return self._pool.population()
 
     @property
     def walked_flips(self) -> int:
         return self._guide.walked_flips
+
+    def _guides_work(self) -> float:
+        """So far. Most of a binary guide's visited states are flips, which cost far less than a full score."""
+        problem, flips = self._guide.problem, self._guide.walked_flips
+        return (self._guide.visited_states - flips) * cost_of_code(problem) + flips * cost_of_flip(problem.n, False)
 
     def _furthest_behind(self) -> str:
         if not len(self.waiting_rows):  # the judge has nothing to do, and saves up no time meanwhile

@@ -3,8 +3,10 @@
 import pytest
 
 from gaseq_core import Algorithm, InputError, SearchConfig, canonical, design_filter, evaluate, search
+from gaseq_core.engine import snapshot
 from gaseq_core.engine.search import Search
 from gaseq_core.files.filter_records import filter_json
+from gaseq_core.kernels.plan import cost_of_code
 from gaseq_core.workers import Workers
 from tests.core.receiver.continuous import worst_levels_of
 
@@ -43,6 +45,16 @@ def test_the_descent_passes_the_reference_search():
     """SciPy's L-BFGS from 20 chirps reaches a worst ISL of -29.2 dB here, and the best of those chirps -27.8 dB."""
     options = {"taps": "2N", "alphabet": "continuous", "loss": 1, "mainlobe": 2, "doppler": 0.1}
     assert search(100, seed=0, generations=3, **options).best.figures.isl_db < -29.2
+
+
+def test_the_guide_is_not_charged_a_full_score_for_a_flip():
+    """If it were, a binary guide would get a small part of its share of the work."""
+    config = SearchConfig.of(200, seed=0, generations=1, **RECEIVER)
+    running = Search(config, Workers(1))
+    report = next(iter(running))
+    clocks = snapshot.decode(running.snapshot())["algorithm"]["clocks"]
+    assert report.visited_states > 100 * report.scored_codes
+    assert 0 < clocks["guide"] < report.visited_states * cost_of_code(config.problem.ideal) / 10
 
 
 def test_a_starting_code_keeps_its_ramp():
