@@ -7,6 +7,7 @@ from gaseq_core.problems.problem import Problem
 from scripts.table.construction import BLOCK, construct, materials
 from scripts.table.jobs import Job, Steps, lagging
 from scripts.table.records import FACTOR_BUDGETS, LONGEST, LONGEST_SHORT, Records, binary_questions
+from scripts.table.skew_symmetric import search_skew_symmetric
 from scripts.table.starts import around
 
 TARGETS = "budget_targets.csv"
@@ -58,9 +59,14 @@ def one_round(records: Records, number: int) -> Steps:
     def improving(questions: list[Problem], seconds: float) -> list[Job]:
         return [Job(asked, seed + asked.n, seconds, from_best) for asked in questions]
 
+    def skew_symmetric(questions: list[Problem]) -> list[Job]:
+        odd = [asked for asked in questions if asked.n % 2 and asked.n >= SHORTEST_CONSTRUCTED]
+        return [Job(asked, seed + asked.n, (asked.n / 100) ** 2, method=search_skew_symmetric) for asked in odd]
+
     yield "proofs", proofs(records)
     yield "factors, afresh", afresh(factors, 0.02, 2)
     yield "factors, from the best", improving(factors, 0.3)
+    yield "short, skew-symmetric", skew_symmetric([asked for asked in short if asked.loss in (2, None)])
     yield "short, afresh", afresh(_one_in(2, short, number), 0.015, 2)
     yield "short, from the best", improving(short, 0.3)
     yield "long, matched", afresh([asked for asked in LONG if asked.loss == 0], 1, 0.25)

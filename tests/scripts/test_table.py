@@ -12,6 +12,7 @@ from scripts.table import polyphase_steps
 from scripts.table.construction import construct, lengths_of, materials
 from scripts.table.jobs import Job, Runner
 from scripts.table.records import Records, rate
+from scripts.table.skew_symmetric import search_skew_symmetric
 from scripts.table.starts import around
 
 
@@ -67,3 +68,11 @@ def test_a_polyphase_line_must_beat_the_codes_of_fewer_phases(tmp_path):
     quadriphase, fine, continuous = map(records.score, asked)
     assert quadriphase == pytest.approx(37) and 40 < fine < continuous
     assert {(line.code.n, line.code.alphabet) for line in records.entries()} == {(13, 2), (16, 2), (16, 256), (16, 0)}
+
+
+def test_a_skew_symmetric_search_answers_the_lengths_around_its_own():
+    entries = search_skew_symmetric(Job(Problem.of(13), 0, 0), [])
+    best = {n: max(scr(code) for code, _, _ in entries if code.n == n) for n in range(9, 18)}
+    assert best[13] == pytest.approx(37) and best[12] > 10
+    at_the_edge = search_skew_symmetric(Job(Problem.of(255, "3N"), 0, 0), [])
+    assert {code.n for code, _, _ in at_the_edge} == set(range(251, 257))
