@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gaseq_core import Code
-from gaseq_core.algorithms.memetic.constructions import nest
+from gaseq_core.algorithms.memetic.constructions import BARKER_FACTORS, nest
 from gaseq_core.algorithms.snr_budget import usual_loading
 from gaseq_core.arrays import Array, pack
 from gaseq_core.codes.code import BINARY
@@ -26,7 +26,6 @@ from scripts.table.records import LONGEST, Records, alike
 LABEL = "constructed from the table's codes"
 BLOCK = 64  # the lengths that one job covers
 _MARGIN = 7
-_BARKER_LENGTHS = (13, 11, 7, 5)
 # Multiples of the usual loading. The bound on the clutter is tightest at a code's own, which one of these is near.
 _LOADINGS = (0.04, 0.3, 2)
 _BEAM, _OF_ONE_ANCESTOR, _LEAST_SHARE_OF_BEST = 16, 4, 0.6
@@ -63,7 +62,7 @@ def _reached(first: Problem) -> range:
 def materials(records: Records, first: Problem) -> list[Code]:
     """The leaders of a block's lengths and of those around it, and the factors of its products."""
     lengths = _reached(first)
-    factors = {n // barker for n in lengths for barker in _BARKER_LENGTHS if n % barker == 0 and n > barker}
+    factors = {n // barker for n in lengths for barker in BARKER_FACTORS if n % barker == 0 and n > barker}
     return [code for n in sorted({*lengths, *factors}) for code in records.codes(n)]
 
 
@@ -90,7 +89,7 @@ def _best_of(beam: _Beam, asked: Problem) -> _Beam:
 def _new_at(asked: Problem, given: dict[int, Array]) -> _Beam:
     n = asked.n
     rows = [given.get(n, np.empty((0, n), np.uint8))]
-    for barker in _BARKER_LENGTHS if asked.loss else ():
+    for barker in BARKER_FACTORS if asked.loss else ():
         if n % barker == 0 and n // barker in given:
             rows += [nest(given[n // barker], order * barker) for order in (1, -1)]
     symbols = np.concatenate(rows)

@@ -9,7 +9,7 @@ import numpy as np
 
 from gaseq_core.algorithms.base import Population
 from gaseq_core.algorithms.memetic import Memetic
-from gaseq_core.algorithms.memetic.constructions import nest
+from gaseq_core.algorithms.memetic.constructions import BARKER_FACTORS, nest
 from gaseq_core.algorithms.polyphase.guides import QUADRIPHASE, leaving_room_to_round
 from gaseq_core.algorithms.polyphase.rounders import Known, Rounder
 from gaseq_core.algorithms.polyphase.rounding import steps_of_a_walk
@@ -22,14 +22,13 @@ from gaseq_db.boards.table_lines import Entry, as_shipped
 from gaseq_db.models import now
 from gaseq_db.records import Provenance
 from scripts.table.jobs import Job, Steps, config_of, lagging
-from scripts.table.records import ALPHABETS, LONG_CONTINUOUS, LONGEST_SHORT, Records, polyphase_questions, scores
+from scripts.table.records import ALPHABETS, LONG_CONTINUOUS, LONGEST_SHORT, Records, alike, polyphase_questions, scores
 
 TARGETS = "polyphase_targets.csv"
 ROUNDED, EVOLVED = "rounded from the table's continuous codes", "evolved from the table's codes"
 SHORT = [asked for n in range(2, LONGEST_SHORT + 1) for asked in polyphase_questions(n)]
 LONG = [asked for n in LONG_CONTINUOUS for asked in polyphase_questions(n)]
 _REACH = 3
-_BARKER_LENGTHS = (13, 11, 7, 5)
 # Past this length, the islands add nothing to what rounding finds, unless there are only four phases.
 _LONGEST_EVOLVED = 48
 
@@ -38,8 +37,8 @@ _LONGEST_EVOLVED = 48
 
 def _leader(records: Records, asked: Problem, n: int, **changes: float) -> list[Code]:
     """That of a question like this one, at the length `n`."""
-    alike = replace(asked, n=n, taps=asked.taps // asked.n * n, **changes)  # type: ignore[arg-type]
-    return [records.leaders[alike][1].code] if alike in records.leaders else []
+    other = replace(alike(asked, n), **changes)  # type: ignore[arg-type]
+    return [records.leaders[other][1].code] if other in records.leaders else []
 
 
 def _sendable(records: Records, asked: Problem) -> list[Code]:
@@ -60,13 +59,12 @@ def _around(records: Records, asked: Problem) -> list[Code]:
 def _around_and_nested(records: Records, asked: Problem) -> list[Code]:
     """Also the best product of each Barker code with a shorter leader, where that comes near the length."""
     codes = _around(records, asked)
-    for barker in _BARKER_LENGTHS:
+    for barker in BARKER_FACTORS:
         short = round(asked.n / barker)
         if short > 1 and abs(short * barker - asked.n) <= _REACH and (factors := _leader(records, asked, short)):
             rows = [row for order in (1, -1) for row in nest(factors[0].values[None], order * barker, asked.alphabet)]
             products = [Code.from_values(row, asked.alphabet) for row in rows]
-            alike = replace(asked, n=short * barker, taps=asked.taps // asked.n * short * barker)
-            codes.append(products[int(np.argmax(scores(products, alike)))])
+            codes.append(products[int(np.argmax(scores(products, alike(asked, short * barker))))])
     return codes
 
 

@@ -30,7 +30,7 @@ def binary_questions(n: int) -> list[Problem]:
 
 def alike(asked: Problem, n: int) -> Problem:
     """The same question at another length."""
-    return Problem.of(n, asked.taps // asked.n * n, loss=asked.loss)
+    return replace(asked, n=n, taps=asked.taps // asked.n * n)
 
 
 def polyphase_questions(n: int) -> list[Problem]:

@@ -8,7 +8,9 @@ import numpy as np
 from gaseq_core.arrays import Array
 from gaseq_core.codes.code import BINARY, Code
 from gaseq_core.codes.families import BARKER, FAMILY_PHASES, is_odd_prime
+from gaseq_core.maths.measurement import sidelobe_energy
 
+BARKER_FACTORS = (13, 11, 7, 5)  # the lengths that are worth nesting with
 # The merit factor is highest, 6.34 for long codes, at 1.058 periods. The best start is then 0.221 of a period in.
 _PERIODS = 0.98, 1.13
 _ROTATION_REACH = 0.04
@@ -44,5 +46,5 @@ def continued_legendre(n: int) -> Array:
         starts = np.arange(best_start - reach, best_start + reach + 1)
         rows.append(period[(starts[:, None] + np.arange(n)) % prime])
     codes = np.concatenate(rows)
-    spectra = np.abs(np.fft.rfft(1.0 - 2 * codes, 2 * n)) ** 2
-    return codes[np.argsort(np.round((np.fft.irfft(spectra) ** 2).sum(axis=1)), kind="stable")]
+    energies = sidelobe_energy(np.pad(1.0 - 2 * codes, ((0, 0), (0, n))))
+    return codes[np.argsort(energies, kind="stable")]

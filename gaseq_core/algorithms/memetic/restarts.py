@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gaseq_core.algorithms.memetic import tuning
+from gaseq_core.algorithms.memetic.constructions import BARKER_FACTORS
 from gaseq_core.algorithms.memetic.stage import Origin, Stage
 from gaseq_core.algorithms.snr_budget import loading_to_rank_at
 from gaseq_core.arrays import Array
@@ -157,7 +158,7 @@ class Planner:
 
     def _nested(self, product: Stage) -> list[Stage]:
         """Find a short code, which may be nested itself, and nest it with a Barker code."""
-        barker = int(self._generator.choice(list(tuning.BARKER_ODDS), p=list(tuning.BARKER_ODDS.values())))
+        barker = int(self._generator.choice(BARKER_FACTORS, p=tuning.BARKER_ODDS))
         miss = self._generator.uniform(-tuning.PRODUCT_REACH, tuning.PRODUCT_REACH)
         n = max(round((product.n + miss) / barker), 2)
         is_inner = self._chance(tuning.INNER_ODDS)

@@ -51,7 +51,7 @@ EXACT_WALKING_TO_SCORING = 100, 200
 
 # Strategies: nesting a short code with a Barker code
 
-BARKER_ODDS = {13: 0.5, 11: 0.25, 7: 0.1, 5: 0.15}
+BARKER_ODDS = 0.5, 0.25, 0.1, 0.15  # for each of BARKER_FACTORS
 PRODUCT_REACH = 6  # a product may miss the wanted length by so many chips, which are then trimmed or added
 INNER_ODDS = 0.45  # the short code is the inner factor
 INNER_SPARE_TAPS = 2.0  # in units of its length: an inner code has the outer one's whole span for its filter

@@ -14,7 +14,8 @@ from gaseq_core.files.reading.entries import Reading
 # How many rows are examined to work out a file's layout, and how far down its data may start.
 SAMPLE, PREAMBLE = 30, 200
 DELIMITERS = "\t;,|"
-WIDE_SPACE, SPACE = SPACES = (r"\s{2,}", r"\s+")
+SPACE = r"\s+"
+SPACES = (r"\s{2,}", SPACE)
 # What a spreadsheet shows for a value that it has lost, in any language: #N/A, #NV, #NAME?, #DIV/0!.
 ERROR_VALUE = r"\#(?:[¡¿]?[^\W\d_a-z]+(?:/0)?[?!]|(?:N/[A-Z]|NV|Н/Д)(?=$|[,;\t|\"]|\ +[-+\d\#]))"
 _COMMENT_MARK = rf"(?!{ERROR_VALUE})(?:#|%|//)"

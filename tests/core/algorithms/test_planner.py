@@ -75,7 +75,7 @@ def test_the_strategy_that_has_done_better_is_drawn_more_often(leader, other):
 def test_a_nested_code_comes_out_near_its_stages_length():
     steps = [pair for plan in plans(Problem.of(500, "3N", loss=1)) for pair in pairwise(plan)]
     nestings = [(factor, product) for factor, product in steps if product.nesting]
-    assert {abs(product.nesting) for _, product in nestings} == set(tuning.BARKER_ODDS)
+    assert {abs(product.nesting) for _, product in nestings} == {5, 7, 11, 13}
     for factor, product in nestings:
         barker = abs(product.nesting)
         assert factor.n == 2 or abs(factor.n * barker - product.n) <= tuning.PRODUCT_REACH + barker / 2
