@@ -15,6 +15,8 @@ LONGEST_PLAIN_PROOF = 36
 WORK_OF_A_PROOF = 5e10
 # At 2 dB, fresh chirps can beat the nested codes up to about this length.
 LONGEST_RIVAL_OF_NESTING = 640
+# The search of skew-symmetric codes costs as N², and gains little on the nested codes past this length.
+LONGEST_SKEW_SYMMETRIC = 420
 SHORTEST_CONSTRUCTED = 33
 SHORT = [asked for n in range(2, LONGEST_SHORT + 1) for asked in binary_questions(n)]
 LONG = [asked for n in range(LONGEST_SHORT + 1, LONGEST + 1) for asked in binary_questions(n)]
@@ -47,6 +49,7 @@ def one_round(records: Records, number: int) -> Steps:
     # Past 256 chips, a fresh search gains on the constructed codes only where chirps do well.
     chirped = [asked for asked in LONG if asked.loss in (2, None)]
     rivalled = [asked for asked in chirped if asked.loss and asked.n <= LONGEST_RIVAL_OF_NESTING]
+    mirrored = [asked for asked in rivalled if asked.n <= LONGEST_SKEW_SYMMETRIC]
 
     def constructions(seed: int) -> list[Job]:
         blocks = [asked for n in range(SHORTEST_CONSTRUCTED, LONGEST + 1, BLOCK) for asked in binary_questions(n)]
@@ -66,11 +69,14 @@ def one_round(records: Records, number: int) -> Steps:
     yield "proofs", proofs(records)
     yield "factors, afresh", afresh(factors, 0.02, 2)
     yield "factors, from the best", improving(factors, 0.3)
-    yield "short, skew-symmetric", skew_symmetric([asked for asked in short if asked.loss in (2, None)])
-    yield "short, afresh", afresh(_one_in(2, short, number), 0.015, 2)
+    # At 0 dB the walks on the energy search the same codes, and faster.
+    yield "short, skew-symmetric", skew_symmetric([asked for asked in short if asked.loss != 0])
+    yield "short, matched", afresh([asked for asked in short if asked.loss == 0], 0.04, 5)
+    yield "short, afresh", afresh(_one_in(3, [asked for asked in short if asked.loss != 0], number), 0.015, 2)
     yield "short, from the best", improving(short, 0.3)
     yield "long, matched", afresh([asked for asked in LONG if asked.loss == 0], 1, 0.25)
     yield "constructions", constructions(seed)
+    yield "long, skew-symmetric", skew_symmetric(_one_in(3, mirrored, number))
     yield "long, afresh", afresh(_one_in(5, rivalled, number), 1, 7)
     yield "constructions", constructions(seed + 1)
     yield "long, from the best", improving(_one_in(3, chirped, number), 1.5)

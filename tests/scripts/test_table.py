@@ -8,7 +8,7 @@ from gaseq_core import Code, canonical, scr
 from gaseq_core.problems.problem import Problem
 from gaseq_db.boards.table_lines import Entry
 from gaseq_db.records import Provenance
-from scripts.table import polyphase_steps
+from scripts.table import binary_steps, polyphase_steps
 from scripts.table.construction import construct, lengths_of, materials
 from scripts.table.jobs import Job, Runner
 from scripts.table.records import Records, rate
@@ -55,6 +55,20 @@ def test_products_are_built_at_their_own_length_and_at_those_around_it():
     assert scores[169] >= scr(nested, "3N", loss=1) * (1 - 1e-6)
     assert scores[168] >= max(scr(ends, "3N", loss=1) for ends in (nested[1:], nested[:-1])) * (1 - 1e-3)
     assert scores[170] >= max(scr([*nested, chip], "3N", loss=1) for chip in (1, -1)) * (1 - 1e-3)
+
+
+@pytest.mark.slow
+def test_a_binary_round_proves_searches_and_constructs(tmp_path):
+    records = Records()
+    short, searched = Problem.of(13, loss=1.0), Problem.of(33, loss=1.0)
+    with closing(Runner(records, tmp_path / "journal", 1)) as runner:
+        for step, jobs in binary_steps.one_round(records, 1):
+            wanted = [job for job in jobs if job.question in (short, searched)]
+            runner.run(step, [job._replace(seconds=job.seconds and 0.05) for job in wanted])
+    barker, proof = records.leaders[short]
+    assert barker == pytest.approx(37) and proof.provenance.proven
+    assert records.score(searched) > 15
+    assert records.score(Problem.of(65, loss=1.0)) >= scr("barker13x5", loss=1) * (1 - 1e-5)
 
 
 @pytest.mark.slow
