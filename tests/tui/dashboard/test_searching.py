@@ -225,3 +225,14 @@ async def test_the_sweep_grid(store):
     app = SweepApp(store, Sweep(store, jobs, LocalPool(), control), jobs, control)
     async with app.run_test(size=SMALL):
         await shows(app, "finished", "4 of 4 runs, 1 dB", "1 new record;", "✓  13   2/2  37.00 / 37.00", "★  30")
+
+
+@pytest.mark.parametrize("size", [(80, 40), (132, 38), (160, 48)])
+@in_event_loop
+async def test_the_longest_labels_leave_room_for_the_longest_figure(store, size):
+    app = GaseqApp(store, threads=1)
+    async with app.run_test(size=size) as pilot:
+        await shows(app, "Search N=59")
+        await fill(pilot, n=20, generations=1)
+        await pilot.click("#start")
+        await shows(app, "finished", "Visited states", "bit/chip")
