@@ -46,6 +46,7 @@ def one_round(records: Records, number: int) -> Steps:
     short = [asked for asked in SHORT if not is_provable(asked)]
     factors = [asked for asked in short if asked.loss in FACTOR_BUDGETS]
     short = [asked for asked in short if asked.loss not in FACTOR_BUDGETS]
+    mismatched = [asked for asked in short if asked.loss != 0]
     # Past 256 chips, a fresh search gains on the constructed codes only where chirps do well.
     chirped = [asked for asked in LONG if asked.loss in (2, None)]
     rivalled = [asked for asked in chirped if asked.loss and asked.n <= LONGEST_RIVAL_OF_NESTING]
@@ -70,9 +71,9 @@ def one_round(records: Records, number: int) -> Steps:
     yield "factors, afresh", afresh(factors, 0.02, 2)
     yield "factors, from the best", improving(factors, 0.3)
     # At 0 dB the walks on the energy search the same codes, and faster.
-    yield "short, skew-symmetric", skew_symmetric([asked for asked in short if asked.loss != 0])
+    yield "short, skew-symmetric", skew_symmetric(mismatched)
     yield "short, matched", afresh([asked for asked in short if asked.loss == 0], 0.04, 5)
-    yield "short, afresh", afresh(_one_in(3, [asked for asked in short if asked.loss != 0], number), 0.015, 2)
+    yield "short, afresh", afresh(_one_in(3, mismatched, number), 0.015, 2)
     yield "short, from the best", improving(short, 0.3)
     yield "long, matched", afresh([asked for asked in LONG if asked.loss == 0], 1, 0.25)
     yield "constructions", constructions(seed)
