@@ -22,6 +22,9 @@ OTHERS = [
     (Problem.of(1000, loss=1), 30, 33.8),
     (Problem.of(1000, "3N", loss=1), 30, 1443),
 ]
+# Merit factors: between a simple skew-symmetric walk and the published record, and that of a continued Legendre code.
+MATCHED = [(Problem.of(150, loss=0), 10, 7.5), (Problem.of(511, loss=0), 10, 6.3)]
+MATCHED_SEEDS = range(10)
 
 
 def attempt(asked: Problem, seconds: float, target: float, seed: int) -> tuple[float, float]:
@@ -41,17 +44,20 @@ def table_row(seed: int) -> list[object]:
     return [seed, f"{len(outcomes) - len(short)} of {len(outcomes)}", f"{typical:.2f} s", "; ".join(short)]
 
 
-def other_rows(seeds: range) -> Iterator[list[object]]:
-    for asked, seconds, target in OTHERS:
+def timed_rows(goals: list[tuple[Problem, int, float]], seeds: range) -> Iterator[list[object]]:
+    for asked, seconds, target in goals:
         shares, times = zip(*(attempt(asked, seconds, target, seed) for seed in seeds), strict=True)
         reached = f"{sum(share >= 1 for share in shares)} of {len(seeds)}"
-        yield [asked, target, reached, f"{median(times):.1f} s ({min(times):.1f} to {max(times):.1f})"]
+        taken = f"{median(times):.1f} s ({min(times):.1f} to {max(times):.1f})"
+        yield [asked, target, reached, taken, f"{min(shares):.0%}"]
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, default=3)
     chosen = range(parser.parse_args().seeds)
-    print_table("Continuous and long codes", ("Problem", "Target", "Seeds that reach it", "Time"), other_rows(chosen))
+    headings = ("Problem", "Target", "Seeds that reach it", "Time", "The worst seed's share")
+    print_table("Continuous and long codes", headings, timed_rows(OTHERS, chosen))
+    print_table("With the matched filter", headings, timed_rows(MATCHED, MATCHED_SEEDS))
     headings = ("Seed", "Rows reached", "Median time", "The others")
     print_table(f"Binary codes up to N=256, within {SECONDS} s each", headings, map(table_row, chosen))
