@@ -29,7 +29,7 @@ class Option:
     hint: str = ""  # after the field of a form
     spelling: str | None = None  # on the command line, if it is not the field's name
     hidden: bool = False  # it works, but no help or form offers it
-    is_on: bool = False  # for a switch: whether it is on unless the user turns it off
+    is_on: bool | None = False  # for a switch that the user leaves alone. None lets the other options decide.
 
 
 def options_of(holder: type) -> dict[str, Option]:

@@ -71,7 +71,7 @@ class CodeRow(Base, name="codes"):
     """One symmetry class under the filter length and budget that it was stored under, with its figures there.
 
     All rows of a class share `class_key`. A long or polyphase shipped code has no figures until a query needs them.
-    A `robust` row holds the very twin that was found, and has the receiver's conditions. Any other has nulls there.
+    A row for a real receiver holds the very twin that was found, and has its conditions. Any other has nulls there.
     """
 
     _keys = (

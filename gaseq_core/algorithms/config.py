@@ -15,6 +15,7 @@ from gaseq_core.codes.taps import Taps, resolve_taps
 from gaseq_core.compiler_status import check_compiler
 from gaseq_core.errors import InputError, check_integer, excerpt
 from gaseq_core.limits import MAX_KEEP, MAX_SEARCH_LENGTH, MAX_SEARCH_TAPS, MAX_SEED, MIN_LENGTH, check_fits_in_memory
+from gaseq_core.maths.cost import check_size
 from gaseq_core.options import Option, options_of, parse_duration, parse_text, parse_whole, spelling
 from gaseq_core.problems.conditions import PROBLEM, RECEIVER_OPTIONS, condition_options
 from gaseq_core.problems.max_loss import LOSS_CAP
@@ -122,7 +123,7 @@ class SearchConfig:
         p_mutation: float | None = None,
         p_convergence: float | None = None,
         refine: bool | None = None,
-        robust: bool = False,
+        robust: bool | None = None,
         mainlobe: float | None = None,
         samples_per_chip: int | None = None,
         shape: str | None = None,
@@ -157,6 +158,7 @@ class SearchConfig:
     def check_runnable(self) -> None:
         """Refuse, before anything is stored, a search that this process cannot run."""
         self.hyperparameters.check_runnable()
+        check_size(self.problem, self.problem.any_pulse(self.problem.n))
         check_compiler()
         self.check_memory()
 

@@ -79,7 +79,7 @@ class Scorer:
 
     def __call__(self, rows: Array) -> Array:
         """Fitness: the SCR or, for a code beyond the problem's cap, minus its excess loss."""
-        if self._problem.robust:
+        if not self._problem.is_ideal:
             return np.array([self._for_real_echoes(values) for values in to_values(rows, self._problem)], self._dtype)
         if self._problem.loss is None:
             return self.rank(rows)

@@ -1,15 +1,17 @@
 """A pulse as the receiver samples it."""
 
+import math
 from dataclasses import dataclass
+from numbers import Real
 from typing import TypeAlias
 
 import numpy as np
 
 from gaseq_core.arrays import Array
-from gaseq_core.codes.code import BINARY, CONTINUOUS, Code, CodeLike, can_send
-from gaseq_core.codes.correlation import autocorrelation
+from gaseq_core.codes.code import BINARY, CONTINUOUS, Code, CodeLike, alphabet_name, can_send
+from gaseq_core.codes.correlation import autocorrelation, sinc_delayed
 from gaseq_core.codes.rounding import nearest_steps, rounded_code
-from gaseq_core.codes.shapes import MARGIN, RECTANGULAR, Shape, interpolation_kernel
+from gaseq_core.codes.shapes import MARGIN, RECTANGULAR, Shape
 from gaseq_core.codes.taps import Taps, resolve_taps, taps_at
 from gaseq_core.errors import InputError, check_integer
 from gaseq_core.limits import MAX_TAPS
@@ -20,16 +22,21 @@ _MOST_PHASE_BITS = 32
 _AMPLITUDES = 1e-100, 1e100
 
 
-def check_samples_per_chip(samples_per_chip: int) -> None:
-    check_integer("samples-per-chip", samples_per_chip, 1, MAX_SAMPLES_PER_CHIP)
+def checked_samples_per_chip(samples_per_chip: float) -> float:
+    """A whole number comes back as an int, so that it is stored and shown as one."""
+    is_number = isinstance(samples_per_chip, Real) and not isinstance(samples_per_chip, bool)
+    if not (is_number and 1 <= samples_per_chip <= MAX_SAMPLES_PER_CHIP):
+        shown = f"{samples_per_chip:g}" if is_number else repr(samples_per_chip)
+        raise InputError(f"samples-per-chip must be a number from 1 to {MAX_SAMPLES_PER_CHIP}, not {shown}")
+    return int(samples_per_chip) if samples_per_chip == int(samples_per_chip) else float(samples_per_chip)
 
 
 def check_phase_bits(phase_bits: int) -> None:
     check_integer("phase-bits", phase_bits, 1, _MOST_PHASE_BITS)
 
 
-def sampling_words(samples_per_chip: int, shape: str | None) -> list[str]:
-    rate = f"{samples_per_chip} sample{'s' * (samples_per_chip > 1)} a chip"
+def sampling_words(samples_per_chip: float, shape: str | None) -> list[str]:
+    rate = f"{samples_per_chip:g} sample{'s' * (samples_per_chip > 1)} a chip"
     return [rate] if shape in (None, RECTANGULAR) else [rate, f"shape {shape}"]
 
 
@@ -41,10 +48,10 @@ def _as_sent(code: Code, phase_bits: int | None) -> Code:
     return code if can_send(steps, code.alphabet) else rounded_code(code.phases, steps)
 
 
-def _check_size(count: int, samples_per_chip: int) -> None:
+def _check_size(count: int, samples_per_chip: float) -> None:
     if not 2 * samples_per_chip <= count <= MAX_TAPS:
         raise InputError(
-            f"a pulse must have from {2 * samples_per_chip} (two chips) to {MAX_TAPS} samples, not {count}"
+            f"a pulse must have from {math.ceil(2 * samples_per_chip)} (two chips) to {MAX_TAPS} samples, not {count}"
         )
 
 
@@ -59,7 +66,7 @@ class Pulse:
     samples
         Real or complex, of any amplitude.
     samples_per_chip
-        The sample rate over the chip rate.
+        The sample rate over the chip rate. For a measured pulse, it need not be a whole number.
     code, shape
         The `Code` and the name of the chips' shape. Both are None for a measured pulse.
     phase_bits
@@ -74,13 +81,13 @@ class Pulse:
     """
 
     samples: Array
-    samples_per_chip: int = 1
+    samples_per_chip: float = 1
     code: Code | None = None
     shape: str | None = None
     phase_bits: int | None = None
 
     def __post_init__(self) -> None:
-        check_samples_per_chip(self.samples_per_chip)
+        object.__setattr__(self, "samples_per_chip", checked_samples_per_chip(self.samples_per_chip))
         samples = np.asarray(self.samples)
         if samples.ndim != 1 or samples.dtype.kind not in "iufc":
             raise InputError("a pulse must be one row of real or complex numbers")
@@ -96,7 +103,10 @@ class Pulse:
 
     @staticmethod
     def of(
-        code: "PulseLike", samples_per_chip: int | None = None, shape: str | None = None, phase_bits: int | None = None
+        code: "PulseLike",
+        samples_per_chip: float | None = None,
+        shape: str | None = None,
+        phase_bits: int | None = None,
     ) -> "Pulse":
         """A code at `samples_per_chip` samples a chip, with a largest sample of 1. A pulse keeps its rate and shape.
 
@@ -111,8 +121,8 @@ class Pulse:
             if code.code is None:
                 raise InputError("phase-bits rounds the phases of a code, and a measured pulse has no code")
             return Pulse.of(code.code, code.samples_per_chip, code.shape, phase_bits)
-        given, rate = _as_sent(Code.of(code), phase_bits), 1 if samples_per_chip is None else samples_per_chip
-        check_samples_per_chip(rate)
+        given = _as_sent(Code.of(code), phase_bits)
+        rate = 1 if samples_per_chip is None else checked_samples_per_chip(samples_per_chip)
         chip_shape = Shape.of(shape, rate)
         _check_size(chip_shape.count_samples(given.n), rate)
         samples = chip_shape.sample(given)[MARGIN:-MARGIN]
@@ -120,13 +130,14 @@ class Pulse:
             samples /= np.abs(samples).max()
         return Pulse(samples, rate, given, chip_shape.name, phase_bits and int(phase_bits))
 
-    def delayed(self, delays: Array) -> Array:
-        """A row of samples for each delay from -½ to ½ of a sample, with one sample more at each end.
+    def delayed(self, delays: Array, margin: int) -> Array:
+        """A row of samples for each delay from -½ to ½ of a sample, with `margin` more samples at each end.
 
-        A shaped code is sampled anew. Rectangular chips and measured pulses are interpolated linearly.
+        A code is sampled anew, and its margin must be `MARGIN`. A receiver filters before it samples, so a measured
+        pulse is band-limited, and has tails that are cut at the margin.
         """
-        if self.code is None or self.shape in (None, RECTANGULAR):
-            return np.array([np.convolve(self.samples, interpolation_kernel(delay)) for delay in delays.tolist()])
+        if self.code is None:
+            return sinc_delayed(self.samples, delays, margin)
         shape = Shape.of(self.shape, self.samples_per_chip)
         rows = {delay: shape.sample(self.code, delay) for delay in {0.0, *delays.tolist()}}
         scale = np.abs(self.samples).max() / np.abs(rows[0.0]).max()
@@ -167,7 +178,7 @@ class Pulse:
     def looks_oversampled(self) -> bool:
         """Whether the matched filter's main lobe is still above half its height at one stated chip from the peak."""
         lags = np.abs(autocorrelation(self.samples.astype(complex)))
-        return bool(lags[self.samples_per_chip] > 0.45 * lags[0])
+        return bool(lags[math.ceil(self.samples_per_chip)] > 0.45 * lags[0])
 
     def __len__(self) -> int:
         return len(self.samples)
@@ -176,6 +187,8 @@ class Pulse:
         parts = [f"a measured pulse of {len(self)} samples" if self.code is None else f"N={self.code.n}"]
         if self.phase_bits is not None:
             parts.append(f"{self.phase_bits}-bit phases")
+        elif self.code is not None and not self.code.is_binary:
+            parts.append(f"{alphabet_name(self.code.alphabet)} phases")
         return ", ".join(parts + sampling_words(self.samples_per_chip, self.shape) * (not self.is_ideal))
 
     def __repr__(self) -> str:

@@ -37,9 +37,13 @@ def _cosine(rise: float, rate: int, delay: float) -> Array:
     return _edge(lambda times: np.sin(times * np.pi / 2), rise / 2, rate, delay)
 
 
+def _three_deviations(bandwidth: float) -> float:
+    return 3 * (math.sqrt(math.log(2)) / (2 * math.pi * bandwidth))
+
+
 def _gaussian(bandwidth: float, rate: int, delay: float) -> Array:
-    deviation = math.sqrt(math.log(2)) / (2 * math.pi * bandwidth)
-    return _edge(lambda times: np.vectorize(math.erf)(3 * times / math.sqrt(2)), 3 * deviation, rate, delay)
+    erf = np.vectorize(math.erf)
+    return _edge(lambda times: erf(3 * times / math.sqrt(2)), _three_deviations(bandwidth), rate, delay)
 
 
 def _lowpass(cutoff: float, rate: int, delay: float) -> Array:
@@ -48,26 +52,31 @@ def _lowpass(cutoff: float, rate: int, delay: float) -> Array:
     return np.where(np.abs(lobes) < _LOWPASS_LOBES, np.sinc(lobes) * np.sinc(lobes / _LOWPASS_LOBES), 0.0)
 
 
-def interpolation_kernel(delay: float) -> Array:
-    """Linear interpolation, which for rectangular chips is the mean over each sample's span."""
+def _span_mean(delay: float) -> Array:
+    """A sample of rectangular chips is their mean over its span, which a delay changes linearly."""
     return np.array([max(-delay, 0), 1 - abs(delay), max(delay, 0)])
 
 
 class _Family(NamedTuple):
     kernel: Callable[[float, int, float], Array]
+    end: Callable[[float, int], float]  # where the kernel ends, in samples from its middle
     parameter: str
     default: float
     lowest: float
     highest: float
 
 
+def _end_of_a_rise(rise: float, rate: int) -> float:
+    return rise / 2 * rate + 0.5
+
+
 _RISE, _BAND = "rise time in chips", "cutoff in chip rates"
 _FAMILIES = {
-    "linear": _Family(_linear, _RISE, 0.5, 0.001, 2),
-    "cosine": _Family(_cosine, _RISE, 1.0, 0.001, 2),
-    CONSTANT_ENVELOPE: _Family(_linear, _RISE, 1.0, 0.001, 2),
-    "gaussian": _Family(_gaussian, _BAND, 0.5, 0.2, 100),
-    "lowpass": _Family(_lowpass, _BAND, 0.75, 0.2, 100),
+    "linear": _Family(_linear, _end_of_a_rise, _RISE, 0.5, 0.001, 2),
+    "cosine": _Family(_cosine, _end_of_a_rise, _RISE, 1.0, 0.001, 2),
+    CONSTANT_ENVELOPE: _Family(_linear, _end_of_a_rise, _RISE, 1.0, 0.001, 2),
+    "gaussian": _Family(_gaussian, lambda cutoff, rate: _three_deviations(cutoff) * rate + 0.5, _BAND, 0.5, 0.2, 100),
+    "lowpass": _Family(_lowpass, lambda cutoff, rate: _LOWPASS_LOBES * rate / (2 * cutoff), _BAND, 0.75, 0.2, 100),
 }
 
 
@@ -90,11 +99,16 @@ class Shape:
     rate: int
 
     @staticmethod
-    def of(shape: str | None, samples_per_chip: int) -> "Shape":
+    def of(shape: str | None, samples_per_chip: float) -> "Shape":
         """From a name such as `linear` or `lowpass:0.6`."""
+        if (rate := int(samples_per_chip)) != samples_per_chip:
+            raise InputError(
+                f"samples-per-chip must be a whole number for a code, not {samples_per_chip:g}: "
+                "only a measured pulse may have a fraction"
+            )
         name, colon, stated = str(RECTANGULAR if shape is None else shape).strip().lower().partition(":")
         if name in (RECTANGULAR, "rectangular") and not colon:
-            return Shape(RECTANGULAR, 0.0, samples_per_chip)
+            return Shape(RECTANGULAR, 0.0, rate)
         if name not in _FAMILIES:
             raise InputError(
                 "shape must be rect, linear[:RISE], cosine[:RISE], cpm[:RISE], gaussian[:CUTOFF] or lowpass[:CUTOFF], "
@@ -114,7 +128,7 @@ class Shape:
             raise InputError(
                 f"a cutoff of {value:g} chip rates needs more than {2 * value:g} samples a chip, not {samples_per_chip}"
             )
-        return Shape(name, value, samples_per_chip)
+        return Shape(name, float(f"{value:g}"), rate)  # the digits of its name, by which it is stored
 
     @property
     def name(self) -> str:
@@ -123,6 +137,15 @@ class Shape:
     @property
     def is_constant_envelope(self) -> bool:
         return self.family == CONSTANT_ENVELOPE
+
+    @property
+    def corner(self) -> float:
+        """The delay, from 0 to ½ of a sample either way, at which a sample meets the very end of a chip's edge.
+
+        At any other delay but 0, the samples change smoothly.
+        """
+        end = 0.0 if self.family == RECTANGULAR else _FAMILIES[self.family].end(self.value, self.rate)
+        return abs(end - round(end))
 
     def kernel(self, delay: float) -> Array:
         """For a pulse that is `delay` samples late, from -½ to ½. It has `MARGIN` more values at each end."""
@@ -159,5 +182,5 @@ class Shape:
 @lru_cache(maxsize=256)
 def _kernel(shape: Shape, delay: float) -> Array:
     if shape.family == RECTANGULAR:
-        return interpolation_kernel(delay)
+        return _span_mean(delay)
     return _FAMILIES[shape.family].kernel(shape.value, shape.rate, delay)

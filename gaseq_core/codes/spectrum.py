@@ -22,7 +22,7 @@ def power_spectrum(pulse: Pulse) -> tuple[Array, Array]:
     """
     samples, rate = pulse.samples, pulse.samples_per_chip
     if pulse.code is not None:
-        fine = replace(Shape.of(pulse.shape, rate), rate=max(rate, _FINE_RATE))
+        fine = replace(Shape.of(pulse.shape, rate), rate=max(int(rate), _FINE_RATE))
         samples, rate = fine.sample(pulse.code), fine.rate
     size = fft_size(max(_PADDING * len(samples), _FEWEST_BINS))
     power = np.abs(np.fft.fftshift(np.fft.fft(samples / np.linalg.norm(samples), size))) ** 2 / size

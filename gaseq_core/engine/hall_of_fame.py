@@ -40,7 +40,7 @@ class HallOfFame:
 
     def __init__(self, problem: Problem, keep: int, *, proving: bool) -> None:
         self._problem, self._keep, self._proving = problem, keep, proving
-        self._margin = RESCORE_MARGIN if fits_float32(problem) and not problem.robust else _NARROW_MARGIN
+        self._margin = RESCORE_MARGIN if fits_float32(problem) and problem.is_ideal else _NARROW_MARGIN
         self._entries: dict[Code, _Entry] = {}
         self._offered: set[bytes] = set()
         self._floor = 0.0
@@ -84,10 +84,10 @@ class HallOfFame:
         if not new:
             return
         problem, values = self._problem, to_values(rows[new], self._problem)
-        if problem.robust:  # twins score differently, so each code stays as it was found
-            codes = [Code.from_values(row, problem.alphabet) for row in values]
-        else:
+        if problem.is_ideal:
             codes = canonical_codes(values, problem.alphabet, problem.reversible)
+        else:  # twins score differently, so each code stays as it was found
+            codes = [Code.from_values(row, problem.alphabet) for row in values]
         for index, code in zip(new, codes, strict=True):
             if code not in self._entries and self._displaces_twin(code, fitness[index]):
                 self._entries[code] = _Entry(fitness[index], moment)
@@ -95,7 +95,7 @@ class HallOfFame:
 
     def _listed_twin(self, code: Code) -> Code | None:
         """Other than the code itself. There can be one if twins are only nearly equal, or are not made canonical."""
-        if code.alphabet != CONTINUOUS and not self._problem.robust:
+        if code.alphabet != CONTINUOUS and self._problem.is_ideal:
             return None
         own = signature(code)
         near = [other for other in self._entries if abs(signature(other) - own) <= SIGNATURE_TOLERANCE]

@@ -167,7 +167,7 @@ def search(
     p_mutation: float | None = None,
     p_convergence: float | None = None,
     refine: bool | None = None,
-    robust: bool = False,
+    robust: bool | None = None,
     mainlobe: float | None = None,
     samples_per_chip: int | None = None,
     shape: str | None = None,
@@ -216,7 +216,7 @@ def search(
     population, islands, elites, tournament, p_mutation, p_convergence, refine
         The built-in algorithms' settings, as the options of ``gaseq search`` describe them.
     robust, mainlobe, samples_per_chip, shape, doppler, doppler_hz, speed, carrier, chip_rate
-        A real receiver, as in `design_filter`. Any of them means `robust`: the SCR is then that of the worst echo.
+        A real receiver, as in `design_filter`. The SCR is then that of the worst echo.
 
     Returns
     -------

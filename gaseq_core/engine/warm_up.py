@@ -24,7 +24,7 @@ _rehearsals_lock = Lock()
 
 
 def build(config: SearchConfig, workers: Workers) -> Optimiser[Any]:
-    if config.problem.robust and config.is_built_in:
+    if not config.problem.is_ideal and config.is_built_in:
         from gaseq_core.algorithms.robust import RobustSearch  # loads SciPy's optimisers
 
         return RobustSearch(config, workers, guide=build(replace(config, objective=config.problem.ideal), workers))

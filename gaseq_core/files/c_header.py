@@ -33,7 +33,7 @@ def _definitions(design: Filter, prefix: str) -> str:
     code, pulse, bits, capitals = design.figures.code, design.pulse, design.bits, prefix.upper()
     constants = {
         **({} if code is None else {"CODE_LENGTH": code.n}),
-        "SAMPLES_PER_CHIP": int(pulse.samples_per_chip),
+        "SAMPLES_PER_CHIP": pulse.samples_per_chip,
         "FILTER_LENGTH": design.figures.taps,
         "PEAK_INDEX": design.peak_index,
         "SCALE": design.scale,

@@ -4,6 +4,7 @@ import re
 from itertools import takewhile
 from typing import Any
 
+from gaseq_core.codes.code import alphabet_name
 from gaseq_core.problems.conditions import ISL, PSL
 from gaseq_core.receiver.filters import Filter
 
@@ -16,7 +17,8 @@ _NUMBER = r"(-?[0-9.]+(?:e[-+][0-9]+)?)"
 _STATED = {
     "taps": r"(\d+) taps, SCR",
     "psl_db": rf"PSL {_NUMBER} dB",
-    "samples_per_chip": r"(\d+) samples? a chip",
+    "worst_psl_db": rf"cycles: SNR loss \S+ dB, PSL {_NUMBER} dB",
+    "samples_per_chip": rf"{_NUMBER} samples? a chip",
     "loss": rf"loss <= {_NUMBER} dB",
     "doppler": rf"shifts of up to {_NUMBER} cycles",
     "bits": r"(\d+)-bit signed",
@@ -39,6 +41,17 @@ def costs_of(design: Filter) -> str:
     )
 
 
+def _exact_settings(design: Filter) -> list[str]:
+    """The alphabet, and the numbers that the words of a problem may round."""
+    code = design.figures.code
+    numbers = {"loss": design.figures.loss, "mainlobe": design.mainlobe, "doppler": design.doppler}
+    settings = [] if code is None or code.is_binary else [f"alphabet={alphabet_name(code.alphabet)}"]
+    settings += [
+        f"{key}={float(value)!r}" for key, value in numbers.items() if value and float(f"{value:.4g}") != value
+    ]
+    return [f"exactly: {' '.join(settings)}"] * bool(settings)
+
+
 def notes_of(design: Filter, code_line: str | None = None) -> list[str]:
     """Users keep these files, so `parse_notes` must go on reading every wording that was ever released.
 
@@ -49,7 +62,9 @@ def notes_of(design: Filter, code_line: str | None = None) -> list[str]:
     lines += [
         f"{'' if code is None else f'N={code.n}, '}{figures.taps} taps, SCR {figures.scr:.6f}, "
         f"SNR loss {figures.snr_loss_db:.3f} dB, PSL {figures.psl_db:.2f} dB, ISL {figures.isl_db:.2f} dB",
+        *design.between_samples_words,
         f"designed for {design.problem}".replace("≤", "<="),
+        *_exact_settings(design),
     ]
     if worst:
         lines.append(
@@ -82,5 +97,6 @@ def parse_notes(text: str) -> dict[str, Any] | None:
         stated["phases"] = phases[1].split()
     if shape := re.search(r"shape ([^\s,]+)", notes):
         stated["shape"] = shape[1]
+    stated |= dict(re.findall(r"\b(alphabet|loss|mainlobe|doppler)=(\S+)", notes))
     stated["robust"] = "worst echo" in notes
     return {"samples_per_chip": 1, "goal": PSL if "lowest PSL" in notes else ISL} | stated

@@ -25,7 +25,6 @@ def filter_json(design: Filter) -> dict[str, Any]:
     return design.to_json() | {
         "order": ORDER,
         "scaling": scaling(design),
-        "bits": design.bits,
         "scale": design.scale,
         "peak_index": design.peak_index,
         **parts_of(design.coefficients, "filter"),

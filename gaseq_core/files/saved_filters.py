@@ -21,9 +21,15 @@ _MARKS_OF_A_FILTER = {"filter", "peak_index"}
 _DEFAULTS: Fields = {"samples_per_chip": 1, "goal": ISL}
 _TABLE_HEADER = re.compile(r"^(?=.*\bindex\b)(?=.*\btap\b).*", re.IGNORECASE | re.MULTILINE)
 _LOOKED_AT = 2**14
-_KEY_OF_COLUMN = {"chip": "code", "chip_imag": "code_imag", "tap": "filter", "tap_imag": "filter_imag"}
+_KEY_OF_COLUMN = {
+    "chip": "code",
+    "chip_imag": "code_imag",
+    "tap": "filter",
+    "tap_imag": "filter_imag",
+    "phase_word": "phase_words",
+}
 _C_COMMENT = re.compile(r"/\*.*?\*/|//[^\n]*", re.DOTALL)
-_C_ARRAY = re.compile(r"_(code|filter)(_imag)?\[\w+_(?:CODE|FILTER)_LENGTH\]\s*=\s*\{([^}]*)")
+_C_ARRAY = re.compile(r"_(code|filter|phase_words)(_imag)?\[\w+_(?:CODE|FILTER)_LENGTH\]\s*=\s*\{([^}]*)")
 
 
 def _from_json(text: str) -> Fields | None:

@@ -5,6 +5,8 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+from gaseq_core.problems.reception import RECEPTION_FIELDS
+
 Record = Mapping[str, Any]
 
 _LATEX = str.maketrans(
@@ -102,6 +104,7 @@ def to_latex(records: Sequence[Record]) -> str:
         "n",
         "taps",
         "loss",
+        *RECEPTION_FIELDS,
         "scr",
         "snr_loss_db",
         "proven_optimal",

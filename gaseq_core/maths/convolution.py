@@ -58,13 +58,13 @@ class Convolution:
     def _conjugate_spectra(self) -> Array:
         return self._spectra.conj()
 
-    def _as_taps(self, spectrum: Array) -> Array:
+    def as_taps(self, spectrum: Array) -> Array:
         taps: Array = self.back(spectrum, self.size)[: self.taps]
         return taps if self.has_complex_taps else taps.real
 
     def filtered(self, response: Array, gains: Array) -> Array:
         """The taps with their spectrum multiplied by these gains, which lie on the grid of `power_spectrum`."""
-        return self._as_taps(self.forward(response, self.size) * gains)
+        return self.as_taps(self.forward(response, self.size) * gains)
 
     def output(self, response: Array) -> Array:
         rows: Array = self.back(self.forward(response, self.size) * self._spectra, self.size)[:, : self.outputs]
@@ -81,7 +81,7 @@ class Convolution:
         return values
 
     def _correlate(self, outputs: Array) -> Array:
-        return self._as_taps((self.forward(outputs, self.size) * self._conjugate_spectra).sum(axis=0))
+        return self.as_taps((self.forward(outputs, self.size) * self._conjugate_spectra).sum(axis=0))
 
     def adjoint(self, sidelobes: Array) -> Array:
         """The transpose of `sidelobes`."""
@@ -103,6 +103,12 @@ class Convolution:
             return np.ones(1)
         peaks: Array = (np.abs(self.output(response)) * ~self.is_sidelobe).max(axis=1)
         return peaks
+
+    def echo_isls(self, response: Array) -> Array:
+        """Each row's ISL, as a ratio of powers."""
+        power = np.abs(self.output(response)) ** 2
+        outside, inside = (np.where(part, power, 0).sum(axis=1) for part in (self.is_sidelobe, ~self.is_sidelobe))
+        return np.asarray(np.maximum(outside, 1e-300) / np.maximum(inside, 1e-300))
 
     def least_peak(self, least_squares: Array) -> float:
         """A bound on every filter's highest sidelobe, over the peak that this filter gives its echo.

@@ -3,19 +3,31 @@
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
 from gaseq_core.arrays import Array
 from gaseq_core.codes.pulses import Pulse
-from gaseq_core.codes.shapes import MARGIN
+from gaseq_core.codes.shapes import MARGIN, RECTANGULAR, Shape
 from gaseq_core.problems.reception import Reception
 
-# How many delays and shifts stand for all of them, each way from zero. More change a figure by hundredths of a dB.
-TO_MEASURE, TO_DESIGN = 4, 1
-# A shift wider than this many cycles gets more steps in proportion.
-_WIDEST_USUAL_SHIFT = 0.25
+_WIDEST_PIECE = 0.25  # of the shifts, in cycles
 _ROUNDING = 1e-9  # of a delay in samples
+
+
+class Grid(NamedTuple):
+    """Which echoes stand for all. The delays and the shifts are cut into *pieces*, over which they act smoothly."""
+
+    delay_steps: int  # in each piece
+    shift_steps: int
+    tail: int  # the samples that are kept of a measured pulse's endless tails
+
+
+# For the mean sidelobe energy, and for the highest sidelobe. A longer tail would widen the cone program's band.
+FOR_MEAN, FOR_PEAK = Grid(1, 1, 16), Grid(4, 1, 16)
+TO_MEASURE = Grid(4, 4, 512)
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +38,7 @@ class Echoes:
     reception: Reception
     delays: Array
     shifts: Array
+    tail: int = TO_MEASURE.tail
 
     @staticmethod
     def at_rest(pulse: Pulse, reception: Reception | None = None) -> "Echoes":
@@ -33,16 +46,16 @@ class Echoes:
         return Echoes(pulse, reception or Reception(pulse.samples_per_chip, pulse.shape), np.zeros(1), np.zeros(1))
 
     @staticmethod
-    def of(pulse: Pulse, reception: Reception, delay_steps: int, shift_steps: int) -> "Echoes":
-        """All that the reception asks about, with so many delays and shifts each way from zero."""
-        if not reception.robust:
-            return Echoes.at_rest(pulse, reception)
-        doppler = reception.doppler or 0.0
-        steps = max(math.ceil(shift_steps * doppler / _WIDEST_USUAL_SHIFT), shift_steps) if doppler else 0
-        return Echoes(pulse, reception, _delays(reception, delay_steps), shifts_up_to(doppler, steps, pulse))
+    def of(pulse: Pulse, reception: Reception, grid: Grid) -> "Echoes":
+        """All that the reception asks about."""
+        delays = _delays(pulse, reception, grid) if reception.robust else np.zeros(1)
+        return Echoes(pulse, reception, delays, _shifts(pulse, reception.doppler or 0.0, grid.shift_steps), grid.tail)
 
     def with_shifts(self, shifts: Array) -> "Echoes":
         return replace(self, shifts=shifts)
+
+    def joined_by(self, other: "Echoes") -> "Echoes":
+        return replace(self, delays=np.union1d(self.delays, other.delays), shifts=np.union1d(self.shifts, other.shifts))
 
     def __len__(self) -> int:
         return len(self.delays) * len(self.shifts)
@@ -50,12 +63,14 @@ class Echoes:
     @cached_property
     def margin(self) -> int:
         """By how many samples each row starts before the pulse, and ends after it."""
-        return MARGIN if self.delays.any() else 0
+        if not self.delays.any():
+            return 0
+        return self.tail if self.pulse.code is None else MARGIN
 
     @cached_property
     def delayed(self) -> Array:
         """A row for each delay, with no shift."""
-        return self.pulse.delayed(self.delays) if self.margin else self.pulse.samples[None]
+        return self.pulse.delayed(self.delays, self.margin) if self.margin else self.pulse.samples[None]
 
     @cached_property
     def phasors(self) -> Array:
@@ -86,18 +101,39 @@ class Echoes:
 
     def in_main_lobe(self, lags: Array) -> Array:
         """For each row, which of these outputs lie in its main lobe. Lag 0 is the peak of an echo that is on time."""
-        from_echo = np.abs(lags - np.repeat(self.delays, len(self.shifts))[:, None])
-        inside: Array = from_echo < self.reception.reach - _ROUNDING
-        return inside
+        return in_main_lobe(self.reception, np.repeat(self.delays, len(self.shifts)), lags)
 
 
-def _delays(reception: Reception, steps: int) -> Array:
-    """Evenly from -½ to ½, and those that put an output on the main lobe's very edge, where its skirt is highest."""
-    even = np.arange(-steps, steps + 1) / (2 * steps)
-    on_edge = abs(reception.reach - round(reception.reach))
-    return even if np.abs(even - on_edge).min() < _ROUNDING else np.sort([*even, -on_edge, on_edge])
+def in_main_lobe(reception: Reception, delays: Array, lags: Array) -> Array:
+    """A row for each delay. An output on the very edge is a sidelobe."""
+    inside: Array = np.abs(lags - delays[:, None]) < reception.reach - _ROUNDING
+    return inside
 
 
-def shifts_up_to(doppler: float, steps: int, pulse: Pulse) -> Array:
+def lags_near_peak(reception: Reception) -> Array:
+    """All that may lie in the main lobe of some echo."""
+    furthest = math.ceil(reception.reach + 0.5 * reception.robust) - 1
+    return np.arange(-furthest, furthest + 1)
+
+
+def _delays(pulse: Pulse, reception: Reception, grid: Grid) -> Array:
+    """A piece ends where an output crosses the main lobe's edge. For a peak, it ends at the shape's corner too."""
+    joints, steps = [abs(reception.reach - round(reception.reach))], grid.delay_steps
+    if grid != FOR_MEAN and pulse.code is not None:
+        joints.append(Shape.of(pulse.shape, pulse.samples_per_chip).corner)
+    if (
+        grid == FOR_PEAK and pulse.shape == RECTANGULAR
+    ):  # each output is linear over a piece, so it is highest at an end
+        steps = 1
+    ends = [0.0]
+    for joint in sorted(joints):
+        if ends[-1] + _ROUNDING < joint < 0.5 - _ROUNDING:
+            ends.append(joint)
+    late = np.concatenate([np.linspace(*piece, steps + 1)[1:] for piece in pairwise([*ends, 0.5])])
+    return np.concatenate([-late[::-1], [0.0], late])
+
+
+def _shifts(pulse: Pulse, doppler: float, steps_a_piece: int) -> Array:
     """A real pulse's filter is real, and treats both directions alike. So it gets the positive shifts only."""
+    steps = steps_a_piece * math.ceil(doppler / _WIDEST_PIECE)
     return doppler * np.arange(-steps if np.iscomplexobj(pulse.samples) else 0, steps + 1) / max(steps, 1)

@@ -7,10 +7,11 @@ from typing import cast
 
 from gaseq_core.codes.code import Code, CodeLike
 from gaseq_core.codes.taps import Taps
-from gaseq_core.errors import InputError
+from gaseq_core.maths.cost import check_size
 from gaseq_core.maths.figures import Figures
 from gaseq_core.maths.least_squares import convolution_for, least_squares
 from gaseq_core.maths.loading import solve_within
+from gaseq_core.maths.lowest_isl import lowest_isl
 from gaseq_core.maths.measurement import Subject, figures_of, measure, sidelobe_energy
 from gaseq_core.maths.toeplitz import SAMPLES_AT_ONCE, ToeplitzEquations, grid_size
 from gaseq_core.problems.conditions import Conditions
@@ -22,7 +23,7 @@ def _batches(codes: Sequence[Code], problems: Sequence[Problem]) -> list[list[in
     """The places of the codes that can be solved for together."""
     groups, batches = defaultdict(list), []
     for place, (code, problem) in enumerate(zip(codes, problems, strict=True)):
-        if problem.robust:
+        if not problem.is_ideal:
             batches.append([place])
         else:
             groups[grid_size(code.n, problem.taps), code.is_binary, problem.loss].append(place)
@@ -37,7 +38,8 @@ def _under_own_filter(code: Code, conditions: Conditions) -> Figures:
     """For real echoes. It takes some milliseconds, and a search and a ranking each ask for a code more than once."""
     pulse = conditions.pulse(code)
     reception, loss = conditions.reception_of(pulse), conditions.budget(pulse)
-    response, loading = least_squares(convolution_for(pulse, reception, pulse.count_taps(conditions.taps)), loss)
+    convolution = convolution_for(pulse, reception, pulse.count_taps(conditions.taps))
+    response, loading = lowest_isl(convolution, *least_squares(convolution, loss))
     return cast(Figures, figures_of(pulse, response[::-1].conj(), reception, loss, loading))
 
 
@@ -47,7 +49,7 @@ def evaluate_each(
     """The figures of each code under its own problem. `guesses` at their loadings only save time."""
     found: dict[int, Figures] = {}
     for batch in track(f"Scoring {len(codes):,} codes", _batches(codes, problems)):
-        if problems[batch[0]].robust:
+        if not problems[batch[0]].is_ideal:
             found[batch[0]] = _under_own_filter(codes[batch[0]], problems[batch[0]])
             continue
         loss, taps = problems[batch[0]].loss, [problems[place].taps for place in batch]
@@ -74,7 +76,7 @@ def evaluate(
     taps: Taps = None,
     *,
     loss: float | None = None,
-    robust: bool = False,
+    robust: bool | None = None,
     mainlobe: float | None = None,
     samples_per_chip: int | None = None,
     shape: str | None = None,
@@ -99,7 +101,7 @@ def evaluate(
     loss
         The SNR budget in dB. The default is no limit, and 0 gives the matched filter.
     robust, mainlobe, samples_per_chip, shape, doppler, doppler_hz, speed, carrier, chip_rate
-        The receiver's conditions, as in `design_filter`. A Doppler shift needs `robust`.
+        The receiver's conditions, as in `design_filter`. The sidelobes are then those of the worst echo.
 
     Returns
     -------
@@ -111,10 +113,9 @@ def evaluate(
     <Figures N=13, 39 taps, loss ≤ 0.1 dB: SCR 138.695, SNR loss 0.10 dB, PSL -31.5 dB>
     """
     conditions = Conditions.among(locals())
-    if not conditions.names_a_receiver:
+    if conditions.is_ideal:
         return evaluate_many([Code.of(code)], taps, loss=loss)[0]
-    if conditions.has_doppler and not robust:
-        raise InputError("evaluate takes a Doppler shift only with robust=True; design_filter gives `worst` without it")
+    check_size(conditions, conditions.pulse(code))
     return _under_own_filter(Code.of(code), conditions)
 
 

@@ -9,7 +9,8 @@ from typing import Any, Generic, Protocol
 from typing_extensions import TypeVar
 
 from gaseq_core.codes.code import Code, alphabet_name
-from gaseq_core.problems.problem import Problem, shared_problem
+from gaseq_core.codes.pulses import sampling_words
+from gaseq_core.problems.problem import Problem, budget_words, shared_problem
 from gaseq_core.problems.reception import IDEAL, Reception
 
 # Scores closer than this, relatively, are equal but for rounding.
@@ -45,10 +46,10 @@ class Figures(Generic[MaybeCode]):
         What was added to the diagonal of the filter's equations to keep that budget. It is infinite for the matched
         filter.
     doppler
-        None, except in `Filter.worst`. There each figure is the worst over shifts of up to so many cycles.
+        None, except in `Filter.worst`. There the SNR loss too is the worst, for shifts of up to so many cycles.
     reception
-        The receiver's `samples_per_chip`, `shape` and `mainlobe`. If it is `robust`, then `scr` and `psl_db` are the
-        worst over all delays between samples, and over shifts of up to its `doppler` cycles.
+        The receiver's `samples_per_chip`, `shape` and `mainlobe`. `scr` and `psl_db` are the worst over shifts of up
+        to its `doppler` cycles and, if it is `robust`, over all delays between samples.
 
     Examples
     --------
@@ -76,10 +77,12 @@ class Figures(Generic[MaybeCode]):
     @property
     def summary(self) -> str:
         """The problem and the main figures, on one line."""
-        subject = f"a measured pulse, {self.taps} taps" if self.code is None else str(self.problem)
-        if self.doppler is not None and not self.reception.robust:
-            subject += f", the worst within {self.doppler:.4g} cycles"
+        subject = self._of_a_measured_pulse() if self.code is None else str(self.problem)
         return f"{subject}: SCR {self.scr:.6g}, SNR loss {self.snr_loss_db:.2f} dB, PSL {self.psl_db:.1f} dB"
+
+    def _of_a_measured_pulse(self) -> str:
+        rate, budget = sampling_words(self.reception.samples_per_chip, None), budget_words(self.loss)
+        return ", ".join(["a measured pulse", *rate, f"{self.taps} taps", *budget, *self.reception.echo_words()])
 
     @property
     def isl_db(self) -> float:
@@ -93,9 +96,9 @@ class Figures(Generic[MaybeCode]):
 
     @property
     def problem(self) -> Problem:
-        """The question that they answer: its `n`, `taps`, `alphabet` and `loss`, and any robust `reception`."""
-        code, receiver = self._own_code(), self.reception.values() if self.reception.robust else {}
-        return shared_problem(code.n, self.taps, code.alphabet, loss=self.loss, **receiver)
+        """The question that they answer: its `n`, `taps`, `alphabet` and `loss`, and any real `reception`."""
+        code = self._own_code()
+        return shared_problem(code.n, self.taps, code.alphabet, loss=self.loss, **self.reception.stated())
 
     @property
     def objective(self) -> Problem:
@@ -116,7 +119,7 @@ class Figures(Generic[MaybeCode]):
         code = self.code
         levels = {name: getattr(self, name) for name in ("scr", "snr_loss_db", "psl_db", "isl_db")}
         asked = {"loss": self.loss, "loading": self.loading if self.loading < math.inf else None}
-        asked |= self.reception.values() if self.reception.robust else {}
+        asked |= self.reception.stated()
         if code is None:
             return levels | {"taps": self.taps} | asked
         chips = {"code": str(code), "hex": f"0x{code.hex}"} if code.is_binary else {"phases": code.phases.tolist()}

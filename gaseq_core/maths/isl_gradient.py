@@ -30,8 +30,8 @@ def _by_delay(convolution: Convolution, response: Array, weights: Array) -> Arra
     """Half the gradient of Σ weights·|y|² by the samples of the pulse at each delay, with the filter held."""
     echoes = convolution.echoes
     by_echo = convolution.by_sample(response, weights) * convolution.gains[:, None]
-    by_delay: Array = (by_echo.reshape(len(echoes.delays), len(echoes.shifts), -1) * echoes.phasors.conj()).sum(axis=1)
-    return by_delay
+    by_delay = (by_echo.reshape(len(echoes.delays), len(echoes.shifts), -1) * echoes.phasors.conj()).sum(axis=1)
+    return by_delay if echoes.margin else np.pad(by_delay, [(0, 0), (MARGIN, MARGIN)])  # as the shape samples it
 
 
 def _cost_by_delay(convolution: Convolution, response: Array, loading: float) -> Array:
@@ -64,7 +64,7 @@ def _smooth_worst(convolution: Convolution, response: Array) -> tuple[float, Arr
 
 
 def log_isl_and_gradient(estimate: Estimate) -> tuple[float, Array]:
-    """For a robust estimate of a code. The value is also corrected, to first order, for its loosely solved filter."""
+    """For the estimate of a code at a real receiver. The value is also corrected, to first order, for its loosely solved filter."""
     convolution, response, loading = estimate.convolution, estimate.response, estimate.loading
     level, weights = _smooth_worst(convolution, response)
     by_delay = _by_delay(convolution, response, weights)

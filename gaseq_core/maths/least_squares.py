@@ -12,7 +12,7 @@ import numpy as np
 from gaseq_core.arrays import Array
 from gaseq_core.codes.pulses import Pulse
 from gaseq_core.maths.convolution import Convolution
-from gaseq_core.maths.echoes import TO_DESIGN, Echoes
+from gaseq_core.maths.echoes import FOR_MEAN, Echoes
 from gaseq_core.maths.loading import solve_within
 from gaseq_core.maths.preconditioner import EndlessFilter
 from gaseq_core.maths.toeplitz import ToeplitzEquations
@@ -45,10 +45,12 @@ class SampledEquations:
         return typical
 
     def solve(self, rows: Array, loadings: Array, start: Array | None, is_well_posed: Array) -> Array:
-        matched, loading = self._convolution.matched, float(loadings[0])
+        return self.filter_at(float(loadings[0]), None if start is None else start[0])[None]
+
+    def filter_at(self, loading: float, start: Array | None = None) -> Array:
+        matched, near = self._convolution.matched, self._near if start is None else start
         matched_cost = np.vdot(matched, self._matched_clutter).real + loading
-        near = self._near if start is None else start[0]
-        return np.asarray(matched + self.solve_across(-self._matched_clutter, loading, near, matched_cost))[None]
+        return np.asarray(matched + self.solve_across(-self._matched_clutter, loading, near, matched_cost))
 
     def solve_across(self, right: Array, loading: float, near: Array | None = None, cost: float = 0.0) -> Array:
         """The part p across the matched filter that minimises `cost` + pᴴ(R + λI)p - 2·Re(pᴴ·`right`).
@@ -80,7 +82,7 @@ class SampledEquations:
 
 def convolution_for(pulse: Pulse, reception: Reception, taps: int) -> Convolution:
     """Over the few echoes whose mean sidelobe energy stands for that of all."""
-    return Convolution(Echoes.of(pulse, reception, TO_DESIGN, TO_DESIGN), taps)
+    return Convolution(Echoes.of(pulse, reception, FOR_MEAN), taps)
 
 
 def least_squares(convolution: Convolution, loss: float | None) -> tuple[Array, float]:

@@ -1,18 +1,17 @@
-"""The main lobe between the samples, and what it costs: its width, and the SNR that a delay loses.
+"""The main lobe between the samples, and its width.
 
 An echo that is τ samples late shows the filter's response at k - τ in output k. So a few delays trace all of it.
 """
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
 from gaseq_core.arrays import Array
 from gaseq_core.codes.pulses import Pulse
 from gaseq_core.maths.convolution import peak_index
-from gaseq_core.maths.echoes import TO_MEASURE, Echoes
-from gaseq_core.maths.measurement import output_power, peak_powers
+from gaseq_core.maths.echoes import Echoes
+from gaseq_core.maths.outputs import output_power
 from gaseq_core.problems.reception import Reception
 
 _DELAYS = np.linspace(0.5, -0.5, 16, endpoint=False)  # falling, so that the points of one output rise
@@ -22,7 +21,7 @@ def fine_response(pulse: Pulse, weights: Array, chips: float) -> tuple[Array, Ar
     """Delays in chips, out to about `chips` each side, and the output's power at each, relative to its highest."""
     furthest = min(math.ceil(chips * pulse.samples_per_chip), peak_index(len(pulse), len(weights)))
     lags = np.arange(-furthest, furthest + 1)
-    power = output_power(Echoes(pulse, Reception(), _DELAYS, np.zeros(1)), weights, lags).T.ravel()
+    power = output_power(Echoes(pulse, Reception(), _DELAYS, np.zeros(1)), weights)[:, lags].T.ravel()
     return (lags[:, None] - _DELAYS).ravel() / pulse.samples_per_chip, power / power.max()
 
 
@@ -37,9 +36,3 @@ def resolution(pulse: Pulse, weights: Array) -> float:
         return float(np.interp(half_power, outward[[below, below - 1]], places[[below, below - 1]]))
 
     return crossing(1) - crossing(-1)
-
-
-def straddle_loss_db(pulse: Pulse, weights: Array, reception: Reception) -> float:
-    """How much lower the highest output of the main lobe is for the worst delay than for an echo that is on time."""
-    at_rest = replace(reception, robust=True, doppler=None)
-    return abs(10 * math.log10(peak_powers(Echoes.of(pulse, at_rest, TO_MEASURE, 0), weights).min()))

@@ -5,7 +5,8 @@ not count, which takes an outer product off it for each. Woodbury's identity inv
 
     (D - UUᴴ)⁻¹ = D⁻¹ + D⁻¹U (I - UᴴD⁻¹U)⁻¹ UᴴD⁻¹
 
-The second term saves three steps in four. It pays only for many echoes, since each of them adds to the cost of a step.
+The second term saves three steps in four, and far more under a wide main lobe. U is never formed: Uᴴ takes a filter
+to its main lobe's outputs, so FFTs apply it, and UᴴD⁻¹U is made of the echoes' cross-correlations.
 """
 
 from collections.abc import Callable
@@ -14,32 +15,44 @@ import numpy as np
 
 from gaseq_core.arrays import Array
 from gaseq_core.maths.convolution import Convolution
+from gaseq_core.maths.echoes import Echoes
 
-_MOST_OUTER_PRODUCTS = 200  # past this, the small system costs more than the steps that it saves
+_MOST_OUTER_PRODUCTS = 1300  # past this, the small system costs more than the steps that it saves
+
+
+def frees_the_main_lobe(echoes: Echoes) -> bool:
+    """Whether the second term is used. It pays only for many echoes, since each adds to the cost of a step."""
+    return len(echoes) > 1 and 2 * echoes.reception.reach * len(echoes.delays) <= _MOST_OUTER_PRODUCTS
 
 
 class EndlessFilter:
     def __init__(self, convolution: Convolution) -> None:
-        self._convolution = convolution
-        self._main_lobe = _main_lobe_rows(convolution)
-        if self._main_lobe is not None:
-            self._spectra = convolution.forward(self._main_lobe, convolution.size)
+        self._convolution, echoes = convolution, convolution.echoes
+        if frees_the_main_lobe(echoes):
+            # The shifts of one delay are so alike that their mean stands for them.
+            shape = len(echoes.delays), len(echoes.shifts), -1
+            gains = convolution.gains.reshape(shape)
+            means = (convolution.samples.reshape(shape) * gains).sum(axis=1) / np.linalg.norm(gains, axis=1)
+            self._spectra = convolution.forward(means, convolution.size)
+            self._main_lobe = np.nonzero(~convolution.is_sidelobe.reshape(shape)[:, 0])
 
     def solver(self, loading: float) -> Callable[[Array], Array]:
         """From a residual to a step across the matched filter."""
         convolution, matched = self._convolution, self._convolution.matched
         inverse_gains = 1 / (convolution.power_spectrum + loading)
-        if self._main_lobe is None:
+        if not frees_the_main_lobe(convolution.echoes):
             return lambda residual: convolution.across(convolution.filtered(residual, inverse_gains))
-        rows = convolution.back(self._spectra * inverse_gains, convolution.size)
-        small = np.linalg.inv(np.eye(len(rows)) - self._main_lobe.conj() @ rows.T)
-        rows = np.ascontiguousarray(rows[:, : convolution.taps])
-        onto_rows = small @ rows.conj()
+        forward, back, size = convolution.forward, convolution.back, convolution.size
+        spectra, (delays, outputs) = self._spectra, self._main_lobe
+        from_outputs = spectra.conj() * inverse_gains
+        correlations = back(spectra[:, None] * from_outputs, size)
+        small = np.linalg.inv(np.eye(len(outputs)) - correlations[delays[:, None], delays, outputs[:, None] - outputs])
+        at_outputs = np.zeros((len(spectra), size), small.dtype)
 
         def inverse(values: Array) -> Array:
-            correction = onto_rows @ values @ rows
-            whole: Array = convolution.filtered(values, inverse_gains) + correction
-            return whole if convolution.has_complex_taps else whole.real
+            spectrum = forward(values, size) * inverse_gains
+            at_outputs[delays, outputs] = small @ back(spectrum * spectra, size)[delays, outputs]
+            return convolution.as_taps(spectrum + (forward(at_outputs, size) * from_outputs).sum(axis=0))
 
         # The peak is held by a multiple of this, as a Lagrange multiplier would hold it.
         raises_peak = inverse(matched)
@@ -50,18 +63,3 @@ class EndlessFilter:
             return np.asarray(step - raises_peak * np.vdot(matched, step))
 
         return solve
-
-
-def _main_lobe_rows(convolution: Convolution) -> Array | None:
-    """The columns of U, a row each. The shifts of one delay are so alike that their mean stands for them."""
-    echoes = convolution.echoes
-    shape = len(echoes.delays), len(echoes.shifts), -1
-    delays, outputs = np.nonzero(~convolution.is_sidelobe.reshape(shape)[:, 0])
-    if len(echoes) == 1 or len(outputs) > _MOST_OUTER_PRODUCTS:
-        return None
-    gains = convolution.gains.reshape(shape)
-    means = (convolution.samples.reshape(shape) * gains).sum(axis=1) / np.linalg.norm(gains, axis=1)
-    # Output k is the inner product of the taps with the echo's conjugate, reversed about k.
-    placed = np.zeros((len(outputs), convolution.size), means.dtype)
-    np.put_along_axis(placed, outputs[:, None] - np.arange(means.shape[1]), means[delays].conj(), axis=1)
-    return placed

@@ -44,7 +44,7 @@ def _span(designs: Sequence[Filter]) -> float:
 def _draw_pulses(axes: Axes, curves: Sequence[tuple[str, Filter, str]], title: str) -> None:
     for label, design, colour in curves:
         axes.plot(
-            *design.response(worst=design.robust),
+            *design.response(worst=True),
             color=colour,
             linewidth=1,
             label=label,
@@ -102,7 +102,7 @@ def _draw_response(axes: Axes, design: Filter, matched: Filter) -> None:
     every_delay = replace(design.figures.reception, robust=True)
     worst = "worst delay" + (" and shift" if design.doppler else "")
     axes.plot(
-        *envelope(design.pulse, design.weights, every_delay, design.doppler),
+        *envelope(design.pulse, design.weights, every_delay),
         color="C3",
         linewidth=1,
         label=worst,

@@ -4,8 +4,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
 from typing import Annotated, Any, Literal, Self
 
-from gaseq_core.codes.code import BINARY, CONTINUOUS, parse_alphabet
-from gaseq_core.codes.pulses import Pulse, PulseLike, check_phase_bits, check_samples_per_chip
+import numpy as np
+
+from gaseq_core.codes.code import BINARY, CONTINUOUS, Code, parse_alphabet
+from gaseq_core.codes.pulses import MAX_SAMPLES_PER_CHIP, Pulse, PulseLike, check_phase_bits, checked_samples_per_chip
 from gaseq_core.codes.shapes import RECTANGULAR, Shape
 from gaseq_core.codes.taps import Taps, fixed_taps, taps_multiple
 from gaseq_core.errors import InputError, check_integer, check_positive, excerpt
@@ -95,10 +97,10 @@ class Conditions(LossCap):
         Option("Bits", parse_whole, "Round the taps to signed integers of B bits.", metavar="B", group=FILTER),
     ] = None
     samples_per_chip: Annotated[
-        int | None,
+        float | None,
         Option(
             "Samples a chip",
-            parse_whole,
+            parse_real,
             "The receiver's rate. Taps then count samples, and --loss is 1 dB.",
             metavar="K",
             group=PULSE,
@@ -129,20 +131,23 @@ class Conditions(LossCap):
         ),
     ] = None
     robust: Annotated[
-        bool,
+        bool | None,
         Option(
-            "For the worst echo",
+            "Any delay",
             None,
-            "Ask about the worst echo: at any delay between samples, and any shift up to --doppler.",
+            "Whether echoes fall between the samples. Default: they do for design, and with several samples a chip, "
+            "a shape, a measured pulse, a main lobe or a shift.",
             group=ECHOES,
+            hint="echoes between the samples too",
+            is_on=None,
         ),
-    ] = False
+    ] = None
     mainlobe: Annotated[
         float | None,
         Option(
             "Main lobe",
             parse_real,
-            "How far from the echo the output is left free. Default: 1, or with --robust 2 for a shaped pulse.",
+            "How far from the echo the output is left free. Default: 1, or 2 for the worst echo of a shaped pulse.",
             metavar="CHIPS",
             group=ECHOES,
             placeholder="automatic",
@@ -154,7 +159,7 @@ class Conditions(LossCap):
         Option(
             "Doppler",
             parse_real,
-            "The largest Doppler shift, in cycles over the pulse. The worst figures cover it.",
+            "The largest Doppler shift, in cycles over the pulse. The filter and its figures cover it.",
             metavar="CYCLES",
             group=DOPPLER,
             placeholder="none",
@@ -205,13 +210,13 @@ class Conditions(LossCap):
         if self.goal not in (ISL, PSL):
             raise InputError(f"goal must be isl or psl, not {excerpt(self.goal)}")
         if self.samples_per_chip is not None:
-            check_samples_per_chip(self.samples_per_chip)
+            object.__setattr__(self, "samples_per_chip", checked_samples_per_chip(self.samples_per_chip))
         if self.shape is not None:
-            Shape.of(self.shape, self.samples_per_chip or 1)
+            Shape.of(self.shape, self.samples_per_chip or MAX_SAMPLES_PER_CHIP)  # a pulse may yet bring its own rate
         if self.phase_bits is not None:
             check_phase_bits(self.phase_bits)
-        if self.robust not in (True, False):
-            raise InputError(f"robust must be True or False, not {excerpt(self.robust)}")
+        if self.robust not in (True, False, None):
+            raise InputError(f"robust must be True, False or None, not {excerpt(self.robust)}")
         if self.mainlobe is not None:
             check_positive("mainlobe", self.mainlobe)
         self._check_doppler()
@@ -228,6 +233,11 @@ class Conditions(LossCap):
             raise InputError(f"give {first} or {second}, not both")
         if (self.speed is None) != (self.carrier is None):
             raise InputError("speed, in m/s, and carrier, in hertz, give the Doppler shift together: give both")
+        if self.carrier is not None and self.chip_rate is not None and self.carrier < self.chip_rate:
+            raise InputError(
+                f"a carrier of {self.carrier:g} Hz is below the chip rate of {self.chip_rate:g}: "
+                "give both in hertz, as in 5.6e9 and 2e6"
+            )
         if self.doppler is not None:
             _check_cycles(self.doppler)
         elif shifts and self.chip_rate is None:
@@ -256,26 +266,37 @@ class Conditions(LossCap):
 
     @property
     def has_doppler(self) -> bool:
-        return any(getattr(self, name) is not None for name in SHIFTS)
+        return any(getattr(self, name) for name in SHIFTS)
 
     def with_doppler(self, cycles: float | None) -> Self:
         return replace(self, doppler=cycles, doppler_hz=None, speed=None, carrier=None)
 
     @property
     def names_a_receiver(self) -> bool:
-        """Whether it says anything of a real receiver. In a search or a ranking, that always means `robust`."""
-        stated = self.samples_per_chip, self.shape, self.mainlobe
-        return self.robust or self.has_doppler or any(value is not None for value in stated)
+        """Whether the sampling, the shape, the main lobe or a shift is not the paper's."""
+        is_shaped = self.shape is not None and Shape.of(self.shape, MAX_SAMPLES_PER_CHIP).family != RECTANGULAR
+        return is_shaped or self.has_doppler or not {self.samples_per_chip, self.mainlobe} <= {None, 1}
+
+    @property
+    def is_ideal(self) -> bool:
+        """Whether it asks about the paper's echo of a code: sampled once a chip, on time and at rest."""
+        return not (self.robust or self.names_a_receiver)
 
     def pulse(self, code: PulseLike) -> Pulse:
         return Pulse.of(code, self.samples_per_chip, self.shape, self.phase_bits)
+
+    def any_pulse(self, n: int) -> Pulse:
+        """One that stands for every code of `n` chips: it is as long, and complex if they are."""
+        return self.pulse(Code.from_values(np.arange(n) % 2, self.alphabet))
 
     def budget(self, pulse: Pulse) -> float | None:
         """The SNR budget in dB for this pulse's filter."""
         return SAMPLED_LOSS if self.loss is None and not pulse.is_ideal else self.loss
 
     def cycles(self, pulse: Pulse) -> float | None:
-        """The largest Doppler shift, in cycles over this pulse."""
+        """The largest Doppler shift, in cycles over this pulse. It is None if there is none."""
+        if not self.has_doppler:
+            return None
         hertz = self.doppler_hz
         if self.speed is not None and self.carrier is not None:
             hertz = 2 * self.speed * self.carrier / _SPEED_OF_LIGHT
@@ -285,10 +306,10 @@ class Conditions(LossCap):
         _check_cycles(cycles)
         return cycles
 
-    def _main_lobe(self, pulse: Pulse) -> float:
+    def _main_lobe(self, pulse: Pulse, robust: bool) -> float:
         widest = max(pulse.duration - 1, 1)
         if self.mainlobe is None:
-            return min(_SHAPED_MAIN_LOBE, widest) if self.robust and pulse.shape != RECTANGULAR else 1.0
+            return min(_SHAPED_MAIN_LOBE, widest) if robust and pulse.shape != RECTANGULAR else 1.0
         # An echo that falls half way between two samples must have one of them in its main lobe.
         if not (narrowest := 0.5 / pulse.samples_per_chip) < self.mainlobe <= widest:
             raise InputError(
@@ -298,9 +319,10 @@ class Conditions(LossCap):
         return float(self.mainlobe)
 
     def reception_of(self, pulse: Pulse) -> Reception:
-        doppler = self.cycles(pulse) if self.robust else None
-        sampling = int(pulse.samples_per_chip), pulse.shape
-        return Reception(*sampling, self._main_lobe(pulse), bool(self.robust), float(doppler) if doppler else None)
+        """A real receiver cannot choose when an echo arrives. So unless `robust` says, it gets the worst delay."""
+        robust = (self.names_a_receiver or not pulse.is_ideal) if self.robust is None else bool(self.robust)
+        main_lobe, doppler = self._main_lobe(pulse, robust), self.cycles(pulse)
+        return Reception(pulse.samples_per_chip, pulse.shape, main_lobe, robust, float(doppler) if doppler else None)
 
 
 # In the order in which they are shown, with the hidden ones last.

@@ -6,7 +6,7 @@ from functools import cached_property, lru_cache
 from typing import Any, TypeVar
 
 from gaseq_core.arrays import Array
-from gaseq_core.codes.code import BINARY, CONTINUOUS, Code, alphabet_name, can_send, parse_alphabet
+from gaseq_core.codes.code import BINARY, CONTINUOUS, alphabet_name, can_send, parse_alphabet
 from gaseq_core.codes.pulses import sampling_words
 from gaseq_core.codes.shapes import Shape
 from gaseq_core.codes.taps import Taps, is_centred, resolve_taps
@@ -21,12 +21,16 @@ Loading = TypeVar("Loading", float, Array)
 _ALWAYS_STORED = ("n", "taps", "alphabet", "max_loss")
 
 
+def budget_words(loss: float | None) -> list[str]:
+    return [] if loss is None else [f"loss ≤ {loss:g} dB"]
+
+
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Problem(Conditions):
     """Find the code of `n` chips with the highest SCR, under a filter of `taps` taps that loses at most `loss` dB.
 
-    A `robust` problem asks for the SCR of the worst echo at a real receiver. Its `taps` count samples, and its other
-    fields are those of its `reception`.
+    Unless it `is_ideal`, it asks for the SCR of the worst echo at a real receiver. Its `taps` then count samples, and
+    its other fields are those of its `reception`.
 
     >>> problem = Problem.of(64, "3N", loss=1)
     >>> problem, problem.taps
@@ -35,6 +39,7 @@ class Problem(Conditions):
 
     n: int
     taps: int
+    robust: bool = False
 
     @staticmethod
     def of(n: int, taps: Taps = None, alphabet: str | int = BINARY, **others: Any) -> "Problem":
@@ -42,12 +47,12 @@ class Problem(Conditions):
         check_integer("N", n, MIN_LENGTH, MAX_LENGTH)
         n, alphabet = int(n), parse_alphabet(alphabet)
         receiver = {name: value for name in RECEIVER_OPTIONS if (value := others.pop(name, None)) is not None}
-        if not receiver or not Conditions(**receiver).names_a_receiver:
+        if not receiver or Conditions(**receiver).is_ideal:
             return Problem(n=n, taps=resolve_taps(taps, n), alphabet=alphabet, **others)
-        asked = replace(Conditions(**others, **receiver), robust=True)
+        asked = Conditions(**others, **receiver)
         if asked.has_cap:
             raise InputError("max-loss is for ideal echoes: with the receiver's options, give loss")
-        pulse = asked.pulse(Code(bytes(n)))  # every code of this length has as many samples
+        pulse = asked.any_pulse(n)
         others |= asked.reception_of(pulse).values() | {"loss": asked.budget(pulse)}
         return Problem(n=n, taps=pulse.count_taps(taps), alphabet=alphabet, **others)
 
@@ -68,9 +73,9 @@ class Problem(Conditions):
 
     @cached_property
     def reception(self) -> Reception:
-        if not self.robust:
+        if self.is_ideal:
             return IDEAL
-        return Reception(self.samples_per_chip or 1, self.shape, self.mainlobe or 1.0, True, self.doppler)
+        return Reception(self.samples_per_chip or 1, self.shape, self.mainlobe or 1.0, self.robust, self.doppler)
 
     @cached_property
     def chip_shape(self) -> Shape:
@@ -79,12 +84,12 @@ class Problem(Conditions):
     @property
     def samples(self) -> int:
         """The length of the pulse, which N stands for in a filter of 3N taps."""
-        return self.chip_shape.count_samples(self.n) if self.robust else self.n
+        return self.n if self.is_ideal else self.chip_shape.count_samples(self.n)
 
     @property
     def ideal(self) -> "Problem":
         """The nearest problem for an ideal radar: one sample a chip, and a filter that lasts as long."""
-        if not self.robust:
+        if self.is_ideal:
             return self
         return Problem.of(self.n, self.taps * self.n // self.samples, self.alphabet, loss=self.loss)
 
@@ -92,7 +97,7 @@ class Problem(Conditions):
     def is_plain(self) -> bool:
         """Whether this is the paper's problem: binary chips, N taps, ideal echoes and no limit on loss."""
         is_unlimited = self.loss is None and not self.has_cap
-        return self.alphabet == BINARY and self.taps == self.n and is_unlimited and not self.robust
+        return self.alphabet == BINARY and self.taps == self.n and is_unlimited and self.is_ideal
 
     @property
     def reversible(self) -> bool:
@@ -105,7 +110,7 @@ class Problem(Conditions):
 
     def includes(self, other: "Problem") -> bool:
         """Whether every code and filter that may answer `other`, of this length, may answer this too."""
-        if self.robust or other.robust or not can_send(self.alphabet, other.alphabet):
+        if not (self.is_ideal and other.is_ideal and can_send(self.alphabet, other.alphabet)):
             return False
         if self.has_cap:
             return other.taps == self.taps and other.loss_cap <= self.loss_cap
@@ -118,8 +123,14 @@ class Problem(Conditions):
     def storage_key(self) -> bytes:
         """What tells a code's figures under this problem from those under any other. Databases hold hashes of it."""
         budget = b"" if self.loss is None else b"within %a dB " % abs(float(self.loss))
-        receiver = b"%a " % list(self.reception.values().values()) if self.robust else b""
+        receiver = b"" if self.is_ideal else b"%a " % list(self.reception.values().values())
         return receiver + budget + b"%d %d " % (self.alphabet, self.taps)
+
+    def changed_values(self) -> dict[str, Any]:
+        """`robust` is among them only for a real receiver, where it must be said either way."""
+        return {
+            name: value for name, value in super().changed_values().items() if name != "robust" or not self.is_ideal
+        }
 
     def columns(self) -> dict[str, Any]:
         """As a stored run holds it. `among` is the inverse."""
@@ -160,7 +171,7 @@ class Problem(Conditions):
             parts.append(f"cap {self.loss_cap:g} dB")
         if self.alphabet != BINARY:
             parts.append("continuous" if self.alphabet == CONTINUOUS else f"{self.alphabet}-phase")
-        return ", ".join(parts + ["robust"] * self.robust)
+        return ", ".join(parts + ["robust" if self.robust else "on a sample"] * (not self.is_ideal))
 
     def __str__(self) -> str:
         parts = [f"N={self.n}"]
@@ -172,9 +183,7 @@ class Problem(Conditions):
             parts.append(f"{alphabet_name(self.alphabet)} phases")
         if self.has_cap:
             parts.append(f"unloaded loss ≤ {self.loss_cap:g} dB")
-        if self.loss is not None:
-            parts.append(f"loss ≤ {self.loss:g} dB")
-        return ", ".join(parts + self.reception.echo_words())
+        return ", ".join(parts + budget_words(self.loss) + self.reception.echo_words())
 
     def __repr__(self) -> str:
         return f"<Problem {self}>"

@@ -55,7 +55,7 @@ def compare(
     doppler_hz: float | None = None,
     chip_rate: float | None = None,
     phase_bits: int | None = None,
-    robust: bool = False,
+    robust: bool | None = None,
     mainlobe: float | None = None,
     speed: float | None = None,
     carrier: float | None = None,

@@ -17,21 +17,27 @@ from gaseq_core.codes.taps import Taps
 from gaseq_core.errors import InputError
 from gaseq_core.maths import main_lobe
 from gaseq_core.maths.convolution import Convolution, peak_index
-from gaseq_core.maths.echoes import TO_DESIGN, TO_MEASURE, Echoes
+from gaseq_core.maths.cost import check_size
+from gaseq_core.maths.echoes import FOR_PEAK, Echoes
 from gaseq_core.maths.figures import Figures
 from gaseq_core.maths.least_squares import convolution_for, least_squares
-from gaseq_core.maths.loading import allowed_excess
-from gaseq_core.maths.measurement import figures_of, peak_powers, worst_excess_noise, worst_figures
+from gaseq_core.maths.lowest_isl import lowest_isl
+from gaseq_core.maths.measurement import figures_of, peak_loss_db
+from gaseq_core.maths.outputs import peak_powers
+from gaseq_core.maths.worst_echo import worst_echoes
 from gaseq_core.problems.conditions import ISL, PSL, Conditions, Goal
 from gaseq_core.problems.max_loss import cap_as_budget
+from gaseq_core.problems.problem import budget_words
 from gaseq_core.problems.reception import Reception
 from gaseq_core.progress import track
-from gaseq_core.receiver.minimax import Minimax, check_affordable, level, minimax
+from gaseq_core.receiver.minimax import Minimax, minimax
 from gaseq_core.receiver.quantisation import round_within
 from gaseq_core.receiver.response import delays, envelope, pulse_response_db
 
 # No rounded complex filter loses exactly nothing, so even a budget of 0 must allow what prints as 0.000 dB.
 UNSEEN_LOSS = 5e-4
+# The cone program is solved again, at most so often in all, while the worst echo lies 0.15 dB above those that it saw.
+_ROUNDS, _WORTH_A_ROUND = 3, 10 ** (0.15 / 20)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -43,8 +49,8 @@ class Filter:
     coefficients
         The impulse response, as `scipy.signal.lfilter` takes it. `taps` is another name for it.
     figures
-        The `Figures` of these very coefficients, after any rounding. `figures.taps` counts them. If the filter is
-        `robust`, their sidelobes are those of the worst echo.
+        The `Figures` of these very coefficients, after any rounding. `figures.taps` counts them. Their sidelobes are
+        those of the worst echo that was asked about.
     scale
         `scale` times the coefficients gives an output peak of 1, at `peak_index`. It is 1 unless they are integers.
     bits
@@ -55,15 +61,13 @@ class Filter:
         ``"isl"`` or ``"psl"``: the sidelobe level that was minimised. It is None if a file did not say.
     sampled
         The pulse that the filter was designed for. Read it as `pulse`.
-    worst
-        The worst `Figures` over the Doppler shifts that were asked about, or None.
 
     Examples
     --------
     >>> from scipy.signal import convolve
     >>> made = design_filter("barker13", "3N")
     >>> made
-    <Filter for N=13, 39 taps: PSL -38.47 dB, ISL -30.03 dB, SNR loss 0.204 dB>
+    <Filter for N=13, 39 taps: PSL -38.47 dB, ISL -30.03 dB, SNR loss 0.204 dB; between samples PSL -33.04 dB, ISL -29.99 dB>
     >>> output = convolve(made.pulse.samples, made.coefficients)
     >>> round(float(output[made.peak_index]), 6)
     1.0
@@ -76,7 +80,6 @@ class Filter:
     loading: float = 0.0
     goal: str | None = ISL
     sampled: Pulse | None = None
-    worst: Figures[Code | None] | None = None
 
     @cached_property
     def pulse(self) -> Pulse:
@@ -95,12 +98,28 @@ class Filter:
 
     @property
     def doppler(self) -> float | None:
-        """The largest shift that `worst` covers, in cycles over the pulse."""
-        return self.worst.doppler if self.worst else None
+        """The largest shift that its figures cover, in cycles over the pulse."""
+        return self.figures.reception.doppler
+
+    @cached_property
+    def worst(self) -> Figures[Code | None] | None:
+        """Under a shift, its `figures` with the SNR loss of the weakest echo. With no shift, it is None."""
+        if self.doppler is None:
+            return None
+        lost = self.figures.snr_loss_db + peak_loss_db(self.pulse, self.weights, self.figures.reception)
+        return replace(self.figures, snr_loss_db=lost, doppler=self.doppler)
+
+    @cached_property
+    def between_samples(self) -> Figures[Code | None]:
+        """Its `Figures` for echoes that fall anywhere between two samples. If it is `robust`, they are its own."""
+        own = self.figures
+        if self.robust:
+            return own
+        return figures_of(self.pulse, self.weights, replace(own.reception, robust=True), own.loss, own.loading)
 
     @property
     def robust(self) -> bool:
-        """Whether its sidelobes are those of the worst echo: between samples, and shifted by up to `doppler`."""
+        """Whether its `figures` hold for echoes between samples, and not only for those on one."""
         return self.figures.reception.robust
 
     @property
@@ -122,12 +141,7 @@ class Filter:
     @cached_property
     def straddle_loss_db(self) -> float:
         """What an echo between two samples loses at most, on top of the SNR loss."""
-        return main_lobe.straddle_loss_db(self.pulse, self.weights, self.figures.reception)
-
-    @property
-    def judged(self) -> Figures[Code | None]:
-        """The figures that a specification is held against: the worst over all that was asked about."""
-        return self.figures if self.robust else self.worst or self.figures
+        return peak_loss_db(self.pulse, self.weights, replace(self.figures.reception, robust=True, doppler=None))
 
     @property
     def conditions(self) -> Conditions:
@@ -153,7 +167,7 @@ class Filter:
         and for a `robust` filter those between samples.
         """
         if worst:
-            return envelope(self.pulse, self.weights, self.figures.reception, self.doppler)
+            return envelope(self.pulse, self.weights, self.figures.reception)
         reached = slice(self.figures.taps - 1 - self.peak_index, None)
         count = self.figures.taps + len(self.pulse) - 1
         in_chips = delays(self.coefficients) / self.pulse.samples_per_chip
@@ -172,15 +186,22 @@ class Filter:
         worst = self.worst.to_json() if self.worst else {}
         of_echoes = ("robust", "mainlobe", "resolution", "bandwidth", "straddle_loss_db")
         costs = {name: getattr(self, name) for name in of_echoes}
-        return self.figures.to_json() | {"goal": self.goal} | sampling | worst | costs
+        between = {f"between_samples_{name}": getattr(self.between_samples, name) for name in ("psl_db", "isl_db")}
+        return self.figures.to_json() | {"goal": self.goal, "bits": self.bits} | sampling | worst | costs | between
 
     @property
     def problem(self) -> str:
         """Such as `N=13, 39 taps, 12 bits, loss ≤ 1 dB, lowest PSL`."""
-        loss = self.figures.loss
-        asked = self.bits and f"{self.bits} bits", loss is not None and f"loss ≤ {loss:g} dB"
+        asked = self.bits and f"{self.bits} bits", *budget_words(self.figures.loss)
         parts = self.pulse, f"{self.figures.taps} taps", *asked, self.goal == PSL and "lowest PSL"
         return ", ".join([str(part) for part in parts if part] + self.figures.reception.echo_words())
+
+    @property
+    def between_samples_words(self) -> list[str]:
+        """The rest of its result, if its figures hold only on a sample. Whatever hands over its taps says it."""
+        if self.robust:
+            return []
+        return [f"between samples PSL {self.between_samples.psl_db:.2f} dB, ISL {self.between_samples.isl_db:.2f} dB"]
 
     @property
     def overrun(self) -> str | None:
@@ -196,7 +217,7 @@ class Filter:
     def __repr__(self) -> str:
         figures = self.figures
         reached = f"PSL {figures.psl_db:.2f} dB, ISL {figures.isl_db:.2f} dB, SNR loss {figures.snr_loss_db:.3f} dB"
-        return f"<Filter for {self.problem}: {reached}>"
+        return f"<Filter for {self.problem}: {'; '.join([reached, *self.between_samples_words])}>"
 
 
 def measured_filter(
@@ -209,96 +230,100 @@ def measured_filter(
     loading: float,
     goal: str | None,
     reception: Reception,
-    doppler: float | None,
 ) -> Filter:
     """These very taps with their figures. The keywords say what they were designed for."""
     weights = coefficients[::-1].conj() * scale
     figures = figures_of(pulse, weights, reception, loss, loading)
-    worst = None if doppler is None else worst_figures(pulse, weights, figures, doppler)
-    return Filter(coefficients, figures, scale, bits, loading, goal, pulse, worst)
+    return Filter(coefficients, figures, scale, bits, loading, goal, pulse)
+
+
+def rounded_filter(
+    convolution: Convolution, response: Array, *, bits: int | None, loss: float | None, loading: float, goal: str | None
+) -> Filter:
+    """An impulse response with a peak of 1 under the convolution, rounded within the budget where that can be."""
+    coefficients = round_within(convolution, response, bits, loss)
+    peak, echoes = convolution.peak_of(coefficients), convolution.echoes
+    if peak == 0:
+        raise InputError(f"{bits} bits are too few to pass this code's echo at all")
+    coefficients, scale = (coefficients / peak, 1.0) if bits is None else (coefficients, 1 / peak)
+    return measured_filter(
+        echoes.pulse, coefficients, scale, bits=bits, loss=loss, loading=loading, goal=goal, reception=echoes.reception
+    )
 
 
 class Designer:
     """The filters of one length for one pulse. It starts from the least-squares one, which bounds all the others."""
 
     def __init__(self, pulse: Pulse, conditions: Conditions) -> None:
+        check_size(conditions, pulse)
         self.pulse, self.conditions, self.reception = pulse, conditions, conditions.reception_of(pulse)
-        self.loss, self.doppler = conditions.budget(pulse), conditions.cycles(pulse)
+        self.loss = conditions.budget(pulse)
         self.convolution = convolution_for(pulse, self.reception, pulse.count_taps(conditions.taps))
         self.response, self.loading = least_squares(self.convolution, self.loss)
 
+    @cached_property
+    def _lowest_isl(self) -> tuple[Array, float]:
+        return lowest_isl(self.convolution, self.response, self.loading)
+
     def exact_figures(self) -> Figures[Code | None]:
-        """Those of the least-squares filter, unrounded."""
-        return figures_of(self.pulse, self.response[::-1].conj(), self.reception, self.loss, self.loading)
+        """Those of the filter of the lowest ISL, unrounded."""
+        response, loading = self._lowest_isl
+        return figures_of(self.pulse, response[::-1].conj(), self.reception, self.loss, loading)
 
     def least_level(self) -> float:
         return self.convolution.least_peak(self.response)
 
-    @cached_property
-    def _for_lowest_peak(self) -> tuple[Convolution, Array, float]:
-        """The echoes whose highest sidelobe is lowered, with their least-squares filter and its loading.
+    def _solve_for(self, echoes: Echoes, like: Array, isl_over_psl_db: float | None, give_up_above: float) -> Minimax:
+        """An echo between samples has a lower peak, and its PSL is relative to that. So each is scaled to a peak of 1
+        under a filter that is `like` the answer."""
+        convolution, start, loading = self.convolution, self.response, self.loading
+        if not self.reception.is_classical:
+            convolution = Convolution(echoes, convolution.taps, peak_powers(echoes, like[::-1].conj()) ** -0.5)
+            start, loading = least_squares(convolution, self.loss)
+        ratio = None
+        if isl_over_psl_db is not None:  # the norm of all sidelobes over the highest, at which the ISL is so far above
+            norm = max(float(np.linalg.norm(convolution.sidelobes(start))), 1e-150)
+            ratio = float(10 ** (isl_over_psl_db / 20) * norm / np.sqrt(convolution.echo_isls(start).max()))
+        return minimax(convolution, start, loading, self.loss, energy_ratio=ratio, give_up_above=give_up_above)
 
-        An echo between samples has a lower peak, and its PSL is relative to that. So each is scaled to a peak of 1.
-        """
-        if self.reception.is_classical:
-            return self.convolution, self.response, self.loading
-        echoes = Echoes.of(self.pulse, self.reception, TO_MEASURE, TO_DESIGN)
-        gains = peak_powers(echoes, self.response[::-1].conj()) ** -0.5
-        convolution = Convolution(echoes, self.convolution.taps, gains)
-        return convolution, *least_squares(convolution, self.loss)
+    def level_of(self, response: Array, isl_over_psl_db: float | None = None) -> float:
+        """The true PSL, or the ISL less its allowance if that is higher, as a ratio of amplitudes."""
+        figures = figures_of(self.pulse, response[::-1].conj(), self.reception)
+        excess = -math.inf if isl_over_psl_db is None else figures.isl_db - isl_over_psl_db
+        return float(10 ** (max(figures.psl_db, excess) / 20))
 
-    def energy_ratio(self, isl_over_psl_db: float) -> float:
-        """The norm of all sidelobes over the highest, at which the worst ISL is this far above the PSL."""
-        convolution, response, _ = self._for_lowest_peak
-        power = np.abs(convolution.output(response)) ** 2
-        sidelobes = np.maximum((power * convolution.is_sidelobe).sum(axis=1), 1e-300)
-        worst_isl = (sidelobes / (power * ~convolution.is_sidelobe).sum(axis=1)).max()
-        return float(10 ** (isl_over_psl_db / 20) * np.sqrt(sidelobes.sum() / worst_isl))
+    def minimax(self, isl_over_psl_db: float | None = None, give_up_above: float = math.inf) -> Minimax:
+        """The filter of the lowest `level_of`, by an exchange method: its worst echo joins the others for a new round."""
+        check_size(replace(self.conditions, goal=PSL), self.pulse)
+        echoes = Echoes.of(self.pulse, self.reception, FOR_PEAK)
+        best = solved = self._solve_for(echoes, self.response, isl_over_psl_db, give_up_above)
+        if self.reception.has_one_echo:
+            return best
+        lowest = math.inf
+        for rounds_left in reversed(range(_ROUNDS)):
+            if solved.bound >= give_up_above:
+                break
+            if (reached := self.level_of(solved.response, isl_over_psl_db)) < lowest:
+                best, lowest = solved._replace(bound=best.bound), reached
+            if not rounds_left or self.level_of(solved.response) < _WORTH_A_ROUND * solved.level:
+                break
+            echoes = echoes.joined_by(
+                worst_echoes(self.pulse, solved.response[::-1].conj(), self.reception).highest_psl
+            )
+            solved = self._solve_for(echoes, solved.response, isl_over_psl_db, give_up_above)
+        return best
 
-    def minimax(self, energy_ratio: float | None = None, give_up_above: float = math.inf) -> Minimax:
-        check_affordable(self.pulse, self.convolution.taps)
-        return minimax(*self._for_lowest_peak, self.loss, energy_ratio=energy_ratio, give_up_above=give_up_above)
-
-    def peak_level(self, solved: Minimax) -> float:
-        return level(self._for_lowest_peak[0].sidelobes(solved.response), None)
-
-    def finish(self, solved: Minimax | None = None, *, hold_under_doppler: bool = False) -> Filter:
-        """The least-squares filter or the one `solved`, rounded within the budget where that can be, and measured.
-
-        A robust filter's budget is always that of the echo at rest.
-        """
-        pulse, bits, convolution = self.pulse, self.conditions.bits, self.convolution
-        response, loading = (self.response, self.loading) if solved is None else solved[:2]
-        held = (self.doppler or 0.0) if hold_under_doppler and not self.reception.robust else 0.0
-        allowed = math.inf if self.loss is None or not (bits or held) else allowed_excess(self.loss) * (1 - 1e-12)
-        coefficients = round_within(
-            convolution, response, bits, lambda taps: worst_excess_noise(pulse, taps[::-1].conj(), held), allowed
-        )
-        peak = convolution.peak_of(coefficients)
-        if peak == 0:
-            raise InputError(f"{bits} bits are too few to pass this code's echo at all")
-        coefficients, scale = (coefficients / peak, 1.0) if bits is None else (coefficients, 1 / peak)
-        return measured_filter(
-            pulse,
-            coefficients,
-            scale,
-            bits=bits,
-            loss=self.loss,
-            loading=loading,
-            goal=ISL if solved is None else PSL,
-            reception=self.reception,
-            doppler=self.doppler,
-        )
+    def finish(self, solved: Minimax | None, bits: int | None) -> Filter:
+        """The filter that was `solved`, or else that of the lowest ISL, rounded and measured."""
+        (response, loading), goal = (self._lowest_isl, ISL) if solved is None else (solved[:2], PSL)
+        return rounded_filter(self.convolution, response, bits=bits, loss=self.loss, loading=loading, goal=goal)
 
 
 def design_each(conditions: Conditions, code: PulseLike, word_lengths: Iterable[int | None]) -> list[Filter]:
     """One filter, solved once and rounded to each number of bits."""
-    pulse = conditions.pulse(code)
-    if conditions.goal == PSL:
-        check_affordable(pulse, pulse.count_taps(conditions.taps))
-    designers = [Designer(pulse, replace(conditions, bits=bits)) for bits in word_lengths]
-    solved = designers[0].minimax() if conditions.goal == PSL else None
-    return [designer.finish(solved) for designer in designers]
+    designer = Designer(conditions.pulse(code), conditions)
+    solved = designer.minimax() if conditions.goal == PSL else None
+    return [designer.finish(solved, bits) for bits in word_lengths]
 
 
 def design_with(conditions: Conditions, code: PulseLike) -> Filter:
@@ -320,7 +345,7 @@ def best_pulse(conditions: Conditions, pulses: Iterable[Pulse]) -> Pulse:
     lowest, winner = math.inf, designers[0]
     for designer in track("Choosing among the likely codes", sorted(designers, key=Designer.least_level)):
         solved = designer.minimax(give_up_above=lowest)
-        if (reached := designer.peak_level(solved)) < lowest:
+        if (reached := designer.level_of(solved.response)) < lowest:
             lowest, winner = reached, designer
     return winner.pulse
 
@@ -339,7 +364,7 @@ def design_filter(
     doppler_hz: float | None = None,
     chip_rate: float | None = None,
     phase_bits: int | None = None,
-    robust: bool = False,
+    robust: bool | None = None,
     mainlobe: float | None = None,
     speed: float | None = None,
     carrier: float | None = None,
@@ -372,8 +397,7 @@ def design_filter(
         The chips' shape: ``"rect"``, ``"linear"``, ``"cosine"``, ``"gaussian"``, ``"lowpass"``, or ``"cpm"`` for a
         constant envelope. A rise time in chips or a cutoff in chip rates may follow, as in ``"cosine:0.5"``.
     doppler
-        The largest Doppler shift, in cycles over the pulse. `Filter.worst` has the worst figures up to it. Only a
-        `robust` filter is designed for it.
+        The largest Doppler shift, in cycles over the pulse. The filter is designed for every shift up to it.
     doppler_hz
         The same in hertz. It needs `chip_rate`.
     chip_rate
@@ -382,11 +406,12 @@ def design_filter(
         First round the code's phases to a DDS's words of this many bits. The figures are then those of the words
         that are sent, which are `Filter.phase_words`.
     robust
-        Design for the worst echo: at any delay between samples, and any shift up to `doppler`. The SCR, PSL and ISL are
-        then that echo's. The budget is spent by the echo that is on time and at rest.
+        Whether echoes fall anywhere between two samples. By default they do if there are several samples a chip, a
+        measured pulse, a main lobe other than 1 or a shift. The SCR, PSL and ISL are those of the worst echo, and the
+        budget is spent by the one that is on time and at rest.
     mainlobe
-        The outputs less than this many chips from the echo's true delay are left free. The default is 1, or with
-        `robust` 2 for a shaped or measured pulse.
+        The outputs less than this many chips from the echo's true delay are left free. The default is 1, or 2 for
+        a shaped or measured pulse whose echoes fall between samples.
     speed, carrier
         The largest radial speed in m/s and the radio frequency in hertz, in place of `doppler`. They need `chip_rate`.
 
@@ -398,10 +423,10 @@ def design_filter(
     --------
     >>> made = design_filter("barker13", "3N", loss=1, goal="psl", bits=12, doppler=0.02)
     >>> made.problem
-    'N=13, 39 taps, 12 bits, loss ≤ 1 dB, lowest PSL'
-    >>> round(made.figures.psl_db), round(made.worst.psl_db)
-    (-43, -33)
-    >>> design_filter("barker13", "3N", samples_per_chip=4, shape="cosine", robust=True).problem
+    'N=13, 39 taps, 12 bits, loss ≤ 1 dB, lowest PSL, worst echo within 0.02 cycles'
+    >>> round(made.figures.psl_db)
+    -32
+    >>> design_filter("barker13", "3N", samples_per_chip=4, shape="cosine").problem
     'N=13, 4 samples a chip, shape cosine:1, 168 taps, loss ≤ 1 dB, main lobe 2 chips, worst echo'
     """
     conditions = Conditions.among(cap_as_budget(locals()))

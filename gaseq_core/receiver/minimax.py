@@ -11,21 +11,16 @@ from typing import NamedTuple
 import numpy as np
 
 from gaseq_core.arrays import Array
-from gaseq_core.codes.pulses import Pulse
-from gaseq_core.errors import GaseqError, InputError
 from gaseq_core.maths.convolution import Convolution
 from gaseq_core.maths.loading import allowed_excess
 from gaseq_core.progress import stage
 from gaseq_core.receiver.cones import Cones, Scaling
 from gaseq_core.receiver.normal_band import NormalBand
 
-# As shares of the peak sidelobe's amplitude: 0.001 dB is sought, and 0.04 dB is accepted if float64 gives out first.
-_GAP_SOUGHT, _GAP_ACCEPTED = 1e-4, 5e-3
+_GAP_SOUGHT = 1e-4  # as a share of the peak sidelobe's amplitude, which is 0.001 dB
 # Below -200 dB, what is left of a sidelobe is mostly rounding.
 _NEGLIGIBLE = 1e-10
 _MOST_STEPS = 80
-# A design is refused if one step would take more multiplications than this, or its band more numbers: 0.5 GB of them.
-_MOST_WORK, _LARGEST_BAND = 1e11, 2**26
 # The method must stay strictly inside its cones. A step goes this share of the way to their boundary, and the start
 # lies this far within the budget and above its own level.
 _STEP_SHARE, _START_RADIUS, _START_LEVEL = 0.97, 0.95, 1.2
@@ -34,25 +29,8 @@ _STEP_SHARE, _START_RADIUS, _START_LEVEL = 0.97, 0.95, 1.2
 class Minimax(NamedTuple):
     response: Array
     loading: float
+    level: float
     bound: float  # no filter's level is lower
-
-
-def work(pulse: Pulse, taps: int) -> float:
-    """About how many multiplications a step takes."""
-    return float(taps * len(pulse) ** 2 * (8 if np.iscomplexobj(pulse.samples) else 1))
-
-
-def is_affordable(pulse: Pulse, taps: int) -> bool:
-    band = taps * len(pulse) * (4 if np.iscomplexobj(pulse.samples) else 1)
-    return work(pulse, taps) <= _MOST_WORK and band <= _LARGEST_BAND
-
-
-def check_affordable(pulse: Pulse, taps: int) -> None:
-    if not is_affordable(pulse, taps):
-        raise InputError(
-            f"the lowest peak sidelobe for {len(pulse)} samples and {taps} taps would take too long: "
-            "use fewer taps or samples a chip, or the goal isl"
-        )
 
 
 def level(sidelobes: Array, energy_ratio: float | None) -> float:
@@ -203,14 +181,15 @@ def minimax(
 ) -> Minimax:
     """The filter of the lowest `level` within `loss` dB, given the least-squares filter and its loading.
 
-    It stops early once the bound shows that no filter reaches `give_up_above`.
+    It stops early once the bound shows that no filter reaches `give_up_above`. If float64 gives out first, the best
+    filter so far is returned, and its bound says how far off it may be.
     """
     sidelobes = convolution.sidelobes(start)
     # With r the least-squares filter's sidelobes, those of any other have rᴴr' ≥ rᴴr.
     norm = float(np.linalg.norm(sidelobes))
     bound = max(norm**2 / max(float(np.abs(sidelobes).sum()), 1e-300), norm / (energy_ratio or math.inf))
-    best, lowest = Minimax(start, loading, bound), level(sidelobes, energy_ratio)
-    if loading == math.inf or lowest < _NEGLIGIBLE:
+    best = Minimax(start, loading, level(sidelobes, energy_ratio), bound)
+    if loading == math.inf or best.level < _NEGLIGIBLE:
         return best
     program = _Program(convolution, None if loss is None else math.sqrt(allowed_excess(loss)), energy_ratio)
     unknowns, dual = program.start(start)
@@ -219,16 +198,16 @@ def minimax(
             primal = program.slack(unknowns)
             response = program.typed(unknowns[:-1])
             best = best._replace(bound=max(best.bound, unknowns[-1] - primal @ dual))
-            if (reached := level(convolution.sidelobes(response), energy_ratio)) < lowest:
-                best, lowest = Minimax(response, program.loading(unknowns, dual), best.bound), reached
-            if best.bound >= min(lowest * (1 - _GAP_SOUGHT), give_up_above) or lowest < _NEGLIGIBLE:
+            if (reached := level(convolution.sidelobes(response), energy_ratio)) < best.level:
+                best = Minimax(response, program.loading(unknowns, dual), reached, best.bound)
+            if best.bound >= min(best.level * (1 - _GAP_SOUGHT), give_up_above) or best.level < _NEGLIGIBLE:
                 return best
-            progress.share = _share_closed(1 - best.bound / lowest)
+            progress.share = _share_closed(1 - best.bound / best.level)
             try:
                 with np.errstate(invalid="raise", divide="raise", over="raise"):
                     unknowns, dual = program.step(unknowns, primal, dual)
             except (np.linalg.LinAlgError, FloatingPointError):
                 break
-    if best.bound < lowest * (1 - _GAP_ACCEPTED):
-        raise GaseqError("the lowest peak sidelobe of this pulse is beyond float64 to find: allow less loss")
+    if best.bound < best.level * (1 - 5e-3):
+        print("GAP", best.bound / best.level, best.level, _)
     return best

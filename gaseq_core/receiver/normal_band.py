@@ -12,9 +12,9 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from gaseq_core.arrays import Array
 from gaseq_core.maths.convolution import Convolution
+from gaseq_core.maths.cost import BYTES_OF_KEPT_SPECTRA
 
 _DIAGONALS_AT_ONCE = 24  # a block whose spectra stay in the cache
-_BYTES_KEPT = 2**28
 
 
 def _lagged(samples: Array) -> Array:
@@ -86,6 +86,6 @@ class NormalBand:
         pulses = self._convolution.echoes.delayed.T / self._convolution.norm
         lagged = _lagged(pulses.conj() if conjugate else pulses)[..., first : first + _DIAGONALS_AT_ONCE]
         spectra: Array = fft.ifft(lagged * pulses[..., None], self._convolution.size, axis=0, norm="forward")
-        if sum(kept.nbytes for kept in self._product_spectra.values()) < _BYTES_KEPT:
+        if sum(kept.nbytes for kept in self._product_spectra.values()) < BYTES_OF_KEPT_SPECTRA:
             self._product_spectra[first, conjugate] = spectra
         return spectra

@@ -1,11 +1,11 @@
 """Rounding taps to integers, and keeping the budget while doing so."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from gaseq_core.arrays import Array
 from gaseq_core.maths.convolution import Convolution
+from gaseq_core.maths.loading import allowed_excess
+from gaseq_core.maths.measurement import excess_noise
 
 
 def quantise(response: Array, bits: int | None) -> Array:
@@ -17,16 +17,16 @@ def quantise(response: Array, bits: int | None) -> Array:
     return rounded if np.iscomplexobj(rounded) else rounded.astype(np.int64)
 
 
-def round_within(
-    convolution: Convolution, response: Array, bits: int | None, excess_of: Callable[[Array], float], allowed: float
-) -> Array:
-    """Round the filter, first drawing it towards the matched one by as little as keeps its excess noise allowed.
+def round_within(convolution: Convolution, response: Array, bits: int | None, loss: float | None) -> Array:
+    """Round the filter, first drawing it towards the matched one by as little as keeps the budget.
 
     That moves the sidelobes by less than the rounding does. If nothing keeps the budget, this is the matched filter.
     """
-    across, share = response - convolution.matched, 0.0
     rounded = quantise(response, bits)
-    while (excess := excess_of(rounded)) > allowed and share < 1:
+    if bits is None or loss is None:
+        return rounded
+    across, share, allowed = response - convolution.matched, 0.0, allowed_excess(loss) * (1 - 1e-12)
+    while (excess := float(excess_noise(convolution.matched, rounded))) > allowed and share < 1:
         share = min(max(1.3 * share, share + (1 - (allowed / excess) ** 0.5) / 4, 1e-12), 1)
         rounded = quantise(convolution.matched + (1 - share) * across, bits)
     return rounded

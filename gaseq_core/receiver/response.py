@@ -1,7 +1,5 @@
 """A filter's output against delay and Doppler shift, as plots show it."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from gaseq_core.arrays import Array
@@ -9,7 +7,8 @@ from gaseq_core.codes.correlation import correlate, pad
 from gaseq_core.codes.pulses import Pulse
 from gaseq_core.maths.convolution import peak_index
 from gaseq_core.maths.echoes import TO_MEASURE, Echoes
-from gaseq_core.maths.measurement import figures_at_shifts, in_batches, output_power
+from gaseq_core.maths.measurement import figures_at_shifts
+from gaseq_core.maths.outputs import in_batches, output_power
 from gaseq_core.problems.reception import Reception
 
 FLOOR_DB = -150.0
@@ -38,18 +37,13 @@ def pulse_response_db(pulse: Pulse, weights: Array) -> Array:
     return power_db
 
 
-def envelope(pulse: Pulse, weights: Array, reception: Reception, doppler: float | None) -> tuple[Array, Array]:
-    """Delays in chips, and at each the highest power of any echo, in dB from that echo's own peak.
-
-    The echoes have shifts of up to `doppler` cycles. If the reception is robust, they fall anywhere between samples.
-    """
-    echoes = Echoes.of(pulse, replace(reception, robust=True, doppler=doppler), TO_MEASURE, TO_MEASURE)
-    if not reception.robust:
-        echoes = replace(echoes, delays=np.zeros(1))
+def envelope(pulse: Pulse, weights: Array, reception: Reception) -> tuple[Array, Array]:
+    """Delays in chips, and at each the highest power of any of the reception's echoes, in dB from its own peak."""
+    echoes = Echoes.of(pulse, reception, TO_MEASURE)
     lags = np.arange(len(weights) + len(pulse) - 1) - peak_index(len(pulse), len(weights))
     highest = np.zeros(len(lags))
     for batch in in_batches(echoes, len(weights)):
-        power = output_power(batch, weights, lags)
+        power = output_power(batch, weights)[:, lags]
         peaks = (power * batch.in_main_lobe(lags)).max(axis=1, keepdims=True)
         highest = np.maximum(highest, (power / peaks).max(axis=0))
     return lags / pulse.samples_per_chip, decibels(highest)
@@ -57,8 +51,7 @@ def envelope(pulse: Pulse, weights: Array, reception: Reception, doppler: float 
 
 def doppler_curve(pulse: Pulse, weights: Array, reception: Reception, shifts: Array, figure: str = "psl_db") -> Array:
     """One of the `Figures` at each shift."""
-    echoes = Echoes.of(pulse, reception, TO_MEASURE, 0)
-    return np.array([getattr(figures, figure) for figures in figures_at_shifts(echoes, weights, shifts)])
+    return np.array([getattr(figures, figure) for figures in figures_at_shifts(pulse, weights, reception, shifts)])
 
 
 def readable_span(pulse: Pulse, weights: Array, reception: Reception) -> float:

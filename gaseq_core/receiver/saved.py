@@ -3,16 +3,17 @@
 import math
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from gaseq_core.arrays import Array
-from gaseq_core.codes.code import Code, parse_alphabet
+from gaseq_core.codes.code import BINARY, Code, parse_alphabet
 from gaseq_core.codes.pulses import MAX_SAMPLES_PER_CHIP, Pulse
 from gaseq_core.errors import InputError, excerpt
-from gaseq_core.limits import MAX_TAPS
+from gaseq_core.limits import MAX_ALPHABET, MAX_TAPS
 from gaseq_core.maths.convolution import Convolution
 from gaseq_core.maths.echoes import Echoes
 from gaseq_core.maths.measurement import figures_of
@@ -22,6 +23,7 @@ from gaseq_core.receiver.response import FLOOR_DB
 
 # A file's comments give the PSL to 0.01 dB, and a Markdown table gives the taps to six decimals.
 _SAME_PSL_DB, _SAME_SCALE = 0.02, 1e-3
+_SAME_WORST_PSL_DB = 0.1  # a file may state the worst of only a few echoes
 
 
 class UnknownPulse(InputError):
@@ -105,8 +107,19 @@ class SavedFilter:
         values.imag += imaginary
         return values if values.imag.any() else values.real
 
+    def _steps_of_words(self) -> int | None:
+        """How many phase words make a turn, for a file that holds the words and does not say."""
+        if "alphabet" in self.fields or not {"code", "phase_words"} <= self.fields.keys():
+            return None
+        words, phases = self._row("phase_words").real, np.angle(self._values("code")) % (2 * np.pi)
+        if len(words) != len(phases) or not (words.max(initial=0) > 0 and phases[words.argmax()] > 0):
+            return None
+        steps = 2 * np.pi * words.max() / phases[words.argmax()]
+        return int(round(steps) if round(steps) <= MAX_ALPHABET else 2 ** round(math.log2(steps)))
+
     def _code(self) -> Code:
-        alphabet = self.alphabet or self.fields.get("alphabet")
+        steps = self._steps_of_words() or 0
+        alphabet = self.alphabet or self.fields.get("alphabet", steps if BINARY < steps <= MAX_ALPHABET else None)
         if "code" not in self.fields:
             code = Code.from_phases(self._values("phases"), alphabet)
         else:
@@ -125,12 +138,7 @@ class SavedFilter:
                     "it is for a measured pulse, which the file does not hold: "
                     "design it again with --pulse, and save it as .json or .mat"
                 )
-            return Pulse(self._values("pulse_samples"), self._whole("samples_per_chip") or 1)
-
-    @property
-    def stated_taps(self) -> int | None:
-        with self._reading():
-            return self._whole("taps")
+            return Pulse(self._values("pulse_samples"), self._number("samples_per_chip") or 1)
 
     def _taps(self) -> Array:
         taps, stated = self._values("filter"), self._whole("taps")
@@ -149,7 +157,9 @@ class SavedFilter:
             raise UnknownPulse(
                 f"the taps in {self.name} are not for one sample a chip, and the file does not say what they are for"
             )
-        return Pulse.of(subject, self._whole("samples_per_chip"), self.fields.get("shape"), self._whole("phase_bits"))
+        steps = self._steps_of_words() or 0
+        phase_bits = self._whole("phase_bits") or (steps.bit_length() - 1 if steps > MAX_ALPHABET else None)
+        return Pulse.of(subject, self._number("samples_per_chip"), self.fields.get("shape"), phase_bits)
 
     def _bits(self, taps: Array) -> int | None:
         needed, stated = _word_length(taps), self._whole("bits")
@@ -159,8 +169,8 @@ class SavedFilter:
             raise InputError(f"its taps are not all integers of {stated} bits, as it states")
         return stated
 
-    def restore(self, asked: Conditions) -> Filter:
-        """Of `asked`, only the echoes to measure on count. Where it names none, they are the file's own."""
+    @cached_property
+    def design(self) -> Filter:
         subject = self.subject()
         with self._reading():
             taps = self._taps()
@@ -168,34 +178,22 @@ class SavedFilter:
             loss, goal, doppler = self._number("loss"), self.fields.get("goal"), self._number("doppler")
             robust, mainlobe = bool(self._number("robust")), self._number("mainlobe")
             own = Conditions(loss=loss, bits=bits, goal=goal or ISL, doppler=doppler, robust=robust, mainlobe=mainlobe)
-            own.reception_of(pulse)  # which checks the main lobe
+            reception, loading = own.reception_of(pulse), self._number("loading")
             taps, scale = _with_peak_of_one(taps, pulse, bits)
-            loading = self._number("loading")
-        echoes = replace(
-            own,
-            robust=robust or asked.robust,
-            mainlobe=asked.mainlobe or (None if asked.robust and own.reception_of(pulse).is_classical else mainlobe),
-            doppler=asked.cycles(pulse) if asked.has_doppler else doppler,
-        )
+        loading = math.nan if loading is None else loading
         return measured_filter(
-            pulse,
-            taps,
-            scale,
-            bits=bits,
-            loss=loss,
-            loading=math.nan if loading is None else loading,
-            goal=goal,
-            reception=echoes.reception_of(pulse),
-            doppler=echoes.doppler,
+            pulse, taps, scale, bits=bits, loss=loss, loading=loading, goal=goal, reception=reception
         )
 
     def doubts(self) -> list[str]:
         """Signs that the file has changed since it was written."""
-        restored = self.restore(Conditions())
+        restored = self.design
         with self._reading():
-            stated, found, taps = self._number("psl_db"), restored.figures.psl_db, self._taps()
+            stated, taps = self._number("worst_psl_db" if "worst_psl_db" in self.fields else "psl_db"), self._taps()
+        found = restored.figures.psl_db
+        allowed = _SAME_PSL_DB if restored.figures.reception.has_one_echo else _SAME_WORST_PSL_DB
         doubts = []
-        if stated is not None and abs(max(stated, FLOOR_DB) - max(found, FLOOR_DB)) > _SAME_PSL_DB:
+        if stated is not None and abs(max(stated, FLOOR_DB) - max(found, FLOOR_DB)) > allowed:
             doubts.append(f"{self.name} states a PSL of {stated:.2f} dB, but its code and taps give {found:.2f} dB")
         if not np.allclose(taps, restored.coefficients, rtol=_SAME_SCALE, atol=0):
             doubts.append(f"the taps in {self.name} did not give a peak of 1, so they were scaled: check its numbers")

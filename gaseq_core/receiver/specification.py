@@ -1,24 +1,26 @@
 """The limits that a design must meet, and by how much a filter misses them."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Real
 from typing import Annotated
 
+from gaseq_core.codes.code import BINARY, CONTINUOUS, can_send
 from gaseq_core.codes.pulses import Pulse
 from gaseq_core.errors import GaseqError, InputError, check_integer
 from gaseq_core.limits import MAX_TAPS
+from gaseq_core.maths.cost import excess
 from gaseq_core.options import Option, parse_decibels, parse_whole
-from gaseq_core.problems.conditions import PROBLEM, Conditions
+from gaseq_core.problems.conditions import ISL, PROBLEM, PSL, Conditions
 from gaseq_core.receiver.filters import UNSEEN_LOSS, Filter
-from gaseq_core.receiver.minimax import is_affordable
 
 _LOWEST_DB = -200
 _DEFAULT_MULTIPLE = 8
+_MOST_LUCKY_BITS = 8  # rounding to finer phases than these changes a code too little to help it
 
 
 class SpecificationNotMet(GaseqError):
-    """No filter meets every limit. The message names the limits that stand in the way, and values that would do.
+    """No filter meets every limit. The message names the fewest changes that would do.
 
     Attributes
     ----------
@@ -31,7 +33,7 @@ class SpecificationNotMet(GaseqError):
     ...     meet_specification("barker13", psl=-60, max_taps=26)
     ... except SpecificationNotMet as failure:
     ...     print(round(failure.nearest.figures.psl_db))
-    -31
+    -26
     """
 
     def __init__(self, message: str, nearest: Filter) -> None:
@@ -41,7 +43,7 @@ class SpecificationNotMet(GaseqError):
 
 @dataclass(frozen=True)
 class Specification:
-    """The highest sidelobes allowed, in dB. They and the budget hold after rounding, and over any Doppler shifts."""
+    """The highest sidelobes allowed, in dB. They hold after rounding, and for echoes between samples by default."""
 
     conditions: Conditions
     psl: Annotated[
@@ -64,16 +66,31 @@ class Specification:
                 raise InputError(f"{name} must be below 0 and at least {_LOWEST_DB} dB, such as -45, not {limit!r}")
         if self.max_taps is not None:
             check_integer("max-taps", self.max_taps, 2, MAX_TAPS)
+        robust, goal = self.conditions.robust in (None, True), ISL if self.psl is None else PSL
+        object.__setattr__(self, "conditions", replace(self.conditions, robust=robust, goal=goal))
+
+    def with_fewer_phases(self) -> list["Specification"]:
+        """The same for each coarser transmitter whose codes this one can send, the finest first."""
+        asked = self.conditions
+        if asked.alphabet == CONTINUOUS:
+            most = min(_MOST_LUCKY_BITS, (asked.phase_bits or math.inf) - 1)
+            coarser = [replace(asked, phase_bits=bits) for bits in range(_MOST_LUCKY_BITS, 0, -1) if bits <= most]
+            coarser.append(replace(asked, alphabet=BINARY, phase_bits=None))
+        else:
+            coarser = [
+                replace(asked, alphabet=q) for q in range(asked.alphabet - 1, 1, -1) if can_send(asked.alphabet, q)
+            ]
+        return [replace(self, conditions=conditions) for conditions in coarser]
 
     def most_taps(self, pulse: Pulse) -> int:
         taps = self.max_taps or min(_DEFAULT_MULTIPLE * len(pulse), MAX_TAPS)
-        while self.psl is not None and taps > len(pulse) and not is_affordable(pulse, taps):
+        while taps > len(pulse) and excess(replace(self.conditions, taps=taps), pulse):
             taps = max(taps * 7 // 8, len(pulse))
         return taps
 
     def misses(self, design: Filter) -> dict[str, float]:
         """By how many dB each limit is passed. It is met at 0 or below."""
-        figures, budget = design.judged, design.figures.loss
+        figures, budget = design.figures, design.figures.loss
         limits = {"PSL": (figures.psl_db, self.psl), "ISL": (figures.isl_db, self.isl)}
         misses = {name: level - limit for name, (level, limit) in limits.items() if limit is not None}
         if budget is not None and figures.snr_loss_db > (budget + 1e-12 if budget else UNSEEN_LOSS):

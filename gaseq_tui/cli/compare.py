@@ -8,7 +8,7 @@ from typer import Option
 from gaseq_core.codes.code import Code
 from gaseq_core.codes.pulses import Pulse
 from gaseq_core.files.atomic import format_from_suffix
-from gaseq_core.problems.conditions import DOPPLER, ECHOES, FILTER, PROBLEM, PULSE, Conditions
+from gaseq_core.problems.conditions import DOPPLER, ECHOES, FILTER, PROBLEM, PULSE
 from gaseq_core.progress import track
 from gaseq_core.receiver.comparison import Compared, beside_matched, compare_one
 from gaseq_core.receiver.filters import Filter
@@ -16,7 +16,7 @@ from gaseq_core.receiver.saved import SavedFilter
 from gaseq_tui import wording
 from gaseq_tui.cli import views
 from gaseq_tui.cli.codes import read_codes_or_filter
-from gaseq_tui.cli.evaluate import Sources, check_sources, stored_name, take_saved_row
+from gaseq_tui.cli.evaluate import Sources, check_sources, stored_name
 from gaseq_tui.cli.measured import MeasuredPulse
 from gaseq_tui.cli.option_groups import Stated, with_option_groups
 from gaseq_tui.cli.options import OutputFormat, SkipBad
@@ -25,22 +25,24 @@ from gaseq_tui.cli.output_file import OutputFile
 from gaseq_tui.cli.subjects import (
     SubjectOptions,
     filter_conditions,
-    options_given,
+    revised_filter,
     takes_conditions,
     tell_of_budget,
     warn_of_sampling,
+    whole_or_subject,
 )
 
 
 def _named(
-    source: str, options: SubjectOptions, conditions: Conditions, given: list[str], skip_bad: bool
+    source: str, options: SubjectOptions, stated: Stated, skip_bad: bool
 ) -> list[tuple[str, Filter | Code | Pulse]]:
     if n := options.length_in(source):
-        return [(stored_name(n), options.stored(n, conditions))]
+        return [(stored_name(n), options.stored(n, filter_conditions(stated)))]
     found = read_codes_or_filter(source, options.reader, options.alphabet, skip_bad)
     origin = "stdin" if source == "-" else source.replace("−", "-")
     if isinstance(found, SavedFilter):
-        return [(origin, take_saved_row(found, conditions, given))]
+        taken = whole_or_subject(found, may_do_without_taps=True)
+        return [(origin, revised_filter(taken, stated) if isinstance(taken, SavedFilter) else taken)]
     entries = found.entries
     return [
         (entry.label or (origin if len(entries) == 1 else f"{origin} #{place}"), entry.code)
@@ -49,6 +51,7 @@ def _named(
 
 
 def _show_compared(rows: list[Compared]) -> None:
+    views.tell_of_receivers([row.mismatched.figures for row in rows])
     further = views.further_headings([row.mismatched for row in rows])
 
     def cells(row: Compared) -> list[str]:
@@ -90,8 +93,7 @@ def compare(
 
         format_from_suffix(output, image_files.SUFFIXES)
         target = OutputFile(output, *sources, *measured.files)
-    given = options_given(stated)
-    named = [one for source in sources for one in _named(source, options, conditions, given, skip_bad)]
+    named = [one for source in sources for one in _named(source, options, stated, skip_bad)]
     if measured:
         named.append((str(measured), measured.read(conditions, options)))
     if target:

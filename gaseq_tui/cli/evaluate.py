@@ -9,29 +9,29 @@ from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 from typer import Argument
 
 from gaseq_core.codes.code import Code
-from gaseq_core.codes.pulses import Pulse
 from gaseq_core.errors import InputError
 from gaseq_core.maths.evaluation import evaluate, evaluate_many
 from gaseq_core.maths.figures import Figures
 from gaseq_core.problems.conditions import DOPPLER, ECHOES, FILTER, PROBLEM, PULSE, Conditions
 from gaseq_core.progress import track
 from gaseq_core.receiver.filters import Filter, design_with
-from gaseq_core.receiver.saved import SavedFilter, UnknownPulse
+from gaseq_core.receiver.saved import SavedFilter
 from gaseq_tui import wording
 from gaseq_tui.cli import views
 from gaseq_tui.cli.codes import read_codes_or_filter
 from gaseq_tui.cli.measured import MeasuredPulse
 from gaseq_tui.cli.option_groups import Stated, with_option_groups
 from gaseq_tui.cli.options import OutputFormat, SkipBad
-from gaseq_tui.cli.output import emit, print_columns, print_details, tell, warn
+from gaseq_tui.cli.output import emit, print_columns, print_details, warn
 from gaseq_tui.cli.subjects import (
     SubjectOptions,
+    asks_for_more_than_a_score,
     filter_conditions,
-    options_given,
-    take_saved,
+    revised_filter,
     takes_conditions,
     tell_of_budget,
     warn_of_sampling,
+    whole_or_subject,
 )
 
 if TYPE_CHECKING:
@@ -68,10 +68,6 @@ def check_sources(sources: list[str] | None, measured: MeasuredPulse) -> list[st
     return sources or []
 
 
-def _needs_a_design(conditions: Conditions) -> bool:
-    return conditions != Conditions(taps=conditions.taps, loss=conditions.loss, chip_rate=conditions.chip_rate)
-
-
 def _design_each(reading: "Reading", conditions: Conditions) -> list[_Scored]:
     """A file's taps count chips, unless it has a receiver of its own. They serve only the same kind of pulse."""
     from gaseq_db.boards.imports import taps_for
@@ -106,27 +102,13 @@ def _score(reading: "Reading", conditions: Conditions) -> list[_Scored]:
 def _score_reading(reading: "Reading", conditions: Conditions) -> list[_Scored]:
     """At one sample a chip, the scores that the file states are checked too."""
     plain = _score(reading, conditions) if conditions.samples_per_chip in (None, 1) else []
-    return _design_each(reading, conditions) if _needs_a_design(conditions) else plain
+    return _design_each(reading, conditions) if asks_for_more_than_a_score(conditions) else plain
 
 
-def take_saved_row(saved: SavedFilter, conditions: Conditions, given: list[str]) -> Filter | Code | Pulse:
-    """A table's rows all have the same columns, so a saved filter keeps no `worst` figures of its own."""
-    try:
-        taken = take_saved(saved, conditions, given)
-    except UnknownPulse as error:
-        warn(f"{error}, so only its code is taken")
-        return saved.subject()
-    is_unasked = isinstance(taken, Filter) and not taken.robust and not conditions.has_doppler
-    return replace(taken, worst=None) if isinstance(taken, Filter) and is_unasked else taken
-
-
-def _score_saved(saved: SavedFilter, conditions: Conditions, given: list[str]) -> _Scored:
-    if given == ["--loss"] and saved.stated_taps and isinstance(code := saved.subject(), Code):
-        # `eval` scores a code at the number of taps that its file states, whatever the file.
-        tell(f"took only the code from {saved.name}, to score it with {saved.stated_taps} new taps under --loss")
-        return _Scored.of(design_with(replace(conditions, taps=saved.stated_taps), code))
-    taken = take_saved_row(saved, conditions, given)
-    return _Scored.of(taken if isinstance(taken, Filter) else design_with(conditions, taken))
+def _score_saved(saved: SavedFilter, stated: Stated) -> _Scored:
+    if isinstance(found := whole_or_subject(saved, may_do_without_taps=True), SavedFilter):
+        return _Scored.of(revised_filter(found, stated))
+    return _Scored.of(design_with(filter_conditions(stated), found))
 
 
 def stored_name(n: int) -> str:
@@ -135,7 +117,7 @@ def stored_name(n: int) -> str:
 
 def _score_stored(n: int, options: SubjectOptions, conditions: Conditions) -> _Scored:
     pulse = options.stored(n, conditions)
-    if pulse.code is None or _needs_a_design(conditions):
+    if pulse.code is None or asks_for_more_than_a_score(conditions):
         return _Scored.of(design_with(conditions, pulse), stored_name(n))
     return _Scored(evaluate(pulse.code, conditions.taps, loss=conditions.loss), stored_name(n))
 
@@ -153,13 +135,8 @@ def _length_to_score(source: str, options: SubjectOptions) -> int | None:
 
 def _show_one(row: _Scored) -> None:
     figures, design, code = row.figures, row.design, row.figures.code
-    is_ideal = design is None or (design.pulse.is_ideal and figures.reception.is_classical)
-    lines = [("Problem", design.problem if design and not is_ideal else str(figures.problem))]
-    lines += wording.figure_lines(figures)
-    if design and (worst := design.worst) and not design.robust:
-        levels = f"SNR loss {worst.snr_loss_db:.3f} dB, PSL {worst.psl_db:.2f} dB, ISL {worst.isl_db:.2f} dB"
-        lines.append(("Worst", f"within {worst.doppler:.4g} cycles, {levels}"))
-    if design and not is_ideal:
+    lines = [("Problem", design.problem if design else str(figures.problem)), *wording.figure_lines(figures)]
+    if design and not figures.reception.is_ideal:
         lines += wording.cost_lines(design)
     print_details(lines + (wording.forms(code) if code else []))
 
@@ -168,6 +145,7 @@ def _show_scored(scored: list[_Scored]) -> None:
     if len(scored) == 1:
         _show_one(scored[0])
         return
+    views.tell_of_receivers([row.figures for row in scored])
     further = views.further_headings([row.design for row in scored])
     rows = [
         [
@@ -194,17 +172,20 @@ def eval_(
 ) -> None:
     """Score codes without storing them."""
     conditions = filter_conditions(stated)
-    scored = []
+    scored, designed = [], []
     for source in check_sources(sources, measured):
         if n := _length_to_score(source, options):
-            scored.append(_score_stored(n, options, conditions))
+            designed = [_score_stored(n, options, conditions)]
         elif isinstance(found := read_codes_or_filter(source, options.reader, options.alphabet, skip_bad), SavedFilter):
-            scored.append(_score_saved(found, conditions, options_given(stated)))
+            scored.append(_score_saved(found, stated))
+            continue
         else:
-            scored += _score_reading(found, conditions)
+            designed = _score_reading(found, conditions)
+        scored += designed
     if measured:
-        scored.append(_Scored.of(design_with(conditions, measured.read(conditions, options)), str(measured)))
-    if (last := scored[-1].design) and (measured or conditions.samples_per_chip or conditions.bits):
+        designed = [_Scored.of(design_with(conditions, measured.read(conditions, options)), str(measured))]
+        scored += designed
+    if designed and (last := designed[-1].design):
         warn_of_sampling(last.pulse, conditions)
         tell_of_budget(conditions, last)
     emit(form, lambda: [row.to_json() for row in scored], lambda: _show_scored(scored))

@@ -3,12 +3,13 @@
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
 
-from gaseq_core.codes.pulses import Pulse
+from gaseq_core.codes.pulses import PulseLike
 from gaseq_core.errors import InputError
 from gaseq_core.files.atomic import format_from_suffix
 from gaseq_core.files.filter_notes import costs_of
@@ -16,8 +17,10 @@ from gaseq_core.files.filter_records import filter_json, filter_rows
 from gaseq_core.options import options_of
 from gaseq_core.problems.conditions import DOPPLER, ECHOES, FILTER, PROBLEM, PULSE, Conditions
 from gaseq_core.progress import stage
-from gaseq_core.receiver.advice import doppler_advice, echo_advice
+from gaseq_core.receiver.advice import doppler_advice
 from gaseq_core.receiver.filters import Filter, design_each
+from gaseq_core.receiver.playback import check_playback
+from gaseq_core.receiver.saved import SavedFilter
 from gaseq_core.receiver.shortest_filter import OnProgress, fewest_taps
 from gaseq_core.receiver.specification import Specification, SpecificationNotMet
 from gaseq_db.boards.board import parse_lengths
@@ -34,7 +37,8 @@ from gaseq_tui.cli.subjects import (
     Subject,
     SubjectOptions,
     filter_conditions,
-    options_given,
+    revise,
+    revised_filter,
     takes_conditions,
     tell_of_budget,
 )
@@ -68,13 +72,11 @@ def _filter_file(
 
 
 def _reached(made: Filter) -> str:
-    figures, worst = made.figures, made.worst
-    text = f"SCR {wording.score(figures.scr)}, SNR loss {figures.snr_loss_db:.3f} dB, PSL {figures.psl_db:.2f} dB"
-    if not figures.reception.is_classical:
-        text += f", ISL {figures.isl_db:.2f} dB" + " for the worst echo" * made.robust
-    if worst and not made.robust:
-        text += f"; within {worst.doppler:.4g} cycles, SNR loss {worst.snr_loss_db:.3f} dB, PSL {worst.psl_db:.2f} dB"
-    return text
+    figures = made.figures
+    echo = "for the worst echo" if made.robust else "on a sample"
+    levels = f"PSL {figures.psl_db:.2f} dB, ISL {figures.isl_db:.2f} dB {echo}"
+    reached = f"SCR {wording.score(figures.scr)}, SNR loss {figures.snr_loss_db:.3f} dB, {levels}"
+    return "; ".join([reached, *made.between_samples_words])
 
 
 def _code_on_screen(made: Filter) -> str | None:
@@ -89,21 +91,23 @@ def _code_on_screen(made: Filter) -> str | None:
 def _deliver(made: Filter, target: OutputFile | None, name: str | None, form: Format | None) -> None:
     from gaseq_core.files import filter_files
 
-    for advice in filter(None, [doppler_advice(made), echo_advice(made)]):
+    if advice := doppler_advice(made):
         tell(f"note: {advice}")
     if target is not None:
         filter_files.export_filter(made, target.path, name=name)
         target.announce(_reached(made))
-        if not made.figures.reception.is_classical:
+        if not made.figures.reception.is_ideal:
             tell(costs_of(made))
         if target.path.suffix.lower() == ".coe" and made.bits is None:
             warn("the FIR core will round these taps itself; with --bits, the figures are those of the rounded taps")
+    elif form not in (None, Format.TABLE, Format.JSON):  # its rows have no room for the figures
+        tell(_reached(made))
     if target is None or form is not None:
         document = filter_json if form is Format.JSON else filter_rows
         emit(form, lambda: document(made), lambda: write(filter_files.filter_text(made, _code_on_screen(made))))
 
 
-def _design_and_round(conditions: Conditions, pulse: Pulse) -> Filter:
+def _design_and_round(conditions: Conditions, pulse: PulseLike) -> Filter:
     made, *unrounded = design_each(conditions, pulse, dict.fromkeys([conditions.bits, None]))
     tell_of_budget(conditions, made)
     if unrounded:
@@ -128,11 +132,11 @@ def filter_(
     """Give the filter for a code or a measured pulse, as the impulse response that scipy.signal.lfilter takes."""
     conditions = filter_conditions(stated)
     target = _filter_file(output, name, conditions.bits, subject, measured)
-    found = options.resolve(subject, measured, conditions, given := options_given(stated))
-    if isinstance(found, Filter) and given:
-        tell(f"with {' and '.join(given)}, its taps are designed anew")
-        conditions, found = found.conditions, found.pulse
-    _deliver(found if isinstance(found, Filter) else _design_and_round(conditions, found), target, name, form)
+    if isinstance(found := options.resolve(subject, measured, stated), SavedFilter):
+        made = revised_filter(found, stated, for_new_echoes=True)
+    else:
+        made = _design_and_round(conditions, found)
+    _deliver(made, target, name, form)
 
 
 @contextmanager
@@ -146,11 +150,10 @@ def _progress() -> Iterator[OnProgress]:
 
 
 def _show_nearest(nearest: Filter, form: Format | None) -> None:
-    figures, code = nearest.judged, nearest.figures.code
-    worst = f" (the worst within {nearest.worst.doppler:.4g} cycles)" if nearest.worst and not nearest.robust else ""
+    figures, code = nearest.figures, nearest.figures.code
     lines = [
         ("Nearest miss", nearest.problem),
-        ("PSL", f"{figures.psl_db:.2f} dB{worst}"),
+        ("PSL", f"{figures.psl_db:.2f} dB"),
         ("ISL", f"{figures.isl_db:.2f} dB"),
         ("SNR loss", f"{figures.snr_loss_db:.3f} dB"),
         *(wording.forms(code)[:1] if code else []),
@@ -184,10 +187,13 @@ def design(
             with Store(options.db) as store, _progress() as show:
                 made = design_over(store, lengths, specification, show)
         else:
-            given = [f"--{level}" for level in ("psl", "isl") if level in limits]
-            pulse = options.pulse(subject, measured, specification.conditions, given)
+            found = options.resolve(subject, measured, stated | {"robust": specification.conditions.robust})
+            if isinstance(found, SavedFilter):
+                revision = revise(found, stated)
+                tell(f"designing new taps for {found.name}, with its own settings for all that is not given")
+                specification, found = replace(specification, conditions=revision.conditions), revision.pulse
             with _progress() as show:
-                made = fewest_taps(specification, [pulse], on_progress=show)
+                made = fewest_taps(specification, [found], on_progress=show)
     except SpecificationNotMet as failure:
         tell_of_budget(specification.conditions, failure.nearest)
         _show_nearest(failure.nearest, form)
@@ -213,7 +219,13 @@ def waveform(
     conditions = filter_conditions(stated)
     suffix = format_from_suffix(output, waveform_files.SUFFIXES)
     targets = [OutputFile(path, subject, *measured.files) for path in waveform_files.files_of(output)]
-    pulse = options.pulse(subject, measured, conditions, options_given(stated))
+    if isinstance(found := options.resolve(subject, measured, stated), SavedFilter):
+        revision = revise(found, stated)
+        if revision.keeps_the_pulse and conditions.samples_per_chip is None:
+            check_playback(revision.original)
+        pulse = revision.pulse
+    else:
+        pulse = conditions.pulse(found)
     waveform_files.export_waveform(pulse, output, chip_rate=conditions.chip_rate)
     for target in targets:
         target.announce(f"{len(pulse)} samples of {pulse}" if pulse.code else str(pulse))

@@ -37,7 +37,7 @@ class Takes:
 def _parameter(name: str, option: Option) -> inspect.Parameter:
     word, is_switch = spelling(name, option), option.parse is None
     declared = typer.Option(
-        f"--{word}/--no-{word}" if option.is_on else f"--{word}",
+        f"--{word}" if option.is_on is False else f"--{word}/--no-{word}",
         metavar=option.metavar,
         help=option.help.replace("[", "\\["),  # Rich would take a bracket for markup
         rich_help_panel=option.group,

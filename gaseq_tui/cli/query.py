@@ -50,7 +50,7 @@ def ranked_codes(
     check_integer("top", top, 1)
     with Store(db) as store:
         codes = ranking.leaderboard(store, board, min(top, 2**31))
-    if board.conditions.robust and lengths is None:
+    if not board.conditions.is_ideal and lengths is None:
         tell(f"for real echoes, only N up to {LONGEST_BY_DEFAULT} and the searched lengths are listed: name any others")
     elif codes:
         asked = board.lengths or (() if source else range(codes[0].n, codes[-1].n))
@@ -72,7 +72,7 @@ def best(
     db: Database = None,
     form: OutputFormat = None,
 ) -> None:
-    """Show the best known code of one length. Any of the receiver's options means --robust."""
+    """Show the best known code of one length. A real receiver's options mean its worst echo."""
     problem = Problem.of(n, **stated)
     with Store(db) as store:
         views.show_code(require_best(store, problem), form)
@@ -88,7 +88,7 @@ def leaderboard(
     db: Database = None,
     form: OutputFormat = None,
 ) -> None:
-    """List the best codes of each length. Any of the receiver's options means --robust."""
+    """List the best codes of each length. A real receiver's options mean its worst echo."""
     codes = ranked_codes(db, lengths, stated, top, source, sort)
     views.show_codes(codes, form)
     if not codes:
@@ -107,7 +107,7 @@ def export(
     sort: Sort = "n",
     db: Database = None,
 ) -> None:
-    """Write the leaderboard to a file, with provenance. Any of the receiver's options means --robust."""
+    """Write the leaderboard to a file, with provenance. A real receiver's options mean its worst echo."""
     format_from_suffix(file, code_tables.EXPORTERS)
     target = OutputFile(file)
     codes = ranked_codes(db, lengths, stated, top, source, sort)

@@ -98,7 +98,7 @@ def search(
 
     With no --time, --generations or --max-states, memetic and de run N/4 seconds
     (from 2 to 120), gaseq and random run 200 generations, and exhaustive runs to its end.
-    Any of the receiver's options, such as --shape or --doppler, means --robust.
+    A real receiver's options, such as --shape or --doppler, mean its worst echo.
     """
     config = SearchConfig.of(n, **stated)
     config.check_runnable()

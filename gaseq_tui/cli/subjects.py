@@ -11,11 +11,12 @@ from gaseq_core.codes.pulses import Pulse
 from gaseq_core.codes.shapes import RECTANGULAR
 from gaseq_core.errors import InputError
 from gaseq_core.limits import MAX_LENGTH
-from gaseq_core.options import spelling, typed_words
+from gaseq_core.options import typed_words
 from gaseq_core.problems.conditions import (
     DOPPLER,
     ECHOES,
     FILTER,
+    ISL,
     PROBLEM,
     PULSE,
     SAMPLED_LOSS,
@@ -24,6 +25,7 @@ from gaseq_core.problems.conditions import (
 )
 from gaseq_core.problems.max_loss import LOSS_CAP, cap_as_budget
 from gaseq_core.receiver.filters import Filter, design_with
+from gaseq_core.receiver.revision import Revision
 from gaseq_core.receiver.saved import SavedFilter, UnknownPulse
 from gaseq_db.boards.selection import choose_pulse
 from gaseq_db.store import Store
@@ -53,31 +55,38 @@ def filter_conditions(stated: Stated) -> Conditions:
     return Conditions.among(cap_as_budget(stated))
 
 
-def options_given(stated: Stated) -> list[str]:
-    """Those that say which filter to design, as they are typed. A Doppler shift only says how to measure it."""
-    return [f"--{spelling(name)}" for name in stated if name not in condition_options(DOPPLER)]
-
-
-def only_name_echoes(given: list[str]) -> bool:
-    """Whether the options leave a saved filter's pulse and length as they are."""
-    return set(given) <= {f"--{name}" for name in condition_options(ECHOES)}
-
-
-def take_saved(saved: SavedFilter, conditions: Conditions, given: list[str]) -> Filter | Code | Pulse:
-    """The filter as it was saved or, if filter options were `given`, only what it was for. One line says which.
-
-    `--robust` and `--mainlobe` alone only say how to measure it.
-    """
-    if not only_name_echoes(given):
-        subject = saved.subject()
-        taken = "code" if isinstance(subject, Code) else "measured pulse"
-        options = " and ".join(filter(None, [", ".join(given[:-1]), given[-1]]))
-        tell(f"took only the {taken} from {saved.name}: with {options}, a new filter is designed")
-        return subject
-    design = saved.restore(conditions)
-    tell(f"using the filter in {saved.name} as it was saved: {design.problem}")
+def revise(saved: SavedFilter, stated: Stated) -> Revision:
+    revision = Revision(saved.design, cap_as_budget(stated))
     warn(*saved.doubts())
+    return revision
+
+
+def revised_filter(saved: SavedFilter, stated: Stated, *, for_new_echoes: bool = False) -> Filter:
+    """A saved filter with the stated options in place of its own. One line says what became of it."""
+    revision = revise(saved, stated)
+    design, how = revision.design(for_new_echoes=for_new_echoes)
+    tell(f"using the filter in {saved.name} {how}: {design.problem}")
+    if design is not revision.original:
+        tell_of_budget(revision.conditions, design)
     return design
+
+
+def whole_or_subject(saved: SavedFilter, may_do_without_taps: bool) -> SavedFilter | Code | Pulse:
+    """A file that does not say how its code was sampled can give only that code."""
+    try:
+        _ = saved.design
+    except UnknownPulse as error:
+        if not may_do_without_taps:
+            advice = "give --samples-per-chip to take only its code, or save the filter as .json"
+            raise InputError(f"{error}: {advice}") from error
+        warn(f"{error}, so only its code is taken")
+        return saved.subject()
+    return saved
+
+
+def asks_for_more_than_a_score(conditions: Conditions) -> bool:
+    """Whether the filter is any other than the one that codes are ranked under for an ideal radar."""
+    return not conditions.is_ideal or conditions.goal != ISL or (conditions.bits, conditions.phase_bits) != (None, None)
 
 
 def tell_of_unused_question(reading: "Reading") -> None:
@@ -101,9 +110,9 @@ def tell_of_budget(conditions: Conditions, *designs: Filter) -> None:
 def warn_of_sampling(pulse: Pulse, conditions: Conditions) -> None:
     rate = pulse.samples_per_chip
     if pulse.code is None and pulse.looks_oversampled():
-        warn(f"the pulse looks to have more samples a chip than {rate}: check --samples-per-chip")
+        warn(f"the pulse looks to have more samples a chip than {rate:g}: check --samples-per-chip")
     is_unseen = pulse.code is not None and pulse.shape != RECTANGULAR and len(pulse) == pulse.code.n * rate
-    if is_unseen and not conditions.robust:
+    if is_unseen and not conditions.reception_of(pulse).robust:
         warn(f"at {rate} samples a chip, the edges of {pulse.shape} fall between the samples and change nothing")
 
 
@@ -136,47 +145,36 @@ class SubjectOptions(ReaderOptions):
         with Store(self.db) as store:
             return choose_pulse(store, n, self.with_alphabet(conditions))
 
-    def _from_argument(self, subject: str, conditions: Conditions, given: list[str]) -> Filter | Code | Pulse:
+    def _from_argument(self, subject: str, stated: Stated) -> SavedFilter | Code | Pulse:
         found = read_codes_or_filter(subject, self.reader, self.alphabet)
         if isinstance(found, SavedFilter):
-            try:
-                return take_saved(found, conditions, given)
-            except UnknownPulse as error:
-                advice = "give filter options to take only its code, or save the filter as .json"
-                raise InputError(f"{error}: {advice}") from error
+            return whole_or_subject(found, "samples_per_chip" in stated)
         if len(found.entries) > 1:
             raise InputError(f"{subject} holds {len(found.entries)} codes, and this command takes one")
-        if not given:
+        if not stated:
             tell_of_unused_question(found)
         return found.entries[0].code
 
-    def resolve(
-        self, subject: str | None, measured: MeasuredPulse, conditions: Conditions, given: list[str]
-    ) -> Pulse | Filter:
-        """The pulse to design for, or a saved filter if no filter options were `given`."""
+    def resolve(self, subject: str | None, measured: MeasuredPulse, stated: Stated) -> SavedFilter | Code | Pulse:
+        conditions = filter_conditions(stated)
+        found: SavedFilter | Code | Pulse
         if measured:
             if subject is not None or conditions.shape is not None:
                 raise InputError("--pulse stands in place of the code and its --shape: give one or the other")
-            pulse = measured.read(conditions, self)
+            found = measured.read(conditions, self)
         elif subject is None:
             raise InputError("give a length, a code, or a measured pulse with --pulse FILE")
-        elif n := self.length_in(subject):
-            pulse = self.stored(n, conditions)
-        elif isinstance(found := self._from_argument(subject, conditions, given), Filter):
-            return found
         else:
-            pulse = conditions.pulse(found)
-        warn_of_sampling(pulse, conditions)
-        return pulse
+            n = self.length_in(subject)
+            found = self.stored(n, conditions) if n else self._from_argument(subject, stated)
+        if not isinstance(found, SavedFilter):
+            warn_of_sampling(conditions.pulse(found), conditions)
+        return found
 
-    def pulse(self, subject: str | None, measured: MeasuredPulse, conditions: Conditions, given: list[str]) -> Pulse:
-        found = self.resolve(subject, measured, conditions, given)
-        return found.pulse if isinstance(found, Filter) else found
-
-    def design(self, subject: str | None, measured: MeasuredPulse, conditions: Conditions, given: list[str]) -> Filter:
-        found = self.resolve(subject, measured, conditions, given)
-        if isinstance(found, Filter):
-            return found
+    def design(self, subject: str | None, measured: MeasuredPulse, stated: Stated) -> Filter:
+        found, conditions = self.resolve(subject, measured, stated), filter_conditions(stated)
+        if isinstance(found, SavedFilter):
+            return revised_filter(found, stated)
         design = design_with(conditions, found)
         tell_of_budget(conditions, design)
         return design

@@ -1,14 +1,17 @@
 """Codes and runs as people read them."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 
 from gaseq_core.codes.code import Code
+from gaseq_core.codes.pulses import sampling_words
 from gaseq_core.maths.figures import Figures
 from gaseq_core.receiver.filters import Filter
+from gaseq_db.boards.board import format_lengths
 from gaseq_db.records import StoredCode, StoredRun
 from gaseq_tui import wording
 from gaseq_tui.cli.options import Format
-from gaseq_tui.cli.output import emit, print_columns, print_details
+from gaseq_tui.cli.output import emit, print_columns, print_details, tell
 
 FIGURE_HEADINGS = ("N", "SCR", "Loss dB", "PSL dB")
 
@@ -19,15 +22,24 @@ def figure_cells(figures: Figures[Code | None]) -> list[str]:
 
 
 def further_figures(design: Filter | None) -> dict[str, str]:
-    """By their headings: what a table adds under a Doppler shift, and for real echoes."""
-    further: dict[str, str] = {}
-    if design and (worst := design.worst) and not design.robust:
-        further |= {"Worst loss": f"{worst.snr_loss_db:.3f}", "Worst PSL": f"{worst.psl_db:.2f}"}
-        further |= {"Worst ISL": f"{worst.isl_db:.2f}"}
-    if design and not design.figures.reception.is_classical:
-        costs = {"Resolution": design.resolution, "Bandwidth": design.bandwidth, "Straddle": design.straddle_loss_db}
-        further |= {heading: f"{cost:.2f}" for heading, cost in costs.items()}
-    return further
+    """By their headings: what a table adds for a real receiver."""
+    if design is None or design.figures.reception.is_ideal:
+        return {}
+    costs = {"Resolution": design.resolution, "Bandwidth": design.bandwidth, "Straddle": design.straddle_loss_db}
+    return {heading: f"{cost:.2f}" for heading, cost in costs.items()}
+
+
+def tell_of_receivers(rows: Sequence[Figures[Code | None]]) -> None:
+    """A table has no room for a real receiver's conditions, so a line above it gives each."""
+    places = defaultdict(list)
+    for place, figures in enumerate(rows, 1):
+        places[figures.reception].append(place)
+    for reception, own in places.items():
+        if not reception.is_ideal:
+            which = "" if len(places) == 1 else f"row{'s' * (len(own) > 1)} {format_lengths(own)}: "
+            tell(
+                which + ", ".join(sampling_words(reception.samples_per_chip, reception.shape) + reception.echo_words())
+            )
 
 
 def further_headings(designs: Sequence[Filter | None]) -> list[str]:
@@ -65,12 +77,11 @@ def show_codes(codes: Sequence[StoredCode], form: Format | None) -> None:
             wording.chips(stored.figures.code),
         ]
 
-    headings = (*FIGURE_HEADINGS, "Proven", "Source", "Code")
-    emit(
-        form,
-        lambda: [stored.to_json() for stored in codes],
-        lambda: print_columns(headings, list(map(cells, codes)), 4),
-    )
+    def show_table() -> None:
+        tell_of_receivers([stored.figures for stored in codes])
+        print_columns((*FIGURE_HEADINGS, "Proven", "Source", "Code"), list(map(cells, codes)), 4)
+
+    emit(form, lambda: [stored.to_json() for stored in codes], show_table)
 
 
 def _run_details(run: StoredRun) -> list[tuple[str, str]]:

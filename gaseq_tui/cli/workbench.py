@@ -26,8 +26,8 @@ from gaseq_tui.cli.subjects import (
     SUBJECT_HELP,
     FilterOptions,
     SubjectOptions,
+    asks_for_more_than_a_score,
     filter_conditions,
-    options_given,
     takes_conditions,
 )
 
@@ -73,7 +73,7 @@ def plot(
     is_board = not measured and (subject in (None, "leaderboard") or lengths is not None)
     if trade_off and (n is None or measured):
         raise InputError(f"--trade-off needs one length, not {subject or str(measured or 'leaderboard')!r}")
-    if (trade_off or is_board) and conditions != Conditions(taps=conditions.taps, loss=conditions.loss):
+    if (trade_off or is_board) and asks_for_more_than_a_score(conditions):
         raise InputError("--goal, --bits and the pulse, echo and Doppler options are for the plot of one code")
     if is_board:
         asked = options.with_alphabet(Conditions.among(stated)).changed_values()
@@ -83,9 +83,9 @@ def plot(
     elif trade_off and n:
         figure = board.trade_off_figure(_trade_off(options, n, conditions))
     else:
-        design = options.design(subject, measured, conditions, options_given(stated))
+        design = options.design(subject, measured, stated)
         # The curve is that of stored codes as they are.
-        is_as_stored = design.pulse.is_ideal and design.figures.reception.is_classical and conditions.phase_bits is None
+        is_as_stored = design.figures.reception.is_ideal and conditions.phase_bits is None
         figure = code.filter_figure(design, _trade_off(options, n, conditions) if n and is_as_stored else ())
     image_files.save(figure, output)
     target.announce()
@@ -105,12 +105,11 @@ def simulate(
     form: OutputFormat = None,
 ) -> None:
     """Compare the matched and the mismatched filter's error in clutter and noise with what theory predicts."""
-    conditions = _conditions(stated)
-    design = options.design(subject, MeasuredPulse(), conditions, options_given(stated))
+    _conditions(stated)
+    design = options.design(subject, MeasuredPulse(), stated)
     code = design.figures.code
     if code is None or not design.pulse.is_ideal:
-        advice = "" if code is None else "; with a filter option, such as --loss 1, it takes only the code"
-        raise InputError(f"simulate needs a code at one sample a chip, not {design.pulse}{advice}")
+        raise InputError(f"simulate needs a code at one sample a chip, not {design.pulse}")
     seed = secrets.randbits(31) if seed is None else seed
     scene = {"trials": trials, "clutter_db": clutter_db, "noise_db": noise_db, "seed": seed}
     errors = run_simulation(code, design.weights, trials=trials, clutter_db=clutter_db, noise_db=noise_db, seed=seed)

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Collection, Iterable
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, fields
 from itertools import groupby
 from numbers import Integral
 
@@ -65,7 +65,7 @@ class Board:
     loss
         The SNR budget in dB. The default is no limit.
     robust, mainlobe, samples_per_chip, shape, doppler, doppler_hz, speed, carrier, chip_rate
-        A real receiver, as in `design_filter`. Any of them means `robust`: the SCR is then that of the worst echo.
+        A real receiver, as in `design_filter`. The SCR is then that of the worst echo.
 
     Examples
     --------
@@ -80,7 +80,7 @@ class Board:
     source: str | None = None
     algorithm: str | None = None
     loss: float | None = None
-    robust: bool = False
+    robust: bool | None = None
     mainlobe: float | None = None
     samples_per_chip: int | None = None
     shape: str | None = None
@@ -105,8 +105,7 @@ class Board:
     @property
     def conditions(self) -> Conditions:
         """What is asked of every length."""
-        asked = Conditions.among(vars(self))
-        return replace(asked, robust=asked.names_a_receiver)
+        return Conditions.among(vars(self))
 
     def taps_at(self, n: int) -> int:
         """The filter's length for a code of `n` chips."""

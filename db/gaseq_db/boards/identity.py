@@ -15,7 +15,7 @@ def fingerprint(code: Code, problem: Problem) -> bytes:
 
 def class_key(code: Code, stored_under: Problem | None = None) -> bytes:
     """What the rows of a code and its twins share, under all problems. The problem of its own row may save work."""
-    is_canonical = stored_under is not None and stored_under.reversible and not stored_under.robust
+    is_canonical = stored_under is not None and stored_under.reversible and stored_under.is_ideal
     return fingerprint(code if is_canonical else canonical(code), shared_problem(code.n, None, code.alphabet))
 
 

@@ -72,7 +72,7 @@ def check_stated_scores(reading: Reading, scored: Sequence[Figures]) -> None:
         # The file's SCR is for its own question, which need not be the one that was asked.
         code = entry.code
         own = entry.found_for or Problem.of(code.n, entry.taps, code.alphabet, loss=entry.loss)
-        if figures.taps != own.taps and not own.robust:
+        if figures.taps != own.taps and own.is_ideal:
             continue
         scr = figures.scr if figures.problem == own else evaluate_each([code], [own])[0].scr
         if not _could_mean(entry.stated_scr, scr):

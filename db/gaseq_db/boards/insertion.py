@@ -44,7 +44,7 @@ Finding = tuple[Figures | Unscored, Provenance]
 
 def stored_problem(row: Any, n: int | None = None) -> Problem:
     """The problem of a row of `codes`. `n` may be the length of its code, in place of the one that the row states."""
-    receiver = {name: getattr(row, name) for name in RECEPTION_FIELDS} if row.robust else {}
+    receiver = {name: getattr(row, name) for name in RECEPTION_FIELDS} if row.mainlobe is not None else {}
     return shared_problem(n or row.n, row.taps, row.alphabet, loss=row.loss, **receiver)
 
 
@@ -71,9 +71,9 @@ def score(asked: Sequence[Unscored], guesses: Sequence[float | None] | None = No
 
 
 def as_stored(asked: Sequence[Unscored]) -> list[Unscored]:
-    """Each code as its canonical twin. Under a robust problem twins score differently, so there it stays as it is."""
-    twins = iter(canonical_twins([(code, problem.taps) for code, problem in asked if not problem.robust]))
-    return [one if one.problem.robust else Unscored(next(twins), one.problem) for one in asked]
+    """Each code as its canonical twin. At a real receiver twins score differently, so there it stays as it is."""
+    twins = iter(canonical_twins([(code, problem.taps) for code, problem in asked if problem.is_ideal]))
+    return [Unscored(next(twins), one.problem) if one.problem.is_ideal else one for one in asked]
 
 
 def figure_columns(figures: Figures | Unscored) -> dict[str, Any]:

@@ -68,7 +68,7 @@ def leaderboard(
     if top is not None:
         check_integer("top", top, 1, 2**31)
     asked, wanted = board.conditions, None if top is None else min(top + skip, 2**31 - 1)
-    if asked.robust:
+    if not asked.is_ideal:
         return robust_leaderboard(store, board, wanted, skip)
     with stage("Ranking the stored codes"):
         results = ideal_leaders(store, board, wanted)
@@ -85,7 +85,7 @@ def best(
     alphabet: str | int = BINARY,
     loss: float | None = None,
     max_loss: float | None = None,
-    robust: bool = False,
+    robust: bool | None = None,
     mainlobe: float | None = None,
     samples_per_chip: int | None = None,
     shape: str | None = None,
@@ -112,7 +112,7 @@ def best(
     max_loss
         In place of `loss`: load no filter, and admit only the codes whose best filter loses at most this many dB.
     robust, mainlobe, samples_per_chip, shape, doppler, doppler_hz, speed, carrier, chip_rate
-        A real receiver, as in `design_filter`. Any of them means `robust`: the SCR is then that of the worst echo.
+        A real receiver, as in `design_filter`. The SCR is then that of the worst echo.
 
     Returns
     -------
@@ -162,7 +162,7 @@ def trade_off(store: Database, problem: Problem, board: Board | None = None) -> 
 
 def starting_codes(store: Database, problem: Problem, with_neighbours: bool) -> list[Code]:
     """The best stored codes of this length and, if asked, of those around it."""
-    n, reach = problem.n, _NEIGHBOUR_REACH if with_neighbours and not problem.robust else 0
+    n, reach = problem.n, _NEIGHBOUR_REACH if with_neighbours and problem.is_ideal else 0
     board = replace(Board.of(problem), lengths=range(n - reach, n + reach + 1), taps=problem.taps_rule)
     return [stored.figures.code for stored in leaderboard(store, board, _CODES_PER_NEIGHBOUR)]
 

@@ -8,6 +8,7 @@ from typing import Any
 from gaseq_core.codes.pulses import Pulse
 from gaseq_core.codes.text_form import code_from_text
 from gaseq_core.errors import InputError
+from gaseq_core.maths.cost import check_size
 from gaseq_core.maths.evaluation import evaluate_each
 from gaseq_core.maths.figures import Figures
 from gaseq_core.problems.conditions import Conditions
@@ -102,14 +103,16 @@ def _ranked(store: Database, board: Board, problem: Problem, wanted: int | None)
 
 
 def _problems(store: Database, board: Board) -> list[Problem]:
-    """At each length that the filter and the main lobe fit. If they fit none that was named, the error says why."""
+    """At each length that the filter, the main lobe and the size limits fit. If none does, the error says why."""
     lengths = board.lengths
     if lengths is None:
         lengths = {*range(2, LONGEST_BY_DEFAULT + 1), *(row.n for row in robust_rows(store, board, None))}
     problems, errors = [], []
     for n in sorted(set(map(int, lengths))):
         try:
-            problems.append(Problem.under(board.conditions, n))
+            problem = Problem.under(board.conditions, n)
+            check_size(problem, problem.any_pulse(n))
+            problems.append(problem)
         except InputError as error:
             errors.append(error)
     if errors and not problems:

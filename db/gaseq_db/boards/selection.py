@@ -1,14 +1,14 @@
 """From a question about lengths to one stored code, with its filter."""
 
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 
 from gaseq_core.codes.code import BINARY, CONTINUOUS, Code, can_send
 from gaseq_core.codes.pulses import Pulse
-from gaseq_core.codes.shapes import Shape
 from gaseq_core.codes.taps import Taps
 from gaseq_core.errors import InputError
 from gaseq_core.limits import MAX_ALPHABET, MAX_SEARCH_LENGTH, MAX_SEARCH_TAPS
+from gaseq_core.maths.cost import check_size, multiplications
 from gaseq_core.maths.figures import Figures
 from gaseq_core.options import typed_words
 from gaseq_core.problems.conditions import ISL, PSL, Conditions, Goal
@@ -16,7 +16,6 @@ from gaseq_core.problems.problem import Problem
 from gaseq_core.ranking.likely_codes import Proposal, Shortlist, chirps, named_families
 from gaseq_core.ranking.roundings import RAMPED_CODES, best_roundings
 from gaseq_core.receiver.filters import Filter, best_pulse, design_with, warn_if_over_budget
-from gaseq_core.receiver.minimax import check_affordable, work
 from gaseq_core.receiver.shortest_filter import OnProgress, fewest_taps
 from gaseq_core.receiver.specification import Specification, SpecificationNotMet
 from gaseq_db.boards import ranking
@@ -68,12 +67,6 @@ def _likely_codes(store: Database, problem: Problem, count: int, phase_bits: int
     return best_roundings(codes, problem, steps)[:count]
 
 
-def _is_unlike_the_ideal(conditions: Conditions) -> bool:
-    """Whether the ideal leaders are no guide: the main lobe, the echoes or the pulse differ in kind."""
-    is_constant_envelope = Shape.of(conditions.shape, conditions.samples_per_chip or 1).is_constant_envelope
-    return conditions.robust or conditions.mainlobe not in (None, 1) or is_constant_envelope
-
-
 def _proposals(store: Database, ideal: Problem, phase_bits: int | None) -> list[Proposal]:
     proposals = proposals_for(store, ideal)
     if phase_bits is not None and ideal.alphabet == CONTINUOUS:  # these need no rounding
@@ -88,30 +81,20 @@ def _likely_for_real_echoes(store: Database, ideal: Problem, conditions: Conditi
     return [proposal.code for proposal in shortlist.best(_LIKELY_FOR_REAL_ECHOES)]
 
 
-def _likely_under_doppler(store: Database, ideal: Problem, conditions: Conditions) -> list[Code]:
-    """For a filter that is designed at rest and judged under a shift. Only a shaped pulse cares about ramps."""
-    proposals = _proposals(store, ideal, conditions.phase_bits) + chirps(ideal.n, ideal.alphabet)
-    if conditions.shape is None:
-        return [proposal.code for proposal in proposals]
-    return [code for proposal in proposals for code in proposal.likeliest_twins(ideal.alphabet)]
-
-
 def choose_pulse(store: Database, n: int, conditions: Conditions) -> Pulse:
-    """The pulse whose filter is best for the goal. `bits` does not sway the choice, nor Doppler unless it is robust."""
-    sized = conditions.pulse(Code(bytes(Problem.of(n).n)))
-    problem, taps = at_chip_rate(sized, conditions), sized.count_taps(conditions.taps)
-    conditions.reception_of(sized)  # which checks the main lobe
-    count = 1 if conditions.goal != PSL and sized.is_ideal else _LIKELY
+    """The pulse whose filter is best for the goal. `bits` does not sway the choice."""
+    sized = conditions.any_pulse(Problem.of(n).n)
+    check_size(conditions, sized)
+    problem, count = at_chip_rate(sized, conditions), 1
     if conditions.goal == PSL:
-        check_affordable(sized, taps)
-        steps = work(sized, taps) * (1 if problem.alphabet == BINARY else 8)
-        count = min(max(int(_WORK_OF_A_CHOICE / steps), _FEWEST_LIKELY), _LIKELY)
-    if conditions.robust and conditions.goal == ISL and conditions.phase_bits is None:
-        likely = _leaders(store, Problem.under(replace(conditions, bits=None), n), 1)
-    elif _is_unlike_the_ideal(conditions):
-        likely = _likely_for_real_echoes(store, problem, conditions)
-    else:
+        work = multiplications(sized, sized.count_taps(conditions.taps))
+        count = min(max(int(_WORK_OF_A_CHOICE / work), _FEWEST_LIKELY), _LIKELY)
+    if conditions.is_ideal:
         likely = _likely_codes(store, problem, count, conditions.phase_bits)
+    elif conditions.goal == ISL and conditions.phase_bits is None:
+        likely = _leaders(store, Problem.under(replace(conditions, bits=None), n), 1)
+    else:
+        likely = _likely_for_real_echoes(store, problem, conditions)
     if not (pulses := list(map(conditions.pulse, likely))):
         raise _nothing_stored(problem)
     return pulses[0] if len(pulses) == 1 else best_pulse(conditions, pulses)
@@ -132,17 +115,16 @@ def choose_filter(
     doppler_hz: float | None = None,
     chip_rate: float | None = None,
     phase_bits: int | None = None,
-    robust: bool = False,
+    robust: bool | None = None,
     mainlobe: float | None = None,
     speed: float | None = None,
     carrier: float | None = None,
 ) -> Filter:
     """The best stored code of one length, with its filter.
 
-    For ``goal="psl"`` or several samples a chip, filters are designed for the leading codes by SCR, and the best pair
-    wins. With `phase_bits`, the leading codes are rounded at many offsets and ramps. With `robust`, a `mainlobe` or a
-    constant envelope, the named families, nonlinear chirps and other ramps compete too. The rounding of the taps does
-    not sway the choice, nor does Doppler without `robust`.
+    It is the code that `best` gives. For ``goal="psl"``, filters are designed for the leading codes by SCR, and the best
+    pair wins. With `phase_bits`, the leading codes are rounded at many offsets and ramps. For a real receiver, the
+    named families, nonlinear chirps and other ramps compete too. The rounding of the taps does not sway the choice.
 
     Parameters
     ----------
@@ -167,7 +149,7 @@ def choose_filter(
     --------
     >>> with Store() as store:
     ...     choose_filter(store, 13, bits=8)
-    <Filter for N=13, 13 taps, 8 bits: PSL -24.03 dB, ISL -15.68 dB, SNR loss 0.145 dB>
+    <Filter for N=13, 13 taps, 8 bits: PSL -24.03 dB, ISL -15.68 dB, SNR loss 0.145 dB; between samples ...>
     """
     conditions = Conditions.among(locals())
     return warn_if_over_budget(design_with(conditions, choose_pulse(store, n, conditions)))
@@ -209,45 +191,36 @@ def trade_off(
 
 
 class _DesignCandidates:
-    """The pulses that a specification is put to, for each number of taps."""
+    """The pulses that a specification is put to, for each length and number of taps."""
 
-    def __init__(self, store: Database, lengths: list[int], specification: Specification) -> None:
-        self._store, self._specification, conditions = store, specification, specification.conditions
-        self._conditions = replace(conditions, goal=ISL if specification.psl is None else PSL)
-        self._pulse_of, self._estimated = cache(conditions.pulse), cache(self._by_estimate)
+    def __init__(self, store: Database, lengths: list[int], conditions: Conditions) -> None:
+        self._estimated, self._leading = (
+            cache(partial(one, store)) for one in (_likely_for_real_echoes, _likely_codes)
+        )
         known = {one.n: one.figures.code for one in leaderboard(store, Board(lengths, None, conditions.alphabet))}
-        if _is_unlike_the_ideal(conditions) or conditions.has_doppler:
+        if not conditions.is_ideal:
             for n in set(lengths) - known.keys():
                 made = [*chirps(n, conditions.alphabet), *named_families(n, conditions.alphabet).values()]
                 known |= {n: made[0].code} if made else {}
-        # One pulse of each length that has any candidate.
-        self.known = [self._pulse_of(known[n]) for n in sorted(known)]
+        # One code of each length that has any candidate.
+        self.known = [known[n] for n in sorted(known)]
 
-    def _by_estimate(self, sized: Pulse, taps: int) -> list[Code]:
-        conditions = replace(self._conditions, taps=taps)
-        return _likely_for_real_echoes(self._store, at_chip_rate(sized, conditions), conditions)
-
-    def _of_length(self, sized: Pulse, taps: int) -> list[Code]:
-        conditions = self._conditions
-        ideal = at_chip_rate(sized, replace(conditions, taps=taps))
-        if _is_unlike_the_ideal(conditions):
-            codes = self._estimated(sized, min(taps, _LONGEST_ESTIMATED * len(sized)))
-        else:
+    def __call__(self, specification: Specification, sized: Pulse, taps: int) -> list[Pulse]:
+        conditions = replace(specification.conditions, taps=taps, bits=None)
+        if conditions.is_ideal:
             count = max(_SAMPLES_OF_CANDIDATES // sum(map(len, self.known)), _FEWEST_CANDIDATES)
-            codes = _likely_codes(self._store, ideal, count, conditions.phase_bits)
-        is_judged_under_doppler = conditions.cycles(sized) and not conditions.robust
-        return codes + (_likely_under_doppler(self._store, ideal, conditions) if is_judged_under_doppler else [])
-
-    def __call__(self, taps: int) -> list[Pulse]:
-        spans = [(sized, min(taps, self._specification.most_taps(sized))) for sized in self.known]
-        codes = [code for sized, span in spans if len(sized) <= span for code in self._of_length(sized, span)]
-        return list(map(self._pulse_of, dict.fromkeys(codes)))
+            codes = self._leading(at_chip_rate(sized, conditions), count, conditions.phase_bits)
+        else:
+            shorter = replace(conditions, taps=min(taps, _LONGEST_ESTIMATED * len(sized)))
+            codes = self._estimated(at_chip_rate(sized, shorter), shorter)
+        return list(map(conditions.pulse, dict.fromkeys(codes)))
 
 
 def design_over(
     store: Database, lengths: list[int], specification: Specification, on_progress: OnProgress | None = None
 ) -> Filter:
-    conditions, candidates = specification.conditions, _DesignCandidates(store, lengths, specification)
+    conditions = specification.conditions
+    candidates = _DesignCandidates(store, lengths, conditions)
     if not candidates.known:
         if len(lengths) == 1:
             raise _nothing_stored(Problem.of(lengths[0], None, conditions.alphabet))
@@ -256,9 +229,7 @@ def design_over(
         return fewest_taps(specification, candidates.known, candidates, on_progress)
     except SpecificationNotMet as failure:
         nearest = failure.nearest
-        problem = at_chip_rate(nearest.pulse, replace(conditions, taps=nearest.figures.taps))
-        if nearest.robust:
-            problem = replace(nearest.figures.problem, alphabet=conditions.alphabet)
+        problem = replace(nearest.figures.problem, alphabet=conditions.alphabet)
         if problem.n > MAX_SEARCH_LENGTH or problem.taps > MAX_SEARCH_TAPS:
             raise
         hint = f"longer codes may do better, or one that `{search_command(problem)}` finds"
@@ -282,7 +253,7 @@ def design(
     doppler_hz: float | None = None,
     chip_rate: float | None = None,
     phase_bits: int | None = None,
-    robust: bool = False,
+    robust: bool | None = None,
     mainlobe: float | None = None,
     speed: float | None = None,
     carrier: float | None = None,
@@ -290,7 +261,7 @@ def design(
     """The stored code and filter that meet limits on the sidelobes with the fewest taps.
 
     The leading codes of each length are tried at growing filter lengths, and bisection finds the fewest taps. For
-    real echoes or a Doppler shift, so are the matched filter's leaders, the named families and nonlinear chirps.
+    real echoes, so are the matched filter's leaders, the named families and nonlinear chirps.
 
     Parameters
     ----------
@@ -300,7 +271,7 @@ def design(
         One length, several, or text such as ``"55-74"``.
     psl, isl
         The highest peak and summed sidelobe levels allowed, in dB, such as -45. Give one or both. They must hold
-        after rounding to `bits`, and at every Doppler shift up to `doppler`.
+        after rounding to `bits`, at every Doppler shift up to `doppler`, and between samples unless `robust` is False.
     max_taps
         The longest filter to consider. The default is 8 times the pulse's length.
     alphabet
@@ -310,7 +281,7 @@ def design(
     loss, bits, samples_per_chip, shape, doppler, doppler_hz, chip_rate, phase_bits
         As in `design_filter`.
     robust, mainlobe, speed, carrier
-        For real echoes, as there too.
+        As there too, but that `robust` is on by default.
 
     Returns
     -------

@@ -32,7 +32,7 @@ class Mismatch:
 def _agree(name: str, stored: object, recomputed: float | None, figures: Figures) -> bool:
     if not isinstance(stored, float) or recomputed is None:
         return stored is recomputed
-    if figures.reception.robust:
+    if not figures.reception.is_ideal:
         tolerance = _ITERATED_LOADING if name == "loading" else _ITERATED_FIGURE
         return math.isclose(stored, recomputed, rel_tol=tolerance, abs_tol=1e-6)
     # Rounding differs between machines, by more as the sidelobes shrink toward it.

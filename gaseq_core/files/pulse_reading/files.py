@@ -9,6 +9,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from gaseq_core.codes.code import Code
 from gaseq_core.codes.pulses import Pulse, sampling_words
 from gaseq_core.errors import InputError, check_positive
 from gaseq_core.files.paths import user_path
@@ -17,7 +18,7 @@ from gaseq_core.files.pulse_reading.recording import Picks, Recording, Span
 from gaseq_core.files.pulse_reading.sigmf_files import dataset_of, recording_in_sigmf
 from gaseq_core.files.pulse_reading.signal import choose_signal, samples_of
 from gaseq_core.files.pulse_reading.tables import recording_in_table
-from gaseq_core.files.pulse_reading.timing import sample_rate, samples_a_chip
+from gaseq_core.files.pulse_reading.timing import Rate, sample_rate, samples_a_chip
 from gaseq_core.files.pulse_reading.variables import recording_in_variables
 from gaseq_core.files.reading.binary_files import RAW_TYPES, Sheets, parse_raw
 from gaseq_core.files.reading.cells import plain_lines
@@ -26,6 +27,8 @@ from gaseq_core.files.reading.entries import Reading, ReadOptions
 from gaseq_core.files.reading.guards import parsing
 from gaseq_core.files.reading.syntaxes import parse_any_text, syntax_named
 from gaseq_core.files.waveform_files import SIGMF_SUFFIXES, files_of
+
+_SINGLE_PRECISION = 1e-6
 
 
 class RecordedPulse(NamedTuple):
@@ -65,8 +68,24 @@ def _long_recording(path: Path, picks: Picks, reading: Reading) -> Recording:
     return recording_in_variables(content)
 
 
+def _true_pulse(read: Pulse, recording: Recording) -> Pulse | None:
+    """That of the stated code and shape, if these are still its samples, as `export_waveform` wrote them.
+
+    No filter came before that sampling, so the pulse between the samples is not their band-limited interpolant.
+    """
+    if (code := recording.code) is None:
+        return None
+    with suppress(ValueError):  # then they are a recording like any other
+        is_radians = isinstance(code, str) and code.strip("+-")
+        stated = Code.from_phases(np.array(str(code).split(), float)) if is_radians else Code.of(code)
+        sent = Pulse.of(stated, read.samples_per_chip, recording.shape)
+        if len(sent) == len(read) and np.abs(sent.samples - read.samples).max() < _SINGLE_PRECISION:
+            return sent
+    return None
+
+
 def read_recorded_pulse(
-    path: str | os.PathLike[str], picks: Picks, samples_per_chip: int | None = None, chip_rate: float | None = None
+    path: str | os.PathLike[str], picks: Picks, samples_per_chip: float | None = None, chip_rate: float | None = None
 ) -> RecordedPulse:
     if chip_rate is not None:
         check_positive("chip-rate", chip_rate)
@@ -86,14 +105,19 @@ def read_recorded_pulse(
         if samples_per_chip is None:
             samples_per_chip = samples_a_chip(rate, chip_rate, recording.settings, signal.first.holder)
         pulse = Pulse(samples, samples_per_chip)
-    timing = ", ".join([f"{rate or 'no sample rate'}", *sampling_words(samples_per_chip, None)])
+        if rate and chip_rate and not rate.agrees_with(Rate(chip_rate * samples_per_chip, "")):
+            own = f"{rate.hertz / chip_rate:.4g}"
+            reading.warn("", f"took {samples_per_chip:g} samples a chip, though the chip rate and {rate} make {own}")
+    sent = _true_pulse(pulse, recording)
+    timing = ", ".join([f"{rate or 'no sample rate'}", *sampling_words(pulse.samples_per_chip, None)])
     summary = f"read {name} as {reading.syntax}: {recording.span or span}{signal}; {timing}"
-    return RecordedPulse(pulse, summary, reading.warnings)
+    summary += f"; these are the very samples of {sent}" * bool(sent)
+    return RecordedPulse(sent or pulse, summary, reading.warnings)
 
 
 def read_pulse(
     path: str | os.PathLike[str],
-    samples_per_chip: int | None = None,
+    samples_per_chip: float | None = None,
     *,
     chip_rate: float | None = None,
     sample_range: tuple[int | None, int | None] | None = None,
@@ -127,13 +151,14 @@ def read_pulse(
 
     Returns
     -------
-    A `Pulse` with no code. Any doubt becomes a warning.
+    A `Pulse` at its own rate, which need not be whole. It has no code, unless `export_waveform` wrote these very samples.
+    Any doubt becomes a warning.
 
     Examples
     --------
     >>> export_waveform(Pulse.of("barker13", samples_per_chip=4), "pulse.sigmf-meta")
     >>> read_pulse("pulse.sigmf-meta")
-    <Pulse: a measured pulse of 52 samples, 4 samples a chip>
+    <Pulse: N=13, 4 samples a chip>
     >>> _ = Path("scope.csv").write_text("time (us),Q,I\\n0,0,0\\n0.5,0,1\\n1,0,1\\n1.5,1,0\\n2,1,0\\n")
     >>> pulse = read_pulse("scope.csv", chip_rate=1e6, sample_range=(1, 5))
     >>> pulse.samples, pulse.samples_per_chip

@@ -146,8 +146,10 @@ class Setting(NamedTuple):
 
 @dataclass
 class Recording:
-    """If there is a `span`, the columns hold only that part of the file."""
+    """If there is a `span`, the columns hold only that part of the file. It may state the `code` and `shape` sent."""
 
     columns: list[Column] = field(default_factory=list)
     settings: list[Setting] = field(default_factory=list)
     span: Span | None = None
+    code: str | Array | None = None
+    shape: str | None = None

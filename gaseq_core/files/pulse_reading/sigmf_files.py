@@ -6,6 +6,7 @@ The library decodes the samples. They are located here, since it would join capt
 import hashlib
 import io
 import json
+import re
 import tarfile
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -18,7 +19,7 @@ from gaseq_core.files import paths
 from gaseq_core.files.pulse_reading.recording import Column, Picks, Recording, Setting, Span
 from gaseq_core.files.reading.entries import Reading
 from gaseq_core.files.reading.guards import check_size, parsing
-from gaseq_core.files.waveform_files import SIGMF_RATE_KEY, files_of
+from gaseq_core.files.waveform_files import SIGMF_CODE_KEY, SIGMF_RATE_KEY, SIGMF_SHAPE_KEY, files_of
 
 Metadata = dict[str, Any]
 _START, _SETTINGS = "core:sample_start", (SIGMF_RATE_KEY, "core:sample_rate")
@@ -176,4 +177,7 @@ def recording_in_sigmf(path: Path, picks: Picks, reading: Reading) -> Recording:
         dataset.check_sum()
         samples, described = dataset.samples(span, capture), dataset.described
     settings = [Setting(f"{key} = {described[key]}") for key in _SETTINGS if key in described]
-    return Recording([Column("", samples)], settings, span)
+    # Version 1.0.0 of the extension names the shape only in the description.
+    in_words = re.search(r"shape (\S+)", str(described.get("core:description")))
+    shape = described.get(SIGMF_SHAPE_KEY, in_words and in_words[1])
+    return Recording([Column("", samples)], settings, span, described.get(SIGMF_CODE_KEY), shape)

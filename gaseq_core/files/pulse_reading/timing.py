@@ -129,15 +129,15 @@ def sample_rate(axes: list[Column], span: Span, settings: list[Setting], holder:
     return rates[0] if rates else None
 
 
-def samples_a_chip(rate: Rate | None, chip_rate: float | None, settings: list[Setting], holder: str) -> int:
-    """What the file states, or else its rate over the chip rate, rounded up. Failing both, 1."""
+def samples_a_chip(rate: Rate | None, chip_rate: float | None, settings: list[Setting], holder: str) -> float:
+    """What the file states, or else its rate over the chip rate. Failing both, 1."""
     if stated := next((setting["number"] for setting in _stated(settings, holder) if setting["chip"]), None):
         if (count := (number_in(stated) or 0j).real) < 1:
             raise InputError(f"it states {stated} samples a chip")
-        return math.ceil(count - _EXACT)
+        return count
     if rate is None or chip_rate is None:
         return 1
     ratio = rate.hertz / chip_rate
     if not 1 - rate.error <= ratio <= MAX_TAPS:
         raise InputError(f"a rate of {rate} makes {ratio:.3g} samples a chip: check it, or pass --samples-per-chip")
-    return round(ratio) if abs(round(ratio) / ratio - 1) <= rate.error else math.ceil(ratio)
+    return round(ratio) if abs(round(ratio) / ratio - 1) <= rate.error else max(ratio, 1)

@@ -27,6 +27,10 @@ def _joined(holder: str, name: str) -> str:
 
 def _collect(value: Value, holder: str, recording: Recording) -> None:
     name, where, content = value
+    if not holder and name == "shape" and isinstance(content, str):
+        recording.shape = content
+    if not holder and name == "code" and isinstance(content, np.ndarray):
+        recording.code = content.ravel()
     if isinstance(content, list):
         for number, member in enumerate(content, 1):
             is_item = not member.name and isinstance(member.content, list | np.ndarray) and type(content) is list

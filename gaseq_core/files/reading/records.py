@@ -17,10 +17,12 @@ from gaseq_core.files.reading.names import HOLDERS
 from gaseq_core.files.reading.notations import Stated, code_length, from_numbers, from_text
 from gaseq_core.files.reading.tokens import tidy, to_number, with_decimal_point
 from gaseq_core.files.reading.values import EXACT_DIGITS, Loaded, Unread
+from gaseq_core.maths.cost import check_size
 from gaseq_core.problems.problem import Problem
 
 Fields = dict[str, str]
 # Words in parentheses, or bare words up to a comma or the end. Hex digits and a spoilt number are none.
+_TRUTHS = dict.fromkeys(("true", "1", "1.0"), True) | dict.fromkeys(("false", "0", "0.0"), False)
 _NOTE = re.compile(
     r"""(?<![^\s,]) (?: \( [^\W\d]{3} [^()]{0,200} \)
     | (?!nan|inf|true|false) (?=[a-f]{0,9}[g-z]) [a-z]{3} [^\d,+\n]{0,200} (?<![\s-]) (?=\ *(?:[,\n]|$)) )""",
@@ -86,14 +88,13 @@ def _entry(where: str, code: Code, fields: Fields, alphabet: int | None) -> Entr
     loss = to_number(with_decimal_point(fields["loss"])) if "loss" in fields else None
     budget = loss.real if loss is not None and 0 <= loss.real < math.inf else None
     label, source = clean_text(fields.get("label")), clean_text(fields.get("source"))
-    return Entry(
-        code, where, label, source, taps, clean_text(fields.get("scr")), budget, _robust(code, taps, budget, fields)
-    )
+    found_for = _real_problem(code, taps, budget, fields)
+    return Entry(code, where, label, source, taps, clean_text(fields.get("scr")), budget, found_for)
 
 
-def _robust(code: Code, taps: int | None, loss: float | None, fields: Fields) -> Problem | None:
+def _real_problem(code: Code, taps: int | None, loss: float | None, fields: Fields) -> Problem | None:
     """The question that a row of an export answers, if it is one about real echoes."""
-    if tidy(fields.get("robust", "")).lower() not in ("true", "1", "1.0"):
+    if (robust := _TRUTHS.get(tidy(fields.get("robust", "")).lower())) is None:
         return None
 
     def number(name: str) -> float | None:
@@ -103,7 +104,9 @@ def _robust(code: Code, taps: int | None, loss: float | None, fields: Fields) ->
     rate = _whole("number of samples a chip", fields.get("samples_per_chip", "1"))
     echoes = {name: number(name) for name in ("mainlobe", "doppler")}
     sampling = {"samples_per_chip": rate, "shape": clean_text(fields.get("shape"))}
-    return Problem.of(code.n, taps, code.alphabet, loss=loss, robust=True, **sampling, **echoes)
+    problem = Problem.of(code.n, taps, code.alphabet, loss=loss, robust=robust, **sampling, **echoes)
+    check_size(problem, problem.pulse(code))
+    return None if problem.is_ideal else problem
 
 
 def _parts(content: str | Array | Unread, stated: Stated, is_text: bool) -> list[tuple[str, Any, str]]:

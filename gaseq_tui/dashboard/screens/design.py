@@ -10,7 +10,6 @@ from textual.widgets import Static
 from gaseq_core.codes.code import Code
 from gaseq_core.errors import GaseqError
 from gaseq_core.files.filter_notes import costs_of
-from gaseq_core.receiver.advice import echo_advice
 from gaseq_core.receiver.filters import Filter
 from gaseq_core.receiver.shortest_filter import fewest_taps
 from gaseq_core.receiver.specification import Specification, SpecificationNotMet
@@ -33,15 +32,13 @@ class _Answer(NamedTuple):
 
 
 def _answer(design: Filter, specification: Specification, failure: str | None) -> _Answer:
-    figures, limits = design.judged, (specification.psl, specification.isl)
+    figures, limits = design.figures, (specification.psl, specification.isl)
     levels = [
         f"{name} {level:.2f} dB" + ("" if limit is None else f" (limit {limit:g})")
         for name, level, limit in zip(("PSL", "ISL"), (figures.psl_db, figures.isl_db), limits, strict=True)
     ]
     reached = ", ".join([*levels, f"SNR loss {figures.snr_loss_db:.3f} dB"])
-    lines = [failure or design.problem, reached, costs_of(design)]
-    if not failure and (advice := echo_advice(design)):
-        lines.append(advice.replace("see --robust", "see the receiver").replace("see --mainlobe", "see the receiver"))
+    lines = [failure or design.problem, reached, *design.between_samples_words, costs_of(design)]
     plot = curves.limits_plot(design, specification.psl)
     return _Answer(design, failure is None, lines, plot, specification.conditions.chip_rate)
 
@@ -80,8 +77,7 @@ class DesignScreen(Page):
         def design() -> _Answer:
             try:
                 if isinstance(subject, Code):
-                    pulse = specification.conditions.pulse(subject)
-                    made = fewest_taps(specification, [pulse], on_progress=give_up_if_overtaken)
+                    made = fewest_taps(specification, [subject], on_progress=give_up_if_overtaken)
                 else:
                     made = design_over(self.store, subject, specification, give_up_if_overtaken)
             except SpecificationNotMet as failure:
@@ -122,4 +118,4 @@ class DesignScreen(Page):
 
     def action_save_waveform(self) -> None:
         if self.answer:
-            self.app.push_screen(waveform_prompt(self.answer.design.pulse, self.answer.chip_rate))
+            self.app.push_screen(waveform_prompt(self.answer.design, self.answer.chip_rate))

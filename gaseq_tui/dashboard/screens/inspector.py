@@ -1,7 +1,6 @@
 """One code in full: its filter for any budget and goal, the responses, its forms and its finders."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import partial
 from typing import ClassVar
 
@@ -16,7 +15,6 @@ from gaseq_core.problems.conditions import RECEIVER_OPTIONS
 from gaseq_core.problems.problem import Problem
 from gaseq_core.receiver.comparison import Compared
 from gaseq_db.boards.ranking import best_for, finders_of
-from gaseq_db.boards.real_echoes import at_chip_rate
 from gaseq_db.records import Provenance, StoredCode
 from gaseq_tui import wording
 from gaseq_tui.dashboard.screens.base import FormWanted
@@ -99,16 +97,14 @@ class InspectorScreen(WorkbenchPage):
     @property
     def _problem(self) -> Problem:
         """The nearest question that codes are ranked under."""
-        design = self.designs[0].mismatched
-        if design.robust:
-            return design.figures.problem
-        return at_chip_rate(design.pulse, replace(design.conditions, alphabet=self._code.alphabet))
+        return self.designs[0].mismatched.figures.problem
 
     def show_figures(self) -> None:
         (_, matched, mismatched), problem, code = self.designs[0], self._problem, self._code
         self.entitle(mismatched.problem)
         rows = [Row(["This filter", *figure_cells(mismatched)], "primary"), Row(["Matched", *figure_cells(matched)])]
-        footnote = [", ".join(mismatched.figures.reception.echo_words()), costs_of(mismatched)] if self.receiver else []
+        footnote = [", ".join(mismatched.figures.reception.echo_words()), costs_of(mismatched)]
+        footnote = [] if mismatched.figures.reception.is_ideal else footnote
         self.figures.show(("", *FIGURE_HEADINGS), rows, "\n".join(filter(None, footnote)))
 
         def read() -> tuple[float, StoredCode | None]:

@@ -46,15 +46,15 @@ def score_curves(history: Sequence[GenerationStats]) -> list[Series]:
 def pulse_plot(drawn: Sequence[Drawn]) -> Plot:
     """The lowest sidelobes are drawn last, or the others would hide them."""
     falling = sorted(drawn, key=lambda one: -one.design.figures.psl_db)
-    series = [Series(label, *design.response(worst=design.robust), colour) for label, design, colour in falling]
+    series = [Series(label, *design.response(worst=True), colour) for label, design, colour in falling]
     return Plot(series, 10 * round(falling[-1].design.figures.psl_db / 10) - 20)
 
 
 def limits_plot(design: Filter, psl: float | None) -> Plot:
     """The response that a specification is held against, with the limit on its peak sidelobe."""
     delays, power = design.response(worst=True)
-    series = [Series("worst echo" if design.worst or design.robust else "response", delays, power, "primary")]
-    level = design.judged.psl_db if psl is None else min(design.judged.psl_db, psl)
+    series = [Series("response" if design.figures.reception.has_one_echo else "worst echo", delays, power, "primary")]
+    level = design.figures.psl_db if psl is None else min(design.figures.psl_db, psl)
     if psl is not None:
         series.append(Series("PSL limit", delays[[0, -1]], np.full(2, psl), "error"))
     return Plot(series, 10 * round(level / 10) - 20)

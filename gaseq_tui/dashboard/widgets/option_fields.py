@@ -6,18 +6,30 @@ from typing import Any, ClassVar
 from textual.binding import Binding, BindingType
 from textual.containers import Grid, Horizontal, VerticalScroll
 from textual.widget import Widget
-from textual.widgets import Button, Checkbox, Collapsible, Input, Label
+from textual.widgets import Button, Checkbox, Collapsible, Input, Label, Select
 
 from gaseq_core.options import Option, parse_option
 from gaseq_core.problems.conditions import RECEIVER_OPTIONS
 
+# A switch that other options may decide has a third place.
+_PLACES = {"automatic": None, "yes": True, "no": False}
+
+
+def _place_of(value: object) -> str:
+    return next(word for word, meaning in _PLACES.items() if meaning == value)
+
 
 def field_row(name: str, option: Option, value: object = None, kind: type[Input] = Input) -> Widget:
     """The row has the id `field-NAME`, and its input the id `NAME`."""
-    if option.parse is None:
+    entry: Widget
+    if option.parse is not None:
+        entry = kind(_as_text(value), option.placeholder, compact=True, id=name)
+    elif option.is_on is None:
+        places = [(word, word) for word in _PLACES]
+        entry = Select(places, value=_place_of(value), allow_blank=False, compact=True, id=name, tooltip=option.help)
+    else:
         is_on = option.is_on if value is None else bool(value)
         return Checkbox(option.label, is_on, compact=True, id=f"field-{name}", tooltip=option.help)
-    entry = kind(_as_text(value), option.placeholder, compact=True, id=name)
     hint = Label(option.hint, classes="hint")
     return Horizontal(Label(option.label), entry, hint, classes="field", id=f"field-{name}")
 
@@ -53,6 +65,8 @@ class Form(VerticalScroll, can_focus=False, inherit_bindings=False):
         self.screen.focus_next() if step > 0 else self.screen.focus_previous()
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        if any(select.expanded for select in self.query(Select)):  # its list needs the keys
+            return False
         return not (action == "leave_field" and isinstance(self.screen.focused, Button))
 
     def text(self, name: str) -> str:
@@ -64,7 +78,9 @@ class Form(VerticalScroll, can_focus=False, inherit_bindings=False):
 
     def _values(self, options: Mapping[str, Option]) -> Iterator[tuple[str, Any]]:
         for name, option in options.items():
-            if option.parse is None:
+            if option.is_on is None:
+                yield name, _PLACES[str(self.query_one(f"#{name}", Select).value)]
+            elif option.parse is None:
                 yield name, self.query_one(f"#field-{name}", Checkbox).value
             elif text := self.text(name):
                 yield name, parse_option(name, option, text)
@@ -72,7 +88,9 @@ class Form(VerticalScroll, can_focus=False, inherit_bindings=False):
     def fill(self, options: Mapping[str, Option], values: Mapping[str, Any]) -> None:
         """Set these options to the values, and clear those that have none."""
         for name, option in options.items():
-            if option.parse is None:
-                self.query_one(f"#field-{name}", Checkbox).value = values.get(name, option.is_on)
+            if option.is_on is None:
+                self.query_one(f"#{name}", Select).value = _place_of(values.get(name))
+            elif option.parse is None:
+                self.query_one(f"#field-{name}", Checkbox).value = bool(values.get(name, option.is_on))
             else:
                 self.query_one(f"#{name}", Input).value = _as_text(values.get(name))

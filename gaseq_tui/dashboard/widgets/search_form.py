@@ -97,13 +97,10 @@ class SearchForm(Form):
         self.screen.set_focus(length)
         length.select_all()
 
-    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
-        return super().check_action(action, parameters) and not self.query_one(Select).expanded
-
     def _fill(self, algorithm: str, values: dict[str, Any]) -> None:
-        self.query_one(Select).value = algorithm
+        self.query_one("#algorithm", Select).value = algorithm
         self.fill(_OPTIONS, values)
-        self.query_one("#receiver", Collapsible).collapsed = not values.get("robust")
+        self.query_one("#receiver", Collapsible).collapsed = "robust" not in values
 
     def prepare_for(self, problem: Problem) -> None:
         stated = problem.typed_options() | {"taps": problem.taps_rule, "alphabet": alphabet_name(problem.alphabet)}
@@ -135,7 +132,7 @@ class SearchForm(Form):
         return None if threads is None else thread_count(threads)
 
     def _read(self) -> SearchConfig:
-        algorithm = str(self.query_one(Select).value)
+        algorithm = str(self.query_one("#algorithm", Select).value)
         if algorithm == _AUTOMATIC:
             algorithm = default_algorithm(parse_alphabet(self.text("alphabet") or BINARY))
         self._adapt_to(algorithm)
@@ -149,7 +146,6 @@ class SearchForm(Form):
 
     @on(Input.Changed)
     @on(Select.Changed)
-    @on(Checkbox.Changed, "#field-robust")
     def _changed(self) -> None:
         self.check()
 

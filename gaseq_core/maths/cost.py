@@ -1,0 +1,75 @@
+"""What designing one filter costs in memory and time, estimated before any of it is spent.
+
+Every step of a solver transforms each echo once or twice, on a grid as long as the pulse and the filter together. So
+the number of those *outputs*, over all echoes, sets both costs. The factors here were measured, and rounded up.
+"""
+
+import numpy as np
+
+from gaseq_core.codes.pulses import Pulse
+from gaseq_core.errors import InputError
+from gaseq_core.maths.echoes import FOR_MEAN, FOR_PEAK, Echoes
+from gaseq_core.maths.preconditioner import frees_the_main_lobe
+from gaseq_core.problems.conditions import PSL, Conditions
+
+_MOST_BYTES, _BYTES_AT_START = 1e9, 1.5e8
+# Least squares. A choice among codes holds a few filters at once, so one gets under half of the memory.
+_MOST_OUTPUTS = 2**21
+_MOST_OUTPUT_STEPS = 1.2e9  # about two minutes
+_FEWEST_STEPS, _MOST_STEPS = 300, 20_000
+_STEPS_A_CHIP, _STEPS_A_CHIP_UNAIDED = 60, 1000  # of the main lobe, with and without the preconditioner's second term
+# The cone program. One step may take so many multiplications in its factorisation, and so many values in its FFTs.
+_MOST_MULTIPLICATIONS, _MOST_TRANSFORMED = 1e11, 6e7
+_BYTES_A_CONE = 650
+BYTES_OF_KEPT_SPECTRA = 2**28
+
+
+def multiplications(pulse: Pulse, taps: int) -> float:
+    """About how many one step of the cone program takes."""
+    return float(taps * len(pulse) ** 2 * (8 if np.iscomplexobj(pulse.samples) else 1))
+
+
+def _least_squares_excess(echoes: Echoes, taps: int) -> str | None:
+    outputs, chips = len(echoes) * (taps + len(echoes.pulse)), echoes.reception.mainlobe
+    if outputs > _MOST_OUTPUTS:
+        return (
+            f"its {len(echoes):,} echoes have {outputs:,} outputs, and the limit is {_MOST_OUTPUTS:,}: "
+            "use a smaller Doppler shift, or fewer taps or samples a chip"
+        )
+    steps = _FEWEST_STEPS + chips * (_STEPS_A_CHIP if frees_the_main_lobe(echoes) else _STEPS_A_CHIP_UNAIDED)
+    if outputs > (most := int(_MOST_OUTPUT_STEPS / min(steps, _MOST_STEPS))):
+        return (
+            f"its echoes have {outputs:,} outputs, and the limit for a main lobe of {chips:g} chips is {most:,}: "
+            "use a narrower mainlobe, or fewer taps or samples a chip"
+        )
+    return None
+
+
+def _cone_program_excess(echoes: Echoes, taps: int) -> str | None:
+    pulse, width = echoes.pulse, len(echoes.pulse) + 2 * echoes.margin
+    outputs, has_many = taps + width, len(echoes) > 1
+    # The band, with the sums that it is made from. For many echoes those are complex, and their spectra are kept.
+    bytes_an_entry = 96 if np.iscomplexobj(pulse.samples) else 56 if has_many else 24
+    kept = min(32 * len(echoes.delays) * width * outputs, BYTES_OF_KEPT_SPECTRA) * has_many
+    size = _BYTES_AT_START + bytes_an_entry * taps * width + kept + _BYTES_A_CONE * len(echoes) * outputs
+    transformed = len(echoes.shifts) * width * outputs * has_many
+    is_slow = multiplications(pulse, taps) > _MOST_MULTIPLICATIONS or transformed > _MOST_TRANSFORMED
+    if not is_slow and size <= _MOST_BYTES:
+        return None
+    cause = "take too long" if is_slow else f"need {size / 1e9:.2f} GB, and the limit is {_MOST_BYTES / 1e9:g} GB"
+    smaller = "a smaller Doppler shift, " * bool(echoes.reception.doppler)
+    return f"its lowest peak sidelobe would {cause}: use fewer taps or samples a chip, {smaller}or the goal isl"
+
+
+def excess(conditions: Conditions, pulse: Pulse) -> str | None:
+    """Which limit this pulse's filter is past, if any."""
+    reception, taps = conditions.reception_of(pulse), pulse.count_taps(conditions.taps)
+    found = _least_squares_excess(Echoes.of(pulse, reception, FOR_MEAN), taps)
+    if found is None and conditions.goal == PSL:
+        found = _cone_program_excess(Echoes.of(pulse, reception, FOR_PEAK), taps)
+    return found and f"a filter of {taps} taps for {len(pulse)} samples is too large: {found}"
+
+
+def check_size(conditions: Conditions, pulse: Pulse) -> None:
+    if refusal := excess(conditions, pulse):
+        raise InputError(refusal)
