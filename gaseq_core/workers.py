@@ -4,6 +4,8 @@ import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import partial
 from typing import TypeVar
 
@@ -18,6 +20,24 @@ _POLL_SECONDS = 0.05
 
 class Abandoned(Exception):
     """A generation was given up half way. The algorithm's state is no longer usable."""
+
+
+_poll: ContextVar[Callable[[], None]] = ContextVar("poll", default=lambda: None)
+
+
+@contextmanager
+def polling(check: Callable[[], None]) -> Iterator[None]:
+    """In this block and this thread, `poll` calls `check`, which raises `Abandoned` if the work is no longer wanted."""
+    token = _poll.set(check)
+    try:
+        yield
+    finally:
+        _poll.reset(token)
+
+
+def poll() -> None:
+    """For the steps of a long solve, which knows nothing of the search that waits for it."""
+    _poll.get()()
 
 
 def thread_count(threads: int | None) -> int:

@@ -132,7 +132,7 @@ def verdict(scr: float | None, known_scr: float | None) -> str:
     if scr is None:
         return "no code was found"
     if not known_scr:
-        return "not judged, as an earlier release began it" if known_scr is None else "a record, as no code was stored"
+        return "not judged: `gaseq best` ranks it" if known_scr is None else "a record, as no code was stored"
     margin, known = _margin(scr, known_scr), score(known_scr)
     return {
         RECORD: f"a new record, {margin} above {known}",

@@ -10,6 +10,8 @@ import numpy as np
 from gaseq_core.algorithms.config import SearchConfig
 from gaseq_core.algorithms.hyperparameters import Hyperparameters
 from gaseq_core.arrays import Array
+from gaseq_core.codes.code import Code
+from gaseq_core.codes.rounding import nearest_code
 from gaseq_core.workers import Workers
 
 Settings = TypeVar("Settings", bound=Hyperparameters)
@@ -47,6 +49,15 @@ class Optimiser(ABC, Generic[Settings]):
     @abstractmethod
     def step(self) -> Population:
         """Run one generation, and return at least one code."""
+
+    def opening(self) -> Code:
+        """A code that the search begins from. It is the result if the time runs out within the first generation."""
+        return next((code for code in self.config.init if code.n == self.problem.n), None) or self.own_opening()
+
+    def own_opening(self) -> Code:
+        """By default, one that is drawn from the seed."""
+        phases = np.random.default_rng(self.config.seed).uniform(0, 2 * np.pi, self.problem.n)
+        return nearest_code(phases, self.problem.alphabet)
 
     def warm_up(self) -> None:
         """Call the kernels that a search may need and that its first generation may not."""

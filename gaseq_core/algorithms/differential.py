@@ -16,6 +16,8 @@ from gaseq_core.algorithms.phase_ascent import Refined, first_loading, refine, w
 from gaseq_core.algorithms.phase_starts import draw_chirps, fitted, integrate, kicked
 from gaseq_core.algorithms.scorer import WORK_PER_CALL, Scorer
 from gaseq_core.arrays import Array
+from gaseq_core.codes.code import Code
+from gaseq_core.codes.rounding import nearest_code
 from gaseq_core.codes.symmetry import wrap
 from gaseq_core.kernels.plan import codes_per_work
 from gaseq_core.kernels.stream import new_stream, split_generator
@@ -84,6 +86,9 @@ class DifferentialEvolution(Optimiser[DifferentialSettings]):
         self.loadings[replaced] = refined.loadings[kept]
         is_scored = self.fitness > -np.inf
         return Population.joined([Population(self.phases[is_scored], self.fitness[is_scored]), *given])
+
+    def own_opening(self) -> Code:
+        return nearest_code(self.phases[0], self.problem.alphabet)
 
     def _score_given(self) -> Population:
         """The starting codes as they are. Each climbs from its own loading, since a heavier one would undo it."""

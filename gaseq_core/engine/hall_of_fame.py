@@ -62,8 +62,8 @@ class HallOfFame:
 
     def top(self, patience: float) -> list[Find]:
         """The best `keep` codes, best first, or as many as can be scored in `patience` seconds."""
-        codes, deadline = list(self._entries), time.perf_counter() + patience
-        step, scored = max(1, _SQUARED_TAPS_AT_ONCE // self._problem.taps**2), 0
+        codes, deadline = list(self._entries) if self.best else [], time.perf_counter() + patience
+        step, scored = max(1, self._problem.is_ideal * _SQUARED_TAPS_AT_ONCE // self._problem.taps**2), 0
         while scored < len(codes) and time.perf_counter() < deadline:
             self._finds(codes[scored : scored + step])
             scored += step

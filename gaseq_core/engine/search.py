@@ -2,11 +2,14 @@
 
 import math
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import closing
+from contextlib import closing, suppress
 from time import perf_counter
+
+import numpy as np
 
 from gaseq_core.algorithms.base import Population
 from gaseq_core.algorithms.config import DEFAULT_KEEP, SearchConfig
+from gaseq_core.algorithms.scorer import rows_of
 from gaseq_core.algorithms.user_algorithm import Algorithm
 from gaseq_core.codes.code import BINARY, Code, CodeLike
 from gaseq_core.codes.taps import Taps
@@ -16,11 +19,14 @@ from gaseq_core.engine.diversity import describe
 from gaseq_core.engine.hall_of_fame import HallOfFame
 from gaseq_core.engine.reports import Report, SearchResult
 from gaseq_core.engine.warm_up import build, warm_up
-from gaseq_core.workers import Abandoned, Workers
+from gaseq_core.workers import Abandoned, Workers, polling
 
 # How long a generation may run on, to end cleanly, after a stop or the time limit.
 _GRACE_SECONDS = 0.3
+# The same for the first generation, which has to give a result, and for scoring codes once the time is up.
+_FIRST_GRACE_SECONDS, _SCORING_SECONDS = 0.8, 0.7
 _QUICK_REPLAY_SECONDS = 3.0
+_SLOWER_STILL = 4  # a generation may be abandoned if less than so many times the longest one is left
 _HALL_OF_FAME_KEY = "podium"  # as released checkpoints have it
 
 
@@ -43,6 +49,7 @@ class Search:
         self._generation, self._visited, self._seconds = 0, 0, 0.0
         self._scored: int | None = 0
         self._abandoned, self._deadline, self._expected_end = False, math.inf, 0.0
+        self._fallback: bytes | None = None  # the checkpoint from before a generation that may be abandoned
         if checkpoint is not None:
             state = snapshot.decode(checkpoint)
             self._algorithm.restore(state["algorithm"])
@@ -61,26 +68,41 @@ class Search:
     def __iter__(self) -> Iterator[Report]:
         self._workers.should_abandon = self._is_overdue
         with closing(self._workers):
-            clock, last_seconds = perf_counter(), 0.0
+            clock, last_seconds, longest = perf_counter(), 0.0, 0.0
             while self._stop_reason() is None:
                 clock += self._control.wait_while_paused()
                 if self._control.stopped:
                     return
-                if self.config.stop_rule.seconds is not None and self._generation:
-                    self._deadline = clock + self.config.stop_rule.seconds - self._seconds + _GRACE_SECONDS
+                if (limit := self.config.stop_rule.seconds) is not None:
+                    grace = _GRACE_SECONDS if self._generation else _FIRST_GRACE_SECONDS
+                    self._deadline = clock + limit - self._seconds + grace
+                    if longest and self._deadline - clock < _SLOWER_STILL * longest:
+                        self._fallback = self.snapshot()
                 self._expected_end = clock + last_seconds
                 try:
-                    population = self._algorithm.step()
+                    with polling(self._workers.poll):
+                        population = self._algorithm.step()
                 except Abandoned:
                     self._abandoned = True
+                    if not self._generation and not self._control.stopped:
+                        self._enter_the_opening()
                     return
                 finally:
                     last_seconds = perf_counter() - clock
                     clock, self._seconds = clock + last_seconds, self._seconds + last_seconds
+                    longest = max(longest, last_seconds)
                 self._generation, self._visited = self._generation + 1, self._algorithm.visited_states
                 if self._scored is not None:
                     self._scored = self._visited - self._algorithm.walked_flips
                 yield self._report(population)
+
+    def _enter_the_opening(self) -> None:
+        """The time ran out in the first generation, so all that the search has to show is where it began."""
+        self._deadline = perf_counter() + 2 * _SCORING_SECONDS
+        rows = rows_of([self._algorithm.opening()], self.config.problem)
+        with suppress(Abandoned), polling(self._workers.poll):
+            self._hall_of_fame.offer(rows, np.ones(1), (1, 1, self._seconds))
+            self._visited = self._scored = 1
 
     def _is_overdue(self) -> bool:
         now = perf_counter()
@@ -116,9 +138,11 @@ class Search:
         )
 
     def snapshot(self) -> bytes | None:
-        """A checkpoint, or None if the algorithm has none or the last generation was abandoned half way."""
-        if self._abandoned or not self._algorithm.has_checkpoints:
+        """A checkpoint, if the algorithm has them. After an abandoned generation, it is an earlier one or None."""
+        if not self._algorithm.has_checkpoints:
             return None
+        if self._abandoned:
+            return self._fallback
         totals = [self._generation, self._visited, self._seconds]
         parts = {"algorithm": self._algorithm.snapshot(), _HALL_OF_FAME_KEY: self._hall_of_fame.snapshot()}
         return snapshot.encode(parts | {"totals": totals, "scored_codes": self._scored})
@@ -129,6 +153,9 @@ class Search:
 
     def result(self) -> SearchResult:
         reason = self._stop_reason()
+        patience = (
+            _GRACE_SECONDS / 2 if self._control.stopped else _SCORING_SECONDS if reason in (None, "time") else math.inf
+        )
         return SearchResult(
             config=self.config,
             stop_reason=reason,
@@ -136,7 +163,7 @@ class Search:
             visited_states=self._visited,
             seconds=self._seconds,
             best=self._hall_of_fame.best,
-            top=tuple(self._hall_of_fame.top(_GRACE_SECONDS / 2 if self._control.stopped else math.inf)),
+            top=tuple(self._hall_of_fame.top(patience)),
             proven=tuple(self._hall_of_fame.ties_for_best()) if reason == "exhausted" else (),
             scored_codes=self._scored,
         )

@@ -12,7 +12,7 @@ from gaseq_core.arrays import Array
 from gaseq_core.errors import GaseqError
 
 # Raise this when an algorithm's state changes, so that an earlier release leaves it alone. Old ones stay readable.
-FORMAT = 3
+FORMAT = 4
 
 
 class UnusableCheckpoint(GaseqError):

@@ -15,6 +15,7 @@ _LATEX = str.maketrans(
     | {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "]": "{]}", "*": "{*}"}
     | {'"': "''"}  # it prints as these, and some languages make a command of it
 )
+_CONDITIONS = ("loss", *RECEPTION_FIELDS)
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ufffe\uffff]+")
 _FORMULA_START = re.compile(r"[\s']*[-=+@]")
 # All at which some reader ends a cell or a row. Python's own writer leaves a lone carriage return bare before 3.13.
@@ -80,6 +81,8 @@ def _plain(value: Any) -> str:
 def _markdown_cell(key: str, value: Any) -> str:
     if key in ("code", "hex", "phases") and value:
         return f"`{value}`"
+    if key in _CONDITIONS and isinstance(value, float):  # cut short, it would read back as another problem
+        return repr(value)
     return re.sub(r"([\\`*_\[\]<>|~&$!#])", r"\\\1", _plain(value))
 
 
@@ -103,8 +106,7 @@ def to_latex(records: Sequence[Record]) -> str:
     printed = (
         "n",
         "taps",
-        "loss",
-        *RECEPTION_FIELDS,
+        *_CONDITIONS,
         "scr",
         "snr_loss_db",
         "proven_optimal",

@@ -64,7 +64,7 @@ def _smooth_worst(convolution: Convolution, response: Array) -> tuple[float, Arr
 
 
 def log_isl_and_gradient(estimate: Estimate) -> tuple[float, Array]:
-    """For the estimate of a code at a real receiver. The value is also corrected, to first order, for its loosely solved filter."""
+    """For a code at a real receiver. The value is also corrected, to first order, for its loosely solved filter."""
     convolution, response, loading = estimate.convolution, estimate.response, estimate.loading
     level, weights = _smooth_worst(convolution, response)
     by_delay = _by_delay(convolution, response, weights)

@@ -18,6 +18,7 @@ from gaseq_core.maths.preconditioner import EndlessFilter
 from gaseq_core.maths.toeplitz import ToeplitzEquations
 from gaseq_core.problems.reception import Reception
 from gaseq_core.progress import stage
+from gaseq_core.workers import poll
 
 _MOST_STEPS = 2000
 _RESIDUAL = 1e-9  # where conjugate gradients stop, relative to the right-hand side
@@ -68,6 +69,7 @@ class SampledEquations:
         cost -= np.vdot(part, right + residual).real
         enough, direction, last_gap = _RESIDUAL * np.linalg.norm(right), np.zeros_like(part), 1.0
         for _ in range(_MOST_STEPS):
+            poll()
             preconditioned = precondition(residual)
             gap = float(np.vdot(residual, preconditioned).real)
             if np.linalg.norm(residual) <= enough or gap <= self._tolerance * abs(cost):

@@ -41,7 +41,7 @@ def in_batches(echoes: Echoes, taps: int) -> Iterator[Echoes]:
 
 
 def output_power(echoes: Echoes, weights: Array) -> Array:
-    """A row for each echo, by lag. Lag 0 is the peak of an echo that is on time, and negative lags count from the end."""
+    """A row for each echo. Lag 0 is the peak of an echo that is on time, and negative lags count from the end."""
     return correlation_power(*placed(echoes, weights))
 
 

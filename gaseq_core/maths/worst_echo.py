@@ -19,6 +19,7 @@ from gaseq_core.codes.pulses import Pulse
 from gaseq_core.maths.echoes import TO_MEASURE, Echoes, in_main_lobe, lags_near_peak
 from gaseq_core.maths.outputs import TINY, output_power
 from gaseq_core.problems.reception import Reception
+from gaseq_core.workers import poll
 
 # The points of the fine grid in one piece. The delays need more, since the peak has a corner where two outputs tie.
 _FINE_DELAYS, _FINE_SHIFTS = 129, 17
@@ -88,9 +89,11 @@ def worst_echoes(pulse: Pulse, weights: Array, reception: Reception) -> WorstEch
     worst = [(-np.inf, 0.0, 0.0)] * len(WorstEchoes._fields)  # a level, with its delay and its shift
     for delays in _pieces(nodes.delays, TO_MEASURE.delay_steps):
         for shifts in _pieces(nodes.shifts, TO_MEASURE.shift_steps):
+            poll()
             fine_delays, fine_shifts = _refined(delays, _FINE_DELAYS), _refined(shifts, _FINE_SHIFTS)
             cell = replace(nodes, delays=delays, shifts=shifts)
             for figure, levels in enumerate(_levels(cell, weights, fine_delays, fine_shifts)):
                 shift, delay = np.unravel_index(levels.argmax(), levels.shape)
-                worst[figure] = max(worst[figure], (levels[shift, delay], fine_delays[delay], fine_shifts[shift]))
+                found = float(levels[shift, delay]), float(fine_delays[delay]), float(fine_shifts[shift])
+                worst[figure] = max(worst[figure], found)
     return WorstEchoes(*(replace(nodes, delays=np.array([one[1]]), shifts=np.array([one[2]])) for one in worst))

@@ -12,8 +12,9 @@ from gaseq_core.codes.chirps import Chirp, chirp_grid, try_chirps
 from gaseq_core.codes.code import BINARY, CONTINUOUS, Code, can_send, on_fewest_phases
 from gaseq_core.codes.named import members_of_length
 from gaseq_core.codes.ramps import LIKELIEST_RAMPS, at_ramps
-from gaseq_core.codes.symmetry import canonical
+from gaseq_core.codes.symmetry import canonical, find_twin
 from gaseq_core.maths.estimate import CLOSELY, ROUGHLY, Estimate
+from gaseq_core.maths.figures import Figures
 from gaseq_core.problems.conditions import PSL, Conditions
 from gaseq_core.progress import track
 from gaseq_core.ranking.candidates import Candidate
@@ -43,6 +44,20 @@ class Proposal(NamedTuple):
 
     def likeliest_twins(self, alphabet: int) -> list[Code]:
         return [self.code.on_alphabet(alphabet)] if self.keeps_ramp else at_ramps(self.code, alphabet)[:LIKELIEST_RAMPS]
+
+
+def best_of_each_code(scored: Iterable[tuple[Figures, Proposal]], wanted: int | None) -> list[tuple[Figures, Proposal]]:
+    """Best first. A search may come upon a formula's very code, and the two then differ by a turn and by rounding."""
+    distinct: dict[Hashable, tuple[Figures, Proposal]] = {}
+    for figures, proposal in sorted(scored, key=lambda pair: -pair[0].scr):
+        if len(distinct) == wanted:
+            break
+        identity = proposal.identity()
+        if figures.code.alphabet == CONTINUOUS and identity not in distinct:
+            twin = find_twin(figures.code, [listed.code for listed, _ in distinct.values()], reversible=True)
+            identity = identity if twin is None else list(distinct)[twin]
+        distinct.setdefault(identity, (figures, proposal))
+    return list(distinct.values())
 
 
 def named_families(n: int, alphabet: int) -> dict[str, Proposal]:

@@ -67,7 +67,7 @@ class Filter:
     >>> from scipy.signal import convolve
     >>> made = design_filter("barker13", "3N")
     >>> made
-    <Filter for N=13, 39 taps: PSL -38.47 dB, ISL -30.03 dB, SNR loss 0.204 dB; between samples PSL -33.04 dB, ISL -29.99 dB>
+    <Filter for N=13, 39 taps: PSL -38.47 dB, ISL -30.03 dB, SNR loss 0.204 dB; between samples PSL -33.0...>
     >>> output = convolve(made.pulse.samples, made.coefficients)
     >>> round(float(output[made.peak_index]), 6)
     1.0
@@ -293,7 +293,7 @@ class Designer:
         return float(10 ** (max(figures.psl_db, excess) / 20))
 
     def minimax(self, isl_over_psl_db: float | None = None, give_up_above: float = math.inf) -> Minimax:
-        """The filter of the lowest `level_of`, by an exchange method: its worst echo joins the others for a new round."""
+        """The filter of the lowest `level_of`, by exchange: its worst echo joins the others for a new round."""
         check_size(replace(self.conditions, goal=PSL), self.pulse)
         echoes = Echoes.of(self.pulse, self.reception, FOR_PEAK)
         best = solved = self._solve_for(echoes, self.response, isl_over_psl_db, give_up_above)

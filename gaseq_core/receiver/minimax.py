@@ -208,6 +208,4 @@ def minimax(
                     unknowns, dual = program.step(unknowns, primal, dual)
             except (np.linalg.LinAlgError, FloatingPointError):
                 break
-    if best.bound < best.level * (1 - 5e-3):
-        print("GAP", best.bound / best.level, best.level, _)
     return best

@@ -10,7 +10,7 @@ import math
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from typing import NamedTuple
 
-from gaseq_core.codes.code import Code
+from gaseq_core.codes.code import BINARY, Code
 from gaseq_core.codes.pulses import Pulse, PulseLike
 from gaseq_core.codes.taps import is_centred
 from gaseq_core.errors import InputError
@@ -160,6 +160,58 @@ def _rungs(fewest: int, most: int) -> Iterator[int]:
     yield most
 
 
+class _Climb:
+    """Which pulses are tried, and in what order. `known` has one for each length."""
+
+    def __init__(
+        self, specification: Specification, known: list[Pulse], candidates: Candidates, on_progress: OnProgress | None
+    ) -> None:
+        self._specification, self._known, self._candidates = specification, known, candidates
+        self._rungs = list(_rungs(min(map(len, known)), max(map(specification.most_taps, known))))
+        self._place, self._on_progress = 0, on_progress
+        self.search, self.prospects = _Search(specification), list[_Prospect]()
+
+    def _report(self, share: float) -> None:
+        if self._on_progress:
+            self._on_progress(self._rungs[self._place], (self._place + share) / len(self._rungs))
+
+    def _pulses(self, asked: Specification, rungs: Sequence[int]) -> list[Pulse]:
+        """The candidates at these rungs, of the lengths that may still win, as the radar in hand sends them."""
+        own = self._specification
+        spans = [(sized, min(taps, own.most_taps(sized))) for taps in rungs for sized in self._known]
+        spans = [(sized, span) for sized, span in spans if len(sized) <= self.search.ceiling(span)]
+        pulses = [pulse for sized, span in spans for pulse in self._candidates(asked, sized, span)]
+        if asked is not own:
+            pulses = [own.conditions.pulse(Code.of(pulse).on_alphabet(own.conditions.alphabet)) for pulse in pulses]
+        return list({_identity(pulse): pulse for pulse in pulses}.values())
+
+    def until_one_meets(self) -> None:
+        for place, taps in enumerate(self._rungs):
+            self._place = place
+            self._report(0)
+            pulses = self._pulses(self._specification, [taps])
+            self.prospects = self.search.climb_to(taps, pulses, self._report) or self.prospects
+            if self.search.best:
+                return
+
+    def look_again(self) -> None:
+        """Try the codes that fewer taps or fewer phases would have had, or more freedom could give a worse answer."""
+
+        def tried(asked: Specification, rungs: int) -> list[_Prospect]:
+            pulses, most = self._pulses(asked, self._rungs[:rungs]), self.search.ceiling(self._rungs[self._place])
+            self.prospects += (found := self.search.climb_to(most, pulses, lambda _: self._report(0.9)))
+            return found
+
+        tried(self._specification, self._place)
+        is_hopeless = False
+        for asked in self._specification.with_fewer_phases():
+            # Under a shift, binary codes are a kind of their own, so they are always tried.
+            if not is_hopeless or asked.conditions.alphabet == BINARY:
+                is_hopeless = all(one.bound > _HOPELESS_DB for one in tried(asked, self._place + 1))
+        if self.search.best:
+            self.search.try_reversed(self.prospects)
+
+
 def _missed(specification: Specification, nearest: Filter) -> str:
     misses = [f"its {name} by {miss:.3g} dB" for name, miss in specification.misses(nearest).items() if miss > 0]
     return f"nothing meets the specification; the nearest ({nearest.problem}) misses {' and '.join(misses)}"
@@ -176,46 +228,18 @@ def fewest_taps(
     Without `candidates` there is one subject. With them, each only stands for its length, and a code may come back
     reversed.
     """
-    own = specification.conditions
-    known = list(map(own.pulse, subjects))
+    known = list(map(specification.conditions.pulse, subjects))
     shortest = min(map(len, known))
     if (specification.max_taps or shortest) < shortest:
         raise InputError(f"max-taps must be at least the pulse's length of {shortest}, not {specification.max_taps}")
     choose = candidates or (lambda asked, *_: [asked.conditions.pulse(subjects[0])])
 
-    search, prospects = _Search(specification), list[_Prospect]()
-    rungs = list(_rungs(shortest, max(map(specification.most_taps, known))))
-
-    def pulses_for(asked: Specification, steps: Sequence[int]) -> list[Pulse]:
-        """The candidates at these rungs, of the lengths that may still win, for the specification's own radar."""
-        spans = [(sized, min(taps, specification.most_taps(sized))) for taps in steps for sized in known]
-        open_spans = [(sized, span) for sized, span in spans if len(sized) <= search.ceiling(span)]
-        pulses = [pulse for sized, span in open_spans for pulse in choose(asked, sized, span)]
-        if asked is not specification:
-            pulses = [own.pulse(Code.of(pulse).on_alphabet(own.alphabet)) for pulse in pulses]
-        return list({_identity(pulse): pulse for pulse in pulses}.values())
-
-    def report(share: float) -> None:
-        if on_progress:
-            on_progress(rungs[place], (place + share) / len(rungs))
-
-    for place, taps in enumerate(rungs):
-        report(0)
-        prospects = search.climb_to(taps, pulses_for(specification, [taps]), report) or prospects
-        if search.best:
-            break
+    climb = _Climb(specification, known, choose, on_progress)
+    climb.until_one_meets()
     if candidates:
-        # A code that was chosen for fewer taps or fewer phases may happen to do better. Were it not tried, more
-        # freedom could give a worse answer.
-        for asked in [specification, *specification.with_fewer_phases()]:
-            others = pulses_for(asked, rungs[: place + (asked is not specification)])
-            found = search.climb_to(search.ceiling(taps), others, lambda _: report(0.9))
-            prospects += found
-            if asked is not specification and all(one.bound > _HOPELESS_DB for one in found):
-                break
-        if search.best:
-            search.try_reversed(prospects)
-    nearest = search.best or search.settle_nearest(prospects)
+        climb.look_again()
+    search = climb.search
+    nearest = search.best or search.settle_nearest(climb.prospects)
     if search.best:
         return search.best
     advice = remedy(specification, nearest, choose, chooses_the_code=candidates is not None)

@@ -63,7 +63,7 @@ class Trial:
 
     @property
     def has_luck(self) -> bool:
-        """Whether a shorter filter may happen to do better. For the worst of many echoes, that takes coarse rounding."""
+        """Whether a shorter filter may happen to do better. For the worst echo, that takes coarse rounding."""
         return self._designer.reception.has_one_echo or (self.bound <= 0 and self.floor > _FINE_ROUNDING_DB)
 
     def design(self, *, even_if_hopeless: bool = False) -> Filter | None:

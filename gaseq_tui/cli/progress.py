@@ -9,6 +9,7 @@ from rich.progress import BarColumn, Progress, TaskID, TaskProgressColumn, TextC
 from gaseq_core.engine.reports import Report
 from gaseq_core.maths.figures import is_record
 from gaseq_db.records import RUNNING
+from gaseq_db.runs.best_known import BestKnown
 from gaseq_tui import wording
 from gaseq_tui.cli import activity
 from gaseq_tui.cli.output import console, tell, warn
@@ -33,7 +34,7 @@ def _bars() -> Iterator[Progress]:
 
 
 @contextmanager
-def search_progress(title: str, known_scr: float | None) -> Iterator[Callable[[Report, str | None], None]]:
+def search_progress(title: str, known: BestKnown) -> Iterator[Callable[[Report, str | None], None]]:
     with _bars() as progress:
         bar = progress.add_task(title, total=1, note="preparing kernels (compiled once, on the first start)")
         failures: set[str] = set()
@@ -44,7 +45,7 @@ def search_progress(title: str, known_scr: float | None) -> Iterator[Callable[[R
                 failures.add(failure)
                 warn(f"{failure}; the search goes on, and will try again")
             if report.improved and report.best and best:
-                has_record = is_record(best, known_scr)
+                has_record = is_record(best, known.scr)
                 code = report.best.figures.code
                 news = f"generation {report.generation}: SCR {wording.score(best, 6)}{', a record' * has_record}"
                 tell(f"{news}  {code}" if code.is_binary else news, "bold green" if has_record else "")

@@ -76,7 +76,7 @@ def _run(store: Store, claim: Claim, db: str | None, threads: int | None, no_tui
         if warning := wording.long_enumeration_warning(config, thread_count(threads)):
             warn(warning)
         tell(f"run {claim.run_id}: {config.algorithm} at {config.problem}, seed {config.seed}", "bold")
-        with search_progress(f"N={config.problem.n}", claim.known_scr) as show:
+        with search_progress(f"N={config.problem.n}", claim.known) as show:
             outcome = run_claimed(store, claim, Workers(threads), control, show)
         _show(outcome, form)
         raise Exit(conclude(outcome, db))

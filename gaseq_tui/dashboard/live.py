@@ -29,7 +29,6 @@ def _improvements(history: Sequence[GenerationStats]) -> deque[GenerationStats]:
 class LiveSearch:
     def __init__(self, store: Store, claim: Claim, threads: int | None) -> None:
         self.claim, self.control = claim, Control()
-        self.known_scr = claim.known_scr or None
         self.latest: Report | None = None
         self.history: list[GenerationStats] = []
         self.finds = _improvements([])
@@ -50,6 +49,10 @@ class LiveSearch:
         if report.improved and report.best:
             self.finds.append(GenerationStats.of(report))
         self.latest, self.store_failure = report, failure
+
+    @property
+    def known_scr(self) -> float | None:
+        return self.claim.known.scr or None
 
     def is_record(self, find: GenerationStats) -> bool:
         return is_record(find.best_scr or 0.0, self.known_scr)

@@ -1,7 +1,6 @@
 """The likely codes for a real receiver, and their ranking. `gaseq_core.ranking.likely_codes` has the idea."""
 
 from collections import Counter
-from collections.abc import Hashable
 from dataclasses import replace
 from typing import Any
 
@@ -15,7 +14,7 @@ from gaseq_core.problems.conditions import Conditions
 from gaseq_core.problems.problem import Problem
 from gaseq_core.progress import track
 from gaseq_core.ranking.candidates import Candidate, stored_figures
-from gaseq_core.ranking.likely_codes import CHIRP, Construction, Proposal, Shortlist, named_families
+from gaseq_core.ranking.likely_codes import CHIRP, Construction, Proposal, Shortlist, best_of_each_code, named_families
 from gaseq_db.boards.board import Board
 from gaseq_db.boards.candidate_rows import robust_rows
 from gaseq_db.boards.credit import credit
@@ -77,29 +76,31 @@ def proposals_for(store: Database, ideal: Problem, wanted: int = 1, narrowed: Bo
     ]
 
 
-def _ranked(store: Database, board: Board, problem: Problem, wanted: int | None) -> list[tuple[Figures, Proposal]]:
-    """The codes that were found for this very problem have their figures. The likeliest of the others get them."""
-    alphabet, rows = problem.alphabet, robust_rows(store, board, [problem.n])
-    found = [row for row in rows if replace(stored_problem(row), alphabet=alphabet) == problem]
-    scored: list[tuple[Figures, Proposal]] = []
-    for row in found:
-        proposal = _as_found(row)
-        scored.append((stored_figures(row, proposal.code.on_alphabet(alphabet), problem), proposal))
+class Entrants:
+    """All that the database has for one problem. It is read at once, so `ranked` may take its time, in any thread."""
 
-    shortlist, is_found = Shortlist(problem.n, problem), {row.id for row in found}
-    proposals = proposals_for(store, problem.ideal, wanted or 1, board)
-    shortlist.add([one for one in proposals if getattr(one.origin, "id", None) not in is_found])
-    if _admits(board, CHIRP):
-        shortlist.add_chirps()
-    likely = shortlist.best(wanted and wanted + _SPARE_SCORES)
-    scored += zip(evaluate_each([one.code for one in likely], [problem] * len(likely)), likely, strict=True)
+    def __init__(self, store: Database, board: Board, problem: Problem, wanted: int | None) -> None:
+        self._problem, self._wanted, self._has_chirps = problem, wanted, _admits(board, CHIRP)
+        rows = robust_rows(store, board, [problem.n])
+        self._found = [row for row in rows if replace(stored_problem(row), alphabet=problem.alphabet) == problem]
+        is_found, proposals = {row.id for row in self._found}, proposals_for(store, problem.ideal, wanted or 1, board)
+        self._others = [one for one in proposals if getattr(one.origin, "id", None) not in is_found]
 
-    distinct: dict[Hashable, tuple[Figures, Proposal]] = {}
-    for figures, proposal in sorted(scored, key=lambda pair: -pair[0].scr):
-        if len(distinct) == wanted:
-            break
-        distinct.setdefault(proposal.identity(), (figures, proposal))
-    return list(distinct.values())
+    def ranked(self) -> list[tuple[Figures, Proposal]]:
+        """The codes that were found for this very problem have their figures. The likeliest of the others get them."""
+        problem, wanted = self._problem, self._wanted
+        scored: list[tuple[Figures, Proposal]] = []
+        for row in self._found:
+            proposal = _as_found(row)
+            scored.append((stored_figures(row, proposal.code.on_alphabet(problem.alphabet), problem), proposal))
+
+        shortlist = Shortlist(problem.n, problem)
+        shortlist.add(self._others)
+        if self._has_chirps:
+            shortlist.add_chirps()
+        likely = shortlist.best(wanted and wanted + _SPARE_SCORES)
+        scored += zip(evaluate_each([one.code for one in likely], [problem] * len(likely)), likely, strict=True)
+        return best_of_each_code(scored, wanted)
 
 
 def _problems(store: Database, board: Board) -> list[Problem]:
@@ -123,7 +124,7 @@ def _problems(store: Database, board: Board) -> list[Problem]:
 def robust_leaderboard(store: Database, board: Board, wanted: int | None, skip: int) -> list[StoredCode]:
     listed = []
     for problem in track("Ranking for real echoes", _problems(store, board)):
-        for figures, proposal in _ranked(store, board, problem, wanted)[skip:]:
+        for figures, proposal in Entrants(store, board, problem, wanted).ranked()[skip:]:
             if isinstance(origin := proposal.origin, Construction):
                 listed.append(StoredCode(figures, Provenance(f"formula:{origin.name}", origin.name, origin.details)))
             else:

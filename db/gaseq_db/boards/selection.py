@@ -122,8 +122,8 @@ def choose_filter(
 ) -> Filter:
     """The best stored code of one length, with its filter.
 
-    It is the code that `best` gives. For ``goal="psl"``, filters are designed for the leading codes by SCR, and the best
-    pair wins. With `phase_bits`, the leading codes are rounded at many offsets and ramps. For a real receiver, the
+    It is the code that `best` gives. For ``goal="psl"``, filters are designed for the leading codes by SCR, and the
+    best pair wins. With `phase_bits`, the leading codes are rounded at many offsets and ramps. For a real receiver, the
     named families, nonlinear chirps and other ramps compete too. The rounding of the taps does not sway the choice.
 
     Parameters

@@ -9,14 +9,20 @@ from sqlalchemy import Connection, select, update
 from gaseq_core.algorithms.config import SearchConfig
 from gaseq_core.algorithms.stop_rule import StopRule
 from gaseq_core.version import VERSION
+from gaseq_db.boards.board import Board
 from gaseq_db.boards.ranking import best_scr
+from gaseq_db.boards.real_echoes import Entrants
 from gaseq_db.connection.database import Database
 from gaseq_db.errors import RunIsBusy
 from gaseq_db.models import RunRow, insert_row, now
 from gaseq_db.records import FINISHED, RUNNING, StoredRun
+from gaseq_db.runs.best_known import BestKnown
 from gaseq_db.runs.checkpoints import load_checkpoint
+from gaseq_db.runs.history import Totals
 from gaseq_db.runs.liveness import new_owner
 from gaseq_db.runs.queries import config_columns, config_of, run_row, status_of
+
+_HEAD_START = 0.5  # seconds, in which the ranking of short codes is done
 
 
 @dataclass(frozen=True)
@@ -27,23 +33,17 @@ class Claim:
     uid: str
     owner: dict[str, Any]
     config: SearchConfig
+    known: BestKnown
+    totals: Totals  # those that are stored already
     checkpoint: bytes | None = None
-    known_scr: float | None = None  # as `StoredRun` has it
 
 
-def _create(connection: Connection, config: SearchConfig, known_scr: float, **labels: str | None) -> Claim:
+def _create(connection: Connection, config: SearchConfig, known: BestKnown, **labels: str | None) -> Claim:
     uid, owner = uuid.uuid4().hex, new_owner()
-    state = {
-        "status": RUNNING,
-        "generations": 0,
-        "visited_states": 0,
-        "scored_codes": 0,
-        "seconds": 0.0,
-        "owner": owner,
-    }
-    identity = {"uid": uid, "known_scr": known_scr, "version": VERSION, "started_at": now(), "heartbeat_at": now()}
+    state = {"status": RUNNING, "owner": owner, **Totals()._asdict()}
+    identity = {"uid": uid, "known_scr": known.scr, "version": VERSION, "started_at": now(), "heartbeat_at": now()}
     run_id = insert_row(connection, RunRow, config_columns(config) | state | identity | labels)
-    return Claim(run_id, uid, owner, config, None, known_scr)
+    return Claim(run_id, uid, owner, config, known, Totals())
 
 
 def _take_over(connection: Connection, row: Any, stop_rule: StopRule) -> Claim:
@@ -60,14 +60,25 @@ def _take_over(connection: Connection, row: Any, stop_rule: StopRule) -> Claim:
     }
     connection.execute(update(RunRow).where(RunRow.id == row.id).values(changes | {"paused": False}))
     config = config_of(row).with_stop_rule(stop_rule)
-    return Claim(row.id, row.uid, owner, config, load_checkpoint(connection, row.id), row.known_scr)
+    totals = Totals._make(getattr(row, name) for name in Totals._fields)
+    return Claim(row.id, row.uid, owner, config, BestKnown(row.known_scr), totals, load_checkpoint(connection, row.id))
+
+
+def _best_known(store: Database, config: SearchConfig) -> BestKnown:
+    problem = config.problem
+    if problem.is_ideal or config.stop_rule.seconds is None:
+        return BestKnown(best_scr(store, problem) or 0.0)
+    entrants = Entrants(store, Board.of(problem), problem, 1)
+    return BestKnown.beside_the_search(
+        lambda: next((figures.scr for figures, _ in entrants.ranked()), 0.0), _HEAD_START
+    )
 
 
 def claim_new(store: Database, config: SearchConfig) -> Claim:
     store.check_writable()
-    known_scr = best_scr(store, config.problem) or 0.0
+    known = _best_known(store, config)
     with store.write() as connection:
-        return _create(connection, config, known_scr)
+        return _create(connection, config, known)
 
 
 def claim_existing(store: Database, run_id: int, stop_rule: StopRule) -> Claim:
@@ -88,7 +99,7 @@ def claim_job(store: Database, job: str, config: SearchConfig, study: str | None
             return int(settled[0])
         if rows:
             return _take_over(connection, rows[0], config.stop_rule)
-        return _create(connection, config, known_scr, job=job, study=study)
+        return _create(connection, config, BestKnown(known_scr), job=job, study=study)
 
 
 def rule_for_resuming(run: StoredRun, asked: StopRule) -> StopRule | None:

@@ -1,9 +1,26 @@
-"""A run's statistics for one generation, as they are stored and plotted."""
+"""A run's totals, and its statistics for one generation, as they are stored and plotted."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from gaseq_core.engine.reports import Report
 from gaseq_db.records import FromRow
+
+
+class Totals(NamedTuple):
+    generations: int = 0
+    visited_states: int = 0
+    scored_codes: int | None = 0
+    seconds: float = 0.0
+
+    def at_least(self, stored: "Totals") -> "Totals":
+        """A resumed run repeats what followed its checkpoint. Until it has caught up, the stored totals stand."""
+        if self.generations <= stored.generations and stored.generations:
+            return stored._replace(seconds=max(self.seconds, stored.seconds))
+        visited, seconds = max(self.visited_states, stored.visited_states), max(self.seconds, stored.seconds)
+        return Totals(
+            self.generations, visited, self.scored_codes and max(self.scored_codes, stored.scored_codes or 0), seconds
+        )
 
 
 @dataclass(frozen=True, slots=True)

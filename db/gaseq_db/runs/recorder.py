@@ -2,7 +2,7 @@
 
 import time
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from threading import Event, Thread
 from typing import Any
 
@@ -15,9 +15,9 @@ from gaseq_db.connection.database import Database
 from gaseq_db.errors import RunIsBusy, StoreError
 from gaseq_db.models import GenerationRow, RunRow, now
 from gaseq_db.records import FINISHED, INTERRUPTED, Provenance, StoredCode, StoredRun
-from gaseq_db.runs.checkpoints import drop_checkpoints, save_checkpoint
+from gaseq_db.runs.checkpoints import save_checkpoint
 from gaseq_db.runs.claims import Claim
-from gaseq_db.runs.history import GenerationStats
+from gaseq_db.runs.history import GenerationStats, Totals
 from gaseq_db.runs.liveness import HEARTBEAT_SECONDS
 from gaseq_db.runs.queries import get_run
 
@@ -25,6 +25,7 @@ _FLUSH_SECONDS = 1.0
 _RETRY_SECONDS = 5.0
 _LOCK_PATIENCE = 10.0
 _PAUSE_POLL_SECONDS = 0.25
+_RANKING_PATIENCE = 1.0  # how long the end of a run waits to learn what it was up against
 
 
 @dataclass(frozen=True)
@@ -43,7 +44,7 @@ class Recorder:
         self._statistics: dict[int, GenerationStats] = {}
         self._latest: GenerationStats | None = None
         self._best: Find | None = None
-        self._totals: dict[str, Any] = {}
+        self._totals = claim.totals
         self._checkpoint: bytes | None = None
         self._flushed_at, self._started_at = time.monotonic(), now()
         self.failure: str | None = None
@@ -59,28 +60,31 @@ class Recorder:
 
     def note(self, report: Report) -> None:
         """Hold a generation until the next flush."""
-        self._latest, self._best = GenerationStats.of(report), report.best
-        self._totals = _totals(report.generation, report)
-        if report.is_milestone:
-            self._statistics[report.generation] = self._latest
+        self._best, self._totals = report.best, self._totals_at(report.generation, report)
+        if report.generation > self._claim.totals.generations:  # the history has the earlier ones
+            _, visited_states, _, seconds = self._totals
+            self._latest = replace(GenerationStats.of(report), visited_states=visited_states, seconds=seconds)
+            if report.is_milestone:
+                self._statistics[report.generation] = self._latest
         if report.improved and report.best:
             self._discoveries.append(self._discovery(report.best, improved=True))
 
     def flush(self, checkpoint: bytes | None = None) -> None:
         self._checkpoint = checkpoint or self._checkpoint
-        self._write(self._totals, 0 if self.failure else _LOCK_PATIENCE)
+        self._write({}, 0 if self.failure else _LOCK_PATIENCE)
 
     def finish(self, result: SearchResult, checkpoint: bytes | None) -> Outcome:
         self._ended.set()
-        self._checkpoint = checkpoint or (None if result.stop_reason else self._checkpoint)
+        self._checkpoint = checkpoint or self._checkpoint
+        self._claim.known.settle(_RANKING_PATIENCE if result.stop_reason else 0)
         self._discoveries += [self._discovery(find, proven=True) for find in result.proven]
         self._discoveries += [self._discovery(find) for find in result.top]
         if self._latest:
             self._statistics[self._latest.generation] = self._latest
         status = FINISHED if result.stop_reason else INTERRUPTED
         ending = {"status": status, "stop_reason": result.stop_reason, "owner": None, "paused": False}
-        totals = _totals(result.generations, result)
-        self._write(ending | (totals if result.generations else {}), _LOCK_PATIENCE)
+        self._totals = self._totals_at(result.generations, result)
+        self._write(ending, _LOCK_PATIENCE)
         if not self.failure:
             return Outcome(get_run(self._store, self._claim.run_id))
         finds = {find.figures.code: find for find in (result.best, *result.top) if find}.values()
@@ -93,17 +97,20 @@ class Recorder:
             result.config,
             status,
             result.stop_reason,
-            **totals,
+            **self._totals._asdict(),
             started_at=self._started_at,
             best=best,
-            known_scr=self._claim.known_scr,
+            known_scr=self._claim.known.scr,
         )
         return Outcome(run, self.failure, codes)
 
     def interrupt(self) -> Outcome:
         """End the run where its last report left it, with no result from the search."""
-        totals = self._totals or {"generations": 0, "visited_states": 0, "seconds": 0.0}
+        totals = self._totals._asdict()
         return self.finish(SearchResult(self._claim.config, None, **totals, best=self._best, top=()), None)
+
+    def _totals_at(self, generations: int, so_far: Report | SearchResult) -> Totals:
+        return Totals(generations, so_far.visited_states, so_far.scored_codes, so_far.seconds).at_least(self._totals)
 
     def _discovery(self, find: Find, **flags: bool) -> Discovery:
         claim = self._claim
@@ -117,11 +124,9 @@ class Recorder:
 
         try:
             with self._store.write(keep_waiting) as connection:
-                self._update_run(connection, changes)
+                self._update_run(connection, changes | self._totals._asdict() | {"known_scr": self._claim.known.scr})
                 add_discoveries(connection, self._discoveries)
                 self._write_statistics(connection)
-                if changes.get("status") == FINISHED:
-                    drop_checkpoints(connection, [self._claim.run_id])
             self._discoveries, self._statistics, self.failure = [], {}, None
         except StoreError as error:
             self.failure = str(error)
@@ -140,7 +145,7 @@ class Recorder:
 
     def _write_statistics(self, connection: Connection) -> None:
         if self._statistics:
-            # A resumed run repeats the generations after its checkpoint.
+            # The last generation is written again as the run ends.
             repeated = GenerationRow.run_id == self._claim.run_id, GenerationRow.generation >= min(self._statistics)
             connection.execute(delete(GenerationRow).where(*repeated))
             rows = [stats.columns() | {"run_id": self._claim.run_id} for stats in self._statistics.values()]
@@ -155,8 +160,3 @@ class Recorder:
                 beaten_at, was_paused = time.monotonic(), paused
                 with suppress(StoreError, RunIsBusy), self._store.write(lambda waited: waited < 1) as connection:
                     self._update_run(connection, {"paused": paused})
-
-
-def _totals(generations: int, so_far: Report | SearchResult) -> dict[str, Any]:
-    counts = {"visited_states": so_far.visited_states, "scored_codes": so_far.scored_codes}
-    return {"generations": generations, **counts, "seconds": so_far.seconds}

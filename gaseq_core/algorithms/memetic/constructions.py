@@ -15,6 +15,7 @@ BARKER_FACTORS = (13, 11, 7, 5)  # the lengths that are worth nesting with
 _PERIODS = 0.98, 1.13
 _ROTATION_REACH = 0.04
 _FEWEST_PRIMES = 2
+_MOST_CHIPS = 2**22  # of all the codes that are compared. Past about 1300 chips, only some of the starts are.
 
 
 def nest(donors: Array, nesting: int, alphabet: int = BINARY) -> Array:
@@ -39,11 +40,12 @@ def _primes_for(n: int) -> list[int]:
 @lru_cache(maxsize=2)
 def continued_legendre(n: int) -> Array:
     """Rows of symbols, best first: Legendre codes that start near the best place and repeat up to n chips."""
-    rows = []
-    for prime in _primes_for(n):
+    rows, primes = [], _primes_for(n)
+    stride = math.ceil(2 * _ROTATION_REACH * sum(primes) * n / _MOST_CHIPS)
+    for prime in primes:
         period = (FAMILY_PHASES["legendre"](prime) > 0).astype(np.uint8)
         best_start, reach = round(3 * prime / 4 - n / 2), math.ceil(_ROTATION_REACH * prime)
-        starts = np.arange(best_start - reach, best_start + reach + 1)
+        starts = best_start + stride * np.arange(-(reach // stride), reach // stride + 1)
         rows.append(period[(starts[:, None] + np.arange(n)) % prime])
     codes = np.concatenate(rows)
     energies = sidelobe_energy(np.pad(1.0 - 2 * codes, ((0, 0), (0, n))))

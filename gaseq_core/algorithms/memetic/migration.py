@@ -12,13 +12,16 @@ import numpy as np
 from gaseq_core.algorithms.base import Optimiser, Population, State
 from gaseq_core.algorithms.config import SearchConfig
 from gaseq_core.algorithms.hyperparameters import MemeticSettings
+from gaseq_core.algorithms.memetic.constructions import continued_legendre
 from gaseq_core.algorithms.memetic.evolution import Evolution
 from gaseq_core.algorithms.memetic.island import Island
 from gaseq_core.algorithms.memetic.restarts import Planner, Standing, can_walk, can_walk_on_energy
 from gaseq_core.algorithms.memetic.stage import Origin, Stage
+from gaseq_core.algorithms.memetic.tuning import LONG
 from gaseq_core.algorithms.scorer import WORK_PER_CALL, Scorer, rows_of, to_rows, to_values
 from gaseq_core.algorithms.snr_budget import usual_loading
 from gaseq_core.arrays import Array
+from gaseq_core.codes.code import BINARY, Code
 from gaseq_core.kernels.compiler_process import compiled_in_subprocess
 from gaseq_core.kernels.evolve import compile_evolve
 from gaseq_core.kernels.own_loading import score_within_budget
@@ -91,6 +94,11 @@ class Memetic(Optimiser[MemeticSettings]):
             self._records[strategy] = max(score, self._records.get(strategy, score))
         living = [population for outcome in outcomes for population in outcome.living]
         return Population.joined([*living, *finished, self.migrants])
+
+    def own_opening(self) -> Code:
+        if self.problem.alphabet == BINARY and self.problem.n > LONG:
+            return Code.from_values(continued_legendre(self.problem.n)[0], BINARY)
+        return Code.from_values(to_values(_linear_chirp(self.problem), self.problem)[0], self.problem.alphabet)
 
     def _first_codes(self) -> list[Population]:
         """Something to report while the islands work at other lengths: the given codes, as they are and resized."""

@@ -19,6 +19,7 @@ from gaseq_core.algorithms.polyphase.guides import Turn, guide_for
 from gaseq_core.algorithms.polyphase.rounders import Known, Rounder, count_rounders, rounds_for
 from gaseq_core.algorithms.polyphase.rounding import steps_of_a_walk
 from gaseq_core.algorithms.scorer import WORK_PER_CALL, to_values
+from gaseq_core.codes.code import Code
 from gaseq_core.kernels.plan import cost_of_code
 from gaseq_core.kernels.stream import new_stream
 from gaseq_core.workers import Workers
@@ -86,6 +87,9 @@ class Team(Optimiser[MemeticSettings]):
         phases = np.zeros((1, self.problem.n))
         known = Known(self._guide.codes_to_round(), phases, 0.0)
         self._rounders[0].advance(2 * steps_of_a_walk(self.problem), known, self.workers.poll)
+
+    def own_opening(self) -> Code:
+        return self._islands.own_opening()
 
     def compiling_apart(self) -> AbstractContextManager[None]:
         return self._islands.compiling_apart()

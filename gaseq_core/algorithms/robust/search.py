@@ -20,13 +20,14 @@ from gaseq_core.algorithms.robust.descent import Descent
 from gaseq_core.algorithms.robust.pool import Pool
 from gaseq_core.algorithms.scorer import WORK_PER_CALL, rows_of, to_values
 from gaseq_core.arrays import Array
-from gaseq_core.codes.chirps import BENDS, SWEEPS, Chirp, try_chirps
+from gaseq_core.codes.chirps import BENDS, SWEEPS, Chirp, chirp_grid
 from gaseq_core.codes.code import BINARY, CONTINUOUS, Code
 from gaseq_core.codes.ramps import LIKELIEST_RAMPS, at_ramps
 from gaseq_core.codes.rounding import nearest_code
 from gaseq_core.kernels.plan import cost_of_code
 from gaseq_core.kernels.stream import new_stream, split_generator
 from gaseq_core.kernels.walk import cost_of_flip
+from gaseq_core.maths.echoes import FOR_MEAN, Echoes
 from gaseq_core.problems.problem import Problem
 from gaseq_core.workers import Workers
 
@@ -44,19 +45,25 @@ _BINARY_SHARES = _Shares(0.55, 0.25, 0.2)
 _JUDGED_AT_ONCE, _LEADERS_WAITING, _RAMPS_IF_CLOSE = 4, 64, 6
 _SAME_IDEAL_SCORE = 2e-5  # twins' scores differ by less than this share
 _WORK_OF_A_POLISH, _FEWEST_ROUNDS, _MOST_ROUNDS = 50 * WORK_PER_CALL, 12, 100
-_FIRST_CHIRPS = 4
+_CHIRPS_TO_A_PLACE = 5  # of so many chirps of the grid, the best enters the pool
+_USUAL_SWEEP = 0.9  # the chirps nearest to it are tried first
+# Past this work of an estimate, the first turns are cut small, so that a short time limit does not fall within one.
+_COSTLY = 4e8
 _FRESH_CHIRP_ODDS, _WALK_ODDS = 0.3, 0.4
 _OWN_STREAM = 2 * 10**6  # past the numbers of the guide's streams
 
 
 def work_of_an_estimate(problem: Problem) -> float:
     """In the units of `cost_of_code`: some FFTs of every echo, and the overhead of calling them from Python."""
-    outputs, echoes = problem.taps + problem.samples, 9 if problem.doppler else 3
+    outputs, echoes = (
+        problem.taps + problem.samples,
+        len(Echoes.of(problem.any_pulse(problem.n), problem.reception, FOR_MEAN)),
+    )
     return 1e8 + 5000 * echoes * outputs * math.log2(outputs)
 
 
 class RobustSearch(Optimiser[Hyperparameters]):
-    saved = ("stream", "clocks", "guides_record", "judged", "waiting_rows", "waiting_scores")
+    saved = ("stream", "clocks", "guides_record", "judged", "waiting_rows", "waiting_scores", "founded")
 
     def __init__(self, config: SearchConfig, workers: Workers, guide: Optimiser[Any]) -> None:
         super().__init__(config, workers)
@@ -68,12 +75,19 @@ class RobustSearch(Optimiser[Hyperparameters]):
         self.guides_record = 0.0  # the best true score among its codes
         self.judged = np.empty(0)  # the ideal scores by which the judged codes are known
         self.waiting_rows, self.waiting_scores = rows_of([], self.problem), np.empty(0)
+        self._given = [code for code in config.init if code.n == self.problem.n]
+        has_chirps = self.settings.polishes and self.problem.alphabet != BINARY
+        self._chirps = sorted(chirp_grid() if has_chirps else [], key=lambda chirp: abs(chirp.sweep - _USUAL_SWEEP))
+        self.founded = 0  # how many of those codes and chirps have been tried
 
     def step(self) -> Population:
         # A new one for each generation, so that a checkpoint need not hold its last filter.
-        descent, is_first = Descent(self.problem, self.workers.poll), not self.visited_states
-        if is_first:
+        descent, is_first = Descent(self.problem, self.workers.poll), not self._guide.visited_states
+        if self.founded < len(self._given) + len(self._chirps):
             self._found_pool(descent)
+            if self._work > _COSTLY:
+                self.visited_states += descent.estimated
+                return self._pool.population()
         parts = {"guide": self._run_guide, "judge": self._judge, "polisher": self._polish}
         for name in ["guide", "judge"] if is_first or not self.settings.polishes else [self._furthest_behind()]:
             estimated, guided, guides_work = descent.estimated, self._guide.visited_states, self._guides_work()
@@ -83,6 +97,9 @@ class RobustSearch(Optimiser[Hyperparameters]):
             self.visited_states += self._guide.visited_states - guided
         self.visited_states += descent.estimated
         return self._pool.population()
+
+    def own_opening(self) -> Code:
+        return self._chirps[0].code(self.problem.n, self.problem.alphabet) if self._chirps else self._guide.opening()
 
     @property
     def walked_flips(self) -> int:
@@ -104,15 +121,17 @@ class RobustSearch(Optimiser[Hyperparameters]):
         return _SHARES_WHILE_CLOSE if _CLOSE * self.guides_record >= self._pool.record else _SHARES_WHEN_BEATEN
 
     def _found_pool(self, descent: Descent) -> None:
-        """The starting codes as they are, and for a polisher the best chirps."""
-        n, alphabet = self.problem.n, self.problem.alphabet
-        estimates = {code: descent.estimate(code).isl for code in self.config.init if code.n == n}
-        if self.settings.polishes and alphabet != BINARY:
-            chirps = try_chirps(lambda chirp: descent.estimate(chirp.code(n, alphabet)).isl)
-            best = sorted(chirps, key=chirps.__getitem__)[:_FIRST_CHIRPS]
-            estimates |= {chirp.code(n, alphabet): chirps[chirp] for chirp in best}
-        for code in sorted(estimates, key=estimates.__getitem__):
-            self._pool.offer(code, estimates[code])
+        """The starting codes as they are, and for a polisher the best chirps. Costly ones come in turns that double."""
+        chirps = [chirp.code(self.problem.n, self.problem.alphabet) for chirp in self._chirps]
+        turn = [*self._given, *chirps][self.founded :][: max(self.founded, 1) if self._work > _COSTLY else None]
+        estimates = {code: descent.estimate(code).isl for code in turn}
+        ranked = sorted(estimates, key=estimates.__getitem__)
+        tried = [code for code in ranked if code not in self._given]
+        passed_over = tried[math.ceil(len(tried) / _CHIRPS_TO_A_PLACE) :]
+        for code in ranked:
+            if code not in passed_over:
+                self._pool.offer(code, estimates[code])
+        self.founded += len(turn)
 
     def _run_guide(self, _: Descent) -> None:
         """Its best codes that have not been judged then wait for that."""
@@ -125,8 +144,8 @@ class RobustSearch(Optimiser[Hyperparameters]):
         self.waiting_rows, self.waiting_scores = rows[waiting], scores[waiting]
 
     def _judge(self, descent: Descent) -> None:
-        alphabet = self.problem.alphabet
-        for values in to_values(self.waiting_rows[:_JUDGED_AT_ONCE], self.problem):
+        alphabet, count = self.problem.alphabet, 1 if self._work > _COSTLY else _JUDGED_AT_ONCE
+        for values in to_values(self.waiting_rows[:count], self.problem):
             twins = at_ramps(Code.from_values(values, alphabet), alphabet)
             estimates = {twin: descent.estimate(twin).isl for twin in twins[:LIKELIEST_RAMPS]}
             if _CLOSE / min(estimates.values()) >= self._pool.record:
@@ -134,9 +153,8 @@ class RobustSearch(Optimiser[Hyperparameters]):
             best = min(estimates, key=estimates.__getitem__)
             self.guides_record = max(self.guides_record, 1 / estimates[best])
             self._pool.offer(best, estimates[best])
-        self.judged = np.sort([*self.judged, *self.waiting_scores[:_JUDGED_AT_ONCE]])
-        self.waiting_rows = self.waiting_rows[_JUDGED_AT_ONCE:]
-        self.waiting_scores = self.waiting_scores[_JUDGED_AT_ONCE:]
+        self.judged = np.sort([*self.judged, *self.waiting_scores[:count]])
+        self.waiting_rows, self.waiting_scores = self.waiting_rows[count:], self.waiting_scores[count:]
 
     def _polish(self, descent: Descent) -> None:
         generator, alphabet = split_generator(self.stream), self.problem.alphabet
@@ -165,6 +183,6 @@ class RobustSearch(Optimiser[Hyperparameters]):
         return super().snapshot() | {"guide": self._guide.snapshot(), "pool": self._pool.snapshot()}
 
     def restore(self, state: State) -> None:
-        super().restore(state)
+        super().restore({"founded": len(self._given) + len(self._chirps)} | state)  # up to format 3, in one turn
         self._guide.restore(state["guide"])
         self._pool.restore(state["pool"])

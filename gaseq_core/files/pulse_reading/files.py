@@ -151,8 +151,8 @@ def read_pulse(
 
     Returns
     -------
-    A `Pulse` at its own rate, which need not be whole. It has no code, unless `export_waveform` wrote these very samples.
-    Any doubt becomes a warning.
+    A `Pulse` at its own rate, which need not be whole. It has no code, unless `export_waveform` wrote these very
+    samples. Any doubt becomes a warning.
 
     Examples
     --------

@@ -32,6 +32,7 @@ def waveform_prompt(design: Filter, chip_rate: float | None) -> SavePrompt:
         waveform_files.export_waveform(pulse, path, chip_rate=chip_rate)
         return f"{len(pulse):,} samples of {pulse}"
 
-    question = f"Save the pulse of {design.pulse}, at a rate that keeps its figures,\nto a file ending in {' '.join(waveform_files.SUFFIXES)}"
+    question = f"Save the pulse of {design.pulse}, at a rate that keeps its figures,\n"
+    question += f"to a file ending in {' '.join(waveform_files.SUFFIXES)}"
     check = partial(format_from_suffix, known=waveform_files.SUFFIXES)
     return SavePrompt(question, f"pulse-{len(design.pulse.code or ())}.cf32", check, write)

@@ -115,7 +115,7 @@ class LiveView(Vertical):
         if live.work.is_done:
             best = live.outcome and live.outcome.run.best
             status.show(
-                state, subject, None, wording.verdict(best.scr, live.claim.known_scr) if best else "no code yet"
+                state, subject, None, wording.verdict(best.scr, live.claim.known.scr) if best else "no code yet"
             )
         elif report:
             status.show(state, subject, report.progress, wording.time_left(report.seconds_left))
