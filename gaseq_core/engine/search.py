@@ -23,8 +23,8 @@ from gaseq_core.workers import Abandoned, Workers, polling
 
 # How long a generation may run on, to end cleanly, after a stop or the time limit.
 _GRACE_SECONDS = 0.3
-# The same for the first generation, which has to give a result, and for scoring codes once the time is up.
-_FIRST_GRACE_SECONDS, _SCORING_SECONDS = 0.8, 0.7
+_FIRST_SECONDS = 1.5  # the first generation gets so long under any limit, since it gives the first result
+_SCORING_SECONDS = 0.7  # for the true scores of a run's codes, once its time is up
 _QUICK_REPLAY_SECONDS = 3.0
 _SLOWER_STILL = 4  # a generation may be abandoned if less than so many times the longest one is left
 _HALL_OF_FAME_KEY = "podium"  # as released checkpoints have it
@@ -74,8 +74,8 @@ class Search:
                 if self._control.stopped:
                     return
                 if (limit := self.config.stop_rule.seconds) is not None:
-                    grace = _GRACE_SECONDS if self._generation else _FIRST_GRACE_SECONDS
-                    self._deadline = clock + limit - self._seconds + grace
+                    left = limit - self._seconds + _GRACE_SECONDS
+                    self._deadline = clock + (left if self._generation else max(left, _FIRST_SECONDS))
                     if longest and self._deadline - clock < _SLOWER_STILL * longest:
                         self._fallback = self.snapshot()
                 self._expected_end = clock + last_seconds

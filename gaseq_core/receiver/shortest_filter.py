@@ -26,7 +26,8 @@ OnProgress = Callable[[int, float], None]
 
 # The filter's length grows by this factor from one rung to the next, until some pulse meets the specification.
 _GROWTH = 1.5
-_HOPELESS_DB = 3.0  # once all the codes of an alphabet miss by this much, those of fewer phases are not tried
+_WITHIN_LUCK = 1.2  # a lucky rounding saves fewer taps than this factor
+_HOPELESS_DB = 3.0  # once all the codes of an alphabet trail by this much, those of fewer phases are not tried
 # How many designs go into the near misses, and into finding the nearest. Both are cut down to about so much work.
 _SECOND_TRIES, _NEAREST_TRIED, _WORK_OF_TRIES = 100, 12, 1e10
 # Each further try of a pulse counts against it like this many dB, and its latest miss has this weight in its standing.
@@ -194,22 +195,19 @@ class _Climb:
             if self.search.best:
                 return
 
-    def look_again(self) -> None:
-        """Try the codes that fewer taps or fewer phases would have had, or more freedom could give a worse answer."""
-
-        def tried(asked: Specification, rungs: int) -> list[_Prospect]:
-            pulses, most = self._pulses(asked, self._rungs[:rungs]), self.search.ceiling(self._rungs[self._place])
-            self.prospects += (found := self.search.climb_to(most, pulses, lambda _: self._report(0.9)))
-            return found
-
-        tried(self._specification, self._place)
-        is_hopeless = False
+    def try_fewer_phases(self) -> None:
+        """Coarse rounding now and then improves a code. Unless those are tried, more phases may give a worse answer."""
+        taps, lowest, is_hopeless = self._rungs[self._place], 0.0, False
+        # Their own climb may have ended a rung sooner, on other candidates.
+        rungs = [rung for rung in self._rungs[: self._place + 1] if rung * _WITHIN_LUCK > self.search.ceiling(taps)]
         for asked in self._specification.with_fewer_phases():
             # Under a shift, binary codes are a kind of their own, so they are always tried.
             if not is_hopeless or asked.conditions.alphabet == BINARY:
-                is_hopeless = all(one.bound > _HOPELESS_DB for one in tried(asked, self._place + 1))
-        if self.search.best:
-            self.search.try_reversed(self.prospects)
+                pulses = self._pulses(asked, rungs)
+                found = self.search.climb_to(self.search.ceiling(taps), pulses, lambda _: self._report(0.9))
+                bound = min((one.bound for one in found), default=math.inf)
+                lowest, is_hopeless = min(lowest, bound), bound > lowest + _HOPELESS_DB
+                self.prospects += found
 
 
 def _missed(specification: Specification, nearest: Filter) -> str:
@@ -236,9 +234,11 @@ def fewest_taps(
 
     climb = _Climb(specification, known, choose, on_progress)
     climb.until_one_meets()
-    if candidates:
-        climb.look_again()
     search = climb.search
+    if candidates:
+        climb.try_fewer_phases()
+    if candidates and search.best:
+        search.try_reversed(climb.prospects)
     nearest = search.best or search.settle_nearest(climb.prospects)
     if search.best:
         return search.best

@@ -194,9 +194,7 @@ class _DesignCandidates:
     """The pulses that a specification is put to, for each length and number of taps."""
 
     def __init__(self, store: Database, lengths: list[int], conditions: Conditions) -> None:
-        self._estimated, self._leading = (
-            cache(partial(one, store)) for one in (_likely_for_real_echoes, _likely_codes)
-        )
+        self._store, self._estimated = store, cache(partial(_likely_for_real_echoes, store))
         known = {one.n: one.figures.code for one in leaderboard(store, Board(lengths, None, conditions.alphabet))}
         if not conditions.is_ideal:
             for n in set(lengths) - known.keys():
@@ -209,7 +207,7 @@ class _DesignCandidates:
         conditions = replace(specification.conditions, taps=taps, bits=None)
         if conditions.is_ideal:
             count = max(_SAMPLES_OF_CANDIDATES // sum(map(len, self.known)), _FEWEST_CANDIDATES)
-            codes = self._leading(at_chip_rate(sized, conditions), count, conditions.phase_bits)
+            codes = _likely_codes(self._store, at_chip_rate(sized, conditions), count, conditions.phase_bits)
         else:
             shorter = replace(conditions, taps=min(taps, _LONGEST_ESTIMATED * len(sized)))
             codes = self._estimated(at_chip_rate(sized, shorter), shorter)
