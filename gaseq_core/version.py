@@ -1,3 +1,3 @@
 """The package version, kept apart so that reading it imports nothing."""
 
-VERSION = "0.5.0"
+VERSION = "0.6.0"

@@ -49,7 +49,8 @@ class Search:
         self._generation, self._visited, self._seconds = 0, 0, 0.0
         self._scored: int | None = 0
         self._abandoned, self._deadline, self._expected_end = False, math.inf, 0.0
-        self._fallback: bytes | None = None  # the checkpoint from before a generation that may be abandoned
+        self._fallback: bytes | None = None
+        self._fallback_due = 0.0
         if checkpoint is not None:
             state = snapshot.decode(checkpoint)
             self._algorithm.restore(state["algorithm"])
@@ -68,7 +69,7 @@ class Search:
     def __iter__(self) -> Iterator[Report]:
         self._workers.should_abandon = self._is_overdue
         with closing(self._workers):
-            clock, last_seconds, longest = perf_counter(), 0.0, 0.0
+            clock, last_seconds = perf_counter(), 0.0
             while self._stop_reason() is None:
                 clock += self._control.wait_while_paused()
                 if self._control.stopped:
@@ -76,8 +77,8 @@ class Search:
                 if (limit := self.config.stop_rule.seconds) is not None:
                     left = limit - self._seconds + _GRACE_SECONDS
                     self._deadline = clock + (left if self._generation else max(left, _FIRST_SECONDS))
-                    if longest and self._deadline - clock < _SLOWER_STILL * longest:
-                        self._fallback = self.snapshot()
+                    if self._generation and limit >= _QUICK_REPLAY_SECONDS:
+                        self._keep_a_fallback()
                 self._expected_end = clock + last_seconds
                 try:
                     with polling(self._workers.poll):
@@ -90,11 +91,16 @@ class Search:
                 finally:
                     last_seconds = perf_counter() - clock
                     clock, self._seconds = clock + last_seconds, self._seconds + last_seconds
-                    longest = max(longest, last_seconds)
                 self._generation, self._visited = self._generation + 1, self._algorithm.visited_states
                 if self._scored is not None:
                     self._scored = self._visited - self._algorithm.walked_flips
                 yield self._report(population)
+
+    def _keep_a_fallback(self) -> None:
+        """The time limit may fall within the next generation, whose state is then of no use."""
+        if (began := perf_counter()) >= self._fallback_due:
+            self._fallback = self.snapshot()
+            self._fallback_due = began + _TIME_TO_A_FALLBACK * (perf_counter() - began)
 
     def _enter_the_opening(self) -> None:
         """The time ran out in the first generation, so all that the search has to show is where it began."""

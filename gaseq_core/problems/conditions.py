@@ -282,6 +282,10 @@ class Conditions(LossCap):
         """Whether it asks about the paper's echo of a code: sampled once a chip, on time and at rest."""
         return not (self.robust or self.names_a_receiver)
 
+    def check_for_codes(self) -> None:
+        """A saved or measured pulse brings its own rate. A code has only this one, which must suit the shape."""
+        Shape.of(self.shape, self.samples_per_chip or 1)
+
     def pulse(self, code: PulseLike) -> Pulse:
         return Pulse.of(code, self.samples_per_chip, self.shape, self.phase_bits)
 

@@ -66,8 +66,8 @@ class Filter:
     --------
     >>> from scipy.signal import convolve
     >>> made = design_filter("barker13", "3N")
-    >>> made
-    <Filter for N=13, 39 taps: PSL -38.47 dB, ISL -30.03 dB, SNR loss 0.204 dB; between samples PSL -33.0...>
+    >>> made.problem, round(made.figures.psl_db, 1), round(made.between_samples.psl_db, 1)
+    ('N=13, 39 taps', -38.5, -33.0)
     >>> output = convolve(made.pulse.samples, made.coefficients)
     >>> round(float(output[made.peak_index]), 6)
     1.0
@@ -425,7 +425,7 @@ def design_filter(
     >>> made.problem
     'N=13, 39 taps, 12 bits, loss ≤ 1 dB, lowest PSL, worst echo within 0.02 cycles'
     >>> round(made.figures.psl_db)
-    -32
+    -33
     >>> design_filter("barker13", "3N", samples_per_chip=4, shape="cosine").problem
     'N=13, 4 samples a chip, shape cosine:1, 168 taps, loss ≤ 1 dB, main lobe 2 chips, worst echo'
     """

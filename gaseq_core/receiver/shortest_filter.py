@@ -297,7 +297,7 @@ def meet_specification(
     --------
     >>> made = meet_specification("barker13", psl=-40, loss=1)
     >>> made.figures.taps, round(made.figures.psl_db, 1)
-    (0, 0)
+    (43, -41.0)
     """
     specification = Specification(Conditions.among(locals()), psl, isl, max_taps)
     return fewest_taps(specification, [code], on_progress=on_progress)

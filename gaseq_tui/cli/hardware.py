@@ -184,6 +184,7 @@ def design(
     try:
         if subject and not measured and ((n := options.length_in(subject)) or options.is_lengths(subject)):
             lengths = parse_lengths(str(n or subject))
+            specification.conditions.check_for_codes()
             with Store(options.db) as store, _progress() as show:
                 made = design_over(store, lengths, specification, show)
         else:

@@ -142,6 +142,7 @@ class SubjectOptions(ReaderOptions):
         return Conditions.among(conditions.values() | {"alphabet": self.alphabet or None})
 
     def stored(self, n: int, conditions: Conditions) -> Pulse:
+        conditions.check_for_codes()
         with Store(self.db) as store:
             return choose_pulse(store, n, self.with_alphabet(conditions))
 

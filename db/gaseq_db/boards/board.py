@@ -11,7 +11,7 @@ from gaseq_core.codes.shapes import Shape
 from gaseq_core.codes.taps import Taps, fixed_taps, taps_at, taps_multiple
 from gaseq_core.errors import InputError, check_integer, excerpt
 from gaseq_core.limits import MAX_LENGTH, MAX_TAPS, MIN_LENGTH
-from gaseq_core.problems.conditions import CONDITIONS, Conditions
+from gaseq_core.problems.conditions import Conditions
 from gaseq_core.problems.problem import Problem
 
 Lengths = int | str | Iterable[int]
@@ -93,14 +93,15 @@ class Board:
     def __post_init__(self) -> None:
         if isinstance(self.lengths, str | Integral):
             object.__setattr__(self, "lengths", parse_lengths(str(self.lengths)))
-        if taps_multiple(self.conditions.taps) is None:
+        self.conditions.check_for_codes()
+        if taps_multiple(self.taps) is None:
             check_integer("taps", fixed_taps(self.taps), MIN_LENGTH, MAX_TAPS)
 
     @staticmethod
     def of(problem: Problem) -> "Board":
         """The board of one problem, such as a `SearchConfig.problem`."""
-        own = {field.name: getattr(problem, field.name) for field in fields(Board) if field.name in CONDITIONS}
-        return Board([problem.n], **own)
+        names = {field.name for field in fields(Board)}
+        return Board([problem.n], **{name: value for name, value in problem.changed_values().items() if name in names})
 
     @property
     def conditions(self) -> Conditions:

@@ -148,8 +148,9 @@ def choose_filter(
     Examples
     --------
     >>> with Store() as store:
-    ...     choose_filter(store, 13, bits=8)
-    <Filter for N=13, 13 taps, 8 bits: PSL -24.03 dB, ISL -15.68 dB, SNR loss 0.145 dB; between samples ...>
+    ...     made = choose_filter(store, 13, bits=8)
+    >>> made.figures.code, made.problem
+    (Code.of('+++++--++-+-+'), 'N=13, 13 taps, 8 bits')
     """
     conditions = Conditions.among(locals())
     return warn_if_over_budget(design_with(conditions, choose_pulse(store, n, conditions)))
@@ -295,7 +296,7 @@ def design(
     >>> with Store() as store:
     ...     made = design(store, "11-13", psl=-30, loss=1, bits=12)
     >>> made.figures.code.n, made.figures.psl_db <= -30
-    (13, True)
+    (11, True)
     """
     specification = Specification(Conditions.among(locals()), psl, isl, max_taps)
     if not (listed := lengths_in(lengths)):

@@ -45,11 +45,12 @@ class ReceiverDialog(ModalScreen[None]):
     @on(Button.Pressed, "#start")
     def _submit(self) -> None:
         try:
-            receiver = Conditions(**self.query_one(Form).stated(RECEIVER_OPTIONS)).changed_values()
+            conditions = Conditions(**self.query_one(Form).stated(RECEIVER_OPTIONS))
+            conditions.check_for_codes()
         except InputError as error:
             self.query_one("#problem", Label).update(str(error))
             return
-        self._close_with(receiver)
+        self._close_with(conditions.changed_values())
 
     @on(Button.Pressed, "#ideal")
     def _clear(self) -> None:

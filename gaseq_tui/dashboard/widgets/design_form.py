@@ -62,6 +62,7 @@ class DesignForm(Form):
     def _submit(self) -> None:
         try:
             conditions = Conditions.among(self.stated(_CONDITIONS | RECEIVER_OPTIONS))
+            conditions.check_for_codes()
             submitted = self.Submitted(self._subject(), Specification(conditions, **self.stated(_LIMITS)))
         except InputError as error:
             self._say(str(error))

@@ -8,12 +8,14 @@ from gaseq_core.engine.search import Search
 from gaseq_core.files.filter_records import filter_json
 from gaseq_core.kernels.plan import cost_of_code
 from gaseq_core.workers import Workers
-from tests.core.receiver.continuous import worst_levels_of
+from tests.core.receiver.continuous import truly
 
 RECEIVER = {"taps": "2N", "samples_per_chip": 2, "shape": "cpm", "doppler": 0.05, "loss": 1}
 SEARCHES = [
     {"n": 9, "alphabet": "continuous", "population": 8},
     {"n": 9, "alphabet": 8, "islands": 2},
+    {"n": 9, "alphabet": "continuous", "population": 8, "robust": False},
+    {"n": 150, "alphabet": "continuous", "population": 8},
     {"n": 20, "islands": 2, "init": ["barker13", "+" * 20]},
     {"n": 20, "algorithm": "gaseq", "population": 60, "elites": 10},
     {"n": 2, "alphabet": 3, "algorithm": "random", "population": 5},
@@ -37,8 +39,9 @@ def test_a_seed_fixes_the_run_through_checkpoints_and_its_scores_are_true(option
     assert len({canonical(find.figures.code) for find in whole.top}) == len(whole.top)
     best = whole.best.figures
     assert best.problem == whole.config.problem and best.scr == pytest.approx(whole.top[0].figures.scr)
-    measured = worst_levels_of(filter_json(design_filter(best.code, robust=True, **RECEIVER)))
-    assert (best.psl_db, best.isl_db) == pytest.approx(measured, abs=1e-4)
+    assert (best.psl_db, best.isl_db) == truly(
+        filter_json(design_filter(best.code, robust=options.get("robust"), **RECEIVER))
+    )
 
 
 def test_the_descent_passes_the_reference_search():

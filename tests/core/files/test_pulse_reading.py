@@ -251,11 +251,11 @@ def test_the_user_settles_it():
             read(text, **picks)
 
 
-@pytest.mark.parametrize(("rate", "digits", "samples_per_chip"), [(3, 1, 3), (7, 2, 7), (2.5, 3, 3), (25, 1, 25)])
+@pytest.mark.parametrize(("rate", "digits", "samples_per_chip"), [(3, 1, 3), (7, 2, 7), (2.5, 3, 2.5), (25, 1, 25)])
 def test_rounded_times_give_the_rate_that_was_meant(rate, digits, samples_per_chip):
     for count in (60, 61, 62, 200):
         text = "Time (us),V\n" + "".join(f"{k / rate:.{digits}f},{(-1) ** (k // 9)}\n" for k in range(count))
-        assert read(text, chip_rate=1e6).pulse.samples_per_chip == samples_per_chip
+        assert read(text, chip_rate=1e6).pulse.samples_per_chip == pytest.approx(samples_per_chip, rel=1e-9)
 
 
 @pytest.mark.parametrize("index", [True, False])

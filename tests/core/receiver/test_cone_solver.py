@@ -7,7 +7,7 @@ from scipy.optimize import linprog, minimize
 
 from gaseq_core import Pulse
 from gaseq_core.maths.convolution import Convolution
-from gaseq_core.maths.echoes import Echoes
+from gaseq_core.maths.echoes import FOR_MEAN, Echoes
 from gaseq_core.maths.least_squares import least_squares
 from gaseq_core.maths.loading import allowed_excess
 from gaseq_core.problems.reception import Reception
@@ -112,7 +112,7 @@ def test_it_gives_up_once_the_bound_rules_the_aim_out():
 
 @pytest.mark.parametrize(("code", "doppler"), [("barker5", None), ("barker5", 0.3), ("p4:17", 0.3)])
 def test_the_band_of_many_echoes_is_the_matrix_of_their_weighted_outputs(code, doppler):
-    echoes = Echoes.of(Pulse.of(code, 2, "cosine"), Reception(2, "cosine:1", 1.3, True, doppler), 1, 1)
+    echoes = Echoes.of(Pulse.of(code, 2, "cosine"), Reception(2, "cosine:1", 1.3, True, doppler), FOR_MEAN)
     generator = np.random.default_rng(0)
     convolution = Convolution(echoes, 41, generator.uniform(1, 2, len(echoes)))
     of_power, real, imaginary = generator.normal(size=(3, *convolution.is_sidelobe.shape))

@@ -5,6 +5,8 @@ import pytest
 
 from gaseq_core import Pulse, design_filter, evaluate
 from gaseq_core.codes.named import named_code
+from gaseq_core.files.filter_records import filter_json
+from tests.core.receiver.continuous import truly
 from tests.core.receiver.literal import drooping_barker, figures_of, stated
 
 
@@ -40,7 +42,7 @@ def test_the_psl_goal_holds_at_the_extremes(taps, loss):
 @pytest.mark.parametrize("amplitude", [1, 3e4j, 1e-60])
 def test_a_measured_pulse_of_any_amplitude_reaches_its_reference(amplitude):
     samples = amplitude * drooping_barker()
-    plain, lowest = (design_filter(Pulse(samples, 4), "3N", goal=goal) for goal in ("isl", "psl"))
+    plain, lowest = (design_filter(Pulse(samples, 4), "3N", goal=goal, robust=False) for goal in ("isl", "psl"))
     assert stated(plain.figures) == pytest.approx((-38.71, -31.97, 1), abs=0.006)
     assert lowest.figures.psl_db == pytest.approx(-43.40, abs=0.006)
     for design in (plain, lowest):
@@ -51,7 +53,9 @@ def test_a_measured_pulse_of_any_amplitude_reaches_its_reference(amplitude):
 
 def test_designing_at_the_sample_rate_is_no_worse_than_repeating_the_taps():
     code = named_code("barker13")
-    at_chip_rate, sampled = (design_filter(code, "3N", loss=1, goal="psl", samples_per_chip=rate) for rate in (1, 3))
+    at_chip_rate, sampled = (
+        design_filter(code, "3N", loss=1, goal="psl", samples_per_chip=rate, robust=False) for rate in (1, 3)
+    )
     repeated = figures_of(np.repeat(code.chips, 3), np.repeat(at_chip_rate.coefficients, 3), 3)
     assert sampled.figures.taps == 117 and sampled.figures.psl_db <= repeated[0] + 0.002
 
@@ -75,7 +79,7 @@ def test_shapes_give_their_rise_time_and_band():
 def test_rounded_taps_keep_the_budget_and_spend_most_of_it(name, shape, goal):
     pulse = Pulse.of(named_code(name), 3 if shape else 1, shape)
     for bits in (5, 6, 8, 10, 12, 16, 32):
-        design = design_filter(pulse, "2N", loss=0.1, bits=bits, goal=goal)
+        design = design_filter(pulse, "2N", loss=0.1, bits=bits, goal=goal, robust=False)
         literal = figures_of(pulse.samples, design.coefficients, pulse.samples_per_chip)
         assert stated(design.figures) == pytest.approx(literal)
         assert 0.1 - 2.0 ** (1 - bits) - 1e-4 < literal[2] <= 0.1
@@ -96,19 +100,22 @@ def test_bits_too_few_for_the_budget_are_warned_of():
         ("gaseq:59", 0.05, (-27.620, -22.311, 3.287)),
     ],
 )
-def test_worst_figures_under_doppler(name, doppler, expected):
+def test_a_filter_for_a_shift_beats_the_one_for_targets_at_rest(name, doppler, expected):
+    """`expected` is what the latter gives at that shift."""
     code = named_code(name)
-    assert stated(design_filter(code, "3N", doppler=doppler).worst) == pytest.approx(expected, abs=0.001)
-    in_hertz = design_filter(code, "3N", doppler_hz=doppler * 2e6 / code.n, chip_rate=2e6)
-    assert stated(in_hertz.worst) == pytest.approx(expected, abs=0.001)
+    at_rest, design = design_filter(code, "3N"), design_filter(code, "3N", doppler=doppler, robust=False)
+    assert figures_of(code.chips, at_rest.coefficients, shift=doppler) == pytest.approx(expected, abs=0.001)
+    assert stated(design.worst) == pytest.approx(figures_of(code.chips, design.coefficients, shift=doppler))
+    assert design.figures.isl_db == design.worst.isl_db < figures_of(code.chips, at_rest.coefficients, shift=doppler)[1]
+    in_hertz = design_filter(code, "3N", doppler_hz=doppler * 2e6 / code.n, chip_rate=2e6, robust=False)
+    assert stated(in_hertz.worst) == pytest.approx(stated(design.worst))
 
 
 @pytest.mark.parametrize("turn", [np.asarray, np.conj])
 def test_the_worst_is_taken_over_both_directions(turn):
     samples = turn(drooping_barker())
-    design = design_filter(Pulse(samples, 4), 100, doppler=0.2)
-    scanned = [figures_of(samples, design.coefficients, 4, shift) for shift in np.linspace(-0.2, 0.2, 201)]
-    assert stated(design.worst) == pytest.approx(np.max(scanned, axis=0), abs=0.01)
+    design = design_filter(Pulse(samples, 4), 100, doppler=0.2, robust=False)
+    assert stated(design.worst)[:2] == truly(filter_json(design))
 
 
 def test_a_filter_gives_its_response_and_a_short_repr():
@@ -118,4 +125,4 @@ def test_a_filter_gives_its_response_and_a_short_repr():
     delays, power_db = design.response()
     assert 10 ** (power_db / 20) == pytest.approx(np.abs(np.convolve(code.chips, design.coefficients)), abs=1e-7)
     assert delays[design.peak_index] == 0
-    assert repr(design).startswith("<Filter for N=13, 40 taps, loss ≤ 0.1 dB: PSL -") and len(repr(design)) < 110
+    assert repr(design).startswith("<Filter for N=13, 40 taps, loss ≤ 0.1 dB: PSL -") and len(repr(design)) < 160

@@ -15,10 +15,7 @@ from gaseq_core import (
     meet_specification,
 )
 from gaseq_core.files.filter_records import filter_json
-from gaseq_core.receiver.advice import echo_advice
-from gaseq_db.boards.selection import choose_filter
-from tests.core.receiver.continuous import interpolated, levels, sampled, worst_levels, worst_levels_of
-from tests.core.receiver.literal import drooping_barker
+from tests.core.receiver.continuous import levels, sampled, truly, worst_levels_of
 
 # The worst PSL and ISL of the least-squares filter, and the lowest worst PSL, in dB with 3N taps.
 REFERENCE = [
@@ -41,7 +38,7 @@ def test_both_goals_reach_the_reference(code, rate, shape, mainlobe, doppler, lo
     assert summed.figures.psl_db <= psl + 0.3 and summed.figures.isl_db <= isl + 0.3
     assert peak.figures.psl_db <= lowest + 0.3
     for design in (summed, peak):
-        assert stated(design) == pytest.approx(worst_levels_of(filter_json(design)), abs=1e-6)
+        assert stated(design) == truly(filter_json(design))
         assert design.figures.snr_loss_db <= loss
         assert np.iscomplexobj(design.taps) == (code == "p4:16")
     assert evaluate(code, "3N", robust=True, **options).scr == pytest.approx(summed.figures.scr)
@@ -54,6 +51,7 @@ def test_both_goals_reach_the_reference(code, rate, shape, mainlobe, doppler, lo
         {"shape": "cpm:2", "samples_per_chip": 2, "phase_bits": 4, "goal": "psl"},
         {"shape": "cosine:1", "samples_per_chip": 2, "mainlobe": 1.2, "taps": 29},
         {"shape": "rect", "samples_per_chip": 2, "mainlobe": 3, "doppler": 1.5, "goal": "psl"},
+        {"shape": "cpm:0.15", "samples_per_chip": 2, "goal": "psl", "taps": "3N"},
         {"shape": "rect", "loss": 0, "doppler": 0.1},
     ],
     ids=str,
@@ -61,22 +59,13 @@ def test_both_goals_reach_the_reference(code, rate, shape, mainlobe, doppler, lo
 @pytest.mark.parametrize("code", ["barker13", "p4:13"])
 def test_no_echo_on_a_finer_grid_is_worse_than_stated(code, options):
     design = design_filter(code, robust=True, **{"taps": "2N"} | options)
-    finer = worst_levels_of(filter_json(design), steps=41)
-    assert stated(design) == pytest.approx(finer, abs=0.25)
-
-
-@pytest.mark.parametrize("goal", ["isl", "psl"])
-def test_a_measured_pulse_is_interpolated(goal):
-    samples = drooping_barker()
-    design = design_filter(Pulse(samples, 4), "2N", robust=True, doppler=0.03, goal=goal)
-    expected = worst_levels(lambda delay: interpolated(samples, delay), design.taps, 4, 2, 0.03)
-    assert design.mainlobe == 2 and stated(design) == pytest.approx(expected, abs=1e-6)
+    assert stated(design) == truly(filter_json(design))
 
 
 @pytest.mark.parametrize("shape", ["gaussian", "lowpass:0.6", "linear:2", "cpm"])
 def test_half_a_sample_late_is_half_a_sample_early_one_sample_on(shape):
     pulse = Pulse.of("p4:9", 3, shape)
-    early, on_time, late = pulse.delayed(np.array([-0.5, 0, 0.5]))
+    early, on_time, late = pulse.delayed(np.array([-0.5, 0, 0.5]), 1)
     assert late[1:] == pytest.approx(early[:-1]) and on_time[1:-1] == pytest.approx(pulse.samples)
     assert np.abs(late - on_time).max() > 0.1
 
@@ -89,8 +78,8 @@ def test_a_constant_envelope_turns_the_shorter_way_and_forward_at_a_tie():
     assert np.diff(turned)[4:11] == pytest.approx(np.pi / 4)
 
 
-def test_a_main_lobe_alone_is_for_one_echo_and_frees_the_skirt():
-    options = {"samples_per_chip": 4, "shape": "cosine", "loss": 1}
+def test_on_a_sample_the_main_lobe_is_one_chip_and_a_wider_one_frees_the_skirt():
+    options = {"samples_per_chip": 4, "shape": "cosine", "loss": 1, "robust": False}
     narrow, same, wide = (design_filter("barker13", "3N", mainlobe=chips, **options) for chips in (None, 1, 2))
     assert np.array_equal(narrow.taps, same.taps) and not wide.robust
     assert stated(wide) == pytest.approx(levels(wide.pulse.samples, wide.taps, wide.peak_index, 8))
@@ -130,7 +119,9 @@ def test_a_speed_is_the_two_way_shift_over_the_pulse():
         ({"speed": 30, "carrier": 1e9, "doppler": 0.1}, r"give doppler \(0.1\) or speed \(30\), not both"),
         ({"speed": -1, "carrier": 1e9, "chip_rate": 1e6}, "speed must be"),
         ({"shape": "cpm"}, "needs samples-per-chip"),
-        ({"robust": "yes"}, "True or False"),
+        ({"robust": "yes"}, "True, False or None"),
+        ({"speed": 40, "carrier": 5.6, "chip_rate": 2e6}, "a carrier of 5.6 Hz is below the chip rate"),
+        ({"samples_per_chip": 1.25}, "only a measured pulse may have a fraction"),
     ],
 )
 def test_bad_conditions_are_named(options, message):
@@ -148,8 +139,8 @@ def test_a_specification_holds_for_the_worst_echo_after_rounding():
 
 
 def test_a_miss_names_the_main_lobe_only_when_it_is_in_the_way():
-    options = {"samples_per_chip": 4, "shape": "cosine", "loss": 0.5, "max_taps": 170}
-    with pytest.raises(SpecificationNotMet, match=r"the main lobe of 1 chip \(mainlobe 1.5 would do\)"):
+    options = {"samples_per_chip": 4, "shape": "cosine", "loss": 0.5, "max_taps": 170, "robust": False}
+    with pytest.raises(SpecificationNotMet, match=r"the main lobe of 1 chip \(--mainlobe 1.5 would do\)"):
         meet_specification("barker13", psl=-40, **options)
     assert meet_specification("barker13", psl=-40, mainlobe=1.5, **options).figures.psl_db <= -40
     with pytest.raises(SpecificationNotMet) as failure:
@@ -157,25 +148,8 @@ def test_a_miss_names_the_main_lobe_only_when_it_is_in_the_way():
     assert "mainlobe" not in str(failure.value)
 
 
-def test_advice_comes_only_where_it_is_worth_3_db():
-    assert echo_advice(design_filter("barker13")) is None
-    shaped = {"samples_per_chip": 4, "shape": "cosine", "loss": 0.5}
-    assert "wider main lobe" in echo_advice(design_filter("barker13", "3N", **shaped))
-    assert echo_advice(design_filter("barker13", "3N", robust=True, mainlobe=1, **shaped)) is None
-    fragile = design_filter("barker13", "3N", samples_per_chip=2, shape="cosine", goal="psl")
-    assert f"raises the PSL to {worst_levels_of(filter_json(fragile))[0]:.1f} dB" in echo_advice(fragile)
-
-
-@pytest.mark.shipped_table
-def test_a_record_is_not_told_of_a_gain_that_a_wider_main_lobe_does_not_bring(store):
-    narrow = choose_filter(store, 64, "3N", loss=1, phase_bits=14)
-    wide = design_filter(narrow.pulse.code, "3N", loss=1, mainlobe=2)
-    assert narrow.figures.psl_db - wide.figures.psl_db < 3
-    assert echo_advice(narrow) is None
-
-
 def test_the_matched_filter_of_a_comparison_meets_the_same_echoes():
     (row,) = compare(["p4:16"], "2N", samples_per_chip=2, shape="cpm", robust=True, doppler=0.1)
-    assert row.matched.robust and stated(row.matched) == pytest.approx(worst_levels_of(filter_json(row.matched)))
+    assert row.matched.robust and stated(row.matched) == truly(filter_json(row.matched))
     delays, envelope = row.mismatched.response(worst=True)
     assert envelope[np.abs(delays) > 2].max() <= row.mismatched.figures.psl_db + 1e-9 < envelope.max() == 0

@@ -67,6 +67,12 @@ def test_a_released_database_opens_whole_and_its_runs_resume(released, gaseq, tm
     runs = gaseq("runs", "--format", "json").json
     for run, stored in zip(runs, expected["runs"], strict=True):
         # A later release may add keys, and its shipped table may take over a code's credit or improve on a near twin.
+        if released.stem == "schema-0003" and stored.get("robust"):
+            # It was tied with the best known, and both scores gain alike from a better loading.
+            assert run["known_scr"] == run["best"]["scr"] == pytest.approx(1.0365 * stored["best"]["scr"], rel=1e-4)
+            stored |= {"known_scr": run["known_scr"], "best": run["best"]}
+            history = f"SELECT max(best_scr) FROM generations WHERE run_id = {run['run_id']}"
+            assert execute(tmp_path / "test.db", history) == [(run["known_scr"],)]
         assert all(run[key] == value for key, value in stored.items() if key != "best")
         assert run["best"]["scr"] == pytest.approx(stored["best"]["scr"], rel=1e-4)
     with Store() as store:

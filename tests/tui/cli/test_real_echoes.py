@@ -2,12 +2,14 @@
 
 import json
 import shlex
+import sqlite3
+from contextlib import closing
 from pathlib import Path
 
 import numpy as np
 import pytest
 
-from tests.core.receiver.continuous import worst_levels_of
+from tests.core.receiver.continuous import truly
 from tests.core.receiver.literal import drooping_barker
 
 JSON = ("--format", "json")
@@ -23,7 +25,7 @@ def levels(document):
 def test_every_command_means_the_same_pulse_and_figures(gaseq, db):
     options = (13, *RECEIVER, "--robust", "--phase-bits", 6, "--bits", 12, "--goal", "psl")
     made = gaseq("filter", *options, *JSON).json
-    assert levels(made) == pytest.approx(worst_levels_of(made), abs=1e-6)
+    assert levels(made) == truly(made)
     assert (made["robust"], made["mainlobe"], made["worst_psl_db"]) == (True, 2, made["psl_db"])
     for command in ("eval", "compare"):
         (row,) = gaseq(command, *options, *JSON).json
@@ -56,13 +58,14 @@ def test_a_saved_filter_keeps_its_echoes(suffix, gaseq):
 
 
 def test_robust_alone_measures_saved_taps_and_filter_designs_them_anew(gaseq):
-    first = gaseq("filter", "barker13", *PULSE, "--goal", "psl", "-o", "taps.json")
-    (note,) = [line for line in first.err.splitlines() if "--robust" in line or "--mainlobe" in line]
+    first = gaseq("filter", "barker13", *PULSE, "--goal", "psl", "--no-robust", "-o", "taps.json")
     saved = json.loads(Path("taps.json").read_text())
-    assert saved.keys() >= NEW_KEYS and not saved["robust"] and f"{worst_levels_of(saved)[0]:.1f} dB" in note
+    assert saved.keys() >= NEW_KEYS and not saved["robust"]
+    between = saved["between_samples_psl_db"], saved["between_samples_isl_db"]
+    assert between == truly(saved | {"robust": True}) and f"between samples PSL {between[0]:.2f} dB" in first.err
     measured = gaseq("eval", "taps.json", "--robust", *JSON)
     assert "warning" not in measured.err
-    assert levels(measured.json[0]) == pytest.approx(worst_levels_of(saved | {"mainlobe": 2}))
+    assert levels(measured.json[0]) == truly(saved | {"robust": True, "mainlobe": 2})
     anew = gaseq("filter", "taps.json", "--robust", *JSON).json
     assert anew == gaseq("filter", "barker13", *PULSE, "--goal", "psl", "--robust", *JSON).json
     assert anew["psl_db"] < measured.json[0]["psl_db"]
@@ -98,3 +101,73 @@ def test_a_board_without_lengths_says_which_it_lists(gaseq, db):
     listed = gaseq("leaderboard", "--mainlobe", 20, *JSON)
     assert [row["n"] for row in listed.json] == [*range(21, 33), 40] and "the searched lengths" in listed.err
     assert "at most 12 chips" in gaseq("best", 13, "--mainlobe", 20).err
+
+
+REAL = ["--samples-per-chip 2", "--samples-per-chip 2 --shape cosine", "--mainlobe 2", "--doppler 0.05"]
+
+
+@pytest.mark.parametrize("options", REAL + [f"{options} --no-robust" for options in REAL])
+def test_a_real_receiver_means_the_same_echoes_in_every_command(gaseq, db, options):
+    asked, is_robust = (13, "--taps", "2N", *options.split(), *JSON), "--no-robust" not in options
+    made = gaseq("filter", *asked).json
+    assert made["robust"] == is_robust and levels(made) == truly(made)
+    assert made["mainlobe"] == (2 if "mainlobe" in options or ("cosine" in options and is_robust) else 1)
+    for row in (gaseq("best", *asked).json, *(gaseq(command, *asked).json[0] for command in ("eval", "compare"))):
+        assert (row["code"], row["robust"], levels(row)) == (made["code"], is_robust, pytest.approx(levels(made)))
+
+
+@pytest.mark.parametrize("command", ["best", "leaderboard", "eval", "compare", "filter"])
+def test_a_value_that_equals_its_default_changes_nothing(gaseq, db, command):
+    defaults = ["--doppler 0", "--samples-per-chip 1", "--shape rect", "--mainlobe 1", "--no-robust"]
+    plain = gaseq(command, 13, *JSON)
+    for option in [*defaults, "--speed 0 --carrier 1e9 --chip-rate 1e6"]:
+        assert gaseq(command, 13, *option.split(), *JSON) == plain, option
+
+
+def test_design_means_the_worst_echo_unless_it_is_told_otherwise(gaseq, db):
+    made = gaseq("design", "11-13", "--psl", -36, "--loss", 1, *JSON).json
+    assert made["robust"] and levels(made) == truly(made) and made["psl_db"] <= -36
+    on_a_sample = gaseq("design", "11-13", "--psl", -36, "--loss", 1, "--no-robust", *JSON).json
+    assert on_a_sample["taps"] < made["taps"] and on_a_sample["between_samples_psl_db"] > -36
+
+
+@pytest.mark.parametrize("output", ["", "--format csv", "-o a.npy", "-o a.h"])
+def test_whatever_hands_over_ideal_taps_states_both_levels(gaseq, output):
+    result = gaseq("filter", "barker13", "--taps", "3N", *output.split())
+    for text in [result.out + result.err, *(path.read_text() for path in Path().glob("a.h"))]:
+        assert "PSL -38.47 dB" in text and "between samples PSL -32.96 dB" in text
+
+
+def test_a_table_names_the_conditions_of_its_rows(gaseq, db):
+    assert "worst echo within 0.05 cycles" in gaseq("leaderboard", 13, "--doppler", 0.05).err
+    gaseq("filter", "barker13", "--mainlobe", 3, "-o", "wide.json")
+    assert "row 2: 1 sample a chip, main lobe 3 chips, worst echo" in gaseq("eval", "barker13", "wide.json").err
+    assert "8 bits, lowest PSL" in gaseq("eval", "barker13", "--bits", 8, "--goal", "psl").out
+
+
+@pytest.mark.parametrize("robust", ["--robust", "--no-robust"])
+@pytest.mark.parametrize("suffix", ["md", "csv", "xlsx", "json", "mat", "npz"])
+def test_an_export_is_imported_under_its_own_conditions(gaseq, db, suffix, robust):
+    asked = (*RECEIVER, robust)
+    assert gaseq("export", f"board.{suffix}", "--lengths", 13, "--top", 1, *asked).status == 0
+    assert "warning" not in gaseq("import", f"board.{suffix}", "--db", "other.db").err
+    with closing(sqlite3.connect("other.db")) as connection:
+        stored = connection.execute("SELECT robust, doppler, scr FROM codes WHERE mainlobe IS NOT NULL").fetchall()
+    best = gaseq("best", 13, *asked, *JSON).json
+    assert stored == [(robust == "--robust", pytest.approx(best["doppler"], rel=1e-12), pytest.approx(best["scr"]))]
+    assert gaseq("verify", "--db", "other.db").status == 0
+
+
+def test_a_table_for_a_paper_has_the_receiver(gaseq, db):
+    gaseq("export", "board.tex", "--lengths", 13, "--top", 1, *PULSE, "--doppler", 0.05)
+    heading, _, row = (line.split(" & ") for line in Path("board.tex").read_text().splitlines()[1:4])
+    cells = dict(zip(heading, row, strict=True))
+    assert [cells[name] for name in ("shape", "robust", "doppler")] == ["cpm:1", "yes", "$0.050000$"]
+
+
+def test_a_find_that_is_a_chirp_is_listed_once(gaseq, db):
+    question = (20, *PULSE, "--doppler", 0.05, "--alphabet", "continuous")
+    gaseq("search", *question, "--seed", 1, "--generations", 1)
+    rows = gaseq("leaderboard", *question, "--top", 20, *JSON).json
+    assert {"search", "nonlinear chirp"} <= {row["source"] for row in rows}
+    assert len({round(row["scr"], 3) for row in rows}) == len(rows)

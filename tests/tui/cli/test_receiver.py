@@ -54,7 +54,7 @@ WAVEFORM_READERS = {
 @pytest.mark.parametrize("name", ["barker13", "p4:16"])
 def test_the_written_waveform_through_the_written_taps_gives_the_stated_figures(gaseq, name):
     for suffix in ("cf32", "coe", "mat"):
-        asked = ("--taps", "3N", "--goal", "psl", "--bits", 12, "-o", f"taps.{suffix}")
+        asked = ("--taps", "3N", "--goal", "psl", "--bits", 12, "--no-robust", "-o", f"taps.{suffix}")
         result = gaseq("filter", name, *SAMPLED, *asked, *JSON)
     assert "the budget is 1 dB" in result.err
     assert (result.json["goal"], result.json["samples_per_chip"], result.json["loss"]) == ("psl", 4, 1)
@@ -111,7 +111,7 @@ def _columns(samples):
 def test_a_measured_pulse_is_read_from_each_format(gaseq, name, write):
     write(name, drooping_barker())
     rate = ("--chip-rate", 1e6) if "sigmf" in name else ("--samples-per-chip", 4)
-    result = gaseq("filter", "--pulse", name, *rate, "--taps", "3N", *JSON)
+    result = gaseq("filter", "--pulse", name, *rate, "--taps", "3N", "--no-robust", *JSON)
     assert stated(result.json) == pytest.approx((-38.71, -31.97, 1), abs=0.02)
     assert figures_of(drooping_barker(), taps_in(result.json), 4) == pytest.approx(stated(result.json), abs=0.05)
     assert "warning" not in result.err
@@ -243,25 +243,24 @@ def test_max_loss_is_hidden_and_rounding_keeps_it(gaseq):
 def test_eval_takes_a_length_but_still_reads_bits(gaseq, db):
     result = gaseq("eval", "mseq:63", 63, 101, "N=101", "--doppler", 0.05, *JSON)
     assert [code["n"] for code in result.json] == [63, 63, 3, 101] and "write N=101" in result.err
-    assert result.json[1]["code"] == gaseq("best", 63, *JSON).json["code"]
-    assert "PSL -27.62 dB" in gaseq("eval", "gaseq:59", "--taps", 177, "--doppler", 0.05).out
+    assert result.json[1]["code"] == gaseq("best", 63, "--doppler", 0.05, *JSON).json["code"]
     assert "raises the PSL to -27.6 dB" in gaseq("filter", "gaseq:59", "--taps", 177).err
 
 
 def test_compare_names_each_code_and_gives_both_filters(gaseq, db):
     Path("mine.csv").write_text("code,label\n0b11101,$\\five$\n0b1110010,\n")
-    asked = ("barker13", 13, "mine.csv", "--taps", "3N", "--doppler", 0.05)
+    asked = ("barker13", 13, "mine.csv", "--taps", "3N")
     rows = gaseq("compare", *asked, "-o", "both.svg", *JSON).json
     assert [row["label"] for row in rows] == ["barker13", "best stored 13", "$\\five$", "mine.csv #2"]
-    figures = [rows[0][key] for key in ("matched_psl_db", "psl_db", "worst_psl_db")]
-    assert figures == pytest.approx([-22.279, -38.471, -25.090], abs=1e-3)
-    assert re.search(r"-22.28 .* -38.47 .* -25.09 .* barker13", gaseq("compare", *asked).out)
+    figures = [rows[0][key] for key in ("matched_psl_db", "psl_db", "between_samples_psl_db")]
+    assert figures == pytest.approx([-22.279, -38.471, -32.961], abs=1e-3)
+    assert re.search(r"-22.28 .* -38.47 .* barker13", gaseq("compare", *asked).out)
     assert "mine.csv #2" in Path("both.svg").read_text()
 
 
 def test_design_prints_what_filter_does_or_the_nearest_miss(gaseq):
     made = gaseq("design", "barker13", "--psl", -40, "--loss", 1, *JSON).json
-    assert made == gaseq("filter", "barker13", "--taps", 35, "--goal", "psl", "--loss", 1, *JSON).json
+    assert made == gaseq("filter", "barker13", "--taps", 43, "--goal", "psl", "--loss", 1, "--robust", *JSON).json
     missed = gaseq("design", "barker13", "--psl", -40, "--max-taps", 30, "-o", "taps.h")
     assert (missed.status, Path("taps.h").exists()) == (1, False)
     assert "Nearest miss" in missed.out and "the limit of 30 taps" in missed.err

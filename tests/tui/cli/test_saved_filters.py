@@ -1,4 +1,4 @@
-"""A saved filter is used as it was saved, or only its code is taken, and one line says which."""
+"""A saved filter keeps all that no option changes, and one line says what became of its taps."""
 
 import io
 import json
@@ -12,13 +12,19 @@ from hypothesis import strategies as st
 
 from gaseq_core import Pulse, design_filter, export_filter, read_pulse
 from gaseq_core.plots import code as plots
-from tests.support import BARKER_13, GASEQ_59, random_codes
+from tests.core.receiver.continuous import sampled, truly
+from tests.support import BARKER_13, GASEQ_59, ROOT, random_codes
 
-AS_SAVED, ONLY_CODE = "as it was saved", "took only the code"
+AS_SAVED, ANEW = "as it was saved", "designed anew"
+JSON = ("--format", "json")
+REAL = "p4:13 --taps 70 --samples-per-chip 2 --shape cpm --phase-bits 10 --bits 16 --loss 0.7 --goal psl --doppler 0.03"
 DESIGNS = {
     "rounded": f"{GASEQ_59} --taps 150 --loss 1 --goal psl --bits 14 --doppler 0.01",
     "shaped": "barker13 --samples-per-chip 3 --shape lowpass:0.6 --taps 2N",
     "complex": "p4:40 --taps 61 --loss 0.5 --bits 12",
+    "six phases": "barker5 --alphabet 6 --loss 0.123456789 --mainlobe 1.23456789 --doppler 0.0123456789",
+    "many phases": "p4:16 --alphabet 32 --phase-bits 7",
+    "on a sample": "barker13 --samples-per-chip 2 --shape cosine:0.33333333 --doppler 0.02 --no-robust",
     "long": f"{random_codes(1, 300)[0]} --loss 0",
 }
 
@@ -87,7 +93,7 @@ def test_a_table_for_several_samples_a_chip_is_not_taken_for_one(gaseq):
     refusal = gaseq("filter", "a.csv", "-o", "a.coe")
     assert refusal.status == 2 and "not for one sample a chip" in refusal.err and not Path("a.coe").exists()
     assert "only its code" in line_about("a.csv", gaseq("eval", "a.csv"))
-    assert gaseq("filter", "a.csv", "--loss", 1, "--format", "json").json["code"] == BARKER_13
+    assert gaseq("filter", "a.csv", "--samples-per-chip", 3, *JSON).json["code"] == BARKER_13
 
 
 def test_every_command_uses_the_saved_filter(gaseq, saved, monkeypatch):
@@ -103,35 +109,97 @@ def test_every_command_uses_the_saved_filter(gaseq, saved, monkeypatch):
 
 def test_the_waveform_is_the_one_that_the_filter_is_for(gaseq):
     gaseq("filter", *DESIGNS["shaped"].split(), "-o", "a.coe")
-    assert AS_SAVED in line_about("a.coe", gaseq("waveform", "a.coe", "--chip-rate", 1e6, "-o", "a.npy"))
+    assert gaseq("waveform", "a.coe", "--chip-rate", 1e6, "-o", "a.npy").status == 0
     assert np.array_equal(read_pulse("a.npy").samples, Pulse.of("barker13", 3, "lowpass:0.6").samples)
     assert "simulate needs a code at one sample a chip" in gaseq("simulate", "a.coe").err
 
 
 @pytest.mark.parametrize(
     "option",
-    ["--taps N", "--loss 1", "--max-loss 1", "--goal isl", "--bits 14", "--samples-per-chip 1", "--shape rect"],
+    [
+        "--taps 2N",
+        "--loss 1",
+        "--max-loss 1",
+        "--goal isl",
+        "--bits 20",
+        "--shape cosine",
+        "--phase-bits 3",
+        "--mainlobe 3",
+        "--doppler 0",
+        "--doppler 0.1",
+    ],
 )
-def test_any_filter_option_takes_only_the_code(gaseq, saved, option):
-    result = gaseq("filter", "d.json", *option.split(), "--format", "json")
-    assert ONLY_CODE in (line := line_about("d.json", result)) and option.split()[0] in line
-    assert result.json == gaseq("filter", GASEQ_59, *option.split(), "--format", "json").json
+def test_an_option_replaces_only_its_own(gaseq, option):
+    gaseq("filter", *REAL.split(), "-o", "a.json")
+    result = gaseq("filter", "a.json", *option.split(), *JSON)
+    assert ANEW in line_about("a.json", result)
+    assert result.json == gaseq("filter", *REAL.split(), *option.replace("max-", "").split(), *JSON).json
 
 
-def test_design_takes_only_the_code_and_eval_keeps_the_number_of_taps(gaseq, saved):
-    assert ONLY_CODE in line_about("d.json", gaseq("design", "d.json", "--psl", -20))
-    result = gaseq("eval", "d.json", "--loss", 2, "--format", "json")
-    assert f"{saved['taps']} new taps" in line_about("d.json", result)
-    assert result.json[0]["scr"] == pytest.approx(design_filter(GASEQ_59, saved["taps"], loss=2).figures.scr)
+def test_the_files_own_values_change_nothing(gaseq):
+    made = gaseq("filter", *REAL.split(), "-o", "a.json", *JSON).json
+    result = gaseq("filter", "a.json", *REAL.split()[1:], "--robust", "--mainlobe", 2, *JSON)
+    assert AS_SAVED in line_about("a.json", result) and result.json == made
 
 
-def test_doppler_changes_only_what_is_reported(gaseq, saved):
-    shifted = gaseq("filter", "d.json", "--doppler", 0.1, "-o", "e.json", "--format", "json").json
-    assert shifted["filter"] == saved["filter"] and shifted["worst_psl_db"] > saved["psl_db"] + 3
+def test_fewer_bits_round_the_saved_taps_and_keep_both_limits(gaseq):
+    asked = (GASEQ_59, "--psl", -40, "--isl", -24, "--loss", 3, "--bits", 16)
+    made = gaseq("design", *asked, "-o", "a.json", *JSON).json
+    rounded = gaseq("filter", "a.json", "--bits", 12, *JSON).json
+    assert np.abs(np.array(made["filter"]) / 16 - rounded["filter"]).max() < 2 and rounded["snr_loss_db"] <= 3
+    assert (rounded["psl_db"], rounded["isl_db"]) == pytest.approx((made["psl_db"], made["isl_db"]), abs=0.3)
+
+
+def test_another_rate_keeps_the_shape_and_the_filters_duration(gaseq):
+    made = gaseq("filter", *REAL.split(), "--goal", "isl", "-o", "a.json", *JSON).json
+    faster = gaseq("filter", "a.json", "--samples-per-chip", 4, *JSON).json
+    assert (faster["taps"], faster["shape"], faster["doppler"]) == (140, "cpm:1", 0.03)
+    assert gaseq("waveform", "a.json", "--samples-per-chip", 16, "-o", "a.npy").status == 0
+    assert np.load("a.npy") == pytest.approx(sampled(made["phases"], 16, "cpm:1", 0)[2:-2])
+
+
+def test_an_ideal_filter_does_not_keep_a_real_receiver_on_a_sample(gaseq):
+    gaseq("filter", "barker13", "--taps", "3N", "-o", "a.json")
+    real = ("--samples-per-chip", 2, "--shape", "cosine", *JSON)
+    assert gaseq("filter", "a.json", *real).json == gaseq("filter", "barker13", "--taps", "3N", *real).json
+
+
+def test_design_keeps_the_settings_and_chooses_the_taps(gaseq):
+    made = gaseq("filter", *REAL.split(), "-o", "a.json", *JSON).json
+    looser = gaseq("design", "a.json", "--psl", made["psl_db"] + 3, *JSON).json
+    kept = ("phase_words", "samples_per_chip", "shape", "bits", "loss", "doppler", "mainlobe", "robust")
+    assert [looser[key] for key in kept] == [made[key] for key in kept] and looser["taps"] < made["taps"]
+
+
+def test_a_shift_measures_the_saved_taps_and_filter_designs_for_it(gaseq, saved):
     for command in ("eval", "compare"):
-        rows = gaseq(command, "d.json", "barker13", "--doppler", 0.1, "--format", "json").json
-        assert rows[0]["worst_psl_db"] == pytest.approx(shifted["worst_psl_db"]) and "worst_psl_db" in rows[1]
-        assert "Worst" not in gaseq(command, "e.json", "barker13").out
+        (row,) = gaseq(command, "d.json", "--doppler", 0.1, *JSON).json
+        assert (row["worst_psl_db"], row["worst_isl_db"]) == truly(saved | {"doppler": 0.1})
+    assert gaseq("filter", "d.json", "--doppler", 0.1, *JSON).json["psl_db"] < row["psl_db"] - 1
+
+
+@pytest.mark.parametrize("option", ["--alphabet 6", "--alphabet 40", "--phase-bits 12"])
+def test_a_table_keeps_its_phase_words(gaseq, option):
+    made = gaseq("filter", "barker5", *option.split(), "-o", "a.csv", *JSON).json
+    assert gaseq("filter", "a.csv", *JSON).json["phase_words"] == made["phase_words"]
+
+
+@pytest.mark.parametrize(
+    ("name", "settings"),
+    [
+        ("at-rest.json", {"taps": 20, "doppler": 0.05, "robust": False, "samples_per_chip": 2}),
+        ("at-rest.txt", {"taps": 20, "doppler": 0.05, "robust": False, "samples_per_chip": 2}),
+        ("robust.coe", {"taps": 24, "shape": "cosine:1", "robust": True, "mainlobe": 2}),
+        ("six-phases.h", {"alphabet": "6", "phase_words": [0, 0, 0, 3, 0], "bits": 8}),
+    ],
+)
+def test_a_file_of_release_0_5_opens_whole(gaseq, name, settings):
+    path = ROOT / "tests" / "data" / "saved-filters" / name
+    result = gaseq("filter", path, *JSON)
+    assert result.json.items() >= settings.items()
+    # That file states the worst of nine delays, which is a quarter of a dB short of the truth.
+    assert ("warning" in result.err) == (name == "robust.coe")
+    assert all(str(int(tap) if "bits" in settings else tap) in path.read_text() for tap in result.json["filter"])
 
 
 def test_a_filter_may_come_down_a_pipe(gaseq, saved, monkeypatch):
@@ -146,8 +214,8 @@ def test_a_measured_pulse_is_saved_with_its_filter(gaseq, suffix):
     export_filter(design, f"a.{suffix}")
     assert gaseq("filter", f"a.{suffix}", "--format", "json").json["filter_imag"] == design.coefficients.imag.tolist()
     result = gaseq("filter", f"a.{suffix}", "--loss", 2, "--format", "json")
-    assert "only the measured pulse" in line_about(f"a.{suffix}", result)
-    assert result.json["scr"] == pytest.approx(design_filter(pulse, loss=2).figures.scr)
+    assert ANEW in line_about(f"a.{suffix}", result)
+    assert result.json["scr"] == pytest.approx(design_filter(pulse, "3N", bits=12, loss=2).figures.scr)
     assert "holds no code" in gaseq("import", f"a.{suffix}").err
 
 
@@ -164,11 +232,10 @@ def test_figures_are_measured_and_not_believed(gaseq, saved):
     assert result.json == saved and "states a PSL of -99.00 dB" in result.err
 
 
-def test_a_file_that_was_cut_short_is_refused_but_still_gives_its_code(gaseq, saved):
+def test_a_file_that_was_cut_short_is_refused(gaseq, saved):
     Path("a.txt").write_text("\n".join(gaseq("filter", "d.json").out.splitlines()[:-3]))
     refusal = gaseq("filter", "a.txt")
     assert refusal.status == 2 and f"states {saved['taps']} taps, but holds {saved['taps'] - 3}" in refusal.err
-    assert gaseq("filter", "a.txt", "--loss", 1, "--format", "json").json["code"] == GASEQ_59
 
 
 @given(data=st.data())

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from textual.widgets import Checkbox, Collapsible
+from textual.widgets import Collapsible, Select
 
-from gaseq_core import design_filter, evaluate
+from gaseq_core import Pulse, design_filter, evaluate
 from gaseq_db import list_runs
 from gaseq_tui.dashboard.app import GaseqApp
 from gaseq_tui.dashboard.screens.inspector import InspectorScreen
@@ -31,7 +31,6 @@ async def test_a_specification_goes_in_and_taps_and_a_waveform_come_out(store):
         await pilot.press("e")
         assert "Save the filter for" not in screen_text(app)
 
-        app.screen.query_one("#field-robust", Checkbox).value = True
         await fill(pilot, subject="12-13", psl=-30, max_taps="", samples_per_chip=2, shape="cosine", doppler=0.02)
         await pilot.press("n", "enter")
         await shows(app, "The specification is met", "(limit -30)", "straddle loss")
@@ -44,7 +43,8 @@ async def test_a_specification_goes_in_and_taps_and_a_waveform_come_out(store):
             await until(lambda name=name: Path(name).exists() and "to a file ending in" not in screen_text(app))
     saved = json.loads(Path("taps.json").read_text())
     assert worst_levels_of(saved)[0] <= -30
-    assert np.convolve(np.load("pulse.npy"), saved["filter"])[saved["peak_index"]] == pytest.approx(1)
+    written = np.load("pulse.npy")
+    assert written == pytest.approx(Pulse.of(saved["code"], len(written) // (saved["n"] + 1), "cosine").samples)
 
 
 @in_event_loop
@@ -77,6 +77,11 @@ async def test_the_inspector_takes_a_receiver_and_gives_it_up(store):
         await fill(pilot, samples_per_chip=2)
         await pilot.press("enter")
         await shows(app, f"{design_filter('barker13', samples_per_chip=2, shape='cpm', robust=True).figures.scr:.4f}")
+        await pilot.press("x")
+        await shows(app, "Any delay")
+        app.screen.query_one("#robust", Select).value = "no"
+        await pilot.press("enter")
+        await shows(app, "echo on a sample")
         await pilot.press("x")
         await shows(app, "Ideal radar")
         await pilot.click("#ideal")
