@@ -1,4 +1,4 @@
-"""Real echoes: how soon the search passes the reference figures, and what a robust design costs beside a plain one."""
+"""Real echoes: how soon the search passes the reference figures, and what a design costs beside one for a sample."""
 
 import argparse
 import tempfile
@@ -21,7 +21,7 @@ REFERENCES = [
     ({"n": 100, "taps": "2N", "doppler": 0.1}, -29.2),
 ]
 RECEIVER = "--taps 3N --loss 1 --samples-per-chip 2 --shape cosine --doppler 0.05"
-# Each with the seconds that it should take with --robust, start-up included.
+# Each with the seconds that it should take, start-up included.
 COMMANDS = {
     "filter p4:64": 1,
     "filter p4:64 --goal psl": 15,
@@ -31,6 +31,9 @@ COMMANDS = {
     "filter 64 --alphabet continuous --goal psl": 15,
     "filter 256 --alphabet continuous": 5,
 }
+# Under a time limit, each should end within two seconds of a search of 13 chips.
+TIME_LIMIT, MOVING = "--time 2", "--samples-per-chip 2 --shape cpm --doppler 0.05"
+LIMITED = [f"1000 {MOVING}", f"1000 {MOVING} --alphabet continuous", f"4096 {MOVING}", "4096 --taps 3N --loss 1"]
 
 
 def attempt(options: dict[str, Any], reference: float, seed: int) -> tuple[float, float]:
@@ -55,8 +58,17 @@ def search_row(store: Store, options: dict[str, Any], reference: float, seeds: r
 
 def command_row(command: str, database: Path) -> list[object]:
     words = [*GASEQ, *command.split(), *RECEIVER.split(), "--db", database]
-    robust, plain = side_by_side(lambda: run(*words, "--robust").seconds, lambda: run(*words).seconds, rounds=3)
+    robust, plain = side_by_side(lambda: run(*words).seconds, lambda: run(*words, "--no-robust").seconds, rounds=3)
     return [f"`{command}`", f"{robust:.1f}", COMMANDS[command], f"{robust / plain:.1f}×"]
+
+
+def overrun_row(search_of: str, database: Path) -> list[object]:
+    def seconds(words: str) -> float:
+        return run(*GASEQ, "search", *words.split(), *TIME_LIMIT.split(), "--db", database).seconds
+
+    seconds(search_of)  # which compiles its kernels
+    long, short = side_by_side(lambda: seconds(search_of), lambda: seconds("13"), rounds=3)
+    return [f"`search {search_of}`", f"{long:.1f}", f"{long - short:+.1f}", f"{long / short:.1f}×"]
 
 
 if __name__ == "__main__":
@@ -64,8 +76,10 @@ if __name__ == "__main__":
     parser.add_argument("--seeds", type=int, default=3)
     chosen = range(parser.parse_args().seeds)
     with tempfile.TemporaryDirectory() as folder, Store(path := Path(folder, "codes.db")) as opened:
-        headings = ("Command", "Seconds", "Target", "Against no --robust")
-        print_table(f"With {RECEIVER} --robust", headings, (command_row(command, path) for command in COMMANDS))
+        headings = ("Command", "Seconds", "Target", "Against --no-robust")
+        print_table(f"With {RECEIVER}", headings, (command_row(command, path) for command in COMMANDS))
         headings = ("Problem", "Reference", "With no search", f"After {SECONDS} s", "Seconds to the reference")
         rows = (search_row(opened, COMMON | options, reference, chosen) for options, reference in REFERENCES)
         print_table("The worst echo's ISL, dB", headings, rows)
+        headings = ("Command", "Seconds", "More than for 13 chips", "Against 13 chips")
+        print_table(f"With {TIME_LIMIT}", headings, (overrun_row(search_of, path) for search_of in LIMITED))

@@ -26,7 +26,7 @@ _GRACE_SECONDS = 0.3
 _FIRST_SECONDS = 1.5  # the first generation gets so long under any limit, since it gives the first result
 _SCORING_SECONDS = 0.7  # for the true scores of a run's codes, once its time is up
 _QUICK_REPLAY_SECONDS = 3.0
-_SLOWER_STILL = 4  # a generation may be abandoned if less than so many times the longest one is left
+_TIME_TO_A_FALLBACK = 100  # so many times as long as the last one took passes before the next
 _HALL_OF_FAME_KEY = "podium"  # as released checkpoints have it
 
 
