@@ -26,7 +26,7 @@ _GRACE_SECONDS = 0.3
 _FIRST_SECONDS = 1.5  # the first generation gets so long under any limit, since it gives the first result
 _SCORING_SECONDS = 0.7  # for the true scores of a run's codes, once its time is up
 _QUICK_REPLAY_SECONDS = 3.0
-_TIME_TO_A_FALLBACK = 100  # so many times as long as the last one took passes before the next
+_TIME_TO_A_FALLBACK = 100  # times as long as the last took, so that they cost a search at most 1%
 _HALL_OF_FAME_KEY = "podium"  # as released checkpoints have it
 
 
@@ -75,8 +75,8 @@ class Search:
                 if self._control.stopped:
                     return
                 if (limit := self.config.stop_rule.seconds) is not None:
-                    left = limit - self._seconds + _GRACE_SECONDS
-                    self._deadline = clock + (left if self._generation else max(left, _FIRST_SECONDS))
+                    left = limit - self._seconds
+                    self._deadline = clock + (left + _GRACE_SECONDS if self._generation else max(left, _FIRST_SECONDS))
                     if self._generation and limit >= _QUICK_REPLAY_SECONDS:
                         self._keep_a_fallback()
                 self._expected_end = clock + last_seconds
@@ -159,9 +159,7 @@ class Search:
 
     def result(self) -> SearchResult:
         reason = self._stop_reason()
-        patience = (
-            _GRACE_SECONDS / 2 if self._control.stopped else _SCORING_SECONDS if reason in (None, "time") else math.inf
-        )
+        patience = _SCORING_SECONDS if reason in (None, "time") else math.inf
         return SearchResult(
             config=self.config,
             stop_reason=reason,
@@ -169,7 +167,7 @@ class Search:
             visited_states=self._visited,
             seconds=self._seconds,
             best=self._hall_of_fame.best,
-            top=tuple(self._hall_of_fame.top(patience)),
+            top=tuple(self._hall_of_fame.top(_GRACE_SECONDS / 2 if self._control.stopped else patience)),
             proven=tuple(self._hall_of_fame.ties_for_best()) if reason == "exhausted" else (),
             scored_codes=self._scored,
         )

@@ -188,7 +188,8 @@ def design(
             with Store(options.db) as store, _progress() as show:
                 made = design_over(store, lengths, specification, show)
         else:
-            found = options.resolve(subject, measured, stated | {"robust": specification.conditions.robust})
+            stated = stated | {"robust": specification.conditions.robust}  # whatever a saved filter says
+            found = options.resolve(subject, measured, stated)
             if isinstance(found, SavedFilter):
                 revision = revise(found, stated)
                 tell(f"designing new taps for {found.name}, with its own settings for all that is not given")

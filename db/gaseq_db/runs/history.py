@@ -18,9 +18,8 @@ class Totals(NamedTuple):
         if self.generations <= stored.generations and stored.generations:
             return stored._replace(seconds=max(self.seconds, stored.seconds))
         visited, seconds = max(self.visited_states, stored.visited_states), max(self.seconds, stored.seconds)
-        return Totals(
-            self.generations, visited, self.scored_codes and max(self.scored_codes, stored.scored_codes or 0), seconds
-        )
+        scored = None if self.scored_codes is None else max(self.scored_codes, stored.scored_codes or 0)
+        return Totals(self.generations, visited, scored, seconds)
 
 
 @dataclass(frozen=True, slots=True)

@@ -15,7 +15,7 @@ BARKER_FACTORS = (13, 11, 7, 5)  # the lengths that are worth nesting with
 _PERIODS = 0.98, 1.13
 _ROTATION_REACH = 0.04
 _FEWEST_PRIMES = 2
-_MOST_CHIPS = 2**22  # of all the codes that are compared. Past about 1300 chips, only some of the starts are.
+_MOST_CHIPS = 2**21  # of all the codes that are compared. Past about 1100 chips, only some of the starts are.
 
 
 def nest(donors: Array, nesting: int, alphabet: int = BINARY) -> Array:

@@ -169,6 +169,8 @@ def test_design_keeps_the_settings_and_chooses_the_taps(gaseq):
     looser = gaseq("design", "a.json", "--psl", made["psl_db"] + 3, *JSON).json
     kept = ("phase_words", "samples_per_chip", "shape", "bits", "loss", "doppler", "mainlobe", "robust")
     assert [looser[key] for key in kept] == [made[key] for key in kept] and looser["taps"] < made["taps"]
+    gaseq("filter", *REAL.split(), "--no-robust", "-o", "b.json")
+    assert gaseq("design", "b.json", "--psl", -10, *JSON).json["robust"]
 
 
 def test_a_shift_measures_the_saved_taps_and_filter_designs_for_it(gaseq, saved):
