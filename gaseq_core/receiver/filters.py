@@ -251,6 +251,12 @@ def rounded_filter(
     )
 
 
+def _level(figures: Figures[Code | None], isl_over_psl_db: float | None = None) -> float:
+    """The PSL, or the ISL less its allowance if that is higher, as a ratio of amplitudes."""
+    excess = -math.inf if isl_over_psl_db is None else figures.isl_db - isl_over_psl_db
+    return float(10 ** (max(figures.psl_db, excess) / 20))
+
+
 class Designer:
     """The filters of one length for one pulse. It starts from the least-squares one, which bounds all the others."""
 
@@ -286,15 +292,12 @@ class Designer:
             ratio = float(10 ** (isl_over_psl_db / 20) * norm / np.sqrt(convolution.echo_isls(start).max()))
         return minimax(convolution, start, loading, self.loss, energy_ratio=ratio, give_up_above=give_up_above)
 
-    def level_of(self, response: Array, isl_over_psl_db: float | None = None) -> float:
-        """The true PSL, or the ISL less its allowance if that is higher, as a ratio of amplitudes."""
-        figures = figures_of(self.pulse, response[::-1].conj(), self.reception)
-        excess = -math.inf if isl_over_psl_db is None else figures.isl_db - isl_over_psl_db
-        return float(10 ** (max(figures.psl_db, excess) / 20))
+    def measure(self, solved: Minimax) -> Figures[Code | None]:
+        """The figures of its worst echo, which may be one that the cone program did not see."""
+        return figures_of(self.pulse, solved.response[::-1].conj(), self.reception)
 
     def minimax(self, isl_over_psl_db: float | None = None, give_up_above: float = math.inf) -> Minimax:
-        """The filter of the lowest `level_of`, by exchange: its worst echo joins the others for a new round."""
-        check_size(replace(self.conditions, goal=PSL), self.pulse)
+        """The filter of the lowest `_level`, by exchange: its worst echo joins the others for a new round."""
         echoes = Echoes.of(self.pulse, self.reception, FOR_PEAK)
         best = solved = self._solve_for(echoes, self.response, isl_over_psl_db, give_up_above)
         if self.reception.has_one_echo:
@@ -303,9 +306,10 @@ class Designer:
         for rounds_left in reversed(range(_ROUNDS)):
             if solved.bound >= give_up_above:
                 break
-            if (reached := self.level_of(solved.response, isl_over_psl_db)) < lowest:
+            figures = self.measure(solved)
+            if (reached := _level(figures, isl_over_psl_db)) < lowest:
                 best, lowest = solved._replace(bound=best.bound), reached
-            if not rounds_left or self.level_of(solved.response) < _WORTH_A_ROUND * solved.level:
+            if not rounds_left or _level(figures) < _WORTH_A_ROUND * solved.level:
                 break
             echoes = echoes.joined_by(
                 worst_echoes(self.pulse, solved.response[::-1].conj(), self.reception).highest_psl
@@ -345,7 +349,7 @@ def best_pulse(conditions: Conditions, pulses: Iterable[Pulse]) -> Pulse:
     lowest, winner = math.inf, designers[0]
     for designer in track("Choosing among the likely codes", sorted(designers, key=Designer.least_level)):
         solved = designer.minimax(give_up_above=lowest)
-        if (reached := designer.level_of(solved.response)) < lowest:
+        if (reached := _level(designer.measure(solved))) < lowest:
             lowest, winner = reached, designer
     return winner.pulse
 

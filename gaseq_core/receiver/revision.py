@@ -1,5 +1,6 @@
 """A filter under changed options. Its own settings are the defaults, and each option replaces only its own."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -54,9 +55,7 @@ class Revision:
         """The filter, and what became of the taps. Other echoes get new taps only with `for_new_echoes`."""
         old, asked, reception = self.original, self.conditions, self.conditions.reception_of(self.pulse)
         keeps_the_echoes = reception == old.figures.reception
-        can_be_rounded = asked.bits == old.bits or (
-            asked.bits is not None and asked.bits < (old.bits or asked.bits + 1)
-        )
+        can_be_rounded = asked.bits == old.bits or (asked.bits or math.inf) < (old.bits or math.inf)
         if not (self._keeps_the_design and can_be_rounded) or (for_new_echoes and not keeps_the_echoes):
             return design_with(asked, self.pulse), "with its taps designed anew"
         made_for: dict[str, Any] = {"bits": asked.bits, "loss": asked.loss, "loading": old.loading, "goal": old.goal}
@@ -67,6 +66,5 @@ class Revision:
             return rounded_filter(convolution, response, **made_for), "with its taps rounded"
         if keeps_the_echoes:
             return old, "as it was saved"
-        return measured_filter(
-            old.pulse, old.coefficients, old.scale, reception=reception, **made_for
-        ), "on other echoes"
+        measured = measured_filter(old.pulse, old.coefficients, old.scale, reception=reception, **made_for)
+        return measured, "on other echoes"

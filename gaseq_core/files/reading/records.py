@@ -21,8 +21,8 @@ from gaseq_core.maths.cost import check_size
 from gaseq_core.problems.problem import Problem
 
 Fields = dict[str, str]
-# Words in parentheses, or bare words up to a comma or the end. Hex digits and a spoilt number are none.
 _TRUTHS = dict.fromkeys(("true", "yes", "1", "1.0"), True) | dict.fromkeys(("false", "no", "0", "0.0"), False)
+# Words in parentheses, or bare words up to a comma or the end. Hex digits and a spoilt number are none.
 _NOTE = re.compile(
     r"""(?<![^\s,]) (?: \( [^\W\d]{3} [^()]{0,200} \)
     | (?!nan|inf|true|false) (?=[a-f]{0,9}[g-z]) [a-z]{3} [^\d,+\n]{0,200} (?<![\s-]) (?=\ *(?:[,\n]|$)) )""",

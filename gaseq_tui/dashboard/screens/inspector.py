@@ -103,8 +103,8 @@ class InspectorScreen(WorkbenchPage):
         (_, matched, mismatched), problem, code = self.designs[0], self._problem, self._code
         self.entitle(mismatched.problem)
         rows = [Row(["This filter", *figure_cells(mismatched)], "primary"), Row(["Matched", *figure_cells(matched)])]
-        footnote = [", ".join(mismatched.figures.reception.echo_words()), costs_of(mismatched)]
-        footnote = [] if mismatched.figures.reception.is_ideal else footnote
+        reception = mismatched.figures.reception
+        footnote = [] if reception.is_ideal else [", ".join(reception.echo_words()), costs_of(mismatched)]
         self.figures.show(("", *FIGURE_HEADINGS), rows, "\n".join(filter(None, footnote)))
 
         def read() -> tuple[float, StoredCode | None]:
