@@ -38,7 +38,7 @@ def study(
     """Repeat the paper's experiments. Their runs are stored, so an interrupted study continues."""
     from gaseq_core.plots.image_files import save
     from gaseq_tui.studies.catalogue import STUDIES
-    from gaseq_tui.studies.results import Series, summary_row
+    from gaseq_tui.studies.results import SeededRuns, summary_row
 
     if name not in (*STUDIES, "all"):
         raise InputError(f"the study must be one of {', '.join(STUDIES)} or all, not {excerpt(name)}")
@@ -60,7 +60,7 @@ def study(
             if status or any(outcome.run.stop_reason is None for outcome in outcomes):
                 raise Exit(status or 1)
             runs = iter(outcome.run for outcome in outcomes)
-            series = [Series.load(store, label, [next(runs) for _ in configs]) for label, configs in arms.items()]
+            series = [SeededRuns.load(store, label, [next(runs) for _ in configs]) for label, configs in arms.items()]
             rows, figure = STUDIES[title].present(series, store)
             write_atomically(table.path, to_csv(rows).encode())
             table.announce()

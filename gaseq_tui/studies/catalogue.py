@@ -9,7 +9,7 @@ from gaseq_core.algorithms.config import SearchConfig
 from gaseq_core.codes.named import PUBLISHED
 from gaseq_db.store import Store
 from gaseq_tui.studies import presentation
-from gaseq_tui.studies.results import Series
+from gaseq_tui.studies.results import SeededRuns
 
 Arms = dict[str, list[SearchConfig]]
 
@@ -21,7 +21,7 @@ _STATES = 2_000_000
 
 class Study(NamedTuple):
     arms: Callable[[int], Arms]
-    present: Callable[[list[Series], Store], tuple[list[dict[str, Any]], Figure]]
+    present: Callable[[list[SeededRuns], Store], tuple[list[dict[str, Any]], Figure]]
 
 
 def _runs(seeds: int, n: int = _PAPER_LENGTH, algorithm: str = "gaseq", **options: Any) -> list[SearchConfig]:

@@ -14,7 +14,7 @@ from gaseq_core.plots.image_files import new_figure
 from gaseq_core.problems.problem import Problem
 from gaseq_db.boards.ranking import best_scr
 from gaseq_db.store import Store
-from gaseq_tui.studies.results import Series, summary_row
+from gaseq_tui.studies.results import SeededRuns, summary_row
 
 Rows = list[dict[str, Any]]
 
@@ -41,11 +41,11 @@ def _draw_curve(axes: Axes, rows: Rows, axis: str, with_best: bool) -> None:
         )
 
 
-def _title(topic: str, series: list[Series]) -> str:
+def _title(topic: str, series: list[SeededRuns]) -> str:
     return f"{topic}: median and quartiles of {len(series[0].runs)} seeds"
 
 
-def convergence(series: list[Series], _: Store) -> tuple[Rows, Figure]:
+def convergence(series: list[SeededRuns], _: Store) -> tuple[Rows, Figure]:
     figure, (axes,) = new_figure(1, 1)
     rows = series[0].curve("generation", _GENERATIONS)
     _draw_curve(axes, rows, "generation", with_best=True)
@@ -60,7 +60,7 @@ def convergence(series: list[Series], _: Store) -> tuple[Rows, Figure]:
     return [row | {name.lower(): level for name, level in levels.items()} for row in rows], figure
 
 
-def efficiency(series: list[Series], _: Store) -> tuple[Rows, Figure]:
+def efficiency(series: list[SeededRuns], _: Store) -> tuple[Rows, Figure]:
     figure, (axes,) = new_figure(1, 1)
     rows = []
     for one in series:
@@ -77,7 +77,7 @@ def efficiency(series: list[Series], _: Store) -> tuple[Rows, Figure]:
     return rows, figure
 
 
-def lengths(series: list[Series], store: Store) -> tuple[Rows, Figure]:
+def lengths(series: list[SeededRuns], store: Store) -> tuple[Rows, Figure]:
     figure, (scores, states) = new_figure(1, 2)
     ns = [one.runs[0].config.problem.n for one in series]
     rows: Rows = [
@@ -100,8 +100,8 @@ def lengths(series: list[Series], store: Store) -> tuple[Rows, Figure]:
     return rows, figure
 
 
-def comparison(topic: str) -> Callable[[list[Series], Store], tuple[Rows, Figure]]:
-    def present(series: list[Series], _: Store) -> tuple[Rows, Figure]:
+def comparison(topic: str) -> Callable[[list[SeededRuns], Store], tuple[Rows, Figure]]:
+    def present(series: list[SeededRuns], _: Store) -> tuple[Rows, Figure]:
         figure, (curves, finals) = new_figure(1, 2)
         rows = []
         for place, one in enumerate(series):

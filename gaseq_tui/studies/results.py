@@ -19,14 +19,16 @@ def spread(values: Any) -> dict[str, float]:
 
 
 @dataclass(frozen=True)
-class Series:
+class SeededRuns:
+    """The runs of one setting, one for each seed. They make one series of a study's table and figure."""
+
     label: str
     runs: list[StoredRun]
     histories: list[list[GenerationStats]]
 
     @staticmethod
-    def load(store: Store, label: str, runs: list[StoredRun]) -> "Series":
-        return Series(label, runs, [run_history(store, run.run_id) for run in runs])
+    def load(store: Store, label: str, runs: list[StoredRun]) -> "SeededRuns":
+        return SeededRuns(label, runs, [run_history(store, run.run_id) for run in runs])
 
     @property
     def final_scores(self) -> list[float]:
@@ -52,6 +54,6 @@ class Series:
         ]
 
 
-def summary_row(series: Series) -> dict[str, Any]:
+def summary_row(series: SeededRuns) -> dict[str, Any]:
     totals = {"series": series.label, "seeds": len(series.runs)} | spread(series.final_scores)
     return totals | {"median_states_to_best": float(np.median(series.states_to_best))}

@@ -23,7 +23,7 @@ from gaseq_tui.dashboard.screens.workbench import FIGURE_HEADINGS, WorkbenchPage
 from gaseq_tui.dashboard.widgets import curves
 from gaseq_tui.dashboard.widgets.chart import Chart
 from gaseq_tui.dashboard.widgets.chip_strip import ChipStrip
-from gaseq_tui.dashboard.widgets.facts import Facts, Row
+from gaseq_tui.dashboard.widgets.facts import ColouredCells, Facts
 
 _FINDERS_SHOWN = 8
 _LONGEST_FORM = 600
@@ -102,7 +102,10 @@ class InspectorScreen(WorkbenchPage):
     def show_figures(self) -> None:
         (_, matched, mismatched), problem, code = self.designs[0], self._problem, self._code
         self.entitle(mismatched.problem)
-        rows = [Row(["This filter", *figure_cells(mismatched)], "primary"), Row(["Matched", *figure_cells(matched)])]
+        rows = [
+            ColouredCells(["This filter", *figure_cells(mismatched)], "primary"),
+            ColouredCells(["Matched", *figure_cells(matched)]),
+        ]
         reception = mismatched.figures.reception
         footnote = [] if reception.is_ideal else [", ".join(reception.echo_words()), costs_of(mismatched)]
         self.figures.show(("", *FIGURE_HEADINGS), rows, "\n".join(filter(None, footnote)))

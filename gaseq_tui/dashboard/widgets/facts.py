@@ -33,7 +33,7 @@ class Facts(Static):
         self.update(Content.assemble(*parts), layout=False)
 
 
-class Row(NamedTuple):
+class ColouredCells(NamedTuple):
     cells: Sequence[str]
     colour: str = "foreground"
 
@@ -42,7 +42,7 @@ class Columns(Static):
     """A few rows, each with a name and then numbers."""
 
     DEFAULT_CLASSES = "panel"
-    _shown: tuple[Sequence[str], Sequence[Row], str] = (), (), ""
+    _shown: tuple[Sequence[str], Sequence[ColouredCells], str] = (), (), ""
 
     def on_mount(self) -> None:
         self.app.theme_changed_signal.subscribe(self, lambda _: self._recolour())
@@ -51,7 +51,7 @@ class Columns(Static):
         if not self.has_class("-error"):
             self.show(*self._shown)
 
-    def show(self, headings: Sequence[str], rows: Sequence[Row], footnote: str = "") -> None:
+    def show(self, headings: Sequence[str], rows: Sequence[ColouredCells], footnote: str = "") -> None:
         self._shown = headings, rows, footnote
         table = Table(box=None, pad_edge=False)
         for place, heading in enumerate(headings):
