@@ -13,8 +13,8 @@ from pathlib import Path
 
 from gaseq_core.processes import start_time, this_machine
 
-# Older releases name no writer. SQLite keeps a journal beside the draft of a backup.
-_DRAFT = re.compile(r"\.gaseq-(?:(?P<machine>[0-9a-f]{8})-(?P<pid>[0-9]{1,9})-)?[0-9a-f]{12}\.tmp(?:-journal)?")
+# SQLite keeps a journal beside the draft of a backup.
+_DRAFT = re.compile(r"\.gaseq-(?P<machine>[0-9a-f]{8})-(?P<pid>[0-9]{1,9})-[0-9a-f]{12}\.tmp(?:-journal)?")
 # A writer on another machine is known only by its writing.
 _ABANDONED_AFTER_SECONDS = 3600
 

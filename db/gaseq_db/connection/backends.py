@@ -21,8 +21,6 @@ class Backend(Protocol):
 
     def may_upgrade(self, connection: Connection) -> bool: ...
 
-    def holds_any_text(self, connection: Connection) -> bool: ...
-
     def before_upgrade(self, connection: Connection, revision: str | None) -> None:
         """Called under the write lock. `revision` is None if there are no tables yet."""
 

@@ -101,11 +101,6 @@ class Database:
     def read_only(self) -> bool:
         return self._backend.read_only
 
-    @property
-    def holds_any_text(self) -> bool:
-        with self.read() as connection:
-            return self._backend.holds_any_text(connection)
-
     def check_integrity(self, *, thorough: bool) -> None:
         with self.read() as connection:
             if damage := self._backend.damage(connection, thorough):

@@ -52,9 +52,6 @@ class Postgres:
         )
         return bool(connection.exec_driver_sql(question).scalar())
 
-    def holds_any_text(self, connection: Connection) -> bool:
-        return connection.exec_driver_sql("SHOW server_encoding").scalar() in ("UTF8", "SQL_ASCII")
-
     def before_upgrade(self, connection: Connection, revision: str | None) -> None:
         """The migration is one transaction. Backing up a server is its administrator's job."""
 

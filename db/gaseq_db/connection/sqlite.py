@@ -207,9 +207,6 @@ class Sqlite:
     def may_upgrade(self, connection: Connection) -> bool:
         return True
 
-    def holds_any_text(self, connection: Connection) -> bool:
-        return True
-
     def before_upgrade(self, connection: Connection, revision: str | None) -> None:
         if revision is not None:
             copy = self._beside(f".schema-{revision}.bak")

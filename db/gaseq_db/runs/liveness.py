@@ -15,23 +15,20 @@ _SILENCE = timedelta(seconds=9 * HEARTBEAT_SECONDS)
 _COUNTS_FROM_BOOT = sys.platform == "linux"
 
 
-def _births(pid: int) -> tuple[float, ...]:
-    """When a live process began, which tells it from a later one with its id. The first is the steadier measure.
+def _birth(pid: int) -> float | None:
+    """When a live process began, which tells it from a later one with its id.
 
     Linux records it from boot, and other systems by the clock; the other measure moves when the clock is set.
-    The first release stored it from boot everywhere.
     """
     import psutil
 
     if (by_clock := start_time(pid)) is None:
-        return ()
-    from_boot = by_clock - psutil.boot_time()
-    return (from_boot,) if _COUNTS_FROM_BOOT else (by_clock, from_boot)
+        return None
+    return by_clock - psutil.boot_time() if _COUNTS_FROM_BOOT else by_clock
 
 
 def new_owner() -> dict[str, Any]:
-    birth = next(iter(_births(os.getpid())), None)
-    return {"machine": this_machine(), "pid": os.getpid(), "birth": birth, "claim": uuid.uuid4().hex}
+    return {"machine": this_machine(), "pid": os.getpid(), "birth": _birth(os.getpid()), "claim": uuid.uuid4().hex}
 
 
 def is_alive(owner: dict[str, Any] | None, heartbeat_at: datetime) -> bool:
@@ -39,4 +36,5 @@ def is_alive(owner: dict[str, Any] | None, heartbeat_at: datetime) -> bool:
         return False
     if owner["machine"] != this_machine():
         return now() - heartbeat_at < _SILENCE
-    return any(abs(birth - owner["birth"]) < 2 for birth in _births(owner["pid"]))
+    birth = _birth(owner["pid"])
+    return birth is not None and bool(abs(birth - owner["birth"]) < 2)
