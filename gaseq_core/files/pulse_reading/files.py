@@ -40,8 +40,9 @@ class RecordedPulse(NamedTuple):
 def input_files(path: Path) -> list[Path]:
     """The files that a recording is made of, which no output may replace."""
     files = files_of(path)
-    with suppress(InputError), parsing("SigMF"):  # reading it will say what is wrong
-        return [*files, dataset_of(user_path(path))] if len(files) > 1 else files
+    if len(files) > 1:
+        with suppress(InputError), parsing("SigMF"):  # reading it will say what is wrong
+            files.append(dataset_of(user_path(path)))
     return files
 
 

@@ -24,6 +24,11 @@ def number_in(cell: str) -> complex | None:
     return number if number is not None and cmath.isfinite(number) else None
 
 
+def path_in(holder: str, name: str) -> str:
+    """As in `scope.time`. Either part may be empty."""
+    return ".".join(filter(None, (holder, name)))
+
+
 class Span(NamedTuple):
     """The samples from `start` up to but not including `stop`, counted from 0, and who chose them."""
 
@@ -106,7 +111,7 @@ class Column:
 
     @property
     def path(self) -> str:
-        return ".".join(filter(None, (self.holder, self.heading or str(self.number or ""))))
+        return path_in(self.holder, self.heading or str(self.number or ""))
 
     def __str__(self) -> str:
         if self.heading:

@@ -44,20 +44,26 @@ def _existing(path: Path) -> Path:
     return path
 
 
-def dataset_of(path: Path) -> Path:
-    """The file that holds the samples, for either name of a pair."""
+def _described_pair(path: Path) -> tuple[Metadata, Path]:
     data, meta = files_of(path)
     with _existing(meta).open("rb") as file:
-        return meta.with_name(_dataset_name(_metadata(file, meta.stat().st_size), data.name))
+        metadata = _metadata(file, meta.stat().st_size)
+    return metadata, meta.with_name(_dataset_name(metadata, data.name))
+
+
+def dataset_of(path: Path) -> Path:
+    """The file that holds the samples, for either name of a pair."""
+    return _described_pair(path)[1]
 
 
 @contextmanager
 def _open_pair(path: Path) -> Iterator[tuple[Metadata, IO[bytes]]]:
-    data, meta = _existing(dataset_of(path)), files_of(path)[1]
+    metadata, dataset = _described_pair(path)
+    data, meta = _existing(dataset), files_of(path)[1]
     if path.suffix.lower() == ".sigmf-data" and path.name.lower() != data.name.lower():
         raise InputError(f"{meta.name} describes {data.name}, and not this file")
-    with meta.open("rb") as described, data.open("rb") as file:
-        yield _metadata(described, meta.stat().st_size), file
+    with data.open("rb") as file:
+        yield metadata, file
 
 
 @contextmanager
@@ -114,9 +120,7 @@ class _Dataset:
     def check_sum(self) -> None:
         if stated := self.described.get("core:sha512"):
             self.file.seek(0)
-            digest = hashlib.sha512()
-            while block := self.file.read(2**22):
-                digest.update(block)
+            digest = hashlib.file_digest(self.file, "sha512")  # type: ignore[call-overload]  # IO omits readinto
             if digest.hexdigest() != stated.lower():
                 raise InputError("its samples do not match the core:sha512 of its metadata")
 

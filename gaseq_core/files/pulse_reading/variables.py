@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from gaseq_core.files.pulse_reading.recording import Column, Recording, Setting
+from gaseq_core.files.pulse_reading.recording import Column, Recording, Setting, path_in
 from gaseq_core.files.reading.values import Numeral, Unread, Value
 
 # A matrix that is wider than this both ways holds many pulses, or something else.
@@ -18,11 +18,7 @@ def _columns_of(array: Any, name: str, holder: str) -> list[Column]:
     if array.ndim != 2 or min(array.shape) > _MOST_COLUMNS:
         return []
     sides = array.T if array.shape[0] >= array.shape[1] else array
-    return [Column("", side, number, _joined(holder, name)) for number, side in enumerate(sides, 1)]
-
-
-def _joined(holder: str, name: str) -> str:
-    return ".".join(filter(None, (holder, name)))
+    return [Column("", side, number, path_in(holder, name)) for number, side in enumerate(sides, 1)]
 
 
 def _collect(value: Value, holder: str, recording: Recording) -> None:
@@ -34,7 +30,7 @@ def _collect(value: Value, holder: str, recording: Recording) -> None:
     if isinstance(content, list):
         for number, member in enumerate(content, 1):
             is_item = not member.name and isinstance(member.content, list | np.ndarray) and type(content) is list
-            _collect(member._replace(name=str(number)) if is_item else member, _joined(holder, name), recording)
+            _collect(member._replace(name=str(number)) if is_item else member, path_in(holder, name), recording)
     elif isinstance(content, np.ndarray) and content.dtype.kind in "iufc" and content.size > 1:
         recording.columns += _columns_of(content, name, holder)
     elif isinstance(content, np.ndarray) and content.size == 1:

@@ -64,7 +64,8 @@ def _votes(rows: Sequence[Row], options: ReadOptions) -> Counter[tuple[int, int 
         cells = row.cells[:_WIDEST]
         for index, text in enumerate(cells):
             for other, length in enumerate(cells):
-                votes[index, other] += 2 * length_beside(text, length, options) * (other != index)
+                if other != index:
+                    votes[index, other] += 2 * length_beside(text, length, options)
             n = code_length(text, Stated(options.notation, options.length)) if re.search(r"[-+−\d]", text) else 0
             # A name is as likely to be the label of a code that is written out beside it.
             votes[index, None] += min(n, 1 if text[:3].isalpha() else 4 * len(text))

@@ -91,7 +91,8 @@ def _cells(line: str, reading: Reading) -> list[str]:
     """A line cut at its own delimiter. A list in brackets stays whole, and so does any expression around it."""
     hidden = line[match.start() : match.end()] if (match := _LIST.search(with_quotes_blanked(line))) else ""
     line = line.replace(hidden, _HIDDEN).strip() if hidden else line.strip()
-    delimiter = next((mark for mark in DELIMITERS if mark in with_quotes_blanked(line)), None)
+    bare = with_quotes_blanked(line)
+    delimiter = next((mark for mark in DELIMITERS if mark in bare), None)
     if "\n" in line or "&" in line[:8] or (delimiter is None and line.startswith('"')):
         cells = [line]
     elif delimiter and not (reading.options.notation in PHASE_NOTATIONS and _DECIMAL_COMMAS.fullmatch(line)):
