@@ -1,6 +1,7 @@
 """How often a short search, knowing no code, beats the shipped binary table on questions that are drawn at random."""
 
 import argparse
+import math
 import random
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
@@ -11,17 +12,19 @@ from benchmarks.common import print_table
 from gaseq import Board, Store, best, leaderboard, search
 from gaseq_core.problems.problem import Problem
 from gaseq_core.workers import thread_count
+from scripts.table.records import LONGEST, LONGEST_SHORT, alike, binary_questions
 
-SHORT, LONG = range(20, 257), range(257, 1025)
+SHORT, LONG = range(20, LONGEST_SHORT + 1), range(LONGEST_SHORT + 1, LONGEST + 1)
 QUESTIONS, SECONDS, MARGIN = 40, 10, 1.05
-BUDGETS = (0.5, 1.0, 2.0)
 
 
 def draw(lengths: range, generator: random.Random) -> Problem:
-    """Any question that the table covers."""
-    forms = [("N", loss) for loss in (0.0, *BUDGETS, None)] + [("3N", loss) for loss in BUDGETS]
-    taps, loss = generator.choice(forms + [("3N", None)] * (lengths == SHORT))
-    return Problem.of(generator.choice(lengths), taps, loss=loss)
+    """Any question that the table asks at all of these lengths."""
+    # Sorted, so that what a seed draws does not depend on the order in which the builder asks.
+    forms = sorted(
+        binary_questions(lengths[-1]), key=lambda one: (one.taps, math.inf if one.loss is None else one.loss)
+    )
+    return alike(generator.choice(forms), generator.choice(lengths))
 
 
 def fresh_scr(asked: Problem, seed: int) -> float:

@@ -81,6 +81,10 @@ def _to_round(records: Records, asked: Problem) -> list[Code]:
 Progress = Iterator[tuple[Population, int]]  # the best codes so far, and how many were scored
 
 
+def _first_code(population: Population, asked: Problem) -> Code:
+    return Code.from_values(to_values(population.rows[:1], asked)[0], asked.alphabet)
+
+
 def _rounding(job: Job, starts: list[Code]) -> Progress:
     asked, scored = job.question, 0
     continuous = np.array([code.phases for code in starts if code.alphabet == CONTINUOUS])
@@ -93,8 +97,7 @@ def _rounding(job: Job, starts: list[Code]) -> Progress:
         found, scored = found + leaders, scored + count
         best = Population.joined(found).best_first()
         if best.fitness[0] > known.record:
-            phases = to_values(best.rows[:1], asked) * (2 * np.pi / asked.alphabet)
-            known = Known(continuous, phases, float(best.fitness[0]))
+            known = Known(continuous, _first_code(best, asked).phases[None], float(best.fitness[0]))
         yield best, scored
 
 
@@ -107,11 +110,10 @@ def _evolving(job: Job, starts: list[Code]) -> Progress:
 def _run_alone(part: Callable[[Job, list[Code]], Progress], job: Job, starts: list[Code]) -> list[Entry]:
     asked, start = job.question, time.process_time()
     best, scored = next(one for one in part(job, starts) if time.process_time() - start > (job.seconds or 0))
-    code = Code.from_values(to_values(best.rows[:1], asked)[0], asked.alphabet)
     how = {"algorithm": "memetic", "hyperparameters": config_of(job, []).stated_hyperparameters(), "seed": job.seed}
     effort = {"starting_codes": len(starts), "visited_states": scored, "seconds": time.process_time() - start}
     found = Provenance("", "", job.label, loss=asked.loss, found_at=now(), **how, **effort)  # type: ignore[arg-type]
-    return [Entry(as_shipped(code, asked.taps), asked.taps, found)]
+    return [Entry(as_shipped(_first_code(best, asked), asked.taps), asked.taps, found)]
 
 
 def one_round(records: Records, number: int) -> Steps:
