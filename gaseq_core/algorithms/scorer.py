@@ -78,7 +78,7 @@ class Scorer:
         self._plan = plan_for(problem, self._loading, float64=float64)
 
     def __call__(self, rows: Array) -> Array:
-        """Fitness: the SCR or, for a code beyond the problem's cap, minus its excess loss."""
+        """The SCR of each row."""
         if not self._problem.is_ideal:
             return np.array([self._for_real_echoes(values) for values in to_values(rows, self._problem)], self._dtype)
         if self._problem.loss is None:

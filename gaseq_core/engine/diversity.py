@@ -23,7 +23,7 @@ def describe(rows: Array, fitness: Array, problem: Problem) -> PopulationStats:
     # Two members drawn with replacement agree at a chip with probability Σ share².
     hamming = (1 - (shares**2).sum(axis=1)).sum() * size / max(size - 1, 1)
     entropy = (shares * np.log2(1 / np.where(shares > 0, shares, 1))).sum(axis=1)
-    scores = np.sort(np.maximum(fitness, 0)).astype(np.float64)
+    scores = np.sort(fitness).astype(np.float64)
     edges = np.searchsorted(scores, np.arange(HISTOGRAM_BINS) * (scores[-1] / HISTOGRAM_BINS))
     return PopulationStats(
         mean=float(scores.mean()),

@@ -29,7 +29,7 @@ Moment = tuple[int, int, float]  # generation, visited states, seconds
 
 
 @dataclass(slots=True)
-class _Entry:
+class _Listing:
     fitness: float
     moment: Moment
     figures: Figures | None = None
@@ -41,7 +41,7 @@ class HallOfFame:
     def __init__(self, problem: Problem, keep: int, *, proving: bool) -> None:
         self._problem, self._keep, self._proving = problem, keep, proving
         self._margin = RESCORE_MARGIN if fits_float32(problem) and problem.is_ideal else _NARROW_MARGIN
-        self._entries: dict[Code, _Entry] = {}
+        self._entries: dict[Code, _Listing] = {}
         self._offered: set[bytes] = set()
         self._floor = 0.0
         self.best: Find | None = None
@@ -90,7 +90,7 @@ class HallOfFame:
             codes = [Code.from_values(row, problem.alphabet) for row in values]
         for index, code in zip(new, codes, strict=True):
             if code not in self._entries and self._displaces_twin(code, fitness[index]):
-                self._entries[code] = _Entry(fitness[index], moment)
+                self._entries[code] = _Listing(fitness[index], moment)
         self._rank()
 
     def _listed_twin(self, code: Code) -> Code | None:
@@ -129,14 +129,13 @@ class HallOfFame:
             self._entries[figures.code].figures = figures
         entries = (self._entries[code] for code in codes)
         finds = [Find(entry.figures, *entry.moment) for entry in entries if entry.figures]
-        allowed = [find for find in finds if self._problem.admits(find.figures.snr_loss_db)]
-        return sorted(allowed, key=lambda find: -find.figures.scr)
+        return sorted(finds, key=lambda find: -find.figures.scr)
 
     def _update_best(self) -> bool:
-        finds = self._finds(self._near_best())
-        if not finds or (self.best and not beats(finds[0].figures.scr, self.best.figures.scr)):
+        leader = self._finds(self._near_best())[0]
+        if self.best and not beats(leader.figures.scr, self.best.figures.scr):
             return False
-        self.best = finds[0]
+        self.best = leader
         return True
 
     def snapshot(self) -> State:
@@ -151,7 +150,7 @@ class HallOfFame:
     def restore(self, state: State) -> None:
         alphabet = self._problem.alphabet
         for values, (fitness, moment) in zip(state["codes"], state["entries"], strict=True):
-            self._entries[Code.from_values(values, alphabet)] = _Entry(fitness, tuple(moment))
+            self._entries[Code.from_values(values, alphabet)] = _Listing(fitness, tuple(moment))
         self._rank()
         if state["best"]:
             digits, *moment = state["best"]

@@ -36,7 +36,7 @@ class Find:
 
 @dataclass(frozen=True, slots=True)
 class PopulationStats:
-    """Scores here are the kernel's own. A code beyond the cap on SNR loss counts as 0."""
+    """Scores here are the kernel's own."""
 
     mean: float
     median: float
@@ -67,7 +67,7 @@ class Report:
     progress, seconds_left
         How far the run is toward its nearest limit, from 0 to 1, and the time to it at the pace so far.
     best
-        The run's best `Find` so far. It is None while no code is within `max_loss`.
+        The run's best `Find` so far.
     improved
         Whether this generation found it.
     population
@@ -89,13 +89,13 @@ class Report:
     seconds: float
     progress: float
     seconds_left: float | None
-    best: Find | None
+    best: Find
     improved: bool
     population: PopulationStats
     scored_codes: int | None = None
 
     def __repr__(self) -> str:
-        best = f"SCR {self.best.figures.scr:.6g}{' (improved)' * self.improved}" if self.best else "no code yet"
+        best = f"SCR {self.best.figures.scr:.6g}{' (improved)' * self.improved}"
         return f"<Report of generation {self.generation}: {best}, {self.visited_states:,} states, {self.progress:.0%}>"
 
     @property
@@ -125,7 +125,7 @@ class SearchResult:
     generations, visited_states, seconds
         The run's totals.
     best
-        The best `Find`. It is None if no code was within `max_loss`.
+        The best `Find`. It is None if the run was stopped before it had scored a code.
     top
         The best `keep` finds, best first. No two are twins.
     proven

@@ -36,8 +36,7 @@ def build(config: SearchConfig, workers: Workers) -> Optimiser[Any]:
 def _toy_problem(real: Problem) -> Problem:
     """A short one that takes the same kernels."""
     taps = 9 if fits_float32(replace(real, loss=None)) else 11
-    toy = Problem.of(9, taps, real.alphabet, loss=None if real.loss is None else 1.0)
-    return toy.with_cap(9.0) if real.has_cap else toy
+    return Problem.of(9, taps, real.alphabet, loss=None if real.loss is None else 1.0)
 
 
 def _rehearse(toy: SearchConfig, done: Future[None]) -> None:

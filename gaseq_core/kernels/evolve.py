@@ -138,8 +138,8 @@ def _select(pool: Pool, children: Array, scores: Array) -> None:
     worst = pool.fitness[-1] if size == capacity else -np.inf
     keys, bits, count = np.empty(len(scores), np.int64), scores.view(np.int32), 0
     for child in range(len(scores)):
-        # The bits of a float order as integers do, and in reverse if it is negative.
-        keys[count] = np.int64(bits[child] if bits[child] < 0 else 0x7FFF_FFFF - bits[child]) << 32 | child
+        # The bits of a positive float order as an integer's do.
+        keys[count] = np.int64(0x7FFF_FFFF - bits[child]) << 32 | child
         count += scores[child] > worst
     if count == 0:
         return

@@ -7,35 +7,14 @@ import numpy as np
 from gaseq_core.arrays import Array
 from gaseq_core.kernels import levinson, spectral
 from gaseq_core.kernels.bits import get_symbol
-from gaseq_core.kernels.jit import call_at, helper, kernel
+from gaseq_core.kernels.jit import call_at, kernel
 from gaseq_core.kernels.lanes import LANES_64, new_rows
-from gaseq_core.kernels.solution import LOADING, REMAINDER, SOLUTION_ROWS, Q, fitness, noise_gain, sinr
-
-
-@helper
-def _set_loadings(plan: Any, first: int, solution: Array) -> None:
-    for lane in range(LANES_64):
-        solution[LOADING, lane] = plan.n * plan.loadings[min(first + lane, len(plan.loadings) - 1)]
-
-
-@kernel
-def score_real_symbols(plan: Any, codes: Array, scores: Array) -> None:
-    """Write the fitness of each packed binary code to `scores`."""
-    chips, solution = new_rows((plan.n, LANES_64), np.float64), new_rows((SOLUTION_ROWS, LANES_64), np.float64)
-    space = levinson.new_workspace(chips, plan.taps)
-    for first in range(0, len(codes), LANES_64):
-        for lane in range(LANES_64):
-            for index in range(plan.n):
-                chips[index, lane] = 1 - 2.0 * get_symbol(codes, min(first + lane, len(codes) - 1), index, 1)
-        _set_loadings(plan, first, solution)
-        levinson.solve(space, chips, plan.loss_cap < np.inf, solution)
-        for lane in range(min(LANES_64, len(codes) - first)):
-            scores[first + lane] = fitness(solution, lane, plan.n, plan.loss_cap)
+from gaseq_core.kernels.solution import LOADING, REMAINDER, SOLUTION_ROWS, Q, noise_gain, sinr
 
 
 @kernel
 def score_phases(plan: Any, phases: Array, scores: Array, gradients: Array, gains: Array) -> None:
-    """Write the fitness of each row of phases to `scores`.
+    """Write the SINR of each row of phases to `scores`.
 
     Unless `gradients` is empty, it gets ∂ln(SINR)/∂φ, and `gains` the noise that each filter passes.
     """
@@ -43,29 +22,29 @@ def score_phases(plan: Any, phases: Array, scores: Array, gradients: Array, gain
     chips, solution = new_rows((n, 2, LANES_64), np.float64), new_rows((SOLUTION_ROWS, LANES_64), np.float64)
     slopes = new_rows((n if with_gradients else 0, LANES_64), np.float64)
     by_fft = spectral.new_workspace(len(plan.twiddles), plan.taps)
-    by_recursion = levinson.new_workspace(chips, plan.taps)
+    by_recursion = levinson.new_workspace(n, plan.taps)
     for first in range(0, count, LANES_64):
         for lane in range(LANES_64):
             for index in range(n):
                 phase = phases[min(first + lane, count - 1), index]
                 chips[index, 0, lane], chips[index, 1, lane] = np.cos(phase), np.sin(phase)
-        _set_loadings(plan, first, solution)
+            solution[LOADING, lane] = n * plan.loadings[min(first + lane, len(plan.loadings) - 1)]
         if not (len(plan.twiddles) and spectral.solve(by_fft, chips, plan.twiddles, solution, slopes)):
-            levinson.solve(by_recursion, chips, with_gradients or plan.loss_cap < np.inf, solution)
+            levinson.solve(by_recursion, chips, with_gradients, solution)
             if with_gradients:
                 levinson.differentiate(by_recursion, chips, slopes)
         for lane in range(min(LANES_64, count - first)):
-            scores[first + lane] = fitness(solution, lane, n, plan.loss_cap)
+            scores[first + lane] = sinr(solution[Q, lane], solution[REMAINDER, lane])
             if with_gradients:
                 q, gains[first + lane] = solution[Q, lane], noise_gain(solution, lane, n)
-                factor = sinr(q, solution[REMAINDER, lane]) / (q * q)
+                factor = scores[first + lane] / (q * q)
                 for index in range(n):
                     gradients[first + lane, index] = slopes[index, lane] * factor
 
 
 @kernel
 def score_complex_symbols(plan: Any, codes: Array, scores: Array) -> None:
-    """Write the fitness of each packed polyphase code to `scores`."""
+    """Write the SINR of each packed polyphase code to `scores`."""
     phases = np.empty((len(codes), plan.n))
     for code in range(len(codes)):
         for index in range(plan.n):

@@ -50,7 +50,7 @@ def start_ascent(plan: Plan, phases: Array, loadings: Array, pulls: Array | floa
 
 
 def rescore(plan: Plan, ascent: Ascent) -> None:
-    """Set every code climbing at its present loading and pull. Codes beyond the cap on SNR loss stay where they are."""
+    """Set every code climbing at its present loading and pull."""
     _rescore(plan._replace(loadings=ascent.loadings), ascent)
 
 
@@ -147,7 +147,7 @@ def _evaluate(plan: Plan, pulls: Array, phases: Array, scores: Array, gradients:
 def _rescore(plan: Plan, ascent: Ascent) -> None:
     _evaluate(plan, ascent.pulls, ascent.phases, ascent.fitness, ascent.gradient, ascent.gains)
     for code in range(len(ascent.phases)):
-        ascent.step[code] = ascent.fitness[code] > 0
+        ascent.step[code] = 1.0
         _aim(ascent, code)
 
 

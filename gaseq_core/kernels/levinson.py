@@ -1,4 +1,4 @@
-"""(T + λI)x = s by Levinson's recursion in float64, for real or complex chips, with one code in each SIMD lane."""
+"""(T + λI)x = s by Levinson's recursion in float64, for complex chips, with one code in each SIMD lane."""
 
 from typing import Any
 
@@ -6,15 +6,14 @@ import numpy as np
 
 from gaseq_core.arrays import Array
 from gaseq_core.kernels.jit import helper, inner
-from gaseq_core.kernels.lanes import conj, imag, load, new_rows, real, store, zero_like
+from gaseq_core.kernels.lanes import LANES_64, conj, imag, load, new_rows, real, store, zero_like
 from gaseq_core.kernels.solution import LOADING, NORM, REMAINDER, Q
 
 
 @inner
-def new_workspace(chips: Array, taps: int) -> tuple[Array, Array, Array]:
+def new_workspace(n: int, taps: int) -> tuple[Array, Array, Array]:
     """Rows for the autocorrelation, the predictor and the weights."""
-    n = len(chips)
-    rows = new_rows((3 * n + 2 * taps,) + chips.shape[1:], np.float64)  # noqa: RUF005 - numba cannot unpack here
+    rows = new_rows((3 * n + 2 * taps, 2, LANES_64), np.float64)
     return rows[:n], rows[n : 3 * n + taps], rows[3 * n + taps :]
 
 

@@ -13,7 +13,7 @@ from gaseq_core.arrays import Array, symbol_width
 from gaseq_core.codes.code import BINARY
 from gaseq_core.kernels.binary import score_in_float32, score_in_float64
 from gaseq_core.kernels.fft import transform_size, twiddle_factors
-from gaseq_core.kernels.general import score_complex_symbols, score_phases, score_real_symbols
+from gaseq_core.kernels.general import score_complex_symbols, score_phases
 from gaseq_core.kernels.jit import address_of
 from gaseq_core.problems.problem import Problem
 
@@ -28,8 +28,8 @@ _OVERHEAD = 2000
 _FEWEST_TAPS_BY_FFT, _FEWEST_UNLOADED_TAPS_BY_FFT = 48, 256
 
 
-FLOAT32, FLOAT64, REAL, COMPLEX = range(4)
-_KERNELS = (score_in_float32, score_in_float64, score_real_symbols, score_complex_symbols)
+FLOAT32, FLOAT64, COMPLEX = range(3)
+_KERNELS = (score_in_float32, score_in_float64, score_complex_symbols)
 
 
 class Plan(NamedTuple):
@@ -39,7 +39,6 @@ class Plan(NamedTuple):
     n: int
     taps: int
     skew: bool
-    loss_cap: float  # in dB, and infinite if there is none
     alphabet: int
     width: int
     loadings: Array
@@ -47,13 +46,9 @@ class Plan(NamedTuple):
     phase_kernel: int = 0  # the address of `score_phases`, which takes too long to compile into each of its callers
 
 
-def fits_fast_kernel(problem: Problem) -> bool:
-    return problem.alphabet == BINARY and not problem.has_cap
-
-
 def fits_float32(problem: Problem, loading: float = 0.0) -> bool:
     is_short = problem.taps == problem.n <= LONGEST_FLOAT32_CODE
-    return fits_fast_kernel(problem) and (is_short or loading >= LEAST_FLOAT32_LOADING)
+    return problem.alphabet == BINARY and (is_short or loading >= LEAST_FLOAT32_LOADING)
 
 
 def solves_by_fft(problem: Problem) -> bool:
@@ -64,17 +59,14 @@ def solves_by_fft(problem: Problem) -> bool:
 
 def plan_for(problem: Problem, loading: float = 0.0, *, skew: bool = False, float64: bool = False) -> Plan:
     """`skew` promises that every code will be skew-symmetric."""
-    alphabet = problem.alphabet
-    if fits_fast_kernel(problem):
+    alphabet, kind = problem.alphabet, COMPLEX
+    if alphabet == BINARY:
         kind = FLOAT32 if fits_float32(problem, loading) and not float64 else FLOAT64
-    else:
-        kind = REAL if alphabet == BINARY else COMPLEX
     plan = Plan(
         kernel=kind,
         n=problem.n,
         taps=problem.taps,
         skew=bool(skew and problem.reversible),
-        loss_cap=problem.loss_cap,
         alphabet=alphabet,
         width=symbol_width(alphabet),
         loadings=np.array([loading], float),
@@ -97,8 +89,8 @@ def cost_of_code(problem: Problem, skew: bool = False) -> float:
     if solves_by_fft(problem):
         size = transform_size(problem.n + problem.taps - 1)
         return 450 * size * math.log2(size)
-    if not fits_fast_kernel(problem):
-        return (6 if problem.alphabet == BINARY else 20) * problem.taps**2 + _OVERHEAD
+    if problem.alphabet != BINARY:
+        return 20 * problem.taps**2 + _OVERHEAD
     slowdown = 1 if fits_float32(problem) or problem.loss is not None else 2
     return slowdown * problem.taps**2 / (3 if skew and problem.reversible else 1) + _OVERHEAD
 
@@ -108,7 +100,7 @@ def codes_per_work(problem: Problem, work: float) -> int:
 
 
 def score_rows(plan: Plan, rows: Array) -> Array:
-    """The fitness of packed codes, or of rows of continuous phases."""
+    """The SINR of packed codes, or of rows of continuous phases."""
     scores = np.empty(len(rows))
     if rows.dtype == np.uint64:
         _KERNELS[plan.kernel](plan, rows, scores)

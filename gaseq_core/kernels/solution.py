@@ -2,8 +2,6 @@
 
 from typing import Any
 
-import numpy as np
-
 from gaseq_core.arrays import Array
 from gaseq_core.kernels.jit import helper
 
@@ -25,13 +23,3 @@ def sinr(q: float, remainder: float) -> float:
 def noise_gain(solution: Array, lane: int, n: int) -> Any:
     """The noise that the filter passes, over the matched filter's."""
     return solution[NORM, lane] * n / solution[Q, lane] ** 2
-
-
-@helper
-def fitness(solution: Array, lane: int, n: int, loss_cap: float) -> Any:
-    """The SINR or, past the cap, minus the excess loss in dB: any code within the cap beats any beyond it."""
-    if loss_cap < np.inf:
-        excess = 10 * np.log10(noise_gain(solution, lane, n)) - loss_cap
-        if excess > 0:
-            return -excess
-    return sinr(solution[Q, lane], solution[REMAINDER, lane])

@@ -39,8 +39,7 @@ class Rounding:
 
     def __init__(self, problem: Problem, phases: Array, loadings: Array, stream: Array) -> None:
         self._problem, self._stream = problem, stream
-        # A cap on the loss only decides which codes count. It has no gradient to follow.
-        self._plan = plan_for(problem.with_cap(None))
+        self._plan = plan_for(problem)
         self._phases, self._loadings = phases, loadings
         self._pulls = np.full(len(phases), _FIRST_PULL / (problem.n * problem.alphabet**2))
         self._walkers: Walkers | None = None

@@ -20,7 +20,7 @@ def test_more_phases_find_more():
     assert found[2].scr > 100_000
 
 
-@pytest.mark.parametrize("options", [{"loss": 0}, {"loss": 0.1, "taps": 41}, {}, {"max_loss": 1.5}])
+@pytest.mark.parametrize("options", [{"loss": 0}, {"loss": 0.1, "taps": 41}, {}])
 @pytest.mark.parametrize("alphabet", [3, 12, 255])
 def test_every_kind_of_problem_is_searched(alphabet, options):
     reports = []

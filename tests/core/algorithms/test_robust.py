@@ -76,7 +76,6 @@ def test_a_users_algorithm_gets_the_true_score():
     assert len(search(13, algorithm=Twins, generations=1, **RECEIVER).top) == 1
 
 
-@pytest.mark.parametrize("options", [{"algorithm": "exhaustive"}, {"max_loss": 1}])
-def test_what_holds_only_for_ideal_echoes_is_refused(options):
+def test_a_proof_is_refused():
     with pytest.raises(InputError, match="ideal echoes"):
-        SearchConfig.of(13, doppler=0.1, **options)
+        SearchConfig.of(13, doppler=0.1, algorithm="exhaustive")

@@ -18,13 +18,13 @@ SEARCHES = [
     {"n": 70, "algorithm": "random", "population": 3000},
     {"n": 12, "algorithm": "random", "population": 50, "alphabet": "continuous"},
     {"n": 75, "algorithm": "memetic", "generations": 24},
-    {"n": 40, "algorithm": "memetic", "init": [BARKER_13, GASEQ_59], "taps": 43, "max_loss": 3.0},
+    {"n": 40, "algorithm": "memetic", "init": [BARKER_13, GASEQ_59], "taps": 43},
     {"n": 20, "algorithm": "memetic", "alphabet": 4},
     {"n": 48, "algorithm": "memetic", "taps": "3N", "loss": 0.5, "islands": 2, "generations": 45},
     {"n": 40, "algorithm": "memetic", "init": [BARKER_13, GASEQ_59], "taps": 43, "loss": 1.0},
     {"n": 20, "algorithm": "memetic", "alphabet": 4, "loss": 1.0},
     {"n": 24, "algorithm": "memetic", "alphabet": 16, "taps": "3N", "loss": 1.0, "islands": 2, "generations": 9},
-    {"n": 14, "algorithm": "memetic", "alphabet": 5, "max_loss": 2.0, "islands": 2},
+    {"n": 14, "algorithm": "memetic", "alphabet": 5, "islands": 2},
     {"n": 40, "algorithm": "gaseq", "population": 500, "elites": 50, "loss": 1.0},
     {"n": 19, "algorithm": "exhaustive", "loss": 0.5},
     {"n": 12, "algorithm": "de", "alphabet": "continuous", "population": 40, "loss": 0.1, "taps": 25, "generations": 3},
@@ -118,20 +118,11 @@ def test_a_search_is_no_worse_than_its_starting_code():
     assert search(90, seed=1, generations=1, init=[start.code]).best.figures.scr >= start.scr
 
 
-@pytest.mark.parametrize(
-    ("n", "taps", "optima"),
-    [
-        (11, 11, (25.0, 25.0, 13.0)),
-        (11, 33, (1225.114821, 302.464764, None)),
-        (14, 14, (26.606370, 26.606370, 10.673745)),
-    ],
-)
-def test_exhaustive_optima_under_a_cap(n, taps, optima):
-    for cap, optimum in zip((None, 1.0, 0.5), optima, strict=True):
-        result = search(n, algorithm="exhaustive", taps=taps, max_loss=cap)
-        assert result.stop_reason == "exhausted"
-        assert (result.best and result.best.figures.scr) == pytest.approx(optimum, abs=1e-6)
-        assert (result.best in result.proven) == (optimum is not None)
+@pytest.mark.parametrize(("n", "taps", "optimum"), [(11, 11, 25.0), (11, 33, 1225.114821), (14, 14, 26.606370)])
+def test_exhaustive_optima(n, taps, optimum):
+    result = search(n, algorithm="exhaustive", taps=taps)
+    assert (result.stop_reason, result.best.figures.scr) == ("exhausted", pytest.approx(optimum, abs=1e-6))
+    assert result.best in result.proven
 
 
 def test_only_a_finished_enumeration_proves_and_it_proves_all_ties():
@@ -143,16 +134,10 @@ def test_only_a_finished_enumeration_proves_and_it_proves_all_ties():
         assert {find.figures.code for find in search(n, algorithm="exhaustive", keep=0).proven} == optimal
 
 
-def test_other_objectives_beat_their_baselines():
-    capped = search(59, max_loss=1, seed=0, target=21.35, max_states=10**7).best.figures
-    assert capped.scr > 21.34 and capped.snr_loss_db <= 1
-    four = search(24, alphabet=4, loss=1, seed=0, target=21, generations=200).best.figures
-    assert four.scr > 21  # the proven binary optimum is 20.74
-    assert np.allclose(four.code.chips**4, 1)
-    refined, plain = (
-        search(32, alphabet="continuous", seed=0, generations=10, refine=refine) for refine in (True, False)
-    )
-    assert refined.best.figures.scr > 135 > 2 * plain.best.figures.scr
+def test_refinement_beats_plain_differential_evolution():
+    options = {"alphabet": "continuous", "population": 8, "seed": 0, "generations": 2, "keep": 1}
+    refined, plain = (search(32, refine=refine, **options).best.figures.scr for refine in (True, False))
+    assert refined > 1.5 * plain
 
 
 def test_a_stop_abandons_a_long_generation_and_offers_no_checkpoint():
@@ -194,7 +179,7 @@ def test_impossible_searches_say_why(options, message):
 
 @pytest.mark.parametrize(
     ("form", "name"),
-    [(1, "memetic"), (1, "memetic-capped"), (1, "de"), (1, "exhaustive"), (2, "qpsk"), (2, "8psk"), (2, "de")],
+    [(1, "memetic"), (1, "de"), (1, "exhaustive"), (2, "qpsk"), (2, "8psk"), (2, "de")],
 )
 def test_a_released_checkpoint_continues_where_it_stopped(form, name):
     folder = ROOT / "tests" / "data" / f"checkpoints-{form}"

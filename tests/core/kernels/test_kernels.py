@@ -69,12 +69,10 @@ def test_genomes_are_the_steps_of_their_codes(n, alphabet, mirrored):
 @pytest.mark.parametrize(
     ("n", "taps", "alphabet"), [(11, 33, 2), (11, 14, 2), (59, 177, 2), (12, 12, 4), (9, 20, 3), (10, 30, 32)]
 )
-def test_longer_filters_alphabets_and_caps(n, taps, alphabet):
+def test_longer_filters_and_alphabets(n, taps, alphabet):
     symbols = np.random.default_rng(taps).integers(0, alphabet, (11, n))
-    scores, losses = np.array([literal(Code.from_values(row, alphabet).chips, taps) for row in symbols]).T
-    cap = float(np.median(losses)) + 1e-6
-    fitness = kernel_scores(plan_for(Problem.of(n, taps, alphabet, max_loss=cap)), symbols, alphabet)
-    assert fitness == pytest.approx(np.where(losses <= cap, scores, cap - losses), rel=1e-9, abs=1e-9)
+    scores = [literal(Code.from_values(row, alphabet).chips, taps)[0] for row in symbols]
+    assert kernel_scores(plan_for(Problem.of(n, taps, alphabet)), symbols, alphabet) == pytest.approx(scores, rel=1e-9)
 
 
 def test_precision_at_a_high_scr():
