@@ -25,9 +25,9 @@ _rehearsals_lock = Lock()
 
 def build(config: SearchConfig, workers: Workers) -> Optimiser[Any]:
     if not config.problem.is_ideal and config.is_built_in:
-        from gaseq_core.algorithms.robust import RobustSearch  # loads SciPy's optimisers
+        from gaseq_core.algorithms.surrogate import SurrogateTeam  # loads SciPy's optimisers
 
-        return RobustSearch(config, workers, guide=build(replace(config, objective=config.problem.ideal), workers))
+        return SurrogateTeam(config, workers, guide=build(replace(config, objective=config.problem.ideal), workers))
     module, name = config.hyperparameters.implementation_for(config.problem).split(":")
     kind: type[Optimiser[Any]] = getattr(importlib.import_module(f"gaseq_core.algorithms.{module}"), name)
     return kind(config, workers)

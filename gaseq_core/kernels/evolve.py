@@ -6,7 +6,7 @@ import numpy as np
 
 from gaseq_core.arrays import Array
 from gaseq_core.kernels.bits import copy_row, get_symbol, hash_row, same_row, signed, splice
-from gaseq_core.kernels.genome import Shape, express, nudge, relocate, reverse
+from gaseq_core.kernels.genome import Encoding, express, nudge, relocate, reverse
 from gaseq_core.kernels.jit import call_at, helper, inner, kernel
 from gaseq_core.kernels.plan import Plan, plan_for
 from gaseq_core.kernels.stream import new_stream, random_below, random_word
@@ -62,35 +62,37 @@ def _drop_seen(seen: Array, genomes: Array) -> Array:
 
 
 @helper
-def _choose_sites(pool: Pool, shape: Shape, sites: Array) -> None:
+def _choose_sites(pool: Pool, encoding: Encoding, sites: Array) -> None:
     """Draw the genes to mutate, mostly where members disagree: a change where all agree is nearly always fatal."""
     size = pool.counters[SIZE]
     for index in range(_SITES):
         gene = 0
         for _ in range(_SITE_DRAWS):
-            gene = random_below(pool.stream, shape.genes)
+            gene = random_below(pool.stream, encoding.genes)
             first, second = random_below(pool.stream, size), random_below(pool.stream, size)
-            if get_symbol(pool.genomes, first, gene, shape.width) != get_symbol(
-                pool.genomes, second, gene, shape.width
+            if get_symbol(pool.genomes, first, gene, encoding.width) != get_symbol(
+                pool.genomes, second, gene, encoding.width
             ):
                 break
         sites[index] = gene
 
 
 @helper
-def _mutate(children: Array, child: int, shape: Shape, move: int, here: int, there: int, dice: int) -> None:
+def _mutate(children: Array, child: int, encoding: Encoding, move: int, here: int, there: int, dice: int) -> None:
     sign, side, distance = (dice & 2) - 1, ((dice >> 1) & 2) - 1, (dice >> 3) & 7
     if move <= SHIFT_END:
-        near = min(max(here + side * (2 + distance), 0), shape.genes - 1)
-        end = 0 if side < 0 else shape.genes - 1
-        relocate(children, child, shape, there if move == SHIFT_FAR else near if move == SHIFT_NEAR else end, here)
+        near = min(max(here + side * (2 + distance), 0), encoding.genes - 1)
+        end = 0 if side < 0 else encoding.genes - 1
+        relocate(children, child, encoding, there if move == SHIFT_FAR else near if move == SHIFT_NEAR else end, here)
     elif move == REVERSE:
-        reverse(children, child, shape, here, min(max(here + side * (3 + ((dice >> 3) & 15)), 0), shape.genes - 1))
+        reverse(
+            children, child, encoding, here, min(max(here + side * (3 + ((dice >> 3) & 15)), 0), encoding.genes - 1)
+        )
     elif move != NO_MOVE:
         # One nudge turns the whole suffix. The opposite nudge turns it back, one or two chips on for a flip.
-        nudge(children, child, shape, here, sign)
+        nudge(children, child, encoding, here, sign)
         back = -1 if move == NUDGE else here + side * (1 + (distance & 1)) if move == FLIP else there
-        nudge(children, child, shape, back, -sign)
+        nudge(children, child, encoding, back, -sign)
 
 
 @helper
@@ -100,18 +102,18 @@ def _pick_parent(size: int, dice: int) -> int:
 
 
 @helper
-def _breed(pool: Pool, shape: Shape, sites: Array, moves: Array, children: Array) -> None:
+def _breed(pool: Pool, encoding: Encoding, sites: Array, moves: Array, children: Array) -> None:
     size, move = pool.counters[SIZE], 0
     for child in range(len(children)):
         dice = signed(random_word(pool.stream))
         first = _pick_parent(size, dice)
         second = _pick_parent(size, dice >> 16 if dice < 0 else dice)  # half have one parent
-        splice(pool.genomes, first, second, sites[(dice >> 32) & 255] * shape.width, children, child)
+        splice(pool.genomes, first, second, sites[(dice >> 32) & 255] * encoding.width, children, child)
     for child in range(len(children)):
         dice = signed(random_word(pool.stream))
         if child % _CHILDREN_PER_MOVE == 0:
             move = moves[(dice >> 16) & 255]
-        _mutate(children, child, shape, move, sites[dice & 255], sites[(dice >> 8) & 255], dice >> 32)
+        _mutate(children, child, encoding, move, sites[dice & 255], sites[(dice >> 8) & 255], dice >> 32)
 
 
 @helper
@@ -167,7 +169,7 @@ def evolve(
     pool: Pool,
     parents: Pool,
     ageing: float,
-    shape: Shape,
+    encoding: Encoding,
     plan: Plan,
     scorer: int,
     moves: Array,
@@ -184,18 +186,18 @@ def evolve(
     no genome is scored twice, the parents cannot return: they walk out of a local optimum.
     """
     sites, spent = np.empty(_SITES, np.int64), 0
-    codes = np.empty((len(brood), (shape.n * shape.width + 63) >> 6), np.uint64)
+    codes = np.empty((len(brood), (encoding.n * encoding.width + 63) >> 6), np.uint64)
     exact, scores = np.empty(len(brood), np.float64), np.empty(len(brood), np.float32)
     while spent < attempts and pool.counters[STALE] < patience:
         if len(moves):
             if spent % _CHILDREN_PER_SITE_TABLE < len(brood):
-                _choose_sites(parents, shape, sites)
-            _breed(parents, shape, sites, moves, brood)
+                _choose_sites(parents, encoding, sites)
+            _breed(parents, encoding, sites, moves, brood)
             pool.counters[STALE] += len(brood)
         spent += len(brood)
         children, best = _drop_seen(pool.seen, brood), pool.fitness[0]
         count = len(children)
-        express(children, shape, codes)
+        express(children, encoding, codes)
         call_at(scorer, (plan, codes[:count], exact[:count]))
         for child in range(count):
             scores[child] = exact[child]
@@ -214,4 +216,4 @@ def compile_evolve() -> None:
     """A call that has nothing to do, and so needs no scoring kernel."""
     pool = empty_pool(1, 1, new_stream(0), 1)
     plan = plan_for(Problem.of(2, 2))
-    evolve(pool, pool, 0.0, Shape(2, 1, 2, 1, 1), plan, 0, np.empty(0, np.int8), pool.genomes, 0, 0)
+    evolve(pool, pool, 0.0, Encoding(2, 1, 2, 1, 1), plan, 0, np.empty(0, np.int8), pool.genomes, 0, 0)

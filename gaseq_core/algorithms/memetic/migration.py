@@ -13,10 +13,10 @@ from gaseq_core.algorithms.base import Optimiser, Population, State
 from gaseq_core.algorithms.config import SearchConfig
 from gaseq_core.algorithms.hyperparameters import MemeticSettings
 from gaseq_core.algorithms.memetic.constructions import continued_legendre
+from gaseq_core.algorithms.memetic.epoch import Epoch, Origin
 from gaseq_core.algorithms.memetic.evolution import Evolution
 from gaseq_core.algorithms.memetic.island import Island
 from gaseq_core.algorithms.memetic.restarts import Planner, Standing, can_walk, can_walk_on_energy
-from gaseq_core.algorithms.memetic.stage import Origin, Stage
 from gaseq_core.algorithms.memetic.tuning import LONG
 from gaseq_core.algorithms.scorer import WORK_PER_CALL, Scorer, rows_of, to_rows, to_values
 from gaseq_core.algorithms.snr_budget import usual_loading
@@ -84,15 +84,15 @@ class Memetic(Optimiser[MemeticSettings]):
         finished = [] if self.visited_states else self._first_codes()
         self.take_in(finished)
         work, standing = self.attempts * cost_of_code(self.problem), self._standing()
-        outcomes = self.workers.map(lambda island: island.advance(work, standing), self._islands)
+        reports = self.workers.map(lambda island: island.advance(work, standing), self._islands)
         self.attempts = min(round(self.attempts * _GROWTH), self._most_attempts)
-        self.visited_states += sum(outcome.scored + outcome.flips for outcome in outcomes)
-        self._flips += sum(outcome.flips for outcome in outcomes)
-        finished += [population for outcome in outcomes for population in outcome.finished]
+        self.visited_states += sum(report.scored + report.flips for report in reports)
+        self._flips += sum(report.flips for report in reports)
+        finished += [population for report in reports for population in report.finished]
         self.take_in(finished)
-        for strategy, score in (record for outcome in outcomes for record in outcome.records):
+        for strategy, score in (record for report in reports for record in report.records):
             self._records[strategy] = max(score, self._records.get(strategy, score))
-        living = [population for outcome in outcomes for population in outcome.living]
+        living = [population for report in reports for population in report.living]
         return Population.joined([*living, *finished, self.migrants])
 
     def own_opening(self) -> Code:
@@ -112,11 +112,11 @@ class Memetic(Optimiser[MemeticSettings]):
     def _resize(self, place: int) -> tuple[Population, int]:
         """One brood from one set of given codes."""
         stream = new_stream(self.config.seed, self.settings.islands + place)
-        evolution = Evolution(self.problem, replace(self._usual_stage(), origin="given"), self._given[place], stream)
+        evolution = Evolution(self.problem, replace(self._usual_epoch(), origin="given"), self._given[place], stream)
         scored = evolution.advance(WORK_PER_CALL).scored
         return evolution.leaders(math.inf, 1), scored
 
-    def _usual_stage(self) -> Stage:
+    def _usual_epoch(self) -> Epoch:
         base = Planner(self.problem, _MIGRANTS, 0, Standing({}, 0.0, 0.0, {}), np.random.default_rng(0)).base
         return replace(base, origin="chirps", loading=usual_loading(self.problem), shifting=self.problem.is_plain)
 
@@ -143,11 +143,11 @@ class Memetic(Optimiser[MemeticSettings]):
 
     def warm_up(self) -> None:
         Scorer(self.problem, self.workers)(_linear_chirp(self.problem))
-        usual = self._usual_stage()
-        stages = [usual] + [replace(usual, walk=1)] * can_walk(self.problem)
-        stages += [replace(usual, walk=1, core=0)] * can_walk_on_energy(self.problem)
-        for donors, stage in product((None, np.zeros((1, self.problem.n), np.uint8)), stages):
-            Evolution(self.problem, stage, donors, new_stream(0)).founders(1)
+        usual = self._usual_epoch()
+        epochs = [usual] + [replace(usual, walk=1)] * can_walk(self.problem)
+        epochs += [replace(usual, walk=1, core=0)] * can_walk_on_energy(self.problem)
+        for donors, epoch in product((None, np.zeros((1, self.problem.n), np.uint8)), epochs):
+            Evolution(self.problem, epoch, donors, new_stream(0)).founders(1)
 
     def compiling_apart(self) -> AbstractContextManager[None]:
         return compiled_in_subprocess("evolve", compile_evolve)

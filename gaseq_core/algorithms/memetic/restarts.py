@@ -3,7 +3,7 @@
 A restart begins from known codes, or afresh by a strategy: chirps, walks on the spectral score or the energy,
 nesting with a Barker code, or Legendre codes. The strategies that have done best so far are drawn most often.
 
-Invariant: a plan's last stage has the wanted length and no imposed symmetry, and every stage has a limit on its work.
+Invariant: a plan's last epoch has the wanted length and no imposed symmetry, and every epoch has a limit on its work.
 """
 
 import math
@@ -15,7 +15,7 @@ import numpy as np
 
 from gaseq_core.algorithms.memetic import tuning
 from gaseq_core.algorithms.memetic.constructions import BARKER_FACTORS
-from gaseq_core.algorithms.memetic.stage import Origin, Stage
+from gaseq_core.algorithms.memetic.epoch import Epoch, Origin
 from gaseq_core.algorithms.snr_budget import loading_to_rank_at
 from gaseq_core.arrays import Array
 from gaseq_core.codes.code import BINARY
@@ -46,12 +46,12 @@ def can_walk_on_energy(problem: Problem) -> bool:
     return is_small and problem.alphabet == BINARY and tuning.SHORTEST_NEIGHBOUR <= problem.n <= tuning.LONGEST_WALKED
 
 
-def with_ageing(stage: Stage, generator: np.random.Generator) -> Stage:
-    """Such a stage goes on long after its last gain. Its members only keep the best codes, so few are needed."""
+def with_ageing(epoch: Epoch, generator: np.random.Generator) -> Epoch:
+    """Such an epoch goes on long after its last gain. Its members only keep the best codes, so few are needed."""
     parents, ageing = tuning.PARENTS_AND_AGEING[generator.integers(len(tuning.PARENTS_AND_AGEING))]
-    population = min(stage.population, tuning.SMALLEST_POPULATION)
-    patience = stage.patience * tuning.AGEING_PATIENCE_FACTOR
-    return replace(stage, parents=parents, ageing=ageing, population=population, patience=patience)
+    population = min(epoch.population, tuning.SMALLEST_POPULATION)
+    patience = epoch.patience * tuning.AGEING_PATIENCE_FACTOR
+    return replace(epoch, parents=parents, ageing=ageing, population=population, patience=patience)
 
 
 def _bounds(family: tuning.ChirpFamily, flat: float = 0, lean: float = 0, steepness: float = 0) -> list[list[float]]:
@@ -74,12 +74,12 @@ class Planner:
         relative_cost = cost_of_code(problem) / cost_of_code(Problem.of(problem.n))
         self._effort = tuning.FIRST_EFFORT * math.sqrt(growth)
         self._effort *= tuning.PLAIN_EFFORT_FACTOR if problem.is_plain else relative_cost**tuning.COST_EXPONENT
-        # Every stage of the restart is a variation of this one.
+        # Every epoch of the restart is a variation of this one.
         self.base = self._draw_base(largest)
         may_age = restarts > 0 and problem.alphabet == BINARY and not self._is_long
         self._ages = may_age and self._chance(tuning.AGEING_ODDS)
 
-    def plan(self) -> list[Stage]:
+    def plan(self) -> list[Epoch]:
         if self._standing.donors["given"] and self._chance(tuning.GIVEN_ODDS if self._restarts else 1):
             return self._from_known("given", tuning.GIVEN_POLISH_ODDS)
         migrant_odds = tuning.LONG_MIGRANT_ODDS if self._is_long else tuning.MIGRANT_ODDS
@@ -89,12 +89,12 @@ class Planner:
             return self._from_known("champions", tuning.MIGRANT_POLISH_ODDS)
         return self._afresh()
 
-    def _from_known(self, origin: Origin, polish_odds: float) -> list[Stage]:
+    def _from_known(self, origin: Origin, polish_odds: float) -> list[Epoch]:
         if self._is_matched and can_walk_on_energy(self._problem):
             return [self._polish_energy(origin)]
         return [self._polish(origin)] if self._chance(polish_odds) else self._excursion(origin)
 
-    def _strategies(self) -> dict[str, Callable[[], list[Stage]]]:
+    def _strategies(self) -> dict[str, Callable[[], list[Epoch]]]:
         problem, strategies = self._problem, {}
         if can_walk_on_energy(problem) and problem.n <= (
             tuning.LONGEST_FROM_ENERGY if self._is_matched else tuning.LONG
@@ -111,7 +111,7 @@ class Planner:
             strategies["nesting"] = self._from_nesting
         return strategies
 
-    def _afresh(self) -> list[Stage]:
+    def _afresh(self) -> list[Epoch]:
         strategies = self._strategies()
         # Best first, after any that have yet to be tried. Ties fall in a random order.
         names = self._generator.permutation(list(strategies)).tolist()
@@ -119,18 +119,18 @@ class Planner:
         weights = tuning.RUNNER_UP_WEIGHT ** np.arange(len(names))
         weights *= [tuning.NESTING_WEIGHT if name == "nesting" else 1 for name in names]
         name = names[self._generator.choice(len(names), p=weights / weights.sum())]
-        return [replace(stage, strategy=name) for stage in strategies[name]()]
+        return [replace(epoch, strategy=name) for epoch in strategies[name]()]
 
     # The strategies
 
-    def _from_chirps(self) -> list[Stage]:
+    def _from_chirps(self) -> list[Epoch]:
         if not self._is_long and self._chance(tuning.DIRECT_CHIRP_ODDS):
             share = tuning.PLAIN_AGEING_SHARE if self._ages and self._problem.is_plain else 1
             return [self._evolve(self.base, share)]
         mirrored = replace(self.base, n=self._odd_neighbour(), mirrored=True, patience=self.base.patience // 2)
         return [self._evolve(mirrored, 1), self._polish("previous")]
 
-    def _from_walks(self) -> list[Stage]:
+    def _from_walks(self) -> list[Epoch]:
         direct_odds = tuning.DIRECT_WALK_ODDS - self._problem.n / tuning.DIRECT_WALK_FALL
         if self._chance(max(tuning.LEAST_DIRECT_WALK_ODDS, direct_odds)):
             return [self._walks_from_noise(self.base, 1)]
@@ -138,7 +138,7 @@ class Planner:
         walks = self._walks_from_noise(mirrored, 1)
         return [walks, self._polish("previous", tuning.AFTER_WALK_SHARE, may_be_lone=False)]
 
-    def _from_energy(self) -> list[Stage]:
+    def _from_energy(self) -> list[Epoch]:
         """A short code's walk is free. A longer one keeps a skew-symmetric core, with a few free chips after it."""
         n = self._problem.n
         is_free = self._chance(float(np.interp(n, tuning.FREE_WALK_LENGTHS, (1, 0))))
@@ -146,17 +146,17 @@ class Planner:
         core = 0 if is_free else max(n - free_chips, 0)
         return [self._walks(replace(self.base, origin="noise", core=core), tuning.STEPS_A_CHIP * n, 1)]
 
-    def _from_legendre(self) -> list[Stage]:
+    def _from_legendre(self) -> list[Epoch]:
         if can_walk_on_energy(self._problem):
             return [self._polish_energy("legendre")]
         return [self._limited(replace(self.base, origin="legendre", shifting=False), 1)]
 
-    def _from_nesting(self) -> list[Stage]:
-        stages = self._nested(self.base)
+    def _from_nesting(self) -> list[Epoch]:
+        epochs = self._nested(self.base)
         polish = self._polish("previous", tuning.AFTER_NESTING_SHARE, tuning.AFTER_NESTING_WALK_ODDS, may_be_lone=False)
-        return [*stages, polish]
+        return [*epochs, polish]
 
-    def _nested(self, product: Stage) -> list[Stage]:
+    def _nested(self, product: Epoch) -> list[Epoch]:
         """Find a short code, which may be nested itself, and nest it with a Barker code."""
         barker = int(self._generator.choice(BARKER_FACTORS, p=tuning.BARKER_ODDS))
         miss = self._generator.uniform(-tuning.PRODUCT_REACH, tuning.PRODUCT_REACH)
@@ -165,14 +165,14 @@ class Planner:
         spare = tuning.INNER_SPARE_TAPS if is_inner else product.problem(self._problem).taps / product.n - 1
         factor = replace(self.base, n=n, taps=n + 2 * math.ceil(spare * n / 2), patience=tuning.FACTOR_PATIENCE)
         if n >= tuning.SHORTEST_NESTED and self._chance(tuning.NESTED_AGAIN_ODDS):
-            stages = self._nested(factor)
+            epochs = self._nested(factor)
         else:
-            stages = [self._search_for_factor(factor)]
+            epochs = [self._search_for_factor(factor)]
         nesting = barker if is_inner else -barker
         product = replace(product, origin="previous", nesting=nesting, shifting=False, founders=tuning.FOUNDERS)
-        return [*stages, self._limited(product, tuning.PRODUCT_SHARE)]
+        return [*epochs, self._limited(product, tuning.PRODUCT_SHARE)]
 
-    def _search_for_factor(self, factor: Stage) -> Stage:
+    def _search_for_factor(self, factor: Epoch) -> Epoch:
         may_be_mirrored = factor.n % 2 == 1 and factor.n >= tuning.SHORTEST_MIRRORED_FACTOR
         factor = replace(factor, mirrored=may_be_mirrored and self._chance(tuning.MIRRORED_FACTOR_ODDS))
         share = min(tuning.FACTOR_SHARE * (factor.n / tuning.USUAL_FACTOR) ** 3, tuning.MOST_FACTOR_SHARE)
@@ -180,7 +180,7 @@ class Planner:
             return self._walks_from_noise(factor, share)
         return self._limited(factor, share)
 
-    def _excursion(self, origin: Origin) -> list[Stage]:
+    def _excursion(self, origin: Origin) -> list[Epoch]:
         """Evolve known codes at a nearby length, where other optima lie, and bring the outcome back."""
         change = int(self._generator.integers(-tuning.EXCURSION_REACH, tuning.EXCURSION_REACH + 1))
         n = max(self._problem.n + change, tuning.SHORTEST_NEIGHBOUR)
@@ -189,7 +189,7 @@ class Planner:
         away = replace(self.base, origin=origin, n=n | mirrored, mirrored=mirrored)  # only odd lengths are mirrored
         return [self._evolve(away, tuning.EXCURSION_SHARE), self._polish("previous")]
 
-    # The stages
+    # The epochs
 
     def _polish(
         self,
@@ -197,60 +197,60 @@ class Planner:
         share: float = tuning.POLISH_SHARE,
         walk_odds: float = tuning.POLISH_WALK_ODDS,
         may_be_lone: bool = True,
-    ) -> Stage:
+    ) -> Epoch:
         """Evolve known codes at the wanted length."""
         may_be_lone = may_be_lone and origin == "previous" and self._restarts > 0 and not self._is_long
         lone = may_be_lone and self._chance(tuning.LONE_DONOR_ODDS)
         founders = tuning.PLAIN_FOUNDERS if self._problem.is_plain else tuning.FOUNDERS
-        stage = replace(self.base, origin=origin, lone=lone, founders=founders)
-        if can_walk(self._problem) and stage.n <= tuning.LONGEST_WALKED and self._chance(walk_odds):
-            return self._walks(stage, tuning.POLISH_WALK_STEPS, share / 2)
-        return self._limited(stage, share)
+        epoch = replace(self.base, origin=origin, lone=lone, founders=founders)
+        if can_walk(self._problem) and epoch.n <= tuning.LONGEST_WALKED and self._chance(walk_odds):
+            return self._walks(epoch, tuning.POLISH_WALK_STEPS, share / 2)
+        return self._limited(epoch, share)
 
-    def _polish_energy(self, origin: Origin) -> Stage:
+    def _polish_energy(self, origin: Origin) -> Epoch:
         steps = round(math.exp(self._generator.uniform(*np.log(tuning.ENERGY_POLISH_STEPS))))
         return self._walks(replace(self.base, origin=origin, core=0), steps, tuning.POLISH_SHARE)
 
-    def _walks_from_noise(self, stage: Stage, share: float) -> Stage:
-        steps = (tuning.MIRRORED_STEPS_A_CHIP if stage.mirrored else tuning.STEPS_A_CHIP) * stage.n
-        return self._walks(replace(stage, origin="noise"), steps, share)
+    def _walks_from_noise(self, epoch: Epoch, share: float) -> Epoch:
+        steps = (tuning.MIRRORED_STEPS_A_CHIP if epoch.mirrored else tuning.STEPS_A_CHIP) * epoch.n
+        return self._walks(replace(epoch, origin="noise"), steps, share)
 
-    def _walks(self, stage: Stage, steps: int, share: float) -> Stage:
+    def _walks(self, epoch: Epoch, steps: int, share: float) -> Epoch:
         """Spend the share on walks of so many steps, and then a little on evolving the best codes that they meet."""
-        step_cost, code_cost = stage.step_cost, self._cost(stage)
+        step_cost, code_cost = epoch.step_cost, self._cost(epoch)
         # Such a walk's score is the true one, so few of its codes need another.
-        is_exact = self._is_matched and stage.core is not None
+        is_exact = self._is_matched and epoch.core is not None
         walking = tuning.EXACT_WALKING_TO_SCORING if is_exact else tuning.WALKING_TO_SCORING
         balanced_stride = self._generator.uniform(*walking) * code_cost / step_cost
         stride = round(min(max(balanced_stride, 1), steps / tuning.FEWEST_SCORED_ON_A_WALK))
-        all_codes = 1 << min(stage.moves - 2, _MOST_FREE_CHIPS)
+        all_codes = 1 << min(epoch.moves - 2, _MOST_FREE_CHIPS)
         codes_met = min(share * self._effort / (stride * step_cost + code_cost), all_codes)
-        small = replace(stage, population=min(stage.population, tuning.SMALLEST_POPULATION))
-        stage = self._limited(small, 0 if is_exact else share * tuning.EVOLUTION_AFTER_WALKS)
-        founders = max(int(codes_met / stage.population), 1)
+        small = replace(epoch, population=min(epoch.population, tuning.SMALLEST_POPULATION))
+        epoch = self._limited(small, 0 if is_exact else share * tuning.EVOLUTION_AFTER_WALKS)
+        founders = max(int(codes_met / epoch.population), 1)
         return replace(
-            stage,
-            walk=min(steps // stride, founders * stage.population),
+            epoch,
+            walk=min(steps // stride, founders * epoch.population),
             stride=stride,
             smoothing=float(self._generator.uniform(*tuning.SMOOTHING)),
             founders=founders,
-            limit=(stage.limit or 0) + founders * stage.population,
-            patience=stage.patience // 2,
+            limit=(epoch.limit or 0) + founders * epoch.population,
+            patience=epoch.patience // 2,
             shifting=False,
         )
 
-    def _evolve(self, stage: Stage, share: float) -> Stage:
+    def _evolve(self, epoch: Epoch, share: float) -> Epoch:
         """Spend the share on evolution, with parents that age if this restart's do."""
-        return self._limited(with_ageing(stage, self._generator) if self._ages else stage, share)
+        return self._limited(with_ageing(epoch, self._generator) if self._ages else epoch, share)
 
-    def _limited(self, stage: Stage, share: float) -> Stage:
-        """The stage, with as many tries as its share of the effort pays for, and a population to suit."""
-        limit = max(int(share * self._effort / self._cost(stage)), tuning.FEWEST_TRIES)
+    def _limited(self, epoch: Epoch, share: float) -> Epoch:
+        """The epoch, with as many tries as its share of the effort pays for, and a population to suit."""
+        limit = max(int(share * self._effort / self._cost(epoch)), tuning.FEWEST_TRIES)
         members = max(int(math.sqrt(limit) / 2), tuning.FEWEST_MEMBERS)
-        return replace(stage, limit=limit, population=min(stage.population, members))
+        return replace(epoch, limit=limit, population=min(epoch.population, members))
 
-    def _cost(self, stage: Stage) -> float:
-        return cost_of_code(stage.problem(self._problem), stage.mirrored)
+    def _cost(self, epoch: Epoch) -> float:
+        return cost_of_code(epoch.problem(self._problem), epoch.mirrored)
 
     # The draws
 
@@ -267,13 +267,13 @@ class Planner:
             reach = tuning.FAR_REACH + min(n, tuning.FAR_REACH_UP_TO) // tuning.FAR_REACH_STEP
         return max(n + int(self._generator.integers(-reach, reach)), tuning.SHORTEST_NEIGHBOUR) | 1
 
-    def _draw_base(self, largest: int) -> Stage:
+    def _draw_base(self, largest: int) -> Epoch:
         problem, generator = self._problem, self._generator
         most_doublings = max(largest // tuning.SMALLEST_POPULATION, 1).bit_length()
         doublings = min(1 + self._restarts // tuning.RESTARTS_A_DOUBLING, most_doublings)
         is_rough = self._chance(self._rough_odds())
         may_be_noise = is_rough and not problem.is_plain and problem.n <= tuning.LONGEST_FROM_NOISE
-        return Stage(
+        return Epoch(
             origin="noise" if may_be_noise and self._chance(tuning.NOISE_ODDS) else "chirps",
             n=problem.n,
             mirrored=False,

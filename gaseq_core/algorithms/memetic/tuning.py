@@ -1,6 +1,6 @@
 """The planner's table of tuned numbers. They were tuned over many lengths at once, and none belongs to one length.
 
-*Odds* are probabilities. A *share* is the part of a restart's effort that one stage may spend. A pair is a range that a
+*Odds* are probabilities. A *share* is the part of a restart's effort that one epoch may spend. A pair is a range that a
 value is drawn from. Changing any of these changes the run that a seed gives.
 """
 
@@ -69,7 +69,7 @@ AFTER_NESTING_SHARE, AFTER_NESTING_WALK_ODDS = 0.08, 0.6
 EXCURSION_REACH = 6
 EXCURSION_SHARE = 0.5
 MIRRORED_EXCURSION_ODDS, LONG_MIRRORED_EXCURSION_ODDS = 0.3, 0.7
-FIRST_OWN_LENGTH_ODDS, OWN_LENGTH_ODDS = 0.9, 0.3  # a skew-symmetric stage stays at the wanted length, if that is odd
+FIRST_OWN_LENGTH_ODDS, OWN_LENGTH_ODDS = 0.9, 0.3  # a skew-symmetric epoch stays at the wanted length, if that is odd
 # A chirp stays good over many lengths. A code with a flat spectrum suffers from each chip that is added.
 NEAR_REACH, PLAIN_NEAR_ODDS, NEAR_ODDS = 2, 0.1, 0.5
 # Otherwise the reach is the first figure, and one chip more for each FAR_REACH_STEP of the length, up to the last.
@@ -95,7 +95,7 @@ EVOLUTION_AFTER_WALKS = 0.25  # of the walks' share
 
 SMALLEST_POPULATION = 64  # small ones come first, since they find an easy optimum soonest
 RESTARTS_A_DOUBLING = 2
-FEWEST_MEMBERS = 8  # a stage with little work has about half the square root of its tries as members, down to this
+FEWEST_MEMBERS = 8  # an epoch with little work has about half the square root of its tries as members, down to this
 PATIENCE_A_CHIP, SHORTEST_FOR_PATIENCE = (1, 3), 50
 SHIFTING_ODDS = 0.65  # favour moves that shift runs. The paper's problem always does.
 

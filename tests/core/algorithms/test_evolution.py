@@ -4,15 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 
+from gaseq_core.algorithms.memetic.epoch import Epoch
 from gaseq_core.algorithms.memetic.evolution import Evolution
-from gaseq_core.algorithms.memetic.stage import Stage
 from gaseq_core.engine import snapshot
 from gaseq_core.kernels.stream import new_stream
 from gaseq_core.problems.problem import Problem
 
 PROBLEM = Problem.of(81, loss=2)
 CHIRPS = [[0.0, 0.2], [0.0, 0.2], [-0.5, 1.5]]
-AGELESS = Stage("chirps", 81, True, 64, 10**6, 1, CHIRPS, True, loading=0.03, limit=100_000)
+AGELESS = Epoch("chirps", 81, True, 64, 10**6, 1, CHIRPS, True, loading=0.03, limit=100_000)
 AGEING = replace(AGELESS, parents=16, ageing=0.1)
 
 
@@ -24,12 +24,12 @@ def finish(evolution):
 
 
 def test_ageing_parents_keep_meeting_new_codes_and_end_higher():
-    def outcome(stage, seed):
-        evolution = Evolution(PROBLEM, stage, None, new_stream(seed))
+    def outcome(epoch, seed):
+        evolution = Evolution(PROBLEM, epoch, None, new_stream(seed))
         return finish(evolution), evolution.highest
 
     (stuck, low), (roaming, high) = (
-        np.mean([outcome(stage, seed) for seed in range(20)], axis=0) for stage in (AGELESS, AGEING)
+        np.mean([outcome(epoch, seed) for seed in range(20)], axis=0) for epoch in (AGELESS, AGEING)
     )
     assert roaming > 1.3 * stuck and high > low
 

@@ -28,13 +28,13 @@ def plans(problem, count=300, restarts=0, largest=512, given=(), records=None):
 def test_every_plan_can_be_run_and_ends_at_the_wanted_problem(problem):
     for plan in plans(problem, 60) + plans(problem, 60, restarts=9, largest=100, given=["a code"]):
         assert plan[-1].problem(problem) == problem and not plan[-1].mirrored
-        assert plan[0].origin != "previous" and all(stage.origin == "previous" for stage in plan[1:])
-        for stage in plan:
-            assert stage.limit >= tuning.FEWEST_TRIES and 2 <= stage.population <= 512
-            assert stage.n % 2 == 1 or not stage.mirrored
-            assert problem.alphabet == 2 or not (stage.walk or stage.nesting)
-            assert (stage.loading > 0) == (problem.loss is not None)
-            assert stage.n <= tuning.LONGEST_WALKED or not stage.walk
+        assert plan[0].origin != "previous" and all(epoch.origin == "previous" for epoch in plan[1:])
+        for epoch in plan:
+            assert epoch.limit >= tuning.FEWEST_TRIES and 2 <= epoch.population <= 512
+            assert epoch.n % 2 == 1 or not epoch.mirrored
+            assert problem.alphabet == 2 or not (epoch.walk or epoch.nesting)
+            assert (epoch.loading > 0) == (problem.loss is not None)
+            assert epoch.n <= tuning.LONGEST_WALKED or not epoch.walk
 
 
 def test_the_same_random_numbers_give_the_same_plans():
@@ -72,7 +72,7 @@ def test_the_strategy_that_has_done_better_is_drawn_more_often(leader, other):
     assert drawn[other] / drawn[leader] == pytest.approx(tuning.RUNNER_UP_WEIGHT, abs=0.06)
 
 
-def test_a_nested_code_comes_out_near_its_stages_length():
+def test_a_nested_code_comes_out_near_its_epochs_length():
     steps = [pair for plan in plans(Problem.of(500, "3N", loss=1)) for pair in pairwise(plan)]
     nestings = [(factor, product) for factor, product in steps if product.nesting]
     assert {abs(product.nesting) for _, product in nestings} == {5, 7, 11, 13}
@@ -83,9 +83,9 @@ def test_a_nested_code_comes_out_near_its_stages_length():
 
 def test_later_restarts_get_more_work_and_larger_populations():
     early, late = ([plan[0] for plan in plans(Problem.of(100), restarts=restarts)] for restarts in (0, 30))
-    assert max(stage.population for stage in early) == tuning.SMALLEST_POPULATION
-    assert max(stage.population for stage in late) > tuning.SMALLEST_POPULATION
-    assert np.median([stage.limit for stage in late]) > 2 * np.median([stage.limit for stage in early])
+    assert max(epoch.population for epoch in early) == tuning.SMALLEST_POPULATION
+    assert max(epoch.population for epoch in late) > tuning.SMALLEST_POPULATION
+    assert np.median([epoch.limit for epoch in late]) > 2 * np.median([epoch.limit for epoch in early])
 
 
 def test_loadings_lie_about_the_usual_one():
@@ -96,7 +96,7 @@ def test_loadings_lie_about_the_usual_one():
 def test_later_restarts_of_a_short_binary_code_mostly_age_their_parents():
     def share_that_age(problem, restarts):
         fresh = [plan[0] for plan in plans(problem, 1000, restarts) if plan[0].strategy == "chirps"]
-        return np.mean([stage.ageing > 0 for stage in fresh])
+        return np.mean([epoch.ageing > 0 for epoch in fresh])
 
     assert share_that_age(Problem.of(100), 1) == pytest.approx(tuning.AGEING_ODDS, abs=0.05)
     assert share_that_age(Problem.of(100), 0) == 0

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from gaseq_core.arrays import pack, symbol_width, unpack
-from gaseq_core.kernels.genome import Shape, relocate, reverse
+from gaseq_core.kernels.genome import Encoding, relocate, reverse
 
 GENES = 150
 
@@ -25,11 +25,11 @@ def reversed_between(steps, one_end, other_end):
     ("move", "on_list"), [(relocate, relocated), (reverse, reversed_between)], ids=["move", "turn"]
 )
 def test_a_move_is_right_across_word_boundaries(move, on_list, alphabet):
-    in_a_kernel = numba.njit(lambda genomes, shape, here, there: move(genomes, 0, shape, here, there))
+    in_a_kernel = numba.njit(lambda genomes, encoding, here, there: move(genomes, 0, encoding, here, there))
     generator = np.random.default_rng(0)
-    shape = Shape(GENES + 1, GENES, alphabet, symbol_width(alphabet), alphabet - 1)
+    encoding = Encoding(GENES + 1, GENES, alphabet, symbol_width(alphabet), alphabet - 1)
     for here, there in [(0, GENES - 1), (64, 63), (7, 7), *generator.integers(GENES, size=(50, 2)).tolist()]:
         steps = generator.integers(alphabet, size=(1, GENES))
         genomes = pack(steps, alphabet)
-        in_a_kernel(genomes, shape, here, there)
+        in_a_kernel(genomes, encoding, here, there)
         assert unpack(genomes, GENES, alphabet)[0].tolist() == on_list(steps[0].tolist(), here, there)

@@ -10,7 +10,7 @@ from gaseq_core.codes.symmetry import canonical_codes
 from gaseq_core.engine.diversity import describe
 from gaseq_core.kernels.classes import list_classes
 from gaseq_core.kernels.general import score_phases
-from gaseq_core.kernels.genome import Shape, express
+from gaseq_core.kernels.genome import Encoding, express
 from gaseq_core.kernels.lbfgs import climb, start_ascent
 from gaseq_core.kernels.plan import RESCORE_MARGIN, plan_for, score_rows
 from gaseq_core.problems.problem import Problem
@@ -57,7 +57,7 @@ def test_genomes_are_the_steps_of_their_codes(n, alphabet, mirrored):
     genes = (n - 1) // (2 if mirrored else 1)
     steps = np.random.default_rng(n).integers(0, alphabet, (9, genes))
     codes = np.empty((9, word_count(n, alphabet)), np.uint64)
-    express(pack(steps, alphabet), Shape(n, genes, alphabet, symbol_width(alphabet), alphabet - 1), codes)
+    express(pack(steps, alphabet), Encoding(n, genes, alphabet, symbol_width(alphabet), alphabet - 1), codes)
     whole = np.hstack([steps, alphabet - 1 - steps[:, ::-1]]) if mirrored else steps
     symbols = np.pad(whole.cumsum(axis=1), ((0, 0), (1, 0))) % alphabet
     assert (codes == pack(symbols, alphabet)).all()

@@ -1,8 +1,8 @@
-"""Three parts that share the work of a robust problem, around one pool of codes with their true scores.
+"""Three parts that share the work of a robust problem, around one archive of codes with their true scores.
 
 - The *guide* is the chosen algorithm, on the nearest ideal problem.
-- The *judge* tries the guide's leaders at several ramps, and lets the best into the pool.
-- The *polisher* improves the pool's codes and fresh chirps on the true score. Only the default algorithms have one.
+- The *judge* tries the guide's leaders at several ramps, and lets the best into the archive.
+- The *polisher* improves the archive's codes and fresh chirps on the true score. Only the default algorithms have one.
 
 A generation is one turn of the part that is furthest behind its share of the work.
 """
@@ -16,9 +16,9 @@ from gaseq_core.algorithms.base import Optimiser, Population, State
 from gaseq_core.algorithms.config import SearchConfig
 from gaseq_core.algorithms.hyperparameters import Hyperparameters
 from gaseq_core.algorithms.phase_starts import kicked
-from gaseq_core.algorithms.robust.descent import Descent
-from gaseq_core.algorithms.robust.pool import Pool
 from gaseq_core.algorithms.scorer import WORK_PER_CALL, rows_of, to_values
+from gaseq_core.algorithms.surrogate.archive import Archive
+from gaseq_core.algorithms.surrogate.descent import Descent
 from gaseq_core.arrays import Array
 from gaseq_core.codes.chirps import BENDS, SWEEPS, Chirp, chirp_grid
 from gaseq_core.codes.code import BINARY, CONTINUOUS, Code
@@ -45,7 +45,7 @@ _BINARY_SHARES = _Shares(0.55, 0.25, 0.2)
 _JUDGED_AT_ONCE, _LEADERS_WAITING, _RAMPS_IF_CLOSE = 4, 64, 6
 _SAME_IDEAL_SCORE = 2e-5  # twins' scores differ by less than this share
 _WORK_OF_A_POLISH, _FEWEST_ROUNDS, _MOST_ROUNDS = 50 * WORK_PER_CALL, 12, 100
-_CHIRPS_TO_A_PLACE = 5  # of so many chirps of the grid, the best enters the pool
+_CHIRPS_TO_A_PLACE = 5  # of so many chirps of the grid, the best enters the archive
 _USUAL_SWEEP = 0.9  # the chirps nearest to it are tried first
 # Past this work of an estimate, the first turns are cut small, so that a short time limit does not fall within one.
 _COSTLY = 4e8
@@ -60,12 +60,12 @@ def work_of_an_estimate(problem: Problem) -> float:
     return 1e8 + 5000 * len(echoes) * outputs * math.log2(outputs)
 
 
-class RobustSearch(Optimiser[Hyperparameters]):
+class SurrogateTeam(Optimiser[Hyperparameters]):
     saved = ("stream", "clocks", "guides_record", "judged", "waiting_rows", "waiting_scores", "founded")
 
     def __init__(self, config: SearchConfig, workers: Workers, guide: Optimiser[Any]) -> None:
         super().__init__(config, workers)
-        self._guide, self._pool = guide, Pool(self.problem)
+        self._guide, self._archive = guide, Archive(self.problem)
         self._work = work_of_an_estimate(self.problem)
         self._rounds = min(max(int(_WORK_OF_A_POLISH / self._work), _FEWEST_ROUNDS), _MOST_ROUNDS)
         self.stream = new_stream(config.seed, _OWN_STREAM)
@@ -82,10 +82,10 @@ class RobustSearch(Optimiser[Hyperparameters]):
         # A new one for each generation, so that a checkpoint need not hold its last filter.
         descent, is_first = Descent(self.problem, self.workers.poll), not self._guide.visited_states
         if self.founded < len(self._given) + len(self._chirps):
-            self._found_pool(descent)
+            self._found_archive(descent)
             if self._work > _COSTLY:
                 self.visited_states += descent.estimated
-                return self._pool.population()
+                return self._archive.population()
         parts = {"guide": self._run_guide, "judge": self._judge, "polisher": self._polish}
         for name in ["guide", "judge"] if is_first or not self.settings.polishes else [self._furthest_behind()]:
             estimated, guided, guides_work = descent.estimated, self._guide.visited_states, self._guides_work()
@@ -94,7 +94,7 @@ class RobustSearch(Optimiser[Hyperparameters]):
             self.clocks[name] += work / getattr(self._shares(), name)
             self.visited_states += self._guide.visited_states - guided
         self.visited_states += descent.estimated
-        return self._pool.population()
+        return self._archive.population()
 
     def own_opening(self) -> Code:
         return self._chirps[0].code(self.problem.n, self.problem.alphabet) if self._chirps else self._guide.opening()
@@ -116,9 +116,9 @@ class RobustSearch(Optimiser[Hyperparameters]):
     def _shares(self) -> _Shares:
         if self.problem.alphabet == BINARY:
             return _BINARY_SHARES
-        return _SHARES_WHILE_CLOSE if _CLOSE * self.guides_record >= self._pool.record else _SHARES_WHEN_BEATEN
+        return _SHARES_WHILE_CLOSE if _CLOSE * self.guides_record >= self._archive.record else _SHARES_WHEN_BEATEN
 
-    def _found_pool(self, descent: Descent) -> None:
+    def _found_archive(self, descent: Descent) -> None:
         """The starting codes as they are, and for a polisher the best chirps. Costly ones come in turns that double."""
         chirps = [chirp.code(self.problem.n, self.problem.alphabet) for chirp in self._chirps]
         turn = [*self._given, *chirps][self.founded :][: max(self.founded, 1) if self._work > _COSTLY else None]
@@ -128,7 +128,7 @@ class RobustSearch(Optimiser[Hyperparameters]):
         passed_over = tried[math.ceil(len(tried) / _CHIRPS_TO_A_PLACE) :]
         for code in ranked:
             if code not in passed_over:
-                self._pool.offer(code, estimates[code])
+                self._archive.offer(code, estimates[code])
         self.founded += len(turn)
 
     def _run_guide(self, _: Descent) -> None:
@@ -146,19 +146,19 @@ class RobustSearch(Optimiser[Hyperparameters]):
         for values in to_values(self.waiting_rows[:count], self.problem):
             twins = at_ramps(Code.from_values(values, alphabet), alphabet)
             estimates = {twin: descent.estimate(twin).isl for twin in twins[:LIKELIEST_RAMPS]}
-            if _CLOSE / min(estimates.values()) >= self._pool.record:
+            if _CLOSE / min(estimates.values()) >= self._archive.record:
                 estimates |= {twin: descent.estimate(twin).isl for twin in twins[LIKELIEST_RAMPS:_RAMPS_IF_CLOSE]}
             best = min(estimates, key=estimates.__getitem__)
             self.guides_record = max(self.guides_record, 1 / estimates[best])
-            self._pool.offer(best, estimates[best])
+            self._archive.offer(best, estimates[best])
         self.judged = np.sort([*self.judged, *self.waiting_scores[:count]])
         self.waiting_rows, self.waiting_scores = self.waiting_rows[count:], self.waiting_scores[count:]
 
     def _polish(self, descent: Descent) -> None:
         generator, alphabet = split_generator(self.stream), self.problem.alphabet
-        unfinished, is_finished = self._pool.take_unfinished(), True
+        unfinished, is_finished = self._archive.take_unfinished(), True
         if alphabet == BINARY or (alphabet != CONTINUOUS and generator.random() < _WALK_ODDS):
-            code = descent.walk(unfinished or self._pool.leader(generator), self._rounds // 2, generator)
+            code = descent.walk(unfinished or self._archive.leader(generator), self._rounds // 2, generator)
         else:
             start = unfinished.phases if unfinished else self._new_start(generator)
             phases, is_finished = descent.descend(start, self._rounds // (1 if alphabet == CONTINUOUS else 3))
@@ -166,21 +166,21 @@ class RobustSearch(Optimiser[Hyperparameters]):
                 code = nearest_code(phases, alphabet)
             else:  # an offset leaves the score as it is, and changes which steps are near
                 code, is_finished = descent.anneal(phases + generator.uniform(0, 2 * np.pi)), True
-        self._pool.offer(code, descent.estimate(code).isl, is_finished)
+        self._archive.offer(code, descent.estimate(code).isl, is_finished)
 
     def _new_start(self, generator: np.random.Generator) -> Array:
         if generator.random() < _FRESH_CHIRP_ODDS:
             return Chirp(generator.uniform(*SWEEPS), generator.uniform(*BENDS)).code(self.problem.n, CONTINUOUS).phases
-        return np.asarray(kicked(self._pool.leader(generator).phases[None], generator)[0])
+        return np.asarray(kicked(self._archive.leader(generator).phases[None], generator)[0])
 
     @property
     def is_saturated(self) -> bool:
         return self._guide.is_saturated
 
     def snapshot(self) -> State:
-        return super().snapshot() | {"guide": self._guide.snapshot(), "pool": self._pool.snapshot()}
+        return super().snapshot() | {"guide": self._guide.snapshot(), "archive": self._archive.snapshot()}
 
     def restore(self, state: State) -> None:
         super().restore({"founded": len(self._given) + len(self._chirps)} | state)  # up to format 3, in one turn
         self._guide.restore(state["guide"])
-        self._pool.restore(state["pool"])
+        self._archive.restore(state["archive"])

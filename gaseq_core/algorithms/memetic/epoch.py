@@ -7,19 +7,19 @@ from gaseq_core.kernels.energy_walk import cost_of_step
 from gaseq_core.kernels.walk import cost_of_flip
 from gaseq_core.problems.problem import Problem
 
-# "champions" are the migrants, "given" the starting codes, and "previous" the members of the stage before.
+# "champions" are the migrants, "given" the starting codes, and "previous" the members of the epoch before.
 Origin = Literal["chirps", "noise", "legendre", "champions", "given", "previous"]
 
 
 @dataclass(frozen=True, slots=True)
-class Stage:
-    """A restart is a list of stages, each founded on the one before, that ends at the wanted length."""
+class Epoch:
+    """A restart is a list of epochs, each founded on the one before, that ends at the wanted length."""
 
     origin: Origin
     n: int
     mirrored: bool
     population: int
-    patience: int  # failed children, for each member, before the stage ends
+    patience: int  # failed children, for each member, before the epoch ends
     sweep: int
     family: list[list[float]]  # bounds for `draw_chirps`
     shifting: bool  # whether to favour moves that shift runs over those that flip chips
@@ -31,7 +31,7 @@ class Stage:
     walk: int = 0
     stride: int = 1
     smoothing: float = 0.0  # extra loading for the spectral score, with which a walk meets more good codes
-    lone: bool = False  # whether one member of the stage before founds it alone
+    lone: bool = False  # whether one member of the epoch before founds it alone
     # Donors are first nested in a Barker code of this length or, if it is negative, around one.
     nesting: int = 0
     strategy: str | None = None  # the kind of restart that has the credit for its codes

@@ -23,7 +23,7 @@ class _Member(NamedTuple):
     is_finished: bool  # polishing has nothing more to give it
 
 
-class Pool:
+class Archive:
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
         self._members: list[_Member] = []  # best first

@@ -5,6 +5,6 @@ the ideal problem as a guide, and `search` lets the true score choose among its 
 best of those and of some chirps on the true score itself.
 """
 
-from gaseq_core.algorithms.robust.search import RobustSearch
+from gaseq_core.algorithms.surrogate.search import SurrogateTeam
 
-__all__ = ["RobustSearch"]
+__all__ = ["SurrogateTeam"]
