@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from contextlib import AbstractContextManager, nullcontext
-from typing import Any, ClassVar, Generic, NamedTuple, TypeVar, cast
+from typing import Any, ClassVar, Generic, NamedTuple, Protocol, TypeVar, cast
 
 import numpy as np
 
@@ -12,11 +12,37 @@ from gaseq_core.algorithms.hyperparameters import Hyperparameters
 from gaseq_core.arrays import Array
 from gaseq_core.codes.code import Code
 from gaseq_core.codes.rounding import nearest_code
+from gaseq_core.problems.problem import Problem
 from gaseq_core.workers import Workers
 
 Settings = TypeVar("Settings", bound=Hyperparameters)
 # What a checkpoint holds: arrays, and anything that JSON can write.
 State = dict[str, Any]
+
+# Twins' float32 scores differ by less than this share.
+TWIN_ROUNDING = 2e-5
+
+
+def is_distinct(scores: Array, share: float = TWIN_ROUNDING) -> Array:
+    """Of falling scores, those that lie more than this share below the one before. The others are taken for twins."""
+    return np.asarray(np.diff(scores, prepend=np.inf) < -share * scores)
+
+
+def is_unknown(scores: Array, known: Array, share: float = TWIN_ROUNDING) -> Array:
+    """The scores that lie within this share of none of the `known` ones, which must rise."""
+    margins = share * scores
+    return np.asarray(np.searchsorted(known, scores - margins) == np.searchsorted(known, scores + margins))
+
+
+def variant_of(config: SearchConfig, problem: Problem, settings: Hyperparameters, init: Sequence[Code]) -> SearchConfig:
+    """Another search with the same seed and limits."""
+    return SearchConfig(problem, settings, config.stop_rule, config.seed, config.keep, tuple(init))
+
+
+class Resumable(Protocol):
+    def snapshot(self) -> State: ...
+
+    def restore(self, state: State) -> None: ...
 
 
 class Population(NamedTuple):
@@ -82,9 +108,16 @@ class Optimiser(ABC, Generic[Settings]):
         """Whether the count of visited states has stopped rising."""
         return False
 
+    def parts(self) -> Sequence[Resumable]:
+        """The objects whose own states a checkpoint holds too."""
+        return ()
+
     def snapshot(self) -> State:
-        return {name: getattr(self, name) for name in ("visited_states", *self.saved)}
+        own = {name: getattr(self, name) for name in ("visited_states", *self.saved)}
+        return own | {"parts": [part.snapshot() for part in self.parts()]}
 
     def restore(self, state: State) -> None:
         for name in ("visited_states", *self.saved):
             setattr(self, name, state[name])
+        for part, saved in zip(self.parts(), state["parts"], strict=True):
+            part.restore(saved)

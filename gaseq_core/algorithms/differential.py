@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gaseq_core.algorithms.base import Optimiser, Population, State
+from gaseq_core.algorithms.base import Optimiser, Population, is_distinct, is_unknown
 from gaseq_core.algorithms.config import SearchConfig
 from gaseq_core.algorithms.hyperparameters import DifferentialSettings
 from gaseq_core.algorithms.phase_ascent import Refined, first_loading, refine, where_to_begin
@@ -130,8 +130,7 @@ class DifferentialEvolution(Optimiser[DifferentialSettings]):
         """The phases of the scored members, best first, without those that hold another's optimum."""
         scored = np.flatnonzero(self.fitness > -np.inf)
         order = scored[np.argsort(-self.fitness[scored], kind="stable")]
-        is_distinct = np.diff(self.fitness[order], prepend=np.inf) < -_SAME_OPTIMUM * np.abs(self.fitness[order])
-        phases: Array = self.phases[order[is_distinct]]
+        phases: Array = self.phases[order[is_distinct(self.fitness[order], _SAME_OPTIMUM)]]
         return phases
 
     def _whose_turn(self, generator: np.random.Generator) -> Array:
@@ -146,7 +145,7 @@ class DifferentialEvolution(Optimiser[DifferentialSettings]):
     def _is_hopeful(self, turns: Array, fitness: Array) -> Array:
         before = np.where(self.climbing[turns], self.fitness[turns], -np.inf)
         gain = np.abs(fitness - before)
-        hopeful: Array = (fitness + _HORIZON * gain >= self.fitness.max()) & (gain > _SAME_OPTIMUM * np.abs(fitness))
+        hopeful: Array = (fitness + _HORIZON * gain >= self.fitness.max()) & (gain > _SAME_OPTIMUM * fitness)
         return hopeful
 
     def _crossed(self, leaders: Array, scale: Array, share: Array, generator: np.random.Generator) -> Array:
@@ -162,9 +161,7 @@ class DifferentialEvolution(Optimiser[DifferentialSettings]):
         """Refinement sends many trials to the optima that members hold, and copies would end the search."""
         if not self.settings.refine:
             return np.ones(len(fitness), bool)
-        held, margin = np.sort(self.fitness), _SAME_OPTIMUM * np.abs(fitness)
-        unheld: Array = np.searchsorted(held, fitness - margin) == np.searchsorted(held, fitness + margin)
-        return unheld
+        return is_unknown(fitness, np.sort(self.fitness), _SAME_OPTIMUM)
 
     def _evaluate(self, trials: Array, loadings: Array) -> Refined:
         count = len(trials)
@@ -182,6 +179,3 @@ class DifferentialEvolution(Optimiser[DifferentialSettings]):
         refined = Refined(*map(np.concatenate, zip(*groups, strict=True)))
         self.visited_states += int(refined.evaluations.sum())
         return refined
-
-    def restore(self, state: State) -> None:
-        super().restore({"loadings": self.loadings} | state)  # checkpoints of format 1 have none

@@ -5,7 +5,7 @@ from typing import ClassVar, TypeVar
 
 import numpy as np
 
-from gaseq_core.algorithms.base import Optimiser, Population, State
+from gaseq_core.algorithms.base import Optimiser, Population, Resumable
 from gaseq_core.algorithms.config import SearchConfig
 from gaseq_core.algorithms.hyperparameters import GenerationalSettings
 from gaseq_core.algorithms.score_memory import ScoreMemory
@@ -59,9 +59,5 @@ class GenerationalSearch(Optimiser[Settings]):
     def is_saturated(self) -> bool:
         return self.idle >= _IDLE_GENERATIONS
 
-    def snapshot(self) -> State:
-        return super().snapshot() | self._memory.snapshot()
-
-    def restore(self, state: State) -> None:
-        super().restore(state)
-        self._memory.restore(state)
+    def parts(self) -> list[Resumable]:
+        return [self._memory]

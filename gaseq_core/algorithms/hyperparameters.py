@@ -32,7 +32,7 @@ class Hyperparameters:
 
     @property
     def polishes(self) -> bool:
-        """Whether a search for real echoes also improves its codes on their true score. A baseline must not."""
+        """Whether a search on a surrogate also improves its codes on their true score. A baseline must not."""
         return False
 
     def values(self) -> dict[str, Any]:
@@ -91,7 +91,7 @@ class MemeticSettings(Hyperparameters):
         check_integer("islands", self.islands, 1, 256)
 
     def implementation_for(self, problem: Problem) -> str:
-        return self.implementation if problem.alphabet == BINARY else "polyphase:Team"
+        return self.implementation if problem.alphabet == BINARY else "polyphase:PolyphaseTeam"
 
     @property
     def polishes(self) -> bool:

@@ -22,7 +22,6 @@ _SPELL = 20  # evaluations at one loading
 _FIRST_LOADING = 0.02  # a heavy loading smooths the landscape, so a fresh code starts there
 # Under a long filter, a code's loss hardly depends on the loading, and the least excess costs most of its SCR.
 _SHARE_OF_BUDGET = 0.9995
-_STEERING_POWER = 2.0
 _ON_BUDGET = 1e-3  # a loading that would change by less than this share has settled
 
 
@@ -62,9 +61,7 @@ def refine(problem: Problem, phases: Array, loadings: Array, rounds: int, poll: 
     for _ in range(0, rounds, _SPELL):
         evaluations += climb_for(problem, plan, ascent, _SPELL, poll)
         if problem.loss is not None:
-            steered = steered_loadings(
-                problem, ascent.loadings, ascent.fitness, ascent.gains, _SHARE_OF_BUDGET, _STEERING_POWER
-            )
+            steered = steered_loadings(problem, ascent.loadings, ascent.fitness, ascent.gains, _SHARE_OF_BUDGET)
             climbing = (ascent.step > 0) | (np.abs(steered / ascent.loadings - 1) > _ON_BUDGET)
             ascent.loadings[climbing] = steered[climbing]
             rescore(plan, ascent)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from gaseq_core.arrays import Array
+from gaseq_core.codes.chirps import s_curve
 from gaseq_core.codes.code import Code
 from gaseq_core.codes.ramps import middle_turn
 from gaseq_core.codes.symmetry import wrap
@@ -26,8 +27,7 @@ def draw_chirps(count: int, problem: Problem, generator: np.random.Generator) ->
     if problem.loss is not None:
         most_flat = min(most_flat, _FLAT_TIMES_ROOT_OF_TAPS / problem.taps**0.5)
     flat, steepness, noise = (generator.uniform(*span, (count, 1)) for span in ((0.0, most_flat), _STEEPNESS, _NOISE))
-    centred = 2 * np.clip(((np.arange(n - 1) + 0.5) / (n - 1) - flat) / (1 - 2 * flat), 0, 1) - 1
-    steps = np.pi * centred * (1 + steepness) / (1 + steepness * np.abs(centred))
+    steps = s_curve((np.arange(n - 1) + 0.5) / (n - 1), flat, 1 - 2 * flat, steepness, np.pi)
     return wrap(integrate(steps) + noise * generator.normal(size=(count, n)))
 
 

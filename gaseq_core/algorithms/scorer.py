@@ -44,6 +44,10 @@ def rows_of(codes: Sequence[Code], problem: Problem) -> Array:
     return to_rows(np.array([code.values for code in codes]).reshape(-1, problem.n), problem.alphabet)
 
 
+def codes_of(rows: Array, problem: Problem) -> list[Code]:
+    return [Code.from_values(values, problem.alphabet) for values in to_values(rows, problem)]
+
+
 def _is_signs(codes: object) -> TypeGuard[Array]:
     return isinstance(codes, np.ndarray) and codes.ndim == 2 and bool(((codes == 1) | (codes == -1)).all())
 
@@ -74,20 +78,21 @@ class Scorer:
     def __init__(self, problem: Problem, workers: Workers, *, float64: bool = False) -> None:
         self._problem, self._workers = problem, workers
         self._dtype = np.float64 if float64 else np.float32
+        self._has_kernel = problem.ideal == problem
         self._loading = usual_loading(problem)
         self._plan = plan_for(problem, self._loading, float64=float64)
 
     def __call__(self, rows: Array) -> Array:
         """The SCR of each row."""
-        if not self._problem.is_ideal:
-            return np.array([self._for_real_echoes(values) for values in to_values(rows, self._problem)], self._dtype)
+        if not self._has_kernel:
+            return np.array([self._measure(code) for code in codes_of(rows, self._problem)], self._dtype)
         if self._problem.loss is None:
             return self.rank(rows)
         return self._map(lambda part: score_within_budget(self._problem, part, self._loading)[0], rows, EXACT_COST)
 
-    def _for_real_echoes(self, values: Array) -> float:
+    def _measure(self, code: Code) -> float:
         self._workers.poll()
-        return evaluate_each([Code.from_values(values, self._problem.alphabet)], [self._problem])[0].scr
+        return evaluate_each([code], [self._problem])[0].scr
 
     def rank(self, rows: Array) -> Array:
         """The same, but under a budget only a quick guide to it: the SINR at the usual loading."""

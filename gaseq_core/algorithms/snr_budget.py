@@ -5,7 +5,7 @@ The SINR also bounds that score, as `maths.bound` shows, so a code that might be
 
 import numpy as np
 
-from gaseq_core.algorithms.base import Population
+from gaseq_core.algorithms.base import Population, is_distinct
 from gaseq_core.arrays import Array
 from gaseq_core.codes.code import BINARY
 from gaseq_core.kernels.own_loading import score_within_budget
@@ -13,14 +13,13 @@ from gaseq_core.kernels.plan import LEAST_FLOAT32_LOADING, RESCORE_MARGIN, codes
 from gaseq_core.maths.bound import allowed_noise_gain, least_clutter
 from gaseq_core.problems.problem import Problem
 
-# Twins' float32 scores differ by less than this share.
-_TWIN_ROUNDING = 2e-5
 # At most so many codes of a population are rescored for a chance at the record, in about so much work.
 _MOST_CONTENDERS, _WORK_ON_CONTENDERS = 48, 2e7
-_STEERING_FACTORS = 0.3, 2.5  # the most by which a loading changes at once
+# A loading is multiplied by this power of the share of the budget that it spends, within these factors.
+_STEERING_POWER, _STEERING_FACTORS = 2.0, (0.3, 2.5)
 # A code may leave its budget unspent. Its loading then stops at this share of its cost, from where it can soon return.
 NEGLIGIBLE_LOADING = 0.01
-_NEARLY_MATCHED = 1e-5  # excess noise
+_LEAST_EXCESS_NOISE = 1e-5
 
 
 def usual_loading(problem: Problem) -> float:
@@ -42,15 +41,15 @@ def loading_to_rank_at(problem: Problem, record: float) -> float:
 
 def highest_gain(problem: Problem) -> float:
     """The most noise that a filter may pass while its loading is steered. No finite one gives the matched filter."""
-    return max(allowed_noise_gain(problem), 1 + _NEARLY_MATCHED)
+    return max(allowed_noise_gain(problem), 1 + _LEAST_EXCESS_NOISE)
 
 
-def steered_loadings(problem: Problem, loadings: Array, sinr: Array, gains: Array, share: float, power: float) -> Array:
+def steered_loadings(problem: Problem, loadings: Array, sinr: Array, gains: Array, share: float) -> Array:
     """Each loading, moved toward the one at which its filter spends this share of the budget's excess noise."""
     if problem.loss is None:
         return loadings
     overspent = np.maximum(gains - 1, 0) / (share * (highest_gain(problem) - 1))
-    steered: Array = loadings * np.clip(overspent**power, *_STEERING_FACTORS)
+    steered: Array = loadings * np.clip(overspent**_STEERING_POWER, *_STEERING_FACTORS)
     return np.asarray(np.maximum(steered, NEGLIGIBLE_LOADING / sinr))
 
 
@@ -73,7 +72,7 @@ def rescore_leaders(problem: Problem, ranked: Population, loading: float, record
     Those are the first `fewest`, and as many that might beat the record as are affordable. Twins count once.
     """
     sinr = ranked.fitness.astype(float)
-    distinct = np.flatnonzero(np.diff(sinr, prepend=np.inf) < -_TWIN_ROUNDING * sinr)
+    distinct = np.flatnonzero(is_distinct(sinr))
     hopeful = int(np.count_nonzero(could_beat(problem, sinr[distinct], loading, record)))
     affordable = min(max(codes_per_work(problem, _WORK_ON_CONTENDERS), 2), _MOST_CONTENDERS)
     rows = ranked.rows[distinct[: max(min(hopeful, affordable), fewest)]]

@@ -1,19 +1,41 @@
-"""Nonlinear chirps. A Doppler shift only moves a chirp's peak, so they suit moving targets."""
+"""The laws of all chirps. A Doppler shift only moves a chirp's peak, so they suit moving targets.
+
+A `Chirp` sweeps fastest at its ends, which tapers its spectrum for a real receiver. An `s_curve` lingers there, as the
+best codes for ideal echoes do.
+"""
 
 from collections.abc import Callable
 from itertools import product
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
+from gaseq_core.arrays import Array
 from gaseq_core.codes.code import Code
 from gaseq_core.codes.rounding import nearest_code
 from gaseq_core.progress import track
+
+Real = TypeVar("Real", float, Array)
 
 # The ranges that hold the good ones. The widest sweep ends just short of a half turn a chip.
 SWEEPS, BENDS = (0.65, 1.05), (0.05, 0.7)
 _SWEEPS_ON_GRID, _BENDS_ON_GRID = 5, 4
 _STEPS = 1 / 8, 1 / 16  # shares of each range, by which the best chirp of the grid then moves
+
+
+def s_curve(time: Real, start: Real, span: Real, steepness: Real, reach: float) -> Real:
+    """A frequency that rises from -`reach` to `reach` within `span` from `start`, and is flat outside it.
+
+    A `steepness` of 0 gives a straight line. The kernels compile this too.
+    """
+    centred = 2 * np.minimum(np.maximum((time - start) / span, 0.0), 1.0) - 1
+    frequency: Real = reach * centred * (1 + steepness) / (1 + steepness * abs(centred))
+    return frequency
+
+
+def linear_chirp(n: int, alphabet: int) -> Code:
+    """A sweep through `alphabet` - 1 frequencies, with each phase rounded down."""
+    return Code.from_values(np.arange(n) ** 2 * (alphabet - 1) // (2 * n) % alphabet, alphabet)
 
 
 class Chirp(NamedTuple):

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gaseq_core.algorithms.base import State
-from gaseq_core.algorithms.scorer import to_values
+from gaseq_core.algorithms.scorer import codes_of, to_values
 from gaseq_core.arrays import Array
 from gaseq_core.codes.code import CONTINUOUS, Code
 from gaseq_core.codes.symmetry import SIGNATURE_TOLERANCE, canonical_codes, find_twin, signature
@@ -40,7 +40,11 @@ class HallOfFame:
 
     def __init__(self, problem: Problem, keep: int, *, proving: bool) -> None:
         self._problem, self._keep, self._proving = problem, keep, proving
-        self._margin = RESCORE_MARGIN if fits_float32(problem) and problem.is_ideal else _NARROW_MARGIN
+        has_kernel = problem.ideal == problem
+        self._margin = RESCORE_MARGIN if has_kernel and fits_float32(problem) else _NARROW_MARGIN
+        self._scored_at_once = max(_SQUARED_TAPS_AT_ONCE // problem.taps**2, 1) if has_kernel else 1
+        # Otherwise twins score differently, so each code stays as it was found.
+        self._makes_canonical = problem.is_ideal
         self._entries: dict[Code, _Listing] = {}
         self._offered: set[bytes] = set()
         self._floor = 0.0
@@ -63,7 +67,7 @@ class HallOfFame:
     def top(self, patience: float) -> list[Find]:
         """The best `keep` codes, best first, or as many as can be scored in `patience` seconds."""
         codes, deadline = list(self._entries) if self.best else [], time.perf_counter() + patience
-        step, scored = max(1, self._problem.is_ideal * _SQUARED_TAPS_AT_ONCE // self._problem.taps**2), 0
+        step, scored = self._scored_at_once, 0
         while scored < len(codes) and time.perf_counter() < deadline:
             self._finds(codes[scored : scored + step])
             scored += step
@@ -83,11 +87,11 @@ class HallOfFame:
         self._offered.update(keys)
         if not new:
             return
-        problem, values = self._problem, to_values(rows[new], self._problem)
-        if problem.is_ideal:
-            codes = canonical_codes(values, problem.alphabet, problem.reversible)
-        else:  # twins score differently, so each code stays as it was found
-            codes = [Code.from_values(row, problem.alphabet) for row in values]
+        problem = self._problem
+        if self._makes_canonical:
+            codes = canonical_codes(to_values(rows[new], problem), problem.alphabet, problem.reversible)
+        else:
+            codes = codes_of(rows[new], problem)
         for index, code in zip(new, codes, strict=True):
             if code not in self._entries and self._displaces_twin(code, fitness[index]):
                 self._entries[code] = _Listing(fitness[index], moment)
@@ -95,7 +99,7 @@ class HallOfFame:
 
     def _listed_twin(self, code: Code) -> Code | None:
         """Other than the code itself. There can be one if twins are only nearly equal, or are not made canonical."""
-        if code.alphabet != CONTINUOUS and self._problem.is_ideal:
+        if code.alphabet != CONTINUOUS and self._makes_canonical:
             return None
         own = signature(code)
         near = [other for other in self._entries if abs(signature(other) - own) <= SIGNATURE_TOLERANCE]

@@ -73,8 +73,7 @@ class Report:
     population
         Statistics of this generation's codes, such as their `mean` and `median` SCR and their `distinct_share`.
     scored_codes
-        How many of the visited states were scored in full, and were not only moves that a walk weighed. It is None for
-        a run that began before this was counted.
+        How many of the visited states were scored in full, and were not only moves that a walk weighed.
 
     Examples
     --------
@@ -92,7 +91,7 @@ class Report:
     best: Find
     improved: bool
     population: PopulationStats
-    scored_codes: int | None = None
+    scored_codes: int
 
     def __repr__(self) -> str:
         best = f"SCR {self.best.figures.scr:.6g}{' (improved)' * self.improved}"
@@ -148,7 +147,7 @@ class SearchResult:
     best: Find | None
     top: tuple[Find, ...]
     proven: tuple[Find, ...] = ()
-    scored_codes: int | None = None
+    scored_codes: int = 0
 
     def __repr__(self) -> str:
         best = self.best.figures.summary if self.best else f"{self.config.problem}: no code"

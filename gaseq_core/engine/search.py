@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing, suppress
+from dataclasses import replace
 from time import perf_counter
 
 import numpy as np
@@ -27,11 +28,14 @@ _FIRST_SECONDS = 1.5  # the first generation gets so long under any limit, since
 _SCORING_SECONDS = 0.7  # for the true scores of a run's codes, once its time is up
 _QUICK_REPLAY_SECONDS = 3.0
 _TIME_TO_A_FALLBACK = 100  # times as long as the last took, so that they cost a search at most 1%
-_HALL_OF_FAME_KEY = "podium"  # as released checkpoints have it
 
 
 class Search:
-    """Iterate over it for reports. Between two reports, `snapshot` gives bytes from which it continues exactly."""
+    """Iterate over it for reports. Between two reports, `snapshot` gives bytes from which it continues exactly.
+
+    A checkpoint need not hold the algorithm's state. The algorithm then begins anew from the checkpoint's `starts`,
+    while the totals and the hall of fame go on.
+    """
 
     def __init__(
         self,
@@ -44,19 +48,20 @@ class Search:
         self.config = config
         self._workers, self._control = workers or Workers(), control or Control()
         warm_up(config, self._control)
-        self._algorithm = build(config, self._workers)
         self._hall_of_fame = HallOfFame(config.problem, config.keep, proving=config.algorithm == "exhaustive")
-        self._generation, self._visited, self._seconds = 0, 0, 0.0
-        self._scored: int | None = 0
+        self._generation, self._visited, self._scored, self._seconds = 0, 0, 0, 0.0
         self._abandoned, self._deadline, self._expected_end = False, math.inf, 0.0
         self._fallback: bytes | None = None
         self._fallback_due = 0.0
-        if checkpoint is not None:
-            state = snapshot.decode(checkpoint)
-            self._algorithm.restore(state["algorithm"])
-            self._hall_of_fame.restore(state[_HALL_OF_FAME_KEY])
-            self._generation, self._visited, self._seconds = state["totals"]
-            self._scored = state.get("scored_codes")  # earlier formats kept no count, so it stays unknown
+        state = {} if checkpoint is None else snapshot.decode(checkpoint)
+        self._starts = [Code.from_values(values, config.problem.alphabet) for values in state.get("starts", ())]
+        init = (*self._starts, *config.init)[: config.hyperparameters.places_for_starting_codes()]
+        self._algorithm = build(replace(config, init=init), self._workers)
+        if state:
+            self._generation, self._visited, self._scored, self._seconds = state["totals"]
+            self._hall_of_fame.restore(state["hall_of_fame"])
+            if state["algorithm"]:
+                self._algorithm.restore(state["algorithm"])
 
     @staticmethod
     def continued(config: SearchConfig, workers: Workers, control: Control, checkpoint: bytes | None) -> "Search":
@@ -82,7 +87,7 @@ class Search:
                 self._expected_end = clock + last_seconds
                 try:
                     with polling(self._workers.poll):
-                        population = self._algorithm.step()
+                        population = self._step()
                 except Abandoned:
                     self._abandoned = True
                     if not self._generation and not self._control.stopped:
@@ -91,10 +96,17 @@ class Search:
                 finally:
                     last_seconds = perf_counter() - clock
                     clock, self._seconds = clock + last_seconds, self._seconds + last_seconds
-                self._generation, self._visited = self._generation + 1, self._algorithm.visited_states
-                if self._scored is not None:
-                    self._scored = self._visited - self._algorithm.walked_flips
                 yield self._report(population)
+
+    def _step(self) -> Population:
+        algorithm = self._algorithm
+        visited, flips = algorithm.visited_states, algorithm.walked_flips
+        population = algorithm.step()
+        visited, flips = algorithm.visited_states - visited, algorithm.walked_flips - flips
+        self._generation += 1
+        self._visited += visited
+        self._scored += visited - flips
+        return population
 
     def _keep_a_fallback(self) -> None:
         """The time limit may fall within the next generation, whose state is then of no use."""
@@ -150,9 +162,13 @@ class Search:
             return None
         if self._abandoned:
             return self._fallback
-        totals = [self._generation, self._visited, self._seconds]
-        parts = {"algorithm": self._algorithm.snapshot(), _HALL_OF_FAME_KEY: self._hall_of_fame.snapshot()}
-        return snapshot.encode(parts | {"totals": totals, "scored_codes": self._scored})
+        state = {
+            "totals": [self._generation, self._visited, self._scored, self._seconds],
+            "hall_of_fame": self._hall_of_fame.snapshot(),
+            "starts": np.array([code.values for code in self._starts]),
+            "algorithm": self._algorithm.snapshot(),
+        }
+        return snapshot.encode(state)
 
     def last_snapshot(self) -> bytes | None:
         """The checkpoint to keep at the end: none for a finished run that is quick to replay."""

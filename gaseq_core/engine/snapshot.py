@@ -11,12 +11,12 @@ from gaseq_core.algorithms.base import State
 from gaseq_core.arrays import Array
 from gaseq_core.errors import GaseqError
 
-# Raise this when an algorithm's state changes, so that an earlier release leaves it alone. Old ones stay readable.
-FORMAT = 4
+# Raise this when an algorithm's state changes, and convert the stored checkpoints in a migration of the database.
+FORMAT = 5
 
 
 class UnusableCheckpoint(GaseqError):
-    """The checkpoint is damaged, or of a later format. The run can still be repeated from its seed."""
+    """The checkpoint is damaged, or of another format. The run can still be repeated from its seed."""
 
 
 def encode(state: State) -> bytes:
@@ -42,9 +42,7 @@ def decode(data: bytes) -> State:
             )
     except (ValueError, KeyError, OSError, EOFError, zipfile.BadZipFile) as error:
         raise UnusableCheckpoint(f"the checkpoint is damaged ({error})") from error
-    if document["format"] > FORMAT:
-        raise UnusableCheckpoint(
-            f"the checkpoint has format {document['format']}, and this release reads up to {FORMAT}"
-        )
+    if document["format"] != FORMAT:
+        raise UnusableCheckpoint(f"the checkpoint has format {document['format']}, and this release reads {FORMAT}")
     state: State = document["state"]
     return state

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from gaseq_core.algorithms.base import Optimiser
+from gaseq_core.algorithms.base import Optimiser, variant_of
 from gaseq_core.algorithms.config import SearchConfig
 from gaseq_core.algorithms.scorer import to_rows
 from gaseq_core.engine.control import Control
@@ -24,10 +24,11 @@ _rehearsals_lock = Lock()
 
 
 def build(config: SearchConfig, workers: Workers) -> Optimiser[Any]:
-    if not config.problem.is_ideal and config.is_built_in:
+    if config.is_built_in and (surrogate := config.problem.ideal) != config.problem:
         from gaseq_core.algorithms.surrogate import SurrogateTeam  # loads SciPy's optimisers
 
-        return SurrogateTeam(config, workers, guide=build(replace(config, objective=config.problem.ideal), workers))
+        guide = build(variant_of(config, surrogate, config.hyperparameters, config.init), workers)
+        return SurrogateTeam(config, workers, guide)
     module, name = config.hyperparameters.implementation_for(config.problem).split(":")
     kind: type[Optimiser[Any]] = getattr(importlib.import_module(f"gaseq_core.algorithms.{module}"), name)
     return kind(config, workers)
@@ -63,7 +64,7 @@ def warm_up(config: SearchConfig, control: Control) -> None:
         done = _rehearsals.get((settings.algorithm, problem))
         if done is None:
             done = _rehearsals[settings.algorithm, problem] = Future()
-            toy = SearchConfig(problem, settings, config.stop_rule, config.seed, config.keep)
+            toy = variant_of(config, problem, settings, ())
             Thread(target=_rehearse, args=(toy, done), name="gaseq-compiler", daemon=True).start()
     while not wait([done], timeout=0.05).done:
         if control.stopped:

@@ -85,9 +85,8 @@ def _mutate(children: Array, child: int, encoding: Encoding, move: int, here: in
         end = 0 if side < 0 else encoding.genes - 1
         relocate(children, child, encoding, there if move == SHIFT_FAR else near if move == SHIFT_NEAR else end, here)
     elif move == REVERSE:
-        reverse(
-            children, child, encoding, here, min(max(here + side * (3 + ((dice >> 3) & 15)), 0), encoding.genes - 1)
-        )
+        other_end = min(max(here + side * (3 + ((dice >> 3) & 15)), 0), encoding.genes - 1)
+        reverse(children, child, encoding, here, other_end)
     elif move != NO_MOVE:
         # One nudge turns the whole suffix. The opposite nudge turns it back, one or two chips on for a flip.
         nudge(children, child, encoding, here, sign)

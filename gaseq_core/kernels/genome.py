@@ -8,12 +8,17 @@ half of the steps, and each step d there recurs as `sweep` - d in the second. Fo
 from typing import NamedTuple
 
 from gaseq_core.arrays import Array
+from gaseq_core.codes.chirps import s_curve
 from gaseq_core.kernels.bits import ZERO, below, get_symbol, reverse_bits, set_symbol, signed, window
 from gaseq_core.kernels.jit import helper, kernel
 from gaseq_core.kernels.stream import random_below, random_unit
 
+_s_curve = helper(s_curve)
+
 
 class Encoding(NamedTuple):
+    """How a genome stands for a code."""
+
     n: int
     genes: int  # n - 1, or half of that if mirrored
     alphabet: int
@@ -126,8 +131,8 @@ def draw_chirps(genomes: Array, encoding: Encoding, family: Array, stream: Array
             tail = head
         phase = random_unit(stream)  # in steps of the alphabet
         for gene in range(encoding.genes):
-            centred = 2 * min(max(((gene + 0.5) / steps - head) / (1 - head - tail), 0.0), 1.0) - 1
-            phase += encoding.sweep * (1 + centred * (1 + steepness) / (1 + steepness * abs(centred))) / 2
+            frequency = _s_curve((gene + 0.5) / steps, head, 1 - head - tail, steepness, 1.0)
+            phase += encoding.sweep * (1 + frequency) / 2
             step = int(phase)
             phase -= step
             set_symbol(genomes, row, gene, encoding.width, step % encoding.alphabet)

@@ -16,6 +16,7 @@ from numba.core.runtime import rtsys
 from platformdirs import user_cache_path
 
 from gaseq_core import compiler_status
+from gaseq_core.codes import chirps
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -59,7 +60,8 @@ def cache_folder() -> Path | None:
 
     numba notices a change only in the file that defines a function, and not in what the function calls.
     """
-    sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+    files = *sorted(Path(__file__).parent.glob("*.py")), Path(chirps.__file__)
+    sources = b"".join(path.read_bytes() for path in files)
     root = Path(os.environ.get("NUMBA_CACHE_DIR") or user_cache_path("gaseq"))
     folder = root / f"kernels-{hashlib.sha256(sources).hexdigest()[:16]}"
     try:

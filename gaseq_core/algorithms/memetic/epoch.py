@@ -1,4 +1,4 @@
-"""One evolution's recipe. Checkpoints hold its fields, so a new one goes last and has a default."""
+"""The settings of one evolution, which the planner draws and checkpoints hold."""
 
 from dataclasses import dataclass, replace
 from typing import Literal
@@ -7,8 +7,8 @@ from gaseq_core.kernels.energy_walk import cost_of_step
 from gaseq_core.kernels.walk import cost_of_flip
 from gaseq_core.problems.problem import Problem
 
-# "champions" are the migrants, "given" the starting codes, and "previous" the members of the epoch before.
-Origin = Literal["chirps", "noise", "legendre", "champions", "given", "previous"]
+# "given" are the starting codes, and "previous" the members of the epoch before.
+Origin = Literal["chirps", "noise", "legendre", "migrants", "given", "previous"]
 
 
 @dataclass(frozen=True, slots=True)

@@ -149,13 +149,12 @@ class Evolution:
 
     def snapshot(self) -> State:
         parents = self._parents and list(self._parents[:-1])
-        return {"leg": asdict(self.epoch), "donors": self._donors, "pool": list(self._pool[:-1]), "parents": parents}
+        return {"epoch": asdict(self.epoch), "donors": self._donors, "pool": list(self._pool[:-1]), "parents": parents}
 
     @staticmethod
     def restored(problem: Problem, state: State, stream: Array) -> "Evolution":
-        evolution = Evolution(problem, Epoch(**state["leg"]), state["donors"], stream)
-        pool = loop.Pool._make([*state["pool"], stream])
-        evolution._pool = pool._replace(seen=pool.seen.astype(np.uint16))  # earlier formats have longer hashes
+        evolution = Evolution(problem, Epoch(**state["epoch"]), state["donors"], stream)
+        evolution._pool = loop.Pool._make([*state["pool"], stream])
         if evolution.epoch.ageing:
             evolution._parents = loop.Pool._make([*state["parents"], stream])
         return evolution

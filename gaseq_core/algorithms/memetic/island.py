@@ -10,7 +10,7 @@ from gaseq_core.algorithms.memetic.constructions import nest
 from gaseq_core.algorithms.memetic.epoch import Epoch
 from gaseq_core.algorithms.memetic.evolution import Evolution
 from gaseq_core.algorithms.memetic.founders import with_mirror_images
-from gaseq_core.algorithms.memetic.restarts import Planner, Standing
+from gaseq_core.algorithms.memetic.restarts import Standing, plan_restart
 from gaseq_core.algorithms.memetic.tuning import LONG
 from gaseq_core.arrays import Array
 from gaseq_core.kernels.stream import split_generator
@@ -71,7 +71,7 @@ class Island:
     def _next_evolution(self, standing: Standing) -> Evolution:
         generator = split_generator(self._stream)
         if not self._epochs:
-            self._epochs = Planner(self._problem, self._largest, self._restarts, standing, generator).plan()
+            self._epochs = plan_restart(self._problem, self._largest, self._restarts, standing, generator)
             self._restarts += 1
         epoch = self._epochs.pop(0)
         return Evolution(self._problem, epoch, self._donors(epoch, standing, generator), self._stream)
@@ -88,15 +88,14 @@ class Island:
         return with_mirror_images(donors, self._problem.alphabet) if generator.random() < 0.5 else donors
 
     def snapshot(self) -> State:
-        """The keys are those of released checkpoints."""
         return {
             "stream": self._stream,
-            "voyages": self._restarts,
-            "legs": [asdict(epoch) for epoch in self._epochs],
-            "episode": self._evolution and self._evolution.snapshot(),
+            "restarts": self._restarts,
+            "epochs": [asdict(epoch) for epoch in self._epochs],
+            "evolution": self._evolution and self._evolution.snapshot(),
         }
 
     def restore(self, state: State) -> None:
-        self._stream, self._restarts = state["stream"], state["voyages"]
-        self._epochs = [Epoch(**epoch) for epoch in state["legs"]]
-        self._evolution = state["episode"] and Evolution.restored(self._problem, state["episode"], self._stream)
+        self._stream, self._restarts = state["stream"], state["restarts"]
+        self._epochs = [Epoch(**epoch) for epoch in state["epochs"]]
+        self._evolution = state["evolution"] and Evolution.restored(self._problem, state["evolution"], self._stream)

@@ -9,7 +9,7 @@ from itertools import product
 
 import numpy as np
 
-from gaseq_core.algorithms.base import Optimiser, Population, State
+from gaseq_core.algorithms.base import Optimiser, Population, Resumable, State
 from gaseq_core.algorithms.config import SearchConfig
 from gaseq_core.algorithms.hyperparameters import MemeticSettings
 from gaseq_core.algorithms.memetic.constructions import continued_legendre
@@ -18,16 +18,16 @@ from gaseq_core.algorithms.memetic.evolution import Evolution
 from gaseq_core.algorithms.memetic.island import Island
 from gaseq_core.algorithms.memetic.restarts import Planner, Standing, can_walk, can_walk_on_energy
 from gaseq_core.algorithms.memetic.tuning import LONG
-from gaseq_core.algorithms.scorer import WORK_PER_CALL, Scorer, rows_of, to_rows, to_values
+from gaseq_core.algorithms.scorer import WORK_PER_CALL, Scorer, rows_of, to_values
 from gaseq_core.algorithms.snr_budget import usual_loading
 from gaseq_core.arrays import Array
+from gaseq_core.codes.chirps import linear_chirp
 from gaseq_core.codes.code import BINARY, Code
 from gaseq_core.kernels.compiler_process import compiled_in_subprocess
 from gaseq_core.kernels.evolve import compile_evolve
 from gaseq_core.kernels.own_loading import score_within_budget
 from gaseq_core.kernels.plan import codes_per_work, cost_of_code
 from gaseq_core.kernels.stream import new_stream
-from gaseq_core.problems.problem import Problem
 from gaseq_core.workers import Workers
 
 _MIGRANTS = 64
@@ -37,13 +37,8 @@ _FEWEST_ATTEMPTS = 512
 _GROWTH = 1.125
 
 
-def _linear_chirp(problem: Problem) -> Array:
-    phases = np.arange(problem.n) ** 2 * (problem.alphabet - 1) // (2 * problem.n)
-    return to_rows(phases[None] % problem.alphabet, problem.alphabet)
-
-
 class Memetic(Optimiser[MemeticSettings]):
-    saved = ("attempts",)
+    saved = ("attempts", "migrants", "records", "flips")
 
     def __init__(self, config: SearchConfig, workers: Workers) -> None:
         super().__init__(config, workers)
@@ -53,8 +48,8 @@ class Memetic(Optimiser[MemeticSettings]):
         self.attempts = min(_FEWEST_ATTEMPTS, self._most_attempts)
         # The winners of past evolutions, best first.
         self.migrants = Population(rows_of([], self.problem), np.empty(0, np.float32))
-        self._records: dict[str, float] = {}
-        self._flips = 0
+        self.records: dict[str, float] = {}  # the best score that each strategy has reached
+        self.flips = 0
         self._leaders_loading = lru_cache(maxsize=1)(self._own_loading)
         by_length = defaultdict(list)
         for code in config.init:
@@ -63,7 +58,7 @@ class Memetic(Optimiser[MemeticSettings]):
 
     @property
     def walked_flips(self) -> int:
-        return self._flips
+        return self.flips
 
     @property
     def record(self) -> float:
@@ -73,7 +68,7 @@ class Memetic(Optimiser[MemeticSettings]):
     @property
     def own_record(self) -> float:
         """The best that a restart has reached which began from no known code."""
-        return max(self._records.values(), default=0.0)
+        return max(self.records.values(), default=0.0)
 
     @property
     def next_work(self) -> float:
@@ -87,23 +82,23 @@ class Memetic(Optimiser[MemeticSettings]):
         reports = self.workers.map(lambda island: island.advance(work, standing), self._islands)
         self.attempts = min(round(self.attempts * _GROWTH), self._most_attempts)
         self.visited_states += sum(report.scored + report.flips for report in reports)
-        self._flips += sum(report.flips for report in reports)
+        self.flips += sum(report.flips for report in reports)
         finished += [population for report in reports for population in report.finished]
         self.take_in(finished)
         for strategy, score in (record for report in reports for record in report.records):
-            self._records[strategy] = max(score, self._records.get(strategy, score))
+            self.records[strategy] = max(score, self.records.get(strategy, score))
         living = [population for report in reports for population in report.living]
         return Population.joined([*living, *finished, self.migrants])
 
     def own_opening(self) -> Code:
         if self.problem.alphabet == BINARY and self.problem.n > LONG:
             return Code.from_values(continued_legendre(self.problem.n)[0], BINARY)
-        return Code.from_values(to_values(_linear_chirp(self.problem), self.problem)[0], self.problem.alphabet)
+        return linear_chirp(self.problem.n, self.problem.alphabet)
 
     def _first_codes(self) -> list[Population]:
         """Something to report while the islands work at other lengths: the given codes, as they are and resized."""
         codes = [code for code in self.config.init if code.n == self.problem.n]
-        rows = rows_of(codes, self.problem) if codes else _linear_chirp(self.problem)
+        rows = rows_of(codes or [linear_chirp(self.problem.n, self.problem.alphabet)], self.problem)
         resized = self.workers.map(self._resize, range(len(self._given)))
         self.visited_states += len(rows) + sum(scored for _, scored in resized)
         scored = Population(rows, Scorer(self.problem, self.workers)(rows)).best_first()
@@ -123,8 +118,8 @@ class Memetic(Optimiser[MemeticSettings]):
     def _standing(self) -> Standing:
         rows, fitness = self.migrants
         migrants = to_values(rows, self.problem)
-        donors: dict[Origin, list[Array]] = {"champions": [migrants, *migrants[:_LEADERS, None]], "given": self._given}
-        return Standing(donors, float(fitness[0]), self._leaders_loading(rows[0].tobytes()), dict(self._records))
+        donors: dict[Origin, list[Array]] = {"migrants": [migrants, *migrants[:_LEADERS, None]], "given": self._given}
+        return Standing(donors, float(fitness[0]), self._leaders_loading(rows[0].tobytes()), dict(self.records))
 
     def _own_loading(self, row: bytes) -> float:
         if self.problem.loss is None:
@@ -142,7 +137,7 @@ class Memetic(Optimiser[MemeticSettings]):
         self.migrants = Population(rows[distinct[:_MIGRANTS]], fitness[distinct[:_MIGRANTS]])
 
     def warm_up(self) -> None:
-        Scorer(self.problem, self.workers)(_linear_chirp(self.problem))
+        Scorer(self.problem, self.workers)(rows_of([self.own_opening()], self.problem))
         usual = self._usual_epoch()
         epochs = [usual] + [replace(usual, walk=1)] * can_walk(self.problem)
         epochs += [replace(usual, walk=1, core=0)] * can_walk_on_energy(self.problem)
@@ -152,14 +147,8 @@ class Memetic(Optimiser[MemeticSettings]):
     def compiling_apart(self) -> AbstractContextManager[None]:
         return compiled_in_subprocess("evolve", compile_evolve)
 
-    def snapshot(self) -> State:
-        islands = [island.snapshot() for island in self._islands]
-        shared = {"champions": self.migrants, "records": self._records, "flips": self._flips}
-        return super().snapshot() | {"islands": islands} | shared
+    def parts(self) -> list[Resumable]:
+        return [*self._islands]
 
     def restore(self, state: State) -> None:
-        super().restore(state)
-        self.migrants = Population(*state["champions"])
-        self._records, self._flips = state.get("records", {}), state.get("flips", 0)
-        for island, saved in zip(self._islands, state["islands"], strict=True):
-            island.restore(saved)
+        super().restore(state | {"migrants": Population(*state["migrants"])})  # JSON has made a list of it

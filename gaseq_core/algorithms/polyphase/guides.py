@@ -2,19 +2,18 @@
 
 import math
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
-from gaseq_core.algorithms.base import Population
+from gaseq_core.algorithms.base import Population, variant_of
 from gaseq_core.algorithms.config import SearchConfig
 from gaseq_core.algorithms.differential import DifferentialEvolution
 from gaseq_core.algorithms.hyperparameters import DifferentialSettings
 from gaseq_core.algorithms.memetic import Memetic
 from gaseq_core.algorithms.scorer import to_rows, to_values
+from gaseq_core.algorithms.team import Turn, turn_of
 from gaseq_core.arrays import Array
 from gaseq_core.codes.code import BINARY, CONTINUOUS
-from gaseq_core.kernels.plan import cost_of_code
 from gaseq_core.maths.loading import allowed_excess
 from gaseq_core.problems.problem import Problem
 from gaseq_core.workers import Workers
@@ -23,14 +22,6 @@ QUADRIPHASE = 4
 # Rounding to Q phases adds about this over Q² to a filter's excess noise, after the walk has done what it can.
 _NOISE_OF_ROUNDING = 5.5
 _LEAST_SHARE_OF_BUDGET = 0.25
-
-
-class Turn(NamedTuple):
-    """What one part of a Q-phase search did when it ran."""
-
-    populations: list[Population]  # of Q-phase codes, each best first
-    work: float
-    visited_states: int
 
 
 def leaving_room_to_round(problem: Problem) -> Problem:
@@ -49,7 +40,7 @@ class ContinuousGuide:
     islands_share_of_the_rest = 0.2
 
     def __init__(self, config: SearchConfig, workers: Workers) -> None:
-        own = replace(config, objective=leaving_room_to_round(config.problem), hyperparameters=DifferentialSettings())
+        own = variant_of(config, leaving_room_to_round(config.problem), DifferentialSettings(), config.init)
         self.search = DifferentialEvolution(own, workers)
 
     def share(self, islands: Memetic) -> float:
@@ -57,10 +48,7 @@ class ContinuousGuide:
         return float(np.interp(reached, (0, 1), self._SHARES))
 
     def run(self) -> Turn:
-        before = self.search.visited_states
-        self.search.step()
-        visited = self.search.visited_states - before
-        return Turn([], visited * cost_of_code(self.search.problem), visited)
+        return turn_of(self.search)._replace(populations=[])
 
     def codes_to_round(self) -> Array:
         return self.search.distinct_members()
@@ -77,16 +65,17 @@ class BinaryGuide:
 
     def __init__(self, config: SearchConfig, workers: Workers) -> None:
         starts = tuple(code.on_alphabet(BINARY) for code in config.init if not (code.values % 2).any())
-        self.search = Memetic(replace(config, objective=replace(config.problem, alphabet=BINARY), init=starts), workers)
+        binary = replace(config.problem, alphabet=BINARY)
+        self.search = Memetic(variant_of(config, binary, config.hyperparameters, starts), workers)
 
     def share(self, islands: Memetic) -> float:
         return self._SHARE_WHEN_BEATEN if islands.own_record > self.search.record else self._SHARE
 
     def run(self) -> Turn:
-        work, before = self.search.next_work, self.search.visited_states
-        rows, fitness = self.search.step().best_first()
+        work = self.search.next_work
+        ((rows, fitness),), _, visited = turn_of(self.search)
         quadriphase = to_rows(2 * to_values(rows, self.search.problem), QUADRIPHASE)
-        return Turn([Population(quadriphase, fitness)], work, self.search.visited_states - before)
+        return Turn([Population(quadriphase, fitness)], work, visited)
 
     def codes_to_round(self) -> Array:
         return np.empty((0, self.search.problem.n))

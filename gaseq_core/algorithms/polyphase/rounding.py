@@ -1,13 +1,10 @@
-"""From continuous codes to Q-phase ones: anneal onto the alphabet, round, and then walk.
-
-To *anneal*, L-BFGS climbs under a pull toward the alphabet's steps, which grows from spell to spell. The chips that
-matter least settle first, and the others make up for them. So little is lost when at last all are rounded.
-"""
+"""From continuous codes to Q-phase ones, a batch at a time: anneal onto the alphabet, round, and then walk."""
 
 from collections.abc import Callable
 
 import numpy as np
 
+from gaseq_core.algorithms.annealing import SPELL, distances, first_pulls, pull_harder
 from gaseq_core.algorithms.base import Population, State
 from gaseq_core.algorithms.phase_ascent import climb_for
 from gaseq_core.algorithms.scorer import WORK_PER_CALL, to_rows
@@ -19,14 +16,8 @@ from gaseq_core.kernels.phase_walk import Walkers, start_walkers, walk
 from gaseq_core.kernels.plan import codes_per_work, plan_for
 from gaseq_core.problems.problem import Problem
 
-_SPELL = 12  # evaluations at one pull
-_FIRST_PULL = 10.0  # times 1 / NQ², which is too weak to move any chip far
-# The pull grows quickly while the mean of 1 - cos Qφ is above the first figure. Below the second, the code is rounded.
-_UNMOVED, _SETTLED = 0.8, 0.03
-_QUICK_GROWTH, _GROWTH = 2.5, 1.6
-_STRONGEST_PULL = 130.0  # times 1 / N. It ends an anneal in which a chip is caught half way between two steps.
 # Rounding and walking add noise, so both aim a little inside the budget. A walk's loading moves after so many steps.
-_ANNEALING_SHARE, _WALKING_SHARE, _STEERING_POWER, _STEPS_AT_ONE_LOADING = 0.95, 0.99, 2.0, 40
+_ANNEALING_SHARE, _WALKING_SHARE, _STEPS_AT_ONE_LOADING = 0.95, 0.99, 40
 _STEPS_A_CHIP, _FEWEST_STEPS = 5, 200
 
 
@@ -41,7 +32,7 @@ class Rounding:
         self._problem, self._stream = problem, stream
         self._plan = plan_for(problem)
         self._phases, self._loadings = phases, loadings
-        self._pulls = np.full(len(phases), _FIRST_PULL / (problem.n * problem.alphabet**2))
+        self._pulls = first_pulls(problem, len(phases))
         self._walkers: Walkers | None = None
         self._steps_left = steps_of_a_walk(problem)
 
@@ -58,20 +49,16 @@ class Rounding:
 
     def _anneal(self, rounds: int, poll: Callable[[], None]) -> int:
         problem, ascent = self._problem, start_ascent(self._plan, self._phases, self._loadings, self._pulls)
-        done, settled = 0, np.zeros(len(self._phases), bool)
-        while done < rounds and not settled.all():
-            climb_for(problem, self._plan, ascent, _SPELL, poll)
-            distance = 1 - np.cos(problem.alphabet * ascent.phases).mean(axis=1)
-            settled = (distance < _SETTLED) | (ascent.pulls * problem.n > _STRONGEST_PULL)
-            sinr = ascent.fitness * np.exp(ascent.pulls * problem.n * distance)
-            ascent.loadings[:] = steered_loadings(
-                problem, ascent.loadings, sinr, ascent.gains, _ANNEALING_SHARE, _STEERING_POWER
-            )
-            ascent.pulls[~settled] *= np.where(distance > _UNMOVED, _QUICK_GROWTH, _GROWTH)[~settled]
+        done, is_moving = 0, True
+        while done < rounds and is_moving:
+            climb_for(problem, self._plan, ascent, SPELL, poll)
+            sinr = ascent.fitness * np.exp(ascent.pulls * problem.n * distances(problem, ascent.phases))
+            ascent.loadings[:] = steered_loadings(problem, ascent.loadings, sinr, ascent.gains, _ANNEALING_SHARE)
+            is_moving = pull_harder(problem, ascent.phases, ascent.pulls)
             rescore(self._plan, ascent)
-            done += _SPELL + 1
+            done += SPELL + 1
         self._phases, self._loadings, self._pulls = ascent.phases, ascent.loadings, ascent.pulls
-        if settled.all():
+        if not is_moving:
             self.start_walking()
         return done
 
@@ -85,7 +72,7 @@ class Rounding:
         steps = min(max(codes_per_work(problem, 4 * WORK_PER_CALL) // len(walkers.phases), 4), _STEPS_AT_ONE_LOADING)
         walk(self._plan._replace(loadings=walkers.loadings), walkers, steps, highest_gain(problem), self._stream)
         walkers.loadings[:] = steered_loadings(
-            problem, walkers.loadings, walkers.fitness, walkers.gains, _WALKING_SHARE, _STEERING_POWER
+            problem, walkers.loadings, walkers.fitness, walkers.gains, _WALKING_SHARE
         )
         self._steps_left -= steps
         return steps + 1

@@ -1,4 +1,4 @@
-"""The best codes of a robust search, with their true scores."""
+"""The elite archive: a search's best few codes, with their true scores."""
 
 from typing import NamedTuple
 

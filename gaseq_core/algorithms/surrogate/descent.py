@@ -1,7 +1,7 @@
 """Improving one code on the sidelobes of its real echoes.
 
-Continuous phases *descend* by L-BFGS. Q phases *anneal* from there onto their alphabet, under a pull that grows from
-spell to spell. A code of any finite alphabet can also *walk*, by turning one chip or a whole suffix by a step.
+Continuous phases *descend* by L-BFGS. Q phases *anneal* from there onto their alphabet. A code of any finite
+alphabet can also *walk*, by turning one chip or a whole suffix by a step.
 """
 
 import math
@@ -10,6 +10,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy.optimize import minimize
 
+from gaseq_core.algorithms.annealing import SPELL, first_pulls, pull_harder
 from gaseq_core.arrays import Array
 from gaseq_core.codes.code import BINARY, CONTINUOUS, Code
 from gaseq_core.codes.rounding import nearest_code
@@ -22,8 +23,6 @@ from gaseq_core.problems.problem import Problem
 # many radians short of that, which leaves room to round the phases to 8 bits.
 _ROOM_TO_ROUND = 0.025
 _MEMORY, _CONVERGED = 20, 1e-6  # of L-BFGS: the steps that it remembers, and the least relative gain of one
-# The pull of each spell of an anneal, times 1 / N. The first hardly moves a chip, and the last settles them all.
-_PULLS, _SPELL = (0.1, 0.25, 0.6, 1.5, 4.0, 10.0), 10
 _SUFFIX_ODDS = 0.3
 
 
@@ -67,7 +66,6 @@ class Descent:
         return max(step, _ROOM_TO_ROUND) - np.pi, np.pi - _ROOM_TO_ROUND
 
     def anneal(self, phases: Array) -> Code:
-        """The chips that matter least settle first, and the others make up for them."""
         alphabet = self._problem.alphabet
 
         def cost(phases: Array, pull: float) -> tuple[float, Array]:
@@ -75,9 +73,10 @@ class Descent:
             angles = alphabet * phases
             return value + pull * float((1 - np.cos(angles)).sum()), gradient + pull * alphabet * np.sin(angles)
 
-        for pull in _PULLS:
-            spell = minimize(cost, phases, (pull / len(phases),), "L-BFGS-B", True, options={"maxfun": _SPELL})
-            phases = spell.x
+        pulls, is_moving = first_pulls(self._problem, 1), True
+        while is_moving:
+            phases = minimize(cost, phases, (pulls[0],), "L-BFGS-B", True, options={"maxfun": SPELL}).x
+            is_moving = pull_harder(self._problem, phases[None], pulls)
         return nearest_code(phases, alphabet)
 
     def walk(self, code: Code, rounds: int, generator: np.random.Generator) -> Code:

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from gaseq_core.algorithms.memetic import tuning
-from gaseq_core.algorithms.memetic.restarts import Planner, Standing
+from gaseq_core.algorithms.memetic.restarts import Standing, plan_restart
 from gaseq_core.algorithms.snr_budget import usual_loading
 from gaseq_core.problems.problem import Problem
 
@@ -21,7 +21,7 @@ PROBLEMS = [
 def plans(problem, count=300, restarts=0, largest=512, given=(), records=None):
     standing = Standing({"given": list(given)}, 10.0, 0.05, records or {})
     generator = np.random.default_rng(0)
-    return [Planner(problem, largest, restarts, standing, generator).plan() for _ in range(count)]
+    return [plan_restart(problem, largest, restarts, standing, generator) for _ in range(count)]
 
 
 @pytest.mark.parametrize("problem", PROBLEMS, ids=str)
@@ -48,7 +48,7 @@ def test_the_first_restart_takes_the_given_codes_and_no_migrants():
     assert {plan[0].origin for plan in plans(problem, given=["a code"])} == {"given"}
     assert {plan[0].origin for plan in plans(problem)} == {"chirps"}
     later = Counter(plan[0].origin for plan in plans(problem, 2000, restarts=3))
-    assert later["champions"] / 2000 == pytest.approx(tuning.MIGRANT_ODDS, abs=0.03)
+    assert later["migrants"] / 2000 == pytest.approx(tuning.MIGRANT_ODDS, abs=0.03)
 
 
 @pytest.mark.parametrize(
@@ -59,6 +59,10 @@ def test_the_first_restart_takes_the_given_codes_and_no_migrants():
         (Problem.of(13, loss=1), ["chirps", "walks"]),
         (Problem.of(64, loss=1), ["chirps", "walks", "nesting"]),
         (Problem.of(500, loss=1), ["chirps", "nesting"]),
+        (Problem.of(64, loss=0.5), ["energy", "chirps", "walks", "nesting"]),
+        (Problem.of(64, loss=0), ["energy"]),
+        (Problem.of(200, loss=0), ["energy", "legendre"]),
+        (Problem.of(500, loss=0), ["legendre"]),
     ],
     ids=str,
 )

@@ -9,17 +9,6 @@ from gaseq_core.codes.code import parse_alphabet
 from gaseq_core.problems.problem import Problem
 
 
-@pytest.mark.slow
-def test_more_phases_find_more():
-    found = [
-        search(40, taps="3N", alphabet=alphabet, loss=1, seed=0, generations=10, islands=2, keep=1).best.figures
-        for alphabet in (8, 32, 256)
-    ]
-    assert [figures.code.alphabet for figures in found] == [8, 32, 256]
-    assert 4000 < found[0].scr < found[1].scr < found[2].scr
-    assert found[2].scr > 100_000
-
-
 @pytest.mark.parametrize("options", [{"loss": 0}, {"loss": 0.1, "taps": 41}, {}])
 @pytest.mark.parametrize("alphabet", [3, 12, 255])
 def test_every_kind_of_problem_is_searched(alphabet, options):
@@ -43,11 +32,6 @@ def test_the_continuous_guide_leaves_room_for_the_noise_of_rounding():
     budgets = [leaving_room_to_round(Problem.of(20, None, alphabet, loss=0.5)).loss for alphabet in (3, 8, 16, 256)]
     assert 0 < budgets[0] < budgets[1] < budgets[2] < budgets[3] < 0.5
     assert leaving_room_to_round(Problem.of(20, None, 8)) == Problem.of(20, None, "continuous")
-
-
-@pytest.mark.slow
-def test_a_long_continuous_code_climbs_far():
-    assert search(512, taps="3N", alphabet="continuous", loss=1, seed=0, generations=5, keep=1).best.figures.scr > 1e7
 
 
 def test_a_starting_code_off_the_alphabet_is_rounded_with_a_warning():

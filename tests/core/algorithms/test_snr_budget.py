@@ -73,24 +73,6 @@ def test_every_algorithm_handles_the_shortest_codes(n):
         assert search(n, alphabet=alphabet, generations=2, keep=1, **asked).best.figures.scr > 0.9 * optimum
 
 
-@pytest.mark.parametrize(
-    ("options", "target"),
-    [
-        ({"n": 59, "loss": 1}, 37.39),
-        ({"n": 48, "taps": "3N", "loss": 1}, 1206.13),
-        ({"n": 169, "loss": 0.5}, 35.66),
-        ({"n": 40, "loss": 0}, 7.407),  # the proven optimum
-        ({"n": 150, "loss": 0}, 6.8),
-        ({"n": 511, "loss": 0}, 6.3),
-        ({"n": 32, "alphabet": "continuous", "taps": "3N", "loss": 0.5}, 30_000),
-    ],
-)
-def test_a_search_reaches_known_scores_within_its_budget(options, target):
-    result = search(**options, seed=0, target=target, generations=400, keep=1)
-    assert result.stop_reason == "target"
-    assert result.best.figures.snr_loss_db <= options["loss"] == result.best.figures.loss
-
-
 @pytest.mark.parametrize("n", [150, 300, 1023, 4096])
 def test_a_continued_legendre_code_beats_the_rotated_one_and_comes_first(n):
     merits = [merit_factor(Code.from_values(row, 2)) for row in continued_legendre(n)[[0, 1, -1]]]

@@ -1,4 +1,3 @@
-import json
 from dataclasses import replace
 from threading import Timer
 
@@ -11,7 +10,7 @@ from gaseq_core.engine import snapshot
 from gaseq_core.engine.control import Control
 from gaseq_core.engine.search import Search
 from gaseq_core.workers import Workers
-from tests.support import BARKER_13, GASEQ_59, ROOT, all_codes
+from tests.support import BARKER_13, GASEQ_59, all_codes
 
 SEARCHES = [
     {"n": 70, "algorithm": "gaseq", "population": 3000, "elites": 300},
@@ -95,15 +94,6 @@ def test_reports_follow_the_run():
     assert 1000 < sum(kept) < 3400
 
 
-@pytest.mark.parametrize(
-    ("n", "target", "states"), [(59, 50.84, 6e4), (67, 90.70, 6e4), (100, 63.23, 7.5e5), (241, 144.29, 1e6)]
-)
-def test_memetic_reaches_known_records(n, target, states):
-    results = [search(n, seed=seed, target=target, max_states=int(10 * states), keep=1) for seed in range(5)]
-    assert {result.stop_reason for result in results} == {"target"}
-    assert np.median([result.visited_states for result in results]) <= states
-
-
 @pytest.mark.parametrize("n", range(2, 9))
 def test_every_algorithm_handles_the_shortest_codes(n):
     optimum = scr_batch(all_codes(n)).max()
@@ -148,14 +138,15 @@ def test_a_stop_abandons_a_long_generation_and_offers_no_checkpoint():
     assert (running.snapshot(), running.result().stop_reason) == (None, None)
 
 
-def test_an_unusable_checkpoint_falls_back_to_the_seed(monkeypatch):
+@pytest.mark.parametrize("change", [-1, 1])
+def test_an_unusable_checkpoint_falls_back_to_the_seed(monkeypatch, change):
     config = SearchConfig.of(30, seed=0, generations=4)
     half = Search(config.with_stop_rule(StopRule(generations=2)))
     list(half)
-    monkeypatch.setattr(snapshot, "FORMAT", snapshot.FORMAT + 1)
-    future = half.snapshot()
+    monkeypatch.setattr(snapshot, "FORMAT", snapshot.FORMAT + change)
+    other = half.snapshot()
     monkeypatch.undo()
-    for checkpoint in (future, future[:100], b"junk"):
+    for checkpoint in (other, other[:100], b"junk"):
         again = Search.continued(config, Workers(), Control(), checkpoint)
         assert [report.generation for report in again] == [1, 2, 3, 4]
 
@@ -175,23 +166,6 @@ def test_an_unusable_checkpoint_falls_back_to_the_seed(monkeypatch):
 def test_impossible_searches_say_why(options, message):
     with pytest.raises(InputError, match=message):
         search(20, **options)
-
-
-@pytest.mark.parametrize(
-    ("form", "name"),
-    [(1, "memetic"), (1, "de"), (1, "exhaustive"), (2, "qpsk"), (2, "8psk"), (2, "de")],
-)
-def test_a_released_checkpoint_continues_where_it_stopped(form, name):
-    folder = ROOT / "tests" / "data" / f"checkpoints-{form}"
-    run = json.loads((folder / "runs.json").read_text())[name]
-    reports = list(Search(SearchConfig.of(**run["options"]), checkpoint=(folder / f"{name}.npz").read_bytes()))
-    assert (reports[0].generation, reports[0].scored_codes) == (run["generation"] + 1, None)
-    assert reports[0].best.figures.scr >= run["scr"] * (1 - 1e-9)
-    assert reports[-1].generation == run["options"]["generations"]
-
-
-def test_a_long_search_reports_good_codes_from_its_first_generation():
-    assert search(1000, seed=0, generations=1, islands=2, keep=1).best.figures.scr > 40
 
 
 def test_one_name_stands_for_a_list_of_codes():

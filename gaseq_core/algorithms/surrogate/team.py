@@ -1,49 +1,39 @@
-"""Three parts that share the work of a robust problem, around one archive of codes with their true scores.
+"""Three strategies around one archive of codes with their true scores.
 
-- The *guide* is the chosen algorithm, on the nearest ideal problem.
+- The *guide* is the chosen algorithm, on the problem's surrogate.
 - The *judge* tries the guide's leaders at several ramps, and lets the best into the archive.
 - The *polisher* improves the archive's codes and fresh chirps on the true score. Only the default algorithms have one.
-
-A generation is one turn of the part that is furthest behind its share of the work.
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from gaseq_core.algorithms.base import Optimiser, Population, State
+from gaseq_core.algorithms.base import Optimiser, Population, Resumable, is_distinct, is_unknown
 from gaseq_core.algorithms.config import SearchConfig
 from gaseq_core.algorithms.hyperparameters import Hyperparameters
 from gaseq_core.algorithms.phase_starts import kicked
-from gaseq_core.algorithms.scorer import WORK_PER_CALL, rows_of, to_values
+from gaseq_core.algorithms.scorer import WORK_PER_CALL, codes_of, rows_of
 from gaseq_core.algorithms.surrogate.archive import Archive
 from gaseq_core.algorithms.surrogate.descent import Descent
+from gaseq_core.algorithms.team import Team, Turn, turn_of
 from gaseq_core.arrays import Array
 from gaseq_core.codes.chirps import BENDS, SWEEPS, Chirp, chirp_grid
 from gaseq_core.codes.code import BINARY, CONTINUOUS, Code
 from gaseq_core.codes.ramps import LIKELIEST_RAMPS, at_ramps
 from gaseq_core.codes.rounding import nearest_code
-from gaseq_core.kernels.plan import cost_of_code
 from gaseq_core.kernels.stream import new_stream, split_generator
-from gaseq_core.kernels.walk import cost_of_flip
 from gaseq_core.maths.echoes import FOR_MEAN, Echoes
 from gaseq_core.problems.problem import Problem
 from gaseq_core.workers import Workers
 
-
-class _Shares(NamedTuple):
-    guide: float
-    judge: float
-    polisher: float
-
-
 # The guide has most of the work while its codes come within this factor of the best score.
 _CLOSE = 2.0
-_SHARES_WHILE_CLOSE, _SHARES_WHEN_BEATEN = _Shares(0.6, 0.12, 0.28), _Shares(0.12, 0.04, 0.84)
-_BINARY_SHARES = _Shares(0.55, 0.25, 0.2)
+_SHARES_WHILE_CLOSE = {"guide": 0.6, "judge": 0.12, "polisher": 0.28}
+_SHARES_WHEN_BEATEN = {"guide": 0.12, "judge": 0.04, "polisher": 0.84}
+_BINARY_SHARES = {"guide": 0.55, "judge": 0.25, "polisher": 0.2}
 _JUDGED_AT_ONCE, _LEADERS_WAITING, _RAMPS_IF_CLOSE = 4, 64, 6
-_SAME_IDEAL_SCORE = 2e-5  # twins' scores differ by less than this share
 _WORK_OF_A_POLISH, _FEWEST_ROUNDS, _MOST_ROUNDS = 50 * WORK_PER_CALL, 12, 100
 _CHIRPS_TO_A_PLACE = 5  # of so many chirps of the grid, the best enters the archive
 _USUAL_SWEEP = 0.9  # the chirps nearest to it are tried first
@@ -60,18 +50,17 @@ def work_of_an_estimate(problem: Problem) -> float:
     return 1e8 + 5000 * len(echoes) * outputs * math.log2(outputs)
 
 
-class SurrogateTeam(Optimiser[Hyperparameters]):
+class SurrogateTeam(Team[Hyperparameters]):
     saved = ("stream", "clocks", "guides_record", "judged", "waiting_rows", "waiting_scores", "founded")
 
     def __init__(self, config: SearchConfig, workers: Workers, guide: Optimiser[Any]) -> None:
-        super().__init__(config, workers)
-        self._guide, self._archive = guide, Archive(self.problem)
+        super().__init__(config, workers, guide, ("guide", "judge", "polisher"))
+        self._archive = Archive(self.problem)
         self._work = work_of_an_estimate(self.problem)
         self._rounds = min(max(int(_WORK_OF_A_POLISH / self._work), _FEWEST_ROUNDS), _MOST_ROUNDS)
         self.stream = new_stream(config.seed, _OWN_STREAM)
-        self.clocks = dict.fromkeys(_Shares._fields, 0.0)  # the work that each part has done, over its share
         self.guides_record = 0.0  # the best true score among its codes
-        self.judged = np.empty(0)  # the ideal scores by which the judged codes are known
+        self.judged = np.empty(0)  # the surrogate's scores, by which the judged codes are known
         self.waiting_rows, self.waiting_scores = rows_of([], self.problem), np.empty(0)
         self._given = [code for code in config.init if code.n == self.problem.n]
         has_chirps = self.settings.polishes and self.problem.alphabet != BINARY
@@ -80,40 +69,28 @@ class SurrogateTeam(Optimiser[Hyperparameters]):
 
     def step(self) -> Population:
         # A new one for each generation, so that a checkpoint need not hold its last filter.
-        descent, is_first = Descent(self.problem, self.workers.poll), not self._guide.visited_states
+        descent = Descent(self.problem, self.workers.poll)
         if self.founded < len(self._given) + len(self._chirps):
             self._found_archive(descent)
+            self.visited_states += descent.estimated
             if self._work > _COSTLY:
-                self.visited_states += descent.estimated
                 return self._archive.population()
-        parts = {"guide": self._run_guide, "judge": self._judge, "polisher": self._polish}
-        for name in ["guide", "judge"] if is_first or not self.settings.polishes else [self._furthest_behind()]:
-            estimated, guided, guides_work = descent.estimated, self._guide.visited_states, self._guides_work()
-            parts[name](descent)
-            work = max(descent.estimated - estimated, 1) * self._work + self._guides_work() - guides_work
-            self.clocks[name] += work / getattr(self._shares(), name)
-            self.visited_states += self._guide.visited_states - guided
-        self.visited_states += descent.estimated
+        for strategy in self._due():
+            turn = self._run_guide() if strategy == "guide" else self._run_on_true_score(strategy, descent)
+            self.charge(strategy, turn, self._shares()[strategy])
         return self._archive.population()
 
     def own_opening(self) -> Code:
-        return self._chirps[0].code(self.problem.n, self.problem.alphabet) if self._chirps else self._guide.opening()
+        return self._chirps[0].code(self.problem.n, self.problem.alphabet) if self._chirps else self.guide.opening()
 
-    @property
-    def walked_flips(self) -> int:
-        return self._guide.walked_flips
-
-    def _guides_work(self) -> float:
-        """So far. Most of a binary guide's visited states are flips, which cost far less than a full score."""
-        problem, flips = self._guide.problem, self._guide.walked_flips
-        return (self._guide.visited_states - flips) * cost_of_code(problem) + flips * cost_of_flip(problem.n, False)
-
-    def _furthest_behind(self) -> str:
+    def _due(self) -> list[str]:
+        if not (self.guide.visited_states and self.settings.polishes):
+            return ["guide", "judge"]
         if not len(self.waiting_rows):  # the judge has nothing to do, and saves up no time meanwhile
             self.clocks["judge"] = max(self.clocks["judge"], self.clocks["guide"])
-        return min(self.clocks, key=self.clocks.__getitem__)
+        return self.furthest_behind()[:1]
 
-    def _shares(self) -> _Shares:
+    def _shares(self) -> dict[str, float]:
         if self.problem.alphabet == BINARY:
             return _BINARY_SHARES
         return _SHARES_WHILE_CLOSE if _CLOSE * self.guides_record >= self._archive.record else _SHARES_WHEN_BEATEN
@@ -131,20 +108,25 @@ class SurrogateTeam(Optimiser[Hyperparameters]):
                 self._archive.offer(code, estimates[code])
         self.founded += len(turn)
 
-    def _run_guide(self, _: Descent) -> None:
-        """Its best codes that have not been judged then wait for that."""
-        found = Population.joined([self._guide.step(), Population(self.waiting_rows, self.waiting_scores)])
+    def _run_guide(self) -> Turn:
+        """Its best codes that have not been judged then wait for that. Sorting them out is priced as one estimate."""
+        turn = turn_of(self.guide)
+        found = Population.joined([*turn.populations, Population(self.waiting_rows, self.waiting_scores)])
         rows, scores = found.best_first()
-        margins = _SAME_IDEAL_SCORE * np.abs(scores)
-        is_distinct = np.diff(scores, prepend=np.inf) < -margins
-        is_new = np.searchsorted(self.judged, scores - margins) == np.searchsorted(self.judged, scores + margins)
-        waiting = np.flatnonzero(is_distinct & is_new)[:_LEADERS_WAITING]
+        waiting = np.flatnonzero(is_distinct(scores) & is_unknown(scores, self.judged))[:_LEADERS_WAITING]
         self.waiting_rows, self.waiting_scores = rows[waiting], scores[waiting]
+        return turn._replace(work=turn.work + self._work)
+
+    def _run_on_true_score(self, strategy: str, descent: Descent) -> Turn:
+        before = descent.estimated
+        (self._judge if strategy == "judge" else self._polish)(descent)
+        estimated = descent.estimated - before
+        return Turn([], max(estimated, 1) * self._work, estimated)
 
     def _judge(self, descent: Descent) -> None:
-        alphabet, count = self.problem.alphabet, 1 if self._work > _COSTLY else _JUDGED_AT_ONCE
-        for values in to_values(self.waiting_rows[:count], self.problem):
-            twins = at_ramps(Code.from_values(values, alphabet), alphabet)
+        count = 1 if self._work > _COSTLY else _JUDGED_AT_ONCE
+        for code in codes_of(self.waiting_rows[:count], self.problem):
+            twins = at_ramps(code, code.alphabet)
             estimates = {twin: descent.estimate(twin).isl for twin in twins[:LIKELIEST_RAMPS]}
             if _CLOSE / min(estimates.values()) >= self._archive.record:
                 estimates |= {twin: descent.estimate(twin).isl for twin in twins[LIKELIEST_RAMPS:_RAMPS_IF_CLOSE]}
@@ -173,14 +155,5 @@ class SurrogateTeam(Optimiser[Hyperparameters]):
             return Chirp(generator.uniform(*SWEEPS), generator.uniform(*BENDS)).code(self.problem.n, CONTINUOUS).phases
         return np.asarray(kicked(self._archive.leader(generator).phases[None], generator)[0])
 
-    @property
-    def is_saturated(self) -> bool:
-        return self._guide.is_saturated
-
-    def snapshot(self) -> State:
-        return super().snapshot() | {"guide": self._guide.snapshot(), "archive": self._archive.snapshot()}
-
-    def restore(self, state: State) -> None:
-        super().restore({"founded": len(self._given) + len(self._chirps)} | state)  # up to format 3, in one turn
-        self._guide.restore(state["guide"])
-        self._archive.restore(state["archive"])
+    def parts(self) -> list[Resumable]:
+        return [self.guide, self._archive]

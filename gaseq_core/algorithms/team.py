@@ -1,0 +1,61 @@
+"""Fair queueing among strategies that work on one problem.
+
+Each strategy has a clock: the work that it has done, over its share of the work. The one that is furthest behind takes
+the next turn. Work is priced by formula and never timed, so a seed repeats its run.
+
+One of the strategies is always a *guide*: a whole search of an easier problem, whose best codes show where to look.
+"""
+
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+from gaseq_core.algorithms.base import Optimiser, Population, Settings
+from gaseq_core.algorithms.config import SearchConfig
+from gaseq_core.kernels.plan import cost_of_code
+from gaseq_core.kernels.walk import cost_of_flip
+from gaseq_core.workers import Workers
+
+
+class Turn(NamedTuple):
+    """What one strategy did when it ran."""
+
+    populations: list[Population]  # each best first
+    work: float  # in the units of `cost_of_code`
+    visited_states: int
+
+
+def turn_of(search: Optimiser[Any]) -> Turn:
+    """Run one generation. Most of a binary search's visited states are flips, which cost far less than a full score."""
+    problem, visited, flips = search.problem, search.visited_states, search.walked_flips
+    population = search.step().best_first()
+    visited, flips = search.visited_states - visited, search.walked_flips - flips
+    work = (visited - flips) * cost_of_code(problem) + flips * cost_of_flip(problem.n, False)
+    return Turn([population], work, visited)
+
+
+class Team(Optimiser[Settings]):
+    """A subclass's `step` runs those of its strategies that are `furthest_behind`, and `charge`s each for its turn."""
+
+    def __init__(
+        self, config: SearchConfig, workers: Workers, guide: Optimiser[Any], strategies: Iterable[str]
+    ) -> None:
+        super().__init__(config, workers)
+        self.guide = guide
+        self.clocks = dict.fromkeys(strategies, 0.0)
+
+    def furthest_behind(self) -> list[str]:
+        """At first, that is all of them."""
+        earliest = min(self.clocks.values())
+        return [strategy for strategy, clock in self.clocks.items() if clock == earliest]
+
+    def charge(self, strategy: str, turn: Turn, share: float) -> None:
+        self.clocks[strategy] += turn.work / share
+        self.visited_states += turn.visited_states
+
+    @property
+    def walked_flips(self) -> int:
+        return self.guide.walked_flips
+
+    @property
+    def is_saturated(self) -> bool:
+        return self.guide.is_saturated
