@@ -136,10 +136,10 @@ class HallOfFame:
         return sorted(finds, key=lambda find: -find.figures.scr)
 
     def _update_best(self) -> bool:
-        leader = self._finds(self._near_best())[0]
-        if self.best and not beats(leader.figures.scr, self.best.figures.scr):
+        finds = self._finds(self._near_best())
+        if not finds or (self.best and not beats(finds[0].figures.scr, self.best.figures.scr)):
             return False
-        self.best = leader
+        self.best = finds[0]
         return True
 
     def snapshot(self) -> State:

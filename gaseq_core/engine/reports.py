@@ -88,13 +88,13 @@ class Report:
     seconds: float
     progress: float
     seconds_left: float | None
-    best: Find
+    best: Find | None
     improved: bool
     population: PopulationStats
     scored_codes: int
 
     def __repr__(self) -> str:
-        best = f"SCR {self.best.figures.scr:.6g}{' (improved)' * self.improved}"
+        best = f"SCR {self.best.figures.scr:.6g}{' (improved)' * self.improved}" if self.best else "no code yet"
         return f"<Report of generation {self.generation}: {best}, {self.visited_states:,} states, {self.progress:.0%}>"
 
     @property

@@ -132,7 +132,6 @@ class Search:
         totals = self._generation, self._seconds, self._visited
         improved = self._hall_of_fame.offer(*population, (self._generation, self._visited, self._seconds))
         progress = max(self.config.stop_rule.progress(*totals), self._algorithm.coverage)
-        assert self._hall_of_fame.best is not None
         return Report(
             generation=self._generation,
             visited_states=self._visited,

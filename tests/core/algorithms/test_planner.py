@@ -70,6 +70,7 @@ def test_a_problem_gets_the_strategies_that_suit_it(problem, strategies):
     assert {plan[-1].strategy for plan in plans(problem)} == set(strategies)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("leader", "other"), [("chirps", "walks"), ("walks", "chirps")])
 def test_the_strategy_that_has_done_better_is_drawn_more_often(leader, other):
     drawn = Counter(plan[0].strategy for plan in plans(Problem.of(13, loss=1), 2000, records={leader: 9, other: 8}))
@@ -97,6 +98,7 @@ def test_loadings_lie_about_the_usual_one():
     assert np.median([plan[0].loading for plan in plans(problem)]) == pytest.approx(usual_loading(problem), rel=0.15)
 
 
+@pytest.mark.slow
 def test_later_restarts_of_a_short_binary_code_mostly_age_their_parents():
     def share_that_age(problem, restarts):
         fresh = [plan[0] for plan in plans(problem, 1000, restarts) if plan[0].strategy == "chirps"]

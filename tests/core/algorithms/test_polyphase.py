@@ -21,6 +21,7 @@ def test_every_kind_of_problem_is_searched(alphabet, options):
     assert (np.diff([report.visited_states for report in reports]) > 0).all()
 
 
+@pytest.mark.slow
 def test_four_phases_follow_the_binary_search_of_their_seed():
     options = {"taps": "3N", "loss": 1, "seed": 5, "islands": 2, "keep": 1}
     binary = search(70, generations=20, **options)

@@ -73,7 +73,7 @@ def test_every_algorithm_handles_the_shortest_codes(n):
         assert search(n, alphabet=alphabet, generations=2, keep=1, **asked).best.figures.scr > 0.9 * optimum
 
 
-@pytest.mark.parametrize("n", [150, 300, 1023, 4096])
+@pytest.mark.parametrize("n", [150, 300, *(pytest.param(n, marks=pytest.mark.slow) for n in (1023, 4096))])
 def test_a_continued_legendre_code_beats_the_rotated_one_and_comes_first(n):
     merits = [merit_factor(Code.from_values(row, 2)) for row in continued_legendre(n)[[0, 1, -1]]]
     assert merits[0] >= merits[1] >= merits[2] and merits[0] > 6

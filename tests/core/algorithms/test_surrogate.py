@@ -1,24 +1,29 @@
-"""The search for real echoes."""
+"""The search on a surrogate, for real echoes."""
 
 import pytest
 
 from gaseq_core import Algorithm, InputError, SearchConfig, canonical, design_filter, evaluate, search
+from gaseq_core.algorithms.surrogate.descent import Descent
+from gaseq_core.codes.chirps import Chirp
+from gaseq_core.codes.code import CONTINUOUS
+from gaseq_core.codes.rounding import nearest_code
 from gaseq_core.engine import snapshot
 from gaseq_core.engine.search import Search
 from gaseq_core.files.filter_records import filter_json
 from gaseq_core.kernels.plan import cost_of_code
+from gaseq_core.problems.problem import Problem
 from gaseq_core.workers import Workers
 from tests.core.receiver.continuous import truly
 
 RECEIVER = {"taps": "2N", "samples_per_chip": 2, "shape": "cpm", "doppler": 0.05, "loss": 1}
 SEARCHES = [
-    {"n": 9, "alphabet": "continuous", "population": 8},
-    {"n": 9, "alphabet": 8, "islands": 2},
     {"n": 9, "alphabet": "continuous", "population": 8, "robust": False},
-    {"n": 150, "alphabet": "continuous", "population": 8},
     {"n": 20, "islands": 2, "init": ["barker13", "+" * 20]},
-    {"n": 20, "algorithm": "gaseq", "population": 60, "elites": 10},
     {"n": 2, "alphabet": 3, "algorithm": "random", "population": 5},
+    pytest.param({"n": 9, "alphabet": "continuous", "population": 8}, marks=pytest.mark.slow),
+    pytest.param({"n": 9, "alphabet": 8, "islands": 2}, marks=pytest.mark.slow),
+    pytest.param({"n": 150, "alphabet": "continuous", "population": 8}, marks=pytest.mark.slow),
+    pytest.param({"n": 20, "algorithm": "gaseq", "population": 60, "elites": 10}, marks=pytest.mark.slow),
 ]
 
 
@@ -44,10 +49,15 @@ def test_a_seed_fixes_the_run_through_checkpoints_and_its_scores_are_true(option
     )
 
 
-def test_the_descent_passes_the_reference_search():
-    """SciPy's L-BFGS from 20 chirps reaches a worst ISL of -29.2 dB here, and the best of those chirps -27.8 dB."""
-    options = {"taps": "2N", "alphabet": "continuous", "loss": 1, "mainlobe": 2, "doppler": 0.1}
-    assert search(100, seed=0, generations=3, **options).best.figures.isl_db < -29.2
+def test_a_descent_beats_its_chirp_and_an_anneal_beats_rounding():
+    problem = Problem.of(24, "2N", 8, loss=1, mainlobe=2, doppler=0.1)
+    descent, chirp = Descent(problem, lambda: None), Chirp(0.9, 0.3).code(24, CONTINUOUS)
+    phases, _ = descent.descend(chirp.phases, 30)
+    assert descent.estimate(nearest_code(phases, CONTINUOUS)).isl < descent.estimate(chirp).isl
+    starts = [phases + offset for offset in (0.2, 0.35, 0.5, 0.65)]  # each has other steps near
+    annealed, rounded = [descent.anneal(start) for start in starts], [nearest_code(start, 8) for start in starts]
+    assert {code.alphabet for code in annealed} == {8}
+    assert sum(descent.estimate(code).isl for code in annealed) < sum(descent.estimate(code).isl for code in rounded)
 
 
 def test_the_guide_is_not_charged_a_full_score_for_a_flip():

@@ -14,19 +14,22 @@ from tests.support import BARKER_13, GASEQ_59, all_codes
 
 SEARCHES = [
     {"n": 70, "algorithm": "gaseq", "population": 3000, "elites": 300},
-    {"n": 70, "algorithm": "random", "population": 3000},
     {"n": 12, "algorithm": "random", "population": 50, "alphabet": "continuous"},
+    {"n": 40, "algorithm": "memetic", "islands": 2},
+    {"n": 40, "algorithm": "memetic", "init": [BARKER_13, GASEQ_59], "taps": 43, "loss": 1.0, "islands": 2},
+    {"n": 20, "algorithm": "memetic", "alphabet": 4, "loss": 1.0, "islands": 2},
+    {"n": 14, "algorithm": "memetic", "alphabet": 5, "islands": 2},
+    {"n": 19, "algorithm": "exhaustive", "loss": 0.5},
+    {"n": 12, "algorithm": "de", "alphabet": "continuous", "population": 40, "loss": 0.1, "taps": 25, "generations": 3},
+]
+SLOW_SEARCHES = [
+    {"n": 70, "algorithm": "random", "population": 3000},
     {"n": 75, "algorithm": "memetic", "generations": 24},
     {"n": 40, "algorithm": "memetic", "init": [BARKER_13, GASEQ_59], "taps": 43},
     {"n": 20, "algorithm": "memetic", "alphabet": 4},
     {"n": 48, "algorithm": "memetic", "taps": "3N", "loss": 0.5, "islands": 2, "generations": 45},
-    {"n": 40, "algorithm": "memetic", "init": [BARKER_13, GASEQ_59], "taps": 43, "loss": 1.0},
-    {"n": 20, "algorithm": "memetic", "alphabet": 4, "loss": 1.0},
     {"n": 24, "algorithm": "memetic", "alphabet": 16, "taps": "3N", "loss": 1.0, "islands": 2, "generations": 9},
-    {"n": 14, "algorithm": "memetic", "alphabet": 5, "islands": 2},
     {"n": 40, "algorithm": "gaseq", "population": 500, "elites": 50, "loss": 1.0},
-    {"n": 19, "algorithm": "exhaustive", "loss": 0.5},
-    {"n": 12, "algorithm": "de", "alphabet": "continuous", "population": 40, "loss": 0.1, "taps": 25, "generations": 3},
     {"n": 27, "algorithm": "exhaustive"},
     {"n": 16, "algorithm": "de", "alphabet": "continuous", "population": 40},
     {"n": 16, "algorithm": "de", "alphabet": "continuous", "refine": False},
@@ -38,7 +41,11 @@ def essence(result):
     return result.generations, result.visited_states, finds
 
 
-@pytest.mark.parametrize("options", SEARCHES, ids=lambda options: "-".join(map(str, options.values()))[:40])
+@pytest.mark.parametrize(
+    "options",
+    [*SEARCHES, *(pytest.param(options, marks=pytest.mark.slow) for options in SLOW_SEARCHES)],
+    ids=lambda options: "-".join(map(str, options.values()))[:40],
+)
 def test_a_seed_gives_one_result_at_any_thread_count_and_through_checkpoints(options):
     options = {"seed": 7, "generations": 6, "keep": 12} | options
     whole = search(**options, threads=1)
@@ -166,6 +173,11 @@ def test_an_unusable_checkpoint_falls_back_to_the_seed(monkeypatch, change):
 def test_impossible_searches_say_why(options, message):
     with pytest.raises(InputError, match=message):
         search(20, **options)
+
+
+@pytest.mark.parametrize(("options", "least"), [({"n": 1000}, 40), ({"n": 511, "loss": 0}, 6)])
+def test_a_long_search_reports_good_codes_from_its_first_generation(options, least):
+    assert search(**options, seed=0, generations=1, islands=2, keep=1).best.figures.scr > least
 
 
 def test_one_name_stands_for_a_list_of_codes():

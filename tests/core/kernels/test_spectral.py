@@ -29,6 +29,7 @@ def convolve(first, second, twiddles):
     fft.inverse(first, twiddles)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("size", [3, 4, 6, 8, 12, 48, 64, 96, 128])
 def test_the_transforms_convolve_as_numpys_do(size):
     first, second = np.random.default_rng(size).normal(size=(2, size, 2, LANES_64))
