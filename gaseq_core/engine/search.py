@@ -33,8 +33,8 @@ _TIME_TO_A_FALLBACK = 100  # times as long as the last took, so that they cost a
 class Search:
     """Iterate over it for reports. Between two reports, `snapshot` gives bytes from which it continues exactly.
 
-    A checkpoint need not hold the algorithm's state. The algorithm then begins anew from the checkpoint's `starts`,
-    while the totals and the hall of fame go on.
+    A checkpoint need not hold the algorithm's state. The algorithm then begins anew from the checkpoint's `starts`
+    and `seed`, while the totals and the hall of fame go on.
     """
 
     def __init__(
@@ -55,8 +55,9 @@ class Search:
         self._fallback_due = 0.0
         state = {} if checkpoint is None else snapshot.decode(checkpoint)
         self._starts = [Code.from_values(values, config.problem.alphabet) for values in state.get("starts", ())]
+        self._seed = state.get("seed", config.seed)
         init = (*self._starts, *config.init)[: config.hyperparameters.places_for_starting_codes()]
-        self._algorithm = build(replace(config, init=init), self._workers)
+        self._algorithm = build(replace(config, init=init, seed=self._seed), self._workers)
         if state:
             self._generation, self._visited, self._scored, self._seconds = state["totals"]
             self._hall_of_fame.restore(state["hall_of_fame"])
@@ -165,6 +166,7 @@ class Search:
             "totals": [self._generation, self._visited, self._scored, self._seconds],
             "hall_of_fame": self._hall_of_fame.snapshot(),
             "starts": np.array([code.values for code in self._starts]),
+            "seed": self._seed,
             "algorithm": self._algorithm.snapshot(),
         }
         return snapshot.encode(state)

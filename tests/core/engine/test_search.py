@@ -16,7 +16,7 @@ SEARCHES = [
     {"n": 70, "algorithm": "gaseq", "population": 3000, "elites": 300},
     {"n": 12, "algorithm": "random", "population": 50, "alphabet": "continuous"},
     {"n": 40, "algorithm": "memetic", "islands": 2},
-    {"n": 40, "algorithm": "memetic", "init": [BARKER_13, GASEQ_59], "taps": 43, "loss": 1.0, "islands": 2},
+    {"n": 40, "algorithm": "memetic", "init": [BARKER_13, GASEQ_59], "taps": 43, "loss": 1.0},
     {"n": 20, "algorithm": "memetic", "alphabet": 4, "loss": 1.0, "islands": 2},
     {"n": 14, "algorithm": "memetic", "alphabet": 5, "islands": 2},
     {"n": 19, "algorithm": "exhaustive", "loss": 0.5},

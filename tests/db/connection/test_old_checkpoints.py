@@ -11,6 +11,7 @@ import sqlalchemy as sa
 
 from gaseq_core import SearchConfig, scr, search
 from gaseq_core.algorithms.stop_rule import StopRule
+from gaseq_core.engine import snapshot
 from gaseq_core.engine.control import Control
 from gaseq_core.engine.search import Search
 from gaseq_core.workers import Workers
@@ -87,6 +88,16 @@ def test_later_checkpoints_keep_the_codes_that_it_went_on_from(form, name):
         piece = Search(claim.config, Workers(1), checkpoint=checkpoint)
         report, checkpoint = next(iter(piece)), piece.snapshot()
         assert (report.visited_states, report.population) == (expected.visited_states, expected.population)
+
+
+def test_a_run_does_not_try_the_same_codes_again():
+    with OldRun(3, "memetic").store("old.db") as store:
+        claim = claim_existing(store, 1, StopRule(generations=100))
+    running = Search(claim.config, Workers(1), checkpoint=claim.checkpoint)
+    streams = [
+        snapshot.decode(one.snapshot())["algorithm"]["parts"][0]["stream"] for one in (running, Search(claim.config))
+    ]
+    assert streams[0] != streams[1] and running.result().config.seed == 3
 
 
 def test_a_killed_run_keeps_what_it_reached_after_its_checkpoint(new_target):

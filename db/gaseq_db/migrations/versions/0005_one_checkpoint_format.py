@@ -7,6 +7,7 @@ Both sides are spelled out here, so that later changes to the package cannot alt
 import io
 import json
 import zipfile
+import zlib
 from typing import Any
 
 import numpy as np
@@ -81,7 +82,8 @@ def upgrade() -> None:
     for run in connection.execute(sa.text(_RUNS)).all():
         old = connection.scalar(sa.text("SELECT data FROM checkpoints WHERE run_id = :id"), {"id": run.id})
         try:
-            data = _encode(_converted(connection, run, _decode(old)))
+            # Under the run's own seed, the algorithm would try the same codes again.
+            data = _encode(_converted(connection, run, _decode(old)) | {"seed": zlib.crc32(old) >> 1})
         except _DAMAGE:  # it must not lock its owner out, and the run can still be replayed from its seed
             connection.execute(sa.text("DELETE FROM checkpoints WHERE run_id = :id"), {"id": run.id})
         else:
