@@ -36,7 +36,7 @@ class Find:
 
 @dataclass(frozen=True, slots=True)
 class PopulationStats:
-    """Scores here are the kernel's own. A code beyond the cap on SNR loss counts as 0."""
+    """Scores here are the kernel's own."""
 
     mean: float
     median: float
@@ -67,14 +67,13 @@ class Report:
     progress, seconds_left
         How far the run is toward its nearest limit, from 0 to 1, and the time to it at the pace so far.
     best
-        The run's best `Find` so far. It is None while no code is within `max_loss`.
+        The run's best `Find` so far.
     improved
         Whether this generation found it.
     population
         Statistics of this generation's codes, such as their `mean` and `median` SCR and their `distinct_share`.
     scored_codes
-        How many of the visited states were scored in full, and were not only moves that a walk weighed. It is None for
-        a run that began before this was counted.
+        How many of the visited states were scored in full, and were not only moves that a walk weighed.
 
     Examples
     --------
@@ -92,7 +91,7 @@ class Report:
     best: Find | None
     improved: bool
     population: PopulationStats
-    scored_codes: int | None = None
+    scored_codes: int
 
     def __repr__(self) -> str:
         best = f"SCR {self.best.figures.scr:.6g}{' (improved)' * self.improved}" if self.best else "no code yet"
@@ -125,7 +124,7 @@ class SearchResult:
     generations, visited_states, seconds
         The run's totals.
     best
-        The best `Find`. It is None if no code was within `max_loss`.
+        The best `Find`. It is None if the run was stopped before it had scored a code.
     top
         The best `keep` finds, best first. No two are twins.
     proven
@@ -148,7 +147,7 @@ class SearchResult:
     best: Find | None
     top: tuple[Find, ...]
     proven: tuple[Find, ...] = ()
-    scored_codes: int | None = None
+    scored_codes: int = 0
 
     def __repr__(self) -> str:
         best = self.best.figures.summary if self.best else f"{self.config.problem}: no code"

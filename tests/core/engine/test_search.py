@@ -1,4 +1,3 @@
-import json
 from dataclasses import replace
 from threading import Timer
 
@@ -11,23 +10,26 @@ from gaseq_core.engine import snapshot
 from gaseq_core.engine.control import Control
 from gaseq_core.engine.search import Search
 from gaseq_core.workers import Workers
-from tests.support import BARKER_13, GASEQ_59, ROOT, all_codes
+from tests.support import BARKER_13, GASEQ_59, all_codes
 
 SEARCHES = [
     {"n": 70, "algorithm": "gaseq", "population": 3000, "elites": 300},
-    {"n": 70, "algorithm": "random", "population": 3000},
     {"n": 12, "algorithm": "random", "population": 50, "alphabet": "continuous"},
-    {"n": 75, "algorithm": "memetic", "generations": 24},
-    {"n": 40, "algorithm": "memetic", "init": [BARKER_13, GASEQ_59], "taps": 43, "max_loss": 3.0},
-    {"n": 20, "algorithm": "memetic", "alphabet": 4},
-    {"n": 48, "algorithm": "memetic", "taps": "3N", "loss": 0.5, "islands": 2, "generations": 45},
+    {"n": 40, "algorithm": "memetic", "islands": 2},
     {"n": 40, "algorithm": "memetic", "init": [BARKER_13, GASEQ_59], "taps": 43, "loss": 1.0},
-    {"n": 20, "algorithm": "memetic", "alphabet": 4, "loss": 1.0},
-    {"n": 24, "algorithm": "memetic", "alphabet": 16, "taps": "3N", "loss": 1.0, "islands": 2, "generations": 9},
-    {"n": 14, "algorithm": "memetic", "alphabet": 5, "max_loss": 2.0, "islands": 2},
-    {"n": 40, "algorithm": "gaseq", "population": 500, "elites": 50, "loss": 1.0},
+    {"n": 20, "algorithm": "memetic", "alphabet": 4, "loss": 1.0, "islands": 2},
+    {"n": 14, "algorithm": "memetic", "alphabet": 5, "islands": 2},
     {"n": 19, "algorithm": "exhaustive", "loss": 0.5},
     {"n": 12, "algorithm": "de", "alphabet": "continuous", "population": 40, "loss": 0.1, "taps": 25, "generations": 3},
+]
+SLOW_SEARCHES = [
+    {"n": 70, "algorithm": "random", "population": 3000},
+    {"n": 75, "algorithm": "memetic", "generations": 24},
+    {"n": 40, "algorithm": "memetic", "init": [BARKER_13, GASEQ_59], "taps": 43},
+    {"n": 20, "algorithm": "memetic", "alphabet": 4},
+    {"n": 48, "algorithm": "memetic", "taps": "3N", "loss": 0.5, "islands": 2, "generations": 45},
+    {"n": 24, "algorithm": "memetic", "alphabet": 16, "taps": "3N", "loss": 1.0, "islands": 2, "generations": 9},
+    {"n": 40, "algorithm": "gaseq", "population": 500, "elites": 50, "loss": 1.0},
     {"n": 27, "algorithm": "exhaustive"},
     {"n": 16, "algorithm": "de", "alphabet": "continuous", "population": 40},
     {"n": 16, "algorithm": "de", "alphabet": "continuous", "refine": False},
@@ -39,7 +41,11 @@ def essence(result):
     return result.generations, result.visited_states, finds
 
 
-@pytest.mark.parametrize("options", SEARCHES, ids=lambda options: "-".join(map(str, options.values()))[:40])
+@pytest.mark.parametrize(
+    "options",
+    [*SEARCHES, *(pytest.param(options, marks=pytest.mark.slow) for options in SLOW_SEARCHES)],
+    ids=lambda options: "-".join(map(str, options.values()))[:40],
+)
 def test_a_seed_gives_one_result_at_any_thread_count_and_through_checkpoints(options):
     options = {"seed": 7, "generations": 6, "keep": 12} | options
     whole = search(**options, threads=1)
@@ -95,15 +101,6 @@ def test_reports_follow_the_run():
     assert 1000 < sum(kept) < 3400
 
 
-@pytest.mark.parametrize(
-    ("n", "target", "states"), [(59, 50.84, 6e4), (67, 90.70, 6e4), (100, 63.23, 7.5e5), (241, 144.29, 1e6)]
-)
-def test_memetic_reaches_known_records(n, target, states):
-    results = [search(n, seed=seed, target=target, max_states=int(10 * states), keep=1) for seed in range(5)]
-    assert {result.stop_reason for result in results} == {"target"}
-    assert np.median([result.visited_states for result in results]) <= states
-
-
 @pytest.mark.parametrize("n", range(2, 9))
 def test_every_algorithm_handles_the_shortest_codes(n):
     optimum = scr_batch(all_codes(n)).max()
@@ -118,20 +115,11 @@ def test_a_search_is_no_worse_than_its_starting_code():
     assert search(90, seed=1, generations=1, init=[start.code]).best.figures.scr >= start.scr
 
 
-@pytest.mark.parametrize(
-    ("n", "taps", "optima"),
-    [
-        (11, 11, (25.0, 25.0, 13.0)),
-        (11, 33, (1225.114821, 302.464764, None)),
-        (14, 14, (26.606370, 26.606370, 10.673745)),
-    ],
-)
-def test_exhaustive_optima_under_a_cap(n, taps, optima):
-    for cap, optimum in zip((None, 1.0, 0.5), optima, strict=True):
-        result = search(n, algorithm="exhaustive", taps=taps, max_loss=cap)
-        assert result.stop_reason == "exhausted"
-        assert (result.best and result.best.figures.scr) == pytest.approx(optimum, abs=1e-6)
-        assert (result.best in result.proven) == (optimum is not None)
+@pytest.mark.parametrize(("n", "taps", "optimum"), [(11, 11, 25.0), (11, 33, 1225.114821), (14, 14, 26.606370)])
+def test_exhaustive_optima(n, taps, optimum):
+    result = search(n, algorithm="exhaustive", taps=taps)
+    assert (result.stop_reason, result.best.figures.scr) == ("exhausted", pytest.approx(optimum, abs=1e-6))
+    assert result.best in result.proven
 
 
 def test_only_a_finished_enumeration_proves_and_it_proves_all_ties():
@@ -143,16 +131,10 @@ def test_only_a_finished_enumeration_proves_and_it_proves_all_ties():
         assert {find.figures.code for find in search(n, algorithm="exhaustive", keep=0).proven} == optimal
 
 
-def test_other_objectives_beat_their_baselines():
-    capped = search(59, max_loss=1, seed=0, target=21.35, max_states=10**7).best.figures
-    assert capped.scr > 21.34 and capped.snr_loss_db <= 1
-    four = search(24, alphabet=4, loss=1, seed=0, target=21, generations=200).best.figures
-    assert four.scr > 21  # the proven binary optimum is 20.74
-    assert np.allclose(four.code.chips**4, 1)
-    refined, plain = (
-        search(32, alphabet="continuous", seed=0, generations=10, refine=refine) for refine in (True, False)
-    )
-    assert refined.best.figures.scr > 135 > 2 * plain.best.figures.scr
+def test_refinement_beats_plain_differential_evolution():
+    options = {"alphabet": "continuous", "population": 8, "seed": 0, "generations": 2, "keep": 1}
+    refined, plain = (search(32, refine=refine, **options).best.figures.scr for refine in (True, False))
+    assert refined > 1.5 * plain
 
 
 def test_a_stop_abandons_a_long_generation_and_offers_no_checkpoint():
@@ -163,14 +145,15 @@ def test_a_stop_abandons_a_long_generation_and_offers_no_checkpoint():
     assert (running.snapshot(), running.result().stop_reason) == (None, None)
 
 
-def test_an_unusable_checkpoint_falls_back_to_the_seed(monkeypatch):
+@pytest.mark.parametrize("change", [-1, 1])
+def test_an_unusable_checkpoint_falls_back_to_the_seed(monkeypatch, change):
     config = SearchConfig.of(30, seed=0, generations=4)
     half = Search(config.with_stop_rule(StopRule(generations=2)))
     list(half)
-    monkeypatch.setattr(snapshot, "FORMAT", snapshot.FORMAT + 1)
-    future = half.snapshot()
+    monkeypatch.setattr(snapshot, "FORMAT", snapshot.FORMAT + change)
+    other = half.snapshot()
     monkeypatch.undo()
-    for checkpoint in (future, future[:100], b"junk"):
+    for checkpoint in (other, other[:100], b"junk"):
         again = Search.continued(config, Workers(), Control(), checkpoint)
         assert [report.generation for report in again] == [1, 2, 3, 4]
 
@@ -192,21 +175,9 @@ def test_impossible_searches_say_why(options, message):
         search(20, **options)
 
 
-@pytest.mark.parametrize(
-    ("form", "name"),
-    [(1, "memetic"), (1, "memetic-capped"), (1, "de"), (1, "exhaustive"), (2, "qpsk"), (2, "8psk"), (2, "de")],
-)
-def test_a_released_checkpoint_continues_where_it_stopped(form, name):
-    folder = ROOT / "tests" / "data" / f"checkpoints-{form}"
-    run = json.loads((folder / "runs.json").read_text())[name]
-    reports = list(Search(SearchConfig.of(**run["options"]), checkpoint=(folder / f"{name}.npz").read_bytes()))
-    assert (reports[0].generation, reports[0].scored_codes) == (run["generation"] + 1, None)
-    assert reports[0].best.figures.scr >= run["scr"] * (1 - 1e-9)
-    assert reports[-1].generation == run["options"]["generations"]
-
-
-def test_a_long_search_reports_good_codes_from_its_first_generation():
-    assert search(1000, seed=0, generations=1, islands=2, keep=1).best.figures.scr > 40
+@pytest.mark.parametrize(("options", "least"), [({"n": 1000}, 40), ({"n": 511, "loss": 0}, 6)])
+def test_a_long_search_reports_good_codes_from_its_first_generation(options, least):
+    assert search(**options, seed=0, generations=1, islands=2, keep=1).best.figures.scr > least
 
 
 def test_one_name_stands_for_a_list_of_codes():

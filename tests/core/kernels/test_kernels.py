@@ -10,7 +10,7 @@ from gaseq_core.codes.symmetry import canonical_codes
 from gaseq_core.engine.diversity import describe
 from gaseq_core.kernels.classes import list_classes
 from gaseq_core.kernels.general import score_phases
-from gaseq_core.kernels.genome import Shape, express
+from gaseq_core.kernels.genome import Encoding, express
 from gaseq_core.kernels.lbfgs import climb, start_ascent
 from gaseq_core.kernels.plan import RESCORE_MARGIN, plan_for, score_rows
 from gaseq_core.problems.problem import Problem
@@ -57,7 +57,7 @@ def test_genomes_are_the_steps_of_their_codes(n, alphabet, mirrored):
     genes = (n - 1) // (2 if mirrored else 1)
     steps = np.random.default_rng(n).integers(0, alphabet, (9, genes))
     codes = np.empty((9, word_count(n, alphabet)), np.uint64)
-    express(pack(steps, alphabet), Shape(n, genes, alphabet, symbol_width(alphabet), alphabet - 1), codes)
+    express(pack(steps, alphabet), Encoding(n, genes, alphabet, symbol_width(alphabet), alphabet - 1), codes)
     whole = np.hstack([steps, alphabet - 1 - steps[:, ::-1]]) if mirrored else steps
     symbols = np.pad(whole.cumsum(axis=1), ((0, 0), (1, 0))) % alphabet
     assert (codes == pack(symbols, alphabet)).all()
@@ -69,12 +69,10 @@ def test_genomes_are_the_steps_of_their_codes(n, alphabet, mirrored):
 @pytest.mark.parametrize(
     ("n", "taps", "alphabet"), [(11, 33, 2), (11, 14, 2), (59, 177, 2), (12, 12, 4), (9, 20, 3), (10, 30, 32)]
 )
-def test_longer_filters_alphabets_and_caps(n, taps, alphabet):
+def test_longer_filters_and_alphabets(n, taps, alphabet):
     symbols = np.random.default_rng(taps).integers(0, alphabet, (11, n))
-    scores, losses = np.array([literal(Code.from_values(row, alphabet).chips, taps) for row in symbols]).T
-    cap = float(np.median(losses)) + 1e-6
-    fitness = kernel_scores(plan_for(Problem.of(n, taps, alphabet, max_loss=cap)), symbols, alphabet)
-    assert fitness == pytest.approx(np.where(losses <= cap, scores, cap - losses), rel=1e-9, abs=1e-9)
+    scores = [literal(Code.from_values(row, alphabet).chips, taps)[0] for row in symbols]
+    assert kernel_scores(plan_for(Problem.of(n, taps, alphabet)), symbols, alphabet) == pytest.approx(scores, rel=1e-9)
 
 
 def test_precision_at_a_high_scr():
