@@ -10,6 +10,7 @@ from gaseq_core.errors import InputError, check_integer, check_probability
 from gaseq_core.options import Option, options_of, parse_real, parse_whole
 from gaseq_core.problems.problem import Problem
 
+QUADRIPHASE = 4
 PAPER_GENERATIONS = 200
 LONGEST_EXHAUSTIVE = 64
 _LARGEST_POPULATION = 2**31 - 1
@@ -91,7 +92,8 @@ class MemeticSettings(Hyperparameters):
         check_integer("islands", self.islands, 1, 256)
 
     def implementation_for(self, problem: Problem) -> str:
-        return self.implementation if problem.alphabet == BINARY else "polyphase:PolyphaseTeam"
+        by_alphabet = {BINARY: self.implementation, QUADRIPHASE: "polyphase:QuadriphaseTeam"}
+        return by_alphabet.get(problem.alphabet, "polyphase:PolyphaseTeam")
 
     @property
     def polishes(self) -> bool:
@@ -125,7 +127,7 @@ class GenerationalSettings(Hyperparameters):
 @dataclass(frozen=True)
 class GaseqSettings(GenerationalSettings):
     algorithm = "gaseq"
-    implementation = "gaseq:Gaseq"
+    implementation = "generational:Gaseq"
 
     elites: Annotated[int, Option("Elites", parse_whole, "The best members, kept unchanged.", "K", _GROUP)] = 2000
     tournament: Annotated[int, Option("Tournament", parse_whole, "Members in each tournament.", "K", _GROUP)] = 5
@@ -147,7 +149,7 @@ class GaseqSettings(GenerationalSettings):
 @dataclass(frozen=True)
 class RandomSettings(GenerationalSettings):
     algorithm = "random"
-    implementation = "random:RandomSearch"
+    implementation = "generational:RandomSearch"
 
     def serves(self, alphabet: int) -> bool:
         return True

@@ -10,6 +10,7 @@ from typing import Any, TypeGuard
 
 import numpy as np
 
+from gaseq_core.algorithms.base import State
 from gaseq_core.algorithms.snr_budget import usual_loading
 from gaseq_core.arrays import Array, pack, unpack
 from gaseq_core.codes.code import BINARY, CONTINUOUS, Code, CodeLike, phases_of
@@ -17,6 +18,8 @@ from gaseq_core.codes.taps import Taps
 from gaseq_core.compiler_status import check_compiler
 from gaseq_core.errors import InputError
 from gaseq_core.kernels.lanes import LANES_32, LANES_64
+from gaseq_core.kernels.memo import recall, remember
+from gaseq_core.kernels.operators import first_copies
 from gaseq_core.kernels.own_loading import score_within_budget
 from gaseq_core.kernels.plan import FLOAT32, codes_per_work, plan_for, score_rows
 from gaseq_core.limits import check_length
@@ -30,6 +33,8 @@ WORK_PER_CALL = 1e9
 _WORK_WORTH_SHARING = 1.5e7
 # A score under a budget costs about as much as this many at a fixed loading.
 EXACT_COST = 12
+# A memory of 2²² scores takes 32 MB. The paper's default run fills under half of it.
+_MOST_BITS = 22
 
 
 def to_rows(values: Array, alphabet: int) -> Array:
@@ -157,3 +162,30 @@ def scr_batch(
         rows = rows_of([code.on_alphabet(problem.alphabet) for code in listed], problem)
     with closing(Workers(threads)) as workers:
         return Scorer(problem, workers, float64=float64)(rows)
+
+
+class ScoreMemory:
+    """Scores each distinct code once, which is how the paper counts visited states."""
+
+    def __init__(self, problem: Problem, score: Callable[[Array], Array]) -> None:
+        self._score = score
+        bits = problem.n + 4 if problem.alphabet == BINARY else _MOST_BITS
+        self._table = np.zeros(1 << min(bits, _MOST_BITS), np.uint64)
+
+    def score(self, rows: Array) -> tuple[Array, int]:
+        """The fitness of each row, and how many of the codes were new."""
+        words, fitness = rows.view(np.uint64), np.empty(len(rows), np.float32)
+        unknown = recall(self._table, words, fitness)
+        first = unknown[first_copies(words[unknown])]
+        new = unknown[first == unknown]
+        fitness[new] = self._score(rows[new])
+        fitness[unknown] = fitness[first]
+        remember(self._table, words[new], fitness[new])
+        return fitness, len(new)
+
+    def snapshot(self) -> State:
+        used = self._table != 0
+        return {"used": np.packbits(used), "memory": self._table[used]}
+
+    def restore(self, state: State) -> None:
+        self._table[np.unpackbits(state["used"]).view(bool)] = state["memory"]

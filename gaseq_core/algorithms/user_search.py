@@ -7,8 +7,7 @@ import numpy as np
 
 from gaseq_core.algorithms.base import Optimiser, Population
 from gaseq_core.algorithms.config import SearchConfig
-from gaseq_core.algorithms.score_memory import ScoreMemory
-from gaseq_core.algorithms.scorer import Scorer, rows_of_any
+from gaseq_core.algorithms.scorer import ScoreMemory, Scorer, rows_of_any
 from gaseq_core.algorithms.user_algorithm import UserSettings
 from gaseq_core.arrays import Array
 from gaseq_core.codes.code import CodeLike

@@ -4,6 +4,6 @@ The memetic islands alone move a code by whole steps, which finds little once th
 a search of continuous phases, whose codes `rounding` brings onto the alphabet, or for four phases to a binary search.
 """
 
-from gaseq_core.algorithms.polyphase.team import PolyphaseTeam
+from gaseq_core.algorithms.polyphase.team import PolyphaseTeam, QuadriphaseTeam
 
-__all__ = ["PolyphaseTeam"]
+__all__ = ["PolyphaseTeam", "QuadriphaseTeam"]

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from gaseq_core import SearchConfig
-from gaseq_core.algorithms.gaseq import Gaseq
+from gaseq_core.algorithms.generational import Gaseq
 from gaseq_core.arrays import pack, unpack
 from gaseq_core.kernels.operators import cross, draw_uniform, hold_tournaments, mutate, thin_copies
 from gaseq_core.kernels.stream import new_stream
