@@ -5,26 +5,35 @@ LOWEST ?= $(VENV)/lowest
 NEWEST ?= $(VENV)/newest
 NEWEST_PYTHON ?= $$($(PYTHON) .ci/newest_python.py $(NEWEST)/python)
 PARALLEL ?= --numprocesses auto --maxprocesses 4 --dist worksteal
+QUICK = $(PARALLEL) -m "not slow"
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
 
-.PHONY: run test test-lowest test-newest lint crash-test bench table
+# Without cached bytecode, every process that a test starts would compile its modules anew.
+unexport PYTHONDONTWRITEBYTECODE
+
+.PHONY: run test test-slow test-lowest test-newest install-newest lint crash-test bench table
 
 run: $(VENV)/.run
 	$(BIN)/gaseq search 59 --loss 1
 
 test: $(VENV)/.dev
-	$(BIN)/pytest $(PARALLEL)
+	$(BIN)/pytest $(QUICK)
+
+test-slow: $(VENV)/.dev
+	$(BIN)/pytest $(PARALLEL) -m slow
 
 # Two releases of numba would keep overwriting each other's cache.
 test-lowest: $(LOWEST)/.lowest
-	NUMBA_CACHE_DIR=$(abspath $(LOWEST))/kernels $(LOWEST)/bin/pytest $(PARALLEL) -m "not slow"
+	NUMBA_CACHE_DIR=$(abspath $(LOWEST))/kernels $(LOWEST)/bin/pytest $(QUICK)
+
+test-newest: install-newest
+	$(NEWEST)/venv/bin/python --version
+	NUMBA_CACHE_DIR=$(abspath $(NEWEST))/kernels $(NEWEST)/venv/bin/pytest $(QUICK)
 
 # Made anew each time, since what is newest changes. The very latest release may have no wheel for this Python yet.
-test-newest:
+install-newest:
 	python="$(NEWEST_PYTHON)" && "$$python" -m venv --clear $(NEWEST)/venv
-	$(NEWEST)/venv/bin/python -m pip install --quiet --prefer-binary --editable '.[dev,cluster,postgres]'
-	$(NEWEST)/venv/bin/python --version
-	NUMBA_CACHE_DIR=$(abspath $(NEWEST))/kernels $(NEWEST)/venv/bin/pytest $(PARALLEL)
+	$(NEWEST)/venv/bin/python -m pip install --quiet --no-compile --prefer-binary --editable '.[dev,cluster,postgres]'
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
@@ -59,7 +68,7 @@ $(VENV)/.dev: pyproject.toml constraints.txt | $(BIN)/python
 $(LOWEST)/.lowest: pyproject.toml constraints.txt .ci/lowest_versions.py
 	$(PYTHON) -m venv $(LOWEST)
 	$(LOWEST)/bin/python .ci/lowest_versions.py > $(LOWEST)/constraints.txt
-	$(LOWEST)/bin/python -m pip install --quiet --constraint $(LOWEST)/constraints.txt --editable '.[dev,cluster,postgres]'
+	$(LOWEST)/bin/python -m pip install --quiet --no-compile --constraint $(LOWEST)/constraints.txt --editable '.[dev,cluster,postgres]'
 	touch $@
 
 $(VENV)/.bench: pyproject.toml constraints.txt | $(BIN)/python
