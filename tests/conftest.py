@@ -1,6 +1,11 @@
+import gc
 import os
 import shutil
 import uuid
+from functools import lru_cache
+
+# As in the gaseq command, and before NumPy loads: idle BLAS threads spin on the cores that other tests need.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -25,6 +30,19 @@ def pytest_configure(config):
         config.addinivalue_line("filterwarnings", f"error::{category.__name__}:{OWN_MODULES}")
     folders = [str(ROOT / "tests" / "strict"), *filter(None, [os.environ.get("PYTHONPATH")])]
     os.environ["PYTHONPATH"] = os.pathsep.join(folders)
+    gc.set_threshold(50_000)  # imports, numba and Textual make many objects, and little garbage
+
+
+def pytest_collection_finish():
+    gc.freeze()
+
+
+@pytest.fixture(scope="session", autouse=True)
+def tables_are_scored_once():
+    """Scoring is most of what a new database costs, and the same table always gives the same scores."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(shipped, "_discoveries", lru_cache(shipped._discoveries))
+        yield
 
 
 @pytest.fixture(scope="session")
@@ -59,6 +77,12 @@ def db(request, tmp_path):
     """The path in GASEQ_DB, holding a new database. Only the tests that are about the shipped table get that one."""
     is_real = request.node.get_closest_marker("shipped_table") or request.path.name == "test_shipped.py"
     return shutil.copy(request.getfixturevalue("shipped_template" if is_real else "template"), tmp_path / "test.db")
+
+
+@pytest.fixture
+def other_db(template, tmp_path):
+    """A second new database, other.db. Letting a command create it would install the whole shipped table."""
+    return shutil.copy(template, tmp_path / "other.db")
 
 
 @pytest.fixture

@@ -13,6 +13,7 @@ from select import select as wait_for_io
 from typing import NamedTuple
 
 import numpy as np
+import pytest
 from sqlalchemy import select
 
 from gaseq_core import Code
@@ -26,6 +27,12 @@ ROOT = Path(__file__).parents[1]
 BARKER_13 = "+++++--++-+-+"
 GASEQ_59 = "+++++++++++++++++-----+++--+++-++--+--+-+--+-+-+-+-+-+-+-+-"
 COMMAND = [sys.executable, "-m", "gaseq"]
+
+
+def mostly_slow(cases, *quick):
+    """Values for one parameter of a test, all marked slow but those in `quick`."""
+    assert all(case in cases for case in quick)
+    return [case if case in quick else pytest.param(case, marks=pytest.mark.slow) for case in cases]
 
 
 def literal(chips, taps=None, loading=0.0):

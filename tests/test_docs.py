@@ -8,18 +8,20 @@ import pytest
 
 import gaseq as api
 from tests.manual import check_examples, has_example_with_output
-from tests.support import ROOT, examples
+from tests.support import ROOT, examples, mostly_slow
 
 PAGES = {path.name: path for path in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
+# The walkthrough is slow, so it runs only once: in the test that also checks the files that it writes.
+CHECKED_HERE = [name for name in PAGES if name != "walkthrough.md"]
+SLOW_PAGES = {"README.md", "design.md", "own-algorithm.md", "real-echoes.md", "receiver-api.md", "robust-search.md"}
 
 
 def text_of(*pages):
     return "".join(PAGES[page].read_text(encoding="utf-8") for page in pages)
 
 
-# The walkthrough is slow, so it runs only once: in the test that also checks the files that it writes.
 @pytest.mark.shipped_table
-@pytest.mark.parametrize("page", [name for name in PAGES if name != "walkthrough.md"])
+@pytest.mark.parametrize("page", mostly_slow(CHECKED_HERE, *set(CHECKED_HERE) - SLOW_PAGES))
 def test_the_examples_print_what_the_page_shows(page, gaseq, db):
     check_examples(text_of(page), gaseq)
 

@@ -84,6 +84,7 @@ def test_a_polyphase_line_must_beat_the_codes_of_fewer_phases(tmp_path):
     assert {(line.code.n, line.code.alphabet) for line in records.entries()} == {(13, 2), (16, 2), (16, 256), (16, 0)}
 
 
+@pytest.mark.slow
 def test_a_skew_symmetric_search_answers_the_lengths_around_its_own():
     entries = search_skew_symmetric(Job(Problem.of(13), 0, 0), [])
     best = {n: max(scr(code) for code, _, _ in entries if code.n == n) for n in range(9, 18)}

@@ -19,7 +19,7 @@ from gaseq_core.files.code_tables import EXPORTERS
 from gaseq_core.files.reading import read_file
 from gaseq_core.files.reading.records import clean_text
 from gaseq_db import Store, export, leaderboard
-from tests.support import store_text
+from tests.support import mostly_slow, store_text
 
 AWKWARD = [*"\r\n\t,;|\"'=+-@\\&#%_`\x01\x0b\x0c\x1a\x1b\x1c\x85\u2028\ufeff\ufffe\uffff😀", "_x000D_", "_x0041", "]]>"]
 AWKWARD += ["\n```\n", "\n#", "\\begin{tabular}", "\r\n", "=1+1", "+++--", "13"]
@@ -67,7 +67,7 @@ def test_every_export_is_tried_here():
     assert {*LABELS_IN, *CELL_MARK} == set(EXPORTERS)
 
 
-@pytest.mark.parametrize("suffix", LABELS_IN)
+@pytest.mark.parametrize("suffix", mostly_slow(LABELS_IN, ".json", ".npz"))
 @given(text=TEXTS)
 @example(text="x\r=1+1")
 @example(text="a\uffffb")
@@ -77,7 +77,7 @@ def test_another_program_reads_the_same_text(two_codes, suffix, text):
 
 
 # Reading a .mat file starts a process, and `test_writing.py` reads one back.
-@pytest.mark.parametrize("suffix", [".csv", ".json", ".xlsx", ".npz"])
+@pytest.mark.parametrize("suffix", mostly_slow([".csv", ".json", ".xlsx", ".npz"], ".csv", ".json"))
 @given(text=TEXTS)
 @example(text="x\r=1+1")
 @example(text="a\uffffb")

@@ -276,6 +276,7 @@ VARIABLES = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("variables", VARIABLES)
 def test_variables_go_by_their_names(variables):
     savemat("p.mat", variables)

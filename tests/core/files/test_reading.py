@@ -223,6 +223,7 @@ def test_a_damaged_mat_file_cannot_crash_the_process():
         codes_in(bytes(data))
 
 
+@pytest.mark.slow
 def test_size_limits_hold_before_unpacking(tmp_path):
     with (tmp_path / "huge.txt").open("wb") as file:
         file.truncate(257 * 2**20)
@@ -304,6 +305,7 @@ def damaged_files(draw):
     return bytes(data[: draw(st.none() | st.integers(0, len(data)))])
 
 
+@pytest.mark.slow
 @settings(max_examples=1500)
 @given(
     st.binary(max_size=60)

@@ -16,6 +16,7 @@ from gaseq_core import (
 )
 from gaseq_core.files.filter_records import filter_json
 from tests.core.receiver.continuous import levels, sampled, truly, worst_levels_of
+from tests.support import mostly_slow
 
 # The worst PSL and ISL of the least-squares filter, and the lowest worst PSL, in dB with 3N taps.
 REFERENCE = [
@@ -23,7 +24,7 @@ REFERENCE = [
     ("barker13", 4, "cosine:1", 1, None, 1, -31.37, -30.20, -37.94),
     ("barker13", 4, "cosine:1", 2, None, 1, -39.87, -34.61, -46.68),
     ("barker13", 2, "linear:0.5", 1.5, 0.02, 1, -35.81, -28.22, -38.41),
-    ("p4:16", 2, "cpm:1", 2, 0.1, 0.5, -20.55, -20.13, -28.29),
+    pytest.param("p4:16", 2, "cpm:1", 2, 0.1, 0.5, -20.55, -20.13, -28.29, marks=pytest.mark.slow),
 ]
 
 
@@ -56,7 +57,7 @@ def test_both_goals_reach_the_reference(code, rate, shape, mainlobe, doppler, lo
     ],
     ids=str,
 )
-@pytest.mark.parametrize("code", ["barker13", "p4:13"])
+@pytest.mark.parametrize("code", mostly_slow(["barker13", "p4:13"], "barker13"))
 def test_no_echo_on_a_finer_grid_is_worse_than_stated(code, options):
     design = design_filter(code, robust=True, **{"taps": "2N"} | options)
     assert stated(design) == truly(filter_json(design))

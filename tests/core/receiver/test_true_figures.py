@@ -7,6 +7,7 @@ from gaseq_core import Code, InputError, Pulse, SearchConfig, design_filter, eva
 from gaseq_core.files.filter_records import filter_json
 from tests.core.receiver.continuous import sampled, truly
 from tests.core.receiver.literal import drooping_barker
+from tests.support import mostly_slow
 
 SHAPES = ["rect", "cosine:1", "cosine:0.3", "linear:0.2", "cpm:1", "cpm:0.15", "cpm:0.6"]
 
@@ -34,7 +35,7 @@ def random_design(seed):
     )
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", mostly_slow(range(40), 0, 3, 5, 8, 9))
 def test_a_random_design_holds_its_stated_figures(seed):
     document = filter_json(random_design(seed))
     assert (document["psl_db"], document["isl_db"]) == truly(document)

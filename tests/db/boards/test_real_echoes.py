@@ -11,7 +11,7 @@ from gaseq_db.boards.imports import import_readings
 from gaseq_db.boards.verification import verify
 from gaseq_db.merger import merge
 from gaseq_db.removal import Selection, remove
-from tests.support import store_text
+from tests.support import mostly_slow, store_text
 
 RECEIVER = {"taps": "2N", "samples_per_chip": 2, "shape": "cpm", "doppler": 0.05, "loss": 1}
 
@@ -43,7 +43,7 @@ def test_a_robust_score_never_leads_an_ideal_board_from_the_index(empty_store):
         assert stored.figures.code == canonical(stored.figures.code) and stored.provenance.run_id == run.run_id
 
 
-@pytest.mark.parametrize("suffix", ["json", "csv", "xlsx", "mat", "npz", "db"])
+@pytest.mark.parametrize("suffix", mostly_slow(["json", "csv", "xlsx", "mat", "npz", "db"], "db"))
 def test_an_export_or_a_merge_keeps_the_ramp_and_the_conditions(suffix, tmp_path):
     board, path = Board(10, alphabet=8, algorithm="memetic", **RECEIVER), tmp_path / f"codes.{suffix}"
     with Store(tmp_path / "codes.db", with_shipped=False) as first, Store(with_shipped=False) as second:
@@ -67,6 +67,7 @@ def test_a_stored_code_is_tried_at_other_ramps(empty_store):
     assert ranked.scr > 10 * evaluate(canonical(chirp), robust=True, **options).scr
 
 
+@pytest.mark.slow
 def test_no_chirp_of_the_grid_beats_the_answer_and_each_code_is_listed_once(store):
     ranked = leaderboard(store, Board(16, alphabet=16, **RECEIVER), 12)
     grid = [evaluate(chirp.code(16, 16), robust=True, **RECEIVER).scr for chirp in chirp_grid()]
@@ -74,6 +75,7 @@ def test_no_chirp_of_the_grid_beats_the_answer_and_each_code_is_listed_once(stor
     assert choose_filter(store, 16, alphabet=16, robust=True, **RECEIVER).figures.code == ranked[0].figures.code
 
 
+@pytest.mark.slow
 def test_under_doppler_a_design_also_tries_the_named_families():
     with Store(with_shipped=False) as store:
         made = design(store, "198-203", psl=-30, loss=1, doppler_hz=2000, chip_rate=5e6)

@@ -46,6 +46,7 @@ def test_a_miss_shows_the_nearest_code_and_names_a_search(stocked):
         design(stocked, "20-22", psl=-20, robust=False)
 
 
+@pytest.mark.slow
 @pytest.mark.shipped_table
 @pytest.mark.parametrize(("n", "psl", "robust"), [(32, -45, False), (20, -35, True)])
 def test_more_phases_never_take_more_taps(store, n, psl, robust):
@@ -53,6 +54,7 @@ def test_more_phases_never_take_more_taps(store, n, psl, robust):
     assert taps == sorted(taps, reverse=True) and taps[-1] < taps[0]
 
 
+@pytest.mark.slow
 @pytest.mark.shipped_table
 def test_a_miss_names_the_fewest_changes_and_does_not_blame_the_targets(store):
     asked = {"psl": -40, "loss": 1, "samples_per_chip": 2, "doppler": 0.05, "max_taps": 130}

@@ -18,6 +18,7 @@ from gaseq_db.records import Provenance
 from tests.support import ROOT, dump, store_text
 
 
+@pytest.mark.slow
 def test_every_length_has_a_code(store):
     plain = leaderboard(store, Board(range(2, 257)))
     assert [code.n for code in plain] == list(range(2, 257))
@@ -48,6 +49,7 @@ def test_shipped_proofs_hold(store, taps, loss, longest):
         assert (stored.scr, stored.proven_optimal) == (pytest.approx(proof.best.figures.scr), True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["targets.csv", "budget_targets.csv", "polyphase_targets.csv"])
 def test_the_shipped_table_reaches_the_reference_scores(store, name):
     for row in csv.DictReader((ROOT / "benchmarks" / name).read_text().splitlines()):
@@ -56,6 +58,7 @@ def test_the_shipped_table_reaches_the_reference_scores(store, name):
         assert best(store, int(row["n"]), **asked).scr >= float(row["scr"]) - 1e-9, row
 
 
+@pytest.mark.slow
 def test_no_answer_is_below_the_first_releases(store):
     for code, taps, found in table_lines.read_table(ROOT / "tests" / "data" / "table.jsonl"):
         answer = best(store, code.n, taps=taps, alphabet=code.alphabet, max_loss=found.max_loss)

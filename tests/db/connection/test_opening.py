@@ -19,7 +19,7 @@ from gaseq_db.connection import schema
 from gaseq_db.connection.location import Location
 from gaseq_db.errors import UnusableStore
 from gaseq_db.models import Base
-from tests.support import GASEQ_59, ROOT, store_text
+from tests.support import GASEQ_59, ROOT, mostly_slow, store_text
 
 RELEASED = sorted((ROOT / "tests" / "data").glob("schema-*.db"))
 
@@ -60,7 +60,8 @@ def test_each_schema_has_a_released_database():
     assert [path.stem for path in RELEASED] == [f"schema-{revision}" for revision in schema.REVISIONS]
 
 
-@pytest.mark.parametrize("released", RELEASED, ids=lambda path: path.stem)
+# The oldest passes through every migration, and the third holds the robust run that the fourth rescores.
+@pytest.mark.parametrize("released", mostly_slow(RELEASED, RELEASED[0], RELEASED[2]), ids=lambda path: path.stem)
 def test_a_released_database_opens_whole_and_its_runs_resume(released, gaseq, tmp_path):
     shutil.copy(released, tmp_path / "test.db")
     expected = json.loads(released.with_suffix(".json").read_text())

@@ -38,6 +38,7 @@ def stall_at(monkeypatch, generation):
     monkeypatch.setattr(RandomSearch, "step", slow_step)
 
 
+@pytest.mark.slow
 def test_a_run_that_abandons_its_last_generation_keeps_a_checkpoint(empty_store, monkeypatch):
     monkeypatch.setattr(engine, "_QUICK_REPLAY_SECONDS", 0)
     stall_at(monkeypatch, 4)

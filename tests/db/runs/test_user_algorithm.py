@@ -8,7 +8,7 @@ import pytest
 from sqlalchemy import update
 
 from gaseq_core import Algorithm, Code, InputError, SearchConfig, canonical, scr, search
-from gaseq_db import Board, Store, get_run, leaderboard, record_search
+from gaseq_db import Board, get_run, leaderboard, record_search
 from gaseq_db.models import RunRow
 from tests.support import BARKER_13, all_codes
 
@@ -122,7 +122,7 @@ def test_its_finds_are_stored_under_its_name(empty_store):
     )
 
 
-def test_the_command_line_shows_and_merges_its_runs_but_never_imports_it(gaseq, store, tmp_path, monkeypatch):
+def test_the_command_line_shows_and_merges_its_runs_but_never_imports_it(gaseq, store, other_db, tmp_path, monkeypatch):
     run_id = record_search(store, SearchConfig.of(70, algorithm=Guess, generations=2)).run_id
     (tmp_path / "guess.py").write_text("raise SystemExit('imported')")
     monkeypatch.syspath_prepend(tmp_path)
@@ -132,7 +132,6 @@ def test_the_command_line_shows_and_merges_its_runs_but_never_imports_it(gaseq, 
     refused = gaseq("resume", run_id, "--generations", 9)
     assert refused.status == 2 and "run it again from Python" in refused.err
     assert get_run(store, run_id).status == "finished" and "guess" not in sys.modules
-    Store("other.db", with_shipped=False).close()
     assert gaseq("import", store.location.path, "--db", "other.db").status == 0
     assert gaseq("runs", "--db", "other.db", "--format", "json").json[0]["algorithm"] == "guess"
 

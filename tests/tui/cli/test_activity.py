@@ -14,7 +14,6 @@ import pytest
 from tests.support import drain, finish, start, wait_for
 
 pty = pytest.importorskip("pty")
-pytestmark = pytest.mark.slow
 WAITING = "Waiting for another process"
 HIDE_CURSOR, SHOW_CURSOR = "\x1b[?25l", "\x1b[?25h"
 
@@ -55,6 +54,7 @@ def test_the_display_is_gone_before_the_result_is_printed(terminal, lock):
     assert re.search(r"\x1b\[2K$", before) and before.rindex(SHOW_CURSOR) > before.rindex(HIDE_CURSOR)
 
 
+@pytest.mark.slow
 def test_a_result_in_a_pipe_holds_nothing_else(terminal, lock):
     process = start("import", "+" * 30, "--format", "json", stderr=terminal.device)
     wait_for(lambda: WAITING in terminal.text)
@@ -62,6 +62,7 @@ def test_a_result_in_a_pipe_holds_nothing_else(terminal, lock):
     assert json.loads(finish(process).out)["new"] == 1
 
 
+@pytest.mark.slow
 def test_an_interruption_gives_the_cursor_back(terminal, lock):
     process = start("import", "+" * 30, stderr=terminal.device)
     wait_for(lambda: WAITING in terminal.text)
@@ -70,11 +71,13 @@ def test_an_interruption_gives_the_cursor_back(terminal, lock):
     assert terminal.text.rindex(SHOW_CURSOR) > terminal.text.rindex(HIDE_CURSOR)
 
 
+@pytest.mark.slow
 def test_nothing_is_drawn_into_a_pipe(db, lock):
     result = finish(start("import", "+" * 30, "--db", f"sqlite:///{db}?timeout=1.5"))
     assert result.err == f"error: {db} stays locked by another process\n"
 
 
+@pytest.mark.slow
 def test_nothing_is_drawn_over_a_question(terminal, db, gaseq):
     gaseq("import", "+" * 30)
     process = start("remove", "+" * 30, stdin=subprocess.PIPE, stderr=terminal.device)

@@ -28,6 +28,7 @@ def test_a_budget_reaches_best_leaderboard_and_export(gaseq, db):
     assert gaseq("best", 59, "--loss", 1, "--max-loss", 1).status == 2
 
 
+@pytest.mark.slow
 def test_queries_never_load_the_compiler_and_best_needs_no_scipy(db):
     script = (
         "import sys; from gaseq_tui.cli.main import run_command\n"

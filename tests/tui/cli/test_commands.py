@@ -155,6 +155,7 @@ def test_nothing_found_exits_1(gaseq, db):
     ] == [1] * 4
 
 
+@pytest.mark.slow
 def test_a_long_enumeration_is_announced(gaseq, db):
     result = gaseq("search", 50, "--algorithm", "exhaustive", "--generations", 1, "--threads", 2, "--format", "json")
     assert "days" in result.err

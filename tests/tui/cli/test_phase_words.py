@@ -13,7 +13,7 @@ import pytest
 from scipy.io import loadmat
 
 import gaseq as api
-from tests.support import drain, start
+from tests.support import drain, mostly_slow, start
 
 
 def chips_of(words, bits):
@@ -71,7 +71,7 @@ def words_in(path):
     return list(map(int, subprocess.check_output("./main").split()))
 
 
-@pytest.mark.parametrize("suffix", ["json", "h", "csv", "mat"])
+@pytest.mark.parametrize("suffix", mostly_slow(["json", "h", "csv", "mat"], "json", "h", "csv"))
 @pytest.mark.parametrize(
     ("options", "words"),
     [
@@ -92,6 +92,7 @@ def test_files_hold_the_words_and_are_read_back(gaseq, suffix, options, words):
         assert gaseq("filter", path, "--format", "json").json.get("phase_bits") == written["phase_bits"]
 
 
+@pytest.mark.slow
 def test_every_command_sends_the_same_words(gaseq, db):
     options = 32, "--taps", "3N", "--loss", 1, "--phase-bits", 5, "--samples-per-chip", 2
     words = gaseq("filter", *options, "--format", "json").json["phase_words"]
@@ -101,7 +102,7 @@ def test_every_command_sends_the_same_words(gaseq, db):
     assert loadmat("pulse.mat")["waveform"].ravel() == pytest.approx(np.repeat(chips_of(words, 5), 2))
 
 
-@pytest.mark.parametrize("subject", ["31-32", "p4:31"])
+@pytest.mark.parametrize("subject", mostly_slow(["31-32", "p4:31"], "p4:31"))
 def test_a_design_is_met_by_the_words(gaseq, db, subject):
     document = gaseq("design", subject, "--isl", -16, "--phase-bits", 4, "--format", "json").json
     assert scr_by_convolution(chips_of(document["phase_words"], 4), document) >= 10**1.6
@@ -127,6 +128,7 @@ def test_the_screen_shows_steps_or_degrees(gaseq, db, command, alphabet, shown):
     assert re.search(shown, out) and not re.search(r"\.\d{7}", out)
 
 
+@pytest.mark.slow
 def test_a_filter_on_a_terminal_shows_steps_too():
     controller, terminal = pty.openpty()
     assert start("filter", "0 0 1 3", "--alphabet", 4, stdout=terminal).wait(100) == 0

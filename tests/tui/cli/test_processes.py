@@ -20,14 +20,14 @@ from gaseq_db import Board, Store, leaderboard, list_runs
 from gaseq_db.runs import recorder
 from gaseq_db.runs.claims import claim_new
 from gaseq_db.runs.recorded_search import run_claimed
-from tests.support import BARKER_13, COMMAND, drain, essence, finish, read_until, start, wait_for
+from tests.support import BARKER_13, COMMAND, drain, essence, finish, mostly_slow, read_until, start, wait_for
 
 pty, resource, termios = map(pytest.importorskip, ("pty", "resource", "termios"))  # none is on Windows
-pytestmark = pytest.mark.slow
 
 SLOW_CLIMB = ("search", 300, "--algorithm", "gaseq", "--population", 2000, "--elites", 400, "--format", "json")
 # `make crash-test` raises this to 100.
-KILLS = int(os.environ.get("GASEQ_TEST_KILLS", "3"))
+KILLS = int(os.environ.get("GASEQ_TEST_KILLS", "4"))
+SIGNALS = [signal.SIGINT, signal.SIGTERM, signal.SIGHUP]
 
 
 @pytest.fixture(autouse=True, scope="module")
@@ -36,7 +36,7 @@ def compiled():
         search(9, algorithm=algorithm, generations=1)
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP], ids=lambda number: number.name)
+@pytest.mark.parametrize("number", mostly_slow(SIGNALS, signal.SIGINT), ids=lambda number: number.name)
 def test_a_signal_saves_the_run_and_it_resumes_to_the_unbroken_result(number, db, gaseq):
     process = start("search", 120, "--seed", 4, "--generations", 10**6, "--format", "json", "--db", db)
     read_until(process.stderr, "generation")
@@ -50,6 +50,7 @@ def test_a_signal_saves_the_run_and_it_resumes_to_the_unbroken_result(number, db
     assert essence(gaseq("resume", 1, *more).json) == essence(gaseq("search", 120, "--seed", 4, *more).json)
 
 
+@pytest.mark.slow
 def test_a_signal_ends_a_generation_that_would_take_hours(db, gaseq):
     process = start("search", 1024, "--algorithm", "random", "--population", 10**6, "--taps", "3N")
     read_until(process.stderr, "run 1")
@@ -59,12 +60,13 @@ def test_a_signal_ends_a_generation_that_would_take_hours(db, gaseq):
     assert gaseq("runs", "--format", "json").json[0]["status"] == "interrupted"
 
 
-@pytest.mark.parametrize("seed", range(KILLS))
+@pytest.mark.parametrize("seed", mostly_slow(range(KILLS), *range(KILLS)[1:2]))
 def test_a_kill_loses_no_announced_code(seed, db, gaseq):
-    process, chance = start(*SLOW_CLIMB, "--seed", seed, "--generations", 10**6), random.Random(seed)
-    early = seed % 5 == 4  # during start-up, or while the database is being created
+    early = seed % 5 == 1  # while the database is being created, or soon after
     if early:
         db.unlink()
+    process, chance = start(*SLOW_CLIMB, "--seed", seed, "--generations", 10**6), random.Random(seed)
+    wait_for(db.exists)
     told = "" if early else read_until(process.stderr, "generation")
     time.sleep(chance.uniform(0, 2 if early else 0.6))
     process.kill()
@@ -77,11 +79,12 @@ def test_a_kill_loses_no_announced_code(seed, db, gaseq):
         runs = list_runs(store)
     assert {Code.of(text) for text in re.findall(r"[-+]{300}", told)} <= stored
     assert [run.status for run in runs] == ["interrupted"] or (early and not runs)
-    if runs and seed < 3:
+    if runs and seed < 4:
         more = ("--generations", runs[0].generations + 30, "--format", "json")
         assert essence(gaseq("resume", 1, *more).json) == essence(gaseq(*SLOW_CLIMB, "--seed", seed, *more).json)
 
 
+@pytest.mark.slow
 def test_a_backup_during_a_search_and_the_file_without_its_log_both_hold_the_announced_code(gaseq, tmp_path):
     process = start(*SLOW_CLIMB, "--seed", 0, "--generations", 10**6)
     try:
@@ -95,6 +98,7 @@ def test_a_backup_during_a_search_and_the_file_without_its_log_both_hold_the_ann
         assert Code.of(announced) in {stored.figures.code for stored in leaderboard(backup, Board([300]), None)}
 
 
+@pytest.mark.slow
 def test_eight_searches_share_a_database_that_does_not_exist_yet(new_target):
     options = ("--algorithm", "gaseq", "--generations", 15, "--population", 500, "--elites", 50, "--format", "json")
     processes = [start("search", 12 + seed % 2, "--seed", seed, *options, "--db", new_target) for seed in range(8)]
@@ -113,6 +117,7 @@ def test_eight_searches_share_a_database_that_does_not_exist_yet(new_target):
             assert [count >= 100 for (count,) in counts] == [True] * 8
 
 
+@pytest.mark.slow
 def test_a_full_disk_still_prints_and_saves_the_codes(db, gaseq, tmp_path):
     def limit_file_size():
         resource.setrlimit(resource.RLIMIT_FSIZE, (150_000, 150_000))
@@ -144,6 +149,7 @@ def test_a_lock_delays_saving_but_never_the_result(store, db, monkeypatch, relea
     assert (outcome.failure is None, len(kept), kept[0].figures) == (released, 5, outcome.run.best.figures)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("how", ["q", "ctrl-c", "terminate", "hang-up"])
 def test_the_dashboard_saves_and_restores_the_terminal(how, db, gaseq):
     controller, terminal = pty.openpty()
@@ -172,6 +178,7 @@ def test_the_dashboard_saves_and_restores_the_terminal(how, db, gaseq):
     assert (run["status"], len(gaseq("leaderboard", 100, "--top", 50, "--format", "json").json)) == ("interrupted", 50)
 
 
+@pytest.mark.slow
 def test_pipes_and_an_ascii_locale(db, gaseq):
     gaseq("import", "+" * 300, "--source", "Zoë")
     plain = os.environ | {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0", "NO_COLOR": "1"}
@@ -190,12 +197,14 @@ def test_pipes_and_an_ascii_locale(db, gaseq):
     process.wait()
 
 
+@pytest.mark.slow
 def test_no_writable_cache_and_no_vector_instructions(db):
     bare = os.environ | {"NUMBA_CPU_NAME": "generic", "NUMBA_CACHE_DIR": "/dev/null/cache", "HOME": "/dev/null/home"}
     run = finish(start("search", 14, "--algorithm", "exhaustive", "--format", "json", env=bare)).json
     assert run["best"]["scr"] == pytest.approx(26.606370)
 
 
+@pytest.mark.slow
 def test_a_second_start_compiles_nothing():
     script = (
         "from numba.core import event; import gaseq_core\n"
@@ -205,6 +214,7 @@ def test_a_second_start_compiles_nothing():
     assert subprocess.check_output([COMMAND[0], "-c", script], text=True) == "0\n"
 
 
+@pytest.mark.slow
 def test_without_the_compiler_a_search_is_refused_before_it_is_stored_and_queries_work(db, gaseq):
     without = os.environ | {"NUMBA_DISABLE_JIT": "1"}
     for command in ("search 13", "sweep 13-14", "study init -o out"):

@@ -11,6 +11,7 @@ import pytest
 
 from tests.core.receiver.continuous import truly
 from tests.core.receiver.literal import drooping_barker
+from tests.support import mostly_slow
 
 JSON = ("--format", "json")
 PULSE = ("--samples-per-chip", 2, "--shape", "cpm", "--taps", "2N", "--loss", 1)
@@ -22,6 +23,7 @@ def levels(document):
     return document["psl_db"], document["isl_db"]
 
 
+@pytest.mark.slow
 def test_every_command_means_the_same_pulse_and_figures(gaseq, db):
     options = (13, *RECEIVER, "--robust", "--phase-bits", 6, "--bits", 12, "--goal", "psl")
     made = gaseq("filter", *options, *JSON).json
@@ -96,6 +98,7 @@ def test_a_sweep_gives_each_length_its_own_shift_and_skips_what_is_done(gaseq, d
     assert [run["run_id"] for run in gaseq(*command).json] == [1, 2]
 
 
+@pytest.mark.slow
 def test_a_board_without_lengths_says_which_it_lists(gaseq, db):
     gaseq("search", 40, "--robust", "--generations", 1)
     listed = gaseq("leaderboard", "--mainlobe", 20, *JSON)
@@ -146,8 +149,8 @@ def test_a_table_names_the_conditions_of_its_rows(gaseq, db):
 
 
 @pytest.mark.parametrize("robust", ["--robust", "--no-robust"])
-@pytest.mark.parametrize("suffix", ["md", "csv", "xlsx", "json", "mat", "npz"])
-def test_an_export_is_imported_under_its_own_conditions(gaseq, db, suffix, robust):
+@pytest.mark.parametrize("suffix", mostly_slow(["md", "csv", "xlsx", "json", "mat", "npz"], "csv"))
+def test_an_export_is_imported_under_its_own_conditions(gaseq, db, other_db, suffix, robust):
     asked = (*RECEIVER, robust)
     assert gaseq("export", f"board.{suffix}", "--lengths", 13, "--top", 1, *asked).status == 0
     assert "warning" not in gaseq("import", f"board.{suffix}", "--db", "other.db").err
@@ -165,6 +168,7 @@ def test_a_table_for_a_paper_has_the_receiver(gaseq, db):
     assert [cells[name] for name in ("shape", "robust", "doppler")] == ["cpm:1", "yes", "$0.050000$"]
 
 
+@pytest.mark.slow
 def test_a_find_that_is_a_chirp_is_listed_once(gaseq, db):
     question = (20, *PULSE, "--doppler", 0.05, "--alphabet", "continuous")
     gaseq("search", *question, "--seed", 1, "--generations", 1)

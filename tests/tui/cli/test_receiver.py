@@ -16,7 +16,7 @@ from gaseq_core import Code
 from tests.core.receiver.continuous import levels
 from tests.core.receiver.literal import drooping_barker, figures_of, stated
 from tests.manual import check_examples
-from tests.support import ROOT
+from tests.support import ROOT, mostly_slow
 
 JSON = ("--format", "json")
 SAMPLED = ("--samples-per-chip", 4, "--shape", "lowpass")
@@ -51,7 +51,7 @@ WAVEFORM_READERS = {
 }
 
 
-@pytest.mark.parametrize("name", ["barker13", "p4:16"])
+@pytest.mark.parametrize("name", mostly_slow(["barker13", "p4:16"], "barker13"))
 def test_the_written_waveform_through_the_written_taps_gives_the_stated_figures(gaseq, name):
     for suffix in ("cf32", "coe", "mat"):
         asked = ("--taps", "3N", "--goal", "psl", "--bits", 12, "--no-robust", "-o", f"taps.{suffix}")
@@ -117,6 +117,7 @@ def test_a_measured_pulse_is_read_from_each_format(gaseq, name, write):
     assert "warning" not in result.err
 
 
+@pytest.mark.slow
 def test_a_measured_pulse_goes_wherever_a_code_does(gaseq):
     np.save("p.npy", drooping_barker())
     assert "check --samples-per-chip" in gaseq("filter", "--pulse", "p.npy").err
@@ -127,6 +128,7 @@ def test_a_measured_pulse_goes_wherever_a_code_does(gaseq):
     assert gaseq("plot", *pulse, "--goal", "psl", "-o", "p.png").status == 0
 
 
+@pytest.mark.slow
 def test_every_command_says_how_it_read_a_pulse_from_a_longer_recording(gaseq):
     pulse = drooping_barker()
     padded = np.concatenate([np.zeros(100), pulse, np.zeros(46)])
@@ -266,6 +268,7 @@ def test_design_prints_what_filter_does_or_the_nearest_miss(gaseq):
     assert "Nearest miss" in missed.out and "the limit of 30 taps" in missed.err
 
 
+@pytest.mark.slow
 def test_designing_loads_no_compiler_and_no_plots(db):
     script = (
         "import sys; from gaseq_tui.cli.main import run_command as run;"
@@ -275,6 +278,7 @@ def test_designing_loads_no_compiler_and_no_plots(db):
     assert subprocess.check_output([sys.executable, "-c", script], text=True).splitlines()[-1] == "[]"
 
 
+@pytest.mark.slow
 @pytest.mark.shipped_table
 def test_the_walkthrough_ends_in_files_that_meet_its_specification(gaseq, db):
     check_examples((ROOT / "docs" / "walkthrough.md").read_text(encoding="utf-8"), gaseq)

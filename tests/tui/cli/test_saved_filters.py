@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from gaseq_core import Pulse, design_filter, export_filter, read_pulse
 from gaseq_core.plots import code as plots
 from tests.core.receiver.continuous import sampled, truly
-from tests.support import BARKER_13, GASEQ_59, ROOT, random_codes
+from tests.support import BARKER_13, GASEQ_59, ROOT, mostly_slow, random_codes
 
 AS_SAVED, ANEW = "as it was saved", "designed anew"
 JSON = ("--format", "json")
@@ -116,18 +116,21 @@ def test_the_waveform_is_the_one_that_the_filter_is_for(gaseq):
 
 @pytest.mark.parametrize(
     "option",
-    [
-        "--taps 2N",
-        "--loss 1",
-        "--max-loss 1",
+    mostly_slow(
+        [
+            "--taps 2N",
+            "--loss 1",
+            "--max-loss 1",
+            "--goal isl",
+            "--bits 20",
+            "--shape cosine",
+            "--phase-bits 3",
+            "--mainlobe 3",
+            "--doppler 0",
+            "--doppler 0.1",
+        ],
         "--goal isl",
-        "--bits 20",
-        "--shape cosine",
-        "--phase-bits 3",
-        "--mainlobe 3",
-        "--doppler 0",
-        "--doppler 0.1",
-    ],
+    ),
 )
 def test_an_option_replaces_only_its_own(gaseq, option):
     gaseq("filter", *REAL.split(), "-o", "a.json")
@@ -240,6 +243,7 @@ def test_a_file_that_was_cut_short_is_refused(gaseq, saved):
     assert refusal.status == 2 and f"states {saved['taps']} taps, but holds {saved['taps'] - 3}" in refusal.err
 
 
+@pytest.mark.slow
 @given(data=st.data())
 def test_any_damage_gives_a_filter_or_a_clear_error(gaseq, data):
     export_filter(design_filter("p4:5", 9, loss=1, bits=8, doppler=0.1), "a.json")

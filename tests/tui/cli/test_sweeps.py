@@ -63,7 +63,7 @@ def test_a_sweep_from_the_best_codes_skips_too(gaseq, db):
 
 
 @pytest.mark.slow
-def test_an_interrupted_sweep_continues(gaseq, db):
+def test_an_interrupted_sweep_continues(gaseq, db, other_db):
     command = ("sweep", "100-102", "--generations", 40, "--threads", 1, "--format", "json")
     process = start(*command)
     with Store(db) as store:
@@ -78,6 +78,8 @@ def test_an_interrupted_sweep_continues(gaseq, db):
 
 @pytest.mark.slow
 def test_dask_gives_the_local_results_even_when_a_worker_is_killed(gaseq, db):
+    for name in ("local.db", "killed.db"):
+        shutil.copy(db, name)
     long_sweep = ("sweep", "60-62", "--seeds", 2, "--algorithm", "gaseq", "--generations", 60, "--format", "json")
     enumeration = ("sweep", 27, "--algorithm", "exhaustive", "--format", "json")
     with dask_cluster(2) as (address, client):
@@ -102,6 +104,7 @@ def test_a_cluster_on_loopback(db):
     assert "Traceback" not in result.err
 
 
+@pytest.mark.slow
 def test_a_worker_with_another_version_is_named(gaseq, db, tmp_path):
     copy = shutil.copytree(Path(gaseq_core.__file__).parent, tmp_path / "old" / "gaseq_core")
     (copy / "version.py").write_text('VERSION = "0.0.1"\n')

@@ -32,6 +32,7 @@ def row_of(figures):
     return f"{figures.scr:.4f}", f"{figures.snr_loss_db:.2f}", f"{figures.psl_db:.1f}"
 
 
+@pytest.mark.slow
 @in_event_loop
 async def test_keys_switch_the_question_and_the_table_has_the_room(stocked):
     store_text(stocked, "\n".join(str(random_codes(1, n)[0]) for n in range(14, 50)))
@@ -59,6 +60,7 @@ async def test_keys_switch_the_question_and_the_table_has_the_room(stocked):
         await shows(app, "Alphabet 3", "No stored code matches")
 
 
+@pytest.mark.slow
 @in_event_loop
 async def test_sort_narrow_copy_and_see_the_trade_off(stocked):
     record_search(stocked, SearchConfig.of(20, algorithm="gaseq", seed=3, generations=2))
@@ -124,6 +126,7 @@ async def test_the_inspector_saves_the_filter_that_it_shows(stocked, tmp_path):
     assert np.array_equal(np.load(tmp_path / "taps.npy"), wanted.coefficients)
 
 
+@pytest.mark.slow
 @in_event_loop
 async def test_an_export_keeps_its_name_asks_first_and_spares_a_database(stocked, db, tmp_path):
     kept, database = tmp_path / "a.json", shutil.copy(db, tmp_path / "database.csv")
@@ -148,6 +151,7 @@ async def test_an_export_keeps_its_name_asks_first_and_spares_a_database(stocked
     assert database.read_bytes() == db.read_bytes()
 
 
+@pytest.mark.slow
 @in_event_loop
 async def test_codes_marked_in_different_lists_are_compared(stocked):
     app = GaseqApp(stocked)
@@ -211,6 +215,7 @@ async def test_a_long_ranking_loads_as_it_is_scrolled(store):
         await shows(app, "500  ")
 
 
+@pytest.mark.slow
 @in_event_loop
 async def test_the_header_shows_how_far_slow_work_has_come(stocked):
     may_end = Event()

@@ -47,6 +47,7 @@ async def test_a_specification_goes_in_and_taps_and_a_waveform_come_out(store):
     assert written == pytest.approx(Pulse.of(saved["code"], len(written) // (saved["n"] + 1), "cosine").samples)
 
 
+@pytest.mark.slow
 @in_event_loop
 async def test_the_form_searches_for_a_receiver_and_the_inspector_keeps_it(store):
     app = GaseqApp(store)

@@ -71,6 +71,7 @@ async def test_the_form_opens_ready_for_a_length_and_letters_still_act(store):
         await until(lambda: app.return_code == 0)
 
 
+@pytest.mark.slow
 @in_event_loop
 async def test_the_form_sets_the_threads_of_its_search(store, monkeypatch):
     used = []
@@ -88,6 +89,7 @@ async def test_the_form_sets_the_threads_of_its_search(store, monkeypatch):
     assert used == [3]
 
 
+@pytest.mark.slow
 @in_event_loop
 async def test_pause_stop_and_resume_the_papers_search(store):
     store_text(store, GASEQ_59)
@@ -126,6 +128,7 @@ async def test_pause_stop_and_resume_the_papers_search(store):
     assert [run.status for run in list_runs(store)] == ["interrupted"] and not app.was_interrupted
 
 
+@pytest.mark.slow
 @in_event_loop
 async def test_the_first_start_shows_the_compilers_progress(store, monkeypatch):
     compiled = Event()
@@ -175,6 +178,7 @@ async def test_runs_open_overlay_extend_and_go(store):
     assert not app.outcomes and [stored.n for stored in leaderboard(store)] == [31, 32]
 
 
+@pytest.mark.slow
 @in_event_loop
 async def test_help_the_palette_and_a_polyphase_search_across_two_dashboards(store):
     config = SearchConfig.of(13, alphabet="continuous", loss=0.5, seconds=600)
@@ -227,6 +231,7 @@ async def test_the_sweep_grid(store):
         await shows(app, "finished", "4 of 4 runs, 1 dB", "1 new record;", "✓  13   2/2  37.00 / 37.00", "★  30")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("size", [(80, 40), (132, 38), (160, 48)])
 @in_event_loop
 async def test_the_longest_labels_leave_room_for_the_longest_figure(store, size):
