@@ -44,6 +44,7 @@ def test_only_the_leaders_get_a_line_and_start_searches():
     assert around(records, Problem.of(60, 60)) == [sharp.code]
 
 
+@pytest.mark.slow
 def test_products_are_built_at_their_own_length_and_at_those_around_it():
     records, first = Records(), Problem.of(140, 420, loss=1.0)
     records.offer(rate([entry("barker13")]) + rate([entry("barker11")]))

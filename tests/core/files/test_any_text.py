@@ -67,7 +67,8 @@ def test_every_export_is_tried_here():
     assert {*LABELS_IN, *CELL_MARK} == set(EXPORTERS)
 
 
-@pytest.mark.parametrize("suffix", mostly_slow(LABELS_IN, ".json", ".npz"))
+@pytest.mark.slow
+@pytest.mark.parametrize("suffix", LABELS_IN)
 @given(text=TEXTS)
 @example(text="x\r=1+1")
 @example(text="a\uffffb")
@@ -77,7 +78,7 @@ def test_another_program_reads_the_same_text(two_codes, suffix, text):
 
 
 # Reading a .mat file starts a process, and `test_writing.py` reads one back.
-@pytest.mark.parametrize("suffix", mostly_slow([".csv", ".json", ".xlsx", ".npz"], ".csv", ".json"))
+@pytest.mark.parametrize("suffix", mostly_slow([".csv", ".json", ".xlsx", ".npz"], ".csv"))
 @given(text=TEXTS)
 @example(text="x\r=1+1")
 @example(text="a\uffffb")
@@ -89,6 +90,7 @@ def test_an_import_reads_the_same_text(two_codes, suffix, text):
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("suffix", "mark"), CELL_MARK.items())
 @given(text=TEXTS)
 def test_a_printed_table_keeps_its_shape_and_its_codes(two_codes, suffix, mark, text):
@@ -101,6 +103,7 @@ def test_a_printed_table_keeps_its_shape_and_its_codes(two_codes, suffix, mark, 
     assert codes == [stored.figures.code for stored in two_codes]
 
 
+@pytest.mark.slow
 def test_a_plot_stays_well_formed(gaseq):
     Path("codes.json").write_text(json.dumps([{"code": "+++-+", "label": "<a&b>\x01\uffff$--$"}]))
     assert gaseq("compare", "codes.json", "-o", "codes.svg").status == 0

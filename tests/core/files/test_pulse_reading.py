@@ -13,6 +13,7 @@ from scipy.io import savemat, wavfile
 
 from gaseq_core import InputError, read_pulse
 from gaseq_core.files.pulse_reading import Picks, read_recorded_pulse
+from tests.support import mostly_slow
 
 PULSE = np.array(
     [0.5 + 0.25j, 0.75 - 0.125j, -0.5 + 0.375j, -0.625 - 0.25j, 0.875 + 0.125j, -0.75 - 0.5j, 0.25 + 0.5j] * 2
@@ -71,7 +72,7 @@ def as_a_spreadsheet_saves(headings, rng):
     return text.encode(rng.choice(["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1252"]))
 
 
-@pytest.mark.parametrize("headings", COLUMNS, ids=" ".join)
+@pytest.mark.parametrize("headings", mostly_slow(COLUMNS, *list(COLUMNS)[::4]), ids=" ".join)
 def test_a_pulse_comes_back_however_a_spreadsheet_saves_it(headings):
     is_timed = any("{t}" in form or "{us}" in form for form in COLUMNS[headings])
     for seed in range(60):
@@ -94,6 +95,7 @@ def test_a_bad_cell_is_refused_with_its_line(spoilt, mark):
                 read("\n".join(map(mark.join, rows)))
 
 
+@pytest.mark.slow
 def test_a_damaged_table_gives_a_pulse_or_a_clear_refusal():
     pieces = [*',;"\n\t -+#%.()0', "1e999", "nan", "I", "time", "fs=", "deg", "1j"]
     for seed in range(600):
@@ -284,6 +286,7 @@ def test_variables_go_by_their_names(variables):
     assert (found.pulse.samples, found.pulse.samples_per_chip) == (pytest.approx(PULSE), 2)
 
 
+@pytest.mark.slow
 def test_two_signals_are_refused_until_one_is_named():
     savemat("p.mat", {"tx": {"iq": PULSE, "fs": 2e6}, "rx": {"iq": 2 * PULSE, "fs": 3e6}})
     with pytest.raises(InputError, match=r"'tx\.iq', 'rx\.iq'"):

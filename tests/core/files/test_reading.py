@@ -149,6 +149,7 @@ def test_labels_survive_a_legacy_code_page():
     assert read_bytes(russian, "a.csv", ReadOptions(encoding="cp1251")).entries[0].label == "Barker код"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("transposed", [False, True])
 def test_codes_in_rows_or_in_columns(transposed):
     pair = np.array([CHIPS, CHIPS[::-1]])

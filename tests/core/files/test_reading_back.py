@@ -117,6 +117,7 @@ PIECES = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", WRITERS)
 def test_a_damaged_file_gives_codes_or_a_clear_refusal(name):
     for seed in range(200):
@@ -135,7 +136,7 @@ def test_a_damaged_file_gives_codes_or_a_clear_refusal(name):
             )
 
 
-@pytest.mark.parametrize("suffix", ["json", "h", "mat", "txt", "csv", "coe"])
+@pytest.mark.parametrize("suffix", ["json", "h", pytest.param("mat", marks=pytest.mark.slow), "txt", "csv", "coe"])
 @pytest.mark.parametrize(("name", "settings"), [(GASEQ_59, {}), ("barker13", {"bits": 2}), ("p4:17", {"bits": 10})])
 def test_a_filter_file_gives_its_code_and_not_its_taps(tmp_path, suffix, name, settings):
     code = Code.of(name)

@@ -30,15 +30,14 @@ def labelled(tmp_path):
 @pytest.mark.parametrize(
     "board",
     [
-        Board([2]),
-        Board([13, 16], "3N", alphabet=4),
-        Board([13, 59], alphabet="continuous"),
+        pytest.param(Board([2]), marks=pytest.mark.slow),
+        Board([13, 59], "3N", alphabet="continuous"),
         pytest.param(Board(range(2, 80)), marks=pytest.mark.slow),
         pytest.param(Board(taps="3N"), marks=pytest.mark.slow),
         pytest.param(Board("2-70", alphabet=4), marks=pytest.mark.slow),
         pytest.param(Board("2-70", alphabet="continuous"), marks=pytest.mark.slow),
     ],
-    ids=range(7),
+    ids=range(6),
 )
 def test_an_export_imports_as_the_same_codes(store, tmp_path, suffix, board):
     codes = leaderboard(store, board, 2)

@@ -11,6 +11,7 @@ from scipy.io import loadmat
 from gaseq_core import InputError, Pulse, design_filter, export_filter, export_waveform, read_pulse
 from tests.core.receiver.continuous import worst_levels
 from tests.core.receiver.literal import drooping_barker
+from tests.support import mostly_slow
 
 
 def psl_when_played(design, samples, rate):
@@ -56,7 +57,7 @@ def test_no_sample_passes_full_scale(pulse):
         assert samples == pytest.approx(pulse.samples / np.abs(pulse.samples).max(), abs=1e-6)
 
 
-@pytest.mark.parametrize("suffix", ["sigmf-meta", "sigmf", "mat"])
+@pytest.mark.parametrize("suffix", mostly_slow(["sigmf-meta", "sigmf", "mat"], "sigmf-meta", "sigmf"))
 @pytest.mark.parametrize("code", ["barker13", "p4:19"])
 def test_a_file_that_gaseq_wrote_is_read_as_the_true_pulse(code, suffix):
     sent = Pulse.of(code, 2, "cpm:0.5")

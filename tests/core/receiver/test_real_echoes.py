@@ -139,6 +139,7 @@ def test_a_specification_holds_for_the_worst_echo_after_rounding():
         meet_specification("barker13", psl=-35, isl=-25, max_taps=design.figures.taps - 4, **options)
 
 
+@pytest.mark.slow
 def test_a_miss_names_the_main_lobe_only_when_it_is_in_the_way():
     options = {"samples_per_chip": 4, "shape": "cosine", "loss": 0.5, "max_taps": 170, "robust": False}
     with pytest.raises(SpecificationNotMet, match=r"the main lobe of 1 chip \(--mainlobe 1.5 would do\)"):

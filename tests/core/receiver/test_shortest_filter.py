@@ -16,6 +16,7 @@ def test_the_fewest_taps_are_the_reference(code, psl, taps):
     assert (len(design.coefficients), reached <= psl, loss <= 1) == (taps, True, True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("options", [{"bits": 6}, {"bits": 7}, {"doppler": 0.009}, {"bits": 8, "doppler": 0.008}])
 def test_under_rounding_and_doppler_no_shorter_filter_of_either_goal_would_do(options):
     def psl(design):

@@ -61,6 +61,7 @@ def test_a_recording_at_a_fractional_rate_keeps_its_own_time():
         assert getattr(slow, figure) == pytest.approx(getattr(fast, figure), rel=0.15)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("robust", [True, False])
 @pytest.mark.parametrize(("code", "shape"), [("barker13", "rect"), ("p4:24", "rect"), ("p4:24", "cpm")])
 def test_a_larger_budget_never_raises_the_isl(code, shape, robust):

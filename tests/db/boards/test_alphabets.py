@@ -28,7 +28,9 @@ def add(store, codes, source, taps=None):
         add_discoveries(connection, [Discovery(figures, Provenance(source, source)) for figures in scored])
 
 
-@pytest.mark.parametrize(("taps", "loss"), [(None, None), (None, 0.5), (33, 1), (14, None)])
+@pytest.mark.parametrize(
+    ("taps", "loss"), [(None, None), pytest.param(None, 0.5, marks=pytest.mark.slow), (33, 1), (14, None)]
+)
 def test_a_ranking_is_that_of_all_the_codes_that_can_be_sent(empty_store, taps, loss):
     generator = np.random.default_rng(0)
     codes = [

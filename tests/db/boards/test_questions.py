@@ -18,7 +18,7 @@ from gaseq_db.merger import merge
 from gaseq_db.models import CodeRow
 from gaseq_db.records import Provenance
 from gaseq_tui.wording import command_for_find
-from tests.support import BARKER_13, random_codes, score_canonical, store_text
+from tests.support import BARKER_13, mostly_slow, random_codes, score_canonical, store_text
 
 
 def put(store, codes, taps, loss=None, **found):
@@ -37,7 +37,7 @@ def by_brute_force(codes, taps, loss, max_loss=None):
     return sorted((max(scores) for scores in allowed if scores), reverse=True)
 
 
-@pytest.mark.parametrize("alphabet", [2, 4, 0])
+@pytest.mark.parametrize("alphabet", mostly_slow([2, 4, 0], 4))
 def test_the_ranking_is_that_of_scoring_every_code(empty_store, alphabet):
     n, generator = 22, np.random.default_rng(alphabet)
     steps = generator.integers(0, alphabet or 1000, (100 if alphabet == 2 else 25, n))

@@ -11,7 +11,7 @@ from gaseq_db.boards.imports import import_readings
 from gaseq_db.boards.verification import verify
 from gaseq_db.merger import merge
 from gaseq_db.removal import Selection, remove
-from tests.support import mostly_slow, store_text
+from tests.support import store_text
 
 RECEIVER = {"taps": "2N", "samples_per_chip": 2, "shape": "cpm", "doppler": 0.05, "loss": 1}
 
@@ -43,7 +43,8 @@ def test_a_robust_score_never_leads_an_ideal_board_from_the_index(empty_store):
         assert stored.figures.code == canonical(stored.figures.code) and stored.provenance.run_id == run.run_id
 
 
-@pytest.mark.parametrize("suffix", mostly_slow(["json", "csv", "xlsx", "mat", "npz", "db"], "db"))
+@pytest.mark.slow
+@pytest.mark.parametrize("suffix", ["json", "csv", "xlsx", "mat", "npz", "db"])
 def test_an_export_or_a_merge_keeps_the_ramp_and_the_conditions(suffix, tmp_path):
     board, path = Board(10, alphabet=8, algorithm="memetic", **RECEIVER), tmp_path / f"codes.{suffix}"
     with Store(tmp_path / "codes.db", with_shipped=False) as first, Store(with_shipped=False) as second:
@@ -82,6 +83,7 @@ def test_under_doppler_a_design_also_tries_the_named_families():
     assert made.worst.psl_db <= -30 and canonical(made.figures.code) == canonical("legendre-rotated:199")
 
 
+@pytest.mark.slow
 def test_a_length_is_rounded_for_the_dds_before_it_is_chosen(store):
     made = choose_filter(store, 16, phase_bits=4, robust=True, goal="psl", bits=12, **RECEIVER)
     sent = Code.from_phases(made.phase_words * np.pi / 8)

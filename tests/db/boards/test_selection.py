@@ -24,7 +24,10 @@ def test_a_length_gives_the_stored_code_with_the_lowest_psl(stocked, options):
     assert choose_filter(stocked, 15, "3N", goal="psl", **options).figures.psl_db <= lowest + 1e-6
 
 
-@pytest.mark.parametrize("limits", [{"psl": -27}, {"isl": -14}, {"psl": -24, "bits": 8, "doppler": 0.03}])
+@pytest.mark.parametrize(
+    "limits",
+    [{"psl": -27}, {"isl": -14}, pytest.param({"psl": -24, "bits": 8, "doppler": 0.03}, marks=pytest.mark.slow)],
+)
 def test_lengths_give_the_fewest_taps_of_any_stored_code(stocked, limits):
     shares, limits = [], limits | {"robust": "doppler" in limits}
     chosen = design(stocked, range(14, 16), loss=2, on_progress=lambda taps, share: shares.append(share), **limits)
@@ -37,6 +40,7 @@ def test_lengths_give_the_fewest_taps_of_any_stored_code(stocked, limits):
             assert getattr(shorter.figures, f"{goal}_db") > limits[goal]
 
 
+@pytest.mark.slow
 def test_a_miss_shows_the_nearest_code_and_names_a_search(stocked):
     with pytest.raises(SpecificationNotMet, match="`gaseq search 15 --taps 30 --loss 1` finds") as failure:
         design(stocked, 15, psl=-60, loss=1, max_taps=30, robust=False)

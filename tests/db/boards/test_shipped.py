@@ -39,6 +39,7 @@ def test_the_shipped_table_verifies(store):
     assert verify(store)[1] == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("taps", "loss", "longest"), [(None, None, 24), (None, 1, 20), ("3N", 0.5, 18)])
 def test_shipped_proofs_hold(store, taps, loss, longest):
     for n in range(2, longest + 1):
@@ -65,6 +66,7 @@ def test_no_answer_is_below_the_first_releases(store):
         assert answer.scr >= scr(code, taps) * (1 - 1e-6)
 
 
+@pytest.mark.slow
 def test_hints_are_what_the_codes_give():
     lines = [json.loads(line) for line in shipped.TABLE.read_text().splitlines()]
     sample = random.Random(0).sample(lines, 12)

@@ -115,6 +115,7 @@ def test_merging_keeps_runs_and_provenance_and_is_idempotent(empty_store, tmp_pa
         assert [run.generations for run in list_runs(empty_store)] == [6, 2]
 
 
+@pytest.mark.slow
 def test_long_codes_and_large_imports(empty_store):
     codes = [*random_codes(4500, 40), *random_codes(1, 5000)]
     assert store_text(empty_store, "\n".join(map(str, codes))).new == 4501

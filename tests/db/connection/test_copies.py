@@ -100,7 +100,7 @@ def test_a_backup_of_a_mistyped_name_creates_nothing(gaseq, tmp_path):
     assert contents(tmp_path) == {}
 
 
-def test_an_old_database_is_read_merged_and_backed_up_as_it_is(filled, new_target, add_migration, gaseq, tmp_path):
+def test_an_old_database_is_read_merged_and_backed_up_as_it_is(filled, new_target, add_migration, gaseq, db, tmp_path):
     rows, old = dump(filled), schema.HEAD
     filled.close()
     add_migration()
@@ -177,6 +177,7 @@ print([lengths(path) for path in sys.argv[1:]])
 """
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name != "posix", reason="needs POSIX permissions")
 def test_a_read_only_folder_answers_with_or_without_side_files(killed):
     with tempfile.TemporaryDirectory(dir="/tmp") as name:

@@ -73,7 +73,7 @@ def test_an_unescaped_password_reaches_the_driver_whole(text, password):
         "import barker13 --alphabet={}",
     ],
 )
-def test_a_password_in_the_wrong_place_is_not_echoed(command, gaseq):
+def test_a_password_in_the_wrong_place_is_not_echoed(command, gaseq, db):
     result = gaseq(*command.format("postgresql://ann:s3c@127.0.0.1:1/x").split())
     assert result.status == 2 and not leaks(result.err)
 

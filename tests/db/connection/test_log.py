@@ -94,6 +94,7 @@ def test_a_writer_copies_the_commit_of_one_that_lost_the_lock_to_it(always_due, 
             assert lengths_in_the_file() == [13]
 
 
+@pytest.mark.slow
 def test_many_threads_of_one_store_lose_nothing(always_due):
     with Store("live.db", with_shipped=False) as store, ThreadPoolExecutor(20) as threads:
         list(threads.map(lambda n: store_text(store, "+" * n), range(5, 65)))

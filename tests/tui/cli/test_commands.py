@@ -91,6 +91,7 @@ def test_the_printed_command_repeats_a_run(gaseq, db, options):
     assert essence(gaseq(*shlex.split(command)[1:], "--format", "json").json) == essence(run)
 
 
+@pytest.mark.slow
 @pytest.mark.shipped_table
 def test_a_shipped_code_is_found_again_by_its_command(gaseq, db):
     listed = gaseq("leaderboard", "37-70", "--format", "json").json
@@ -202,7 +203,7 @@ def test_filter_reports_what_quantising_and_a_cap_leave(gaseq, db):
 @pytest.mark.parametrize(
     ("arguments", "mark"),
     [
-        ("59 -o a.png", b"\x89PNG"),
+        pytest.param("59 -o a.png", b"\x89PNG", marks=pytest.mark.slow),
         ("p4:16 -o a.svg", b"<?xml"),
         ("-o a.pdf", b"%PDF"),
         ("20-30 -o a.png", b"\x89PNG"),

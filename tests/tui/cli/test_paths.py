@@ -18,6 +18,7 @@ def home(tmp_path, monkeypatch):
     return tmp_path / "home"
 
 
+@pytest.mark.slow
 def test_a_tilde_is_the_home_folder_to_every_command(gaseq, db, home):
     commands = [
         "filter barker13 --output=~/t.csv",

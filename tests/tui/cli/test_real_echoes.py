@@ -51,7 +51,7 @@ def test_eval_and_compare_take_a_measured_pulse(gaseq):
     assert gaseq("eval").status == 2
 
 
-@pytest.mark.parametrize("suffix", ["json", "mat", "txt", "h", "coe"])
+@pytest.mark.parametrize("suffix", mostly_slow(["json", "mat", "txt", "h", "coe"], "json", "coe"))
 def test_a_saved_filter_keeps_its_echoes(suffix, gaseq):
     made = gaseq("filter", "p4:13", *RECEIVER, "--robust", "--mainlobe", 1.5, "-o", f"taps.{suffix}", *JSON).json
     again = gaseq("filter", f"taps.{suffix}", *JSON)
@@ -73,6 +73,7 @@ def test_robust_alone_measures_saved_taps_and_filter_designs_them_anew(gaseq):
     assert anew["psl_db"] < measured.json[0]["psl_db"]
 
 
+@pytest.mark.slow
 def test_a_search_is_stored_repeated_resumed_and_listed_under_its_receiver(gaseq, db):
     question = (*RECEIVER, "--alphabet", "continuous")
     run = gaseq("search", 10, *question, "--seed", 1, "--generations", 2, *JSON).json
@@ -91,6 +92,7 @@ def test_a_search_is_stored_repeated_resumed_and_listed_under_its_receiver(gaseq
     assert gaseq("verify").status == 0
 
 
+@pytest.mark.slow
 def test_a_sweep_gives_each_length_its_own_shift_and_skips_what_is_done(gaseq, db):
     command = ("sweep", "40-41", *RECEIVER, "--generations", 1, "--init", "best", *JSON)
     runs = gaseq(*command).json
@@ -109,7 +111,9 @@ def test_a_board_without_lengths_says_which_it_lists(gaseq, db):
 REAL = ["--samples-per-chip 2", "--samples-per-chip 2 --shape cosine", "--mainlobe 2", "--doppler 0.05"]
 
 
-@pytest.mark.parametrize("options", REAL + [f"{options} --no-robust" for options in REAL])
+@pytest.mark.parametrize(
+    "options", mostly_slow(REAL, "--doppler 0.05") + [f"{options} --no-robust" for options in REAL]
+)
 def test_a_real_receiver_means_the_same_echoes_in_every_command(gaseq, db, options):
     asked, is_robust = (13, "--taps", "2N", *options.split(), *JSON), "--no-robust" not in options
     made = gaseq("filter", *asked).json
@@ -119,7 +123,7 @@ def test_a_real_receiver_means_the_same_echoes_in_every_command(gaseq, db, optio
         assert (row["code"], row["robust"], levels(row)) == (made["code"], is_robust, pytest.approx(levels(made)))
 
 
-@pytest.mark.parametrize("command", ["best", "leaderboard", "eval", "compare", "filter"])
+@pytest.mark.parametrize("command", mostly_slow(["best", "leaderboard", "eval", "compare", "filter"], "best", "filter"))
 def test_a_value_that_equals_its_default_changes_nothing(gaseq, db, command):
     defaults = ["--doppler 0", "--samples-per-chip 1", "--shape rect", "--mainlobe 1", "--no-robust"]
     plain = gaseq(command, 13, *JSON)
@@ -127,6 +131,7 @@ def test_a_value_that_equals_its_default_changes_nothing(gaseq, db, command):
         assert gaseq(command, 13, *option.split(), *JSON) == plain, option
 
 
+@pytest.mark.slow
 def test_design_means_the_worst_echo_unless_it_is_told_otherwise(gaseq, db):
     made = gaseq("design", "11-13", "--psl", -36, "--loss", 1, *JSON).json
     assert made["robust"] and levels(made) == truly(made) and made["psl_db"] <= -36

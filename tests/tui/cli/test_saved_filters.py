@@ -42,7 +42,7 @@ def saved(gaseq):
 
 
 @pytest.mark.parametrize("suffix", ["json", "mat", "txt", "h", "coe"])
-@pytest.mark.parametrize("arguments", DESIGNS.values(), ids=DESIGNS)
+@pytest.mark.parametrize("arguments", mostly_slow(DESIGNS.values(), DESIGNS["complex"]), ids=DESIGNS)
 def test_a_filter_comes_back_whole(gaseq, suffix, arguments):
     written = gaseq("filter", *arguments.split(), "-o", f"a.{suffix}", "--format", "json").json
     result = gaseq("filter", f"a.{suffix}", "--format", "json")
@@ -96,6 +96,7 @@ def test_a_table_for_several_samples_a_chip_is_not_taken_for_one(gaseq):
     assert gaseq("filter", "a.csv", "--samples-per-chip", 3, *JSON).json["code"] == BARKER_13
 
 
+@pytest.mark.slow
 def test_every_command_uses_the_saved_filter(gaseq, saved, monkeypatch):
     for command in ("eval", "compare", "simulate --trials 10"):
         result = gaseq(*command.split(), "d.json", "--format", "json")
@@ -167,6 +168,7 @@ def test_an_ideal_filter_does_not_keep_a_real_receiver_on_a_sample(gaseq):
     assert gaseq("filter", "a.json", *real).json == gaseq("filter", "barker13", "--taps", "3N", *real).json
 
 
+@pytest.mark.slow
 def test_design_keeps_the_settings_and_chooses_the_taps(gaseq):
     made = gaseq("filter", *REAL.split(), "-o", "a.json", *JSON).json
     looser = gaseq("design", "a.json", "--psl", made["psl_db"] + 3, *JSON).json
@@ -176,6 +178,7 @@ def test_design_keeps_the_settings_and_chooses_the_taps(gaseq):
     assert gaseq("design", "b.json", "--psl", -10, *JSON).json["robust"]
 
 
+@pytest.mark.slow
 def test_a_shift_measures_the_saved_taps_and_filter_designs_for_it(gaseq, saved):
     for command in ("eval", "compare"):
         (row,) = gaseq(command, "d.json", "--doppler", 0.1, *JSON).json
@@ -212,6 +215,7 @@ def test_a_filter_may_come_down_a_pipe(gaseq, saved, monkeypatch):
     assert gaseq("filter", "-", "--format", "json").json["filter"] == saved["filter"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suffix", ["json", "mat"])
 def test_a_measured_pulse_is_saved_with_its_filter(gaseq, suffix):
     pulse = Pulse(Pulse.of("barker13", 2).samples * np.exp(0.03j * np.arange(26)) / 50, 2)

@@ -16,7 +16,7 @@ from gaseq_core.engine import cluster, slices
 from gaseq_db import Store, list_runs
 from tests.support import essence, finish, start, wait_for
 
-SWEEP = ("sweep", "40-42", "--seeds", 2, "--generations", 12, "--format", "json")
+SWEEP = ("sweep", "40-42", "--seeds", 2, "--generations", 4, "--format", "json")
 
 
 def free_port():

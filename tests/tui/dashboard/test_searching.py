@@ -27,6 +27,7 @@ from tests.support import BARKER_13, COMMAND, GASEQ_59, drain, store_text, wait_
 from tests.tui.dashboard.driving import LARGE, SMALL, answer, fill, in_event_loop, screen_text, series, shows, until
 
 
+@pytest.mark.slow
 @in_event_loop
 async def test_the_form_leads_with_the_question_and_ends_in_a_verdict(store):
     store_text(store, "+" * 20)
@@ -71,7 +72,6 @@ async def test_the_form_opens_ready_for_a_length_and_letters_still_act(store):
         await until(lambda: app.return_code == 0)
 
 
-@pytest.mark.slow
 @in_event_loop
 async def test_the_form_sets_the_threads_of_its_search(store, monkeypatch):
     used = []
