@@ -19,7 +19,7 @@ from gaseq_core.files.code_tables import EXPORTERS
 from gaseq_core.files.reading import read_file
 from gaseq_core.files.reading.records import clean_text
 from gaseq_db import Store, export, leaderboard
-from tests.support import store_text
+from tests.support import mostly_slow, store_text
 
 AWKWARD = [*"\r\n\t,;|\"'=+-@\\&#%_`\x01\x0b\x0c\x1a\x1b\x1c\x85\u2028\ufeff\ufffe\uffff😀", "_x000D_", "_x0041", "]]>"]
 AWKWARD += ["\n```\n", "\n#", "\\begin{tabular}", "\r\n", "=1+1", "+++--", "13"]
@@ -67,6 +67,7 @@ def test_every_export_is_tried_here():
     assert {*LABELS_IN, *CELL_MARK} == set(EXPORTERS)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suffix", LABELS_IN)
 @given(text=TEXTS)
 @example(text="x\r=1+1")
@@ -77,7 +78,7 @@ def test_another_program_reads_the_same_text(two_codes, suffix, text):
 
 
 # Reading a .mat file starts a process, and `test_writing.py` reads one back.
-@pytest.mark.parametrize("suffix", [".csv", ".json", ".xlsx", ".npz"])
+@pytest.mark.parametrize("suffix", mostly_slow([".csv", ".json", ".xlsx", ".npz"], ".csv"))
 @given(text=TEXTS)
 @example(text="x\r=1+1")
 @example(text="a\uffffb")
@@ -89,6 +90,7 @@ def test_an_import_reads_the_same_text(two_codes, suffix, text):
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("suffix", "mark"), CELL_MARK.items())
 @given(text=TEXTS)
 def test_a_printed_table_keeps_its_shape_and_its_codes(two_codes, suffix, mark, text):
@@ -101,6 +103,7 @@ def test_a_printed_table_keeps_its_shape_and_its_codes(two_codes, suffix, mark, 
     assert codes == [stored.figures.code for stored in two_codes]
 
 
+@pytest.mark.slow
 def test_a_plot_stays_well_formed(gaseq):
     Path("codes.json").write_text(json.dumps([{"code": "+++-+", "label": "<a&b>\x01\uffff$--$"}]))
     assert gaseq("compare", "codes.json", "-o", "codes.svg").status == 0

@@ -149,6 +149,7 @@ def test_labels_survive_a_legacy_code_page():
     assert read_bytes(russian, "a.csv", ReadOptions(encoding="cp1251")).entries[0].label == "Barker код"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("transposed", [False, True])
 def test_codes_in_rows_or_in_columns(transposed):
     pair = np.array([CHIPS, CHIPS[::-1]])
@@ -223,6 +224,7 @@ def test_a_damaged_mat_file_cannot_crash_the_process():
         codes_in(bytes(data))
 
 
+@pytest.mark.slow
 def test_size_limits_hold_before_unpacking(tmp_path):
     with (tmp_path / "huge.txt").open("wb") as file:
         file.truncate(257 * 2**20)
@@ -304,6 +306,7 @@ def damaged_files(draw):
     return bytes(data[: draw(st.none() | st.integers(0, len(data)))])
 
 
+@pytest.mark.slow
 @settings(max_examples=1500)
 @given(
     st.binary(max_size=60)

@@ -11,6 +11,7 @@ import pytest
 
 from tests.core.receiver.continuous import truly
 from tests.core.receiver.literal import drooping_barker
+from tests.support import mostly_slow
 
 JSON = ("--format", "json")
 PULSE = ("--samples-per-chip", 2, "--shape", "cpm", "--taps", "2N", "--loss", 1)
@@ -22,6 +23,7 @@ def levels(document):
     return document["psl_db"], document["isl_db"]
 
 
+@pytest.mark.slow
 def test_every_command_means_the_same_pulse_and_figures(gaseq, db):
     options = (13, *RECEIVER, "--robust", "--phase-bits", 6, "--bits", 12, "--goal", "psl")
     made = gaseq("filter", *options, *JSON).json
@@ -49,7 +51,7 @@ def test_eval_and_compare_take_a_measured_pulse(gaseq):
     assert gaseq("eval").status == 2
 
 
-@pytest.mark.parametrize("suffix", ["json", "mat", "txt", "h", "coe"])
+@pytest.mark.parametrize("suffix", mostly_slow(["json", "mat", "txt", "h", "coe"], "json", "coe"))
 def test_a_saved_filter_keeps_its_echoes(suffix, gaseq):
     made = gaseq("filter", "p4:13", *RECEIVER, "--robust", "--mainlobe", 1.5, "-o", f"taps.{suffix}", *JSON).json
     again = gaseq("filter", f"taps.{suffix}", *JSON)
@@ -71,6 +73,7 @@ def test_robust_alone_measures_saved_taps_and_filter_designs_them_anew(gaseq):
     assert anew["psl_db"] < measured.json[0]["psl_db"]
 
 
+@pytest.mark.slow
 def test_a_search_is_stored_repeated_resumed_and_listed_under_its_receiver(gaseq, db):
     question = (*RECEIVER, "--alphabet", "continuous")
     run = gaseq("search", 10, *question, "--seed", 1, "--generations", 2, *JSON).json
@@ -89,6 +92,7 @@ def test_a_search_is_stored_repeated_resumed_and_listed_under_its_receiver(gaseq
     assert gaseq("verify").status == 0
 
 
+@pytest.mark.slow
 def test_a_sweep_gives_each_length_its_own_shift_and_skips_what_is_done(gaseq, db):
     command = ("sweep", "40-41", *RECEIVER, "--generations", 1, "--init", "best", *JSON)
     runs = gaseq(*command).json
@@ -96,6 +100,7 @@ def test_a_sweep_gives_each_length_its_own_shift_and_skips_what_is_done(gaseq, d
     assert [run["run_id"] for run in gaseq(*command).json] == [1, 2]
 
 
+@pytest.mark.slow
 def test_a_board_without_lengths_says_which_it_lists(gaseq, db):
     gaseq("search", 40, "--robust", "--generations", 1)
     listed = gaseq("leaderboard", "--mainlobe", 20, *JSON)
@@ -106,7 +111,9 @@ def test_a_board_without_lengths_says_which_it_lists(gaseq, db):
 REAL = ["--samples-per-chip 2", "--samples-per-chip 2 --shape cosine", "--mainlobe 2", "--doppler 0.05"]
 
 
-@pytest.mark.parametrize("options", REAL + [f"{options} --no-robust" for options in REAL])
+@pytest.mark.parametrize(
+    "options", mostly_slow(REAL, "--doppler 0.05") + [f"{options} --no-robust" for options in REAL]
+)
 def test_a_real_receiver_means_the_same_echoes_in_every_command(gaseq, db, options):
     asked, is_robust = (13, "--taps", "2N", *options.split(), *JSON), "--no-robust" not in options
     made = gaseq("filter", *asked).json
@@ -116,7 +123,7 @@ def test_a_real_receiver_means_the_same_echoes_in_every_command(gaseq, db, optio
         assert (row["code"], row["robust"], levels(row)) == (made["code"], is_robust, pytest.approx(levels(made)))
 
 
-@pytest.mark.parametrize("command", ["best", "leaderboard", "eval", "compare", "filter"])
+@pytest.mark.parametrize("command", mostly_slow(["best", "leaderboard", "eval", "compare", "filter"], "best", "filter"))
 def test_a_value_that_equals_its_default_changes_nothing(gaseq, db, command):
     defaults = ["--doppler 0", "--samples-per-chip 1", "--shape rect", "--mainlobe 1", "--no-robust"]
     plain = gaseq(command, 13, *JSON)
@@ -124,6 +131,7 @@ def test_a_value_that_equals_its_default_changes_nothing(gaseq, db, command):
         assert gaseq(command, 13, *option.split(), *JSON) == plain, option
 
 
+@pytest.mark.slow
 def test_design_means_the_worst_echo_unless_it_is_told_otherwise(gaseq, db):
     made = gaseq("design", "11-13", "--psl", -36, "--loss", 1, *JSON).json
     assert made["robust"] and levels(made) == truly(made) and made["psl_db"] <= -36
@@ -146,8 +154,8 @@ def test_a_table_names_the_conditions_of_its_rows(gaseq, db):
 
 
 @pytest.mark.parametrize("robust", ["--robust", "--no-robust"])
-@pytest.mark.parametrize("suffix", ["md", "csv", "xlsx", "json", "mat", "npz"])
-def test_an_export_is_imported_under_its_own_conditions(gaseq, db, suffix, robust):
+@pytest.mark.parametrize("suffix", mostly_slow(["md", "csv", "xlsx", "json", "mat", "npz"], "csv"))
+def test_an_export_is_imported_under_its_own_conditions(gaseq, db, other_db, suffix, robust):
     asked = (*RECEIVER, robust)
     assert gaseq("export", f"board.{suffix}", "--lengths", 13, "--top", 1, *asked).status == 0
     assert "warning" not in gaseq("import", f"board.{suffix}", "--db", "other.db").err
@@ -165,6 +173,7 @@ def test_a_table_for_a_paper_has_the_receiver(gaseq, db):
     assert [cells[name] for name in ("shape", "robust", "doppler")] == ["cpm:1", "yes", "$0.050000$"]
 
 
+@pytest.mark.slow
 def test_a_find_that_is_a_chirp_is_listed_once(gaseq, db):
     question = (20, *PULSE, "--doppler", 0.05, "--alphabet", "continuous")
     gaseq("search", *question, "--seed", 1, "--generations", 1)

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from gaseq_core import Pulse, design_filter, export_filter, read_pulse
 from gaseq_core.plots import code as plots
 from tests.core.receiver.continuous import sampled, truly
-from tests.support import BARKER_13, GASEQ_59, ROOT, random_codes
+from tests.support import BARKER_13, GASEQ_59, ROOT, mostly_slow, random_codes
 
 AS_SAVED, ANEW = "as it was saved", "designed anew"
 JSON = ("--format", "json")
@@ -42,7 +42,7 @@ def saved(gaseq):
 
 
 @pytest.mark.parametrize("suffix", ["json", "mat", "txt", "h", "coe"])
-@pytest.mark.parametrize("arguments", DESIGNS.values(), ids=DESIGNS)
+@pytest.mark.parametrize("arguments", mostly_slow(DESIGNS.values(), DESIGNS["complex"]), ids=DESIGNS)
 def test_a_filter_comes_back_whole(gaseq, suffix, arguments):
     written = gaseq("filter", *arguments.split(), "-o", f"a.{suffix}", "--format", "json").json
     result = gaseq("filter", f"a.{suffix}", "--format", "json")
@@ -96,6 +96,7 @@ def test_a_table_for_several_samples_a_chip_is_not_taken_for_one(gaseq):
     assert gaseq("filter", "a.csv", "--samples-per-chip", 3, *JSON).json["code"] == BARKER_13
 
 
+@pytest.mark.slow
 def test_every_command_uses_the_saved_filter(gaseq, saved, monkeypatch):
     for command in ("eval", "compare", "simulate --trials 10"):
         result = gaseq(*command.split(), "d.json", "--format", "json")
@@ -116,18 +117,21 @@ def test_the_waveform_is_the_one_that_the_filter_is_for(gaseq):
 
 @pytest.mark.parametrize(
     "option",
-    [
-        "--taps 2N",
-        "--loss 1",
-        "--max-loss 1",
+    mostly_slow(
+        [
+            "--taps 2N",
+            "--loss 1",
+            "--max-loss 1",
+            "--goal isl",
+            "--bits 20",
+            "--shape cosine",
+            "--phase-bits 3",
+            "--mainlobe 3",
+            "--doppler 0",
+            "--doppler 0.1",
+        ],
         "--goal isl",
-        "--bits 20",
-        "--shape cosine",
-        "--phase-bits 3",
-        "--mainlobe 3",
-        "--doppler 0",
-        "--doppler 0.1",
-    ],
+    ),
 )
 def test_an_option_replaces_only_its_own(gaseq, option):
     gaseq("filter", *REAL.split(), "-o", "a.json")
@@ -164,6 +168,7 @@ def test_an_ideal_filter_does_not_keep_a_real_receiver_on_a_sample(gaseq):
     assert gaseq("filter", "a.json", *real).json == gaseq("filter", "barker13", "--taps", "3N", *real).json
 
 
+@pytest.mark.slow
 def test_design_keeps_the_settings_and_chooses_the_taps(gaseq):
     made = gaseq("filter", *REAL.split(), "-o", "a.json", *JSON).json
     looser = gaseq("design", "a.json", "--psl", made["psl_db"] + 3, *JSON).json
@@ -173,6 +178,7 @@ def test_design_keeps_the_settings_and_chooses_the_taps(gaseq):
     assert gaseq("design", "b.json", "--psl", -10, *JSON).json["robust"]
 
 
+@pytest.mark.slow
 def test_a_shift_measures_the_saved_taps_and_filter_designs_for_it(gaseq, saved):
     for command in ("eval", "compare"):
         (row,) = gaseq(command, "d.json", "--doppler", 0.1, *JSON).json
@@ -209,6 +215,7 @@ def test_a_filter_may_come_down_a_pipe(gaseq, saved, monkeypatch):
     assert gaseq("filter", "-", "--format", "json").json["filter"] == saved["filter"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suffix", ["json", "mat"])
 def test_a_measured_pulse_is_saved_with_its_filter(gaseq, suffix):
     pulse = Pulse(Pulse.of("barker13", 2).samples * np.exp(0.03j * np.arange(26)) / 50, 2)
@@ -240,6 +247,7 @@ def test_a_file_that_was_cut_short_is_refused(gaseq, saved):
     assert refusal.status == 2 and f"states {saved['taps']} taps, but holds {saved['taps'] - 3}" in refusal.err
 
 
+@pytest.mark.slow
 @given(data=st.data())
 def test_any_damage_gives_a_filter_or_a_clear_error(gaseq, data):
     export_filter(design_filter("p4:5", 9, loss=1, bits=8, doppler=0.1), "a.json")
