@@ -10,7 +10,7 @@ from benchmarks.common import print_table
 from gaseq_core import search
 from gaseq_core.problems.problem import Problem
 
-# The best scores that simple prototypes reached, rounded down.
+# The scores to reach.
 TARGETS = Path(__file__).with_name("budget_targets.csv")
 SECONDS = 30
 # Seconds allowed, and what SciPy's L-BFGS-B and bare nested codes reach.

@@ -12,7 +12,7 @@ from gaseq_db import Store, best
 
 SECONDS = 30
 COMMON = {"alphabet": "continuous", "loss": 1, "mainlobe": 2}
-# With the lowest worst ISL in dB that a prototype reached: by SciPy's L-BFGS from 20 chirps, or with the ideal record.
+# With the worst ISL in dB to reach: that of SciPy's L-BFGS from 20 chirps, or of the ideal record.
 REFERENCES = [
     ({"n": 64, "taps": "3N", "samples_per_chip": 2, "shape": "cosine"}, -60.6),
     ({"n": 64, "taps": "3N", "samples_per_chip": 2, "shape": "cosine", "doppler": 0.05}, -34.2),
@@ -78,7 +78,7 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder, Store(path := Path(folder, "codes.db")) as opened:
         headings = ("Command", "Seconds", "Target", "Against --no-robust")
         print_table(f"With {RECEIVER}", headings, (command_row(command, path) for command in COMMANDS))
-        headings = ("Problem", "Reference", "With no search", f"After {SECONDS} s", "Seconds to the reference")
+        headings = ("Problem", "Target", "With no search", f"After {SECONDS} s", "Seconds to the target")
         rows = (search_row(opened, COMMON | options, reference, chosen) for options, reference in REFERENCES)
         print_table("The worst echo's ISL, dB", headings, rows)
         headings = ("Command", "Seconds", "More than for 13 chips", "Against 13 chips")

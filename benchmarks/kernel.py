@@ -1,7 +1,5 @@
-"""The kernels on one core, beside SciPy and, if one is named, a yardstick module with `scr(int8 codes)`."""
+"""The kernels on one core, beside SciPy."""
 
-import argparse
-import runpy
 from collections.abc import Callable, Iterator
 
 import numpy as np
@@ -9,22 +7,12 @@ import numpy as np
 from benchmarks.common import print_table, rate, scipy_cost_and_gradient, scipy_scr, side_by_side
 from gaseq_core.algorithms.snr_budget import usual_loading
 from gaseq_core.arrays import Array, pack
-from gaseq_core.codes.code import BINARY, CONTINUOUS, chips_of
+from gaseq_core.codes.code import CONTINUOUS, chips_of
 from gaseq_core.kernels.general import score_phases
 from gaseq_core.kernels.plan import plan_for, score_rows
 from gaseq_core.problems.problem import Problem
 
 BATCH = 4096
-
-
-Yardstick = Callable[[Array], object] | None
-
-
-def yardstick_from_arguments() -> Yardstick:
-    parser = argparse.ArgumentParser()
-    parser.add_argument("--yardstick", metavar="FILE.py", help="a module with a function scr(int8 codes)")
-    path = parser.parse_args().yardstick
-    return runpy.run_path(path)["scr"] if path else None
 
 
 def random_symbols(problem: Problem) -> Array:
@@ -36,35 +24,26 @@ def kernel_rate(problem: Problem, seconds: float = 0.2) -> Callable[[], float]:
     return rate(lambda: score_rows(plan, codes), BATCH, seconds)
 
 
-def yardstick_rate(yardstick: Callable[[Array], object], n: int, seconds: float = 0.2) -> Callable[[], float]:
-    """It knows only N taps and no budget."""
-    signs = (1 - 2 * random_symbols(Problem.of(n))).astype(np.int8)
-    return rate(lambda: yardstick(signs), BATCH, seconds)
-
-
-def row(problem: Problem, yardstick: Yardstick) -> list[str]:
+def row(problem: Problem) -> list[str]:
     chips = chips_of(random_symbols(problem)[0], problem.alphabet)
-    contenders = [kernel_rate(problem), rate(lambda: scipy_scr(chips, problem.taps), 1)]
-    if yardstick and problem.alphabet == BINARY:
-        contenders.append(yardstick_rate(yardstick, problem.n))
-    ours, scipy, *other = side_by_side(*contenders)
-    return [str(problem), f"{ours:,.0f}", f"{ours / scipy:.0f}×", f"{ours / other[0]:.2f}×" if other else ""]
+    ours, scipy = side_by_side(kernel_rate(problem), rate(lambda: scipy_scr(chips, problem.taps), 1))
+    return [str(problem), f"{ours:,.0f}", f"{ours / scipy:.0f}×"]
 
 
-def rows(yardstick: Yardstick) -> Iterator[list[str]]:
+def rows() -> Iterator[list[str]]:
     for n in (59, 100, 256):
-        yield row(Problem.of(n), yardstick)
+        yield row(Problem.of(n))
     for options in ({"loss": 1.0}, {"taps": "3N", "loss": 1.0}, {"taps": "3N"}, {"alphabet": 4}):
-        yield row(Problem.of(59, **options), yardstick)
+        yield row(Problem.of(59, **options))
     phases, scores, gradients = np.random.default_rng(0).uniform(-3, 3, (64, 59)), np.empty(64), np.empty((64, 59))
     plan, gains = plan_for(Problem.of(59, alphabet=CONTINUOUS)), np.empty(64)
     ours, scipy = side_by_side(
         rate(lambda: score_phases(plan, phases, scores, gradients, gains), 64),
         rate(lambda: scipy_cost_and_gradient(phases[0]), 1),
     )
-    yield ["N=59, continuous, with gradient", f"{ours:,.0f}", f"{ours / scipy:.0f}×", ""]
+    yield ["N=59, continuous, with gradient", f"{ours:,.0f}", f"{ours / scipy:.0f}×"]
 
 
 if __name__ == "__main__":
-    headings = ("Problem", "Codes a second", "Against SciPy", "Against the yardstick")
-    print_table("Kernels, one core", headings, rows(yardstick_from_arguments()))
+    headings = ("Problem", "Codes a second", "Against SciPy")
+    print_table("Kernels, one core", headings, rows())

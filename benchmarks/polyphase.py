@@ -12,7 +12,7 @@ from benchmarks.common import GASEQ, print_table, run, with_range
 from gaseq_core import search
 from gaseq_core.problems.problem import Problem
 
-# The best scores that simple prototypes reached, rounded down.
+# The scores to reach.
 TARGETS = Path(__file__).with_name("polyphase_targets.csv")
 BESIDE_BINARY = [Problem.of(24, loss=1), Problem.of(64, "3N", loss=1), Problem.of(100), Problem.of(200, loss=1)]
 SECONDS_BESIDE_BINARY = 4

@@ -9,7 +9,7 @@ from gaseq_core import search
 
 # N, SCR, seconds allowed and seeds: the paper's two records.
 PAPER = [(59, 50.84, 2, 20), (100, 63.23, 15, 20)]
-# The best scores that simple prototypes reached in up to a few minutes a length.
+# The scores to reach.
 TARGETS = Path(__file__).with_name("targets.csv")
 
 

@@ -6,7 +6,7 @@ from functools import partial
 from statistics import median
 
 from benchmarks.common import GASEQ, Terminal, print_table, ratios, run, with_range
-from benchmarks.kernel import Yardstick, kernel_rate, yardstick_from_arguments, yardstick_rate
+from benchmarks.kernel import kernel_rate
 from gaseq_core import search
 from gaseq_core.problems.problem import Problem
 
@@ -35,28 +35,16 @@ def overhead(db: str, algorithm: str) -> list[str]:
     return [f"Dashboard at 160×48 and store, on 10 s of `{algorithm}` at N=100", added]
 
 
-def rows(db: str, yardstick: Yardstick) -> Iterator[list[str]]:
+def rows(db: str) -> Iterator[list[str]]:
     one, two = (partial(search_rate, 100, threads=threads, generations=55) for threads in (1, 2))
     shares = ratios(one, kernel_rate(Problem.of(100), 2), rounds=5)
     yield ["`memetic` at N=100 on one thread, against the bare kernel", with_range(shares, "{:.0%}")]
-    if yardstick:
-        yield [
-            "The same, against the yardstick",
-            with_range(ratios(one, yardstick_rate(yardstick, 100, 2), 5), "{:.2f}×"),
-        ]
     for algorithm in ("memetic", "gaseq"):
         plain = partial(search_rate, 100, threads=1, seconds=2, algorithm=algorithm)
         shares = ratios(partial(plain, loss=1), plain, rounds=3)
         yield [
             f"States a second of `{algorithm}` at N=100, with `--loss 1` against without",
             with_range(shares, "{:.2f}×"),
-        ]
-    for options in ({"loss": 1}, {}) if yardstick else ():
-        longer = partial(search_rate, 59, taps="3N", threads=1, seconds=2, **options)
-        shares = ratios(longer, yardstick_rate(yardstick, 59, 1), rounds=3)
-        yield [
-            f"`memetic` at {Problem.of(59, '3N', **options)}, against the yardstick",
-            with_range(shares, "{:.1f}×"),
         ]
     yield ["Two threads against one, on the same generations", with_range(ratios(two, one, rounds=11), "{:.2f}×")]
     default = [
@@ -71,4 +59,4 @@ def rows(db: str, yardstick: Yardstick) -> Iterator[list[str]]:
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
-        print_table("Whole searches", ("Measure", "Result"), rows(f"{folder}/bench.db", yardstick_from_arguments()))
+        print_table("Whole searches", ("Measure", "Result"), rows(f"{folder}/bench.db"))

@@ -27,8 +27,8 @@ Code.of('+++++--++-+-+')
 Each of these has a help of its own, with an example:
 
     Codes       Code, read_codes, canonical
-    Figures     evaluate, scr, scr_batch, psl_db, isl_db, snr_loss_db, merit_factor
-    Filters     design_filter, meet_specification, compare, export_filter, filter_figure
+    Figures     Problem, evaluate, scr, scr_batch, psl_db, isl_db, snr_loss_db, merit_factor
+    Filters     design_filter, meet_specification, compare, export_filter, read_filter, filter_figure
     Pulses      Pulse, read_pulse, export_waveform
     Searches    search, SearchConfig, and Algorithm for one of your own
     Database    Store, best, leaderboard, choose_filter, design, trade_off, record_search, export

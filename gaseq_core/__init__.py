@@ -12,8 +12,10 @@ from gaseq_core.engine.reports import Find, Report, SearchResult
 from gaseq_core.errors import GaseqError, InputError
 from gaseq_core.maths.evaluation import evaluate, isl_db, merit_factor, psl_db, scr, snr_loss_db
 from gaseq_core.maths.figures import Figures
+from gaseq_core.problems.problem import Problem
 from gaseq_core.receiver.comparison import compare
-from gaseq_core.receiver.filters import Filter, best_filter, design_filter
+from gaseq_core.receiver.designer import best_filter, design_filter
+from gaseq_core.receiver.filters import Filter
 from gaseq_core.receiver.shortest_filter import meet_specification
 from gaseq_core.receiver.specification import SpecificationNotMet
 from gaseq_core.version import VERSION as __version__
@@ -24,6 +26,7 @@ if TYPE_CHECKING:
     from gaseq_core.files.filter_files import export_filter
     from gaseq_core.files.pulse_reading import read_pulse
     from gaseq_core.files.reading import read_codes
+    from gaseq_core.files.saved_filters import read_filter
     from gaseq_core.files.waveform_files import export_waveform
     from gaseq_core.plots.board import leaderboard_figure, trade_off_figure
     from gaseq_core.plots.code import comparison_figure, filter_figure
@@ -36,6 +39,7 @@ __all__ = [
     "Find",
     "GaseqError",
     "InputError",
+    "Problem",
     "Pulse",
     "Report",
     "SearchConfig",
@@ -57,6 +61,7 @@ __all__ = [
     "merit_factor",
     "psl_db",
     "read_codes",
+    "read_filter",
     "read_pulse",
     "scr",
     "scr_batch",
@@ -72,6 +77,7 @@ _ON_FIRST_USE = {
     "export_filter": "files.filter_files",
     "export_waveform": "files.waveform_files",
     "read_codes": "files.reading",
+    "read_filter": "files.saved_filters",
     "read_pulse": "files.pulse_reading",
     "comparison_figure": "plots.code",
     "filter_figure": "plots.code",

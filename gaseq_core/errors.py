@@ -32,11 +32,12 @@ class InputError(GaseqError, ValueError):
     """
 
 
-def check_integer(name: str, value: object, lowest: int, highest: int | None = None, why: str = "") -> None:
+def check_integer(name: str, value: object, lowest: int, highest: int | None = None, why: str = "") -> int:
     whole = isinstance(value, Integral) and not isinstance(value, bool)
     if not (whole and lowest <= value <= (math.inf if highest is None else highest)):  # type: ignore[operator]
         allowed = f"of at least {lowest}" if highest is None else f"from {lowest} to {highest}"
         raise InputError(f"{name} must be a whole number {allowed}{f' ({why})' if why else ''}, not {value!r}")
+    return int(value)  # type: ignore[call-overload, no-any-return]
 
 
 def check_probability(name: str, value: object) -> None:
@@ -44,9 +45,10 @@ def check_probability(name: str, value: object) -> None:
         raise InputError(f"{name} must be a probability from 0 to 1, not {value!r}")
 
 
-def check_positive(name: str, value: object, *, or_zero: bool = False) -> None:
+def check_positive(name: str, value: object, *, or_zero: bool = False) -> float:
     if not (isinstance(value, Real) and (0 < float(value) < math.inf or (or_zero and value == 0))):
         raise InputError(f"{name} must be a finite number {'of at least' if or_zero else 'above'} 0, not {value!r}")
+    return abs(float(value))  # -0.0 would be stored as another value
 
 
 def excerpt(text: object, width: int = 40) -> str:

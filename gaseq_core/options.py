@@ -1,16 +1,24 @@
-"""How an option is declared. The command line and the dashboard's forms are both made from these declarations.
+"""How an option is declared. The command line, the dashboard's forms and Python's keywords are all made from these.
 
 An option is a field of a dataclass, with an `Option` in its annotation:
 
     bits: Annotated[int | None, Option("Bits", parse_whole, "Round the taps to B bits.", metavar="B")] = None
 """
 
+import inspect
 import re
+import textwrap
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields
-from typing import Any
+from functools import wraps
+from typing import Any, ParamSpec, TypeAlias, TypeVar
 
 from gaseq_core.errors import InputError, excerpt
+
+Parameters = ParamSpec("Parameters")
+Result = TypeVar("Result")
+# The options that a user gave, by their names in Python.
+Stated: TypeAlias = Mapping[str, Any]
 
 _SECONDS_IN = {"s": 1, "sec": 1, "m": 60, "min": 60, "h": 3600, "d": 86_400}
 _TIME_PART = rf"([0-9]+\.?[0-9]*|\.[0-9]+)\s*({'|'.join(sorted(_SECONDS_IN, key=len, reverse=True))})\s*"
@@ -18,18 +26,19 @@ _TIME_PART = rf"([0-9]+\.?[0-9]*|\.[0-9]+)\s*({'|'.join(sorted(_SECONDS_IN, key=
 
 @dataclass(frozen=True)
 class Option:
-    """How one value is asked for. Its range is checked by the dataclass that holds it."""
+    """How one value is asked for."""
 
     label: str  # beside the field of a form
     parse: Callable[[str, str], Any] | None  # from its name and the typed text to the value; None for a switch
-    help: str  # on the command line
+    help: str  # on the command line and in `help()`
     metavar: str | None = None
     group: str | None = None  # the panel of the help. Commands take whole groups.
     placeholder: str = ""  # what an empty field of a form means
     hint: str = ""  # after the field of a form
     spelling: str | None = None  # on the command line, if it is not the field's name
-    hidden: bool = False  # it works, but no help or form offers it
     is_on: bool | None = False  # for a switch that the user leaves alone. None lets the other options decide.
+    # From its name and a value to that value in its one stored form. Without it, the dataclass checks the value.
+    check: Callable[[str, Any], Any] | None = None
 
 
 def options_of(holder: type) -> dict[str, Option]:
@@ -38,12 +47,50 @@ def options_of(holder: type) -> dict[str, Option]:
     return {name: note for name, own in notes.items() for note in own if isinstance(note, Option)}
 
 
+def _described(name: str, option: Option, indent: str) -> str:
+    words = re.sub(r"--([a-z][-a-z]*)", lambda flag: f"`{flag[1].replace('-', '_')}`", option.help)
+    return f"{indent}{name}\n" + textwrap.fill(
+        words, 116, initial_indent=indent + " " * 4, subsequent_indent=indent + " " * 4
+    )
+
+
+def with_keywords(
+    options: Mapping[str, Option],
+) -> Callable[[Callable[Parameters, Result]], Callable[Parameters, Result]]:
+    """Let a function's `**options` take just these, and spell them out in its signature.
+
+    Their descriptions take the place of the line `**options` in its docstring, unless it has its own for one.
+    """
+
+    def decorate(function: Callable[Parameters, Result]) -> Callable[Parameters, Result]:
+        signature, text = inspect.signature(function), function.__doc__ or ""
+        own = {name: one for name, one in signature.parameters.items() if one.kind is not one.VAR_KEYWORD}
+        known = {name: inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None) for name in options}
+        known = own | {name: one for name, one in known.items() if name not in own}
+
+        @wraps(function)
+        def checked(*arguments: Parameters.args, **keywords: Parameters.kwargs) -> Result:
+            for name in keywords.keys() - known.keys():
+                raise TypeError(f"{function.__qualname__}() got an unexpected keyword argument {name!r}")
+            return function(*arguments, **keywords)
+
+        def descriptions(line: re.Match[str]) -> str:
+            missing = (name for name in options if f"\n{line[1]}{name}\n" not in text)
+            return "\n".join(_described(name, options[name], line[1]) for name in missing)
+
+        checked.__signature__ = signature.replace(parameters=list(known.values()))  # type: ignore[attr-defined]
+        checked.__doc__ = re.sub(r"(?m)^( *)\*\*options$", descriptions, text)
+        return checked
+
+    return decorate
+
+
 def spelling(name: str, option: Option | None = None) -> str:
     """An option's name as it is typed after `--`, and as errors give it."""
     return (option and option.spelling) or name.replace("_", "-")
 
 
-def typed_words(options: Mapping[str, Any]) -> list[str]:
+def typed_words(options: Stated) -> list[str]:
     """These values as the words of a command line. None is left out."""
     words = []
     for name, value in options.items():
@@ -57,6 +104,10 @@ def typed_words(options: Mapping[str, Any]) -> list[str]:
 def parse_option(name: str, option: Option, text: str) -> Any:
     assert option.parse is not None
     return option.parse(spelling(name, option), text)
+
+
+def check_option(name: str, option: Option, value: object) -> Any:
+    return option.check(spelling(name, option), value) if option.check else value
 
 
 def parse_text(name: str, text: str) -> str:

@@ -17,7 +17,6 @@ from gaseq_db.records import BELOW, RECORD, TIED, Provenance, StoredRun, verdict
 from gaseq_tui.shell import command_line
 
 if TYPE_CHECKING:
-    from gaseq_core.receiver.filters import Filter
     from gaseq_db.removal import Removal
 
 _DAY = 86_400
@@ -88,14 +87,6 @@ def figure_lines(figures: Figures[Code | None]) -> list[tuple[str, str]]:
         ("PSL", f"{figures.psl_db:.2f} dB"),
         ("ISL", f"{figures.isl_db:.2f} dB"),
         *autocorrelation_lines(figures),
-    ]
-
-
-def cost_lines(design: "Filter") -> list[tuple[str, str]]:
-    return [
-        ("Resolution", f"{design.resolution:.2f} chips"),
-        ("Bandwidth", f"{design.bandwidth:.2f} chip rates"),
-        ("Straddle loss", f"{design.straddle_loss_db:.2f} dB"),
     ]
 
 
@@ -173,14 +164,10 @@ def run_lines(run: StoredRun) -> list[tuple[str, str]]:
     return [
         ("Run", f"{run.run_id}, {run.state}" + (f" ({run.stop_reason})" if run.stop_reason else "")),
         ("Started", date(run.started_at, with_time=True) + (f", by the {run.study} study" if run.study else "")),
-        ("Problem", str(config.problem)),
+        ("Problem", run.question),
         ("Algorithm", f"{config.algorithm}, seed {config.seed}  {settings(config.stated_hyperparameters())}"),
         ("Effort", ", ".join(effort)),
     ]
-
-
-def source(found: Provenance) -> str:
-    return found.name
 
 
 def states(number: float) -> str:
@@ -189,7 +176,7 @@ def states(number: float) -> str:
 
 def finder(found: Provenance) -> str:
     how = f", {found.algorithm}, seed {found.seed}, at {states(found.visited_states or 0)}" if found.algorithm else ""
-    return source(found) + (f" ({found.label})" if found.label else "") + how
+    return found.name + (f" ({found.label})" if found.label else "") + how
 
 
 def _search_command(problem: Problem, algorithm: str, seed: int | None, given: dict[str, Any], init: str | None) -> str:
@@ -204,12 +191,12 @@ def _search_command(problem: Problem, algorithm: str, seed: int | None, given: d
     return command_line(["gaseq", "search", str(problem.n), *typed_words(options)])
 
 
-def command_for_find(figures: Figures, found: Provenance) -> str | None:
+def command_for_find(found: Provenance) -> str | None:
     """The search that finds this code again. It counts generations, so the machine's speed does not matter.
 
-    A find has no generation if its seed no longer repeats it.
+    A find has no generation if its seed no longer repeats it. No command takes a cap.
     """
-    if found.algorithm is None or found.algorithm not in ALGORITHMS:
+    if found.algorithm not in ALGORITHMS or found.problem is None or found.max_loss is not None:
         return None
     if found.generation is None and found.algorithm != "exhaustive":
         return None
@@ -217,13 +204,13 @@ def command_for_find(figures: Figures, found: Provenance) -> str | None:
     given = (found.hyperparameters or {}) | {
         "generations": None if found.algorithm == "exhaustive" else found.generation
     }
-    return _search_command(found.problem(figures.code, figures.taps), found.algorithm, found.seed, given, init)
+    return _search_command(found.problem, found.algorithm, found.seed, given, init)
 
 
 def repeat_lines(run: StoredRun) -> list[tuple[str, str]]:
     """The search that repeats a run. A user's own algorithm runs only from Python, so it has none."""
     config = run.config
-    if not config.is_built_in:
+    if not config.is_built_in or run.max_loss is not None:
         return []
     given = config.hyperparameters.values() | {"generations": run.generations or None}
     init = f"run:{run.run_id}" if config.init else None
@@ -234,7 +221,7 @@ def long_enumeration_warning(config: SearchConfig, threads: int) -> str | None:
     problem = config.problem
     if config.algorithm != "exhaustive":
         return None
-    classes = 2.0 ** (problem.n - (3 if problem.reversible else 2))
+    classes = 2.0 ** (problem.n - (3 if problem.symmetries.reversal else 2))
     seconds = classes * problem.taps**2 / (_FAST_RATE if problem.is_plain else _GENERAL_RATE) / threads
     if seconds < 3600:
         return None

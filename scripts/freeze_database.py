@@ -18,7 +18,7 @@ from gaseq_db.runs.recorded_search import run_claimed
 PATH = Path(__file__).parents[1] / "tests" / "data" / f"schema-{schema.HEAD}.db"
 COMMON = {"seed": 1, "keep": 3}
 FINISHED = [
-    {"n": 11, "algorithm": "exhaustive", "taps": 33, "max_loss": 1.0},
+    {"n": 11, "algorithm": "exhaustive", "taps": 33, "loss": 1.0},
     {"n": 9, "alphabet": "continuous", "generations": 2},
     {"n": 10, "algorithm": "random", "population": 20, "generations": 1, "taps": 15, "loss": 0.5},
     {"n": 8, "alphabet": 8, "generations": 1, "samples_per_chip": 2, "shape": "cpm", "doppler": 0.05},

@@ -12,8 +12,9 @@ from hypothesis import HealthCheck, settings
 from sqlalchemy import create_engine, make_url
 
 from gaseq_core.codes.code import CONTINUOUS
+from gaseq_core.limits import MAX_LENGTH
 from gaseq_db import Store
-from gaseq_db.boards import shipped, shipped_polyphase
+from gaseq_db.boards import shipped
 from gaseq_tui.cli.main import run_command
 from tests.strict.sitecustomize import DEPRECATIONS, OWN_MODULES
 from tests.support import ROOT, Result
@@ -41,19 +42,21 @@ def pytest_collection_finish():
 def tables_are_scored_once():
     """Scoring is most of what a new database costs, and the same table always gives the same scores."""
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(shipped, "_discoveries", lru_cache(shipped._discoveries))
+        patch.setattr(shipped, "_binary_findings", lru_cache(shipped._binary_findings))
         yield
 
 
 @pytest.fixture(scope="session")
 def template(tmp_path_factory):
     """A new database with a fixed, small table in place of the shipped one, so that better codes break no test."""
-    path, read = tmp_path_factory.mktemp("template") / "new.db", shipped._discoveries
+    path, read = tmp_path_factory.mktemp("template") / "new.db", shipped._binary_findings
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(shipped, "_discoveries", lambda _: read((ROOT / "tests" / "data" / "table.jsonl").read_bytes()))
-        patch.setattr(shipped_polyphase._Table, "entries", lambda *_: [])
+        patch.setattr(
+            shipped, "_binary_findings", lambda _: read((ROOT / "tests" / "data" / "table.jsonl").read_bytes())
+        )
         with Store(path) as store:
-            shipped_polyphase.provide(store, None, CONTINUOUS)
+            patch.setattr(shipped, "_unscored", lambda *_: [])
+            shipped.provide(store, range(MAX_LENGTH), CONTINUOUS)
     return path
 
 

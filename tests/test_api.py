@@ -2,14 +2,13 @@
 
 import inspect
 import pickle
-from dataclasses import asdict, fields, replace
 
 import numpy as np
 import pytest
 
 import gaseq
 from gaseq_core.algorithms.config import SEARCH_OPTIONS
-from gaseq_core.problems.conditions import DOPPLER, ECHOES, FILTER, PROBLEM, PULSE, RECEIVER_OPTIONS, condition_options
+from gaseq_core.problems.problem import OPTIONS, PROBLEM, RECEIVER_OPTIONS, options_in
 
 
 def test_the_store_may_be_left_out(store):
@@ -47,24 +46,26 @@ def test_a_filters_taps_are_its_coefficients():
     assert made.taps is made.coefficients and len(made.taps) == made.figures.taps == 39
 
 
-def test_released_fields_keep_their_names_and_places():
-    released = {
-        gaseq.Board: "lengths taps alphabet max_loss source algorithm loss",
-        gaseq.SearchConfig: "objective hyperparameters budget seed keep init",
-        gaseq.Figures: "code taps scr snr_loss_db psl_db energy loss loading",
-        gaseq.Filter: "coefficients figures scale bits loading goal sampled",
-    }
-    for kind, names in released.items():
-        assert [field.name for field in fields(kind)][: len(names.split())] == names.split()
-    config = gaseq.SearchConfig.of(20, taps="3N", max_loss=2, generations=3)
-    assert (config.objective.n, config.objective.taps, config.objective.max_loss) == (20, 60, 2)
-    assert asdict(replace(config, budget=replace(config.budget, target=9)).budget)["target"] == 9
-    assert gaseq.Board.of(config.objective) == gaseq.Board([20], 60, 2, 2)
-    assert gaseq.evaluate("barker13", loss=1).objective == gaseq.SearchConfig.of(13, loss=1).objective
-    worst = gaseq.design_filter("barker13", doppler=0.1).worst
-    assert worst.to_json() == {"doppler": 0.1} | {
-        f"worst_{name}": getattr(worst, name) for name in ("psl_db", "isl_db", "snr_loss_db")
-    }
+def test_a_board_of_a_problem_asks_it_again():
+    config = gaseq.SearchConfig.of(20, taps="3N", loss=2, doppler=0.1, robust=False, generations=3)
+    assert gaseq.Board.of(config.problem).problems([20]) == [config.problem]
+    assert gaseq.evaluate("barker13", loss=1).problem == gaseq.SearchConfig.of(13, loss=1).problem
+
+
+@pytest.mark.parametrize(
+    ("function", "argument", "keyword"),
+    [
+        (gaseq.search, 13, "max_loss"),
+        (gaseq.SearchConfig.of, 13, "goal"),
+        (gaseq.evaluate, "barker13", "bits"),
+        (gaseq.design_filter, "barker13", "los"),
+        (gaseq.Board, 13, "phase_bits"),
+        (gaseq.Problem.of, 13, "seed"),
+    ],
+)
+def test_a_keyword_that_does_not_apply_is_refused(function, argument, keyword):
+    with pytest.raises(TypeError, match=f"unexpected keyword argument '{keyword}'"):
+        function(argument, **{keyword: 1})
 
 
 def test_every_public_function_can_be_sent_to_another_process():
@@ -77,13 +78,15 @@ def parameters(function):
 
 
 def test_every_declared_option_is_a_keyword_where_it_applies():
-    of_filters = set(condition_options(PROBLEM, FILTER, PULSE, ECHOES, DOPPLER))
-    assert of_filters <= parameters(gaseq.choose_filter)
-    assert of_filters - {"alphabet"} <= parameters(gaseq.design_filter) & parameters(gaseq.compare)
+    of_filters = set(OPTIONS)
+    assert of_filters <= parameters(gaseq.choose_filter) & parameters(gaseq.Problem.of)
+    assert of_filters - {"alphabet"} <= parameters(gaseq.design_filter) & parameters(gaseq.compare) & parameters(
+        gaseq.read_filter
+    )
     assert of_filters - {"taps", "goal"} <= parameters(gaseq.design)
     assert of_filters - {"alphabet", "taps", "goal"} <= parameters(gaseq.meet_specification)
     for function in (gaseq.best, gaseq.Board, gaseq.trade_off):
-        assert set(condition_options(PROBLEM)) <= parameters(function)
+        assert set(options_in(PROBLEM)) <= parameters(function)
     for function in (gaseq.best, gaseq.Board, gaseq.evaluate):
         assert set(RECEIVER_OPTIONS) <= parameters(function)
     assert set(SEARCH_OPTIONS) <= parameters(gaseq.SearchConfig.of)

@@ -10,7 +10,6 @@ import numpy as np
 import pytest
 
 import gaseq
-from gaseq_core.problems.problem import Problem
 
 PUBLIC = {name: getattr(gaseq, name) for name in gaseq.__all__ if name != "__version__"}
 FUNCTIONS = {name: value for name, value in PUBLIC.items() if inspect.isfunction(value)}
@@ -23,10 +22,10 @@ def section(function, heading):
 
 
 @pytest.mark.shipped_table
-@pytest.mark.parametrize("name", ["gaseq", "Problem", *PUBLIC])
+@pytest.mark.parametrize("name", ["gaseq", *PUBLIC])
 def test_the_example_prints_what_it_shows(name, db):
-    subject = {"gaseq": gaseq, "Problem": Problem, **PUBLIC}[name]
-    names = {"np": np, "Path": Path, "Problem": Problem, "__name__": "__main__", **PUBLIC}
+    subject = {"gaseq": gaseq, **PUBLIC}[name]
+    names = {"np": np, "Path": Path, "__name__": "__main__", **PUBLIC}
     test = doctest.DocTestParser().get_doctest(subject.__doc__, names, name, None, 0)
     assert test.examples
     report = []

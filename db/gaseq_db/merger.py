@@ -9,13 +9,14 @@ from sqlalchemy import Connection, delete, insert, select, update
 from gaseq_core.codes.code import CONTINUOUS
 from gaseq_core.codes.text_form import code_from_text
 from gaseq_core.maths.figures import Figures
-from gaseq_db.boards import shipped_polyphase
+from gaseq_db.boards import shipped
 from gaseq_db.boards.credit import discoveries
 from gaseq_db.boards.identity import class_key, fingerprint
 from gaseq_db.boards.imports import IMPORT_ORIGIN, ImportSummary, count_records, records_before
-from gaseq_db.boards.insertion import Unscored, add_discoveries, as_stored, batched, score, stored_problem
+from gaseq_db.boards.insertion import Unscored, add_discoveries, as_stored, batched, score
 from gaseq_db.connection.database import Database
 from gaseq_db.models import CodeRow, DiscoveryRow, GenerationRow, RunRow, insert_row
+from gaseq_db.problem_columns import stored_problem
 from gaseq_db.records import FINISHED, INTERRUPTED, RUNNING, Provenance
 from gaseq_db.runs.checkpoints import drop_checkpoints
 from gaseq_db.runs.queries import status_of
@@ -71,7 +72,7 @@ def merge(store: Database, other: Database) -> ImportSummary:
         twins = as_stored([Unscored(code, stored_problem(row, code.n)) for code, row in parsed])
         asked = {row.code_id: twin for row, twin in zip(codes, twins, strict=True)}
         # Or the shipped codes that only the other has been asked for would count as new.
-        shipped_polyphase.provide(store, {code.n for code, _ in twins if not code.is_binary}, CONTINUOUS)
+        shipped.provide(store, {code.n for code, _ in twins if not code.is_binary}, CONTINUOUS)
         scored = _rescore(store, [asked[row.code_id] for row in codes if row.scr is not None])
         before = records_before(store, scored.values())
         with store.write() as target:

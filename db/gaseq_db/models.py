@@ -26,12 +26,10 @@ from sqlalchemy import (
     text,
 )
 
-from gaseq_core.problems.reception import RECEPTION_FIELDS
-
 LARGEST_ID = 2**31 - 1
 _JSON_OR_NULL = JSON(none_as_null=True)
 _CONTINUOUS = text("signature IS NOT NULL")
-_ROBUST = text("mainlobe IS NOT NULL")
+_REAL_RECEIVER = text("mainlobe IS NOT NULL")
 
 
 def now() -> datetime:
@@ -78,7 +76,7 @@ class CodeRow(Base, name="codes"):
         Index("codes_by_score", "alphabet", "n", "taps", "loss", "scr", "snr_loss_db"),
         Index("codes_by_kin", "class_key", "fingerprint", unique=True),
         Index("codes_by_signature", "n", "signature", sqlite_where=_CONTINUOUS),
-        Index("codes_for_real_echoes", "n", "mainlobe", sqlite_where=_ROBUST),
+        Index("codes_for_real_echoes", "n", "mainlobe", sqlite_where=_REAL_RECEIVER),
     )
 
     id = _required(Integer, primary_key=True)
@@ -100,10 +98,7 @@ class CodeRow(Base, name="codes"):
     shape = _optional(Text)
     mainlobe = _optional(Double)
     doppler = _optional(Double)
-
-
-# The columns of `codes` that say which problem a row's figures are for.
-PROBLEM_COLUMNS = ("n", "taps", "alphabet", "loss", *RECEPTION_FIELDS)
+    conditions = _optional(Text)
 
 
 class RunRow(Base, name="runs", sqlite_autoincrement=True):
@@ -119,7 +114,7 @@ class RunRow(Base, name="runs", sqlite_autoincrement=True):
     n = _required(Integer)
     taps = _required(Integer)
     alphabet = _required(Integer)
-    max_loss = _optional(Double)
+    max_loss = _optional(Double)  # only in old rows: the run ranked codes under this cap on their unloaded loss
     algorithm = _required(Text)
     hyperparameters = _required(_JSON_OR_NULL)
     budget = _required(_JSON_OR_NULL)
@@ -144,6 +139,7 @@ class RunRow(Base, name="runs", sqlite_autoincrement=True):
     shape = _optional(Text)
     mainlobe = _optional(Double)
     doppler = _optional(Double)
+    conditions = _optional(Text)
 
 
 class DiscoveryRow(Base, name="discoveries"):
@@ -163,7 +159,7 @@ class DiscoveryRow(Base, name="discoveries"):
     published = _required(Boolean)
     improved = _required(Boolean)
     proven = _required(Boolean)
-    max_loss = _optional(Double)
+    max_loss = _optional(Double)  # as in `runs`. A proof under a cap says nothing of any other problem.
     algorithm = _optional(Text)
     hyperparameters = _optional(_JSON_OR_NULL)
     starting_codes = _required(Integer)

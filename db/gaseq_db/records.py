@@ -2,16 +2,14 @@
 
 from dataclasses import asdict, dataclass, field, fields
 from datetime import datetime
-from typing import Any, Self
+from typing import Any
 
 from gaseq_core.algorithms.config import SearchConfig
-from gaseq_core.codes.code import Code, alphabet_name
-from gaseq_core.codes.text_form import code_from_text as code_from_text  # a released migration imports it from here
+from gaseq_core.codes.code import alphabet_name
 from gaseq_core.engine.reports import Find
 from gaseq_core.maths.figures import Figures, beats
-from gaseq_core.problems.conditions import CONDITIONS
 from gaseq_core.problems.problem import Problem
-from gaseq_db.models import PROBLEM_COLUMNS
+from gaseq_db.problem_columns import stored_problem
 
 RUNNING, FINISHED, INTERRUPTED = "running", "finished", "interrupted"
 RECORD, TIED, BELOW = "record", "tied", "below"
@@ -30,22 +28,8 @@ def timestamp(moment: datetime | None) -> str | None:
     return None if moment is None else moment.isoformat(timespec="seconds") + "Z"
 
 
-class FromRow:
-    """For dataclasses whose fields are columns of a table."""
-
-    __slots__ = ()
-
-    @classmethod
-    def from_row(cls, row: Any) -> Self:
-        columns = row._mapping
-        return cls(*(columns[name] for name in cls.__slots__))  # type: ignore[var-annotated]
-
-    def columns(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in self.__slots__}  # type: ignore[var-annotated]
-
-
 @dataclass(frozen=True, slots=True)
-class Provenance(FromRow):
+class Provenance:
     """Who came up with a code, and how. `origin` names the finder uniquely, across databases too."""
 
     origin: str
@@ -57,35 +41,28 @@ class Provenance(FromRow):
     run_id: int | None = None
     algorithm: str | None = None
     hyperparameters: dict[str, Any] | None = None
-    max_loss: float | None = None
+    max_loss: float | None = None  # the cap of an old search, which no command can repeat
     starting_codes: int = 0
     seed: int | None = None
     generation: int | None = None
     visited_states: int | None = None
     seconds: float | None = None
     found_at: datetime | None = None
-    # What it was stored under. The database keeps these with the code.
-    loss: float | None = None
-    taps: int | None = None
-    alphabet: int | None = None
-    robust: bool = False
-    samples_per_chip: int | None = None
-    shape: str | None = None
-    mainlobe: float | None = None
-    doppler: float | None = None
+    problem: Problem | None = None  # what it was stored under, which the database keeps with the code
+
+    @staticmethod
+    def from_row(row: Any) -> "Provenance":
+        """A row of `discoveries`, with the problem's columns from `codes`."""
+        columns = row._mapping
+        return Provenance(**{name: columns[name] for name in _DISCOVERY_COLUMNS}, problem=stored_problem(row))
 
     def columns(self) -> dict[str, Any]:
-        return {name: value for name, value in FromRow.columns(self).items() if name not in PROBLEM_COLUMNS}
+        return {name: getattr(self, name) for name in _DISCOVERY_COLUMNS}
 
     @property
     def name(self) -> str:
         """The finder as lists show it."""
         return self.source if self.run_id is None else f"run {self.run_id}"
-
-    def problem(self, code: Code, taps: int) -> Problem:
-        """The problem that the code was found under. `taps` and its own alphabet stand in if this does not say."""
-        said = {name: value for name in FOUND_UNDER if (value := getattr(self, name)) is not None}
-        return Problem.of(code.n, **{"taps": taps, "alphabet": code.alphabet} | said)
 
     @staticmethod
     def of_find(find: Find, config: SearchConfig, origin: str, **more: Any) -> "Provenance":
@@ -94,7 +71,7 @@ class Provenance(FromRow):
             source=SEARCH_SOURCE,
             algorithm=config.algorithm,
             hyperparameters=config.stated_hyperparameters(),
-            **{name: getattr(config.problem, name) for name in FOUND_UNDER},
+            problem=config.problem,
             starting_codes=len(config.init),
             seed=config.seed,
             generation=find.generation,
@@ -104,8 +81,7 @@ class Provenance(FromRow):
         )
 
 
-# The conditions that a provenance keeps.
-FOUND_UNDER = tuple(field.name for field in fields(Provenance) if field.name in CONDITIONS)
+_DISCOVERY_COLUMNS = [field.name for field in fields(Provenance) if field.name != "problem"]
 
 
 @dataclass(frozen=True, slots=True)
@@ -157,7 +133,7 @@ class StoredCode:
 
     def to_json(self) -> dict[str, Any]:
         """The keys of ``gaseq best --format json``."""
-        found = self.provenance
+        found, under = self.provenance, self.provenance.problem
         return self.figures.to_json() | {
             "source": found.source,
             "label": found.label,
@@ -169,9 +145,9 @@ class StoredCode:
             "generation": found.generation,
             "visited_states": found.visited_states,
             "found_at": timestamp(found.found_at),
-            "found_taps": found.taps,
-            "found_loss": found.loss,
-            "found_alphabet": None if found.alphabet is None else alphabet_name(found.alphabet),
+            "found_taps": under and under.taps,
+            "found_loss": under and under.loss,
+            "found_alphabet": under and alphabet_name(under.alphabet),
         }
 
 
@@ -203,6 +179,8 @@ class StoredRun:
         Whether it is paused in a dashboard.
     scored_codes
         As in `Report`.
+    max_loss
+        None, unless it was searched under a cap on the loss of the unloaded filter. Such a run cannot be resumed.
 
     Examples
     --------
@@ -224,6 +202,12 @@ class StoredRun:
     study: str | None = None
     paused: bool = False
     scored_codes: int | None = None
+    max_loss: float | None = None
+
+    @property
+    def question(self) -> str:
+        """Its problem in words, with any cap."""
+        return str(self.config.problem) + ("" if self.max_loss is None else f", unloaded loss ≤ {self.max_loss:g} dB")
 
     @property
     def verdict(self) -> str | None:
@@ -238,17 +222,22 @@ class StoredRun:
     def __repr__(self) -> str:
         result = f", SCR {self.best.scr:.6g}" if self.best else ""
         verdict = f" ({self.verdict})" if self.verdict else ""
-        search = f"{self.config.algorithm} at {self.config.problem}"
+        search = f"{self.config.algorithm} at {self.question}"
         return f"<StoredRun {self.run_id}, {search}: {self.state}{result}{verdict}>"
 
     def to_json(self) -> dict[str, Any]:
         """The keys of ``gaseq runs --format json``."""
-        config = self.config
+        config, problem = self.config, self.config.problem
         return {
             "run_id": self.run_id,
             "status": self.status,
             "stop_reason": self.stop_reason,
-            **config.problem.to_json(),
+            "n": problem.n,
+            "taps": problem.taps,
+            "alphabet": alphabet_name(problem.alphabet),
+            "max_loss": self.max_loss,
+            "loss": problem.loss,
+            **problem.receiver,
             "algorithm": config.algorithm,
             "seed": config.seed,
             "hyperparameters": config.stated_hyperparameters(),

@@ -3,7 +3,7 @@
 import secrets
 import warnings
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, fields
 from typing import Annotated, Any
 
 from gaseq_core.algorithms.hyperparameters import ALGORITHMS, Hyperparameters, hyperparameter_options
@@ -11,15 +11,13 @@ from gaseq_core.algorithms.stop_rule import StopRule
 from gaseq_core.algorithms.user_algorithm import Algorithm, UserSettings
 from gaseq_core.codes.code import BINARY, CONTINUOUS, Code, CodeLike, is_on_alphabet
 from gaseq_core.codes.rounding import rounded_code
-from gaseq_core.codes.taps import Taps, resolve_taps
+from gaseq_core.codes.taps import resolve_taps
 from gaseq_core.compiler_status import check_compiler
 from gaseq_core.errors import InputError, check_integer, excerpt
 from gaseq_core.limits import MAX_KEEP, MAX_SEARCH_LENGTH, MAX_SEARCH_TAPS, MAX_SEED, MIN_LENGTH, check_fits_in_memory
 from gaseq_core.maths.cost import check_size
-from gaseq_core.options import Option, options_of, parse_duration, parse_text, parse_whole, spelling
-from gaseq_core.problems.conditions import PROBLEM, RECEIVER_OPTIONS, condition_options
-from gaseq_core.problems.max_loss import LOSS_CAP
-from gaseq_core.problems.problem import Problem
+from gaseq_core.options import Option, options_of, parse_duration, parse_text, parse_whole, spelling, with_keywords
+from gaseq_core.problems.problem import RANKING_OPTIONS, Problem
 
 DEFAULT_KEEP = 100
 
@@ -30,12 +28,12 @@ class SearchConfig:
 
     Attributes
     ----------
-    objective
-        What is asked: its `n`, `taps`, `alphabet` and `loss`. `problem` is another name for it.
+    problem
+        The `Problem` that it searches.
     hyperparameters
         The algorithm's own settings.
-    budget
-        When the run stops: its `generations`, `seconds`, `max_states` and `target`. `stop_rule` is another name for it.
+    stop_rule
+        When the run stops: its `generations`, `seconds`, `max_states` and `target`.
     seed
         It fixes the run's course, whatever the number of threads.
     keep
@@ -50,11 +48,18 @@ class SearchConfig:
     (<Problem N=64, 192 taps, loss ≤ 1 dB>, 'memetic', 16.0)
     """
 
-    objective: Problem
+    problem: Problem
     hyperparameters: Hyperparameters
-    budget: StopRule
+    stop_rule: StopRule
     seed: Annotated[
-        int, Option("Seed", parse_whole, "Default: one is drawn and recorded.", "SEED", placeholder="random")
+        int,
+        Option(
+            "Seed",
+            parse_whole,
+            "With the number of generations, it fixes the run. Default: one is drawn and recorded.",
+            "SEED",
+            placeholder="random",
+        ),
     ]
     keep: Annotated[
         int,
@@ -76,20 +81,6 @@ class SearchConfig:
         self.hyperparameters.check(self.problem, self.init)
 
     @property
-    def problem(self) -> Problem:
-        """What is asked."""
-        return self.objective
-
-    @property
-    def stop_rule(self) -> StopRule:
-        """When the run stops."""
-        return self.budget
-
-    def with_stop_rule(self, stop_rule: StopRule) -> "SearchConfig":
-        """The same run under other limits."""
-        return replace(self, budget=stop_rule)
-
-    @property
     def algorithm(self) -> str:
         """The name that the run is stored under."""
         return self.hyperparameters.algorithm
@@ -104,51 +95,30 @@ class SearchConfig:
         n: int,
         *,
         algorithm: str | Algorithm | type[Algorithm] | None = None,
-        seed: int | None = None,
-        taps: Taps = None,
-        alphabet: str | int = BINARY,
-        loss: float | None = None,
-        max_loss: float | None = None,
-        generations: int | None = None,
-        seconds: float | None = None,
-        time: float | str | None = None,
-        max_states: int | None = None,
-        target: float | None = None,
-        keep: int = DEFAULT_KEEP,
         init: Iterable[CodeLike] | Code = (),
-        population: int | None = None,
-        islands: int | None = None,
-        elites: int | None = None,
-        tournament: int | None = None,
-        p_mutation: float | None = None,
-        p_convergence: float | None = None,
-        refine: bool | None = None,
-        robust: bool | None = None,
-        mainlobe: float | None = None,
-        samples_per_chip: int | None = None,
-        shape: str | None = None,
-        doppler: float | None = None,
-        doppler_hz: float | None = None,
-        speed: float | None = None,
-        carrier: float | None = None,
-        chip_rate: float | None = None,
+        time: float | str | None = None,
+        **options: Any,
     ) -> "SearchConfig":
         """Check the options, fill in the algorithm's defaults, and draw a seed if there is none.
 
         The parameters are those of `search`.
         """
-        arguments = dict(locals())
+
+        def given(names: Iterable[str]) -> dict[str, Any]:
+            return {name: options[name] for name in names if options.get(name) is not None}
+
+        options["seconds"] = _seconds(options.get("seconds"), time)
         check_integer("N", n, MIN_LENGTH, MAX_SEARCH_LENGTH)
-        resolve_taps(taps, n, MAX_SEARCH_TAPS)  # so that an error gives the limit for a search
-        problem = Problem.among(arguments)
-        given = {name: arguments[name] for name in HYPERPARAMETERS if arguments[name] is not None}
-        chosen = _hyperparameters(algorithm or default_algorithm(problem.alphabet, given), given)
-        stop_rule = StopRule(generations, _seconds(seconds, time), max_states, target)
+        resolve_taps(options.get("taps"), n, MAX_SEARCH_TAPS)  # so that an error gives the limit for a search
+        problem, settings = Problem.of(n, **given(RANKING_OPTIONS)), given(HYPERPARAMETERS)
+        chosen = _hyperparameters(algorithm or default_algorithm(problem.alphabet, settings), settings)
+        stop_rule = StopRule(**given(options_of(StopRule)))
         if not stop_rule.is_bounded:
-            stop_rule = StopRule(**chosen.default_limits(problem), target=target)
+            stop_rule = StopRule(**chosen.default_limits(problem), target=stop_rule.target)
         listed = [init] if isinstance(init, str | Code) else init
         starts = onto_alphabet([Code.of(code) for code in listed], problem.alphabet)
-        return SearchConfig(problem, chosen, stop_rule, secrets.randbits(31) if seed is None else seed, keep, starts)
+        own = {"seed": secrets.randbits(31)} | given(options_of(SearchConfig))
+        return SearchConfig(problem, chosen, stop_rule, init=starts, **own)
 
     def check_memory(self) -> None:
         """Refuse a population that this machine cannot hold. A stored config stays valid on a smaller machine."""
@@ -158,7 +128,7 @@ class SearchConfig:
     def check_runnable(self) -> None:
         """Refuse, before anything is stored, a search that this process cannot run."""
         self.hyperparameters.check_runnable()
-        check_size(self.problem, self.problem.any_pulse(self.problem.n))
+        check_size(self.problem)
         check_compiler()
         self.check_memory()
 
@@ -179,7 +149,7 @@ def onto_alphabet(starts: Sequence[Code], alphabet: int) -> tuple[Code, ...]:
     """The starting codes on a search's alphabet, with a warning if any had to be rounded."""
     if count := sum(not is_on_alphabet(code, alphabet) for code in starts):
         which = "a starting code is" if count == 1 else f"{count:,} starting codes are"
-        warnings.warn(f"{which} off the alphabet, and rounded to its {alphabet} phases", stacklevel=3)
+        warnings.warn(f"{which} off the alphabet, and rounded to its {alphabet} phases", stacklevel=4)
     if alphabet == CONTINUOUS:
         return tuple(code.on_alphabet(alphabet) for code in starts)
     return tuple(rounded_code(code.phases, alphabet) for code in starts)
@@ -217,10 +187,10 @@ _ALGORITHM = Option(
 )
 # All that a command or a form may pass to `SearchConfig.of`, apart from the length and the starting codes.
 SEARCH_OPTIONS = {
-    **condition_options(PROBLEM, LOSS_CAP),
-    **RECEIVER_OPTIONS,
+    **RANKING_OPTIONS,
     "algorithm": _ALGORITHM,
     **options_of(SearchConfig),
     **options_of(StopRule),
     **HYPERPARAMETERS,
 }
+SearchConfig.of = staticmethod(with_keywords(SEARCH_OPTIONS)(SearchConfig.of))  # type: ignore[method-assign]

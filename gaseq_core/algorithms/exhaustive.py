@@ -59,7 +59,7 @@ def scan(share: Share, poll: Callable[[], None]) -> tuple[Population, int]:
     rows, fitness, count, record = [], [], 0, 0.0
     for start in range(share.start, share.stop, step):
         poll()
-        classes = list_classes(problem.n, problem.reversible, start, min(start + step, share.stop))
+        classes = list_classes(problem.n, problem.symmetries.reversal, start, min(start + step, share.stop))
         if problem.loss is None or not len(classes):
             codes, scores = classes, score_rows(plan, classes).astype(np.float32)
         else:

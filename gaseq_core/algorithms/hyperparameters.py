@@ -168,7 +168,7 @@ class ExhaustiveSettings(Hyperparameters):
 
     def check(self, problem: Problem, init: Sequence[Code]) -> None:
         super().check(problem, init)
-        if not problem.is_ideal:
+        if not problem.has_bound:
             raise InputError("the exhaustive algorithm proves a code best only for ideal echoes: use memetic")
         check_integer("N", problem.n, 2, LONGEST_EXHAUSTIVE, "the limit for an exhaustive search")
 

@@ -83,7 +83,7 @@ class Scorer:
     def __init__(self, problem: Problem, workers: Workers, *, float64: bool = False) -> None:
         self._problem, self._workers = problem, workers
         self._dtype = np.float64 if float64 else np.float32
-        self._has_kernel = problem.ideal == problem
+        self._has_kernel = problem.surrogate == problem
         self._loading = usual_loading(problem)
         self._plan = plan_for(problem, self._loading, float64=float64)
 

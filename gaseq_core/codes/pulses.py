@@ -12,7 +12,6 @@ from gaseq_core.codes.code import BINARY, CONTINUOUS, Code, CodeLike, alphabet_n
 from gaseq_core.codes.correlation import autocorrelation, sinc_delayed
 from gaseq_core.codes.rounding import nearest_steps, rounded_code
 from gaseq_core.codes.shapes import MARGIN, RECTANGULAR, Shape
-from gaseq_core.codes.taps import Taps, resolve_taps, taps_at
 from gaseq_core.errors import InputError, check_integer
 from gaseq_core.limits import MAX_TAPS
 
@@ -31,8 +30,8 @@ def checked_samples_per_chip(samples_per_chip: float) -> float:
     return int(samples_per_chip) if samples_per_chip == int(samples_per_chip) else float(samples_per_chip)
 
 
-def check_phase_bits(phase_bits: int) -> None:
-    check_integer("phase-bits", phase_bits, 1, _MOST_PHASE_BITS)
+def check_phase_bits(phase_bits: int) -> int:
+    return check_integer("phase-bits", phase_bits, 1, _MOST_PHASE_BITS)
 
 
 def sampling_words(samples_per_chip: float, shape: str | None) -> list[str]:
@@ -43,12 +42,11 @@ def sampling_words(samples_per_chip: float, shape: str | None) -> list[str]:
 def _as_sent(code: Code, phase_bits: int | None) -> Code:
     if phase_bits is None:
         return code
-    check_phase_bits(phase_bits)
-    steps = 2 ** int(phase_bits)
+    steps = 2 ** check_phase_bits(phase_bits)
     return code if can_send(steps, code.alphabet) else rounded_code(code.phases, steps)
 
 
-def _check_size(count: int, samples_per_chip: float) -> None:
+def check_pulse_size(count: int, samples_per_chip: float) -> None:
     if not 2 * samples_per_chip <= count <= MAX_TAPS:
         raise InputError(
             f"a pulse must have from {math.ceil(2 * samples_per_chip)} (two chips) to {MAX_TAPS} samples, not {count}"
@@ -91,7 +89,7 @@ class Pulse:
         samples = np.asarray(self.samples)
         if samples.ndim != 1 or samples.dtype.kind not in "iufc":
             raise InputError("a pulse must be one row of real or complex numbers")
-        _check_size(len(samples), self.samples_per_chip)
+        check_pulse_size(len(samples), self.samples_per_chip)
         if not (finite := np.isfinite(samples)).all():
             raise InputError(f"sample {finite.argmin() + 1} of the pulse is {samples[finite.argmin()]}")
         is_complex = samples.imag.any() or (self.code is not None and not self.code.is_binary)
@@ -124,7 +122,7 @@ class Pulse:
         given = _as_sent(Code.of(code), phase_bits)
         rate = 1 if samples_per_chip is None else checked_samples_per_chip(samples_per_chip)
         chip_shape = Shape.of(shape, rate)
-        _check_size(chip_shape.count_samples(given.n), rate)
+        check_pulse_size(chip_shape.count_samples(given.n), rate)
         samples = chip_shape.sample(given)[MARGIN:-MARGIN]
         if chip_shape.family != RECTANGULAR:
             samples /= np.abs(samples).max()
@@ -166,14 +164,6 @@ class Pulse:
         """Each chip's phase as the unsigned integer that a DDS takes, or None if there are no `phase_steps`."""
         steps = self.phase_steps
         return None if self.code is None or steps is None else nearest_steps(self.code.phases, steps)
-
-    def count_taps(self, taps: Taps) -> int:
-        """The filter length that `taps` means, where N stands for the pulse's samples."""
-        if self.is_ideal:
-            return resolve_taps(taps, len(self))
-        count = taps_at(taps, len(self))
-        check_integer("taps", count, len(self), MAX_TAPS, f"they count samples, and the pulse has {len(self)}")
-        return count
 
     def looks_oversampled(self) -> bool:
         """Whether the matched filter's main lobe is still above half its height at one stated chip from the peak."""

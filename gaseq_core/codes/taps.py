@@ -23,6 +23,11 @@ def fixed_taps(taps: Taps) -> int:
     return int(str(taps))
 
 
+def checked_taps(taps: Taps) -> Taps:
+    """Whatever the pulse's length."""
+    return taps if type(taps) is int or taps_multiple(taps) else fixed_taps(taps)
+
+
 def taps_at(taps: Taps, n: int) -> int:
     """The number that `taps` means for a pulse of length `n`, whatever its range."""
     multiple = taps_multiple(taps)

@@ -40,11 +40,11 @@ class HallOfFame:
 
     def __init__(self, problem: Problem, keep: int, *, proving: bool) -> None:
         self._problem, self._keep, self._proving = problem, keep, proving
-        has_kernel = problem.ideal == problem
+        has_kernel = problem.surrogate == problem
         self._margin = RESCORE_MARGIN if has_kernel and fits_float32(problem) else _NARROW_MARGIN
         self._scored_at_once = max(_SQUARED_TAPS_AT_ONCE // problem.taps**2, 1) if has_kernel else 1
         # Otherwise twins score differently, so each code stays as it was found.
-        self._makes_canonical = problem.is_ideal
+        self._makes_canonical = problem.symmetries.ramps
         self._entries: dict[Code, _Listing] = {}
         self._offered: set[bytes] = set()
         self._floor = 0.0
@@ -89,7 +89,7 @@ class HallOfFame:
             return
         problem = self._problem
         if self._makes_canonical:
-            codes = canonical_codes(to_values(rows[new], problem), problem.alphabet, problem.reversible)
+            codes = canonical_codes(to_values(rows[new], problem), problem.alphabet, problem.symmetries.reversal)
         else:
             codes = codes_of(rows[new], problem)
         for index, code in zip(new, codes, strict=True):
@@ -103,7 +103,7 @@ class HallOfFame:
             return None
         own = signature(code)
         near = [other for other in self._entries if abs(signature(other) - own) <= SIGNATURE_TOLERANCE]
-        place = find_twin(code, near, self._problem.reversible)
+        place = find_twin(code, near, self._problem.symmetries.reversal)
         return None if place is None else near[place]
 
     def _displaces_twin(self, code: Code, fitness: float) -> bool:

@@ -5,21 +5,21 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing, suppress
 from dataclasses import replace
 from time import perf_counter
+from typing import Any
 
 import numpy as np
 
 from gaseq_core.algorithms.base import Population
-from gaseq_core.algorithms.config import DEFAULT_KEEP, SearchConfig
+from gaseq_core.algorithms.config import SEARCH_OPTIONS, SearchConfig
 from gaseq_core.algorithms.scorer import rows_of
-from gaseq_core.algorithms.user_algorithm import Algorithm
-from gaseq_core.codes.code import BINARY, Code, CodeLike
-from gaseq_core.codes.taps import Taps
+from gaseq_core.codes.code import Code, CodeLike
 from gaseq_core.engine import snapshot
 from gaseq_core.engine.control import Control
 from gaseq_core.engine.diversity import describe
 from gaseq_core.engine.hall_of_fame import HallOfFame
 from gaseq_core.engine.reports import Report, SearchResult
 from gaseq_core.engine.warm_up import build, warm_up
+from gaseq_core.options import with_keywords
 from gaseq_core.workers import Abandoned, Workers, polling
 
 # How long a generation may run on, to end cleanly, after a stop or the time limit.
@@ -191,45 +191,23 @@ class Search:
         )
 
 
+@with_keywords(SEARCH_OPTIONS)
 def search(
     n: int,
     *,
     threads: int | None = None,
     on_report: Callable[[Report], object] | None = None,
-    algorithm: str | Algorithm | type[Algorithm] | None = None,
-    seed: int | None = None,
-    taps: Taps = None,
-    alphabet: str | int = BINARY,
-    loss: float | None = None,
-    max_loss: float | None = None,
-    generations: int | None = None,
-    seconds: float | None = None,
-    time: float | str | None = None,
-    max_states: int | None = None,
-    target: float | None = None,
-    keep: int = DEFAULT_KEEP,
     init: Iterable[CodeLike] | Code = (),
-    population: int | None = None,
-    islands: int | None = None,
-    elites: int | None = None,
-    tournament: int | None = None,
-    p_mutation: float | None = None,
-    p_convergence: float | None = None,
-    refine: bool | None = None,
-    robust: bool | None = None,
-    mainlobe: float | None = None,
-    samples_per_chip: int | None = None,
-    shape: str | None = None,
-    doppler: float | None = None,
-    doppler_hz: float | None = None,
-    speed: float | None = None,
-    carrier: float | None = None,
-    chip_rate: float | None = None,
+    time: float | str | None = None,
+    **options: Any,
 ) -> SearchResult:
     """Search for the code of `n` chips with the highest SCR. Nothing is stored: `record_search` does that.
 
     The default is a memetic algorithm on islands, or differential evolution with L-BFGS for continuous phases. For Q
     phases the two work together. The first search on a machine compiles its kernels, which takes some seconds.
+
+    The run ends at the first of its limits that is met. With none, it has the algorithm's own: N / 4 seconds (from 2
+    to 120), or 200 generations for ``"gaseq"`` and ``"random"``, or none for ``"exhaustive"``.
 
     Parameters
     ----------
@@ -241,31 +219,11 @@ def search(
         Called with a `Report` after each generation.
     algorithm
         ``"memetic"``, ``"gaseq"`` for the paper's, ``"de"``, ``"random"``, ``"exhaustive"``, or your own `Algorithm`.
-    seed
-        The same seed and number of generations give the same run. By default one is drawn, and kept in the config.
-    taps
-        The filter's length: a number, or a multiple of the code's such as ``"3N"``. The default is N.
-    alphabet
-        ``"binary"``, ``"continuous"`` or a number of phases.
-    loss
-        The SNR budget in dB. The default is no limit.
-    max_loss
-        In place of `loss`: load no filter, and admit only the codes whose best filter loses at most this many dB.
-    generations, seconds, max_states
-        Limits on the run, which ends at the first that is met. With none, it has the algorithm's own: N / 4 seconds
-        (from 2 to 120), or 200 generations for ``"gaseq"`` and ``"random"``, or none for ``"exhaustive"``.
-    time
-        Another name for `seconds`, which also takes text such as ``"5m"``.
-    target
-        Stop early on reaching this SCR.
-    keep
-        How many of the best distinct codes to return.
     init
         Codes to start from. One that is off the alphabet is rounded to it, with a warning.
-    population, islands, elites, tournament, p_mutation, p_convergence, refine
-        The built-in algorithms' settings, as the options of ``gaseq search`` describe them.
-    robust, mainlobe, samples_per_chip, shape, doppler, doppler_hz, speed, carrier, chip_rate
-        A real receiver, as in `design_filter`. The SCR is then that of the worst echo.
+    time
+        `seconds` under the command line's name.
+    **options
 
     Returns
     -------
@@ -277,8 +235,7 @@ def search(
     >>> result.best.figures.code, round(result.best.figures.scr, 2)
     (Code.of('+++++--++-+-+'), 37.0)
     """
-    options = {name: value for name, value in locals().items() if name not in ("threads", "on_report")}
-    running = Search(SearchConfig.of(**options), Workers(threads))
+    running = Search(SearchConfig.of(n, init=init, time=time, **options), Workers(threads))
     for report in running:
         if on_report:
             on_report(report)

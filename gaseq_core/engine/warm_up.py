@@ -24,7 +24,7 @@ _rehearsals_lock = Lock()
 
 
 def build(config: SearchConfig, workers: Workers) -> Optimiser[Any]:
-    if config.is_built_in and (surrogate := config.problem.ideal) != config.problem:
+    if config.is_built_in and (surrogate := config.problem.surrogate) != config.problem:
         from gaseq_core.algorithms.surrogate import SurrogateTeam  # loads SciPy's optimisers
 
         guide = build(variant_of(config, surrogate, config.hyperparameters, config.init), workers)
@@ -59,7 +59,7 @@ def warm_up(config: SearchConfig, control: Control) -> None:
 
     Compiling cannot be interrupted, so it runs on a thread that a stop leaves behind.
     """
-    problem, settings = _toy_problem(config.problem.ideal), config.hyperparameters.for_rehearsal()
+    problem, settings = _toy_problem(config.problem.surrogate), config.hyperparameters.for_rehearsal()
     with _rehearsals_lock:
         done = _rehearsals.get((settings.algorithm, problem))
         if done is None:

@@ -37,6 +37,7 @@ def _mat(design: Filter) -> bytes:
         for key, value in filter_json(design).items()
         if isinstance(value, str | Real)
     }
+    variables["problem"] = design.figures.problem.key
     if design.figures.code is None:
         variables["pulse_samples"] = design.pulse.samples
     else:

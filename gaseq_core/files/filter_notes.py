@@ -1,11 +1,14 @@
 """The comments that head a filter's .txt, .h or .coe file: writing them, and reading them back."""
 
+import json
 import re
 from itertools import takewhile
 from typing import Any
 
-from gaseq_core.codes.code import alphabet_name
-from gaseq_core.problems.conditions import ISL, PSL
+from gaseq_core.problems.problem import (
+    ISL,
+    PSL,
+)
 from gaseq_core.receiver.filters import Filter
 
 ORDER = "impulse response h[0] first, for y[k] = sum of h[i] x[k-i]"
@@ -25,6 +28,7 @@ _STATED = {
     "phase_bits": r"(\d+)-bit phases",
     "mainlobe": rf"main lobe {_NUMBER} chip",
 }
+_ROUNDED = ("loss", "mainlobe", "doppler")
 
 
 def scaling(design: Filter) -> str:
@@ -33,23 +37,17 @@ def scaling(design: Filter) -> str:
     return f"{design.bits}-bit signed integers; multiply by the scale for a peak of 1"
 
 
+def costs(design: Filter) -> dict[str, str]:
+    """What a shaped pulse, a wide main lobe and a low sample rate cost. Each is a number and its unit."""
+    return {
+        "resolution": f"{design.resolution:.2f} chips",
+        "bandwidth": f"{design.bandwidth:.2f} chip rates",
+        "straddle loss": f"{design.straddle_loss_db:.2f} dB",
+    }
+
+
 def costs_of(design: Filter) -> str:
-    """What a shaped pulse, a wide main lobe and a low sample rate cost."""
-    return (
-        f"resolution {design.resolution:.2f} chips, bandwidth {design.bandwidth:.2f} chip rates, "
-        f"straddle loss {design.straddle_loss_db:.2f} dB"
-    )
-
-
-def _exact_settings(design: Filter) -> list[str]:
-    """The alphabet, and the numbers that the words of a problem may round."""
-    code = design.figures.code
-    numbers = {"loss": design.figures.loss, "mainlobe": design.mainlobe, "doppler": design.doppler}
-    settings = [] if code is None or code.is_binary else [f"alphabet={alphabet_name(code.alphabet)}"]
-    settings += [
-        f"{key}={float(value)!r}" for key, value in numbers.items() if value and float(f"{value:.4g}") != value
-    ]
-    return [f"exactly: {' '.join(settings)}"] * bool(settings)
+    return ", ".join(f"{name} {cost}" for name, cost in costs(design).items())
 
 
 def notes_of(design: Filter, code_line: str | None = None) -> list[str]:
@@ -64,14 +62,14 @@ def notes_of(design: Filter, code_line: str | None = None) -> list[str]:
         f"SNR loss {figures.snr_loss_db:.3f} dB, PSL {figures.psl_db:.2f} dB, ISL {figures.isl_db:.2f} dB",
         *design.between_samples_words,
         f"designed for {design.problem}".replace("≤", "<="),
-        *_exact_settings(design),
+        f"problem: {json.dumps(figures.problem.to_json())}",
     ]
     if worst:
         lines.append(
             f"worst over Doppler shifts of up to {worst.doppler:.4g} cycles: "
             f"SNR loss {worst.snr_loss_db:.3f} dB, PSL {worst.psl_db:.2f} dB, ISL {worst.isl_db:.2f} dB"
         )
-    if not figures.reception.is_classical:
+    if not figures.problem.is_classical:
         lines.append(costs_of(design))
     return [
         *lines,
@@ -97,6 +95,7 @@ def parse_notes(text: str) -> dict[str, Any] | None:
         stated["phases"] = phases[1].split()
     if shape := re.search(r"shape ([^\s,]+)", notes):
         stated["shape"] = shape[1]
-    stated |= dict(re.findall(r"\b(alphabet|loss|mainlobe|doppler)=(\S+)", notes))
     stated["robust"] = "worst echo" in notes
+    if header := re.search(r"problem: (\{.*?\})", notes):  # it has every digit, where the words round
+        stated = {key: value for key, value in stated.items() if key not in _ROUNDED} | {"problem": header[1]}
     return {"samples_per_chip": 1, "goal": PSL if "lowest PSL" in notes else ISL} | stated

@@ -22,7 +22,9 @@ def chip_parts(design: Filter, name: str) -> dict[str, Any]:
 
 def filter_json(design: Filter) -> dict[str, Any]:
     """It holds all that is needed to measure the filter again, so a pulse that has no code is written out."""
-    return design.to_json() | {
+    return {
+        "problem": design.figures.problem.to_json(),
+        **design.to_json(),
         "order": ORDER,
         "scaling": scaling(design),
         "scale": design.scale,

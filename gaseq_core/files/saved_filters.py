@@ -2,6 +2,7 @@
 
 import csv
 import json
+import os
 import re
 from contextlib import suppress
 from typing import Any
@@ -9,9 +10,12 @@ from typing import Any
 from gaseq_core.errors import InputError
 from gaseq_core.files.filter_notes import parse_notes
 from gaseq_core.files.reading.cells import Row, decode, delimited_rows, plain_lines
+from gaseq_core.files.reading.contents import load
 from gaseq_core.files.reading.entries import Reading, ReadOptions
 from gaseq_core.files.reading.matlab import load_mat, variable_names
-from gaseq_core.problems.conditions import ISL
+from gaseq_core.options import with_keywords
+from gaseq_core.problems.problem import ISL, options_in
+from gaseq_core.receiver.filters import Filter
 from gaseq_core.receiver.saved import SavedFilter
 
 Fields = dict[str, Any]
@@ -103,3 +107,34 @@ def parse_saved_filter(data: bytes, name: str, options: ReadOptions) -> SavedFil
     except (InputError, csv.Error):  # the reader of codes says what is wrong with it, if anything is
         return None
     return None if fields is None else SavedFilter(name, fields, options.alphabet)
+
+
+@with_keywords(options_in(without=("alphabet",)))
+def read_filter(path: str | os.PathLike[str], *, encoding: str | None = None, **options: Any) -> Filter:
+    """Read a filter that gaseq wrote, as ``gaseq filter FILE`` does. Its figures are computed again from its taps.
+
+    The file's settings are the defaults, and each option replaces only its own. Fewer `bits` round the saved taps,
+    and any other change designs new ones. If the file's stated figures do not hold, a warning says so.
+
+    Parameters
+    ----------
+    path
+        A .json, .mat, .txt, .h, .coe or .csv file.
+    encoding
+        That of a text file which is not UTF-8 and has no byte-order mark.
+    **options
+
+    Returns
+    -------
+    The `Filter`.
+
+    Examples
+    --------
+    >>> export_filter(design_filter("barker13", "3N", loss=1, doppler=0.02), "taps.json")
+    >>> read_filter("taps.json", bits=12).problem
+    'N=13, 39 taps, 12 bits, loss ≤ 1 dB, worst echo within 0.02 cycles'
+    """
+    data, name = load(path)
+    if (saved := parse_saved_filter(data, name, ReadOptions(encoding=encoding))) is None:
+        raise InputError(f"{name} holds no filter that gaseq wrote; read_codes reads files of codes")
+    return saved.revised(options).design(for_new_echoes=True)[0]

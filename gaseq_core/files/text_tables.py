@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from gaseq_core.problems.reception import RECEPTION_FIELDS
+from gaseq_core.problems.problem import ALWAYS_STATED, RECEIVER_OPTIONS
 
 Record = Mapping[str, Any]
 
@@ -15,7 +15,7 @@ _LATEX = str.maketrans(
     | {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "]": "{]}", "*": "{*}"}
     | {'"': "''"}  # it prints as these, and some languages make a command of it
 )
-_CONDITIONS = ("loss", *RECEPTION_FIELDS)
+_CONDITIONS = tuple(dict.fromkeys(("loss", *ALWAYS_STATED, *RECEIVER_OPTIONS)))
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ufffe\uffff]+")
 _FORMULA_START = re.compile(r"[\s']*[-=+@]")
 # All at which some reader ends a cell or a row. Python's own writer leaves a lone carriage return bare before 3.13.

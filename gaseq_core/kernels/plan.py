@@ -66,7 +66,7 @@ def plan_for(problem: Problem, loading: float = 0.0, *, skew: bool = False, floa
         kernel=kind,
         n=problem.n,
         taps=problem.taps,
-        skew=bool(skew and problem.reversible),
+        skew=bool(skew and problem.symmetries.reversal),
         alphabet=alphabet,
         width=symbol_width(alphabet),
         loadings=np.array([loading], float),
@@ -92,7 +92,7 @@ def cost_of_code(problem: Problem, skew: bool = False) -> float:
     if problem.alphabet != BINARY:
         return 20 * problem.taps**2 + _OVERHEAD
     slowdown = 1 if fits_float32(problem) or problem.loss is not None else 2
-    return slowdown * problem.taps**2 / (3 if skew and problem.reversible else 1) + _OVERHEAD
+    return slowdown * problem.taps**2 / (3 if skew and problem.symmetries.reversal else 1) + _OVERHEAD
 
 
 def codes_per_work(problem: Problem, work: float) -> int:

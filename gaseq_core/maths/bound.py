@@ -19,6 +19,13 @@ from gaseq_core.arrays import Array
 from gaseq_core.maths.loading import allowed_excess
 from gaseq_core.problems.problem import Problem
 
+# A relative loading at which a filter is as good as matched. It stands in for an infinite one.
+_NEARLY_MATCHED = 1e4
+
+
+def finite_loading(problem: Problem, loading: float) -> float:
+    return min(loading, _NEARLY_MATCHED * problem.n)
+
 
 def allowed_noise_gain(problem: Problem) -> float:
     return 1 + allowed_excess(problem.loss_limit)

@@ -99,14 +99,16 @@ class Convolution:
 
     def echo_peaks(self, response: Array) -> Array:
         """The highest amplitude in each row's main lobe. For the classical question it is the nominal peak of 1."""
-        if self.echoes.reception.is_classical:
+        if self.echoes.problem.is_classical:
             return np.ones(1)
         peaks: Array = (np.abs(self.output(response)) * ~self.is_sidelobe).max(axis=1)
         return peaks
 
     def echo_isls(self, response: Array) -> Array:
-        """Each row's ISL, as a ratio of powers."""
-        power = np.abs(self.output(response)) ** 2
+        return self.isls(np.abs(self.output(response)) ** 2)
+
+    def isls(self, power: Array) -> Array:
+        """From the outputs' powers to each row's ISL, as a ratio of powers."""
         outside, inside = (np.where(part, power, 0).sum(axis=1) for part in (self.is_sidelobe, ~self.is_sidelobe))
         return np.asarray(np.maximum(outside, 1e-300) / np.maximum(inside, 1e-300))
 

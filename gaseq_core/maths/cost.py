@@ -10,7 +10,7 @@ from gaseq_core.codes.pulses import Pulse
 from gaseq_core.errors import InputError
 from gaseq_core.maths.echoes import FOR_MEAN, FOR_PEAK, Echoes
 from gaseq_core.maths.preconditioner import frees_the_main_lobe
-from gaseq_core.problems.conditions import PSL, Conditions
+from gaseq_core.problems.problem import PSL, Problem
 
 _MOST_BYTES, _BYTES_AT_START = 1e9, 1.5e8
 # Least squares. A choice among codes holds a few filters at once, so one gets under half of the memory.
@@ -30,7 +30,7 @@ def multiplications(pulse: Pulse, taps: int) -> float:
 
 
 def _least_squares_excess(echoes: Echoes, taps: int) -> str | None:
-    outputs, chips = len(echoes) * (taps + len(echoes.pulse)), echoes.reception.mainlobe
+    outputs, chips = len(echoes) * (taps + len(echoes.pulse)), echoes.problem.mainlobe
     if outputs > _MOST_OUTPUTS:
         return (
             f"its {len(echoes):,} echoes have {outputs:,} outputs, and the limit is {_MOST_OUTPUTS:,}: "
@@ -57,19 +57,18 @@ def _cone_program_excess(echoes: Echoes, taps: int) -> str | None:
     if not is_slow and size <= _MOST_BYTES:
         return None
     cause = "take too long" if is_slow else f"need {size / 1e9:.2f} GB, and the limit is {_MOST_BYTES / 1e9:g} GB"
-    smaller = "a smaller Doppler shift, " * bool(echoes.reception.doppler)
+    smaller = "a smaller Doppler shift, " * bool(echoes.problem.doppler)
     return f"its lowest peak sidelobe would {cause}: use fewer taps or samples a chip, {smaller}or the goal isl"
 
 
-def excess(conditions: Conditions, pulse: Pulse) -> str | None:
+def excess(problem: Problem, pulse: Pulse) -> str | None:
     """Which limit this pulse's filter is past, if any."""
-    reception, taps = conditions.reception_of(pulse), pulse.count_taps(conditions.taps)
-    found = _least_squares_excess(Echoes.of(pulse, reception, FOR_MEAN), taps)
-    if found is None and conditions.goal == PSL:
-        found = _cone_program_excess(Echoes.of(pulse, reception, FOR_PEAK), taps)
-    return found and f"a filter of {taps} taps for {len(pulse)} samples is too large: {found}"
+    found = _least_squares_excess(Echoes.of(pulse, problem, FOR_MEAN), problem.taps)
+    if found is None and problem.goal == PSL:
+        found = _cone_program_excess(Echoes.of(pulse, problem, FOR_PEAK), problem.taps)
+    return found and f"a filter of {problem.taps} taps for {len(pulse)} samples is too large: {found}"
 
 
-def check_size(conditions: Conditions, pulse: Pulse) -> None:
-    if refusal := excess(conditions, pulse):
+def check_size(problem: Problem, pulse: Pulse | None = None) -> None:
+    if refusal := excess(problem, pulse or problem.pulse()):
         raise InputError(refusal)

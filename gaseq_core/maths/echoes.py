@@ -10,8 +10,8 @@ import numpy as np
 
 from gaseq_core.arrays import Array
 from gaseq_core.codes.pulses import Pulse
-from gaseq_core.codes.shapes import MARGIN, RECTANGULAR, Shape
-from gaseq_core.problems.reception import Reception
+from gaseq_core.codes.shapes import MARGIN, RECTANGULAR
+from gaseq_core.problems.problem import Problem
 
 _WIDEST_PIECE = 0.25  # of the shifts, in cycles
 _ROUNDING = 1e-9  # of a delay in samples
@@ -35,21 +35,21 @@ class Echoes:
     """A row for each pair of a delay in samples and a shift in cycles over the pulse. The delay changes slowest."""
 
     pulse: Pulse
-    reception: Reception
+    problem: Problem
     delays: Array
     shifts: Array
     tail: int = TO_MEASURE.tail
 
     @staticmethod
-    def at_rest(pulse: Pulse, reception: Reception | None = None) -> "Echoes":
+    def at_rest(pulse: Pulse, problem: Problem | None = None) -> "Echoes":
         """The one echo that is on time and has no shift."""
-        return Echoes(pulse, reception or Reception(pulse.samples_per_chip, pulse.shape), np.zeros(1), np.zeros(1))
+        return Echoes(pulse, problem or Problem.for_pulse(pulse, {"robust": False}), np.zeros(1), np.zeros(1))
 
     @staticmethod
-    def of(pulse: Pulse, reception: Reception, grid: Grid) -> "Echoes":
-        """All that the reception asks about."""
-        delays = _delays(pulse, reception, grid) if reception.robust else np.zeros(1)
-        return Echoes(pulse, reception, delays, _shifts(pulse, reception.doppler or 0.0, grid.shift_steps), grid.tail)
+    def of(pulse: Pulse, problem: Problem, grid: Grid) -> "Echoes":
+        """All that the problem asks about."""
+        delays = _delays(pulse, problem, grid) if problem.robust else np.zeros(1)
+        return Echoes(pulse, problem, delays, _shifts(pulse, problem.doppler or 0.0, grid.shift_steps), grid.tail)
 
     def with_shifts(self, shifts: Array) -> "Echoes":
         return replace(self, shifts=shifts)
@@ -101,30 +101,28 @@ class Echoes:
 
     def in_main_lobe(self, lags: Array) -> Array:
         """For each row, which of these outputs lie in its main lobe. Lag 0 is the peak of an echo that is on time."""
-        return in_main_lobe(self.reception, np.repeat(self.delays, len(self.shifts)), lags)
+        return in_main_lobe(self.problem, np.repeat(self.delays, len(self.shifts)), lags)
 
 
-def in_main_lobe(reception: Reception, delays: Array, lags: Array) -> Array:
+def in_main_lobe(problem: Problem, delays: Array, lags: Array) -> Array:
     """A row for each delay. An output on the very edge is a sidelobe."""
-    inside: Array = np.abs(lags - delays[:, None]) < reception.reach - _ROUNDING
+    inside: Array = np.abs(lags - delays[:, None]) < problem.reach - _ROUNDING
     return inside
 
 
-def lags_near_peak(reception: Reception) -> Array:
+def lags_near_peak(problem: Problem) -> Array:
     """All that may lie in the main lobe of some echo."""
-    furthest = math.ceil(reception.reach + 0.5 * reception.robust) - 1
+    furthest = math.ceil(problem.reach + 0.5 * problem.robust) - 1
     return np.arange(-furthest, furthest + 1)
 
 
-def _delays(pulse: Pulse, reception: Reception, grid: Grid) -> Array:
+def _delays(pulse: Pulse, problem: Problem, grid: Grid) -> Array:
     """A piece ends where an output crosses the main lobe's edge. For a peak, it ends at the shape's corner too."""
-    joints, steps = [abs(reception.reach - round(reception.reach))], grid.delay_steps
+    joints, steps = [abs(problem.reach - round(problem.reach))], grid.delay_steps
     if grid != FOR_MEAN and pulse.code is not None:
-        joints.append(Shape.of(pulse.shape, pulse.samples_per_chip).corner)
-    if (
-        grid == FOR_PEAK and pulse.shape == RECTANGULAR
-    ):  # each output is linear over a piece, so it is highest at an end
-        steps = 1
+        joints.append(problem.chip_shape.corner)
+    if grid == FOR_PEAK and pulse.shape == RECTANGULAR:
+        steps = 1  # each output is linear over a piece, so it is highest at an end
     ends = [0.0]
     for joint in sorted(joints):
         if ends[-1] + _ROUNDING < joint < 0.5 - _ROUNDING:

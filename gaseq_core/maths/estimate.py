@@ -16,7 +16,7 @@ from gaseq_core.arrays import Array
 from gaseq_core.codes.pulses import Pulse
 from gaseq_core.maths.least_squares import SampledEquations, convolution_for
 from gaseq_core.maths.loading import allowed_excess, solve_within
-from gaseq_core.problems.reception import Reception
+from gaseq_core.problems.problem import Problem
 
 # The share of its cost that a filter may be short of the best. The first serves to rank codes, but not for a gradient.
 ROUGHLY, CLOSELY = 1e-4, 1e-6
@@ -30,29 +30,22 @@ class Estimate:
     loading: float
 
     def __init__(
-        self,
-        pulse: Pulse,
-        reception: Reception,
-        taps: int,
-        loss: float | None,
-        *,
-        tolerance: float = ROUGHLY,
-        like: "Estimate | None" = None,
+        self, pulse: Pulse, problem: Problem, *, tolerance: float = ROUGHLY, like: "Estimate | None" = None
     ) -> None:
         """`like` may be the estimate for a code that differs little, whose filter and loading are then a start."""
-        self.convolution = convolution = convolution_for(pulse, reception, taps)
+        self.convolution = convolution = convolution_for(pulse, problem)
         near = None if like is None else like.response.astype(complex)
         if near is not None and not convolution.has_complex_taps:
             near = near.real
         guess = like.loading if like is not None and like.loading else None
         self.equations = SampledEquations(convolution, tolerance, near)
-        (self.response,), (loading,) = solve_within(self.equations, loss, [guess])
+        (self.response,), (loading,) = solve_within(self.equations, problem.loss, [guess])
         self.loading = float(loading) if loading < math.inf else 0.0  # the matched filter has no freedom to price
         self.is_on_budget = self.loading > SampledEquations.least_loading
         # The noise gain by which a filter that should spend its budget falls short of it.
         self.unspent = 0.0
-        if loss is not None and self.is_on_budget:
-            self.unspent = 1 + allowed_excess(loss) - float(np.vdot(self.response, self.response).real)
+        if problem.loss is not None and self.is_on_budget:
+            self.unspent = 1 + allowed_excess(problem.loss) - float(np.vdot(self.response, self.response).real)
 
     @cached_property
     def _power(self) -> Array:
@@ -72,8 +65,8 @@ class Estimate:
     @property
     def isl(self) -> float:
         """That of the worst echo."""
-        each = self._sidelobes.sum(axis=1) / np.maximum((self._power - self._sidelobes).sum(axis=1), _TINY)
-        return max(float(each.max()) * self.clutter / max(float(self._sidelobes.sum()), _TINY), _TINY)
+        worst = float(self.convolution.isls(self._power).max())
+        return max(worst * self.clutter / max(float(self._sidelobes.sum()), _TINY), _TINY)
 
     @property
     def psl(self) -> float:

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from functools import lru_cache
-from typing import cast
+from typing import Any, cast
 
 from gaseq_core.codes.code import Code, CodeLike
 from gaseq_core.codes.taps import Taps
@@ -14,8 +14,8 @@ from gaseq_core.maths.loading import solve_within
 from gaseq_core.maths.lowest_isl import lowest_isl
 from gaseq_core.maths.measurement import Subject, figures_of, measure, sidelobe_energy
 from gaseq_core.maths.toeplitz import SAMPLES_AT_ONCE, ToeplitzEquations, grid_size
-from gaseq_core.problems.conditions import Conditions
-from gaseq_core.problems.problem import Problem
+from gaseq_core.options import with_keywords
+from gaseq_core.problems.problem import OF_ONE_FILTER, Problem, options_in
 from gaseq_core.progress import track
 
 
@@ -23,7 +23,7 @@ def _batches(codes: Sequence[Code], problems: Sequence[Problem]) -> list[list[in
     """The places of the codes that can be solved for together."""
     groups, batches = defaultdict(list), []
     for place, (code, problem) in enumerate(zip(codes, problems, strict=True)):
-        if not problem.is_ideal:
+        if problem.receiver:
             batches.append([place])
         else:
             groups[grid_size(code.n, problem.taps), code.is_binary, problem.loss].append(place)
@@ -34,13 +34,12 @@ def _batches(codes: Sequence[Code], problems: Sequence[Problem]) -> list[list[in
 
 
 @lru_cache(maxsize=2048)
-def _under_own_filter(code: Code, conditions: Conditions) -> Figures:
+def _under_own_filter(code: Code, problem: Problem) -> Figures:
     """For real echoes. It takes some milliseconds, and a search and a ranking each ask for a code more than once."""
-    pulse = conditions.pulse(code)
-    reception, loss = conditions.reception_of(pulse), conditions.budget(pulse)
-    convolution = convolution_for(pulse, reception, pulse.count_taps(conditions.taps))
-    response, loading = lowest_isl(convolution, *least_squares(convolution, loss))
-    return cast(Figures, figures_of(pulse, response[::-1].conj(), reception, loss, loading))
+    pulse = problem.pulse(code)
+    convolution = convolution_for(pulse, problem)
+    response, loading = lowest_isl(convolution, *least_squares(convolution))
+    return cast(Figures, figures_of(pulse, response[::-1].conj(), problem, loading))
 
 
 def evaluate_each(
@@ -49,7 +48,7 @@ def evaluate_each(
     """The figures of each code under its own problem. `guesses` at their loadings only save time."""
     found: dict[int, Figures] = {}
     for batch in track(f"Scoring {len(codes):,} codes", _batches(codes, problems)):
-        if not problems[batch[0]].is_ideal:
+        if problems[batch[0]].receiver:
             found[batch[0]] = _under_own_filter(codes[batch[0]], problems[batch[0]])
             continue
         loss, taps = problems[batch[0]].loss, [problems[place].taps for place in batch]
@@ -57,7 +56,7 @@ def evaluate_each(
         weights, loadings = solve_within(equations, loss, guesses and [guesses[place] for place in batch])
         energies = sidelobe_energy(equations.signals)
         subjects = (
-            Subject(codes[place], problems[place].taps, energy, loss, loading)
+            Subject(codes[place], problems[place], energy, loading)
             for place, energy, loading in zip(batch, energies.tolist(), loadings.tolist(), strict=True)
         )
         found.update(zip(batch, measure(equations.signals, weights, subjects), strict=True))
@@ -71,21 +70,8 @@ def evaluate_many(codes: Sequence[Code], taps: Taps = None, *, loss: float | Non
     return evaluate_each(codes, [problems[code.n, code.alphabet] for code in codes])
 
 
-def evaluate(
-    code: CodeLike,
-    taps: Taps = None,
-    *,
-    loss: float | None = None,
-    robust: bool | None = None,
-    mainlobe: float | None = None,
-    samples_per_chip: int | None = None,
-    shape: str | None = None,
-    doppler: float | None = None,
-    doppler_hz: float | None = None,
-    speed: float | None = None,
-    carrier: float | None = None,
-    chip_rate: float | None = None,
-) -> Figures:
+@with_keywords(options_in(without=("alphabet", *OF_ONE_FILTER)))
+def evaluate(code: CodeLike, taps: Taps = None, **options: Any) -> Figures:
     """Every figure of a code under its best filter.
 
     That is the least-squares filter x = (T + λI)⁻¹s, where s is the code and T the Toeplitz matrix of its
@@ -96,12 +82,7 @@ def evaluate(
     ----------
     code
         A `Code`, a string such as ``"+++-+"``, or a name such as ``"barker13"``.
-    taps
-        The filter's length: a number, or a multiple of the code's such as ``"3N"``. The default is N.
-    loss
-        The SNR budget in dB. The default is no limit, and 0 gives the matched filter.
-    robust, mainlobe, samples_per_chip, shape, doppler, doppler_hz, speed, carrier, chip_rate
-        The receiver's conditions, as in `design_filter`. The sidelobes are then those of the worst echo.
+    **options
 
     Returns
     -------
@@ -112,13 +93,14 @@ def evaluate(
     >>> evaluate("barker13", "3N", loss=0.1)
     <Figures N=13, 39 taps, loss ≤ 0.1 dB: SCR 138.695, SNR loss 0.10 dB, PSL -31.5 dB>
     """
-    conditions = Conditions.among(locals())
-    if conditions.is_ideal:
-        return evaluate_many([Code.of(code)], taps, loss=loss)[0]
-    check_size(conditions, conditions.pulse(code))
-    return _under_own_filter(Code.of(code), conditions)
+    given = Code.of(code)
+    problem = Problem.of(given.n, taps, given.alphabet, **options)
+    if problem.receiver:
+        check_size(problem)
+    return evaluate_each([given], [problem])[0]
 
 
+@with_keywords(options_in("taps", "loss"))
 def scr(code: CodeLike, taps: Taps = None, *, loss: float | None = None) -> float:
     """The signal-to-clutter ratio of a code under its best filter: the peak's power over that of all sidelobes.
 
@@ -126,10 +108,7 @@ def scr(code: CodeLike, taps: Taps = None, *, loss: float | None = None) -> floa
     ----------
     code
         A `Code`, a string such as ``"+++-+"``, or a name such as ``"barker13"``.
-    taps
-        The filter's length: a number, or a multiple of the code's such as ``"3N"``. The default is N.
-    loss
-        The SNR budget in dB. The default is no limit, and 0 gives the matched filter.
+    **options
 
     Returns
     -------
@@ -143,6 +122,7 @@ def scr(code: CodeLike, taps: Taps = None, *, loss: float | None = None) -> floa
     return evaluate(code, taps, loss=loss).scr
 
 
+@with_keywords(options_in("taps", "loss"))
 def snr_loss_db(code: CodeLike, taps: Taps = None, *, loss: float | None = None) -> float:
     """How much SNR the code's best filter gives up, against the matched filter.
 
@@ -150,10 +130,7 @@ def snr_loss_db(code: CodeLike, taps: Taps = None, *, loss: float | None = None)
     ----------
     code
         A `Code`, a string such as ``"+++-+"``, or a name such as ``"barker13"``.
-    taps
-        The filter's length: a number, or a multiple of the code's such as ``"3N"``. The default is N.
-    loss
-        The SNR budget in dB. The default is no limit, and 0 gives the matched filter.
+    **options
 
     Returns
     -------
@@ -167,6 +144,7 @@ def snr_loss_db(code: CodeLike, taps: Taps = None, *, loss: float | None = None)
     return evaluate(code, taps, loss=loss).snr_loss_db
 
 
+@with_keywords(options_in("taps", "loss"))
 def psl_db(code: CodeLike, taps: Taps = None, *, loss: float | None = None) -> float:
     """The peak sidelobe level under the filter of the best SCR: the highest sidelobe's power over the peak's.
 
@@ -174,10 +152,7 @@ def psl_db(code: CodeLike, taps: Taps = None, *, loss: float | None = None) -> f
     ----------
     code
         A `Code`, a string such as ``"+++-+"``, or a name such as ``"barker13"``.
-    taps
-        The filter's length: a number, or a multiple of the code's such as ``"3N"``. The default is N.
-    loss
-        The SNR budget in dB. The default is no limit, and 0 gives the matched filter.
+    **options
 
     Returns
     -------
@@ -191,6 +166,7 @@ def psl_db(code: CodeLike, taps: Taps = None, *, loss: float | None = None) -> f
     return evaluate(code, taps, loss=loss).psl_db
 
 
+@with_keywords(options_in("taps", "loss"))
 def isl_db(code: CodeLike, taps: Taps = None, *, loss: float | None = None) -> float:
     """The integrated sidelobe level under the code's best filter: the power of all sidelobes over the peak's.
 
@@ -198,10 +174,7 @@ def isl_db(code: CodeLike, taps: Taps = None, *, loss: float | None = None) -> f
     ----------
     code
         A `Code`, a string such as ``"+++-+"``, or a name such as ``"barker13"``.
-    taps
-        The filter's length: a number, or a multiple of the code's such as ``"3N"``. The default is N.
-    loss
-        The SNR budget in dB. The default is no limit, and 0 gives the matched filter.
+    **options
 
     Returns
     -------

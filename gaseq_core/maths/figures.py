@@ -2,22 +2,26 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from itertools import groupby
 from typing import Any, Generic, Protocol
 
 from typing_extensions import TypeVar
 
 from gaseq_core.codes.code import Code, alphabet_name
-from gaseq_core.codes.pulses import sampling_words
-from gaseq_core.problems.problem import Problem, budget_words, shared_problem
-from gaseq_core.problems.reception import IDEAL, Reception
+from gaseq_core.problems.problem import Problem
 
 # Scores closer than this, relatively, are equal but for rounding.
 TIE = 1e-10
 
 # Plain `Figures` have a code. Those of a filter may be `Figures[Code | None]`, since a measured pulse has none.
 MaybeCode = TypeVar("MaybeCode", bound=Code | None, default=Code, covariant=True)
+
+
+@lru_cache(maxsize=1024)
+def _on_alphabet(problem: Problem, alphabet: int) -> Problem:
+    return replace(problem, alphabet=alphabet)
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,8 +32,8 @@ class Figures(Generic[MaybeCode]):
     ----------
     code
         The `Code`. It is None if the filter is for a measured pulse.
-    taps
-        The filter's length.
+    problem
+        The `Problem` that they answer. If it has several echoes, `scr` and `psl_db` are those of the worst.
     scr
         The signal-to-clutter ratio: the main lobe's power over the summed power of the sidelobes, as a linear ratio.
         `isl_db` is its inverse in dB.
@@ -40,16 +44,9 @@ class Figures(Generic[MaybeCode]):
     energy
         The summed squares of the code's autocorrelation at lags 1 to N - 1, whatever the filter. `merit_factor`
         follows from it. It is NaN for a measured pulse.
-    loss
-        The SNR budget in dB that the filter was held to, or None.
     loading
         What was added to the diagonal of the filter's equations to keep that budget. It is infinite for the matched
         filter.
-    doppler
-        None, except in `Filter.worst`. There the SNR loss too is the worst, for shifts of up to so many cycles.
-    reception
-        The receiver's `samples_per_chip`, `shape` and `mainlobe`. `scr` and `psl_db` are the worst over shifts of up
-        to its `doppler` cycles and, if it is `robust`, over all delays between samples.
 
     Examples
     --------
@@ -61,15 +58,17 @@ class Figures(Generic[MaybeCode]):
     """
 
     code: MaybeCode
-    taps: int
+    problem: Problem
     scr: float
     snr_loss_db: float
     psl_db: float
     energy: float = field(compare=False)
-    loss: float | None = None
     loading: float = 0.0
-    doppler: float | None = None
-    reception: Reception = IDEAL
+
+    def __post_init__(self) -> None:
+        # A code of fewer phases may answer a problem of many. Its figures are stored under its own alphabet.
+        if self.code is not None and self.code.alphabet != self.problem.alphabet:
+            object.__setattr__(self, "problem", _on_alphabet(self.problem, self.code.alphabet))
 
     def __repr__(self) -> str:
         return f"<Figures {self.summary}>"
@@ -77,12 +76,22 @@ class Figures(Generic[MaybeCode]):
     @property
     def summary(self) -> str:
         """The problem and the main figures, on one line."""
-        subject = self._of_a_measured_pulse() if self.code is None else str(self.problem)
-        return f"{subject}: SCR {self.scr:.6g}, SNR loss {self.snr_loss_db:.2f} dB, PSL {self.psl_db:.1f} dB"
+        return f"{self.problem}: SCR {self.scr:.6g}, SNR loss {self.snr_loss_db:.2f} dB, PSL {self.psl_db:.1f} dB"
 
-    def _of_a_measured_pulse(self) -> str:
-        rate, budget = sampling_words(self.reception.samples_per_chip, None), budget_words(self.loss)
-        return ", ".join(["a measured pulse", *rate, f"{self.taps} taps", *budget, *self.reception.echo_words()])
+    @property
+    def taps(self) -> int:
+        """The filter's length."""
+        return self.problem.taps
+
+    @property
+    def loss(self) -> float | None:
+        """The SNR budget in dB that the filter was held to, or None."""
+        return self.problem.loss
+
+    @property
+    def doppler(self) -> float | None:
+        """The largest shift that they cover, in cycles over the pulse, or None."""
+        return self.problem.doppler
 
     @property
     def isl_db(self) -> float:
@@ -92,34 +101,19 @@ class Figures(Generic[MaybeCode]):
     @property
     def merit_factor(self) -> float:
         """N² over twice the `energy`. It is the code's SCR under its matched filter."""
-        return self._own_code().n ** 2 / (2 * self.energy)
-
-    @property
-    def problem(self) -> Problem:
-        """The question that they answer: its `n`, `taps`, `alphabet` and `loss`, and any real `reception`."""
-        code = self._own_code()
-        return shared_problem(code.n, self.taps, code.alphabet, loss=self.loss, **self.reception.stated())
-
-    @property
-    def objective(self) -> Problem:
-        """Another name for `problem`."""
-        return self.problem
-
-    def _own_code(self) -> Code:
         if self.code is None:
             raise AttributeError("these figures are those of a measured pulse, which has no code")
-        return self.code
+        return self.code.n**2 / (2 * self.energy)
 
     def to_json(self) -> dict[str, Any]:
-        """The keys of ``--format json``. Those of `Filter.worst` are named so that they can stand beside the others."""
+        """The keys of ``--format json``."""
         # Scripts depend on these keys: add to them, and never rename them.
-        if self.doppler is not None:
-            worst = {f"worst_{name}": getattr(self, name) for name in ("psl_db", "isl_db", "snr_loss_db")}
-            return {"doppler": self.doppler} | worst
         code = self.code
         levels = {name: getattr(self, name) for name in ("scr", "snr_loss_db", "psl_db", "isl_db")}
-        asked = {"loss": self.loss, "loading": self.loading if self.loading < math.inf else None}
-        asked |= self.reception.stated()
+        asked = {
+            "loss": self.loss,
+            "loading": self.loading if self.loading < math.inf else None,
+        } | self.problem.receiver
         if code is None:
             return levels | {"taps": self.taps} | asked
         chips = {"code": str(code), "hex": f"0x{code.hex}"} if code.is_binary else {"phases": code.phases.tolist()}

@@ -12,7 +12,7 @@ budget held. One or two more solves give that, however many chips there are.
 import numpy as np
 
 from gaseq_core.arrays import Array
-from gaseq_core.codes.shapes import MARGIN, Shape
+from gaseq_core.codes.shapes import MARGIN
 from gaseq_core.maths.convolution import Convolution
 from gaseq_core.maths.estimate import Estimate
 
@@ -48,7 +48,7 @@ def _cost_by_delay(convolution: Convolution, response: Array, loading: float) ->
 def _by_phase(convolution: Convolution, by_delay: Array) -> Array:
     pulse, delays = convolution.echoes.pulse, convolution.echoes.delays.tolist()
     assert pulse.code is not None
-    shape = Shape.of(pulse.shape, pulse.samples_per_chip)
+    shape = convolution.echoes.problem.chip_shape
     parts = [shape.phase_gradient(pulse.code, delay, row) for delay, row in zip(delays, by_delay, strict=True)]
     return np.asarray(2 * np.sum(parts, axis=0) / np.linalg.norm(shape.sample(pulse.code)))
 

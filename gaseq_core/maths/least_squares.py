@@ -16,7 +16,7 @@ from gaseq_core.maths.echoes import FOR_MEAN, Echoes
 from gaseq_core.maths.loading import solve_within
 from gaseq_core.maths.preconditioner import EndlessFilter
 from gaseq_core.maths.toeplitz import ToeplitzEquations
-from gaseq_core.problems.reception import Reception
+from gaseq_core.problems.problem import Problem
 from gaseq_core.progress import stage
 from gaseq_core.workers import poll
 
@@ -82,18 +82,18 @@ class SampledEquations:
         return across(part)
 
 
-def convolution_for(pulse: Pulse, reception: Reception, taps: int) -> Convolution:
+def convolution_for(pulse: Pulse, problem: Problem) -> Convolution:
     """Over the few echoes whose mean sidelobe energy stands for that of all."""
-    return Convolution(Echoes.of(pulse, reception, FOR_MEAN), taps)
+    return Convolution(Echoes.of(pulse, problem, FOR_MEAN), problem.taps)
 
 
-def least_squares(convolution: Convolution, loss: float | None) -> tuple[Array, float]:
+def least_squares(convolution: Convolution) -> tuple[Array, float]:
     """The impulse response, scaled as `convolution` has it, and its loading, which is infinite if it is matched."""
-    pulse = convolution.echoes.pulse
-    if pulse.is_ideal and convolution.echoes.reception.is_classical:
-        (weights,), (loading,) = solve_within(ToeplitzEquations(pulse.samples[None], convolution.taps), loss)
+    pulse, problem = convolution.echoes.pulse, convolution.echoes.problem
+    if not problem.receiver:
+        (weights,), (loading,) = solve_within(ToeplitzEquations(pulse.samples[None], problem.taps), problem.loss)
         response = weights[: convolution.taps][::-1].conj()
         return response / np.vdot(convolution.matched, response).real, float(loading)
     with stage("Solving for the least-squares filter"):
-        (response,), (loading,) = solve_within(SampledEquations(convolution), loss)
+        (response,), (loading,) = solve_within(SampledEquations(convolution), problem.loss)
     return response, float(loading) * convolution.norm**2

@@ -4,6 +4,7 @@ An echo that is τ samples late shows the filter's response at k - τ in output 
 """
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,7 +13,6 @@ from gaseq_core.codes.pulses import Pulse
 from gaseq_core.maths.convolution import peak_index
 from gaseq_core.maths.echoes import Echoes
 from gaseq_core.maths.outputs import output_power
-from gaseq_core.problems.reception import Reception
 
 _DELAYS = np.linspace(0.5, -0.5, 16, endpoint=False)  # falling, so that the points of one output rise
 
@@ -21,7 +21,7 @@ def fine_response(pulse: Pulse, weights: Array, chips: float) -> tuple[Array, Ar
     """Delays in chips, out to about `chips` each side, and the output's power at each, relative to its highest."""
     furthest = min(math.ceil(chips * pulse.samples_per_chip), peak_index(len(pulse), len(weights)))
     lags = np.arange(-furthest, furthest + 1)
-    power = output_power(Echoes(pulse, Reception(), _DELAYS, np.zeros(1)), weights)[:, lags].T.ravel()
+    power = output_power(replace(Echoes.at_rest(pulse), delays=_DELAYS), weights)[:, lags].T.ravel()
     return (lags[:, None] - _DELAYS).ravel() / pulse.samples_per_chip, power / power.max()
 
 

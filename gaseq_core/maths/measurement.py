@@ -25,7 +25,7 @@ from gaseq_core.maths.figures import Figures, MaybeCode
 from gaseq_core.maths.outputs import TINY, correlation_power, in_batches, on_grid, peak_powers, placed
 from gaseq_core.maths.toeplitz import grid_size
 from gaseq_core.maths.worst_echo import worst_echoes
-from gaseq_core.problems.reception import IDEAL, Reception
+from gaseq_core.problems.problem import Problem
 
 # Excess noise below this is only rounding, and counts as none.
 ROUNDING_NOISE = 1e-28
@@ -35,11 +35,9 @@ class Subject(NamedTuple, Generic[MaybeCode]):
     """What is being measured: the fields of its `Figures` that are known beforehand."""
 
     code: MaybeCode
-    taps: int
+    problem: Problem
     energy: float
-    loss: float | None
     loading: float
-    reception: Reception = IDEAL
 
 
 def excess_noise(signals: Array, weights: Array) -> Array:
@@ -66,11 +64,11 @@ def measure(
     They are the samples of `echoes`, or else ideal ones. They are padded with zeros to `grid_size`, so that a circular
     correlation does not wrap.
     """
-    reception = IDEAL if echoes is None else echoes.reception
-    power, lags = correlation_power(rows, weights), lags_near_peak(reception)
+    power = correlation_power(rows, weights)
+    lags = np.zeros(1, int) if echoes is None else lags_near_peak(echoes.problem)
     is_inside = True if echoes is None else echoes.in_main_lobe(lags)
     main_lobe = power[:, lags] * is_inside
-    peak = np.maximum(power[:, 0] if reception.is_classical else main_lobe.max(axis=1), TINY)
+    peak = np.maximum(power[:, 0] if echoes is None or echoes.problem.is_classical else main_lobe.max(axis=1), TINY)
     power[:, lags] = np.where(is_inside, TINY, power[:, lags])
 
     # The SCR comes from the sidelobes themselves. The equal q / (1 - q) would cancel when it is high.
@@ -79,15 +77,15 @@ def measure(
     snr_loss_db = np.log1p(excess_noise(rows, weights)) * (10 / math.log(10))
     measured = zip(scr.tolist(), snr_loss_db.tolist(), psl_db.tolist(), strict=True)
     return [
-        Figures(one.code, one.taps, *levels, one.energy, one.loss, one.loading, reception=one.reception)
+        Figures(one.code, one.problem, *levels, one.energy, one.loading)
         for one, levels in zip(subjects, measured, strict=True)
     ]
 
 
-def _measure_each(echoes: Echoes, weights: Array, loss: float | None, loading: float) -> list[Figures[Code | None]]:
+def _measure_each(echoes: Echoes, weights: Array, loading: float = 0.0) -> list[Figures[Code | None]]:
     code = echoes.pulse.code
     energy = math.nan if code is None else sidelobe_energy(on_grid(code.chips[None], grid_size(code.n, code.n))).item()
-    subject = Subject(code, len(weights), energy, loss, loading, echoes.reception)
+    subject = Subject(code, echoes.problem, energy, loading)
     batches = in_batches(echoes, len(weights))
     return [one for batch in batches for one in measure(*placed(batch, weights), [subject] * len(batch), batch)]
 
@@ -96,32 +94,31 @@ def _with_worst_levels(figures: Figures[MaybeCode], each: list[Figures[MaybeCode
     return replace(figures, scr=min(one.scr for one in each), psl_db=max(one.psl_db for one in each))
 
 
-def figures_at_shifts(pulse: Pulse, weights: Array, reception: Reception, shifts: Array) -> list[Figures[Code | None]]:
-    """One filter's figures at each Doppler shift, with the worst sidelobes on a grid of the reception's delays."""
-    echoes = Echoes.of(pulse, reception, TO_MEASURE)
-    on_time = _measure_each(replace(echoes, delays=np.zeros(1), shifts=shifts), weights, None, 0.0)
-    if not reception.robust:
+def figures_at_shifts(pulse: Pulse, weights: Array, problem: Problem, shifts: Array) -> list[Figures[Code | None]]:
+    """One filter's figures at each Doppler shift, with the worst sidelobes on a grid of the problem's delays."""
+    echoes = Echoes.of(pulse, problem, TO_MEASURE)
+    on_time = _measure_each(replace(echoes, delays=np.zeros(1), shifts=shifts), weights)
+    if not problem.robust:
         return on_time
-    delayed = [_measure_each(echoes.with_shifts(shift), weights, None, 0.0) for shift in shifts[:, None]]
+    delayed = [_measure_each(echoes.with_shifts(shift), weights) for shift in shifts[:, None]]
     return list(map(_with_worst_levels, on_time, delayed))
 
 
-def figures_of(
-    pulse: Pulse, weights: Array, reception: Reception | None = None, loss: float | None = None, loading: float = 0.0
-) -> Figures[Code | None]:
-    """One filter's figures. `loss` and `loading` say what it was designed for.
+def figures_of(pulse: Pulse, weights: Array, problem: Problem, loading: float = 0.0) -> Figures[Code | None]:
+    """One filter's figures. `loading` says what it was designed with.
 
     The SNR loss is that of the echo that is on time and at rest. Each sidelobe level is that of its worst echo.
     """
-    (nominal,) = _measure_each(Echoes.at_rest(pulse, reception), weights, loss, loading)
-    if reception is None or reception.has_one_echo:
+    (nominal,) = _measure_each(Echoes.at_rest(pulse, problem), weights, loading)
+    if problem.has_one_echo:
         return nominal
-    worst = worst_echoes(pulse, weights, reception)
-    each = [_measure_each(echo, weights, loss, loading)[0] for echo in (worst.highest_psl, worst.highest_isl)]
-    return _with_worst_levels(nominal, each)
+    worst = worst_echoes(pulse, weights, problem)
+    return _with_worst_levels(
+        nominal, [_measure_each(echo, weights)[0] for echo in (worst.highest_psl, worst.highest_isl)]
+    )
 
 
-def peak_loss_db(pulse: Pulse, weights: Array, reception: Reception) -> float:
+def peak_loss_db(pulse: Pulse, weights: Array, problem: Problem) -> float:
     """How much lower the weakest echo's peak is than that of the echo that is on time and at rest."""
-    weakest = peak_powers(worst_echoes(pulse, weights, reception).lowest_peak, weights).item()
+    weakest = peak_powers(worst_echoes(pulse, weights, problem).lowest_peak, weights).item()
     return abs(10 * math.log10(weakest))

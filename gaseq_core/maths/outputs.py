@@ -47,12 +47,12 @@ def output_power(echoes: Echoes, weights: Array) -> Array:
 
 def peak_powers(echoes: Echoes, weights: Array) -> Array:
     """The highest output in each echo's main lobe, relative to that of the echo that is on time and at rest."""
-    lags = lags_near_peak(echoes.reception)
+    lags = lags_near_peak(echoes.problem)
 
     def peaks(some: Echoes) -> Array:
         highest: Array = (output_power(some, weights)[:, lags] * some.in_main_lobe(lags)).max(axis=1)
         return np.maximum(highest, TINY).reshape(len(some.delays), -1)
 
     each = np.hstack([peaks(batch) for batch in in_batches(echoes, len(weights))]).ravel()
-    relative: Array = each / peaks(Echoes.at_rest(echoes.pulse, echoes.reception)).item()
+    relative: Array = each / peaks(Echoes.at_rest(echoes.pulse, echoes.problem)).item()
     return relative

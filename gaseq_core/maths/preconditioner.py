@@ -22,7 +22,7 @@ _MOST_OUTER_PRODUCTS = 1300  # past this, the small system costs more than the s
 
 def frees_the_main_lobe(echoes: Echoes) -> bool:
     """Whether the second term is used. It pays only for many echoes, since each adds to the cost of a step."""
-    return len(echoes) > 1 and 2 * echoes.reception.reach * len(echoes.delays) <= _MOST_OUTER_PRODUCTS
+    return len(echoes) > 1 and 2 * echoes.problem.reach * len(echoes.delays) <= _MOST_OUTER_PRODUCTS
 
 
 class EndlessFilter:

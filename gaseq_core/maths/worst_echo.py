@@ -18,7 +18,7 @@ from gaseq_core.arrays import Array
 from gaseq_core.codes.pulses import Pulse
 from gaseq_core.maths.echoes import TO_MEASURE, Echoes, in_main_lobe, lags_near_peak
 from gaseq_core.maths.outputs import TINY, output_power
-from gaseq_core.problems.reception import Reception
+from gaseq_core.problems.problem import Problem
 from gaseq_core.workers import poll
 
 # The points of the fine grid in one piece. The delays need more, since the peak has a corner where two outputs tie.
@@ -69,9 +69,9 @@ def _levels(cell: Echoes, weights: Array, delays: Array, shifts: Array) -> Array
             highest, total = np.maximum(highest, fine.max(axis=0)), total + fine.sum(axis=0)
         return highest, total
 
-    lags = lags_near_peak(cell.reception)
+    lags = lags_near_peak(cell.problem)
     near, far = power[lags], np.delete(power, lags, axis=0)
-    is_inside = in_main_lobe(cell.reception, delays, lags).T
+    is_inside = in_main_lobe(cell.problem, delays, lags).T
     is_on_edge = ~is_inside.all(axis=1)
     heights = (far / np.maximum(near.max(axis=0), TINY)).max(axis=(1, 2))
     is_contender = heights > _CONTENDER * heights.max(initial=0)
@@ -84,8 +84,8 @@ def _levels(cell: Echoes, weights: Array, delays: Array, shifts: Array) -> Array
     return np.array([sidelobe / peak, outside / np.maximum(inside, TINY), 1 / peak])
 
 
-def worst_echoes(pulse: Pulse, weights: Array, reception: Reception) -> WorstEchoes:
-    nodes = Echoes.of(pulse, reception, TO_MEASURE)
+def worst_echoes(pulse: Pulse, weights: Array, problem: Problem) -> WorstEchoes:
+    nodes = Echoes.of(pulse, problem, TO_MEASURE)
     worst = [(-np.inf, 0.0, 0.0)] * len(WorstEchoes._fields)  # a level, with its delay and its shift
     for delays in _pieces(nodes.delays, TO_MEASURE.delay_steps):
         for shifts in _pieces(nodes.shifts, TO_MEASURE.shift_steps):

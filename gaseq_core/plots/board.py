@@ -35,7 +35,7 @@ def _question(scored: Sequence[Figures]) -> str:
         taps = f"{first.taps} taps" if all(figures.taps == first.taps for figures in scored) else "various taps"
     kind = {0: "continuous-phase", 2: "binary"}.get(first.code.alphabet, f"{first.code.alphabet}-phase")
     budget = "" if first.loss is None else f" and a loss of at most {first.loss:g} dB"
-    return ", ".join([f"{kind} codes, with {taps}{budget}", *first.reception.echo_words()])
+    return ", ".join([f"{kind} codes, with {taps}{budget}", *first.problem.echo_words()])
 
 
 def leaderboard_figure(codes: Sequence[Ranked]) -> Figure:

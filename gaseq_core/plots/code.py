@@ -36,9 +36,7 @@ def _floor(designs: Sequence[Filter]) -> float:
 def _span(designs: Sequence[Filter]) -> float:
     """Narrow enough for the most fragile filter, and wide enough for the shifts that were asked about."""
     asked = [1.25 * design.doppler for design in designs if design.doppler is not None]
-    return max(
-        [min(readable_span(design.pulse, design.weights, design.figures.reception) for design in designs), *asked]
-    )
+    return max([min(readable_span(design.pulse, design.weights, design.figures.problem) for design in designs), *asked])
 
 
 def _draw_pulses(axes: Axes, curves: Sequence[tuple[str, Filter, str]], title: str) -> None:
@@ -56,7 +54,7 @@ def _draw_pulses(axes: Axes, curves: Sequence[tuple[str, Filter, str]], title: s
 
 def _draw_doppler(axes: Axes, curves: Sequence[tuple[str, Filter, str]], span: float, title: str) -> None:
     for label, design, colour in track("Shifting the echoes", curves):
-        levels = doppler_curve(design.pulse, design.weights, design.figures.reception, span * _SHIFTS)
+        levels = doppler_curve(design.pulse, design.weights, design.figures.problem, span * _SHIFTS)
         axes.plot(span * _SHIFTS, levels, color=colour, label=label)
     asked = {design.doppler for _, design, _ in curves if design.doppler is not None}
     if len(asked) == 1 and (doppler := asked.pop()):
@@ -99,7 +97,7 @@ def _draw_response(axes: Axes, design: Filter, matched: Filter) -> None:
     """The echo that is on time and at rest, under the envelope of all the others."""
     axes.plot(*matched.response(), color="darkgrey", linewidth=1, label="matched", alpha=0.85)
     axes.plot(*design.response(), color="C0", linewidth=1, label="mismatched", alpha=0.85)
-    every_delay = replace(design.figures.reception, robust=True)
+    every_delay = replace(design.figures.problem, robust=True)
     worst = "worst delay" + (" and shift" if design.doppler else "")
     axes.plot(
         *envelope(design.pulse, design.weights, every_delay),

@@ -1,1 +1,1 @@
-"""What is asked. Searching, ranking and designing all put their question as `Conditions`, or as a `Problem`."""
+"""What is asked. Searching, ranking, designing and storing all put their question as a `Problem`."""

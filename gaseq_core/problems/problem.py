@@ -1,108 +1,389 @@
-"""The question at one length: what a search maximises, and what a leaderboard ranks."""
+"""The one question that gaseq answers. Each condition is declared here, once, as a field.
 
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
-from typing import Any, TypeVar
+A field gives its option to every command, form and function that takes its group. Its default is the paper's radar,
+and never changes: stored keys and saved designs leave defaults out.
+"""
+
+import json
+import math
+from dataclasses import dataclass, fields, replace
+from functools import cached_property, lru_cache, partial
+from typing import Annotated, Any, Literal, NamedTuple, TypeVar
+
+import numpy as np
 
 from gaseq_core.arrays import Array
-from gaseq_core.codes.code import BINARY, CONTINUOUS, alphabet_name, can_send, parse_alphabet
-from gaseq_core.codes.pulses import sampling_words
-from gaseq_core.codes.shapes import Shape
-from gaseq_core.codes.taps import Taps, is_centred, resolve_taps
-from gaseq_core.errors import InputError, check_integer
-from gaseq_core.limits import MAX_LENGTH, MIN_LENGTH
-from gaseq_core.problems.conditions import RECEIVER_OPTIONS, Conditions, condition_values
-from gaseq_core.problems.reception import IDEAL, Reception
+from gaseq_core.codes.code import BINARY, CONTINUOUS, Code, alphabet_name, can_send, parse_alphabet
+from gaseq_core.codes.pulses import (
+    MAX_SAMPLES_PER_CHIP,
+    Pulse,
+    PulseLike,
+    check_phase_bits,
+    check_pulse_size,
+    checked_samples_per_chip,
+    sampling_words,
+)
+from gaseq_core.codes.shapes import RECTANGULAR, Shape
+from gaseq_core.codes.taps import Taps, checked_taps, is_centred, resolve_taps, taps_at
+from gaseq_core.errors import InputError, check_integer, check_positive, excerpt
+from gaseq_core.limits import MAX_LENGTH, MAX_TAPS, MIN_LENGTH
+from gaseq_core.options import (
+    Option,
+    Stated,
+    check_option,
+    options_of,
+    parse_decibels,
+    parse_real,
+    parse_text,
+    parse_whole,
+    spelling,
+    with_keywords,
+)
+from gaseq_core.problems.radar import DOPPLER, Radar
 
 Loading = TypeVar("Loading", float, Array)
+Goal = Literal["isl", "psl"]
+ISL: Goal = "isl"
+PSL: Goal = "psl"
+# The groups of options, with `DOPPLER`. Every command takes the first.
+PROBLEM, FILTER, PULSE, ECHOES = "The problem", "The filter", "The pulse", "Real echoes"
+SHIFTS = ("doppler", "doppler_hz", "speed")  # the ways to give a Doppler shift
+# These shape one code's filter. Codes are searched for and ranked without them.
+OF_ONE_FILTER = ("goal", "bits", "phase_bits")
+# Scripts and SQL find these for every real receiver, at their defaults too.
+ALWAYS_STATED = ("samples_per_chip", "shape", "mainlobe", "robust", "doppler")
+# The default budget in dB for a pulse with several samples a chip. With none, its filter loses tens of dB.
+SAMPLED_LOSS = 1.0
+# The default main lobe in chips, for the worst echo of a shaped or measured pulse. Its skirt reaches past one chip.
+_SHAPED_MAIN_LOBE = 2.0
+_MOST_CYCLES = 16
 
-# A sweep knows its finished jobs by a hash of their columns. So any other condition is stored only where it is set.
-_ALWAYS_STORED = ("n", "taps", "alphabet", "max_loss")
+
+def _check_goal(name: str, goal: object) -> object:
+    if goal not in (ISL, PSL):
+        raise InputError(f"{name} must be isl or psl, not {excerpt(goal)}")
+    return goal
 
 
-def budget_words(loss: float | None) -> list[str]:
-    return [] if loss is None else [f"loss ≤ {loss:g} dB"]
+def _check_switch(name: str, value: object) -> bool:
+    if value not in (True, False):
+        raise InputError(f"{name} must be True, False or None, not {excerpt(value)}")
+    return bool(value)
 
 
-@dataclass(frozen=True, kw_only=True, repr=False)
-class Problem(Conditions):
-    """Find the code of `n` chips with the highest SCR, under a filter of `taps` taps that loses at most `loss` dB.
+def _check_cycles(name: str, value: object) -> float:
+    if (cycles := check_positive(name, value, or_zero=True)) > _MOST_CYCLES:
+        raise InputError(
+            f"the Doppler shift must be at most {_MOST_CYCLES} cycles over the pulse, not {cycles:g}; "
+            "doppler counts cycles, doppler-hz, carrier and chip-rate are in hertz, and speed is in m/s"
+        )
+    return cycles
 
-    Unless it `is_ideal`, it asks for the SCR of the worst echo at a real receiver. Its `taps` then count samples, and
-    its other fields are those of its `reception`.
 
-    >>> problem = Problem.of(64, "3N", loss=1)
-    >>> problem, problem.taps
-    (<Problem N=64, 192 taps, loss ≤ 1 dB>, 192)
+class Symmetries(NamedTuple):
+    """Which changes of a code keep its score. A constant phase and conjugation always do."""
+
+    ramps: bool  # which move its spectrum, so a real receiver tells them apart
+    reversal: bool  # with an odd number of spare taps, the code lies off the filter's centre
+
+
+@dataclass(frozen=True, repr=False)
+class Problem:
+    """What is sent, what comes back, and what is asked of the filter. Make one with `Problem.of`.
+
+    It is frozen and checked, and every default is filled in. Each result has the problem that it answers.
+
+    Attributes
+    ----------
+    n, alphabet, shape, phase_bits
+        What is sent. `alphabet` is the number of phases, or 0 if they are continuous. A measured pulse has no `shape`,
+        and its `n` counts samples.
+    robust, mainlobe, doppler
+        What comes back: whether echoes fall between the samples, the chips around an echo that are left free, and the
+        largest shift in cycles over the pulse.
+    samples_per_chip, taps, loss, goal, bits
+        What is asked of the filter. `taps` is a number of samples.
+
+    Examples
+    --------
+    >>> problem = Problem.of(64, "3N", loss=1, samples_per_chip=2)
+    >>> problem
+    <Problem N=64, 2 samples a chip, 384 taps, loss ≤ 1 dB, worst echo>
+    >>> problem.to_json()
+    {'n': 64, 'taps': 384, 'loss': 1.0, 'samples_per_chip': 2, 'robust': True}
+    >>> problem.surrogate
+    <Problem N=64, 192 taps, loss ≤ 1 dB>
     """
 
     n: int
-    taps: int
-    robust: bool = False
+    taps: Annotated[
+        int,
+        Option(
+            "Filter taps",
+            parse_text,
+            "The filter's length: a number, or a multiple of the pulse's such as 3N. Default: N.",
+            metavar="L",
+            group=PROBLEM,
+            placeholder="N",
+            hint="a number, or a multiple such as 3N",
+            check=lambda _, taps: checked_taps(taps),
+        ),
+    ] = "N"  # type: ignore[assignment]  # it is counted as the problem is made
+    alphabet: Annotated[
+        int,
+        Option(
+            "Alphabet",
+            parse_text,
+            "The phases that chips may take: binary (default), continuous, or a number such as 8 or 8psk.",
+            metavar="binary|continuous|Q",
+            group=PROBLEM,
+            placeholder="binary",
+            hint="qpsk, 8psk, continuous, or Q phases",
+            check=lambda _, alphabet: parse_alphabet(alphabet),
+        ),
+    ] = BINARY
+    loss: Annotated[
+        float | None,
+        Option(
+            "SNR budget, dB",
+            parse_decibels,
+            "The SNR budget: the most dB that the filter may lose. 0 is the matched filter. Default: no limit.",
+            metavar="DB",
+            group=PROBLEM,
+            placeholder="no limit",
+            hint="the most that the filter may lose: try 1",
+            check=partial(check_positive, or_zero=True),
+        ),
+    ] = None
+    goal: Annotated[
+        Goal | None,  # None if a saved filter does not say
+        Option(
+            "Goal",
+            lambda _, text: text.lower(),
+            "isl for the lowest summed sidelobes (default), or psl for the lowest peak one.",
+            metavar="isl|psl",
+            group=FILTER,
+            check=_check_goal,
+        ),
+    ] = ISL
+    bits: Annotated[
+        int | None,
+        Option(
+            "Bits",
+            parse_whole,
+            "Round the taps to signed integers of so many bits.",
+            metavar="B",
+            group=FILTER,
+            check=partial(check_integer, lowest=2, highest=32),
+        ),
+    ] = None
+    samples_per_chip: Annotated[
+        float,
+        Option(
+            "Samples a chip",
+            parse_real,
+            "The receiver's rate. Above 1, taps count samples, and --loss is 1 dB by default.",
+            metavar="K",
+            group=PULSE,
+            placeholder="1",
+            hint="taps then count samples",
+            check=lambda _, rate: checked_samples_per_chip(rate),
+        ),
+    ] = 1
+    shape: Annotated[
+        str | None,
+        Option(
+            "Chip shape",
+            parse_text,
+            "rect (default), linear, cosine or cpm[:RISE in chips], gaussian or lowpass[:CUTOFF in chip rates].",
+            metavar="NAME",
+            group=PULSE,
+            placeholder=RECTANGULAR,
+            hint="cosine, cpm, linear:0.5, lowpass…",
+            check=lambda _, shape: Shape.of(shape, MAX_SAMPLES_PER_CHIP).name,  # a pulse may yet bring its own rate
+        ),
+    ] = RECTANGULAR
+    phase_bits: Annotated[
+        int | None,
+        Option(
+            "Phase bits",
+            parse_whole,
+            "Round the code's phases to a DDS's words of so many bits first. A length stands for its best such code.",
+            metavar="B",
+            group=PULSE,
+            check=lambda _, bits: check_phase_bits(bits),
+        ),
+    ] = None
+    robust: Annotated[
+        bool,
+        Option(
+            "Any delay",
+            None,
+            "Whether echoes fall between the samples. Default: they do for design, and with several samples a chip, "
+            "a shape, a measured pulse, a main lobe or a shift.",
+            group=ECHOES,
+            hint="echoes between the samples too",
+            is_on=None,
+            check=_check_switch,
+        ),
+    ] = False
+    mainlobe: Annotated[
+        float,
+        Option(
+            "Main lobe",
+            parse_real,
+            "The chips each side of the echo that are left free. Default: 1, or 2 for a shaped pulse's worst echo.",
+            metavar="CHIPS",
+            group=ECHOES,
+            placeholder="automatic",
+            hint="chips each side that are left free",
+            check=check_positive,
+        ),
+    ] = 1.0
+    doppler: Annotated[
+        float | None,
+        Option(
+            "Doppler",
+            parse_real,
+            "The largest Doppler shift, in cycles over the pulse. The filter and its figures cover it.",
+            metavar="CYCLES",
+            group=DOPPLER,
+            placeholder="none",
+            hint="the largest, in cycles over the pulse",
+            check=_check_cycles,
+        ),
+    ] = None
+
+    def __post_init__(self) -> None:
+        settle = partial(object.__setattr__, self)
+        for name, default in _DEFAULTS.items():
+            if (value := getattr(self, name)) is not default and value is not None:
+                settle(name, check_option(name, CONDITIONS[name], value))
+        settle("n", check_integer("N", self.n, MIN_LENGTH, MAX_LENGTH if self.shape else MAX_TAPS))
+        settle("doppler", self.doppler or None)
+        if (samples := self.samples) == self.n and self.shape:
+            settle("taps", resolve_taps(self.taps, samples))
+        else:
+            check_pulse_size(samples, self.samples_per_chip)
+            why = f"they count samples, and the pulse has {samples}"
+            settle("taps", check_integer("taps", taps_at(self.taps, samples), samples, MAX_TAPS, why))
+        # An echo that falls half way between two samples must have one of them in its main lobe.
+        if not (narrowest := 0.5 / self.samples_per_chip) < self.mainlobe <= self._widest_main_lobe:
+            raise InputError(
+                f"mainlobe must be above {narrowest:g} (half a sample) and at most {self._widest_main_lobe:g} chips "
+                f"(one less than the pulse), not {self.mainlobe:g}"
+            )
+
+    # How it is made
 
     @staticmethod
-    def of(n: int, taps: Taps = None, alphabet: str | int = BINARY, **others: Any) -> "Problem":
-        """From values as users give them. `others` are further fields of `Conditions`."""
-        check_integer("N", n, MIN_LENGTH, MAX_LENGTH)
-        n, alphabet = int(n), parse_alphabet(alphabet)
-        receiver = {name: value for name in RECEIVER_OPTIONS if (value := others.pop(name, None)) is not None}
-        if not receiver or Conditions(**receiver).is_ideal:
-            return Problem(n=n, taps=resolve_taps(taps, n), alphabet=alphabet, **others)
-        asked = Conditions(**others, **receiver)
-        if asked.has_cap:
-            raise InputError("max-loss is for ideal echoes: with the receiver's options, give loss")
-        pulse = asked.any_pulse(n)
-        others |= asked.reception_of(pulse).values() | {"loss": asked.budget(pulse)}
-        return Problem(n=n, taps=pulse.count_taps(taps), alphabet=alphabet, **others)
+    def of(n: int, taps: Taps = None, alphabet: str | int | None = None, **options: Any) -> "Problem":
+        """From options as every command and function takes them.
+
+        Parameters
+        ----------
+        n
+            The code's length.
+        **options
+        """
+        given = checked_options(options | {"taps": taps, "alphabet": alphabet})
+        return _with_defaults(n, given | {"alphabet": alphabet_among(given)})
 
     @staticmethod
-    def under(conditions: Conditions, n: int) -> "Problem":
-        return Problem.of(n, **conditions.values())
+    def for_pulse(pulse: Pulse, stated: Stated) -> "Problem":
+        """That of this very pulse, which says itself what is sent and how it is sampled."""
+        sent = {name: getattr(pulse, name) for name in ("samples_per_chip", "shape", "phase_bits")}
+        sent["alphabet"] = pulse.code.alphabet if pulse.code else BINARY
+        return _with_defaults(len(pulse.code or pulse), checked_options(stated) | sent)
 
     @staticmethod
-    def among(values: Mapping[str, Any]) -> "Problem":
-        """The problem among a function's arguments or a stored row's columns, which must include `n`."""
-        return Problem.of(values["n"], **condition_values(values))
+    def from_json(document: Stated) -> "Problem":
+        """The inverse of `to_json`."""
+        for name in document.keys() - {"n", *CONDITIONS}:
+            raise InputError(f"this release knows no condition {excerpt(name)}: upgrade gaseq")
+        return Problem(**document)
 
     def resized(self, n: int) -> "Problem":
         """The same problem for another length, with as many spare taps."""
         return replace(self, n=n, taps=self.taps + n - self.n)
 
-    # What follows from it
-
-    @cached_property
-    def reception(self) -> Reception:
-        if self.is_ideal:
-            return IDEAL
-        return Reception(self.samples_per_chip or 1, self.shape, self.mainlobe or 1.0, self.robust, self.doppler)
+    # The pulse and its echoes
 
     @cached_property
     def chip_shape(self) -> Shape:
-        return Shape.of(self.shape, self.reception.samples_per_chip)
+        """The chips' shape at the receiver's rate."""
+        return Shape.of(self.shape, self.samples_per_chip)
 
-    @property
+    @cached_property
     def samples(self) -> int:
         """The length of the pulse, which N stands for in a filter of 3N taps."""
-        return self.n if self.is_ideal else self.chip_shape.count_samples(self.n)
+        is_counted = self.shape is None or (self.shape, self.samples_per_chip) == (RECTANGULAR, 1)
+        return self.n if is_counted else self.chip_shape.count_samples(self.n)
 
     @property
-    def ideal(self) -> "Problem":
-        """The nearest problem for an ideal radar: one sample a chip, and a filter that lasts as long."""
-        if self.is_ideal:
-            return self
-        return Problem.of(self.n, self.taps * self.n // self.samples, self.alphabet, loss=self.loss)
+    def _widest_main_lobe(self) -> float:
+        return max(self.samples / self.samples_per_chip - 1, 1)
+
+    @property
+    def reach(self) -> float:
+        """The main lobe's half width in samples."""
+        return self.mainlobe * self.samples_per_chip
+
+    @property
+    def has_one_echo(self) -> bool:
+        """Whether the only echo is on time and at rest. Otherwise the sidelobes are those of the worst echo."""
+        return not (self.robust or self.doppler)
+
+    @property
+    def is_classical(self) -> bool:
+        """Whether it asks about one echo with a main lobe of one chip, as the literature does."""
+        return self.has_one_echo and self.mainlobe == 1
+
+    def pulse(self, code: PulseLike | None = None) -> Pulse:
+        """A code as it is sent and sampled. By default it stands for every code: as long, and complex if they are."""
+        code = Code.from_values(np.arange(self.n) % 2, self.alphabet) if code is None else code
+        return Pulse.of(code, self.samples_per_chip, self.shape, self.phase_bits)
+
+    # What searches and rankings ask of it
+
+    @cached_property
+    def receiver(self) -> dict[str, Any]:
+        """The conditions that set it apart from the paper's ideal radar. For that, there are none."""
+        own = {name: value for name, value in self.to_json().items() if name in RECEIVER_OPTIONS}
+        return own and {name: getattr(self, name) for name in ALWAYS_STATED} | own
+
+    @cached_property
+    def ranked(self) -> "Problem":
+        """The same without a goal or any rounding, as codes are searched for and ranked."""
+        defaults = {name: _DEFAULTS[name] for name in OF_ONE_FILTER if getattr(self, name) != _DEFAULTS[name]}
+        return replace(self, **defaults) if defaults else self
+
+    @cached_property
+    def surrogate(self) -> "Problem":
+        """The nearest problem that a kernel can score, which may be itself. Its filter lasts as long."""
+        if not self.receiver:
+            return self.ranked
+        return Problem(self.n, self.taps * self.n // self.samples, self.alphabet, self.loss)
+
+    @property
+    def has_bound(self) -> bool:
+        """Whether `maths.bound` holds for it, so that codes can be ruled out unscored."""
+        return not self.receiver
+
+    @cached_property
+    def symmetries(self) -> Symmetries:
+        """Which of a code's twins have its score."""
+        return Symmetries(ramps=not self.receiver, reversal=is_centred(self.samples, self.taps))
 
     @property
     def is_plain(self) -> bool:
         """Whether this is the paper's problem: binary chips, N taps, ideal echoes and no limit on loss."""
-        is_unlimited = self.loss is None and not self.has_cap
-        return self.alphabet == BINARY and self.taps == self.n and is_unlimited and self.is_ideal
+        return self.alphabet == BINARY and self.taps == self.n and self.loss is None and not self.receiver
 
     @property
-    def reversible(self) -> bool:
-        """Whether reversal keeps a code's score, as the other symmetries always do for ideal echoes."""
-        return is_centred(self.samples, self.taps)
+    def loss_limit(self) -> float:
+        """The budget in dB, which is infinite if there is none."""
+        return math.inf if self.loss is None else self.loss
 
     def relative_loading(self, loading: Loading) -> Loading:
         """Figures state the loading λ as it is added to the diagonal. Kernels and bounds take λ / N."""
@@ -110,48 +391,29 @@ class Problem(Conditions):
 
     def includes(self, other: "Problem") -> bool:
         """Whether every code and filter that may answer `other`, of this length, may answer this too."""
-        if not (self.is_ideal and other.is_ideal and can_send(self.alphabet, other.alphabet)):
+        if not (self.has_bound and other.has_bound and can_send(self.alphabet, other.alphabet)):
             return False
-        if self.has_cap:
-            return other.taps == self.taps and other.loss_cap <= self.loss_cap
         # A matched filter is N taps long, however many zeros pad it.
         return other.loss_limit <= self.loss_limit and (other.taps <= self.taps or other.loss == 0)
 
-    # How it is stored
-
-    @cached_property
-    def storage_key(self) -> bytes:
-        """What tells a code's figures under this problem from those under any other. Databases hold hashes of it."""
-        budget = b"" if self.loss is None else b"within %a dB " % abs(float(self.loss))
-        receiver = b"" if self.is_ideal else b"%a " % list(self.reception.values().values())
-        return receiver + budget + b"%d %d " % (self.alphabet, self.taps)
-
-    def changed_values(self) -> dict[str, Any]:
-        """`robust` is among them only for a real receiver, where it must be said either way."""
-        return {
-            name: value for name, value in super().changed_values().items() if name != "robust" or not self.is_ideal
-        }
-
-    def columns(self) -> dict[str, Any]:
-        """As a stored run holds it. `among` is the inverse."""
-        return {name: getattr(self, name) for name in _ALWAYS_STORED} | self.changed_values()
+    # How it is stored and stated
 
     def to_json(self) -> dict[str, Any]:
-        return self.columns() | {"alphabet": alphabet_name(self.alphabet), "loss": self.loss}
+        """Its one form, without defaults. It is the key of stored scores, and the header of a saved design."""
+        defaults = _DEFAULTS | {"taps": self.samples}
+        own = {name: value for name, default in defaults.items() if (value := getattr(self, name)) != default}
+        return {"n": self.n} | own | ({"alphabet": alphabet_name(self.alphabet)} if "alphabet" in own else {})
 
-    # How it is put into words
+    @cached_property
+    def key(self) -> str:
+        """`to_json` as text, which is the same for equal problems."""
+        return json.dumps(self.to_json(), sort_keys=True)
 
     def typed_options(self) -> dict[str, Any]:
-        """What must follow the length on a command line to ask it."""
-        options = self.changed_values()
-        if self.taps == self.samples:
-            del options["taps"]
-        for name in ("samples_per_chip", "shape"):
-            if options.get(name) == getattr(IDEAL, name):
-                del options[name]
-        if "alphabet" in options:
-            options["alphabet"] = alphabet_name(self.alphabet)
-        return options
+        """What must follow the length, on a command line or in `Problem.of`, to ask it."""
+        # At a real receiver, these two would otherwise follow from the rest.
+        options = self.to_json() | {name: self.receiver[name] for name in self.receiver.keys() & {"robust", "mainlobe"}}
+        return {name: options[name] for name in CONDITIONS if name in options}
 
     @property
     def taps_rule(self) -> str:
@@ -167,27 +429,111 @@ class Problem(Conditions):
             parts.append(f"{self.taps} taps" if self.taps % self.samples else self.taps_rule)
         if self.loss is not None:
             parts.append(f"{self.loss:g} dB")
-        if self.has_cap:
-            parts.append(f"cap {self.loss_cap:g} dB")
         if self.alphabet != BINARY:
             parts.append("continuous" if self.alphabet == CONTINUOUS else f"{self.alphabet}-phase")
-        return ", ".join(parts + ["robust" if self.robust else "on a sample"] * (not self.is_ideal))
+        return ", ".join(parts + ["robust" if self.robust else "on a sample"] * bool(self.receiver))
+
+    def echo_words(self) -> list[str]:
+        """What comes back, as the parts of a list. A condition with no words of its own is given by its name."""
+        main_lobe = f"main lobe {self.mainlobe:g} chip{'s' * (self.mainlobe != 1)}"
+        echo = "worst echo" if self.robust else "echo on a sample"
+        shift = f" within {self.doppler:.4g} cycles" if self.doppler else ""
+        others = [f"{spelling(name)} {value}" for name, value in self.receiver.items() if name not in ALWAYS_STATED]
+        return [main_lobe] * (self.mainlobe != 1) + others + [echo + shift] * bool(self.receiver)
+
+    def filter_words(self) -> list[str]:
+        """All that follows the pulse and the number of taps."""
+        budget = [] if self.loss is None else [f"loss ≤ {self.loss:g} dB"]
+        return (
+            [f"{self.bits} bits"] * bool(self.bits) + budget + ["lowest PSL"] * (self.goal == PSL) + self.echo_words()
+        )
 
     def __str__(self) -> str:
-        parts = [f"N={self.n}"]
-        if self.reception.samples_per_chip > 1:
-            parts += sampling_words(self.reception.samples_per_chip, self.shape)
-        if self.taps != self.n:
+        parts = [f"N={self.n}" if self.shape else "a measured pulse"]
+        if self.samples_per_chip > 1 or not self.shape:
+            parts += sampling_words(self.samples_per_chip, self.shape)
+        if self.taps != self.n or not self.shape:
             parts.append(f"{self.taps} taps")
-        if self.alphabet != BINARY:
-            parts.append(f"{alphabet_name(self.alphabet)} phases")
-        if self.has_cap:
-            parts.append(f"unloaded loss ≤ {self.loss_cap:g} dB")
-        return ", ".join(parts + budget_words(self.loss) + self.reception.echo_words())
+        if self.phase_bits or self.alphabet != BINARY:
+            parts.append(
+                f"{self.phase_bits}-bit phases" if self.phase_bits else f"{alphabet_name(self.alphabet)} phases"
+            )
+        return ", ".join(parts + self.filter_words())
 
     def __repr__(self) -> str:
         return f"<Problem {self}>"
 
 
-# `Problem.of`, for loops over many codes that have few problems between them.
+CONDITIONS, _OF_THE_RADAR = options_of(Problem), options_of(Radar)
+_DEFAULTS: dict[str, Any] = {field.name: field.default for field in fields(Problem) if field.name in CONDITIONS}
+OPTIONS = CONDITIONS | _OF_THE_RADAR
+
+
+def options_in(*wanted: str, without: tuple[str, ...] = ()) -> dict[str, Option]:
+    """The options of these groups or of these names. With none, it is all of them."""
+    chosen = (name for name, option in OPTIONS.items() if not wanted or option.group in wanted or name in wanted)
+    return {name: OPTIONS[name] for name in chosen if name not in without}
+
+
+# What a search or a ranking takes, and of those what tells of the receiver.
+RANKING_OPTIONS = options_in(without=OF_ONE_FILTER)
+RECEIVER_OPTIONS = {name: option for name, option in RANKING_OPTIONS.items() if option.group != PROBLEM}
+
+Problem.of = staticmethod(with_keywords(OPTIONS)(Problem.of))  # type: ignore[method-assign]
+# For loops over many codes that have few problems between them.
 shared_problem = lru_cache(maxsize=16384, typed=True)(Problem.of)
+
+
+def _radar_among(given: Stated) -> Radar:
+    return Radar(**{name: given[name] for name in _OF_THE_RADAR if name in given})
+
+
+def checked_options(stated: Stated) -> dict[str, Any]:
+    """Those that were given, checked as far as can be done before there is a length."""
+    given = {name: check_option(name, OPTIONS[name], value) for name, value in stated.items() if value is not None}
+    if len(shifts := [f"{spelling(name)} ({given[name]:g})" for name in SHIFTS if name in given]) > 1:
+        raise InputError(f"give {shifts[0]} or {shifts[1]}, not both")
+    _radar_among(given)
+    return given
+
+
+def check_for_codes(stated: Stated) -> dict[str, Any]:
+    """The same, where no pulse can bring a rate of its own. The stated one must then suit the shape."""
+    given = checked_options(stated)
+    Shape.of(given.get("shape"), given.get("samples_per_chip", 1))
+    return given
+
+
+def changed_options(given: Stated) -> set[str]:
+    """Which of these checked options ask for something else than the paper does."""
+    asking = given.keys() & {*CONDITIONS, *SHIFTS}
+    return {name for name in asking if given[name] != _DEFAULTS.get(name) and (given[name] or name not in SHIFTS)}
+
+
+def names_a_receiver(given: Stated) -> bool:
+    return bool(changed_options(given) & RECEIVER_OPTIONS.keys())
+
+
+def alphabet_among(given: Stated) -> int:
+    """A DDS can send any code, once it is rounded."""
+    return int(given.get("alphabet", CONTINUOUS if "phase_bits" in given else BINARY))
+
+
+def pulse_under(stated: Stated, code: PulseLike) -> Pulse:
+    """A code as these options send and sample it. A pulse keeps its own rate and shape."""
+    return Pulse.of(code, stated.get("samples_per_chip"), stated.get("shape"), stated.get("phase_bits"))
+
+
+def _with_defaults(n: int, given: Stated) -> Problem:
+    """A real receiver cannot choose when an echo arrives. So unless `robust` says, it gets the worst delay."""
+    own: dict[str, Any] = {"robust": names_a_receiver(given)} | {
+        name: given[name] for name in CONDITIONS if name in given
+    }
+    problem, defaults = Problem(n, **own), dict[str, Any]()
+    if problem.samples_per_chip > 1 or not problem.shape:
+        defaults["loss"] = SAMPLED_LOSS
+    if problem.robust and problem.shape != RECTANGULAR:
+        defaults["mainlobe"] = min(_SHAPED_MAIN_LOBE, problem._widest_main_lobe)
+    if cycles := _radar_among(given).cycles(problem.samples, problem.samples_per_chip):
+        defaults["doppler"] = cycles
+    return Problem(n, **defaults | own) if defaults else problem

@@ -1,1 +1,1 @@
-"""The best of many known codes for a problem, by branch and bound. The store supplies the candidates."""
+"""The best of many known codes for a problem, and the choice of one for a design. The store supplies candidates."""

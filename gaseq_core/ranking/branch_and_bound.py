@@ -9,50 +9,35 @@ the same as if every code had been scored.
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
 from gaseq_core.arrays import Array
 from gaseq_core.codes.code import Code, can_send
+from gaseq_core.maths.bound import finite_loading
 from gaseq_core.maths.evaluation import evaluate_each
 from gaseq_core.maths.figures import Figures, beats
 from gaseq_core.maths.toeplitz import SAMPLES_AT_ONCE, grid_size
 from gaseq_core.progress import track
-from gaseq_core.ranking.candidates import Candidate, Candidates, stored_figures
+from gaseq_core.ranking.candidates import Candidate, Candidates, Leader, stored_figures
 
-# A relative loading at which a filter is as good as matched. It stands in for an infinite one.
-_NEARLY_MATCHED = 1e4
 # A further screening must have this many more codes to work on than the last, or scoring them is quicker.
 _WORTH_ANOTHER_SCREENING = 4
 
 
-class Leader(NamedTuple):
-    """A code's figures for the problem at hand, and the candidate that it came from."""
-
-    figures: Figures
-    candidate: Candidate
-
-    def on_alphabet(self, alphabet: int) -> Figures:
-        """Its figures, with the code written in the alphabet that was asked for."""
-        code = self.figures.code
-        return self.figures if code.alphabet == alphabet else replace(self.figures, code=code.on_alphabet(alphabet))
-
-
-def _has_the_credit(one: Leader, twin: Leader) -> bool:
+def _has_the_credit(one: Leader[Candidate], twin: Leader[Candidate]) -> bool:
     """A search of many phases may come upon a code of fewer, which was known before."""
-    own, other = one.candidate.alphabet, twin.candidate.alphabet
+    own, other = one.origin.alphabet, twin.origin.alphabet
     return own != other and can_send(other, own) and not beats(twin.figures.scr, one.figures.scr)
 
 
-class _Ranking:
+class _Contest:
     """The state of the search among one problem's candidates."""
 
     def __init__(self, candidates: Candidates, wanted: int | None) -> None:
         self.problem, self._candidates = candidates.problem, candidates
         self._wanted = wanted or 2 * len(candidates.rows)  # each may be listed with its reversal
-        self.incumbents: list[Leader] = []
+        self.incumbents: list[Leader[Candidate]] = []
         self._bounds = candidates.clutter_bounds()
         answered = candidates.answered()
         self._answers = {candidates.keys[place]: candidates.rows[place] for place in answered.tolist()}
@@ -107,8 +92,8 @@ class _Ranking:
         if not self._is_full:
             return []
         n = self.problem.n
-        own = min(self.incumbents[-1].figures.loading, _NEARLY_MATCHED * n)
-        if self.problem.loss_limit == math.inf:
+        own = finite_loading(self.problem, self.incumbents[-1].figures.loading)
+        if self.problem.loss is None:
             return [own]
         heavier, lighter = 4 * own + 0.01 * n, own / 4
         return [own, heavier, lighter] if own else [own, heavier]
@@ -132,33 +117,32 @@ class _Ranking:
         rows = self._candidates.rows
         entrants = list(self.incumbents)
         entrants += [Leader(self._scores[code], rows[place]) for place, codes in self._chosen.items() for code in codes]
-        entrants.sort(key=lambda one: (-one.figures.scr, one.figures.snr_loss_db, one.candidate.id))
-        distinct: dict[object, Leader] = {}
+        entrants.sort(key=lambda one: (-one.figures.scr, one.figures.snr_loss_db, one.origin.id))
+        distinct: dict[object, Leader[Candidate]] = {}
         for one in entrants:
-            if self.problem.admits(one.figures.snr_loss_db):
-                identity = self._candidates.identity(one.candidate, one.figures.code)
-                if _has_the_credit(one, distinct.setdefault(identity, one)):
-                    distinct[identity] = one
+            identity = self._candidates.identity(one.origin, one.figures.code)
+            if _has_the_credit(one, distinct.setdefault(identity, one)):
+                distinct[identity] = one
         self.incumbents = list(distinct.values())[: self._wanted]
         self._screened, self._waiting = self._prune(self._screened), self._prune(self._waiting)
 
 
-def _score_chosen(rankings: Sequence[_Ranking]) -> None:
-    requests = [ranking.codes_to_score() for ranking in rankings]
+def _score_chosen(contests: Sequence[_Contest]) -> None:
+    requests = [contest.codes_to_score() for contest in contests]
     codes = [code for request in requests for code in request]
-    problems = [ranking.problem for ranking, request in zip(rankings, requests, strict=True) for _ in request]
+    problems = [contest.problem for contest, request in zip(contests, requests, strict=True) for _ in request]
     guesses = [guess for request in requests for guess in request.values()]
     scored = iter(evaluate_each(codes, problems, guesses))
-    for ranking, request in zip(rankings, requests, strict=True):
-        ranking.accept([next(scored) for _ in request])
+    for contest, request in zip(contests, requests, strict=True):
+        contest.accept([next(scored) for _ in request])
 
 
-def rank(candidate_sets: Sequence[Candidates], wanted: int | None) -> list[list[Leader]]:
+def branch_and_bound(candidate_sets: Sequence[Candidates], wanted: int | None) -> list[list[Leader[Candidate]]]:
     """The best `wanted` codes of each set, or all of them for None, best first.
 
     The sets advance in step, since many codes are far cheaper to score together.
     """
-    rankings = unfinished = [_Ranking(candidates, wanted) for candidates in candidate_sets]
-    while unfinished := [ranking for ranking in track("Screening codes", unfinished) if ranking.choose()]:
+    contests = unfinished = [_Contest(candidates, wanted) for candidates in candidate_sets]
+    while unfinished := [contest for contest in track("Screening codes", unfinished) if contest.choose()]:
         _score_chosen(unfinished)
-    return [ranking.incumbents for ranking in rankings]
+    return [contest.incumbents for contest in contests]

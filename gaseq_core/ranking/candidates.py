@@ -5,9 +5,10 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from copy import copy
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any, Generic, NamedTuple
 
 import numpy as np
+from typing_extensions import TypeVar
 
 from gaseq_core.arrays import Array
 from gaseq_core.codes.code import BINARY, CONTINUOUS, Code, chips_of, on_fewest_phases
@@ -41,10 +42,32 @@ class Candidate(NamedTuple):
     energy: float | None
 
 
+class Construction(NamedTuple):
+    """The origin of a code that follows from a formula."""
+
+    name: str
+    details: str | None = None
+
+
+Origin = TypeVar("Origin", bound=Candidate | Construction, default=Candidate | Construction, covariant=True)
+
+
+class Leader(NamedTuple, Generic[Origin]):
+    """A code's figures for the problem at hand, and where it came from."""
+
+    figures: Figures
+    origin: Origin
+
+    def on_alphabet(self, alphabet: int) -> Figures:
+        """Its figures, with the code written in the alphabet that was asked for."""
+        code = self.figures.code
+        return self.figures if code.alphabet == alphabet else replace(self.figures, code=code.on_alphabet(alphabet))
+
+
 def stored_figures(row: Any, code: Code, problem: Problem) -> Figures:
     """The figures of a scored row, as the answer to this problem."""
     levels = row.scr, row.snr_loss_db, row.psl_db, row.energy
-    return Figures(code, row.taps, *levels, problem.loss, row.loading or 0.0, reception=problem.reception)
+    return Figures(code, problem, *levels, row.loading or 0.0)
 
 
 class _KnownCosts(NamedTuple):
@@ -104,7 +127,7 @@ class Candidates:
         """A score under at least as many taps, whether stored or hinted, gives the cost at its loading for free."""
         problem = self.problem
         # Off the filter's centre, a score for as many taps says nothing of the code reversed.
-        fewest_taps = problem.taps + (not problem.reversible)
+        fewest_taps = problem.taps + (not problem.symmetries.reversal)
 
         def known(places: Array, scr: Array, snr_loss_db: Array, loadings: Array) -> _KnownCosts:
             relative = problem.relative_loading(loadings)
@@ -133,7 +156,7 @@ class Candidates:
         """New lower bounds on 1 / SCR for these, from a few FFTs each. None is refined further than to `cutoff`."""
         problem, relative = self.problem, self.problem.relative_loading(loading)
         chips, enough = self._chips(places), float(cost_of(cutoff, relative, allowed_noise_gain(problem)))
-        orientations = [chips] if problem.reversible else [chips, chips[:, ::-1]]
+        orientations = [chips] if problem.symmetries.reversal else [chips, chips[:, ::-1]]
         costs = np.min([ToeplitzEquations(rows, problem.taps).least_costs(loading, enough) for rows in orientations], 0)
         self._known_costs.append(_KnownCosts(places, np.array([[relative]]), costs[:, None]))
         return self._bounds_from(self._known_costs[-1])
@@ -149,7 +172,7 @@ class Candidates:
     # With an odd number of spare taps, a code and its reversal score differently.
 
     def _classes_stored_with_reversal(self) -> set[bytes]:
-        if self.problem.reversible:
+        if self.problem.symmetries.reversal:
             return set()
         rows = (self.rows[place] for place in np.flatnonzero(self._taps == self.problem.taps).tolist())
         codes_in_class = Counter(class_key for class_key, _ in {(row.class_key, row.code) for row in rows})
@@ -159,7 +182,7 @@ class Candidates:
         """The canonical codes to score for a candidate: itself, and its reversal if that differs and has no row."""
         row, problem = self.rows[place], self.problem
         code = code_from_text(row.code, row.alphabet)
-        if problem.reversible:
+        if problem.symmetries.reversal:
             return [code if is_centred(problem.n, row.taps) else canonical(code)]
         if row.class_key in self._stored_with_reversal and row.taps == problem.taps:
             return [code]

@@ -8,26 +8,19 @@ estimate puts them in order. Nothing proves that a code which was left out is wo
 from collections.abc import Hashable, Iterable, Sequence
 from typing import NamedTuple
 
-from gaseq_core.codes.chirps import Chirp, chirp_grid, try_chirps
+from gaseq_core.codes.chirps import Chirp, try_chirps
 from gaseq_core.codes.code import BINARY, CONTINUOUS, Code, can_send, on_fewest_phases
 from gaseq_core.codes.named import members_of_length
 from gaseq_core.codes.ramps import LIKELIEST_RAMPS, at_ramps
 from gaseq_core.codes.symmetry import canonical, find_twin
 from gaseq_core.maths.estimate import CLOSELY, ROUGHLY, Estimate
 from gaseq_core.maths.figures import Figures
-from gaseq_core.problems.conditions import PSL, Conditions
+from gaseq_core.problems.problem import PSL, Problem
 from gaseq_core.progress import track
-from gaseq_core.ranking.candidates import Candidate
+from gaseq_core.ranking.candidates import Candidate, Construction, Leader
 
 CHIRP = "nonlinear chirp"
 _CODES_AT_EVERY_RAMP = 2
-
-
-class Construction(NamedTuple):
-    """The origin of a code that follows from a formula."""
-
-    name: str
-    details: str | None = None
 
 
 class Proposal(NamedTuple):
@@ -46,9 +39,9 @@ class Proposal(NamedTuple):
         return [self.code.on_alphabet(alphabet)] if self.keeps_ramp else at_ramps(self.code, alphabet)[:LIKELIEST_RAMPS]
 
 
-def best_of_each_code(scored: Iterable[tuple[Figures, Proposal]], wanted: int | None) -> list[tuple[Figures, Proposal]]:
+def best_of_each_code(scored: Iterable[tuple[Figures, Proposal]], wanted: int | None) -> list[Leader]:
     """Best first. A search may come upon a formula's very code, and the two then differ by a turn and by rounding."""
-    distinct: dict[Hashable, tuple[Figures, Proposal]] = {}
+    distinct: dict[Hashable, Leader] = {}
     for figures, proposal in sorted(scored, key=lambda pair: -pair[0].scr):
         if len(distinct) == wanted:
             break
@@ -56,7 +49,7 @@ def best_of_each_code(scored: Iterable[tuple[Figures, Proposal]], wanted: int | 
         if figures.code.alphabet == CONTINUOUS and identity not in distinct:
             twin = find_twin(figures.code, [listed.code for listed, _ in distinct.values()], reversible=True)
             identity = identity if twin is None else list(distinct)[twin]
-        distinct.setdefault(identity, (figures, proposal))
+        distinct.setdefault(identity, Leader(figures, proposal.origin))
     return list(distinct.values())
 
 
@@ -69,28 +62,22 @@ def _proposed(chirp: Chirp, n: int, alphabet: int) -> Proposal:
     return Proposal(chirp.code(n, alphabet), Construction(CHIRP, str(chirp)), keeps_ramp=True)
 
 
-def chirps(n: int, alphabet: int) -> list[Proposal]:
-    """Two phases cannot tell a rising frequency from a falling one, so they get none."""
-    return [] if alphabet == BINARY else [_proposed(chirp, n, alphabet) for chirp in chirp_grid()]
-
-
 class Shortlist:
-    """Proposals of one length, each at its best ramp so far, by their estimated level under the conditions' goal."""
+    """Proposals of one length, each at its best ramp so far, by their estimated level under the problem's goal."""
 
-    def __init__(self, n: int, conditions: Conditions) -> None:
-        self._n, self._conditions = n, conditions
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
         self._levels: dict[Code, float] = {}
         self._best: dict[Hashable, tuple[float, Proposal]] = {}
         self._last: Estimate | None = None
 
     def _level(self, code: Code) -> float:
         if code not in self._levels:
-            conditions, pulse = self._conditions, self._conditions.pulse(code)
-            asked = conditions.reception_of(pulse), pulse.count_taps(conditions.taps), conditions.budget(pulse)
+            problem = self._problem
             # At one sample a chip, a close estimate costs hardly more, and a rough one misjudges the very best codes.
-            tolerance = CLOSELY if pulse.samples_per_chip == 1 else ROUGHLY
-            self._last = Estimate(pulse, *asked, tolerance=tolerance, like=self._last)
-            self._levels[code] = self._last.psl if conditions.goal == PSL else self._last.isl
+            tolerance = CLOSELY if problem.samples_per_chip == 1 else ROUGHLY
+            self._last = Estimate(problem.pulse(code), problem, tolerance=tolerance, like=self._last)
+            self._levels[code] = self._last.psl if problem.goal == PSL else self._last.isl
         return self._levels[code]
 
     def _consider(self, identity: Hashable, proposal: Proposal, twins: Iterable[Code]) -> None:
@@ -100,7 +87,7 @@ class Shortlist:
 
     def add(self, proposals: Sequence[Proposal]) -> None:
         """Each at its likeliest ramps, and then the best few at all the others."""
-        alphabet, identities = self._conditions.alphabet, [proposal.identity() for proposal in proposals]
+        alphabet, identities = self._problem.alphabet, [proposal.identity() for proposal in proposals]
         for identity, proposal in track("Trying the likely codes", list(zip(identities, proposals, strict=True))):
             self._consider(identity, proposal, proposal.likeliest_twins(alphabet))
         for identity in sorted(dict.fromkeys(identities), key=lambda one: self._best[one][0])[:_CODES_AT_EVERY_RAMP]:
@@ -108,7 +95,7 @@ class Shortlist:
                 self._consider(identity, proposal, at_ramps(proposal.code, alphabet))
 
     def add_chirps(self) -> None:
-        n, alphabet = self._n, self._conditions.alphabet
+        n, alphabet = self._problem.n, self._problem.alphabet
         if alphabet == BINARY:
             return
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from gaseq_core.codes.code import Code, can_send
 from gaseq_core.codes.rounding import rounded_code, rounded_phases, with_ramps
-from gaseq_core.maths.bound import allowed_noise_gain, cost_of
+from gaseq_core.maths.bound import allowed_noise_gain, cost_of, finite_loading
 from gaseq_core.maths.evaluation import evaluate_each
 from gaseq_core.maths.figures import Figures
 from gaseq_core.maths.toeplitz import SAMPLES_AT_ONCE, ToeplitzEquations, grid_size
@@ -20,10 +20,8 @@ from gaseq_core.progress import track
 RAMPED_CODES = 4  # so many of the first codes are tried at other offsets and ramps
 _RAMPS, _FEWEST_RAMPS, _SAMPLES_OF_RAMPS = 256, 16, 2**17  # for each code, or as many as have so many samples in all
 _SCORED_RAMPS = 4  # of each code's
-_WORTH_A_RAMP = (
-    1e-3  # the share by which a code must lead, unrounded. So fine steps leave its phases as they are stored.
-)
-_NEARLY_MATCHED = 1e4  # a relative loading that stands in for an infinite one
+# The share by which a code must lead, unrounded. So fine steps leave its phases as they are stored.
+_WORTH_A_RAMP = 1e-3
 
 
 def _scored(codes: Sequence[Code], problem: Problem) -> list[Figures]:
@@ -35,7 +33,7 @@ def _likeliest_ramps(code: Code, problem: Problem, steps: int, best: Figures) ->
     size = grid_size(problem.n, problem.taps)
     count = min(max(_SAMPLES_OF_RAMPS // size, _FEWEST_RAMPS), _RAMPS)
     phases = rounded_phases(with_ramps(np.tile(code.phases, (count, 1)), np.random.default_rng(0)), steps)
-    loading = min(best.loading, _NEARLY_MATCHED * problem.n)
+    loading = finite_loading(problem, best.loading)
     gain = allowed_noise_gain(problem) if loading else 0.0
     enough = float(cost_of(1 / best.scr, problem.relative_loading(loading), gain))
     batches = np.array_split(np.exp(1j * phases), 1 + count * size // SAMPLES_AT_ONCE)

@@ -7,8 +7,10 @@ from typing import Any, NamedTuple
 from gaseq_core.codes.pulses import PulseLike
 from gaseq_core.codes.taps import Taps
 from gaseq_core.errors import InputError
-from gaseq_core.problems.conditions import ISL, Conditions, Goal
-from gaseq_core.receiver.filters import Filter, design_with
+from gaseq_core.options import Stated, with_keywords
+from gaseq_core.problems.problem import ISL, checked_options, options_in
+from gaseq_core.receiver.designer import design_for, design_with
+from gaseq_core.receiver.filters import Filter
 
 _MATCHED_KEYS = ("scr", "psl_db", "isl_db", "worst_psl_db", "worst_isl_db", "worst_snr_loss_db")
 
@@ -28,50 +30,31 @@ class Compared(NamedTuple):
 
 def matched_filter(design: Filter) -> Filter:
     """That of the same pulse, judged on the same echoes."""
-    return design_with(replace(design.conditions, taps=None, loss=0.0, goal=ISL, bits=None), design.pulse)
+    return design_for(
+        replace(design.figures.problem, taps=len(design.pulse), loss=0.0, goal=ISL, bits=None), design.pulse
+    )
 
 
 def beside_matched(name: str, design: Filter) -> Compared:
     return Compared(name, matched_filter(design), design)
 
 
-def compare_one(name: str, code: PulseLike, conditions: Conditions) -> Compared:
+def compare_one(name: str, code: PulseLike, stated: Stated) -> Compared:
     try:
-        return beside_matched(name, design_with(conditions, code))
+        return beside_matched(name, design_with(stated, code))
     except InputError as error:
         raise InputError(f"{name}: {error}") from error
 
 
-def compare(
-    codes: Mapping[str, PulseLike] | Iterable[PulseLike],
-    taps: Taps = None,
-    *,
-    loss: float | None = None,
-    bits: int | None = None,
-    goal: Goal = ISL,
-    samples_per_chip: int | None = None,
-    shape: str | None = None,
-    doppler: float | None = None,
-    doppler_hz: float | None = None,
-    chip_rate: float | None = None,
-    phase_bits: int | None = None,
-    robust: bool | None = None,
-    mainlobe: float | None = None,
-    speed: float | None = None,
-    carrier: float | None = None,
-) -> list[Compared]:
+@with_keywords(options_in(without=("alphabet",)))
+def compare(codes: Mapping[str, PulseLike] | Iterable[PulseLike], taps: Taps = None, **options: Any) -> list[Compared]:
     """Set codes side by side, each under its matched filter and under the mismatched filter that is asked for.
 
     Parameters
     ----------
     codes
         Codes or pulses. A mapping's keys name them, as do the labels of what `read_codes` returns.
-    taps
-        The mismatched filter's length: a number, or a multiple of each code's such as ``"3N"``.
-    loss, bits, goal, samples_per_chip, shape, doppler, doppler_hz, chip_rate, phase_bits
-        As in `design_filter`.
-    robust, mainlobe, speed, carrier
-        For real echoes, as there too.
+    **options
 
     Returns
     -------
@@ -84,12 +67,10 @@ def compare(
     barker13: -22.3 dB, then -38.5 dB
     legendre:13: -10.2 dB, then -16.6 dB
     """
-    conditions = Conditions.among(locals())
+    stated = checked_options(options | {"taps": taps})
     if isinstance(codes, Mapping):
-        return [compare_one(name, code, conditions) for name, code in codes.items()]
+        return [compare_one(name, code, stated) for name, code in codes.items()]
     return [
-        compare_one(
-            code if isinstance(code, str) else getattr(code, "label", None) or f"code {place}", code, conditions
-        )
+        compare_one(code if isinstance(code, str) else getattr(code, "label", None) or f"code {place}", code, stated)
         for place, code in enumerate([codes] if isinstance(codes, str) else codes, 1)
     ]

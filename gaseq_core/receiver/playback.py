@@ -31,10 +31,13 @@ class _Played(Pulse):
     multiple: int = 1
 
     def delayed(self, delays: Array, margin: int) -> Array:
-        # Both sets of samples lie evenly about the middle of the pulse.
-        first = (len(self.played) - 1 - self.multiple * (len(self) - 1)) / 2
-        rows = sinc_delayed(self.played, self.multiple * delays - first, self.multiple * margin)
-        return rows[:, :: self.multiple][:, : len(self) + 2 * margin]
+        return _received(self.played, self.multiple, len(self), delays, margin)
+
+
+def _received(played: Array, multiple: int, count: int, delays: Array, margin: int) -> Array:
+    # Both sets of samples lie evenly about the middle of the pulse.
+    first = (len(played) - 1 - multiple * (count - 1)) / 2
+    return sinc_delayed(played, multiple * delays - first, multiple * margin)[:, ::multiple][:, : count + 2 * margin]
 
 
 def _as_played(pulse: Pulse, multiple: int) -> Pulse:
@@ -42,9 +45,7 @@ def _as_played(pulse: Pulse, multiple: int) -> Pulse:
     if pulse.shape == RECTANGULAR:  # their receiver takes the mean over each sample's span
         spanned = np.fft.ifft(np.fft.fft(played) * np.sinc(multiple * np.fft.fftfreq(len(played))))
         played = spanned if np.iscomplexobj(played) else spanned.real
-    (on_time,) = _Played(pulse.samples, pulse.samples_per_chip, played=played, multiple=multiple).delayed(
-        np.zeros(1), 0
-    )
+    (on_time,) = _received(played, multiple, len(pulse), np.zeros(1), 0)
     return _Played(on_time, pulse.samples_per_chip, played=played, multiple=multiple)
 
 
@@ -55,7 +56,7 @@ def at_rate(pulse: Pulse, samples_per_chip: float) -> Pulse:
 def _miss(design: Filter, multiple: int) -> tuple[float, str]:
     """By how many dB playback misses the figure that it misses most, and that in words."""
     stated = design.figures
-    found = figures_of(_as_played(design.pulse, multiple), design.weights, stated.reception)
+    found = figures_of(_as_played(design.pulse, multiple), design.weights, stated.problem)
     levels = ("PSL", stated.psl_db, found.psl_db), ("ISL", stated.isl_db, found.isl_db)
     return max((level - own, f"its {name} of {own:.1f} dB would be {level:.1f} dB") for name, own, level in levels)
 
@@ -75,15 +76,18 @@ def rate_that_holds(design: Filter) -> float | None:
     return None
 
 
-def check_playback(design: Filter) -> None:
-    """Refuse to write the filter's pulse at the receiver's rate if its figures would not survive a DAC."""
-    own, rate = design.pulse.samples_per_chip, rate_that_holds(design)
-    if rate == own:
-        return
+def playback_error(design: Filter, rate: float | None) -> InputError:
+    """`rate` is the one that holds."""
     advice = (
         f"--samples-per-chip {rate} holds" if rate else "no rate that can be written holds, so shape its chips more"
     )
-    raise InputError(
+    return InputError(
         f"played by a DAC at the receiver's rate, {_miss(design, 1)[1]}: {advice}. "
-        f"For a modulator that makes the chips' edges itself, give --samples-per-chip {own}"
+        f"For a modulator that makes the chips' edges itself, give --samples-per-chip {design.pulse.samples_per_chip}"
     )
+
+
+def check_playback(design: Filter) -> None:
+    """Refuse to write the filter's pulse at the receiver's rate if its figures would not survive a DAC."""
+    if (rate := rate_that_holds(design)) != design.pulse.samples_per_chip:
+        raise playback_error(design, rate)

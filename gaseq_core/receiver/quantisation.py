@@ -3,9 +3,12 @@
 import numpy as np
 
 from gaseq_core.arrays import Array
+from gaseq_core.errors import InputError
 from gaseq_core.maths.convolution import Convolution
 from gaseq_core.maths.loading import allowed_excess
 from gaseq_core.maths.measurement import excess_noise
+from gaseq_core.problems.problem import Problem
+from gaseq_core.receiver.filters import Filter
 
 
 def quantise(response: Array, bits: int | None) -> Array:
@@ -30,3 +33,12 @@ def round_within(convolution: Convolution, response: Array, bits: int | None, lo
         share = min(max(1.3 * share, share + (1 - (allowed / excess) ** 0.5) / 4, 1e-12), 1)
         rounded = quantise(convolution.matched + (1 - share) * across, bits)
     return rounded
+
+
+def rounded_filter(convolution: Convolution, problem: Problem, response: Array, loading: float) -> Filter:
+    """An impulse response with a peak of 1 under the convolution, rounded within the budget where that can be."""
+    coefficients = round_within(convolution, response, problem.bits, problem.loss)
+    if (peak := convolution.peak_of(coefficients)) == 0:
+        raise InputError(f"{problem.bits} bits are too few to pass this code's echo at all")
+    coefficients, scale = (coefficients / peak, 1.0) if problem.bits is None else (coefficients, 1 / peak)
+    return Filter.of(convolution.echoes.pulse, problem, coefficients, scale, loading)

@@ -16,14 +16,13 @@ from gaseq_core.codes.pulses import Pulse
 from gaseq_core.errors import InputError
 from gaseq_core.limits import MAX_TAPS
 from gaseq_core.options import typed_words
-from gaseq_core.problems.conditions import Conditions
 from gaseq_core.progress import stage
 from gaseq_core.receiver.filters import Filter
 from gaseq_core.receiver.specification import Specification
 from gaseq_core.receiver.trial import Trial
 
 # Given a specification, a pulse that stands for its length and a number of taps: the pulses worth trying.
-Candidates = Callable[[Specification, Pulse, int], Sequence[Pulse]]
+LikelyPulses = Callable[[Specification, Pulse, int], Sequence[Pulse]]
 _Change = dict[str, Any]  # new values, by their options' names
 
 _MORE_LOSS_DB = (0.1, 0.25, 0.5, 1, 2, 4, 10)
@@ -40,7 +39,7 @@ class _Limit(NamedTuple):
 
 def _limits(specification: Specification, nearest: Filter, chooses_the_code: bool) -> list[_Limit]:
     """Those that are the designer's to choose, and that can be widened."""
-    conditions, pulse, lobe, loss = specification.conditions, nearest.pulse, nearest.mainlobe, nearest.figures.loss
+    options, pulse, lobe, loss = specification.options, nearest.pulse, nearest.mainlobe, nearest.figures.loss
     most = specification.most_taps(pulse)
     more = min(max(2 * most, 8 * len(pulse)), replace(specification, max_taps=MAX_TAPS).most_taps(pulse))
     limits = [
@@ -50,11 +49,11 @@ def _limits(specification: Specification, nearest: Filter, chooses_the_code: boo
             [{"mainlobe": lobe + extra} for extra in _MORE_CHIPS if lobe + extra <= pulse.duration - 1],
         ),
     ]
-    if chooses_the_code and conditions.alphabet != CONTINUOUS:
-        limits.append(_Limit(f"the {alphabet_name(conditions.alphabet)} phases", [{"alphabet": "continuous"}]))
-    if (own := conditions.phase_bits) is not None:
+    if chooses_the_code and options["alphabet"] != CONTINUOUS:
+        limits.append(_Limit(f"the {alphabet_name(options['alphabet'])} phases", [{"alphabet": "continuous"}]))
+    if (own := options.get("phase_bits")) is not None:
         limits.append(_Limit(f"the {own}-bit phases", [{"phase_bits": b} for b in _PHASE_WORD_LENGTHS if b > own]))
-    if (own := conditions.bits) is not None:
+    if (own := options.get("bits")) is not None:
         limits.append(_Limit(f"the rounding to {own} bits", [{"bits": b} for b in _WORD_LENGTHS if b > own]))
     if loss is not None:
         limits.append(_Limit(f"the loss of {loss:g} dB", [{"loss": round(loss + extra, 3)} for extra in _MORE_LOSS_DB]))
@@ -67,14 +66,14 @@ def _smaller_shifts(doppler: float) -> _Limit:
 
 
 class _Remedies:
-    def __init__(self, specification: Specification, nearest: Filter, candidates: Candidates) -> None:
+    def __init__(self, specification: Specification, nearest: Filter, candidates: LikelyPulses) -> None:
         self._specification, self._nearest, self._candidates = specification, nearest, candidates
 
     def _will_do(self, changes: Sequence[_Change]) -> bool:
         stated, sized = {name: value for change in changes for name, value in change.items()}, self._nearest.pulse
-        own = self._specification.conditions.with_doppler(self._nearest.doppler).values()
-        max_taps = stated.get("max_taps", self._specification.max_taps)
-        changed = replace(self._specification, conditions=Conditions.among(own | stated), max_taps=max_taps)
+        # The shift is counted in cycles, as a change to it is.
+        shift = {"doppler": self._nearest.doppler, "doppler_hz": None, "speed": None, "carrier": None}
+        changed = self._specification.changed(shift | stated)
         try:
             pulses = self._candidates(changed, sized, changed.most_taps(sized))[:_TRIED_OF_A_LENGTH]
             return any(Trial(changed, pulse, changed.most_taps(pulse)).meets() for pulse in pulses)
@@ -104,7 +103,7 @@ class _Remedies:
         return list(islice((found for size in sizes for found in self._sets_that_do(limits, size, besides)), 1))
 
 
-def remedy(specification: Specification, nearest: Filter, candidates: Candidates, chooses_the_code: bool) -> str:
+def remedy(specification: Specification, nearest: Filter, candidates: LikelyPulses, chooses_the_code: bool) -> str:
     """One line. The targets' speed is not the designer's to choose, so it is blamed only if nothing else will do."""
     remedies, limits = _Remedies(specification, nearest, candidates), _limits(specification, nearest, chooses_the_code)
     with stage("Finding what would meet it"):

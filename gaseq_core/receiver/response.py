@@ -9,7 +9,7 @@ from gaseq_core.maths.convolution import peak_index
 from gaseq_core.maths.echoes import TO_MEASURE, Echoes
 from gaseq_core.maths.measurement import figures_at_shifts
 from gaseq_core.maths.outputs import in_batches, output_power
-from gaseq_core.problems.reception import Reception
+from gaseq_core.problems.problem import Problem
 
 FLOOR_DB = -150.0
 
@@ -37,9 +37,9 @@ def pulse_response_db(pulse: Pulse, weights: Array) -> Array:
     return power_db
 
 
-def envelope(pulse: Pulse, weights: Array, reception: Reception) -> tuple[Array, Array]:
-    """Delays in chips, and at each the highest power of any of the reception's echoes, in dB from its own peak."""
-    echoes = Echoes.of(pulse, reception, TO_MEASURE)
+def envelope(pulse: Pulse, weights: Array, problem: Problem) -> tuple[Array, Array]:
+    """Delays in chips, and at each the highest power of any of the problem's echoes, in dB from its own peak."""
+    echoes = Echoes.of(pulse, problem, TO_MEASURE)
     lags = np.arange(len(weights) + len(pulse) - 1) - peak_index(len(pulse), len(weights))
     highest = np.zeros(len(lags))
     for batch in in_batches(echoes, len(weights)):
@@ -49,14 +49,14 @@ def envelope(pulse: Pulse, weights: Array, reception: Reception) -> tuple[Array,
     return lags / pulse.samples_per_chip, decibels(highest)
 
 
-def doppler_curve(pulse: Pulse, weights: Array, reception: Reception, shifts: Array, figure: str = "psl_db") -> Array:
+def doppler_curve(pulse: Pulse, weights: Array, problem: Problem, shifts: Array, figure: str = "psl_db") -> Array:
     """One of the `Figures` at each shift."""
-    return np.array([getattr(figures, figure) for figures in figures_at_shifts(pulse, weights, reception, shifts)])
+    return np.array([getattr(figures, figure) for figures in figures_at_shifts(pulse, weights, problem, shifts)])
 
 
-def readable_span(pulse: Pulse, weights: Array, reception: Reception) -> float:
+def readable_span(pulse: Pulse, weights: Array, problem: Problem) -> float:
     """The round number of cycles by which the peak sidelobe has risen 15 dB, or to -10 dB."""
     spans = np.array([0.01, 0.02, 0.05, 0.1, 0.2, 0.5])
-    still, *shifted = doppler_curve(pulse, weights, reception, np.append(0, spans))
+    still, *shifted = doppler_curve(pulse, weights, problem, np.append(0, spans))
     has_risen = np.array(shifted) >= max(min(still + 15, -10), still + 3)
     return float(spans[has_risen.argmax() if has_risen.any() else -1])

@@ -1,9 +1,11 @@
 """A filter as its file states it. The taps are taken as they are, and every figure is computed from them again."""
 
+import json
 import math
-from collections.abc import Iterator, Mapping
+import warnings
+from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -11,19 +13,27 @@ import numpy as np
 
 from gaseq_core.arrays import Array
 from gaseq_core.codes.code import BINARY, Code, parse_alphabet
+from gaseq_core.codes.correlation import pad
 from gaseq_core.codes.pulses import MAX_SAMPLES_PER_CHIP, Pulse
 from gaseq_core.errors import InputError, excerpt
 from gaseq_core.limits import MAX_ALPHABET, MAX_TAPS
 from gaseq_core.maths.convolution import Convolution
 from gaseq_core.maths.echoes import Echoes
-from gaseq_core.maths.measurement import figures_of
-from gaseq_core.problems.conditions import ISL, Conditions
-from gaseq_core.receiver.filters import Filter, measured_filter
+from gaseq_core.maths.measurement import excess_noise
+from gaseq_core.options import Stated, parse_option
+from gaseq_core.problems.problem import (
+    CONDITIONS,
+    Problem,
+)
+from gaseq_core.receiver.filters import Filter
 from gaseq_core.receiver.response import FLOOR_DB
+from gaseq_core.receiver.revision import Revision
 
 # A file's comments give the PSL to 0.01 dB, and a Markdown table gives the taps to six decimals.
 _SAME_PSL_DB, _SAME_SCALE = 0.02, 1e-3
 _SAME_WORST_PSL_DB = 0.1  # a file may state the worst of only a few echoes
+# The conditions that follow from the file's pulse and taps.
+_OF_ITS_OWN = {"alphabet", "samples_per_chip", "shape", "phase_bits", "taps", "bits"}
 
 
 class UnknownPulse(InputError):
@@ -48,30 +58,30 @@ def _suits_one_sample_a_chip(code: Code, taps: Array) -> bool:
     weights = taps[::-1].conj() / np.abs(taps).max()
     rates = range(1, min(len(taps) // code.n, MAX_SAMPLES_PER_CHIP) + 1)
     with np.errstate(all="ignore"):  # at a wrong rate, they may not pass it at all
-        losses = [figures_of(Pulse.of(code, rate), weights).snr_loss_db for rate in rates]
+        losses = [excess_noise(pad(Pulse.of(code, rate).samples, len(taps)), weights) for rate in rates]
     return np.argmin(np.nan_to_num(losses, nan=np.inf)) == 0 if losses else True
 
 
-def _with_peak_of_one(taps: Array, pulse: Pulse, bits: int | None) -> tuple[Array, float]:
+def _with_peak_of_one(taps: Array, pulse: Pulse, problem: Problem) -> tuple[Array, float]:
     """The taps as `Filter` holds them, and their scale. Only floats that were edited or cut short are changed."""
     if np.iscomplexobj(pulse.samples):
         taps = taps.astype(complex)
     elif np.iscomplexobj(taps):
         raise InputError("its taps are complex, but its pulse is real")
-    peak = Convolution(Echoes.at_rest(pulse), pulse.count_taps(len(taps))).peak_of(taps)
+    peak = Convolution(Echoes.at_rest(pulse, problem), problem.taps).peak_of(taps)
     if not peak > 1e-12 * np.linalg.norm(taps) * np.linalg.norm(pulse.samples):
         raise InputError("its taps do not pass its code's echo")
-    if bits is None:
+    if problem.bits is None:
         return (taps if math.isclose(peak, 1) else taps / peak), 1.0
     return (taps if np.iscomplexobj(taps) else taps.astype(np.int64)), 1 / peak
 
 
 @dataclass(frozen=True)
 class SavedFilter:
-    """`fields` has the keys of a filter's JSON object, with numbers as numbers or as text. Any may be missing."""
+    """`stated` has the keys of a filter's JSON object, with numbers as numbers or as text. Any may be missing."""
 
     name: str
-    fields: Mapping[str, Any]
+    stated: Stated
     alphabet: str | int | None = None  # in place of the file's own
 
     @contextmanager
@@ -82,6 +92,14 @@ class SavedFilter:
             raise
         except (ValueError, TypeError, OverflowError) as error:
             raise InputError(f"cannot read the filter in {self.name}: {error}") from error
+
+    @cached_property
+    def fields(self) -> Stated:
+        """Its header is the problem. Scripts read some of that under keys of their own, and may have edited those."""
+        if not (header := self.stated.get("problem")):
+            return self.stated
+        problem = Problem.from_json(json.loads(header) if isinstance(header, str) else dict(header))
+        return problem.typed_options() | dict(self.stated)
 
     def _number(self, key: str) -> float | None:
         return None if self.fields.get(key) is None else float(self.fields[key])
@@ -107,18 +125,19 @@ class SavedFilter:
         values.imag += imaginary
         return values if values.imag.any() else values.real
 
-    def _steps_of_words(self) -> int | None:
-        """How many phase words make a turn, for a file that holds the words and does not say."""
+    @cached_property
+    def _steps_of_words(self) -> int:
+        """How many phase words make a turn, for a file that holds the words and does not say. Otherwise it is 0."""
         if "alphabet" in self.fields or not {"code", "phase_words"} <= self.fields.keys():
-            return None
+            return 0
         words, phases = self._row("phase_words").real, np.angle(self._values("code")) % (2 * np.pi)
         if len(words) != len(phases) or not (words.max(initial=0) > 0 and phases[words.argmax()] > 0):
-            return None
+            return 0
         steps = 2 * np.pi * words.max() / phases[words.argmax()]
         return int(round(steps) if round(steps) <= MAX_ALPHABET else 2 ** round(math.log2(steps)))
 
     def _code(self) -> Code:
-        steps = self._steps_of_words() or 0
+        steps = self._steps_of_words
         alphabet = self.alphabet or self.fields.get("alphabet", steps if BINARY < steps <= MAX_ALPHABET else None)
         if "code" not in self.fields:
             code = Code.from_phases(self._values("phases"), alphabet)
@@ -157,7 +176,7 @@ class SavedFilter:
             raise UnknownPulse(
                 f"the taps in {self.name} are not for one sample a chip, and the file does not say what they are for"
             )
-        steps = self._steps_of_words() or 0
+        steps = self._steps_of_words
         phase_bits = self._whole("phase_bits") or (steps.bit_length() - 1 if steps > MAX_ALPHABET else None)
         return Pulse.of(subject, self._number("samples_per_chip"), self.fields.get("shape"), phase_bits)
 
@@ -169,21 +188,29 @@ class SavedFilter:
             raise InputError(f"its taps are not all integers of {stated} bits, as it states")
         return stated
 
+    def _setting(self, name: str) -> Any:
+        option, value = CONDITIONS[name], self.fields[name]
+        if option.parse is None:
+            return bool(float(value))
+        return parse_option(name, option, value if isinstance(value, str) else repr(float(value)).removesuffix(".0"))
+
+    def _problem(self, pulse: Pulse, taps: Array) -> Problem:
+        """What the file does not state was not asked, so it gets no default."""
+        names = [name for name in CONDITIONS.keys() - _OF_ITS_OWN if self.fields.get(name) is not None]
+        stated = {"robust": False, "taps": len(taps), "bits": self._bits(taps)}
+        problem = Problem.for_pulse(pulse, stated | {name: self._setting(name) for name in names})
+        return replace(
+            problem, loss=problem.loss if "loss" in names else None, goal=problem.goal if "goal" in names else None
+        )
+
     @cached_property
     def design(self) -> Filter:
         subject = self.subject()
         with self._reading():
-            taps = self._taps()
-            pulse, bits = self._pulse(subject, taps), self._bits(taps)
-            loss, goal, doppler = self._number("loss"), self.fields.get("goal"), self._number("doppler")
-            robust, mainlobe = bool(self._number("robust")), self._number("mainlobe")
-            own = Conditions(loss=loss, bits=bits, goal=goal or ISL, doppler=doppler, robust=robust, mainlobe=mainlobe)
-            reception, loading = own.reception_of(pulse), self._number("loading")
-            taps, scale = _with_peak_of_one(taps, pulse, bits)
-        loading = math.nan if loading is None else loading
-        return measured_filter(
-            pulse, taps, scale, bits=bits, loss=loss, loading=loading, goal=goal, reception=reception
-        )
+            taps, loading = self._taps(), self._number("loading")
+            problem = self._problem(pulse := self._pulse(subject, taps), taps)
+            taps, scale = _with_peak_of_one(taps, pulse, problem)
+        return Filter.of(pulse, problem, taps, scale, math.nan if loading is None else loading)
 
     def doubts(self) -> list[str]:
         """Signs that the file has changed since it was written."""
@@ -191,10 +218,29 @@ class SavedFilter:
         with self._reading():
             stated, taps = self._number("worst_psl_db" if "worst_psl_db" in self.fields else "psl_db"), self._taps()
         found = restored.figures.psl_db
-        allowed = _SAME_PSL_DB if restored.figures.reception.has_one_echo else _SAME_WORST_PSL_DB
+        allowed = _SAME_PSL_DB if restored.figures.problem.has_one_echo else _SAME_WORST_PSL_DB
         doubts = []
         if stated is not None and abs(max(stated, FLOOR_DB) - max(found, FLOOR_DB)) > allowed:
             doubts.append(f"{self.name} states a PSL of {stated:.2f} dB, but its code and taps give {found:.2f} dB")
         if not np.allclose(taps, restored.coefficients, rtol=_SAME_SCALE, atol=0):
             doubts.append(f"the taps in {self.name} did not give a peak of 1, so they were scaled: check its numbers")
         return doubts
+
+    def revised(self, stated: Stated) -> Revision:
+        """The file's settings, with these in place of their own. Any doubt becomes a warning."""
+        revision = Revision(self.design, stated)
+        for doubt in self.doubts():
+            warnings.warn(doubt, stacklevel=4)
+        return revision
+
+    def or_its_code(self, may_do_without_taps: bool) -> "SavedFilter | Code | Pulse":
+        """A file that does not say how its code was sampled can give only that code."""
+        try:
+            _ = self.design
+        except UnknownPulse as error:
+            if not may_do_without_taps:
+                advice = "give --samples-per-chip to take only its code, or save the filter as .json"
+                raise InputError(f"{error}: {advice}") from error
+            warnings.warn(f"{error}, so only its code is taken", stacklevel=4)
+            return self.subject()
+        return self

@@ -8,17 +8,23 @@ Rounding breaks that order by a dB or so. So the near misses are then tried at s
 
 import math
 from collections.abc import Callable, Hashable, Iterator, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from gaseq_core.codes.code import BINARY, Code
 from gaseq_core.codes.pulses import Pulse, PulseLike
 from gaseq_core.codes.taps import is_centred
 from gaseq_core.errors import InputError
 from gaseq_core.maths.cost import multiplications
-from gaseq_core.problems.conditions import Conditions
+from gaseq_core.options import with_keywords
 from gaseq_core.receiver.filters import Filter
-from gaseq_core.receiver.remedies import Candidates, remedy
-from gaseq_core.receiver.specification import Specification, SpecificationNotMet
+from gaseq_core.receiver.remedies import LikelyPulses, remedy
+from gaseq_core.receiver.specification import (
+    DESIGN_OPTIONS,
+    LIMITS,
+    Specification,
+    SpecificationNotMet,
+    specification_among,
+)
 from gaseq_core.receiver.trial import NEAR_DB, Trial
 
 # It gets the number of taps in hand, and the share of the work that is done.
@@ -58,7 +64,7 @@ def _identity(pulse: Pulse) -> Hashable:
     return pulse.code or pulse
 
 
-class _Search:
+class _Bisections:
     """`best` is the shortest design so far that meets the specification, and `nearest` the one that misses least."""
 
     def __init__(self, specification: Specification) -> None:
@@ -99,7 +105,7 @@ class _Search:
     def _bisect(self, pulse: Pulse, enough: int) -> None:
         short = self._too_few(pulse)
         # The worst echo's sidelobes fall slowly with more taps, and each design takes long. Often the fewest will do.
-        if self.specification.conditions.robust and self._try(pulse, short + 1) <= 0:
+        if self.specification.options["robust"] and self._try(pulse, short + 1) <= 0:
             return
         while enough - short > 1:
             middle = (short + enough) // 2
@@ -142,7 +148,7 @@ class _Search:
             code, taps = one.pulse.code, self.ceiling(one.taps)
             if code and not is_centred(len(one.pulse), taps) and self._too_few(one.pulse) <= taps:
                 reverse = Code.from_values(code.values[::-1], code.alphabet)
-                self._try(self.specification.conditions.pulse(reverse), taps)
+                self._try(self.specification.pulse(reverse), taps)
 
     def settle_nearest(self, prospects: Sequence[_Prospect]) -> Filter:
         """Once nothing has met the specification, finish the most promising designs, to report the nearest."""
@@ -165,12 +171,12 @@ class _Climb:
     """Which pulses are tried, and in what order. `known` has one for each length."""
 
     def __init__(
-        self, specification: Specification, known: list[Pulse], candidates: Candidates, on_progress: OnProgress | None
+        self, specification: Specification, known: list[Pulse], candidates: LikelyPulses, on_progress: OnProgress | None
     ) -> None:
         self._specification, self._known, self._candidates = specification, known, candidates
         self._rungs = list(_rungs(min(map(len, known)), max(map(specification.most_taps, known))))
         self._place, self._on_progress = 0, on_progress
-        self.search, self.prospects = _Search(specification), list[_Prospect]()
+        self.search, self.prospects = _Bisections(specification), list[_Prospect]()
 
     def _report(self, share: float) -> None:
         if self._on_progress:
@@ -183,7 +189,7 @@ class _Climb:
         spans = [(sized, span) for sized, span in spans if len(sized) <= self.search.ceiling(span)]
         pulses = [pulse for sized, span in spans for pulse in self._candidates(asked, sized, span)]
         if asked is not own:
-            pulses = [own.conditions.pulse(Code.of(pulse).on_alphabet(own.conditions.alphabet)) for pulse in pulses]
+            pulses = [own.pulse(Code.of(pulse).on_alphabet(own.options["alphabet"])) for pulse in pulses]
         return list({_identity(pulse): pulse for pulse in pulses}.values())
 
     def until_one_meets(self) -> None:
@@ -202,7 +208,7 @@ class _Climb:
         rungs = [rung for rung in self._rungs[: self._place + 1] if rung * _WITHIN_LUCK > self.search.ceiling(taps)]
         for asked in self._specification.with_fewer_phases():
             # Under a shift, binary codes are a kind of their own, so they are always tried.
-            if not is_hopeless or asked.conditions.alphabet == BINARY:
+            if not is_hopeless or asked.options["alphabet"] == BINARY:
                 pulses = self._pulses(asked, rungs)
                 found = self.search.climb_to(self.search.ceiling(taps), pulses, lambda _: self._report(0.9))
                 bound = min((one.bound for one in found), default=math.inf)
@@ -218,7 +224,7 @@ def _missed(specification: Specification, nearest: Filter) -> str:
 def fewest_taps(
     specification: Specification,
     subjects: Sequence[PulseLike],
-    candidates: Candidates | None = None,
+    candidates: LikelyPulses | None = None,
     on_progress: OnProgress | None = None,
 ) -> Filter:
     """Climb in steps of taps until a pulse meets the specification.
@@ -226,11 +232,11 @@ def fewest_taps(
     Without `candidates` there is one subject. With them, each only stands for its length, and a code may come back
     reversed.
     """
-    known = list(map(specification.conditions.pulse, subjects))
+    known = list(map(specification.pulse, subjects))
     shortest = min(map(len, known))
     if (specification.max_taps or shortest) < shortest:
         raise InputError(f"max-taps must be at least the pulse's length of {shortest}, not {specification.max_taps}")
-    choose = candidates or (lambda asked, *_: [asked.conditions.pulse(subjects[0])])
+    choose = candidates or (lambda asked, *_: [asked.pulse(subjects[0])])
 
     climb = _Climb(specification, known, choose, on_progress)
     climb.until_one_meets()
@@ -246,43 +252,20 @@ def fewest_taps(
     raise SpecificationNotMet(f"{_missed(specification, nearest)}\n{advice}", nearest)
 
 
-def meet_specification(
-    code: PulseLike,
-    *,
-    psl: float | None = None,
-    isl: float | None = None,
-    max_taps: int | None = None,
-    on_progress: OnProgress | None = None,
-    loss: float | None = None,
-    bits: int | None = None,
-    samples_per_chip: int | None = None,
-    shape: str | None = None,
-    doppler: float | None = None,
-    doppler_hz: float | None = None,
-    chip_rate: float | None = None,
-    phase_bits: int | None = None,
-    robust: bool | None = None,
-    mainlobe: float | None = None,
-    speed: float | None = None,
-    carrier: float | None = None,
-) -> Filter:
+@with_keywords(LIMITS | {name: option for name, option in DESIGN_OPTIONS.items() if name != "alphabet"})
+def meet_specification(code: PulseLike, *, on_progress: OnProgress | None = None, **options: Any) -> Filter:
     """The shortest filter for one code or pulse that meets limits on its sidelobes, by bisection on its length.
+
+    Give `psl` or `isl`, or both. They must hold after rounding to `bits`, at every Doppler shift up to `doppler`, and
+    between samples unless `robust` is False.
 
     Parameters
     ----------
     code
         A `Code`, a string such as ``"+++-+"``, a name such as ``"barker13"``, or a measured `Pulse`.
-    psl, isl
-        The highest peak and summed sidelobe levels allowed, in dB, such as -45. Give one or both. They must hold
-        after rounding to `bits`, at every Doppler shift up to `doppler`, and between samples unless `robust` is False.
-    max_taps
-        The longest filter to consider. The default is 8 times the pulse's length.
     on_progress
         Called now and then with the number of taps in hand, and the share of the work that is done.
-    loss, bits, samples_per_chip, shape, doppler, doppler_hz, chip_rate, phase_bits
-        As in `design_filter`.
-    robust, mainlobe, speed, carrier
-        As there too, but that `robust` is on by default.
+    **options
 
     Returns
     -------
@@ -299,5 +282,4 @@ def meet_specification(
     >>> made.figures.taps, round(made.figures.psl_db, 1)
     (43, -41.0)
     """
-    specification = Specification(Conditions.among(locals()), psl, isl, max_taps)
-    return fewest_taps(specification, [code], on_progress=on_progress)
+    return fewest_taps(specification_among(options), [code], on_progress=on_progress)

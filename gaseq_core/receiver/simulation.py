@@ -12,6 +12,7 @@ from gaseq_core.codes.pulses import Pulse
 from gaseq_core.errors import InputError, check_integer
 from gaseq_core.limits import MAX_SEED
 from gaseq_core.maths.measurement import figures_of
+from gaseq_core.problems.problem import Problem
 from gaseq_core.progress import track
 
 _SAMPLES_AT_ONCE = 2**20
@@ -67,7 +68,7 @@ def simulate(
         moments += errors.sum(axis=0), (errors**2).sum(axis=0)
     means, squares = moments / trials
     spreads = np.sqrt(np.maximum(squares - means**2, 0) / (trials - 1))
-    both = [figures_of(Pulse.of(code), row) for row in filters]
+    both = [figures_of(Pulse.of(code), row, Problem(code.n, taps, code.alphabet)) for row in filters]
     return [
         EstimateError(
             name,

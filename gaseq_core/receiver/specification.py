@@ -6,12 +6,21 @@ from numbers import Real
 from typing import Annotated
 
 from gaseq_core.codes.code import BINARY, CONTINUOUS, can_send
-from gaseq_core.codes.pulses import Pulse
+from gaseq_core.codes.pulses import Pulse, PulseLike
 from gaseq_core.errors import GaseqError, InputError, check_integer
 from gaseq_core.limits import MAX_TAPS
 from gaseq_core.maths.cost import excess
-from gaseq_core.options import Option, parse_decibels, parse_whole
-from gaseq_core.problems.conditions import ISL, PROBLEM, PSL, Conditions
+from gaseq_core.options import Option, Stated, options_of, parse_decibels, parse_whole
+from gaseq_core.problems.problem import (
+    ISL,
+    PROBLEM,
+    PSL,
+    Problem,
+    alphabet_among,
+    checked_options,
+    options_in,
+    pulse_under,
+)
 from gaseq_core.receiver.filters import UNSEEN_LOSS, Filter
 
 _LOWEST_DB = -200
@@ -45,14 +54,14 @@ class SpecificationNotMet(GaseqError):
 class Specification:
     """The highest sidelobes allowed, in dB. They hold after rounding, and for echoes between samples by default."""
 
-    conditions: Conditions
+    options: Stated  # of the problem, which has a form for each length and number of taps
     psl: Annotated[
         float | None,
-        Option("PSL, dB", parse_decibels, "The highest peak sidelobe allowed, such as -45.", "DB", PROBLEM),
+        Option("PSL, dB", parse_decibels, "The highest peak sidelobe allowed in dB, such as -45.", "DB", PROBLEM),
     ] = None
     isl: Annotated[
         float | None,
-        Option("ISL, dB", parse_decibels, "The highest summed sidelobes allowed, such as -30.", "DB", PROBLEM),
+        Option("ISL, dB", parse_decibels, "The highest summed sidelobes allowed in dB, such as -30.", "DB", PROBLEM),
     ] = None
     max_taps: Annotated[
         int | None, Option("Most taps", parse_whole, "The longest filter. Default: 8 times the pulse.", "L", PROBLEM)
@@ -66,25 +75,33 @@ class Specification:
                 raise InputError(f"{name} must be below 0 and at least {_LOWEST_DB} dB, such as -45, not {limit!r}")
         if self.max_taps is not None:
             check_integer("max-taps", self.max_taps, 2, MAX_TAPS)
-        robust, goal = self.conditions.robust in (None, True), ISL if self.psl is None else PSL
-        object.__setattr__(self, "conditions", replace(self.conditions, robust=robust, goal=goal))
+        given, goal = checked_options(self.options), ISL if self.psl is None else PSL
+        object.__setattr__(
+            self, "options", {"robust": True} | given | {"alphabet": alphabet_among(given), "goal": goal}
+        )
+
+    def changed(self, changes: Stated) -> "Specification":
+        """With these limits and options in place of its own."""
+        options = {**self.options, **changes}
+        return replace(self, max_taps=options.pop("max_taps", self.max_taps), options=options)
 
     def with_fewer_phases(self) -> list["Specification"]:
         """The same for each coarser transmitter whose codes this one can send, the finest first."""
-        asked = self.conditions
-        if asked.alphabet == CONTINUOUS:
-            most = min(_MOST_LUCKY_BITS, (asked.phase_bits or math.inf) - 1)
-            coarser = [replace(asked, phase_bits=bits) for bits in range(_MOST_LUCKY_BITS, 0, -1) if bits <= most]
-            coarser.append(replace(asked, alphabet=BINARY, phase_bits=None))
-        else:
-            coarser = [
-                replace(asked, alphabet=q) for q in range(asked.alphabet - 1, 1, -1) if can_send(asked.alphabet, q)
-            ]
-        return [replace(self, conditions=conditions) for conditions in coarser]
+        if (alphabet := self.options["alphabet"]) != CONTINUOUS:
+            return [self.changed({"alphabet": q}) for q in range(alphabet - 1, 1, -1) if can_send(alphabet, q)]
+        most = min(_MOST_LUCKY_BITS, self.options.get("phase_bits", math.inf) - 1)
+        coarser = [self.changed({"phase_bits": bits}) for bits in range(most, 0, -1)]
+        return [*coarser, self.changed({"alphabet": BINARY, "phase_bits": None})]
+
+    def pulse(self, code: PulseLike) -> Pulse:
+        return pulse_under(self.options, code)
+
+    def problem(self, pulse: Pulse, taps: int) -> Problem:
+        return Problem.for_pulse(pulse, {**self.options, "taps": taps})
 
     def most_taps(self, pulse: Pulse) -> int:
         taps = self.max_taps or min(_DEFAULT_MULTIPLE * len(pulse), MAX_TAPS)
-        while taps > len(pulse) and excess(replace(self.conditions, taps=taps), pulse):
+        while taps > len(pulse) and excess(self.problem(pulse, taps), pulse):
             taps = max(taps * 7 // 8, len(pulse))
         return taps
 
@@ -99,3 +116,13 @@ class Specification:
 
     def miss(self, design: Filter | None) -> float:
         return math.inf if design is None else max(self.misses(design).values())
+
+
+LIMITS = options_of(Specification)
+# A design chooses its own taps and goal.
+DESIGN_OPTIONS = options_in(without=("taps", "goal"))
+
+
+def specification_among(stated: Stated) -> Specification:
+    limits = {name: stated.get(name) for name in LIMITS}
+    return Specification({name: value for name, value in stated.items() if name not in LIMITS}, **limits)

@@ -1,13 +1,13 @@
 """One pulse with one number of taps, held against a specification."""
 
 import math
-from dataclasses import replace
 from functools import cached_property
 
 from gaseq_core.codes.code import Code
 from gaseq_core.codes.pulses import Pulse
 from gaseq_core.maths.figures import Figures
-from gaseq_core.receiver.filters import Designer, Filter
+from gaseq_core.receiver.designer import Designer
+from gaseq_core.receiver.filters import Filter
 from gaseq_core.receiver.specification import Specification
 
 # A miss by less than this may be bad luck in the rounding, so it is worth trying at other lengths.
@@ -24,7 +24,8 @@ class Trial:
 
     def __init__(self, specification: Specification, pulse: Pulse, taps: int) -> None:
         self.specification, self.pulse, self.taps = specification, pulse, taps
-        self._designer = designer = Designer(pulse, replace(specification.conditions, taps=taps))
+        self._problem = specification.problem(pulse, taps)
+        self._designer = designer = Designer(pulse, self._problem)
         psl, isl = specification.psl, specification.isl
         # No filter of this length, whatever its goal, misses by less.
         self.bound = max(
@@ -38,13 +39,13 @@ class Trial:
 
     @cached_property
     def _plain(self) -> Filter:
-        return self._designer.finish(None, self.specification.conditions.bits)
+        return self._designer.finish(None, self._problem.bits)
 
     @cached_property
     def floor(self) -> float:
         """About what rounding alone leaves, whatever the goal."""
         specification = self.specification
-        if specification.conditions.bits is None:
+        if self._problem.bits is None:
             return -math.inf
         reached = self._plain.figures
         levels = (
@@ -64,7 +65,7 @@ class Trial:
     @property
     def has_luck(self) -> bool:
         """Whether a shorter filter may happen to do better. For the worst echo, that takes coarse rounding."""
-        return self._designer.reception.has_one_echo or (self.bound <= 0 and self.floor > _FINE_ROUNDING_DB)
+        return self._problem.has_one_echo or (self.bound <= 0 and self.floor > _FINE_ROUNDING_DB)
 
     def design(self, *, even_if_hopeless: bool = False) -> Filter | None:
         """The better of the two goals' filters, or None if no filter of this length or a shorter one can do."""
@@ -79,7 +80,7 @@ class Trial:
         self.bound = max(self.bound, _decibels(solved.bound) - psl)
         if self.bound > hope:
             return None
-        return min(self._designer.finish(solved, specification.conditions.bits), self._plain, key=specification.miss)
+        return min(self._designer.finish(solved, self._problem.bits), self._plain, key=specification.miss)
 
     def meets(self) -> bool:
         if self.bound > 0 or self.is_rounded_too_coarsely:

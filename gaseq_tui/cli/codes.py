@@ -11,12 +11,13 @@ from typer import Argument, Option
 from gaseq_core.codes.code import Code
 from gaseq_core.files.atomic import is_sqlite
 from gaseq_core.files.paths import user_path
-from gaseq_core.problems.conditions import PROBLEM, condition_options
+from gaseq_core.options import Stated
+from gaseq_core.problems.problem import PROBLEM, options_in
 from gaseq_db.connection.location import is_url
 from gaseq_db.store import Store
 from gaseq_tui import wording
 from gaseq_tui.cli import activity
-from gaseq_tui.cli.option_groups import Stated, Takes, with_option_groups
+from gaseq_tui.cli.option_groups import Takes, with_option_groups
 from gaseq_tui.cli.options import Database, OutputFormat, ReaderOptions, SkipBad
 from gaseq_tui.cli.output import emit, tell, warn, write
 
@@ -91,7 +92,7 @@ def import_(
         list[str], Argument(metavar="FILE...", help="Files of codes, codes, - for stdin, or other gaseq databases.")
     ],
     reader: ReaderOptions,
-    stated: Annotated[Stated, Takes(condition_options("taps"))],
+    stated: Annotated[Stated, Takes(options_in("taps"))],
     source: Annotated[
         str | None, Option(metavar="NAME", help="Whom to credit. Default: the file's own column, else its name.")
     ] = None,

@@ -9,7 +9,7 @@ from pathlib import Path
 from gaseq_core.errors import GaseqError
 from gaseq_core.files.code_tables import export
 from gaseq_core.maths.figures import is_record
-from gaseq_db.connection.location import redact
+from gaseq_db.connection.passwords import redact
 from gaseq_db.records import BELOW, RECORD, TIED, StoredCode, StoredRun, verdict_on
 from gaseq_db.records import INTERRUPTED as WAS_INTERRUPTED
 from gaseq_db.runs.recorder import Outcome
@@ -68,8 +68,7 @@ def conclude(outcome: Outcome, db: str | None) -> int:
         tell(f"run {run.run_id} was interrupted; continue it with: {command}")
         return INTERRUPTED
     if run.best is None:
-        claim = "exists" if run.stop_reason == "exhausted" else "was found"
-        tell(f"no code {claim} for {run.config.problem}")
+        tell(f"no code was found for {run.question}")
     elif stop_rule.target is not None and run.stop_reason not in ("target", "exhausted"):
         advice = f"`gaseq resume {run.run_id} --time …` extends it"
         warn(f"the run ended short of its target of {stop_rule.target:g}; {advice}")

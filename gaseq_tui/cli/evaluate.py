@@ -1,8 +1,6 @@
 """The eval command, which scores codes without storing them."""
 
 import re
-from collections import defaultdict
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
@@ -10,28 +8,32 @@ from typer import Argument
 
 from gaseq_core.codes.code import Code
 from gaseq_core.errors import InputError
-from gaseq_core.maths.evaluation import evaluate, evaluate_many
+from gaseq_core.files.filter_notes import costs
+from gaseq_core.maths.evaluation import evaluate, evaluate_each
 from gaseq_core.maths.figures import Figures
-from gaseq_core.problems.conditions import DOPPLER, ECHOES, FILTER, PROBLEM, PULSE, Conditions
+from gaseq_core.options import Stated
+from gaseq_core.problems.problem import (
+    pulse_under,
+    shared_problem,
+)
 from gaseq_core.progress import track
-from gaseq_core.receiver.filters import Filter, design_with
+from gaseq_core.receiver.designer import design_with
+from gaseq_core.receiver.filters import Filter
 from gaseq_core.receiver.saved import SavedFilter
 from gaseq_tui import wording
 from gaseq_tui.cli import views
 from gaseq_tui.cli.codes import read_codes_or_filter
 from gaseq_tui.cli.measured import MeasuredPulse
-from gaseq_tui.cli.option_groups import Stated, with_option_groups
+from gaseq_tui.cli.option_groups import with_option_groups
 from gaseq_tui.cli.options import OutputFormat, SkipBad
 from gaseq_tui.cli.output import emit, print_columns, print_details, warn
 from gaseq_tui.cli.subjects import (
+    FilterOptions,
     SubjectOptions,
     asks_for_more_than_a_score,
-    filter_conditions,
     revised_filter,
-    takes_conditions,
     tell_of_budget,
     warn_of_sampling,
-    whole_or_subject,
 )
 
 if TYPE_CHECKING:
@@ -68,62 +70,57 @@ def check_sources(sources: list[str] | None, measured: MeasuredPulse) -> list[st
     return sources or []
 
 
-def _design_each(reading: "Reading", conditions: Conditions) -> list[_Scored]:
+def _design_each(reading: "Reading", stated: Stated) -> list[_Scored]:
     """A file's taps count chips, unless it has a receiver of its own. They serve only the same kind of pulse."""
     from gaseq_db.boards.imports import taps_for
 
     scored = []
     for entry in track("Designing the filters", reading.entries):
-        pulse, taps, found_for = conditions.pulse(entry.code), conditions.taps, entry.found_for
+        pulse, taps, found_for = pulse_under(stated, entry.code), stated.get("taps"), entry.found_for
         if taps is None and found_for is not None and found_for.samples == len(pulse):
             taps = found_for.taps
         elif taps is None:
             taps = taps_for(entry, None) * len(pulse) // entry.code.n
-        scored.append(_Scored.of(design_with(replace(conditions, taps=taps), pulse), entry.label))
+        scored.append(_Scored.of(design_with({**stated, "taps": taps}, pulse), entry.label))
     return scored
 
 
-def _score(reading: "Reading", conditions: Conditions) -> list[_Scored]:
+def _score(reading: "Reading", stated: Stated) -> list[_Scored]:
     from gaseq_db.boards.imports import check_stated_scores, taps_for
 
-    entries, places = reading.entries, defaultdict(list)
-    for place, entry in enumerate(entries):
-        places[taps_for(entry, conditions.taps)].append(place)
-    scored: dict[int, Figures] = {}
-    for taps, group in places.items():
-        codes = [entries[place].code for place in group]
-        scored.update(zip(group, evaluate_many(codes, taps, loss=conditions.loss), strict=True))
-    ordered = [scored[place] for place in range(len(scored))]
+    entries, taps, loss = reading.entries, stated.get("taps"), stated.get("loss")
+    problems = [shared_problem(one.code.n, taps_for(one, taps), one.code.alphabet, loss=loss) for one in entries]
+    ordered = evaluate_each([entry.code for entry in entries], problems)
     check_stated_scores(reading, ordered)
     warn(*reading.warnings)
     return [_Scored(figures, entry.label) for figures, entry in zip(ordered, entries, strict=True)]
 
 
-def _score_reading(reading: "Reading", conditions: Conditions) -> list[_Scored]:
+def _score_reading(reading: "Reading", stated: Stated) -> list[_Scored]:
     """At one sample a chip, the scores that the file states are checked too."""
-    plain = _score(reading, conditions) if conditions.samples_per_chip in (None, 1) else []
-    return _design_each(reading, conditions) if asks_for_more_than_a_score(conditions) else plain
+    plain = _score(reading, stated) if stated.get("samples_per_chip", 1) == 1 else []
+    return _design_each(reading, stated) if asks_for_more_than_a_score(stated) else plain
 
 
 def _score_saved(saved: SavedFilter, stated: Stated) -> _Scored:
-    if isinstance(found := whole_or_subject(saved, may_do_without_taps=True), SavedFilter):
+    if isinstance(found := saved.or_its_code(may_do_without_taps=True), SavedFilter):
         return _Scored.of(revised_filter(found, stated))
-    return _Scored.of(design_with(filter_conditions(stated), found))
+    return _Scored.of(design_with(stated, found))
 
 
 def stored_name(n: int) -> str:
     return f"best stored {n}"
 
 
-def _score_stored(n: int, options: SubjectOptions, conditions: Conditions) -> _Scored:
-    pulse = options.stored(n, conditions)
-    if pulse.code is None or asks_for_more_than_a_score(conditions):
-        return _Scored.of(design_with(conditions, pulse), stored_name(n))
-    return _Scored(evaluate(pulse.code, conditions.taps, loss=conditions.loss), stored_name(n))
+def _score_stored(n: int, options: SubjectOptions, stated: Stated) -> _Scored:
+    pulse = options.stored(n, stated)
+    if pulse.code is None or asks_for_more_than_a_score(stated):
+        return _Scored.of(design_with(stated, pulse), stored_name(n))
+    return _Scored(evaluate(pulse.code, stated.get("taps"), loss=stated.get("loss")), stored_name(n))
 
 
 def _length_to_score(source: str, options: SubjectOptions) -> int | None:
-    """`eval` has always read a string of 0s and 1s as bits, and a file by any name."""
+    """A string of 0s and 1s is read as bits, and a file may have any name."""
     n = options.length_in(source)
     if n is None or Path(source).is_file():
         return None
@@ -136,8 +133,8 @@ def _length_to_score(source: str, options: SubjectOptions) -> int | None:
 def _show_one(row: _Scored) -> None:
     figures, design, code = row.figures, row.design, row.figures.code
     lines = [("Problem", design.problem if design else str(figures.problem)), *wording.figure_lines(figures)]
-    if design and not figures.reception.is_ideal:
-        lines += wording.cost_lines(design)
+    if design and figures.problem.receiver:
+        lines += [(name.capitalize(), cost) for name, cost in costs(design).items()]
     print_details(lines + (wording.forms(code) if code else []))
 
 
@@ -150,7 +147,7 @@ def _show_scored(scored: list[_Scored]) -> None:
     rows = [
         [
             *views.figure_cells(figures),
-            *(views.further_figures(design).get(heading, "-") for heading in further),
+            *views.further_cells(design, further),
             f"{figures.merit_factor:.3f}" if figures.code else "-",
             wording.shorten(label or "", 24),
             wording.chips(figures.code) if figures.code else "",
@@ -164,28 +161,27 @@ def _show_scored(scored: list[_Scored]) -> None:
 @with_option_groups
 def eval_(
     options: SubjectOptions,
-    stated: Annotated[Stated, takes_conditions(PROBLEM, FILTER, PULSE, ECHOES, DOPPLER)],
+    stated: FilterOptions,
     measured: MeasuredPulse,
     sources: Sources = None,
     skip_bad: SkipBad = False,
     form: OutputFormat = None,
 ) -> None:
     """Score codes without storing them."""
-    conditions = filter_conditions(stated)
     scored, designed = [], []
     for source in check_sources(sources, measured):
         if n := _length_to_score(source, options):
-            designed = [_score_stored(n, options, conditions)]
+            designed = [_score_stored(n, options, stated)]
         elif isinstance(found := read_codes_or_filter(source, options.reader, options.alphabet, skip_bad), SavedFilter):
             scored.append(_score_saved(found, stated))
             continue
         else:
-            designed = _score_reading(found, conditions)
+            designed = _score_reading(found, stated)
         scored += designed
     if measured:
-        designed = [_Scored.of(design_with(conditions, measured.read(conditions, options)), str(measured))]
+        designed = [_Scored.of(design_with(stated, measured.read(stated, options)), str(measured))]
         scored += designed
     if designed and (last := designed[-1].design):
-        warn_of_sampling(last.pulse, conditions)
-        tell_of_budget(conditions, last)
+        warn_of_sampling(last.pulse, stated)
+        tell_of_budget(stated, last)
     emit(form, lambda: [row.to_json() for row in scored], lambda: _show_scored(scored))

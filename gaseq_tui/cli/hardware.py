@@ -14,34 +14,28 @@ from gaseq_core.errors import InputError
 from gaseq_core.files.atomic import format_from_suffix
 from gaseq_core.files.filter_notes import costs_of
 from gaseq_core.files.filter_records import filter_json, filter_rows
-from gaseq_core.options import options_of
-from gaseq_core.problems.conditions import DOPPLER, ECHOES, FILTER, PROBLEM, PULSE, Conditions
+from gaseq_core.options import Stated
+from gaseq_core.problems.problem import (
+    Problem,
+    check_for_codes,
+    pulse_under,
+)
 from gaseq_core.progress import stage
-from gaseq_core.receiver.advice import doppler_advice
-from gaseq_core.receiver.filters import Filter, design_each
-from gaseq_core.receiver.playback import check_playback
+from gaseq_core.receiver.designer import design_each
+from gaseq_core.receiver.filters import Filter
 from gaseq_core.receiver.saved import SavedFilter
 from gaseq_core.receiver.shortest_filter import OnProgress, fewest_taps
-from gaseq_core.receiver.specification import Specification, SpecificationNotMet
+from gaseq_core.receiver.specification import LIMITS, Specification, SpecificationNotMet
 from gaseq_db.boards.board import parse_lengths
 from gaseq_db.boards.selection import design_over
 from gaseq_db.store import Store
 from gaseq_tui import wording
 from gaseq_tui.cli.measured import MeasuredPulse
-from gaseq_tui.cli.option_groups import Stated, Takes, with_option_groups
+from gaseq_tui.cli.option_groups import Takes, with_option_groups
 from gaseq_tui.cli.options import Format, OutputFormat
 from gaseq_tui.cli.output import emit, print_details, tell, warn, write
 from gaseq_tui.cli.output_file import OutputFile
-from gaseq_tui.cli.subjects import (
-    FilterOptions,
-    Subject,
-    SubjectOptions,
-    filter_conditions,
-    revise,
-    revised_filter,
-    takes_conditions,
-    tell_of_budget,
-)
+from gaseq_tui.cli.subjects import FilterOptions, Subject, SubjectOptions, revised_filter, takes, tell_of_budget
 
 FilterFile = Annotated[
     Path | None,
@@ -91,12 +85,12 @@ def _code_on_screen(made: Filter) -> str | None:
 def _deliver(made: Filter, target: OutputFile | None, name: str | None, form: Format | None) -> None:
     from gaseq_core.files import filter_files
 
-    if advice := doppler_advice(made):
+    if advice := made.doppler_advice:
         tell(f"note: {advice}")
     if target is not None:
         filter_files.export_filter(made, target.path, name=name)
         target.announce(_reached(made))
-        if not made.figures.reception.is_ideal:
+        if made.figures.problem.receiver:
             tell(costs_of(made))
         if target.path.suffix.lower() == ".coe" and made.bits is None:
             warn("the FIR core will round these taps itself; with --bits, the figures are those of the rounded taps")
@@ -107,13 +101,14 @@ def _deliver(made: Filter, target: OutputFile | None, name: str | None, form: Fo
         emit(form, lambda: document(made), lambda: write(filter_files.filter_text(made, _code_on_screen(made))))
 
 
-def _design_and_round(conditions: Conditions, pulse: PulseLike) -> Filter:
-    made, *unrounded = design_each(conditions, pulse, dict.fromkeys([conditions.bits, None]))
-    tell_of_budget(conditions, made)
+def _design_and_round(stated: Stated, code: PulseLike) -> Filter:
+    problem = Problem.for_pulse(pulse := pulse_under(stated, code), stated)
+    made, *unrounded = design_each(problem, pulse, dict.fromkeys([problem.bits, None]))
+    tell_of_budget(stated, made)
     if unrounded:
         exact = unrounded[0].figures
         tell(
-            f"{conditions.bits} bits leave SCR {wording.score(made.figures.scr)} of {wording.score(exact.scr)}, "
+            f"{problem.bits} bits leave SCR {wording.score(made.figures.scr)} of {wording.score(exact.scr)}, "
             f"and PSL {made.figures.psl_db:.2f} of {exact.psl_db:.2f} dB"
         )
     return made
@@ -130,12 +125,11 @@ def filter_(
     form: OutputFormat = None,
 ) -> None:
     """Give the filter for a code or a measured pulse, as the impulse response that scipy.signal.lfilter takes."""
-    conditions = filter_conditions(stated)
-    target = _filter_file(output, name, conditions.bits, subject, measured)
+    target = _filter_file(output, name, stated.get("bits"), subject, measured)
     if isinstance(found := options.resolve(subject, measured, stated), SavedFilter):
         made = revised_filter(found, stated, for_new_echoes=True)
     else:
-        made = _design_and_round(conditions, found)
+        made = _design_and_round(stated, found)
     _deliver(made, target, name, form)
 
 
@@ -165,8 +159,8 @@ def _show_nearest(nearest: Filter, form: Format | None) -> None:
 @with_option_groups
 def design(
     options: SubjectOptions,
-    limits: Annotated[Stated, Takes(options_of(Specification))],
-    stated: Annotated[Stated, takes_conditions(PROBLEM, FILTER, PULSE, ECHOES, DOPPLER, without=("taps", "goal"))],
+    limits: Annotated[Stated, Takes(LIMITS)],
+    stated: Annotated[Stated, takes(without=("taps", "goal"))],
     measured: MeasuredPulse,
     subject: Annotated[
         str | None,
@@ -179,28 +173,28 @@ def design(
     form: OutputFormat = None,
 ) -> None:
     """Find the stored code and filter that meet a specification with the fewest taps."""
-    specification = Specification(options.with_alphabet(filter_conditions(stated)), **limits)
-    target = _filter_file(output, name, specification.conditions.bits, subject, measured)
+    specification = Specification(options.with_alphabet(stated), **limits)
+    target = _filter_file(output, name, stated.get("bits"), subject, measured)
     try:
         if subject and not measured and ((n := options.length_in(subject)) or options.is_lengths(subject)):
             lengths = parse_lengths(str(n or subject))
-            specification.conditions.check_for_codes()
+            check_for_codes(stated)
             with Store(options.db) as store, _progress() as show:
                 made = design_over(store, lengths, specification, show)
         else:
-            stated = stated | {"robust": specification.conditions.robust}  # whatever a saved filter says
+            stated = {**stated, "robust": specification.options["robust"]}  # whatever a saved filter says
             found = options.resolve(subject, measured, stated)
             if isinstance(found, SavedFilter):
-                revision = revise(found, stated)
+                revision = found.revised(stated)
                 tell(f"designing new taps for {found.name}, with its own settings for all that is not given")
-                specification, found = replace(specification, conditions=revision.conditions), revision.pulse
+                specification, found = replace(specification, options=revision.options), revision.pulse
             with _progress() as show:
                 made = fewest_taps(specification, [found], on_progress=show)
     except SpecificationNotMet as failure:
-        tell_of_budget(specification.conditions, failure.nearest)
+        tell_of_budget(specification.options, failure.nearest)
         _show_nearest(failure.nearest, form)
         raise
-    tell_of_budget(specification.conditions, made)
+    tell_of_budget(specification.options, made)
     tell(f"the specification is met by {made.problem}")
     _deliver(made, target, name, form)
 
@@ -211,28 +205,22 @@ def waveform(
         Path, Option("--output", "-o", metavar="FILE", help="A .cf32, .sigmf-meta, .sigmf, .npy or .mat file.")
     ],
     options: SubjectOptions,
-    stated: Annotated[Stated, takes_conditions(PROBLEM, FILTER, PULSE, ECHOES, DOPPLER)],
+    stated: FilterOptions,
     measured: MeasuredPulse,
     subject: Subject = None,
 ) -> None:
     """Write a code's sampled pulse. For a length, the same options choose the same code as `filter` does."""
     from gaseq_core.files import waveform_files
 
-    conditions = filter_conditions(stated)
     suffix = format_from_suffix(output, waveform_files.SUFFIXES)
     targets = [OutputFile(path, subject, *measured.files) for path in waveform_files.files_of(output)]
-    if isinstance(found := options.resolve(subject, measured, stated), SavedFilter):
-        revision = revise(found, stated)
-        if revision.keeps_the_pulse and conditions.samples_per_chip is None:
-            check_playback(revision.original)
-        pulse = revision.pulse
-    else:
-        pulse = conditions.pulse(found)
-    waveform_files.export_waveform(pulse, output, chip_rate=conditions.chip_rate)
+    found = options.resolve(subject, measured, stated)
+    pulse = found.revised(stated).pulse_to_send() if isinstance(found, SavedFilter) else pulse_under(stated, found)
+    waveform_files.export_waveform(pulse, output, chip_rate=stated.get("chip_rate"))
     for target in targets:
         target.announce(f"{len(pulse)} samples of {pulse}" if pulse.code else str(pulse))
     if subject and pulse.code and options.length_in(subject):
         code = str(pulse.code) if pulse.code.is_binary else wording.shorten(wording.chips(pulse.code), 60)
         tell(f"the code is {code}; `filter` chooses it under the same --taps, --loss, --goal and pulse options")
-    if suffix in waveform_files.SIGMF_SUFFIXES and conditions.chip_rate is None:
+    if suffix in waveform_files.SIGMF_SUFFIXES and "chip_rate" not in stated:
         warn("without --chip-rate, the recording states no sample rate")

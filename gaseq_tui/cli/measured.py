@@ -1,7 +1,7 @@
 """The options that name a measured pulse and its part of a recording."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -9,7 +9,8 @@ from typer import Option
 
 from gaseq_core.codes.pulses import Pulse
 from gaseq_core.errors import InputError, excerpt
-from gaseq_core.problems.conditions import Conditions
+from gaseq_core.options import Stated, spelling
+from gaseq_core.problems.problem import pulse_under
 from gaseq_tui.cli.options import ReaderOptions
 from gaseq_tui.cli.output import tell, warn
 
@@ -49,7 +50,7 @@ class MeasuredPulse:
     def __post_init__(self) -> None:
         given = [name for name, value in vars(self).items() if value is not None]
         if given and self.path is None:
-            raise InputError(f"--{given[0].replace('_', '-')} needs --pulse FILE")
+            raise InputError(f"--{spelling(given[0])} needs --pulse FILE")
 
     def __bool__(self) -> bool:
         return self.path is not None
@@ -65,7 +66,7 @@ class MeasuredPulse:
 
         return input_files(self.path)
 
-    def read(self, conditions: Conditions, reader: ReaderOptions) -> Pulse:
+    def read(self, stated: Stated, reader: ReaderOptions) -> Pulse:
         """One line says how it was read."""
         from gaseq_core.files.pulse_reading import Picks, read_recorded_pulse
         from gaseq_core.files.reading.entries import PHASE_NOTATIONS
@@ -78,7 +79,7 @@ class MeasuredPulse:
             phase_unit=reader.notation if reader.notation in PHASE_NOTATIONS else None,
             encoding=reader.encoding,
         )
-        found = read_recorded_pulse(str(self), picks, conditions.samples_per_chip, conditions.chip_rate)
+        found = read_recorded_pulse(str(self), picks, stated.get("samples_per_chip"), stated.get("chip_rate"))
         warn(*found.warnings)
         tell(found.summary, "dim")
-        return replace(conditions, shape=None).pulse(found.pulse)
+        return pulse_under({**stated, "shape": None}, found.pulse)

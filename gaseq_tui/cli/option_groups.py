@@ -1,6 +1,6 @@
 """Giving a command many options in one parameter. Typer sees each of them as a parameter of its own.
 
-def best(n: int, stated: Annotated[Stated, Takes(condition_options(PROBLEM))], reader: ReaderOptions): ...
+def best(n: int, stated: Annotated[Stated, Takes(options_in(PROBLEM))], reader: ReaderOptions): ...
 """
 
 import inspect
@@ -11,27 +11,23 @@ from typing import Annotated, Any
 
 import typer
 
-from gaseq_core.options import Option, parse_option, spelling
-
-# The values of the options that were given, by their names in Python.
-Stated = dict[str, Any]
+from gaseq_core.options import Option, Stated, parse_option, spelling
 
 
 class Takes:
     """Marks a `Stated` parameter with the options, as the core declares them, that it collects."""
 
-    def __init__(self, options: Mapping[str, Option]) -> None:
-        self.options = options
+    def __init__(self, options: Mapping[str, Option], check: Callable[[Stated], Stated] = dict) -> None:
+        self.options, self._check = options, check
 
     def parameters(self) -> list[inspect.Parameter]:
         return [_parameter(name, option) for name, option in self.options.items()]
 
     def collect(self, **typed: str | bool | None) -> Stated:
-        return {
-            name: parse_option(name, self.options[name], value) if isinstance(value, str) else value
-            for name, value in typed.items()
-            if value is not None
+        texts = {
+            name: parse_option(name, self.options[name], text) for name, text in typed.items() if isinstance(text, str)
         }
+        return self._check({name: texts.get(name, value) for name, value in typed.items() if value is not None})
 
 
 def _parameter(name: str, option: Option) -> inspect.Parameter:
@@ -41,7 +37,6 @@ def _parameter(name: str, option: Option) -> inspect.Parameter:
         metavar=option.metavar,
         help=option.help.replace("[", "\\["),  # Rich would take a bracket for markup
         rich_help_panel=option.group,
-        hidden=option.hidden,
         show_default=False,
     )
     kind = bool | None if is_switch else str | None

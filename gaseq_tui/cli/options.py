@@ -6,9 +6,9 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from gaseq_core.problems.conditions import PROBLEM, RECEIVER_OPTIONS, condition_options
-from gaseq_core.problems.max_loss import LOSS_CAP
-from gaseq_tui.cli.option_groups import Stated, Takes
+from gaseq_core.options import Stated
+from gaseq_core.problems.problem import RANKING_OPTIONS, checked_options
+from gaseq_tui.cli.option_groups import Takes
 
 
 class Format(StrEnum):
@@ -37,7 +37,7 @@ NoTui = Annotated[bool, Option("--no-tui", help="Show plain progress in place of
 Scheduler = Annotated[
     str | None, Option(metavar="ADDRESS|local", help="Run on a Dask cluster, or start one on loopback.")
 ]
-ProblemOptions = Annotated[Stated, Takes(condition_options(PROBLEM, LOSS_CAP) | RECEIVER_OPTIONS)]
+ProblemOptions = Annotated[Stated, Takes(RANKING_OPTIONS, checked_options)]
 SkipBad = Annotated[bool, _reading("--skip-bad", help="Take the good rows of a file that has bad ones.")]
 
 

@@ -3,7 +3,7 @@
 import re
 from itertools import pairwise
 
-from gaseq_db.connection.location import redact
+from gaseq_db.connection.passwords import redact
 
 # Narrower than what --db refuses, since other arguments may be free text.
 _FOR_A_DATABASE = re.compile(r"postgres|password\s*=", re.IGNORECASE)

@@ -8,10 +8,11 @@ from typer import Argument, Option
 from gaseq_core.errors import check_integer, excerpt
 from gaseq_core.files import code_tables
 from gaseq_core.files.atomic import format_from_suffix
-from gaseq_core.problems.problem import Problem
+from gaseq_core.options import Stated
+from gaseq_core.problems.problem import Problem, names_a_receiver
 from gaseq_db.boards import ranking
 from gaseq_db.boards.board import Board, format_lengths, parse_lengths
-from gaseq_db.boards.real_echoes import LONGEST_BY_DEFAULT
+from gaseq_db.boards.ranking import LONGEST_BY_DEFAULT
 from gaseq_db.boards.selection import require_best
 from gaseq_db.boards.sort_orders import ORDERS, sort_key
 from gaseq_db.errors import NotFound
@@ -20,7 +21,7 @@ from gaseq_db.runs.queries import count_study_runs, get_run, list_runs
 from gaseq_db.store import Store
 from gaseq_tui import wording
 from gaseq_tui.cli import views
-from gaseq_tui.cli.option_groups import Stated, with_option_groups
+from gaseq_tui.cli.option_groups import with_option_groups
 from gaseq_tui.cli.options import Database, Format, OutputFormat, ProblemOptions
 from gaseq_tui.cli.output import tell
 from gaseq_tui.cli.output_file import OutputFile
@@ -43,14 +44,14 @@ def ranked_codes(
     source: str | None = None,
     sort: str = "n",
 ) -> list[StoredCode]:
-    board = Board(None if lengths is None else parse_lengths(lengths), source=source, **stated)
+    board = Board(lengths, source=source, **stated)
     order = sort_key(sort)
     if top is None:
         top = 10 if len(board.lengths or ()) == 1 else 1
     check_integer("top", top, 1)
     with Store(db) as store:
         codes = ranking.leaderboard(store, board, min(top, 2**31))
-    if not board.conditions.is_ideal and lengths is None:
+    if names_a_receiver(board.options) and lengths is None:
         tell(f"for real echoes, only N up to {LONGEST_BY_DEFAULT} and the searched lengths are listed: name any others")
     elif codes:
         asked = board.lengths or (() if source else range(codes[0].n, codes[-1].n))

@@ -10,9 +10,8 @@ from gaseq_core.algorithms.config import SEARCH_OPTIONS, SearchConfig
 from gaseq_core.algorithms.stop_rule import StopRule
 from gaseq_core.engine.control import Control
 from gaseq_core.errors import InputError
-from gaseq_core.options import options_of
-from gaseq_core.problems.conditions import RECEIVER_OPTIONS, SHIFTS
-from gaseq_core.problems.problem import Problem
+from gaseq_core.options import Stated, options_of
+from gaseq_core.problems.problem import RECEIVER_OPTIONS, SHIFTS, Problem
 from gaseq_core.workers import Workers, thread_count
 from gaseq_db.records import StoredRun
 from gaseq_db.runs.claims import Claim, claim_existing, claim_new, rule_for_resuming
@@ -25,7 +24,7 @@ from gaseq_tui import wording
 from gaseq_tui.cli import activity, views
 from gaseq_tui.cli.codes import code_reader
 from gaseq_tui.cli.endings import conclude
-from gaseq_tui.cli.option_groups import Stated, Takes, with_option_groups
+from gaseq_tui.cli.option_groups import Takes, with_option_groups
 from gaseq_tui.cli.options import Database, Format, Init, NoTui, OutputFormat, ReaderOptions, SkipBad, Threads
 from gaseq_tui.cli.output import has_terminal, tell, warn
 from gaseq_tui.cli.signals import INTERRUPTED, stop_on_signals
@@ -68,6 +67,7 @@ def _run(store: Store, claim: Claim, db: str | None, threads: int | None, no_tui
     control, config = Control(), claim.config
     with stop_on_signals(control.stop):
         with lasting_objects():
+            # These load here only so that their objects are spared every later collection.
             import scipy.linalg  # noqa: F401
 
             import gaseq_core.engine.search  # noqa: F401
@@ -112,8 +112,8 @@ def search(
 
 def _check_receiver(run: StoredRun, stated: Stated) -> None:
     own = run.config.problem
-    kept = (own.with_doppler(None) if stated.keys() & set(SHIFTS) else own).values()
-    if Problem.among(kept | stated | {"n": own.n, "taps": None}).reception != own.reception:
+    kept = own.typed_options() | {"taps": None} | ({"doppler": None} if stated.keys() & set(SHIFTS) else {})
+    if Problem.of(own.n, **kept | dict(stated)).receiver != own.receiver:
         raise InputError(
             f"run {run.run_id} searches {own}, and its scores hold only there; "
             f"for another receiver, start `gaseq search {own.n}` with its options and --init best"
@@ -141,7 +141,7 @@ def resume(
         _check_receiver(run, receiver)
         stop_rule = rule_for_resuming(run, asked)
         if stop_rule is None:
-            can_go_on = run.stop_reason != "exhausted" and run.config.is_built_in
+            can_go_on = run.stop_reason != "exhausted" and run.config.is_built_in and run.max_loss is None
             advice = "; extend it with a larger --generations, --max-states or --time" if can_go_on else ""
             tell(f"run {run_id} is finished{advice}")
             views.show_run(run, form)

@@ -31,7 +31,6 @@ def study(
     seeds: Annotated[int, Option(metavar="K", help="Runs for each setting. The lengths study takes at most 5.")] = 20,
     scheduler: Scheduler = None,
     threads: Threads = None,
-    no_tui: Annotated[bool, Option("--no-tui", hidden=True)] = False,  # a study always shows plain progress
     db: Database = None,
     form: OutputFormat = None,
 ) -> None:

@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass, fields, replace
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument
 
@@ -11,27 +11,24 @@ from gaseq_core.codes.pulses import Pulse
 from gaseq_core.codes.shapes import RECTANGULAR
 from gaseq_core.errors import InputError
 from gaseq_core.limits import MAX_LENGTH
-from gaseq_core.options import typed_words
-from gaseq_core.problems.conditions import (
-    DOPPLER,
-    ECHOES,
-    FILTER,
-    ISL,
+from gaseq_core.options import Stated, typed_words
+from gaseq_core.problems.problem import (
     PROBLEM,
-    PULSE,
     SAMPLED_LOSS,
-    Conditions,
-    condition_options,
+    Problem,
+    changed_options,
+    checked_options,
+    options_in,
+    pulse_under,
 )
-from gaseq_core.problems.max_loss import LOSS_CAP, cap_as_budget
-from gaseq_core.receiver.filters import Filter, design_with
-from gaseq_core.receiver.revision import Revision
-from gaseq_core.receiver.saved import SavedFilter, UnknownPulse
-from gaseq_db.boards.selection import choose_pulse
+from gaseq_core.receiver.designer import design_with
+from gaseq_core.receiver.filters import Filter
+from gaseq_core.receiver.saved import SavedFilter
+from gaseq_db.boards.selection import stored_pulse
 from gaseq_db.store import Store
 from gaseq_tui.cli.codes import CodeAlphabet, read_codes_or_filter
 from gaseq_tui.cli.measured import MeasuredPulse
-from gaseq_tui.cli.option_groups import Stated, Takes
+from gaseq_tui.cli.option_groups import Takes
 from gaseq_tui.cli.options import Database, ReaderOptions
 from gaseq_tui.cli.output import tell, warn
 
@@ -43,50 +40,27 @@ SUBJECT_HELP = "A length, for its best stored code; or a code, a name or a file.
 Subject = Annotated[str | None, Argument(metavar="N|CODE", help=SUBJECT_HELP, show_default=False)]
 
 
-def takes_conditions(*wanted: str, without: tuple[str, ...] = ()) -> Takes:
+def takes(*wanted: str, without: tuple[str, ...] = ()) -> Takes:
     """The alphabet is left to `SubjectOptions`, since here it also says how to read a code."""
-    return Takes(condition_options(*wanted, without=("alphabet", *without)))
+    return Takes(options_in(*wanted, without=("alphabet", *without)), checked_options)
 
 
-FilterOptions = Annotated[Stated, takes_conditions(PROBLEM, FILTER, PULSE, ECHOES, DOPPLER, LOSS_CAP)]
-
-
-def filter_conditions(stated: Stated) -> Conditions:
-    return Conditions.among(cap_as_budget(stated))
-
-
-def revise(saved: SavedFilter, stated: Stated) -> Revision:
-    revision = Revision(saved.design, cap_as_budget(stated))
-    warn(*saved.doubts())
-    return revision
+FilterOptions = Annotated[Stated, takes()]
 
 
 def revised_filter(saved: SavedFilter, stated: Stated, *, for_new_echoes: bool = False) -> Filter:
     """A saved filter with the stated options in place of its own. One line says what became of it."""
-    revision = revise(saved, stated)
+    revision = saved.revised(stated)
     design, how = revision.design(for_new_echoes=for_new_echoes)
     tell(f"using the filter in {saved.name} {how}: {design.problem}")
     if design is not revision.original:
-        tell_of_budget(revision.conditions, design)
+        tell_of_budget(revision.options, design)
     return design
 
 
-def whole_or_subject(saved: SavedFilter, may_do_without_taps: bool) -> SavedFilter | Code | Pulse:
-    """A file that does not say how its code was sampled can give only that code."""
-    try:
-        _ = saved.design
-    except UnknownPulse as error:
-        if not may_do_without_taps:
-            advice = "give --samples-per-chip to take only its code, or save the filter as .json"
-            raise InputError(f"{error}: {advice}") from error
-        warn(f"{error}, so only its code is taken")
-        return saved.subject()
-    return saved
-
-
-def asks_for_more_than_a_score(conditions: Conditions) -> bool:
+def asks_for_more_than_a_score(stated: Stated) -> bool:
     """Whether the filter is any other than the one that codes are ranked under for an ideal radar."""
-    return not conditions.is_ideal or conditions.goal != ISL or (conditions.bits, conditions.phase_bits) != (None, None)
+    return bool(changed_options(stated) - options_in(PROBLEM).keys())
 
 
 def tell_of_unused_question(reading: "Reading") -> None:
@@ -100,19 +74,19 @@ def tell_of_unused_question(reading: "Reading") -> None:
         tell(f"note: {reading.name} holds no filter, so only its code is taken; its figures are for {' '.join(stated)}")
 
 
-def tell_of_budget(conditions: Conditions, *designs: Filter) -> None:
+def tell_of_budget(stated: Stated, *designs: Filter) -> None:
     """Say if the budget was chosen for the user, or could not be kept."""
     warn(*(design.overrun for design in designs if design.overrun))
-    if conditions.loss is None and not designs[0].pulse.is_ideal:
+    if "loss" not in stated and not designs[0].pulse.is_ideal:
         tell(f"no --loss given, so the budget is {SAMPLED_LOSS:g} dB: such a filter would otherwise lose tens of dB")
 
 
-def warn_of_sampling(pulse: Pulse, conditions: Conditions) -> None:
+def warn_of_sampling(pulse: Pulse, stated: Stated) -> None:
     rate = pulse.samples_per_chip
     if pulse.code is None and pulse.looks_oversampled():
         warn(f"the pulse looks to have more samples a chip than {rate:g}: check --samples-per-chip")
     is_unseen = pulse.code is not None and pulse.shape != RECTANGULAR and len(pulse) == pulse.code.n * rate
-    if is_unseen and not conditions.reception_of(pulse).robust:
+    if is_unseen and not Problem.for_pulse(pulse, stated).robust:
         warn(f"at {rate} samples a chip, the edges of {pulse.shape} fall between the samples and change nothing")
 
 
@@ -137,19 +111,19 @@ class SubjectOptions(ReaderOptions):
         is_list = re.fullmatch(r"[1-9][0-9]*([-–,][1-9][0-9]*)+", subject) and not re.search(r"(^|,)1(,|$)", subject)
         return bool(is_list) and self.notation is None
 
-    def with_alphabet(self, conditions: Conditions) -> Conditions:
+    def with_alphabet(self, stated: Stated) -> dict[str, Any]:
         """For choosing among the stored codes."""
-        return Conditions.among(conditions.values() | {"alphabet": self.alphabet or None})
+        return {**stated, "alphabet": self.alphabet or None}
 
-    def stored(self, n: int, conditions: Conditions) -> Pulse:
-        conditions.check_for_codes()
+    def stored(self, n: int, stated: Stated) -> Pulse:
+        problem = Problem.of(n, **self.with_alphabet(stated))
         with Store(self.db) as store:
-            return choose_pulse(store, n, self.with_alphabet(conditions))
+            return stored_pulse(store, problem)
 
     def _from_argument(self, subject: str, stated: Stated) -> SavedFilter | Code | Pulse:
         found = read_codes_or_filter(subject, self.reader, self.alphabet)
         if isinstance(found, SavedFilter):
-            return whole_or_subject(found, "samples_per_chip" in stated)
+            return found.or_its_code("samples_per_chip" in stated)
         if len(found.entries) > 1:
             raise InputError(f"{subject} holds {len(found.entries)} codes, and this command takes one")
         if not stated:
@@ -157,25 +131,24 @@ class SubjectOptions(ReaderOptions):
         return found.entries[0].code
 
     def resolve(self, subject: str | None, measured: MeasuredPulse, stated: Stated) -> SavedFilter | Code | Pulse:
-        conditions = filter_conditions(stated)
         found: SavedFilter | Code | Pulse
         if measured:
-            if subject is not None or conditions.shape is not None:
+            if subject is not None or "shape" in stated:
                 raise InputError("--pulse stands in place of the code and its --shape: give one or the other")
-            found = measured.read(conditions, self)
+            found = measured.read(stated, self)
         elif subject is None:
             raise InputError("give a length, a code, or a measured pulse with --pulse FILE")
         else:
             n = self.length_in(subject)
-            found = self.stored(n, conditions) if n else self._from_argument(subject, stated)
+            found = self.stored(n, stated) if n else self._from_argument(subject, stated)
         if not isinstance(found, SavedFilter):
-            warn_of_sampling(conditions.pulse(found), conditions)
+            warn_of_sampling(pulse_under(stated, found), stated)
         return found
 
     def design(self, subject: str | None, measured: MeasuredPulse, stated: Stated) -> Filter:
-        found, conditions = self.resolve(subject, measured, stated), filter_conditions(stated)
+        found = self.resolve(subject, measured, stated)
         if isinstance(found, SavedFilter):
             return revised_filter(found, stated)
-        design = design_with(conditions, found)
-        tell_of_budget(conditions, design)
+        design = design_with(stated, found)
+        tell_of_budget(stated, design)
         return design

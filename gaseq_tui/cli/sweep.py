@@ -13,6 +13,7 @@ from gaseq_core.engine.control import Control
 from gaseq_core.engine.slices import LocalPool, SlicePool
 from gaseq_core.errors import GaseqError, check_integer
 from gaseq_core.limits import MAX_SEED
+from gaseq_core.options import Stated
 from gaseq_core.workers import thread_count
 from gaseq_db.boards.board import parse_lengths
 from gaseq_db.records import RUNNING
@@ -24,7 +25,7 @@ from gaseq_tui import wording
 from gaseq_tui.cli import activity, views
 from gaseq_tui.cli.codes import code_reader
 from gaseq_tui.cli.endings import rescue_failures, tell_verdicts
-from gaseq_tui.cli.option_groups import Stated, Takes, with_option_groups
+from gaseq_tui.cli.option_groups import Takes, with_option_groups
 from gaseq_tui.cli.options import Database, Init, NoTui, OutputFormat, ReaderOptions, Scheduler, SkipBad, Threads
 from gaseq_tui.cli.output import tell, warn
 from gaseq_tui.cli.search import wants_dashboard

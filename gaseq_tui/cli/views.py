@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from gaseq_core.codes.code import Code
 from gaseq_core.codes.pulses import sampling_words
+from gaseq_core.files.filter_notes import costs
 from gaseq_core.maths.figures import Figures
 from gaseq_core.receiver.filters import Filter
 from gaseq_db.boards.board import format_lengths
@@ -21,29 +22,27 @@ def figure_cells(figures: Figures[Code | None]) -> list[str]:
     return [length, wording.score(figures.scr), f"{figures.snr_loss_db:.3f}", f"{figures.psl_db:.2f}"]
 
 
-def further_figures(design: Filter | None) -> dict[str, str]:
-    """By their headings: what a table adds for a real receiver."""
-    if design is None or design.figures.reception.is_ideal:
-        return {}
-    costs = {"Resolution": design.resolution, "Bandwidth": design.bandwidth, "Straddle": design.straddle_loss_db}
-    return {heading: f"{cost:.2f}" for heading, cost in costs.items()}
+def further_headings(designs: Sequence[Filter | None]) -> list[str]:
+    """What a table adds if any of its rows is for a real receiver."""
+    real = next((design for design in designs if design and design.figures.problem.receiver), None)
+    return [name.split()[0].capitalize() for name in costs(real)] if real else []
+
+
+def further_cells(design: Filter | None, headings: Sequence[str]) -> list[str]:
+    if design is None or not design.figures.problem.receiver:
+        return ["-"] * len(headings)
+    return [cost.split()[0] for cost in costs(design).values()]
 
 
 def tell_of_receivers(rows: Sequence[Figures[Code | None]]) -> None:
     """A table has no room for a real receiver's conditions, so a line above it gives each."""
     places = defaultdict(list)
-    for place, figures in enumerate(rows, 1):
-        places[figures.reception].append(place)
-    for reception, own in places.items():
-        if not reception.is_ideal:
-            which = "" if len(places) == 1 else f"row{'s' * (len(own) > 1)} {format_lengths(own)}: "
-            tell(
-                which + ", ".join(sampling_words(reception.samples_per_chip, reception.shape) + reception.echo_words())
-            )
-
-
-def further_headings(designs: Sequence[Filter | None]) -> list[str]:
-    return list(dict.fromkeys(heading for design in designs for heading in further_figures(design)))
+    for place, problem in enumerate((figures.problem for figures in rows), 1):
+        if problem.receiver:
+            words = sampling_words(problem.samples_per_chip, problem.shape) + problem.echo_words()
+            places[", ".join(words)].append(place)
+    for receiver, own in places.items():
+        tell(receiver if len(own) == len(rows) else f"row{'s' * (len(own) > 1)} {format_lengths(own)}: {receiver}")
 
 
 def code_details(figures: Figures) -> list[tuple[str, str]]:
@@ -55,7 +54,7 @@ def code_details(figures: Figures) -> list[tuple[str, str]]:
 
 
 def _stored_details(stored: StoredCode) -> list[tuple[str, str]]:
-    command = wording.command_for_find(stored.figures, stored.provenance)
+    command = wording.command_for_find(stored.provenance)
     return [
         *code_details(stored.figures),
         ("Optimal", "proven" if stored.proven_optimal else "not proven"),
@@ -73,7 +72,7 @@ def show_codes(codes: Sequence[StoredCode], form: Format | None) -> None:
         return [
             *figure_cells(stored.figures),
             "yes" * stored.proven_optimal,
-            wording.shorten(wording.source(stored.provenance), 16),
+            wording.shorten(stored.provenance.name, 16),
             wording.chips(stored.figures.code),
         ]
 
@@ -109,7 +108,7 @@ def show_runs(runs: Sequence[StoredRun], form: Format | None) -> None:
             wording.short_verdict(run),
             wording.date(run.started_at),
             run.state,
-            f"{config.problem}; {config.algorithm}, seed {config.seed}, {wording.count(run.visited_states)} states",
+            f"{run.question}; {config.algorithm}, seed {config.seed}, {wording.count(run.visited_states)} states",
         ]
 
     headings = ("Run", "Best SCR", "Time", "Verdict", "Date", "Status", "Search")

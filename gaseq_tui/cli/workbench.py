@@ -9,41 +9,29 @@ from typer import Argument, Option
 
 from gaseq_core.errors import InputError
 from gaseq_core.files.atomic import format_from_suffix
-from gaseq_core.problems.conditions import FILTER, PROBLEM, Conditions
-from gaseq_core.problems.max_loss import LOSS_CAP
+from gaseq_core.options import Stated
+from gaseq_core.problems.problem import FILTER, PROBLEM
 from gaseq_core.receiver.simulation import simulate as run_simulation
 from gaseq_db.boards import selection
 from gaseq_db.errors import NotFound
 from gaseq_db.store import Store
 from gaseq_tui import wording
 from gaseq_tui.cli.measured import MeasuredPulse
-from gaseq_tui.cli.option_groups import Stated, with_option_groups
+from gaseq_tui.cli.option_groups import with_option_groups
 from gaseq_tui.cli.options import OutputFormat
 from gaseq_tui.cli.output import emit, print_columns, tell
 from gaseq_tui.cli.output_file import OutputFile
 from gaseq_tui.cli.query import ranked_codes
-from gaseq_tui.cli.subjects import (
-    SUBJECT_HELP,
-    FilterOptions,
-    SubjectOptions,
-    asks_for_more_than_a_score,
-    filter_conditions,
-    takes_conditions,
-)
+from gaseq_tui.cli.subjects import SUBJECT_HELP, FilterOptions, SubjectOptions, asks_for_more_than_a_score, takes
 
 if TYPE_CHECKING:
     from gaseq_core.plots.board import Points
 
 
-def _conditions(stated: Stated) -> Conditions:
-    Conditions.among(stated)  # which refuses a cap beside a budget, as a leaderboard does
-    return filter_conditions(stated)
-
-
-def _trade_off(options: SubjectOptions, n: int, conditions: Conditions) -> "Points":
+def _trade_off(options: SubjectOptions, n: int, stated: Stated) -> "Points":
     with Store(options.db) as store:
         return selection.trade_off(
-            store, n, taps=conditions.taps, alphabet=options.alphabet or "binary", loss=conditions.loss
+            store, n, taps=stated.get("taps"), alphabet=options.alphabet or None, loss=stated.get("loss")
         )
 
 
@@ -66,27 +54,26 @@ def plot(
     """Plot a code's responses, taps, main lobe and spectrum, a length's trade-off, or the leaderboard."""
     from gaseq_core.plots import board, code, image_files
 
-    conditions = _conditions(stated)
     format_from_suffix(output, image_files.SUFFIXES)
     target = OutputFile(output, subject, *measured.files)
     n, lengths = options.length_in(subject or ""), subject if options.is_lengths(subject or "") else None
     is_board = not measured and (subject in (None, "leaderboard") or lengths is not None)
     if trade_off and (n is None or measured):
         raise InputError(f"--trade-off needs one length, not {subject or str(measured or 'leaderboard')!r}")
-    if (trade_off or is_board) and asks_for_more_than_a_score(conditions):
+    if (trade_off or is_board) and asks_for_more_than_a_score(stated):
         raise InputError("--goal, --bits and the pulse, echo and Doppler options are for the plot of one code")
     if is_board:
-        asked = options.with_alphabet(Conditions.among(stated)).changed_values()
+        asked = options.with_alphabet({name: stated.get(name) for name in ("taps", "loss")})
         if not (codes := ranked_codes(options.db, lengths, asked, 1)):
             raise NotFound("no stored code matches")
         figure = board.leaderboard_figure(codes)
     elif trade_off and n:
-        figure = board.trade_off_figure(_trade_off(options, n, conditions))
+        figure = board.trade_off_figure(_trade_off(options, n, stated))
     else:
         design = options.design(subject, measured, stated)
         # The curve is that of stored codes as they are.
-        is_as_stored = design.figures.reception.is_ideal and conditions.phase_bits is None
-        figure = code.filter_figure(design, _trade_off(options, n, conditions) if n and is_as_stored else ())
+        is_as_stored = not design.figures.problem.receiver and "phase_bits" not in stated
+        figure = code.filter_figure(design, _trade_off(options, n, stated) if n and is_as_stored else ())
     image_files.save(figure, output)
     target.announce()
 
@@ -95,7 +82,7 @@ def plot(
 def simulate(
     subject: Annotated[str, Argument(metavar="N|CODE", help=SUBJECT_HELP)],
     options: SubjectOptions,
-    stated: Annotated[Stated, takes_conditions(PROBLEM, FILTER, LOSS_CAP)],
+    stated: Annotated[Stated, takes(PROBLEM, FILTER)],
     trials: Annotated[int, Option(help="How many scenes to draw.")] = 20_000,
     clutter_db: Annotated[
         float, Option(help="The power of each other range bin's echo, relative to the wanted one.")
@@ -105,7 +92,6 @@ def simulate(
     form: OutputFormat = None,
 ) -> None:
     """Compare the matched and the mismatched filter's error in clutter and noise with what theory predicts."""
-    _conditions(stated)
     design = options.design(subject, MeasuredPulse(), stated)
     code = design.figures.code
     if code is None or not design.pulse.is_ideal:
@@ -113,7 +99,8 @@ def simulate(
     seed = secrets.randbits(31) if seed is None else seed
     scene = {"trials": trials, "clutter_db": clutter_db, "noise_db": noise_db, "seed": seed}
     errors = run_simulation(code, design.weights, trials=trials, clutter_db=clutter_db, noise_db=noise_db, seed=seed)
-    tell(f"N={code.n}, {trials:,} scenes, clutter {clutter_db:g} dB, noise {noise_db:g} dB, seed {seed}")
+    echoes = ", echoes on a sample and at rest" * bool(design.figures.problem.receiver)  # whatever it was designed for
+    tell(f"N={code.n}{echoes}, {trials:,} scenes, clutter {clutter_db:g} dB, noise {noise_db:g} dB, seed {seed}")
     rows = [
         [
             wording.score(e.scr),

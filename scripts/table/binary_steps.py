@@ -5,7 +5,7 @@ from functools import partial
 from gaseq_core.kernels.plan import cost_of_code
 from gaseq_core.problems.problem import Problem
 from scripts.table.construction import BLOCK, construct, materials
-from scripts.table.jobs import Job, Steps, lagging
+from scripts.table.jobs import Attempt, Steps, lagging
 from scripts.table.records import FACTOR_BUDGETS, LONGEST, LONGEST_SHORT, Records, binary_questions
 from scripts.table.skew_symmetric import search_skew_symmetric
 from scripts.table.starts import around
@@ -28,11 +28,11 @@ def is_provable(asked: Problem) -> bool:
     return 2.0 ** (asked.n - 3) * cost_of_code(asked) <= WORK_OF_A_PROOF
 
 
-def proofs(records: Records) -> list[Job]:
+def proofs(records: Records) -> list[Attempt]:
     def is_proven(asked: Problem) -> bool:
         return asked.is_plain and asked in records.leaders and records.leaders[asked][1].provenance.proven
 
-    return [Job(asked, 0, None) for asked in SHORT if is_provable(asked) and not is_proven(asked)]
+    return [Attempt(asked, 0, None) for asked in SHORT if is_provable(asked) and not is_proven(asked)]
 
 
 def _one_in(step: int, questions: list[Problem], number: int) -> list[Problem]:
@@ -52,20 +52,20 @@ def one_round(records: Records, number: int) -> Steps:
     rivalled = [asked for asked in chirped if asked.loss and asked.n <= LONGEST_RIVAL_OF_NESTING]
     mirrored = [asked for asked in rivalled if asked.n <= LONGEST_SKEW_SYMMETRIC]
 
-    def constructions(seed: int) -> list[Job]:
+    def constructions(seed: int) -> list[Attempt]:
         blocks = [asked for n in range(SHORTEST_CONSTRUCTED, LONGEST + 1, BLOCK) for asked in binary_questions(n)]
         wanted = [asked for asked in blocks if asked.loss not in FACTOR_BUDGETS]
-        return [Job(asked, seed, 0, partial(materials, records), method=construct) for asked in wanted]
+        return [Attempt(asked, seed, 0, partial(materials, records), method=construct) for asked in wanted]
 
-    def afresh(questions: list[Problem], seconds_a_chip: float, most_seconds: float) -> list[Job]:
-        return [Job(asked, seed + asked.n, min(seconds_a_chip * asked.n, most_seconds)) for asked in questions]
+    def afresh(questions: list[Problem], seconds_a_chip: float, most_seconds: float) -> list[Attempt]:
+        return [Attempt(asked, seed + asked.n, min(seconds_a_chip * asked.n, most_seconds)) for asked in questions]
 
-    def improving(questions: list[Problem], seconds: float) -> list[Job]:
-        return [Job(asked, seed + asked.n, seconds, from_best) for asked in questions]
+    def improving(questions: list[Problem], seconds: float) -> list[Attempt]:
+        return [Attempt(asked, seed + asked.n, seconds, from_best) for asked in questions]
 
-    def skew_symmetric(questions: list[Problem]) -> list[Job]:
+    def skew_symmetric(questions: list[Problem]) -> list[Attempt]:
         odd = [asked for asked in questions if asked.n % 2 and asked.n >= SHORTEST_CONSTRUCTED]
-        return [Job(asked, seed + asked.n, (asked.n / 100) ** 2, method=search_skew_symmetric) for asked in odd]
+        return [Attempt(asked, seed + asked.n, (asked.n / 100) ** 2, method=search_skew_symmetric) for asked in odd]
 
     yield "proofs", proofs(records)
     yield "factors, afresh", afresh(factors, 0.02, 2)

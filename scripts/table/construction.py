@@ -17,10 +17,10 @@ from gaseq_core.codes.code import BINARY
 from gaseq_core.kernels.plan import LEAST_FLOAT32_LOADING, plan_for, score_rows
 from gaseq_core.maths.bound import least_clutter
 from gaseq_core.problems.problem import Problem
-from gaseq_db.boards.table_lines import Entry, as_shipped
+from gaseq_db.boards.table_lines import TableLine, as_shipped
 from gaseq_db.models import now
 from gaseq_db.records import Provenance
-from scripts.table.jobs import Job
+from scripts.table.jobs import Attempt
 from scripts.table.records import LONGEST, Records, alike
 
 LABEL = "constructed from the table's codes"
@@ -112,7 +112,7 @@ def _beams(first: Problem, given: dict[int, Array]) -> Iterator[tuple[Problem, _
             yield alike(first, n), beams[n], scored[n]
 
 
-def construct(job: Job, starts: list[Code]) -> list[Entry]:
+def construct(job: Attempt, starts: list[Code]) -> list[TableLine]:
     """The new codes that may lead, at the job's length and the others of its block."""
     lengths, started = {code.n for code in starts}, time.process_time()
     given = {n: np.array([code.values for code in starts if code.n == n], np.uint8) for n in lengths}
@@ -120,6 +120,6 @@ def construct(job: Job, starts: list[Code]) -> list[Entry]:
     seconds = (time.process_time() - started) / max(len(beams), 1)
     for asked, beam, scored in beams:
         codes = [as_shipped(Code.from_values(row, BINARY), asked.taps) for row in beam.symbols[:_PROPOSED]]
-        found = Provenance("", "", LABEL, loss=asked.loss, visited_states=scored, seconds=seconds, found_at=now())
-        entries += [Entry(code, asked.taps, found) for code in codes if codes[0] not in known and code not in known]
+        found = Provenance("", "", LABEL, visited_states=scored, seconds=seconds, found_at=now())
+        entries += [TableLine(code, asked, found) for code in codes if codes[0] not in known and code not in known]
     return entries

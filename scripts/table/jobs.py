@@ -15,17 +15,17 @@ from gaseq_core.codes.code import BINARY, CONTINUOUS
 from gaseq_core.engine.search import Search
 from gaseq_core.problems.problem import Problem
 from gaseq_core.workers import Workers
-from gaseq_db.boards.table_lines import Entry, as_shipped, read_line, write_line
+from gaseq_db.boards.table_lines import TableLine, as_shipped, read_line, write_line
 from gaseq_db.models import now
 from gaseq_db.records import Provenance
 from scripts.table.records import LONGEST_SHORT, Records, rate
 
 BENCHMARKS = Path(__file__).parents[2] / "benchmarks"
 
-Rated = list[tuple[Entry, dict[Problem, float]]]
+Rated = list[tuple[TableLine, dict[Problem, float]]]
 
 
-class Job(NamedTuple):
+class Attempt(NamedTuple):
     """`seconds` are of CPU time, so a busy machine builds the same table. With None, it enumerates."""
 
     question: Problem
@@ -34,23 +34,23 @@ class Job(NamedTuple):
     starts: Callable[[Problem], list[Code]] | None = None  # called as late as possible, to see the latest finds
     target: float | None = None
     label: str | None = None
-    method: Callable[["Job", list[Code]], list[Entry]] | None = None  # in place of `search`
+    method: Callable[["Attempt", list[Code]], list[TableLine]] | None = None  # in place of `search`
 
 
-Steps = Iterator[tuple[str, list[Job]]]
+Steps = Iterator[tuple[str, list[Attempt]]]
 
 
-def lagging(records: Records, targets: str, seed: int) -> list[Job]:
+def lagging(records: Records, targets: str, seed: int) -> list[Attempt]:
     """More time for the questions that are below a benchmark's reference score, which only says when to stop."""
     jobs = []
     for row in csv.DictReader((BENCHMARKS / targets).read_text(encoding="utf-8").splitlines()):
         asked = Problem.of(int(row["n"]), int(row["taps"]), row.get("alphabet", BINARY), loss=float(row["loss_db"]))
         if records.score(asked) < float(row["scr"]):
-            jobs.append(Job(asked, seed, 30, target=float(row["scr"])))
+            jobs.append(Attempt(asked, seed, 30, target=float(row["scr"])))
     return jobs
 
 
-def config_of(job: Job, starts: list[Code]) -> SearchConfig:
+def config_of(job: Attempt, starts: list[Code]) -> SearchConfig:
     asked = job.question
     shared = {"taps": asked.taps, "alphabet": asked.alphabet, "loss": asked.loss, "seed": job.seed}
     if job.seconds is None:
@@ -61,7 +61,7 @@ def config_of(job: Job, starts: list[Code]) -> SearchConfig:
     return SearchConfig.of(asked.n, seconds=1e6, target=job.target, keep=keep, init=starts, islands=islands, **shared)
 
 
-def search(job: Job, starts: list[Code]) -> list[Entry]:
+def search(job: Attempt, starts: list[Code]) -> list[TableLine]:
     config = config_of(job, starts)
     running, start = Search(config, Workers(1)), time.process_time()
     for _ in running:
@@ -70,16 +70,16 @@ def search(job: Job, starts: list[Code]) -> list[Entry]:
     result, taps = running.result(), config.problem.taps
     more = {"label": job.label, "found_at": now(), "proven": bool(result.proven)}
     return [
-        Entry(as_shipped(find.figures.code, taps), taps, Provenance.of_find(find, config, "", **more))
+        TableLine(as_shipped(find.figures.code, taps), config.problem, Provenance.of_find(find, config, "", **more))
         for find in result.proven[:1] or result.top
     ]
 
 
-def _by_length(entries: list[Entry]) -> Iterator[list[Entry]]:
+def _by_length(entries: list[TableLine]) -> Iterator[list[TableLine]]:
     return (list(group) for _, group in groupby(entries, lambda entry: (entry.code.n, entry.code.alphabet)))
 
 
-def _run(job: Job, starts: list[Code]) -> Rated:
+def _run(job: Attempt, starts: list[Code]) -> Rated:
     return [pair for group in _by_length((job.method or search)(job, starts)) for pair in rate(group)]
 
 
@@ -95,18 +95,18 @@ class Runner:
             self._done.add(key)
             self.lines.update(line for line, _ in finds)
             records.offer(
-                (read_line(line), {Problem.among(asked): scr for asked, scr in scores}) for line, scores in finds
+                (read_line(line), {Problem.from_json(asked): scr for asked, scr in scores}) for line, scores in finds
             )
         self._journal = journal.open("a", encoding="utf-8")
         self._journal.truncate(len(whole))
 
-    def take_in(self, entries: Iterable[Entry]) -> None:
+    def take_in(self, entries: Iterable[TableLine]) -> None:
         """Add codes that come from no job."""
         new = [entry for entry in entries if write_line(entry) not in self.lines]
         for rated in self._pool.map(rate, _by_length(new)):
             self._note("given", rated)
 
-    def run(self, step: str, jobs: Iterable[Job]) -> None:
+    def run(self, step: str, jobs: Iterable[Attempt]) -> None:
         running: dict[Future[Rated], tuple[str, Problem]] = {}
         improved = []
 
@@ -130,7 +130,7 @@ class Runner:
     def _note(self, key: str, rated: Rated) -> None:
         kept = self.records.offer(rated)
         finds = [
-            (write_line(entry), [(asked.columns(), scr) for asked, scr in rating.items()])
+            (write_line(entry), [(asked.to_json(), scr) for asked, scr in rating.items()])
             for entry, rating in rated
             if entry in kept
         ]

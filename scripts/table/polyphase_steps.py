@@ -8,20 +8,20 @@ from functools import partial
 import numpy as np
 
 from gaseq_core.algorithms.base import Population
+from gaseq_core.algorithms.hyperparameters import QUADRIPHASE
 from gaseq_core.algorithms.memetic import Memetic
 from gaseq_core.algorithms.memetic.constructions import BARKER_FACTORS, nest
-from gaseq_core.algorithms.polyphase.guides import QUADRIPHASE, leaving_room_to_round
-from gaseq_core.algorithms.polyphase.rounders import Known, Rounder
-from gaseq_core.algorithms.polyphase.rounding import steps_of_a_walk
+from gaseq_core.algorithms.polyphase.rounding import Known, Rounder, steps_of_a_walk
+from gaseq_core.algorithms.polyphase.team import leaving_room_to_round
 from gaseq_core.algorithms.scorer import to_values
 from gaseq_core.codes.code import BINARY, CONTINUOUS, Code, can_send
 from gaseq_core.kernels.stream import new_stream
 from gaseq_core.problems.problem import Problem
 from gaseq_core.workers import Workers
-from gaseq_db.boards.table_lines import Entry, as_shipped
+from gaseq_db.boards.table_lines import TableLine, as_shipped
 from gaseq_db.models import now
 from gaseq_db.records import Provenance
-from scripts.table.jobs import Job, Steps, config_of, lagging
+from scripts.table.jobs import Attempt, Steps, config_of, lagging
 from scripts.table.records import ALPHABETS, LONG_CONTINUOUS, LONGEST_SHORT, Records, alike, polyphase_questions, scores
 
 TARGETS = "polyphase_targets.csv"
@@ -85,7 +85,7 @@ def _first_code(population: Population, asked: Problem) -> Code:
     return Code.from_values(to_values(population.rows[:1], asked)[0], asked.alphabet)
 
 
-def _rounding(job: Job, starts: list[Code]) -> Progress:
+def _rounding(job: Attempt, starts: list[Code]) -> Progress:
     asked, scored = job.question, 0
     continuous = np.array([code.phases for code in starts if code.alphabet == CONTINUOUS])
     own = starts[-1].on_alphabet(asked.alphabet)
@@ -101,19 +101,19 @@ def _rounding(job: Job, starts: list[Code]) -> Progress:
         yield best, scored
 
 
-def _evolving(job: Job, starts: list[Code]) -> Progress:
+def _evolving(job: Attempt, starts: list[Code]) -> Progress:
     islands = Memetic(config_of(job, starts), Workers(1))
     while True:
         yield islands.step().best_first(), islands.visited_states
 
 
-def _run_alone(part: Callable[[Job, list[Code]], Progress], job: Job, starts: list[Code]) -> list[Entry]:
+def _run_alone(part: Callable[[Attempt, list[Code]], Progress], job: Attempt, starts: list[Code]) -> list[TableLine]:
     asked, start = job.question, time.process_time()
     best, scored = next(one for one in part(job, starts) if time.process_time() - start > (job.seconds or 0))
     how = {"algorithm": "memetic", "hyperparameters": config_of(job, []).stated_hyperparameters(), "seed": job.seed}
     effort = {"starting_codes": len(starts), "visited_states": scored, "seconds": time.process_time() - start}
-    found = Provenance("", "", job.label, loss=asked.loss, found_at=now(), **how, **effort)  # type: ignore[arg-type]
-    return [Entry(as_shipped(_first_code(best, asked), asked.taps), asked.taps, found)]
+    found = Provenance("", "", job.label, found_at=now(), **how, **effort)  # type: ignore[arg-type]
+    return [TableLine(as_shipped(_first_code(best, asked), asked.taps), asked, found)]
 
 
 def one_round(records: Records, number: int) -> Steps:
@@ -124,26 +124,26 @@ def one_round(records: Records, number: int) -> Steps:
     tighter = [asked for asked in reversed(continuous) if asked.loss in (0.5, 0.1)]
     discrete = sorted((asked for asked in SHORT if asked.alphabet != CONTINUOUS), key=lambda asked: asked.alphabet)
 
-    def rounded(asked: Problem) -> Job:
+    def rounded(asked: Problem) -> Attempt:
         method, starts = partial(_run_alone, _rounding), partial(_to_round, records)
-        return Job(asked, seed, 0.15 + asked.n / 500, starts, label=ROUNDED, method=method)
+        return Attempt(asked, seed, 0.15 + asked.n / 500, starts, label=ROUNDED, method=method)
 
-    def evolved(asked: Problem) -> Job:
+    def evolved(asked: Problem) -> Attempt:
         method, starts = partial(_run_alone, _evolving), partial(_around_and_nested, records)
-        return Job(asked, seed, 0.6 if asked.alphabet == QUADRIPHASE else 0.2, starts, label=EVOLVED, method=method)
+        return Attempt(asked, seed, 0.6 if asked.alphabet == QUADRIPHASE else 0.2, starts, label=EVOLVED, method=method)
 
-    yield "continuous", [Job(asked, seed + asked.n, 0.4 + asked.n / 250, around) for asked in usual]
-    yield "continuous, back again", [Job(asked, seed, 0.4 + asked.n / 400, around) for asked in reversed(usual)]
-    yield "continuous, tighter budgets", [Job(asked, seed, 0.3, around) for asked in tighter]
+    yield "continuous", [Attempt(asked, seed + asked.n, 0.4 + asked.n / 250, around) for asked in usual]
+    yield "continuous, back again", [Attempt(asked, seed, 0.4 + asked.n / 400, around) for asked in reversed(usual)]
+    yield "continuous, tighter budgets", [Attempt(asked, seed, 0.3, around) for asked in tighter]
     yield "four phases", [evolved(asked) for asked in discrete if asked.alphabet == QUADRIPHASE]
     many = [asked for asked in discrete if asked.alphabet != QUADRIPHASE]
     yield "rounded", [rounded(asked) for asked in many]
     yield "evolved", [evolved(asked) for asked in many if asked.n <= _LONGEST_EVOLVED]
-    yield "long", [Job(asked, seed + asked.n, asked.n / 60, around) for asked in LONG]
+    yield "long", [Attempt(asked, seed + asked.n, asked.n / 60, around) for asked in LONG]
     for attempt in range(2, 12):
         yield "lagging", lagging(records, TARGETS, seed + attempt)
         # A search of many phases may have met a better continuous code on its way.
         behind = [job.question for job in lagging(records, TARGETS, seed) if job.question.alphabet != CONTINUOUS]
         guides = [replace(asked, alphabet=CONTINUOUS) for asked in behind]
-        yield "lagging, continuous", [Job(asked, seed + attempt, 3, around) for asked in guides]
+        yield "lagging, continuous", [Attempt(asked, seed + attempt, 3, around) for asked in guides]
         yield "lagging, rounded", [rounded(asked)._replace(seed=seed + attempt, seconds=10) for asked in behind]

@@ -8,7 +8,7 @@ from gaseq_core.algorithms.scorer import Scorer, rows_of
 from gaseq_core.codes.code import BINARY, CONTINUOUS, Code, can_send
 from gaseq_core.problems.problem import Problem
 from gaseq_core.workers import Workers
-from gaseq_db.boards.table_lines import Entry
+from gaseq_db.boards.table_lines import TableLine
 
 LONGEST, LONGEST_SHORT = 1024, 256
 FEATURED_LENGTHS = (2, 4, 8, 13, 16, 32, 59, 64, 100, 128, 256)
@@ -41,11 +41,6 @@ def polyphase_questions(n: int) -> list[Problem]:
     return asked + [Problem.of(n, n, alphabet) for alphabet in (CONTINUOUS, 4) if n in FEATURED_LENGTHS]
 
 
-def question_of(entry: Entry) -> Problem:
-    code, taps, found = entry
-    return found.problem(code, taps)
-
-
 @cache
 def _scorer(question: Problem) -> Scorer:
     return Scorer(question, Workers(1), float64=True)
@@ -56,17 +51,17 @@ def scores(codes: list[Code], question: Problem) -> list[float]:
     return scored
 
 
-def _merit(entry: Entry, question: Problem) -> tuple[bool, ...]:
+def _merit(entry: TableLine, question: Problem) -> tuple[bool, ...]:
     """Among ties a proof says most, and after that a run that its seed alone repeats."""
     found = entry.provenance
-    return found.proven and question_of(entry) == question, found.generation is not None, not found.starting_codes
+    return found.proven and entry.problem == question, found.generation is not None, not found.starting_codes
 
 
 class Records:
     """The score and the entry that lead each question."""
 
     def __init__(self) -> None:
-        self.leaders: dict[Problem, tuple[float, Entry]] = {}
+        self.leaders: dict[Problem, tuple[float, TableLine]] = {}
 
     def score(self, question: Problem) -> float:
         return self.leaders[question][0] if question in self.leaders else 0.0
@@ -83,7 +78,7 @@ class Records:
         led = [asked for asked in binary_questions(n) if asked in self.leaders]
         return list(dict.fromkeys(self.leaders[asked][1].code for asked in led))
 
-    def offer(self, rated: Iterable[tuple[Entry, dict[Problem, float]]]) -> list[Entry]:
+    def offer(self, rated: Iterable[tuple[TableLine, dict[Problem, float]]]) -> list[TableLine]:
         """Return the entries that took a place."""
         kept = []
         for entry, rating in rated:
@@ -92,17 +87,17 @@ class Records:
             kept += [entry] * bool(won)
         return kept
 
-    def entries(self) -> list[Entry]:
+    def entries(self) -> list[TableLine]:
         """Each leader that beats those of fewer phases."""
         lines = {
-            (entry.code, question_of(entry)): entry
+            (entry.code, entry.problem): entry
             for asked, (score, entry) in self.leaders.items()
             if score > self.score_of_fewer_phases(asked) * (1 + _TIE)
         }
         return [lines[key] for key in sorted(lines, key=lambda key: (key[1].n, str(key[1]), key[0].data))]
 
 
-def _wins(question: Problem, score: float, entry: Entry, held: dict[Problem, tuple[float, Entry]]) -> bool:
+def _wins(question: Problem, score: float, entry: TableLine, held: dict[Problem, tuple[float, TableLine]]) -> bool:
     if question not in held:
         return score > 0
     record, holder = held[question]
@@ -111,10 +106,10 @@ def _wins(question: Problem, score: float, entry: Entry, held: dict[Problem, tup
     return _merit(entry, question) > _merit(holder, question)
 
 
-def rate(entries: list[Entry]) -> list[tuple[Entry, dict[Problem, float]]]:
+def rate(entries: list[TableLine]) -> list[tuple[TableLine, dict[Problem, float]]]:
     """Score codes of one length and alphabet under their own questions, and under all others that the table asks."""
     code = entries[0].code
     usual = binary_questions(code.n) if code.alphabet == BINARY else polyphase_questions(code.n)
-    questions = {*map(question_of, entries), *(asked for asked in usual if asked.alphabet == code.alphabet)}
+    questions = {*(entry.problem for entry in entries), *(asked for asked in usual if asked.alphabet == code.alphabet)}
     scored = {asked: scores([entry.code for entry in entries], asked) for asked in questions}
     return [(entry, {asked: scored[asked][place] for asked in questions}) for place, entry in enumerate(entries)]

@@ -6,11 +6,11 @@ import pytest
 
 from gaseq_core import Code, canonical, scr
 from gaseq_core.problems.problem import Problem
-from gaseq_db.boards.table_lines import Entry
+from gaseq_db.boards.table_lines import TableLine
 from gaseq_db.records import Provenance
 from scripts.table import binary_steps, polyphase_steps
 from scripts.table.construction import construct, lengths_of, materials
-from scripts.table.jobs import Job, Runner
+from scripts.table.jobs import Attempt, Runner
 from scripts.table.records import Records, rate
 from scripts.table.skew_symmetric import search_skew_symmetric
 from scripts.table.starts import around
@@ -18,13 +18,13 @@ from scripts.table.starts import around
 
 def entry(name, **provenance):
     code = canonical(name)
-    return Entry(code, code.n, Provenance("", "someone", **provenance))
+    return TableLine(code, Problem.of(code.n), Provenance("", "someone", **provenance))
 
 
 @pytest.mark.slow
 def test_a_build_continues_from_its_journal_even_if_a_kill_cut_it(tmp_path, capsys):
     journal, first, second = tmp_path / "journal", Records(), Records()
-    jobs = [Job(Problem.of(n, 3 * n, loss=0.5), 0, None) for n in (11, 14)]
+    jobs = [Attempt(Problem.of(n, 3 * n, loss=0.5), 0, None) for n in (11, 14)]
     with closing(Runner(first, journal, 1)) as runner:
         runner.run("proofs", jobs)
     journal.write_bytes(journal.read_bytes()[:-20])
@@ -49,8 +49,8 @@ def test_products_are_built_at_their_own_length_and_at_those_around_it():
     records, first = Records(), Problem.of(140, 420, loss=1.0)
     records.offer(rate([entry("barker13")]) + rate([entry("barker11")]))
     scores = {}
-    for code, taps, _ in construct(Job(first, 0, 0), materials(records, first)):
-        scores[code.n] = max(scr(code, taps, loss=1), scores.get(code.n, 0))
+    for code, asked, _ in construct(Attempt(first, 0, 0), materials(records, first)):
+        scores[code.n] = max(scr(code, asked.taps, loss=1), scores.get(code.n, 0))
     nested = Code.of("barker13x13").chips
     assert sorted(scores) == list(lengths_of(first))
     assert scores[169] >= scr(nested, "3N", loss=1) * (1 - 1e-6)
@@ -87,8 +87,8 @@ def test_a_polyphase_line_must_beat_the_codes_of_fewer_phases(tmp_path):
 
 @pytest.mark.slow
 def test_a_skew_symmetric_search_answers_the_lengths_around_its_own():
-    entries = search_skew_symmetric(Job(Problem.of(13), 0, 0), [])
+    entries = search_skew_symmetric(Attempt(Problem.of(13), 0, 0), [])
     best = {n: max(scr(code) for code, _, _ in entries if code.n == n) for n in range(9, 18)}
     assert best[13] == pytest.approx(37) and best[12] > 10
-    at_the_edge = search_skew_symmetric(Job(Problem.of(255, "3N"), 0, 0), [])
+    at_the_edge = search_skew_symmetric(Attempt(Problem.of(255, "3N"), 0, 0), [])
     assert {code.n for code, _, _ in at_the_edge} == set(range(251, 257))

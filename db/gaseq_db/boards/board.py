@@ -1,18 +1,23 @@
 """Which codes are ranked together."""
 
 import re
-from collections.abc import Collection, Iterable
-from dataclasses import dataclass, fields
+from collections.abc import Iterable
+from dataclasses import dataclass
 from itertools import groupby
-from numbers import Integral
+from typing import Any
 
-from gaseq_core.codes.code import BINARY
-from gaseq_core.codes.shapes import Shape
-from gaseq_core.codes.taps import Taps, fixed_taps, taps_at, taps_multiple
+from gaseq_core.codes.taps import Taps, fixed_taps, taps_multiple
 from gaseq_core.errors import InputError, check_integer, excerpt
 from gaseq_core.limits import MAX_LENGTH, MAX_TAPS, MIN_LENGTH
-from gaseq_core.problems.conditions import Conditions
-from gaseq_core.problems.problem import Problem
+from gaseq_core.maths.cost import check_size
+from gaseq_core.options import with_keywords
+from gaseq_core.problems.problem import (
+    RANKING_OPTIONS,
+    Problem,
+    check_for_codes,
+    names_a_receiver,
+    shared_problem,
+)
 
 Lengths = int | str | Iterable[int]
 
@@ -44,70 +49,65 @@ def format_lengths(lengths: Iterable[int]) -> str:
     return ",".join(str(span[0]) if len(span) == 1 else f"{span[0]}-{span[-1]}" for span in spans)
 
 
-@dataclass(frozen=True)
+@dataclass(init=False)
 class Board:
-    """Which codes `leaderboard` ranks, and for what problem. The default is the paper's problem at every length.
+    """Which codes `leaderboard` ranks: a problem's options at many lengths. The default is the paper's problem.
 
-    Attributes
+    Parameters
     ----------
     lengths
         One length, several, or text such as ``"60-100"``. The default is all that are stored.
-    taps
-        The filter's length: a number, or a multiple of each code's such as ``"3N"``. The default is N.
-    alphabet
-        ``"binary"``, ``"continuous"`` or a number of phases.
-    max_loss
-        In place of `loss`: load no filter, and admit only the codes whose best filter loses at most this many dB.
     source
         Only codes whose credited source holds this text, in any letter case, or those of a run, as in ``"run 14"``.
     algorithm
         Only codes that the algorithm of this name, in any letter case, found first.
-    loss
-        The SNR budget in dB. The default is no limit.
-    robust, mainlobe, samples_per_chip, shape, doppler, doppler_hz, speed, carrier, chip_rate
-        A real receiver, as in `design_filter`. The SCR is then that of the worst echo.
+    taps, alphabet, options
+        As in `Problem.of`, but for those of a single filter: `goal`, `bits` and `phase_bits`.
 
     Examples
     --------
-    >>> Board("11-13", taps="3N", loss=1).lengths
-    [11, 12, 13]
+    >>> board = Board("11-13", taps="3N", loss=1)
+    >>> board.lengths, board.options
+    ([11, 12, 13], {'loss': 1.0, 'taps': '3N'})
     """
 
-    lengths: Collection[int] | None = None
-    taps: Taps = None
-    alphabet: str | int = BINARY
-    max_loss: float | None = None
-    source: str | None = None
-    algorithm: str | None = None
-    loss: float | None = None
-    robust: bool | None = None
-    mainlobe: float | None = None
-    samples_per_chip: int | None = None
-    shape: str | None = None
-    doppler: float | None = None
-    doppler_hz: float | None = None
-    speed: float | None = None
-    carrier: float | None = None
-    chip_rate: float | None = None
+    lengths: list[int] | None
+    source: str | None
+    algorithm: str | None
+    options: dict[str, Any]
 
-    def __post_init__(self) -> None:
-        if isinstance(self.lengths, str | Integral):
-            object.__setattr__(self, "lengths", parse_lengths(str(self.lengths)))
-        self.conditions.check_for_codes()
-        if taps_multiple(self.taps) is None:
-            check_integer("taps", fixed_taps(self.taps), MIN_LENGTH, MAX_TAPS)
+    @with_keywords(RANKING_OPTIONS)
+    def __init__(
+        self,
+        lengths: Lengths | None = None,
+        taps: Taps = None,
+        alphabet: str | int | None = None,
+        *,
+        source: str | None = None,
+        algorithm: str | None = None,
+        **options: Any,
+    ) -> None:
+        self.lengths, self.source, self.algorithm = None if lengths is None else lengths_in(lengths), source, algorithm
+        self.options = check_for_codes(options | {"taps": taps, "alphabet": alphabet})
+        if taps_multiple(taps) is None:
+            check_integer("taps", fixed_taps(taps), MIN_LENGTH, MAX_TAPS)
 
     @staticmethod
     def of(problem: Problem) -> "Board":
         """The board of one problem, such as a `SearchConfig.problem`."""
-        names = {field.name for field in fields(Board)}
-        return Board([problem.n], **{name: value for name, value in problem.changed_values().items() if name in names})
+        return Board([problem.n], **problem.ranked.typed_options())
 
-    @property
-    def conditions(self) -> Conditions:
-        """What is asked of every length."""
-        return Conditions.among(vars(self))
-
-    def taps_at(self, n: int) -> int:
-        """The filter's length for a code of `n` chips."""
-        return taps_at(self.taps, Shape.of(self.shape, self.samples_per_chip or 1).count_samples(n))
+    def problems(self, lengths: Iterable[int]) -> list[Problem]:
+        """Its problem at each length that the filter, the main lobe and the size limits fit."""
+        problems, errors = [], []
+        for n in sorted(lengths):
+            try:
+                problem = shared_problem(n, **self.options)
+                if problem.receiver:
+                    check_size(problem)
+                problems.append(problem)
+            except InputError as error:
+                errors.append(error)
+        if errors and not problems and names_a_receiver(self.options):
+            raise errors[0]
+        return problems

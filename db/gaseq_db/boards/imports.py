@@ -17,7 +17,7 @@ from gaseq_core.files.reading.tokens import tidy
 from gaseq_core.maths.evaluation import evaluate_each
 from gaseq_core.maths.figures import Figures, beats
 from gaseq_core.problems.problem import Problem, shared_problem
-from gaseq_db.boards import shipped_polyphase
+from gaseq_db.boards import shipped
 from gaseq_db.boards.identity import class_key
 from gaseq_db.boards.insertion import Discovery, Unscored, add_discoveries, as_stored, canonical_twins, score
 from gaseq_db.boards.ranking import best_scr
@@ -49,7 +49,7 @@ def count_records(before: Records, scored: Iterable[Figures]) -> int:
 
 def taps_for(entry: Entry, taps: Taps) -> int:
     """For ideal echoes: what was asked for, else what the file states, else N."""
-    stated = entry.taps if entry.found_for is None else entry.found_for.ideal.taps
+    stated = entry.taps if entry.found_for is None else entry.found_for.surrogate.taps
     return resolve_taps(stated if taps is None else taps, entry.code.n)
 
 
@@ -72,7 +72,7 @@ def check_stated_scores(reading: Reading, scored: Sequence[Figures]) -> None:
         # The file's SCR is for its own question, which need not be the one that was asked.
         code = entry.code
         own = entry.found_for or Problem.of(code.n, entry.taps, code.alphabet, loss=entry.loss)
-        if figures.taps != own.taps and own.is_ideal:
+        if figures.taps != own.taps and not own.receiver:
             continue
         scr = figures.scr if figures.problem == own else evaluate_each([code], [own])[0].scr
         if not _could_mean(entry.stated_scr, scr):
@@ -90,7 +90,7 @@ def _on_stored_alphabets(store: Database, codes: list[tuple[Code, int]]) -> list
     """An export has its codes in the alphabet that was asked for. One that is stored with fewer phases is not new."""
     if not (polyphase := {code.n for code, _ in codes if not code.is_binary}):
         return codes
-    shipped_polyphase.provide(store, polyphase, CONTINUOUS)
+    shipped.provide(store, polyphase, CONTINUOUS)
     with store.read() as connection:
         alphabets = [size for size in distinct_values(connection, CodeRow.alphabet) if size != CONTINUOUS]
 

@@ -13,11 +13,11 @@ from gaseq_core.codes.taps import is_centred
 from gaseq_core.codes.text_form import code_from_text, code_to_text
 from gaseq_core.maths.evaluation import evaluate_each
 from gaseq_core.maths.figures import Figures
-from gaseq_core.problems.problem import Problem, shared_problem
-from gaseq_core.problems.reception import RECEPTION_FIELDS
+from gaseq_core.problems.problem import Problem
 from gaseq_core.progress import track
 from gaseq_db.boards.identity import class_key, fingerprint
-from gaseq_db.models import PROBLEM_COLUMNS, CodeRow, DiscoveryRow, distinct_values, insert_row, now
+from gaseq_db.models import CodeRow, DiscoveryRow, distinct_values, insert_row, now
+from gaseq_db.problem_columns import problem_columns
 from gaseq_db.records import Provenance
 
 Item = TypeVar("Item")
@@ -40,12 +40,6 @@ class Discovery(NamedTuple):
 
 
 Finding = tuple[Figures | Unscored, Provenance]
-
-
-def stored_problem(row: Any, n: int | None = None) -> Problem:
-    """The problem of a row of `codes`. `n` may be the length of its code, in place of the one that the row states."""
-    receiver = {name: getattr(row, name) for name in RECEPTION_FIELDS} if row.mainlobe is not None else {}
-    return shared_problem(n or row.n, row.taps, row.alphabet, loss=row.loss, **receiver)
 
 
 def batched(items: Sequence[Item], size: int = _BATCH) -> list[Sequence[Item]]:
@@ -71,9 +65,9 @@ def score(asked: Sequence[Unscored], guesses: Sequence[float | None] | None = No
 
 
 def as_stored(asked: Sequence[Unscored]) -> list[Unscored]:
-    """Each code as its canonical twin. At a real receiver twins score differently, so there it stays as it is."""
-    twins = iter(canonical_twins([(code, problem.taps) for code, problem in asked if problem.is_ideal]))
-    return [Unscored(next(twins), one.problem) if one.problem.is_ideal else one for one in asked]
+    """Each code as its canonical twin. Where a ramp changes its score, it stays as it is."""
+    twins = iter(canonical_twins([(code, problem.taps) for code, problem in asked if problem.symmetries.ramps]))
+    return [Unscored(next(twins), one.problem) if one.problem.symmetries.ramps else one for one in asked]
 
 
 def figure_columns(figures: Figures | Unscored) -> dict[str, Any]:
@@ -84,7 +78,7 @@ def figure_columns(figures: Figures | Unscored) -> dict[str, Any]:
 def _columns(figures: Figures | Unscored, own_class: bytes) -> dict[str, Any]:
     code, problem = figures.code, figures.problem
     return figure_columns(figures) | {
-        **{name: getattr(problem, name) for name in PROBLEM_COLUMNS},
+        **problem_columns(problem),
         "code": code_to_text(code),
         "class_key": own_class,
         "fingerprint": fingerprint(code, problem),
@@ -131,10 +125,9 @@ def _place_continuous(connection: Connection, figures: Figures | Unscored) -> tu
     """The row of a continuous code, and whether it is new. Of two near twins, the row holds the better."""
     code, problem = figures.code, figures.problem
     near = _rows_near(connection, code)
-    same_problem = [
-        row for row in near if all(getattr(row, name) == getattr(problem, name) for name in PROBLEM_COLUMNS)
-    ]
-    twin = _twin_among(code, same_problem, problem.reversible)
+    own = problem_columns(problem).items()
+    same_problem = [row for row in near if all(getattr(row, name) == value for name, value in own)]
+    twin = _twin_among(code, same_problem, problem.symmetries.reversal)
     if twin is None:
         same_class = _twin_among(code, near, reversible=True)
         columns = _columns(figures, class_key(code) if same_class is None else same_class.class_key)

@@ -1,31 +1,48 @@
 """The leaderboard: for any question, the best of all stored codes of each length, whatever they were found under."""
 
+from collections.abc import Iterable
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from sqlalchemy import func, select
 
-from gaseq_core.codes.code import BINARY, Code
-from gaseq_core.codes.taps import Taps
+from gaseq_core.codes.code import Code
 from gaseq_core.errors import check_integer
 from gaseq_core.maths.figures import Figures
-from gaseq_core.problems.problem import Problem
-from gaseq_core.progress import stage, track
-from gaseq_core.ranking.branch_and_bound import rank
-from gaseq_db.boards.board import Board, Lengths, lengths_in
-from gaseq_db.boards.candidate_rows import candidates_for
-from gaseq_db.boards.credit import credit, finders_of
-from gaseq_db.boards.ideal_leaders import ideal_leaders
-from gaseq_db.boards.real_echoes import robust_leaderboard
+from gaseq_core.options import with_keywords
+from gaseq_core.problems.problem import (
+    RANKING_OPTIONS,
+    Problem,
+    alphabet_among,
+    names_a_receiver,
+)
+from gaseq_core.progress import track
+from gaseq_core.ranking.branch_and_bound import branch_and_bound
+from gaseq_core.ranking.candidates import Construction
+from gaseq_core.ranking.leaders import rank
+from gaseq_db.boards.board import Board, Lengths
+from gaseq_db.boards.credit import credit
+from gaseq_db.boards.library import StoredLibrary
 from gaseq_db.connection.database import Database
 from gaseq_db.models import DiscoveryRow
 from gaseq_db.records import StoredCode
 
-__all__ = ["best", "best_for", "best_scr", "change_mark", "finders_of", "leaderboard", "starting_codes", "trade_off"]
-
+# With no lengths named, a board for a real receiver has those that were searched for one, and those up to here.
+LONGEST_BY_DEFAULT = 32
 _NEIGHBOUR_REACH = 6
 _CODES_PER_NEIGHBOUR = 8
 _BUDGETS_ON_A_CURVE = 48
+
+
+def _lengths_on(board: Board, library: StoredLibrary) -> Iterable[int]:
+    """At a real receiver formulas compete too, so any length may have codes. But each takes long to rank."""
+    alphabet = alphabet_among(board.options)
+    if not names_a_receiver(board.options):
+        return library.lengths(alphabet, board.lengths)
+    if board.lengths is not None:
+        return board.lengths
+    return {*range(2, LONGEST_BY_DEFAULT + 1), *(row.n for row in library.real_rows(alphabet, None))}
 
 
 def leaderboard(
@@ -64,38 +81,25 @@ def leaderboard(
     13 14.08
     """
     if not isinstance(board, Board):
-        board = Board(None if board is None else lengths_in(board))
+        board = Board(board)
     if top is not None:
         check_integer("top", top, 1, 2**31)
-    asked, wanted = board.conditions, None if top is None else min(top + skip, 2**31 - 1)
-    if not asked.is_ideal:
-        return robust_leaderboard(store, board, wanted, skip)
-    with stage("Ranking the stored codes"):
-        results = ideal_leaders(store, board, wanted)
+    library, wanted = StoredLibrary(store, board.source, board.algorithm), top and min(top + skip, 2**31 - 1)
+    problems = board.problems(_lengths_on(board, library))
+    listed = [
+        (one.on_alphabet(problem.alphabet), one.origin if isinstance(one.origin, Construction) else one.origin.id)
+        for problem, leaders in zip(problems, rank(library, problems, wanted), strict=True)
+        for one in leaders[skip:]
+    ]
     with store.read() as connection:
-        listed = [(one.on_alphabet(asked.alphabet), one.candidate.id) for leaders in results for one in leaders[skip:]]
-        return credit(connection, listed, asked)
+        return credit(connection, listed)
 
 
-def best(
-    store: Database,
-    n: int,
-    *,
-    taps: Taps = None,
-    alphabet: str | int = BINARY,
-    loss: float | None = None,
-    max_loss: float | None = None,
-    robust: bool | None = None,
-    mainlobe: float | None = None,
-    samples_per_chip: int | None = None,
-    shape: str | None = None,
-    doppler: float | None = None,
-    doppler_hz: float | None = None,
-    speed: float | None = None,
-    carrier: float | None = None,
-    chip_rate: float | None = None,
-) -> StoredCode | None:
+@with_keywords(RANKING_OPTIONS)
+def best(store: Database, /, n: int, **options: Any) -> StoredCode | None:
     """The best stored code of one length, whatever problem it was found under.
+
+    Codes of any alphabet that divides the given one compete too. At a real receiver, the SCR is that of the worst echo.
 
     Parameters
     ----------
@@ -103,16 +107,7 @@ def best(
         An open `Store`. If it is left out, the default one is used.
     n
         The code's length.
-    taps
-        The filter's length: a number, or a multiple of the code's such as ``"3N"``. The default is N.
-    alphabet
-        ``"binary"``, ``"continuous"`` or a number of phases. Codes of any alphabet that divides it compete too.
-    loss
-        The SNR budget in dB. The default is no limit.
-    max_loss
-        In place of `loss`: load no filter, and admit only the codes whose best filter loses at most this many dB.
-    robust, mainlobe, samples_per_chip, shape, doppler, doppler_hz, speed, carrier, chip_rate
-        A real receiver, as in `design_filter`. The SCR is then that of the worst echo.
+    **options
 
     Returns
     -------
@@ -126,7 +121,7 @@ def best(
     ...     round(best(store, 13, loss=0).scr, 2)
     14.08
     """
-    return best_for(store, Problem.among(locals()))
+    return best_for(store, Problem.of(n, **options))
 
 
 def best_for(store: Database, problem: Problem) -> StoredCode | None:
@@ -138,18 +133,17 @@ def best_scr(store: Database, problem: Problem) -> float | None:
     return known.figures.scr if known else None
 
 
-def trade_off(store: Database, problem: Problem, board: Board | None = None) -> list[Figures]:
+def trade_off_curve(library: StoredLibrary, problem: Problem) -> list[Figures]:
     """The best stored code at each of many budgets, from 0 dB to just past the loss of the best code of all.
 
-    The problem's own budget is among them. `board` may narrow the codes by source or algorithm.
+    The problem's own budget is among them.
     """
     # Under a budget, every row is a candidate. Without one, only the top of an index would be.
-    matched = replace(problem.with_cap(None), loss=0.0)
-    if not (candidate_sets := candidates_for(store, board or Board.of(problem), matched, 1)):
+    if not (candidate_sets := library.candidates([replace(problem, loss=0.0)], 1)):
         return []
 
     def leader(loss: float | None) -> Figures:
-        (leaders,) = rank([candidate_sets[0].within(loss)], 1)
+        (leaders,) = branch_and_bound([candidate_sets[0].within(loss)], 1)
         return leaders[0].on_alphabet(problem.alphabet)
 
     enough = leader(None).snr_loss_db
@@ -162,8 +156,8 @@ def trade_off(store: Database, problem: Problem, board: Board | None = None) -> 
 
 def starting_codes(store: Database, problem: Problem, with_neighbours: bool) -> list[Code]:
     """The best stored codes of this length and, if asked, of those around it."""
-    n, reach = problem.n, _NEIGHBOUR_REACH if with_neighbours and problem.is_ideal else 0
-    board = replace(Board.of(problem), lengths=range(n - reach, n + reach + 1), taps=problem.taps_rule)
+    n, reach = problem.n, _NEIGHBOUR_REACH if with_neighbours and problem.has_bound else 0
+    board = Board(range(n - reach, n + reach + 1), **problem.typed_options() | {"taps": problem.taps_rule})
     return [stored.figures.code for stored in leaderboard(store, board, _CODES_PER_NEIGHBOUR)]
 
 

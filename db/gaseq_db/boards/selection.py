@@ -1,43 +1,33 @@
-"""From a question about lengths to one stored code, with its filter."""
+"""The designs that start from a length. The core chooses among the stored codes, and this says if there are none."""
 
 from dataclasses import replace
-from functools import cache, partial
+from typing import Any
 
-from gaseq_core.codes.code import BINARY, CONTINUOUS, Code, can_send
 from gaseq_core.codes.pulses import Pulse
 from gaseq_core.codes.taps import Taps
 from gaseq_core.errors import InputError
-from gaseq_core.limits import MAX_ALPHABET, MAX_SEARCH_LENGTH, MAX_SEARCH_TAPS
-from gaseq_core.maths.cost import check_size, multiplications
+from gaseq_core.limits import MAX_SEARCH_LENGTH, MAX_SEARCH_TAPS
 from gaseq_core.maths.figures import Figures
-from gaseq_core.options import typed_words
-from gaseq_core.problems.conditions import ISL, PSL, Conditions, Goal
-from gaseq_core.problems.problem import Problem
-from gaseq_core.ranking.likely_codes import Proposal, Shortlist, chirps, named_families
-from gaseq_core.ranking.roundings import RAMPED_CODES, best_roundings
-from gaseq_core.receiver.filters import Filter, best_pulse, design_with, warn_if_over_budget
-from gaseq_core.receiver.shortest_filter import OnProgress, fewest_taps
-from gaseq_core.receiver.specification import Specification, SpecificationNotMet
+from gaseq_core.options import typed_words, with_keywords
+from gaseq_core.problems.problem import OPTIONS, Problem, options_in
+from gaseq_core.ranking.choice import choose_pulse, shortest_design
+from gaseq_core.receiver.designer import design_for, warn_if_over_budget
+from gaseq_core.receiver.filters import Filter
+from gaseq_core.receiver.shortest_filter import OnProgress
+from gaseq_core.receiver.specification import (
+    DESIGN_OPTIONS,
+    LIMITS,
+    Specification,
+    SpecificationNotMet,
+    specification_among,
+)
 from gaseq_db.boards import ranking
-from gaseq_db.boards.board import Board, Lengths, format_lengths, lengths_in
-from gaseq_db.boards.ranking import best_for, leaderboard
-from gaseq_db.boards.real_echoes import at_chip_rate, proposals_for
+from gaseq_db.boards.board import Lengths, format_lengths, lengths_in
+from gaseq_db.boards.library import StoredLibrary
+from gaseq_db.boards.ranking import best_for
 from gaseq_db.connection.database import Database
 from gaseq_db.errors import NotFound
 from gaseq_db.records import StoredCode
-
-# The likely codes are the leaders by SCR: this many of a length, or fewer where each design takes long.
-_LIKELY, _FEWEST_LIKELY, _WORK_OF_A_CHOICE = 24, 3, 2e9
-# A specification is put to the leaders of each length, as many as have this many samples in all, or to the fewest.
-_SAMPLES_OF_CANDIDATES, _FEWEST_CANDIDATES = 20_000, 16
-# For real echoes a design takes far longer, so only the few of each length with the best estimates get one.
-_LIKELY_FOR_REAL_ECHOES = 3
-_LONGEST_ESTIMATED = 3  # times the pulse. A longer filter hardly changes the order of the codes.
-
-
-def search_command(problem: Problem) -> str:
-    options = {name: f"{v:g}" if isinstance(v, float) else v for name, v in problem.typed_options().items()}
-    return " ".join([f"gaseq search {problem.n}", *typed_words(options)])
 
 
 def _nothing_stored(problem: Problem) -> NotFound:
@@ -52,79 +42,19 @@ def require_best(store: Database, problem: Problem) -> StoredCode:
     return stored
 
 
-def _leaders(store: Database, problem: Problem, count: int) -> list[Code]:
-    return [stored.figures.code for stored in leaderboard(store, Board.of(problem), count)]
+def stored_pulse(store: Database, problem: Problem) -> Pulse:
+    if (pulse := choose_pulse(StoredLibrary(store), problem)) is None:
+        raise _nothing_stored(problem.surrogate)
+    return pulse
 
 
-def _likely_codes(store: Database, problem: Problem, count: int, phase_bits: int | None) -> list[Code]:
-    """About `count` leaders by SCR, best first, as a DDS of `phase_bits` sends them."""
-    if phase_bits is None or can_send(steps := 2**phase_bits, problem.alphabet):
-        return _leaders(store, problem, count)
-    codes = _leaders(store, problem, max(count, RAMPED_CODES))
-    if problem.alphabet == CONTINUOUS:
-        # They need no rounding, so they may win from far down the continuous leaderboard.
-        codes += _leaders(store, replace(problem, alphabet=min(steps, MAX_ALPHABET)), count)
-    return best_roundings(codes, problem, steps)[:count]
-
-
-def _proposals(store: Database, ideal: Problem, phase_bits: int | None) -> list[Proposal]:
-    proposals = proposals_for(store, ideal)
-    if phase_bits is not None and ideal.alphabet == CONTINUOUS:  # these need no rounding
-        proposals += proposals_for(store, replace(ideal, alphabet=min(2**phase_bits, MAX_ALPHABET)))
-    return proposals
-
-
-def _likely_for_real_echoes(store: Database, ideal: Problem, conditions: Conditions) -> list[Code]:
-    shortlist = Shortlist(ideal.n, conditions)
-    shortlist.add(_proposals(store, ideal, conditions.phase_bits))
-    shortlist.add_chirps()
-    return [proposal.code for proposal in shortlist.best(_LIKELY_FOR_REAL_ECHOES)]
-
-
-def choose_pulse(store: Database, n: int, conditions: Conditions) -> Pulse:
-    """The pulse whose filter is best for the goal. `bits` does not sway the choice."""
-    sized = conditions.any_pulse(Problem.of(n).n)
-    check_size(conditions, sized)
-    problem, count = at_chip_rate(sized, conditions), 1
-    if conditions.goal == PSL:
-        work = multiplications(sized, sized.count_taps(conditions.taps))
-        count = min(max(int(_WORK_OF_A_CHOICE / work), _FEWEST_LIKELY), _LIKELY)
-    if conditions.is_ideal:
-        likely = _likely_codes(store, problem, count, conditions.phase_bits)
-    elif conditions.goal == ISL and conditions.phase_bits is None:
-        likely = _leaders(store, Problem.under(replace(conditions, bits=None), n), 1)
-    else:
-        likely = _likely_for_real_echoes(store, problem, conditions)
-    if not (pulses := list(map(conditions.pulse, likely))):
-        raise _nothing_stored(problem)
-    return pulses[0] if len(pulses) == 1 else best_pulse(conditions, pulses)
-
-
-def choose_filter(
-    store: Database,
-    n: int,
-    taps: Taps = None,
-    *,
-    alphabet: str | int | None = None,
-    loss: float | None = None,
-    bits: int | None = None,
-    goal: Goal = ISL,
-    samples_per_chip: int | None = None,
-    shape: str | None = None,
-    doppler: float | None = None,
-    doppler_hz: float | None = None,
-    chip_rate: float | None = None,
-    phase_bits: int | None = None,
-    robust: bool | None = None,
-    mainlobe: float | None = None,
-    speed: float | None = None,
-    carrier: float | None = None,
-) -> Filter:
+@with_keywords(OPTIONS)
+def choose_filter(store: Database, /, n: int, taps: Taps = None, **options: Any) -> Filter:
     """The best stored code of one length, with its filter.
 
     It is the code that `best` gives. For ``goal="psl"``, filters are designed for the leading codes by SCR, and the
-    best pair wins. With `phase_bits`, the leading codes are rounded at many offsets and ramps. For a real receiver, the
-    named families, nonlinear chirps and other ramps compete too. The rounding of the taps does not sway the choice.
+    best pair wins. With `phase_bits`, the leading codes of any alphabet are rounded at many offsets and ramps. For a
+    real receiver, the named families, nonlinear chirps and other ramps compete too. `bits` does not sway the choice.
 
     Parameters
     ----------
@@ -132,14 +62,7 @@ def choose_filter(
         An open `Store`. If it is left out, the default one is used.
     n
         The code's length.
-    taps
-        The filter's length: a number, or a multiple of the code's such as ``"3N"``. The default is N.
-    alphabet
-        ``"binary"``, ``"continuous"`` or a number of phases. The default is binary, or with `phase_bits` any.
-    loss, bits, goal, samples_per_chip, shape, doppler, doppler_hz, chip_rate, phase_bits
-        As in `design_filter`.
-    robust, mainlobe, speed, carrier
-        For real echoes, as there too.
+    **options
 
     Returns
     -------
@@ -152,13 +75,12 @@ def choose_filter(
     >>> made.figures.code, made.problem
     (Code.of('+++++--++-+-+'), 'N=13, 13 taps, 8 bits')
     """
-    conditions = Conditions.among(locals())
-    return warn_if_over_budget(design_with(conditions, choose_pulse(store, n, conditions)))
+    problem = Problem.of(n, taps, **options)
+    return warn_if_over_budget(design_for(problem, stored_pulse(store, problem)))
 
 
-def trade_off(
-    store: Database, n: int, *, taps: Taps = None, alphabet: str | int = BINARY, loss: float | None = None
-) -> list[Figures]:
+@with_keywords(options_in("taps", "alphabet", "loss"))
+def trade_off(store: Database, /, n: int, **options: Any) -> list[Figures]:
     """What each SNR budget buys: the best stored code of one length at about 50 budgets.
 
     Parameters
@@ -167,10 +89,7 @@ def trade_off(
         An open `Store`. If it is left out, the default one is used.
     n
         The code's length.
-    taps
-        The filter's length: a number, or a multiple of the code's such as ``"3N"``. The default is N.
-    alphabet
-        ``"binary"``, ``"continuous"`` or a number of phases.
+    **options
     loss
         A budget in dB to have among them.
 
@@ -185,82 +104,42 @@ def trade_off(
     >>> round(curve[0].scr, 2), round(curve[-1].scr, 2)
     (14.08, 37.0)
     """
-    problem = Problem.of(n, taps, alphabet, loss=loss)
-    if not (curve := ranking.trade_off(store, problem)):
+    problem = Problem.of(n, **options)
+    if not (curve := ranking.trade_off_curve(StoredLibrary(store), problem)):
         raise _nothing_stored(problem)
     return curve
-
-
-class _DesignCandidates:
-    """The pulses that a specification is put to, for each length and number of taps."""
-
-    def __init__(self, store: Database, lengths: list[int], conditions: Conditions) -> None:
-        self._store, self._estimated = store, cache(partial(_likely_for_real_echoes, store))
-        known = {one.n: one.figures.code for one in leaderboard(store, Board(lengths, None, conditions.alphabet))}
-        if not conditions.is_ideal:
-            for n in set(lengths) - known.keys():
-                made = [*chirps(n, conditions.alphabet), *named_families(n, conditions.alphabet).values()]
-                known |= {n: made[0].code} if made else {}
-        # One code of each length that has any candidate.
-        self.known = [known[n] for n in sorted(known)]
-
-    def __call__(self, specification: Specification, sized: Pulse, taps: int) -> list[Pulse]:
-        conditions = replace(specification.conditions, taps=taps, bits=None)
-        if conditions.is_ideal:
-            count = max(_SAMPLES_OF_CANDIDATES // sum(map(len, self.known)), _FEWEST_CANDIDATES)
-            codes = _likely_codes(self._store, at_chip_rate(sized, conditions), count, conditions.phase_bits)
-        else:
-            shorter = replace(conditions, taps=min(taps, _LONGEST_ESTIMATED * len(sized)))
-            codes = self._estimated(at_chip_rate(sized, shorter), shorter)
-        return list(map(conditions.pulse, dict.fromkeys(codes)))
 
 
 def design_over(
     store: Database, lengths: list[int], specification: Specification, on_progress: OnProgress | None = None
 ) -> Filter:
-    conditions = specification.conditions
-    candidates = _DesignCandidates(store, lengths, conditions)
-    if not candidates.known:
-        if len(lengths) == 1:
-            raise _nothing_stored(Problem.of(lengths[0], None, conditions.alphabet))
-        raise NotFound(f"no stored code matches at N={format_lengths(lengths)}; `gaseq sweep` finds some")
+    alphabet = specification.options["alphabet"]
     try:
-        return fewest_taps(specification, candidates.known, candidates, on_progress)
+        made = shortest_design(StoredLibrary(store), lengths, specification, on_progress)
     except SpecificationNotMet as failure:
-        nearest = failure.nearest
-        problem = replace(nearest.figures.problem, alphabet=conditions.alphabet)
+        problem = replace(failure.nearest.figures.problem.ranked, alphabet=alphabet)
         if problem.n > MAX_SEARCH_LENGTH or problem.taps > MAX_SEARCH_TAPS:
             raise
-        hint = f"longer codes may do better, or one that `{search_command(problem)}` finds"
-        raise SpecificationNotMet(f"{failure}\n{hint}", nearest) from None
+        options = {name: f"{v:g}" if isinstance(v, float) else v for name, v in problem.typed_options().items()}
+        command = " ".join([f"gaseq search {problem.n}", *typed_words(options)])
+        hint = f"longer codes may do better, or one that `{command}` finds"
+        raise SpecificationNotMet(f"{failure}\n{hint}", failure.nearest) from None
+    if made is None and len(lengths) == 1:
+        raise _nothing_stored(Problem.of(lengths[0], None, alphabet))
+    if made is None:
+        raise NotFound(f"no stored code matches at N={format_lengths(lengths)}; `gaseq sweep` finds some")
+    return made
 
 
-def design(
-    store: Database,
-    lengths: Lengths,
-    *,
-    psl: float | None = None,
-    isl: float | None = None,
-    max_taps: int | None = None,
-    alphabet: str | int | None = None,
-    on_progress: OnProgress | None = None,
-    loss: float | None = None,
-    bits: int | None = None,
-    samples_per_chip: int | None = None,
-    shape: str | None = None,
-    doppler: float | None = None,
-    doppler_hz: float | None = None,
-    chip_rate: float | None = None,
-    phase_bits: int | None = None,
-    robust: bool | None = None,
-    mainlobe: float | None = None,
-    speed: float | None = None,
-    carrier: float | None = None,
-) -> Filter:
+@with_keywords(LIMITS | DESIGN_OPTIONS)
+def design(store: Database, /, lengths: Lengths, *, on_progress: OnProgress | None = None, **options: Any) -> Filter:
     """The stored code and filter that meet limits on the sidelobes with the fewest taps.
 
     The leading codes of each length are tried at growing filter lengths, and bisection finds the fewest taps. For
     real echoes, so are the matched filter's leaders, the named families and nonlinear chirps.
+
+    Give `psl` or `isl`, or both. They must hold after rounding to `bits`, at every Doppler shift up to `doppler`, and
+    between samples unless `robust` is False.
 
     Parameters
     ----------
@@ -268,19 +147,9 @@ def design(
         An open `Store`. If it is left out, the default one is used.
     lengths
         One length, several, or text such as ``"55-74"``.
-    psl, isl
-        The highest peak and summed sidelobe levels allowed, in dB, such as -45. Give one or both. They must hold
-        after rounding to `bits`, at every Doppler shift up to `doppler`, and between samples unless `robust` is False.
-    max_taps
-        The longest filter to consider. The default is 8 times the pulse's length.
-    alphabet
-        ``"binary"``, ``"continuous"`` or a number of phases. The default is binary, or with `phase_bits` any.
     on_progress
         Called now and then with the number of taps in hand, and the share of the work that is done.
-    loss, bits, samples_per_chip, shape, doppler, doppler_hz, chip_rate, phase_bits
-        As in `design_filter`.
-    robust, mainlobe, speed, carrier
-        As there too, but that `robust` is on by default.
+    **options
 
     Returns
     -------
@@ -298,7 +167,7 @@ def design(
     >>> made.figures.code.n, made.figures.psl_db <= -30
     (11, True)
     """
-    specification = Specification(Conditions.among(locals()), psl, isl, max_taps)
+    specification = specification_among(options)
     if not (listed := lengths_in(lengths)):
         raise InputError("a design needs at least one length")
     return design_over(store, listed, specification, on_progress)

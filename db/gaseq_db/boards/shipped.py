@@ -1,33 +1,46 @@
-"""The codes that every database starts with: the published ones, and the best binary ones that this project has found.
+"""The codes that gaseq ships: the published ones, and the best that this project has found.
 
-The table holds codes, provenance and hints, but no scores. Those are computed as it is installed, or for long codes
-when a query first needs them.
+The tables hold codes, provenance and hints, but no scores. Those are computed as short binary codes are installed, and
+for the others when a query first needs them.
+
+A database takes them in by *parts*, each once. The binary table is one part, which it gets as it is opened. The
+polyphase one would slow every first start, so each of its lengths and alphabets is a part that waits to be asked for.
+A database that is read-only or busy cannot take one. Its rankings get those codes straight from the table.
 """
 
 import json
 import re
 import zlib
+from collections import defaultdict
 from collections.abc import Collection, Sequence
 from functools import lru_cache
 from pathlib import Path
 
 from sqlalchemy import Connection, insert, select
 
+from gaseq_core.codes.code import BINARY, Code, can_send
 from gaseq_core.codes.named import PUBLISHED
-from gaseq_core.problems.problem import shared_problem
+from gaseq_core.codes.text_form import code_to_text
+from gaseq_core.problems.problem import Problem
 from gaseq_core.progress import stage
+from gaseq_core.ranking.candidates import Candidate
 from gaseq_core.ranking.hints import Hints, loading_for
+from gaseq_db.boards.identity import class_key
 from gaseq_db.boards.insertion import Finding, Unscored, add_discoveries, as_stored, score
-from gaseq_db.boards.table_lines import Entry, entry_of
+from gaseq_db.boards.table_lines import TableLine, entry_of, read_line
 from gaseq_db.connection.database import Database
 from gaseq_db.errors import StoreError
-from gaseq_db.models import ShipmentRow
+from gaseq_db.models import LARGEST_ID, ShipmentRow
 from gaseq_db.records import Provenance
 
 TABLE = Path(__file__).parents[1] / "data" / "best_codes.jsonl"
+POLYPHASE_TABLE = TABLE.with_name("polyphase_codes.jsonl")
 # How the origins of shipped codes begin.
 ORIGINS = ("shipped:", "published:")
 _MOST_TAPS_SCORED_AT_ONCE = 256
+# Seconds to wait for the write lock: with no codes at all, with an earlier release's, and for a polyphase part.
+_PATIENCE_WHEN_NEW, _PATIENCE_TO_RENEW, _PATIENCE_FOR_A_PART = 60, 2, 0.5
+_OPENING = re.compile(rb'\{"n": ([0-9]+), "taps": [0-9]+, "alphabet": ([0-9]+)')
 
 
 @lru_cache(maxsize=2)
@@ -35,11 +48,11 @@ def _read(path: Path, modified_at: int) -> bytes:
     return path.read_bytes()
 
 
-def contents(path: Path) -> bytes:
+def _contents(path: Path) -> bytes:
     return _read(path, path.stat().st_mtime_ns)
 
 
-def digest_of(table: bytes, seed: int = 0) -> str:
+def _digest(table: bytes, seed: int = 0) -> str:
     """It is taken at every start, and only has to tell one release's table from another's."""
     return f"{len(table)}:{zlib.crc32(table, seed):08x}"
 
@@ -48,56 +61,107 @@ def hints_for(lengths: Collection[int]) -> dict[str, Hints]:
     """By the code, as the database holds it. Parsing every line in full would take longer than most queries."""
     length = b"%d" % min(lengths) if len(lengths) == 1 else b"[0-9]+"
     pattern = rb'\{"n": (%b), "taps": [0-9]+, "alphabet": 2, "code": "([^"]+)".*"hints": (.+)\}' % length
-    texts = {code.decode(): hints for n, code, hints in re.findall(pattern, contents(TABLE)) if int(n) in lengths}
+    texts = {code.decode(): hints for n, code, hints in re.findall(pattern, _contents(TABLE)) if int(n) in lengths}
     return dict(zip(texts, json.loads(b"[%b]" % b",".join(texts.values())), strict=True))
 
 
-def to_store(entries: Sequence[Entry]) -> list[Unscored]:
-    return as_stored(
-        [Unscored(code, shared_problem(code.n, taps, code.alphabet, loss=found.loss)) for code, taps, found in entries]
-    )
+def _unscored(lines: Sequence[TableLine]) -> list[tuple[Unscored, Provenance]]:
+    asked = as_stored([Unscored(code, problem) for code, problem, _ in lines])
+    return [(one, line.provenance) for one, line in zip(asked, lines, strict=True)]
 
 
-def _discoveries(table: bytes) -> list[Finding]:
-    entries = [
-        Entry(item.code, taps, Provenance(f"published:{name}", item.source, item.note, published=True))
-        for name, item in PUBLISHED.items()
-        for taps in (item.code.n, 3 * item.code.n)
+def _binary_findings(table: bytes) -> list[Finding]:
+    lines = [
+        TableLine(one.code, Problem(one.code.n, taps, one.code.alphabet), found)
+        for name, one in PUBLISHED.items()
+        for found in [Provenance(f"published:{name}", one.source, one.note, published=True)]
+        for taps in (one.code.n, 3 * one.code.n)
     ]
-    lines = [json.loads(line) for line in table.splitlines()]
-    hints = [None] * len(entries) + [line.get("hints") for line in lines]
-    entries += map(entry_of, lines)
-    asked = to_store(entries)
+    documents = list(map(json.loads, table.splitlines()))
+    hints = [None] * len(lines) + [document.get("hints") for document in documents]
+    findings = _unscored([*lines, *map(entry_of, documents)])
     guesses = {
         one: loading_for(own, one.problem.taps / one.code.n, one.problem.loss)
-        for one, own, entry in zip(asked, hints, entries, strict=True)
-        if one.problem.taps <= _MOST_TAPS_SCORED_AT_ONCE or entry.provenance.proven
+        for (one, found), own in zip(findings, hints, strict=True)
+        if one.problem.taps <= _MOST_TAPS_SCORED_AT_ONCE or found.proven
     }
     scored = dict(zip(guesses, score(list(guesses), list(guesses.values())), strict=True))
-    return [(scored.get(one, one), entry.provenance) for one, entry in zip(asked, entries, strict=True)]
+    return [(scored.get(one, one), found) for one, found in findings]
 
 
-def installed(connection: Connection) -> set[str]:
+def _installed(connection: Connection) -> set[str]:
     return set(connection.scalars(select(ShipmentRow.digest)))
 
 
-def install(store: Database) -> None:
-    """Add this release's codes, once. Nothing that the database already holds is removed or credited anew."""
-    table = contents(TABLE)
-    digest = digest_of(table, zlib.crc32(" ".join(PUBLISHED).encode()))
+def _install(store: Database, parts: Collection[str], findings: Sequence[Finding], patience: float) -> None:
+    """Nothing that the database already holds is removed or credited anew."""
+    with store.write(lambda waited: waited < patience) as connection:
+        if missing := set(parts) - _installed(connection):  # another process may have got here first
+            add_discoveries(connection, findings)
+            connection.execute(insert(ShipmentRow), [{"digest": name} for name in sorted(missing)])
 
+
+def install(store: Database) -> None:
+    """Add this release's published and binary codes."""
+    table = _contents(TABLE)
+    part = _digest(table, zlib.crc32(" ".join(PUBLISHED).encode()))
     with store.read() as connection:
-        earlier = installed(connection)
-    if digest in earlier:
-        return
+        if part in (earlier := _installed(connection)):
+            return
     with stage("Installing the shipped codes"):
-        discoveries = _discoveries(table)
+        findings = _binary_findings(table)
     try:
-        with store.write(lambda waited: waited < (2 if earlier else 60)) as connection:
-            if digest not in installed(connection):
-                add_discoveries(connection, discoveries)
-                connection.execute(insert(ShipmentRow), {"digest": digest})
+        _install(store, [part], findings, _PATIENCE_TO_RENEW if earlier else _PATIENCE_WHEN_NEW)
     except StoreError:
         # With an earlier table the database is usable as it is, though busy or open to this user only for reading.
         if not earlier:
             raise
+
+
+@lru_cache(maxsize=1)
+def _indexed(table: bytes) -> tuple[list[bytes], str, dict[tuple[int, int], list[int]]]:
+    """The lines, the digest, and the numbers of each part's lines by length and alphabet."""
+    parts = defaultdict(list)
+    for number, opening in enumerate(_OPENING.finditer(table)):
+        parts[int(opening[1]), int(opening[2])].append(number)
+    return table.splitlines(), _digest(table), parts
+
+
+def polyphase_parts(store: Database, lengths: Collection[int] | None, alphabet: int) -> list[tuple[int, int]]:
+    """The length and alphabet of each part that this alphabet can send."""
+    if alphabet == BINARY or not store.with_shipped:
+        return []
+    parts = _indexed(_contents(POLYPHASE_TABLE))[2]
+    return [(n, own) for n, own in parts if (lengths is None or n in lengths) and can_send(alphabet, own)]
+
+
+def provenance_of(candidate_id: int) -> Provenance:
+    """Of a candidate that came straight from the table. Its id is past that of any row, by the number of its line."""
+    return read_line(_indexed(_contents(POLYPHASE_TABLE))[0][candidate_id - LARGEST_ID - 1]).provenance
+
+
+def _candidate(number: int, code: Code, problem: Problem) -> Candidate:
+    named = code.n, LARGEST_ID + 1 + number, class_key(code, problem), code.alphabet, code_to_text(code)
+    return Candidate(*named, problem.taps, problem.loss, None, None, None, None, None)
+
+
+def provide(store: Database, lengths: Collection[int], alphabet: int) -> list[tuple[Candidate, Provenance]]:
+    """Install the codes of these lengths that the alphabet can send. Return any that the database could not take."""
+    if not (wanted := polyphase_parts(store, lengths, alphabet)):
+        return []
+    with store.read() as connection:
+        installed = _installed(connection)
+    lines, digest, parts = _indexed(_contents(POLYPHASE_TABLE))
+    missing = {name: parts[n, own] for n, own in wanted if (name := f"{digest}:{n}:{own}") not in installed}
+    # One that has no shipped code at all was made without them, and is now open only for reading.
+    if not missing or not installed:
+        return []
+    numbers = [number for part in missing.values() for number in part]
+    with stage("Installing the shipped polyphase codes"):
+        findings = _unscored([read_line(lines[number]) for number in numbers])
+        try:
+            _install(store, missing, findings, _PATIENCE_FOR_A_PART)
+        except StoreError:
+            listed = zip(numbers, findings, strict=True)
+            return [(_candidate(number, *one), found) for number, (one, found) in listed]
+    return []

@@ -15,26 +15,23 @@ from gaseq_core.codes.code import BINARY, CONTINUOUS, Code
 from gaseq_core.codes.rounding import nearest_steps
 from gaseq_core.codes.symmetry import canonical, wrap
 from gaseq_core.files.atomic import write_atomically
+from gaseq_core.problems.problem import Problem, shared_problem
 from gaseq_core.ranking.hints import compute_hints
 from gaseq_db.records import Provenance
 
 SOURCE = "gaseq table"
+_ORIGIN = "shipped:None"  # databases know the table's codes by it
 # Continuous phases are held in so many steps. The best filter follows the code, so they cost next to none of its SCR.
 _CONTINUOUS_STEPS = 2**16
 _KEPT = (
-    *("label", "published", "proven", "loss", "max_loss", "algorithm", "hyperparameters", "starting_codes"),
+    *("label", "proven", "loss", "algorithm", "hyperparameters", "starting_codes"),
     *("seed", "generation", "visited_states", "seconds"),
 )
 
 
-class Entry(NamedTuple):
-    """A line of a table. Its problem is that of its provenance, under `taps` taps.
-
-    A published code keeps its `source`, and any other is credited to the table.
-    """
-
+class TableLine(NamedTuple):
     code: Code
-    taps: int
+    problem: Problem  # what it was found under
     provenance: Provenance
 
 
@@ -60,42 +57,43 @@ def as_shipped(code: Code, taps: int) -> Code:
     return _unpacked(_packed(canonical(code, taps)), code.n, code.alphabet)
 
 
-def _fields(entry: Entry) -> dict[str, Any]:
-    code, taps, found = entry
-    line = {"n": code.n, "taps": taps, "alphabet": code.alphabet, "code": _packed(canonical(code, taps))}
-    told = {name: getattr(found, name) for name in _KEPT} | {
-        "source": found.source if found.published else None,
+def _fields(entry: TableLine) -> dict[str, Any]:
+    code, problem, found = entry
+    line = {
+        "n": code.n,
+        "taps": problem.taps,
+        "alphabet": code.alphabet,
+        "code": _packed(canonical(code, problem.taps)),
+    }
+    told = {name: getattr(problem if name == "loss" else found, name) for name in _KEPT} | {
         "seconds": found.seconds and round(found.seconds, 2),
         "found_at": found.found_at and found.found_at.isoformat("T", "seconds"),
     }
     return line | {name: value for name, value in told.items() if value is not None and value is not False}
 
 
-def entry_of(line: dict[str, Any]) -> Entry:
-    source = line.get("source", SOURCE)
-    found = Provenance(
-        origin=f"published:{source}" if line.get("published") else f"shipped:{line.get('max_loss')}",
-        source=source,
-        found_at=datetime.fromisoformat(line["found_at"]) if line.get("found_at") else None,
-        **{name: line[name] for name in _KEPT if name in line},
-    )
-    return Entry(_unpacked(line["code"], line["n"], line["alphabet"]), line["taps"], found)
+def entry_of(line: dict[str, Any]) -> TableLine:
+    told = {name: line[name] for name in _KEPT if name in line}
+    problem = shared_problem(line["n"], line["taps"], line["alphabet"], loss=told.pop("loss", None))
+    found_at = datetime.fromisoformat(line["found_at"]) if line.get("found_at") else None
+    found = Provenance(_ORIGIN, SOURCE, found_at=found_at, problem=problem, **told)
+    return TableLine(_unpacked(line["code"], problem.n, problem.alphabet), problem, found)
 
 
-def write_line(entry: Entry) -> str:
+def write_line(entry: TableLine) -> str:
     """Without hints, which take long to compute."""
     return json.dumps(_fields(entry))
 
 
-def read_line(text: str | bytes) -> Entry:
+def read_line(text: str | bytes) -> TableLine:
     return entry_of(json.loads(text))
 
 
-def read_table(path: Path) -> list[Entry]:
+def read_table(path: Path) -> list[TableLine]:
     return [read_line(line) for line in path.read_bytes().splitlines()]
 
 
-def write_table(entries: Iterable[Entry], path: Path) -> None:
+def write_table(entries: Iterable[TableLine], path: Path) -> None:
     """Write the entries in this order. Hints are computed for the binary codes that the file does not hold yet.
 
     Polyphase codes get none. Their scores lie so far apart that a ranking rules most of them out at a glance.

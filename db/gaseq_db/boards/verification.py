@@ -11,9 +11,10 @@ from gaseq_core.codes.code import CONTINUOUS
 from gaseq_core.codes.text_form import code_from_text
 from gaseq_core.maths.figures import Figures
 from gaseq_db.boards.identity import class_key, fingerprint
-from gaseq_db.boards.insertion import Unscored, figure_columns, score, stored_problem
+from gaseq_db.boards.insertion import Unscored, figure_columns, score
 from gaseq_db.connection.database import Database
 from gaseq_db.models import CodeRow
+from gaseq_db.problem_columns import stored_problem
 
 _BATCH = 500
 # The filter for real echoes is iterated on nearly singular equations. So machines agree on its figures only this well.
@@ -32,7 +33,7 @@ class Mismatch:
 def _agree(name: str, stored: object, recomputed: float | None, figures: Figures) -> bool:
     if not isinstance(stored, float) or recomputed is None:
         return stored is recomputed
-    if not figures.reception.is_ideal:
+    if figures.problem.receiver:
         tolerance = _ITERATED_LOADING if name == "loading" else _ITERATED_FIGURE
         return math.isclose(stored, recomputed, rel_tol=tolerance, abs_tol=1e-6)
     # Rounding differs between machines, by more as the sidelobes shrink toward it.

@@ -10,8 +10,6 @@ from gaseq_db.connection import passwords
 from gaseq_db.connection.passwords import redact
 from gaseq_db.errors import UnusableStore
 
-__all__ = ["Location", "is_url", "redact"]
-
 _FORMS = "a file path, sqlite:///PATH or postgresql://USER:PASSWORD@HOST/NAME"
 
 

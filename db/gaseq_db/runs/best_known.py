@@ -16,8 +16,10 @@ class BestKnown:
         self._is_wanted = True
 
     @staticmethod
-    def beside_the_search(rank: Callable[[], float], head_start: float) -> "BestKnown":
-        """Long codes take many seconds to rank for real echoes. After its head start, that goes on in a thread."""
+    def beside_the_search(rank: Callable[[], float], head_start: float | None) -> "BestKnown":
+        """Long codes take many seconds to rank for real echoes. After any head start, that goes on in a thread."""
+        if head_start is None:
+            return BestKnown(rank())
         known = BestKnown()
         known._ranking = Thread(target=known._rank, args=(rank,), name="gaseq-ranking", daemon=True)
         known._ranking.start()

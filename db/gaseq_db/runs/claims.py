@@ -8,10 +8,11 @@ from sqlalchemy import Connection, select, update
 
 from gaseq_core.algorithms.config import SearchConfig
 from gaseq_core.algorithms.stop_rule import StopRule
+from gaseq_core.errors import InputError
+from gaseq_core.ranking.leaders import rank
 from gaseq_core.version import VERSION
-from gaseq_db.boards.board import Board
+from gaseq_db.boards.library import StoredLibrary
 from gaseq_db.boards.ranking import best_scr
-from gaseq_db.boards.real_echoes import Entrants
 from gaseq_db.connection.database import Database
 from gaseq_db.errors import RunIsBusy
 from gaseq_db.models import RunRow, insert_row, now
@@ -59,18 +60,16 @@ def _take_over(connection: Connection, row: Any, stop_rule: StopRule) -> Claim:
         "budget": asdict(stop_rule),
     }
     connection.execute(update(RunRow).where(RunRow.id == row.id).values(changes | {"paused": False}))
-    config = config_of(row).with_stop_rule(stop_rule)
+    config = replace(config_of(row), stop_rule=stop_rule)
     totals = Totals._make(getattr(row, name) for name in Totals._fields)
     return Claim(row.id, row.uid, owner, config, BestKnown(row.known_scr), totals, load_checkpoint(connection, row.id))
 
 
 def _best_known(store: Database, config: SearchConfig) -> BestKnown:
-    problem = config.problem
-    if problem.is_ideal or config.stop_rule.seconds is None:
-        return BestKnown(best_scr(store, problem) or 0.0)
-    entrants = Entrants(store, Board.of(problem), problem, 1)
+    ranking = rank(StoredLibrary(store), [config.problem], 1)
     return BestKnown.beside_the_search(
-        lambda: next((figures.scr for figures, _ in entrants.ranked()), 0.0), _HEAD_START
+        lambda: max((leader.figures.scr for leaders in ranking for leader in leaders), default=0.0),
+        None if config.stop_rule.seconds is None else _HEAD_START,
     )
 
 
@@ -109,4 +108,11 @@ def rule_for_resuming(run: StoredRun, asked: StopRule) -> StopRule | None:
     stop_rule = replace(asked if asked.is_bounded else own, target=target)
     best = run.best.figures.scr if run.best else None
     spent = stop_rule == own or stop_rule.reason_to_stop(run.generations, run.seconds, run.visited_states, best)
-    return None if run.status == FINISHED and (spent or run.stop_reason == "exhausted") else stop_rule
+    if run.status == FINISHED and (spent or run.stop_reason == "exhausted"):
+        return None
+    if run.max_loss is not None:
+        raise InputError(
+            f"run {run.run_id} searched under a cap, and cannot go on; a budget never scores lower, so start "
+            f"`gaseq search {run.config.problem.n}` with its options, --loss {run.max_loss:g} and --init best"
+        )
+    return stop_rule

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from gaseq_core.engine.reports import Report
-from gaseq_db.records import FromRow
 
 
 class Totals(NamedTuple):
@@ -23,7 +22,7 @@ class Totals(NamedTuple):
 
 
 @dataclass(frozen=True, slots=True)
-class GenerationStats(FromRow):
+class GenerationStats:
     generation: int
     visited_states: int
     seconds: float

@@ -1,6 +1,6 @@
 """Reading runs back."""
 
-from dataclasses import asdict, replace
+from dataclasses import asdict, fields, replace
 from typing import Any
 
 from sqlalchemy import Connection, func, select
@@ -9,7 +9,6 @@ from gaseq_core.algorithms.config import SearchConfig
 from gaseq_core.algorithms.stop_rule import StopRule
 from gaseq_core.algorithms.user_algorithm import stored_hyperparameters
 from gaseq_core.codes.text_form import code_from_text, code_to_text
-from gaseq_core.problems.problem import Problem
 from gaseq_core.ranking.candidates import stored_figures
 from gaseq_db.boards.board import Lengths, lengths_in
 from gaseq_db.boards.credit import credit, discoveries
@@ -17,14 +16,14 @@ from gaseq_db.boards.insertion import FIGURES
 from gaseq_db.connection.database import Database
 from gaseq_db.errors import NotFound
 from gaseq_db.models import LARGEST_ID, CodeRow, DiscoveryRow, GenerationRow, RunRow
+from gaseq_db.problem_columns import problem_columns, stored_problem
 from gaseq_db.records import INTERRUPTED, RUNNING, Provenance, StoredCode, StoredRun
 from gaseq_db.runs.history import GenerationStats
 from gaseq_db.runs.liveness import is_alive
 
 
 def config_columns(config: SearchConfig) -> dict[str, Any]:
-    """Sweeps know their finished jobs by a hash of this, so a released config must keep giving the same."""
-    return config.problem.columns() | {
+    return problem_columns(config.problem) | {
         "algorithm": config.algorithm,
         "hyperparameters": config.hyperparameters.stored(),
         "budget": asdict(config.stop_rule),
@@ -36,7 +35,7 @@ def config_columns(config: SearchConfig) -> dict[str, Any]:
 
 def config_of(row: Any) -> SearchConfig:
     return SearchConfig(
-        Problem.among(row._mapping),
+        stored_problem(row),
         stored_hyperparameters(row.algorithm, row.hyperparameters),
         StopRule(**row.budget),
         row.seed,
@@ -66,8 +65,8 @@ def _best_of(connection: Connection, run: Any) -> StoredCode | None:
     if row is None:
         return None
     code, own = code_from_text(row.code, run.alphabet), Provenance.from_row(row)
-    figures = stored_figures(row, code, Problem.among(run._mapping))
-    for credited in credit(connection, [(figures, row.code_id)], figures.problem):
+    figures = stored_figures(row, code, stored_problem(run))
+    for credited in credit(connection, [(figures, row.code_id)]):
         own = replace(own, source=credited.source)
     # Only a run's own proof counts here, or an enumeration that was cut short could seem to have finished.
     return StoredCode(figures, own, own.proven)
@@ -76,7 +75,7 @@ def _best_of(connection: Connection, run: Any) -> StoredCode | None:
 def _stored_run(connection: Connection, row: Any) -> StoredRun:
     totals = row.generations, row.visited_states, row.seconds
     best, status = _best_of(connection, row), status_of(row)
-    more = row.known_scr, row.study, row.paused and status == RUNNING, row.scored_codes
+    more = row.known_scr, row.study, row.paused and status == RUNNING, row.scored_codes, row.max_loss
     return StoredRun(row.id, config_of(row), status, row.stop_reason, *totals, row.started_at, best, *more)
 
 
@@ -149,6 +148,7 @@ def count_study_runs(store: Database, lengths: Lengths | None = None) -> int:
 
 
 def run_history(store: Database, run_id: int) -> list[GenerationStats]:
-    query = select(GenerationRow).where(GenerationRow.run_id == run_id).order_by(GenerationRow.generation)
+    columns = (GenerationRow.table.c[field.name] for field in fields(GenerationStats))
+    query = select(*columns).where(GenerationRow.run_id == run_id).order_by(GenerationRow.generation)
     with store.read() as connection:
-        return [GenerationStats.from_row(row) for row in connection.execute(query)]
+        return [GenerationStats(*row) for row in connection.execute(query)]

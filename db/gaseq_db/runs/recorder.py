@@ -2,7 +2,7 @@
 
 import time
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from threading import Event, Thread
 from typing import Any
 
@@ -148,7 +148,7 @@ class Recorder:
             # The last generation is written again as the run ends.
             repeated = GenerationRow.run_id == self._claim.run_id, GenerationRow.generation >= min(self._statistics)
             connection.execute(delete(GenerationRow).where(*repeated))
-            rows = [stats.columns() | {"run_id": self._claim.run_id} for stats in self._statistics.values()]
+            rows = [asdict(stats) | {"run_id": self._claim.run_id} for stats in self._statistics.values()]
             connection.execute(insert(GenerationRow), rows)
 
     def _beat(self) -> None:

@@ -35,7 +35,10 @@ class Job(NamedTuple):
     @staticmethod
     def of(config: SearchConfig, init_name: str | None = None, *, study: str | None = None) -> "Job":
         """Give `init_name` for starting codes that change from one invocation to the next, as the best stored do."""
-        identity = config_columns(config) | ({"init": init_name} if init_name else {})
+        # Stored runs have this key. A name is not stored, so no migration could work out a key of another form.
+        columns = config_columns(config) | {"robust": config.problem.receiver.get("robust")}
+        identity = {name: value for name, value in columns.items() if value is not None} | {"max_loss": None}
+        identity |= {"init": init_name} if init_name else {}
         return Job(config, hashlib.sha256(json.dumps(identity, sort_keys=True).encode()).hexdigest()[:32], study)
 
 

@@ -36,9 +36,8 @@ class Descent:
 
     def estimate(self, code: Code, tolerance: float = ROUGHLY) -> Estimate:
         self._poll()
-        problem = self._problem
-        asked = problem.pulse(code), problem.reception, problem.taps, problem.loss
-        self._last, self.estimated = Estimate(*asked, tolerance=tolerance, like=self._last), self.estimated + 1
+        self._last = Estimate(self._problem.pulse(code), self._problem, tolerance=tolerance, like=self._last)
+        self.estimated += 1
         return self._last
 
     def _cost(self, phases: Array) -> tuple[float, Array]:

@@ -45,7 +45,7 @@ _OWN_STREAM = 2 * 10**6  # past the numbers of the guide's streams
 
 def work_of_an_estimate(problem: Problem) -> float:
     """In the units of `cost_of_code`: some FFTs of every echo, and the overhead of calling them from Python."""
-    echoes = Echoes.of(problem.any_pulse(problem.n), problem.reception, FOR_MEAN)
+    echoes = Echoes.of(problem.pulse(), problem, FOR_MEAN)
     outputs = problem.taps + problem.samples
     return 1e8 + 5000 * len(echoes) * outputs * math.log2(outputs)
 

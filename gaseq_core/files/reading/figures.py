@@ -8,7 +8,7 @@ from gaseq_core.files.reading.cells import PREAMBLE, SAMPLE, Row, mostly
 from gaseq_core.files.reading.entries import ReadOptions
 from gaseq_core.files.reading.likeness import Likeness, likeness_of
 from gaseq_core.files.reading.names import HOLDERS, field_named, role_of, words_in
-from gaseq_core.files.reading.notations import Stated, code_length
+from gaseq_core.files.reading.notations import Declared, code_length
 from gaseq_core.files.reading.rows import inferred_headings, is_chip, length_beside, number_in, split_label
 from gaseq_core.files.reading.tokens import looks_like_words, tidy
 from gaseq_core.files.reading.values import Value
@@ -56,7 +56,7 @@ def _shows_a_code(row: Row, options: ReadOptions) -> bool:
     values, texts = split_label(row)[1], [tidy(text) for text in row.texts[:_FEW_CELLS]]
     return (
         any(likeness_of(text, options) == Likeness.CLEAR for text in [*texts, " ".join(values)])
-        or any(_SHORT_CODE.fullmatch(text) or code_length(text, Stated("name")) for text in texts)
+        or any(_SHORT_CODE.fullmatch(text) or code_length(text, Declared("name")) for text in texts)
         or any(length_beside(text, length, options) > _LONGEST_BY_CHANCE for text, length in permutations(texts, 2))
         or ("-1" in values and mostly([is_chip(text, options) for text in values]))
     )

@@ -8,7 +8,7 @@ import numpy as np
 
 from gaseq_core.arrays import Array
 from gaseq_core.files.reading.entries import ReadOptions
-from gaseq_core.files.reading.notations import Stated, code_length
+from gaseq_core.files.reading.notations import Declared, code_length
 from gaseq_core.files.reading.tokens import tidy, to_number, tokenise
 from gaseq_core.files.reading.values import Loaded, Numeral, Unread
 
@@ -66,7 +66,7 @@ def _of_text(text: str, options: ReadOptions) -> Likeness:
     if len(joined) > 1 and (4 * signs >= 3 * len(joined) or 8 * bits >= 7 * len(joined)) and "." not in joined:
         is_plain = re.fullmatch("-+|10+", text)  # a rule, or a round number
         return Likeness.CLEAR if len(joined) >= _FEWEST_SIGNS + (bits > signs) and not is_plain else Likeness.FAINT
-    length = code_length(text, Stated(options.notation, options.length))
+    length = code_length(text, Declared(options.notation, options.length))
     # Most of a good code's runs are short.
     if length and len(joined) > _FEWEST_BITS and 3 * (joined.count("1") + joined.count("2")) >= 2 * len(joined):
         return Likeness.CLEAR
@@ -82,7 +82,7 @@ def _of_numeral(text: str, options: ReadOptions) -> Likeness:
     if re.fullmatch(r"(?!10*$|10?10{3,}$)[01]{3,}", text):
         return Likeness.CLEAR if len(text) >= _FEWEST_DIGITS else Likeness.FAINT
     fits_as_hex = options.length and len(text) == -(-options.length // 4) > 1
-    is_runs = not isinstance(text, Loaded) and re.fullmatch("[1-9]{5,}", text) and code_length(text, Stated())
+    is_runs = not isinstance(text, Loaded) and re.fullmatch("[1-9]{5,}", text) and code_length(text, Declared())
     return Likeness.FAINT if fits_as_hex or is_runs or text[:2].lower() in ("0b", "0x") else Likeness.NONE
 
 

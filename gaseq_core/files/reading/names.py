@@ -4,6 +4,7 @@ import re
 from functools import lru_cache
 
 from gaseq_core.files.reading.tokens import tidy
+from gaseq_core.problems.problem import CONDITIONS, OF_ONE_FILTER
 
 _NAMES = {
     "code": "code codes sequence sequences seq chip chips phasecode binarycode signs bits bitstring binary iandq",
@@ -15,8 +16,7 @@ _NAMES = {
     "label": "label name codename comment note notes description",
     "source": "source reference",
     "units": "unit units phaseunit phaseunits",
-    **{field: field for field in ("scr", "taps", "alphabet", "loss", "robust", "mainlobe", "shape", "doppler")},
-    "samples_per_chip": "samplesperchip",
+    **{field: field.replace("_", "") for field in ("scr", *CONDITIONS) if field not in OF_ONE_FILTER},
 }
 _FIELD_OF = {name: field for field, names in _NAMES.items() for name in names.split()}
 # The fields that can hold a code, in order of preference.

@@ -23,7 +23,7 @@ _LONGEST_TEXT = 100 * MAX_LENGTH
 VERILOG_LITERAL = re.compile(r"(?<![\w'])\d+ ?'s?(?:[bdo] ?\d[\d_]*|h ?[0-9a-f_]+)(?![\w'])", re.IGNORECASE)
 
 
-class Stated(NamedTuple):
+class Declared(NamedTuple):
     """What the options and the file say about a code, and where doubts go."""
 
     notation: str | None = None
@@ -44,7 +44,7 @@ def _only(alphabet: str, text: str, notation: str) -> str:
     return text
 
 
-def _notation_of_numbers(numbers: Array, stated: Stated, is_text: bool) -> str:
+def _notation_of_numbers(numbers: Array, stated: Declared, is_text: bool) -> str:
     if stated.notation == "phases":  # radians, unless they are too round for that
         if not numbers.any() or (numbers % 1).any():
             return "radians"
@@ -85,7 +85,7 @@ def _whole_numbers(what: str, numbers: Array, lowest: int, highest: int) -> Arra
     return numbers.astype(int)
 
 
-def from_numbers(numbers: Array, stated: Stated, *, is_text: bool = False) -> tuple[Code, str]:
+def from_numbers(numbers: Array, stated: Declared, *, is_text: bool = False) -> tuple[Code, str]:
     """A row of numbers as a code, and its notation.
 
     Phases stay exactly as written, since only the record that holds them knows whether to round them to an alphabet.
@@ -118,7 +118,7 @@ def numbers_in(tokens: list[str]) -> Array:
     return np.array(numbers, complex)
 
 
-def _hex_or_runs(word: str, stated: Stated) -> str:
+def _hex_or_runs(word: str, stated: Declared) -> str:
     could_be_hex, length = bool(re.fullmatch("[0-9a-f]+", word)), stated.length
     could_be_runs = re.fullmatch("[1-9a-z]+", word) and (could_be_hex or 2 * sum(map(str.isdigit, word)) >= len(word))
     if not (could_be_hex or could_be_runs):
@@ -142,7 +142,7 @@ def _hex_or_runs(word: str, stated: Stated) -> str:
     )
 
 
-def _notation_of_word(word: str, stated: Stated) -> str:
+def _notation_of_word(word: str, stated: Declared) -> str:
     length = stated.length
     if 2 * (word.count("+") + word.count("-")) >= len(word):
         return "signs"
@@ -182,7 +182,7 @@ def verilog_refusal(literal: str) -> InputError:
     return InputError(f"{excerpt(literal)} is a Verilog literal, and Verilog is not read: {advice}")
 
 
-def from_text(text: str, stated: Stated) -> tuple[Code, str]:
+def from_text(text: str, stated: Declared) -> tuple[Code, str]:
     """One code, and its notation. If none is stated, work it out, and refuse if it cannot be told."""
     if len(text) > _LONGEST_TEXT:
         raise InputError(f"this is too long to be one code of at most {MAX_LENGTH} chips")
@@ -228,7 +228,7 @@ def from_text(text: str, stated: Stated) -> tuple[Code, str]:
     return from_numbers(numbers, stated._replace(notation=notation), is_text=True)
 
 
-def code_length(text: str, stated: Stated) -> int:
+def code_length(text: str, stated: Declared) -> int:
     """The number of chips if the text reads as a code, else 0."""
     try:
         return from_text(text, stated)[0].n

@@ -14,11 +14,12 @@ from gaseq_core.errors import InputError, excerpt
 from gaseq_core.files.reading.entries import PHASE_NOTATIONS, Entry, Reading
 from gaseq_core.files.reading.matrices import split_array
 from gaseq_core.files.reading.names import HOLDERS
-from gaseq_core.files.reading.notations import Stated, code_length, from_numbers, from_text
+from gaseq_core.files.reading.notations import Declared, code_length, from_numbers, from_text
 from gaseq_core.files.reading.tokens import tidy, to_number, with_decimal_point
 from gaseq_core.files.reading.values import EXACT_DIGITS, Loaded, Unread
 from gaseq_core.maths.cost import check_size
-from gaseq_core.problems.problem import Problem
+from gaseq_core.options import parse_text
+from gaseq_core.problems.problem import CONDITIONS, RECEIVER_OPTIONS, Problem
 
 Fields = dict[str, str]
 _TRUTHS = dict.fromkeys(("true", "yes", "1", "1.0"), True) | dict.fromkeys(("false", "no", "0", "0.0"), False)
@@ -45,7 +46,7 @@ def _whole(name: str, value: str) -> int:
     return int(number.real)
 
 
-def _digits_of(text: Loaded, stated: Stated) -> str:
+def _digits_of(text: Loaded, stated: Declared) -> str:
     if not re.fullmatch(rf"\d{{1,{EXACT_DIGITS}}}(\.0)?", text):
         raise InputError(f"the code is stored as the number {excerpt(text)}, which has lost digits: store it as text")
     digits, length = text.removesuffix(".0"), min(stated.length or 0, 10**5)
@@ -55,7 +56,7 @@ def _digits_of(text: Loaded, stated: Stated) -> str:
     return digits.zfill(length)
 
 
-def _are_codes(pieces: list[str], stated: Stated) -> bool:
+def _are_codes(pieces: list[str], stated: Declared) -> bool:
     """Whether the pieces of a cell are a code each, and not the chips or the wrapped lines of one."""
     if len(pieces) < 2 or stated.has_phases or any(re.search(r"[.j\[]", piece) for piece in pieces):
         return False
@@ -63,7 +64,7 @@ def _are_codes(pieces: list[str], stated: Stated) -> bool:
     return is_long and code_length(" ".join(pieces), stated) != stated.length
 
 
-def _codes_with_notes(text: str, stated: Stated) -> list[tuple[str, str]]:
+def _codes_with_notes(text: str, stated: Declared) -> list[tuple[str, str]]:
     """A cell may list several codes, on lines or between commas, and follow each with a note in words."""
     if text.isalnum() or not text.strip("+-") or not (bare := _NOTE.sub("", text).strip(", \n")):
         return [(text, "")]
@@ -97,19 +98,18 @@ def _real_problem(code: Code, taps: int | None, loss: float | None, fields: Fiel
     if (robust := _TRUTHS.get(tidy(fields.get("robust", "")).lower())) is None:
         return None
 
-    def number(name: str) -> float | None:
-        found = to_number(with_decimal_point(fields.get(name, "")))
-        return None if found is None or math.isnan(found.real) else found.real
-
-    rate = _whole("number of samples a chip", fields.get("samples_per_chip", "1"))
-    echoes = {name: number(name) for name in ("mainlobe", "doppler")}
-    sampling = {"samples_per_chip": rate, "shape": clean_text(fields.get("shape"))}
-    problem = Problem.of(code.n, taps, code.alphabet, loss=loss, robust=robust, **sampling, **echoes)
+    stated: dict[str, Any] = {"robust": robust}
+    for name in (RECEIVER_OPTIONS.keys() & CONDITIONS.keys() & fields.keys()) - {"robust"}:
+        if CONDITIONS[name].parse is parse_text:
+            stated[name] = clean_text(fields[name])
+        elif (number := to_number(with_decimal_point(fields[name]))) is not None and not math.isnan(number.real):
+            stated[name] = int(number.real) if number.real.is_integer() else number.real
+    problem = Problem.of(code.n, taps, code.alphabet, loss=loss, **stated)
     check_size(problem, problem.pulse(code))
-    return None if problem.is_ideal else problem
+    return problem if problem.receiver else None
 
 
-def _parts(content: str | Array | Unread, stated: Stated, is_text: bool) -> list[tuple[str, Any, str]]:
+def _parts(content: str | Array | Unread, stated: Declared, is_text: bool) -> list[tuple[str, Any, str]]:
     """Each code in a value, with its place there and any note on it."""
     if isinstance(content, Unread):
         raise InputError(str(content))
@@ -136,7 +136,7 @@ def add_codes(reading: Reading, where: str, content: str | Array | Unread, role:
         alphabet = None if named is None else parse_alphabet(re.sub(r"[.,]0*$", "", tidy(named)))
         length = _whole("length", fields["n"]) if "n" in fields else options.length
         notation = _notation(role, options.notation, fields.get("units", ""))
-        stated = Stated(notation, length, alphabet or CONTINUOUS, lambda doubt: reading.warn(where, doubt))
+        stated = Declared(notation, length, alphabet or CONTINUOUS, lambda doubt: reading.warn(where, doubt))
         parts = _parts(content, stated, reading.is_text)
     except InputError as error:
         reading.refuse(where, str(error))

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from gaseq_core.files.reading.cells import SAMPLE, Row, mostly
 from gaseq_core.files.reading.entries import ReadOptions
-from gaseq_core.files.reading.notations import Stated, code_length
+from gaseq_core.files.reading.notations import Declared, code_length
 from gaseq_core.files.reading.tokens import looks_like_words, tidy, to_number, tokenise, with_decimal_point
 
 # How many cells of a row are examined.
@@ -31,7 +31,7 @@ def is_chip(text: str, options: ReadOptions) -> bool:
 def length_beside(text: str, length: str, options: ReadOptions) -> int:
     """The number in `length`, if the text is a code of that many chips. Hex may not be padded far to make it so."""
     n = int(match[1]) if (match := _LENGTH.fullmatch(length)) else 0
-    return n if 0 < n <= 4 * len(text) and code_length(text, Stated(options.notation, n)) == n else 0
+    return n if 0 < n <= 4 * len(text) and code_length(text, Declared(options.notation, n)) == n else 0
 
 
 def is_list(values: list[str], options: ReadOptions) -> bool:
@@ -66,7 +66,7 @@ def _votes(rows: Sequence[Row], options: ReadOptions) -> Counter[tuple[int, int 
             for other, length in enumerate(cells):
                 if other != index:
                     votes[index, other] += 2 * length_beside(text, length, options)
-            n = code_length(text, Stated(options.notation, options.length)) if re.search(r"[-+−\d]", text) else 0
+            n = code_length(text, Declared(options.notation, options.length)) if re.search(r"[-+−\d]", text) else 0
             # A name is as likely to be the label of a code that is written out beside it.
             votes[index, None] += min(n, 1 if text[:3].isalpha() else 4 * len(text))
     return +votes

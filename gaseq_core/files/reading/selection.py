@@ -13,7 +13,7 @@ from gaseq_core.files.reading.figures import is_figure
 from gaseq_core.files.reading.likeness import Likeness, likeness_of, literals_in
 from gaseq_core.files.reading.matrices import TOO_SHORT, as_rows, with_parts_joined
 from gaseq_core.files.reading.names import DESCRIPTIONS, HOLDERS, field_named, role_of
-from gaseq_core.files.reading.notations import Stated, code_length
+from gaseq_core.files.reading.notations import Declared, code_length
 from gaseq_core.files.reading.records import Fields, add_codes
 from gaseq_core.files.reading.tokens import WRITTEN_CODE
 from gaseq_core.files.reading.values import Cells, Members, Numeral, Unread, Value, Variables
@@ -105,7 +105,7 @@ def _is_short_code(content: Any, options: ReadOptions) -> bool:
     """Whether a value that might be a setting reads as a code as it stands."""
     if isinstance(content, np.ndarray):
         return content.size > 2 and bool(content.all())
-    return type(content) is str and code_length(content, Stated(options.notation, options.length)) > 0
+    return type(content) is str and code_length(content, Declared(options.notation, options.length)) > 0
 
 
 def _why_skipped(content: Any, likeness: Likeness, context: _Context) -> str | None:
@@ -212,6 +212,7 @@ def _add_members(reading: Reading, mapping: Value, context: _Context) -> None:
         return reading.refuse(mapping.where, "it is the filter for a measured pulse, and holds no code")
     if "filter" in named:  # the SCR is that of these very taps
         own.pop("scr", None)
+        rest = [member for member in rest if member.name != "problem"]  # whose numbers could pass for a code
     fields = {field: text for field, text in context.fields.items() if field in _INHERITED} | own
     if any(is_row or field_named(holder.name) for holder in holders):
         inner = _Context(fields, context.is_program, is_row, False, None, context.origin, context.label)

@@ -10,7 +10,7 @@ from gaseq_core.files.reading.columns import are_chips, block, index_among, name
 from gaseq_core.files.reading.entries import Reading, ReadOptions
 from gaseq_core.files.reading.figures import could_hold_codes, figures_header
 from gaseq_core.files.reading.names import HOLDERS, field_named, part_named, role_of
-from gaseq_core.files.reading.notations import Stated, code_length
+from gaseq_core.files.reading.notations import Declared, code_length
 from gaseq_core.files.reading.rows import inferred_headings, is_chip, is_list, is_title, split_label, start_after_length
 from gaseq_core.files.reading.tokens import WRITTEN_CODE, looks_like_words
 from gaseq_core.files.reading.values import Value, record
@@ -40,7 +40,7 @@ def _could_be_header(row: Row, is_over_chips: bool = False) -> bool:
     texts = row.texts
     if len(texts) < 2 or (COMMENT.match(texts[0]) and texts[0] != "#") or any(map(_is_data, texts)):
         return False
-    return bool(_holders(row)) and (is_over_chips or not any(code_length(text, Stated("name")) for text in texts))
+    return bool(_holders(row)) and (is_over_chips or not any(code_length(text, Declared("name")) for text in texts))
 
 
 def find_header(rows: list[Row], options: ReadOptions, *, strict: bool = False) -> int | None:

@@ -20,7 +20,7 @@ from gaseq_core.files.reading.cells import (
     with_quotes_blanked,
 )
 from gaseq_core.files.reading.entries import PHASE_NOTATIONS, Reading
-from gaseq_core.files.reading.notations import Stated, code_length
+from gaseq_core.files.reading.notations import Declared, code_length
 from gaseq_core.files.reading.tables import find_header, parse_table
 from gaseq_core.files.reading.values import Members, Value, line_of, record, scalar
 
@@ -124,7 +124,7 @@ def _named(line: str, where: str) -> Value | None:
         return record(where, [("", match[2]), ("n", match[1])])
     if re.match(r"\s*\w+ ?=", line) and len(pairs := _NEXT_PAIR.split(line.strip())) > 1:
         return Value("", where, Members(filter(None, (_named(pair, where) for pair in pairs))))
-    if not (named := _ASSIGNMENT.fullmatch(line)) or code_length(line, Stated("name")):
+    if not (named := _ASSIGNMENT.fullmatch(line)) or code_length(line, Declared("name")):
         return None
     return Value(named[1].strip("$ "), where, scalar(named[2].strip(" ;")))
 

@@ -1,14 +1,13 @@
 """What the leaderboard and a length's ranking share: a table of stored codes beside a chart, kept up to date."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import ClassVar
 
 from textual.binding import Binding, BindingType
 
-from gaseq_core.codes.code import parse_alphabet
+from gaseq_core.codes.code import BINARY
 from gaseq_core.files.atomic import format_from_suffix
 from gaseq_core.files.code_tables import EXPORTERS, export
 from gaseq_db.boards.board import Board
@@ -37,7 +36,7 @@ def _cells(stored: StoredCode) -> list[str]:
         f"{figures.snr_loss_db:.2f}",
         f"{figures.psl_db:.1f}",
         "yes" * stored.proven_optimal,
-        wording.shorten(wording.source(found), 16),
+        wording.shorten(found.name, 16),
         wording.date(found.found_at) if found.found_at and not found.published else "",
         found.algorithm or "",
         wording.shorten(wording.chips(figures.code), _CHIPS_SHOWN),
@@ -61,7 +60,7 @@ class CodeListPage(QuestionPage):
     ]
 
     def __init__(self, board: Board, first_heading: str, first_cell: Callable[[int, StoredCode], int]) -> None:
-        super().__init__({"loss": board.loss, "taps": board.taps or "N", "alphabet": parse_alphabet(board.alphabet)})
+        super().__init__({"loss": None, "taps": "N", "alphabet": BINARY} | board.options)
         self.narrowed = board
         self.table: PagedTable[StoredCode] = PagedTable(
             (first_heading, *HEADINGS),
@@ -73,7 +72,9 @@ class CodeListPage(QuestionPage):
 
     @property
     def board(self) -> Board:
-        return replace(self.narrowed, **self.chosen)
+        return Board(
+            self.narrowed.lengths, source=self.narrowed.source, algorithm=self.narrowed.algorithm, **self.chosen
+        )
 
     def codes_to_export(self) -> Sequence[StoredCode]:
         """It is called on a thread."""
@@ -109,7 +110,7 @@ class CodeListPage(QuestionPage):
             self.app.push_screen(InspectorScreen(stored.figures, self.section))
 
     def _name_of(self, stored: StoredCode) -> str:
-        return f"N={stored.n}, {wording.shorten(wording.source(stored.provenance), 16)}"
+        return f"N={stored.n}, {wording.shorten(stored.provenance.name, 16)}"
 
     def _show_marks(self) -> None:
         marked = len(self.dashboard.marked)
@@ -160,7 +161,7 @@ class CodeListPage(QuestionPage):
             return
         found, code = stored.provenance, stored.figures.code
         finder = Selection(sources=[found.source]) if found.run_id is None else Selection(runs=[found.run_id])
-        name = wording.shorten(wording.source(found), 50)
+        name = wording.shorten(found.name, 50)
         options = [
             Removable("y", "Remove this code", f"This code, of length {code.n}", Selection(codes=[code])),
             Removable("a", "Remove all from its source", f"All from {name}", finder),

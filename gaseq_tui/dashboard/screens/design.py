@@ -40,7 +40,7 @@ def _answer(design: Filter, specification: Specification, failure: str | None) -
     reached = ", ".join([*levels, f"SNR loss {figures.snr_loss_db:.3f} dB"])
     lines = [failure or design.problem, reached, *design.between_samples_words, costs_of(design)]
     plot = curves.limits_plot(design, specification.psl)
-    return _Answer(design, failure is None, lines, plot, specification.conditions.chip_rate)
+    return _Answer(design, failure is None, lines, plot, specification.options.get("chip_rate"))
 
 
 class DesignScreen(Page):

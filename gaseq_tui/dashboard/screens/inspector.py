@@ -11,10 +11,10 @@ from textual.widget import Widget
 from gaseq_core.files.filter_notes import costs_of
 from gaseq_core.maths.evaluation import evaluate_each
 from gaseq_core.maths.figures import Figures, beats
-from gaseq_core.problems.conditions import RECEIVER_OPTIONS
-from gaseq_core.problems.problem import Problem
+from gaseq_core.problems.problem import RECEIVER_OPTIONS, Problem
 from gaseq_core.receiver.comparison import Compared
-from gaseq_db.boards.ranking import best_for, finders_of
+from gaseq_db.boards.credit import finders_of
+from gaseq_db.boards.ranking import best_for
 from gaseq_db.records import Provenance, StoredCode
 from gaseq_tui import wording
 from gaseq_tui.dashboard.screens.base import FormWanted
@@ -74,7 +74,7 @@ class InspectorScreen(WorkbenchPage):
         ]
         if len(finders) > _FINDERS_SHOWN:
             lines.append(("", f"and {len(finders) - _FINDERS_SHOWN:,} more"))
-        self._command = next(filter(None, (wording.command_for_find(figures, found) for found in finders)), None)
+        self._command = next(filter(None, map(wording.command_for_find, finders)), None)
         lines += [("Repeat", self._command)] if self._command else []
         lines += [(name, wording.shorten(form, _LONGEST_FORM)) for name, form in wording.forms(figures.code)]
         self.query_one("#details", Facts).show([*lines, *wording.autocorrelation_lines(figures)])
@@ -97,7 +97,7 @@ class InspectorScreen(WorkbenchPage):
     @property
     def _problem(self) -> Problem:
         """The nearest question that codes are ranked under."""
-        return self.designs[0].mismatched.figures.problem
+        return self.designs[0].mismatched.figures.problem.ranked
 
     def show_figures(self) -> None:
         (_, matched, mismatched), problem, code = self.designs[0], self._problem, self._code
@@ -106,8 +106,7 @@ class InspectorScreen(WorkbenchPage):
             ColouredCells(["This filter", *figure_cells(mismatched)], "primary"),
             ColouredCells(["Matched", *figure_cells(matched)]),
         ]
-        reception = mismatched.figures.reception
-        footnote = [] if reception.is_ideal else [", ".join(reception.echo_words()), costs_of(mismatched)]
+        footnote = [", ".join(problem.echo_words()), costs_of(mismatched)] if problem.receiver else []
         self.figures.show(("", *FIGURE_HEADINGS), rows, "\n".join(filter(None, footnote)))
 
         def read() -> tuple[float, StoredCode | None]:

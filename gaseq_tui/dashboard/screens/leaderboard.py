@@ -1,7 +1,6 @@
 """The best code of each length."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from typing import Any, ClassVar
 
 from textual.app import ComposeResult
@@ -10,7 +9,7 @@ from textual.containers import Container
 from textual.widgets import DataTable
 
 from gaseq_core.errors import InputError
-from gaseq_db.boards.board import Board, format_lengths, parse_lengths
+from gaseq_db.boards.board import Board, format_lengths
 from gaseq_db.boards.ranking import leaderboard
 from gaseq_db.boards.sort_orders import ORDERS
 from gaseq_db.records import StoredCode
@@ -68,9 +67,7 @@ class LeaderboardScreen(CodeListPage):
     def reload(self) -> None:
         lengths, source, algorithm = self._filters.texts
         try:
-            self.narrowed = Board(
-                parse_lengths(lengths) if lengths else None, source=source or None, algorithm=algorithm or None
-            )
+            self.narrowed = Board(lengths or None, source=source or None, algorithm=algorithm or None)
             board = self.board
         except InputError as error:
             self.cancel_fetch("codes")
@@ -111,12 +108,9 @@ class LeaderboardScreen(CodeListPage):
     def on_data_table_row_selected(self) -> None:
         if stored := self.table.selected:
             asked = stored.figures.problem
-            question = replace(Board.of(asked), taps=asked.taps_rule)
-            self.app.push_screen(
-                RankingScreen(
-                    asked.n, replace(question, source=self.narrowed.source, algorithm=self.narrowed.algorithm)
-                )
-            )
+            options, narrowed = asked.typed_options() | {"taps": asked.taps_rule}, self.narrowed
+            board = Board(asked.n, source=narrowed.source, algorithm=narrowed.algorithm, **options)
+            self.app.push_screen(RankingScreen(asked.n, board))
 
     def _sort(self, column: int, reverse: bool) -> None:
         self._column, self._reversed = column, reverse

@@ -10,7 +10,9 @@ from textual.containers import Container, Vertical
 from gaseq_core.maths.figures import Figures, leading_stretches
 from gaseq_core.problems.problem import Problem
 from gaseq_db.boards.board import Board
-from gaseq_db.boards.ranking import finders_of, leaderboard, trade_off
+from gaseq_db.boards.credit import finders_of
+from gaseq_db.boards.library import StoredLibrary
+from gaseq_db.boards.ranking import leaderboard, trade_off_curve
 from gaseq_db.records import StoredCode
 from gaseq_tui import wording
 from gaseq_tui.dashboard.screens.base import BACK
@@ -57,14 +59,14 @@ class RankingScreen(CodeListPage):
         self._show_trade_off(([], []))
 
     def _read_trade_off(self, problem: Problem) -> tuple[list[Series], _Lines]:
-        curve = trade_off(self.store, problem, self.board)
+        curve = trade_off_curve(StoredLibrary(self.store, self.narrowed.source, self.narrowed.algorithm), problem)
         stretches = leading_stretches(curve)
 
         def series(label: str, points: list[Figures], colour: str, marker: str | None = None) -> Series:
             return Series(label, [point.loss for point in points], [point.scr for point in points], colour, marker)
 
         def line(first: Figures) -> tuple[str, str]:
-            finder = "".join(wording.source(found) for found in finders_of(self.store, first)[:1])
+            finder = "".join(found.name for found in finders_of(self.store, first)[:1])
             digits = f"0x{first.code.hex}" if first.code.is_binary else ""
             parts = f"SCR {wording.score(first.scr, 2)}", wording.shorten(finder, 16), wording.shorten(digits, 19)
             return f"{first.loss:.2f} dB", ", ".join(filter(None, parts))

@@ -11,7 +11,10 @@ from textual.screen import ModalScreen
 from textual.widgets import Button, Input, Label
 
 from gaseq_core.errors import InputError
-from gaseq_core.problems.conditions import RECEIVER_OPTIONS, Conditions
+from gaseq_core.problems.problem import (
+    RECEIVER_OPTIONS,
+    check_for_codes,
+)
 from gaseq_tui.dashboard.widgets.option_fields import Form, field_row
 
 Receiver = dict[str, Any]  # the values of `RECEIVER_OPTIONS` that are set
@@ -45,12 +48,12 @@ class ReceiverDialog(ModalScreen[None]):
     @on(Button.Pressed, "#start")
     def _submit(self) -> None:
         try:
-            conditions = Conditions(**self.query_one(Form).stated(RECEIVER_OPTIONS))
-            conditions.check_for_codes()
+            stated = self.query_one(Form).stated(RECEIVER_OPTIONS)
+            check_for_codes(stated)
         except InputError as error:
             self.query_one("#problem", Label).update(str(error))
             return
-        self._close_with(conditions.changed_values())
+        self._close_with({name: value for name, value in stated.items() if value is not None})
 
     @on(Button.Pressed, "#ideal")
     def _clear(self) -> None:

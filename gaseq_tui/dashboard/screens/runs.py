@@ -34,7 +34,7 @@ def _cells(_: int, run: StoredRun) -> list[str]:
         str(run.run_id),
         wording.score(run.best.scr if run.best else None),
         wording.short_verdict(run) + " ★" * has_record,
-        config.problem.short_name,
+        config.problem.short_name + ("" if run.max_loss is None else f", cap {run.max_loss:g} dB"),
         run.state,
         wording.date(run.started_at),
         wording.duration(run.seconds),
@@ -136,7 +136,7 @@ class RunsScreen(Page):
 
     def action_remove(self) -> None:
         if run := self.table.selected:
-            heading = f"Run {run.run_id}, at {run.config.problem}"
+            heading = f"Run {run.run_id}, at {run.question}"
             self._marked = [run_id for run_id in self._marked if run_id != run.run_id]
             offer_removal(self, [Removable("y", "Remove it", heading, Selection(runs=[run.run_id]))], self._reload)
 

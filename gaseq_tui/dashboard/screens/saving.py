@@ -6,7 +6,7 @@ from pathlib import Path
 from gaseq_core.files import filter_files, waveform_files
 from gaseq_core.files.atomic import format_from_suffix
 from gaseq_core.receiver.filters import Filter
-from gaseq_core.receiver.playback import at_rate, check_playback, rate_that_holds
+from gaseq_core.receiver.playback import at_rate, playback_error, rate_that_holds
 from gaseq_tui.dashboard.screens.dialogs import SavePrompt
 
 
@@ -27,8 +27,8 @@ def waveform_prompt(design: Filter, chip_rate: float | None) -> SavePrompt:
 
     def write(path: Path) -> str:
         if (rate := rate_that_holds(design)) is None:
-            check_playback(design)
-        pulse = at_rate(design.pulse, rate or 1)
+            raise playback_error(design, rate)
+        pulse = at_rate(design.pulse, rate)
         waveform_files.export_waveform(pulse, path, chip_rate=chip_rate)
         return f"{len(pulse):,} samples of {pulse}"
 

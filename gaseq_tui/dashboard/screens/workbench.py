@@ -10,7 +10,7 @@ from textual.content import Content
 from textual.widget import Widget
 
 from gaseq_core.codes.code import Code
-from gaseq_core.problems.conditions import ISL, Conditions
+from gaseq_core.problems.problem import ISL
 from gaseq_core.receiver.comparison import Compared, compare_one
 from gaseq_core.receiver.filters import Filter
 from gaseq_tui import wording
@@ -98,7 +98,7 @@ class WorkbenchPage(QuestionPage):
         chosen, self.designs = self.chosen | self.receiver, ()
 
         def design() -> tuple[list[Compared], dict[str, Plot]]:
-            designs = [compare_one(name, code, Conditions(**chosen)) for code, name in self.codes.items()]
+            designs = [compare_one(name, code, chosen) for code, name in self.codes.items()]
             return designs, self.plots(designs)
 
         self.entitle("Designing…")

@@ -8,8 +8,8 @@ from textual.content import Content
 from textual.widgets import Static
 
 from gaseq_core.codes.code import BINARY, alphabet_name, parse_alphabet
-from gaseq_core.options import parse_option
-from gaseq_core.problems.conditions import CONDITIONS, ISL, PSL, Conditions
+from gaseq_core.options import check_option, parse_option
+from gaseq_core.problems.problem import CONDITIONS, ISL, PSL, Problem
 
 
 class Choice(NamedTuple):
@@ -25,8 +25,8 @@ class Choice(NamedTuple):
 
 def _checked(name: str, text: str) -> Any:
     """The value of a condition as it was typed, or its default for an empty text."""
-    stated = {name: parse_option(name, CONDITIONS[name], text)} if text.strip() else {}
-    return getattr(Conditions.among(stated), name)
+    option = CONDITIONS[name]
+    return check_option(name, option, parse_option(name, option, text)) if text.strip() else getattr(Problem, name)
 
 
 # By the names of the conditions.
@@ -45,7 +45,7 @@ CHOICES = {
         ("N", "3N"),
         str,
         "The filter's length: a number, or such as 2N.",
-        lambda text: _checked("taps", text.upper()) or "N",
+        lambda text: str(_checked("taps", text.upper())),
     ),
     "alphabet": Choice(
         "a",

@@ -53,7 +53,7 @@ def pulse_plot(drawn: Sequence[Drawn]) -> Plot:
 def limits_plot(design: Filter, psl: float | None) -> Plot:
     """The response that a specification is held against, with the limit on its peak sidelobe."""
     delays, power = design.response(worst=True)
-    series = [Series("response" if design.figures.reception.has_one_echo else "worst echo", delays, power, "primary")]
+    series = [Series("response" if design.figures.problem.has_one_echo else "worst echo", delays, power, "primary")]
     level = design.figures.psl_db if psl is None else min(design.figures.psl_db, psl)
     if psl is not None:
         series.append(Series("PSL limit", delays[[0, -1]], np.full(2, psl), "error"))
@@ -72,7 +72,7 @@ def _against_doppler(drawn: Sequence[Drawn], figure: str, span: float) -> list[S
     shifts = np.linspace(0 if is_real else -span, span, _SHIFTS)
     return [
         Series(
-            label, shifts, doppler_curve(design.pulse, design.weights, design.figures.reception, shifts, figure), colour
+            label, shifts, doppler_curve(design.pulse, design.weights, design.figures.problem, shifts, figure), colour
         )
         for label, design, colour in drawn
     ]
@@ -80,7 +80,7 @@ def _against_doppler(drawn: Sequence[Drawn], figure: str, span: float) -> list[S
 
 def doppler_plot(drawn: Sequence[Drawn]) -> Plot:
     """Over the span in which the most fragile filter's sidelobes rise."""
-    span = min(readable_span(design.pulse, design.weights, design.figures.reception) for _, design, _ in drawn)
+    span = min(readable_span(design.pulse, design.weights, design.figures.problem) for _, design, _ in drawn)
     series = _against_doppler(drawn, "psl_db", span)
     return Plot(series, 5 * np.floor(min(one.y.min() for one in series) / 5 - 0.2))
 

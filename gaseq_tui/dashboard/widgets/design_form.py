@@ -11,15 +11,14 @@ from textual.widgets import Button, Collapsible, Input, Static
 
 from gaseq_core.codes.code import Code
 from gaseq_core.errors import InputError
-from gaseq_core.options import Option, options_of, parse_text
-from gaseq_core.problems.conditions import RECEIVER_OPTIONS, Conditions, condition_options
-from gaseq_core.receiver.specification import Specification
+from gaseq_core.options import Option, parse_text
+from gaseq_core.problems.problem import RECEIVER_OPTIONS, check_for_codes, options_in
+from gaseq_core.receiver.specification import LIMITS, Specification
 from gaseq_db.boards.board import parse_lengths
 from gaseq_tui.dashboard.widgets.option_fields import Form, field_row, folded_receiver
 
 _SUBJECT = Option("N, or a code", parse_text, "", placeholder="60-64, barker13")
-_LIMITS = options_of(Specification)
-_CONDITIONS = condition_options("loss", "alphabet", "bits", "phase_bits")
+_CONDITIONS = options_in("loss", "alphabet", "bits", "phase_bits")
 _FIRST_VALUES = {"subject": 64, "psl": -40, "loss": 1}
 
 
@@ -31,7 +30,7 @@ class DesignForm(Form):
 
     def compose(self) -> ComposeResult:
         with Grid(classes="fields"):
-            for name, option in ({"subject": _SUBJECT} | _LIMITS | _CONDITIONS).items():
+            for name, option in ({"subject": _SUBJECT} | LIMITS | _CONDITIONS).items():
                 yield field_row(name, option, _FIRST_VALUES.get(name))
         yield folded_receiver()
         yield Static(id="problem", markup=False)
@@ -61,9 +60,8 @@ class DesignForm(Form):
     @on(Input.Submitted)
     def _submit(self) -> None:
         try:
-            conditions = Conditions.among(self.stated(_CONDITIONS | RECEIVER_OPTIONS))
-            conditions.check_for_codes()
-            submitted = self.Submitted(self._subject(), Specification(conditions, **self.stated(_LIMITS)))
+            options = check_for_codes(self.stated(_CONDITIONS | RECEIVER_OPTIONS))
+            submitted = self.Submitted(self._subject(), Specification(options, **self.stated(LIMITS)))
         except InputError as error:
             self._say(str(error))
             return

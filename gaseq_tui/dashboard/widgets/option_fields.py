@@ -9,7 +9,7 @@ from textual.widget import Widget
 from textual.widgets import Button, Checkbox, Collapsible, Input, Label, Select
 
 from gaseq_core.options import Option, parse_option
-from gaseq_core.problems.conditions import RECEIVER_OPTIONS
+from gaseq_core.problems.problem import RECEIVER_OPTIONS
 
 # A switch that other options may decide has a third place.
 _PLACES = {"automatic": None, "yes": True, "no": False}

@@ -14,8 +14,7 @@ from gaseq_core.algorithms.hyperparameters import ALGORITHMS, PAPER_GENERATIONS,
 from gaseq_core.codes.code import BINARY, alphabet_name, parse_alphabet
 from gaseq_core.errors import InputError
 from gaseq_core.options import Option, parse_whole
-from gaseq_core.problems.conditions import RECEIVER_OPTIONS
-from gaseq_core.problems.problem import Problem
+from gaseq_core.problems.problem import RECEIVER_OPTIONS, Problem
 from gaseq_core.workers import thread_count
 from gaseq_tui import wording
 from gaseq_tui.dashboard.widgets.option_fields import Form, field_row, folded_receiver
@@ -26,9 +25,7 @@ _AUTOMATIC = "automatic"
 
 _LENGTH = Option("Length N", parse_whole, "", hint="chips in the code", spelling="N")
 _THREADS = Option("Threads", parse_whole, "", placeholder="all cores", hint="it never changes a result")
-_OPTIONS = {"n": _LENGTH} | {
-    name: option for name, option in SEARCH_OPTIONS.items() if not option.hidden and name != "algorithm"
-}
+_OPTIONS = {"n": _LENGTH} | {name: option for name, option in SEARCH_OPTIONS.items() if name != "algorithm"}
 # These stand first, in this order. Every other option of a search is folded away below them.
 _MAIN = ("n", "loss", "taps", "seconds", "alphabet")
 _TUNING = HYPERPARAMETERS.keys()

@@ -67,7 +67,7 @@ def test_the_guide_is_not_charged_a_full_score_for_a_flip():
     report = next(iter(running))
     clocks = snapshot.decode(running.snapshot())["algorithm"]["clocks"]
     assert report.visited_states > 100 * report.scored_codes
-    assert 0 < clocks["guide"] < report.visited_states * cost_of_code(config.problem.ideal) / 10
+    assert 0 < clocks["guide"] < report.visited_states * cost_of_code(config.problem.surrogate) / 10
 
 
 def test_a_starting_code_keeps_its_ramp():

@@ -148,7 +148,7 @@ def test_a_stop_abandons_a_long_generation_and_offers_no_checkpoint():
 @pytest.mark.parametrize("change", [-1, 1])
 def test_an_unusable_checkpoint_falls_back_to_the_seed(monkeypatch, change):
     config = SearchConfig.of(30, seed=0, generations=4)
-    half = Search(config.with_stop_rule(StopRule(generations=2)))
+    half = Search(replace(config, stop_rule=StopRule(generations=2)))
     list(half)
     monkeypatch.setattr(snapshot, "FORMAT", snapshot.FORMAT + change)
     other = half.snapshot()

@@ -84,8 +84,6 @@ def test_a_draft_is_removed_once_its_writer_is_dead_and_not_before(tmp_path):
 @pytest.mark.parametrize(
     ("name", "hours", "stays"),
     [
-        (".gaseq-0123456789ab.tmp", 2, False),
-        (".gaseq-0123456789ab.tmp", 0, True),
         (".gaseq-00000000-1-0123456789ab.tmp", 2, False),
         (".gaseq-00000000-999999999-0123456789ab.tmp", 0, True),
         (".gaseq-notes.tmp", 2, True),

@@ -106,9 +106,11 @@ def test_lbfgs_climbs_to_a_stationary_point():
 @pytest.mark.parametrize(("n", "taps"), [(2, 2), (3, 3), (8, 8), (11, 11), (9, 12)])
 def test_enumeration_lists_each_class_once(n, taps):
     problem = Problem.of(n, taps)
-    listed = canonical_codes(unpack(list_classes(n, problem.reversible, 0, 2 ** (n - 2)), n, 2), 2, problem.reversible)
+    listed = canonical_codes(
+        unpack(list_classes(n, problem.symmetries.reversal, 0, 2 ** (n - 2)), n, 2), 2, problem.symmetries.reversal
+    )
     assert len(listed) == len(set(listed))
-    assert set(listed) == set(canonical_codes((all_codes(n) < 0).astype(np.uint8), 2, problem.reversible))
+    assert set(listed) == set(canonical_codes((all_codes(n) < 0).astype(np.uint8), 2, problem.symmetries.reversal))
 
 
 @pytest.mark.parametrize("alphabet", [2, 4])

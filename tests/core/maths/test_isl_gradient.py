@@ -21,7 +21,7 @@ PHASES = Chirp(0.8, 0.4).code(16, 0).phases + np.random.default_rng(0).normal(0,
 
 def estimate(problem, phases, tolerance=1e-14):
     pulse = problem.pulse(Code.from_values(phases, 0))
-    return Estimate(pulse, problem.reception, problem.taps, problem.loss, tolerance=tolerance)
+    return Estimate(pulse, problem, tolerance=tolerance)
 
 
 @pytest.mark.parametrize("receiver", RECEIVERS, ids=str)

@@ -6,7 +6,6 @@ from gaseq_core import canonical, evaluate
 from gaseq_core.maths.evaluation import evaluate_each
 from gaseq_core.problems.problem import Problem
 from gaseq_core.ranking import branch_and_bound
-from gaseq_core.ranking.branch_and_bound import rank
 from gaseq_core.ranking.candidates import Candidate, Candidates
 from tests.support import random_codes
 
@@ -30,7 +29,7 @@ def scored(monkeypatch):
 @pytest.mark.parametrize("loss", [None, 0, 1])
 def test_it_finds_the_best_of_each_set_and_scores_few_of_the_rest(loss, scored):
     sets = [unscored(Problem.of(n, taps, loss=loss), 400) for n, taps in ((24, 24), (31, 61))]
-    for candidates, leaders in zip(sets, rank(sets, 3), strict=True):
+    for candidates, leaders in zip(sets, branch_and_bound.branch_and_bound(sets, 3), strict=True):
         everyone = [evaluate(row.code, candidates.problem.taps, loss=loss).scr for row in candidates.rows]
         assert [leader.figures.scr for leader in leaders] == pytest.approx(sorted(everyone, reverse=True)[:3])
     assert len(scored) == len(set(scored)) < 200
@@ -39,7 +38,7 @@ def test_it_finds_the_best_of_each_set_and_scores_few_of_the_rest(loss, scored):
 def test_what_is_learnt_under_one_budget_holds_under_another():
     candidates = unscored(Problem.of(24, loss=1), 400)
     assert not candidates.clutter_bounds().any()
-    rank([candidates], 1)
+    branch_and_bound.branch_and_bound([candidates], 1)
     bounds = candidates.within(0.5).clutter_bounds()
     assert (bounds > 0).mean() > 0.9
     assert (bounds <= [1 / evaluate(row.code, loss=0.5).scr for row in candidates.rows]).all()

@@ -3,17 +3,16 @@ import pytest
 from scipy.optimize import minimize
 from scipy.signal import lfilter
 
-from gaseq_core import Code, Pulse, best_filter, design_filter, evaluate
+from gaseq_core import Code, Problem, Pulse, best_filter, design_filter, evaluate
 from gaseq_core.codes.named import named_code
 from gaseq_core.maths.measurement import figures_of
-from gaseq_core.problems.reception import IDEAL
 from gaseq_core.receiver.response import delay_doppler_db, doppler_curve, pulse_response_db
 from gaseq_core.receiver.simulation import simulate
 from tests.support import BARKER_13, GASEQ_59
 
 
 @pytest.mark.parametrize("name", ["gaseq:59", "p4:32", "frank:16"])
-@pytest.mark.parametrize("options", [{}, {"taps": "3N"}, {"taps": 64}, {"bits": 6}, {"max_loss": 0.1}])
+@pytest.mark.parametrize("options", [{}, {"taps": "3N"}, {"taps": 64}, {"bits": 6}, {"loss": 0.1}])
 def test_lfilter_gives_the_stated_scr_and_peak(name, options):
     code = named_code(name)
     design = design_filter(code, **options)
@@ -35,22 +34,22 @@ def test_diagonal_loading_is_the_best_filter_within_the_budget():
     code = Code.of("++++++--+-+-")
 
     def figures(weights):
-        return figures_of(Pulse.of(code), weights)
+        return figures_of(Pulse.of(code), weights, Problem.of(code.n))
 
     within = {"type": "ineq", "fun": lambda weights: 0.5 - figures(weights).snr_loss_db}
     optimum = minimize(lambda weights: -figures(weights).scr, code.chips, constraints=within, tol=1e-12)
-    design = design_filter(code, max_loss=0.5)
+    design = design_filter(code, loss=0.5)
     assert 0.4999 < design.figures.snr_loss_db <= 0.5
     assert design.figures.scr == pytest.approx(-optimum.fun, rel=1e-4)
-    assert design_filter(code, max_loss=9).figures.scr == pytest.approx(evaluate(code).scr)
-    assert design_filter(code, max_loss=0).figures.scr == pytest.approx(evaluate(code).merit_factor)
+    assert design_filter(code, loss=9).figures.scr == pytest.approx(evaluate(code).scr)
+    assert design_filter(code, loss=0).figures.scr == pytest.approx(evaluate(code).merit_factor)
 
 
 def test_responses():
     code = Code.of(BARKER_13)
     matched = pulse_response_db(Pulse.of(code), code.chips)
     assert (matched[12], matched[0]) == pytest.approx((0, -20 * np.log10(13)))
-    assert doppler_curve(Pulse.of(code), best_filter(code), IDEAL, np.zeros(1), "scr") == pytest.approx([37])
+    assert doppler_curve(Pulse.of(code), best_filter(code), Problem.of(13), np.zeros(1), "scr") == pytest.approx([37])
     sinc = np.sin(np.pi / 2) / (13 * np.sin(np.pi / 26))
     assert delay_doppler_db(Pulse.of(code), code.chips, np.array([0.5]))[0, 12] == pytest.approx(20 * np.log10(sinc))
 

@@ -88,7 +88,7 @@ def test_rounded_taps_keep_the_budget_and_spend_most_of_it(name, shape, goal):
 def test_bits_too_few_for_the_budget_are_warned_of():
     with pytest.warns(UserWarning, match="more bits or more loss"):
         design_filter(named_code("p4:16"), loss=0.01, bits=2)
-    assert design_filter(named_code("p4:16"), max_loss=0, bits=12).figures.snr_loss_db < 1e-5
+    assert design_filter(named_code("p4:16"), loss=0, bits=12).figures.snr_loss_db < 1e-5
 
 
 @pytest.mark.parametrize(

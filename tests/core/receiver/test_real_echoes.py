@@ -105,7 +105,7 @@ def test_the_bandwidth_is_that_of_the_pulse_that_is_sent_whatever_the_receivers_
 
 def test_a_speed_is_the_two_way_shift_over_the_pulse():
     design = design_filter("barker13", speed=300, carrier=10e9, chip_rate=1e6, robust=True)
-    assert design.doppler == design.figures.reception.doppler == pytest.approx(2 * 300 * 10e9 / 299_792_458 * 13e-6)
+    assert design.doppler == design.figures.problem.doppler == pytest.approx(2 * 300 * 10e9 / 299_792_458 * 13e-6)
     assert design.worst.snr_loss_db >= design.figures.snr_loss_db + design.straddle_loss_db
 
 

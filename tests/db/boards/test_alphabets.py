@@ -7,12 +7,12 @@ from contextlib import closing
 import numpy as np
 import pytest
 
-from gaseq_core import Code, SearchConfig, canonical, scr
+from gaseq_core import Code, Problem, SearchConfig, canonical, scr
 from gaseq_core.codes.code import can_send
 from gaseq_db import Board, Store, best, leaderboard, record_search, trade_off
-from gaseq_db.boards import shipped_polyphase, table_lines
+from gaseq_db.boards import shipped, table_lines
+from gaseq_db.boards.credit import finders_of
 from gaseq_db.boards.insertion import Discovery, add_discoveries
-from gaseq_db.boards.ranking import finders_of
 from gaseq_db.boards.verification import verify
 from gaseq_db.merger import merge
 from gaseq_db.records import Provenance
@@ -149,7 +149,7 @@ def test_a_merge_does_not_count_them_as_new(store, tmp_path):
 
 
 def test_every_promised_length_and_alphabet_has_codes():
-    lines = [json.loads(line) for line in shipped_polyphase.TABLE.read_text().splitlines()]
+    lines = [json.loads(line) for line in shipped.POLYPHASE_TABLE.read_text().splitlines()]
     held = {(line["n"], line["taps"] // line["n"], line["alphabet"]) for line in lines}
     # A short code, or one of four phases, may have no line because a code of fewer phases is as good.
     kinds = [(n, alphabet) for n in range(40, 257) for alphabet in (0, *ALPHABETS[1:])]
@@ -175,6 +175,6 @@ def test_a_line_holds_its_code_packed(alphabet):
     code = canonical(
         Code.from_values(generator.integers(0, alphabet, 30) if alphabet else generator.normal(size=30), alphabet)
     )
-    line = table_lines.write_line(table_lines.Entry(code, 90, Provenance("", "", loss=1.0)))
+    line = table_lines.write_line(table_lines.TableLine(code, Problem.of(30, 90, alphabet, loss=1), Provenance("", "")))
     assert len(json.loads(line)["code"]) == 30 * {3: 1, 16: 1, 17: 2, 256: 2, 0: 4}[alphabet]
     assert table_lines.read_line(line).code.chips == pytest.approx(code.chips, abs=1e-12 if alphabet else 5e-5)

@@ -11,8 +11,10 @@ from gaseq_core import Code, SearchConfig, canonical, evaluate
 from gaseq_core.maths.evaluation import evaluate_many
 from gaseq_core.problems.problem import Problem
 from gaseq_db import Board, Store, best, leaderboard, record_search
+from gaseq_db.boards.credit import finders_of
 from gaseq_db.boards.insertion import Discovery, add_discoveries
-from gaseq_db.boards.ranking import finders_of, trade_off
+from gaseq_db.boards.library import StoredLibrary
+from gaseq_db.boards.ranking import trade_off_curve
 from gaseq_db.boards.verification import verify
 from gaseq_db.merger import merge
 from gaseq_db.models import CodeRow
@@ -28,13 +30,12 @@ def put(store, codes, taps, loss=None, **found):
         return add_discoveries(connection, [Discovery(figures, provenance) for figures in scored])
 
 
-def by_brute_force(codes, taps, loss, max_loss=None):
+def by_brute_force(codes, taps, loss):
     """Each code's better score of its two orientations, best first."""
     codes = list({canonical(code) for code in codes})
     reversals = [Code.from_values(code.values[::-1], code.alphabet) for code in codes]
     pairs = zip(evaluate_many(codes, taps, loss=loss), evaluate_many(reversals, taps, loss=loss), strict=True)
-    allowed = ([one.scr for one in pair if max_loss is None or one.snr_loss_db <= max_loss] for pair in pairs)
-    return sorted((max(scores) for scores in allowed if scores), reverse=True)
+    return sorted((max(one.scr for one in pair) for pair in pairs), reverse=True)
 
 
 @pytest.mark.parametrize("alphabet", mostly_slow([2, 4, 0], 4))
@@ -45,8 +46,8 @@ def test_the_ranking_is_that_of_scoring_every_code(empty_store, alphabet):
     for place, (taps, loss) in enumerate([(22, None), (23, None), (66, None), (22, 1), (31, 0.5), (66, 2), (22, 0)]):
         put(empty_store, codes[place::5], taps, loss)
     for taps in (22, 31, 66, 70) if alphabet == 2 else (22, 31):
-        for loss, cap in [(None, None), (0, None), (0.5, None), (2, None), (None, 3)]:
-            board, expected = Board([n], taps, alphabet, cap, loss=loss), by_brute_force(codes, taps, loss, cap)
+        for loss in (None, 0, 0.5, 2):
+            board, expected = Board([n], taps, alphabet, loss=loss), by_brute_force(codes, taps, loss)
             assert [code.scr for code in leaderboard(empty_store, board)] == pytest.approx(expected[:1])
             assert [code.scr for code in leaderboard(empty_store, board, 4, 2)] == pytest.approx(expected[2:6])
     listed = leaderboard(empty_store, Board([n], 23, alphabet, loss=1), None)
@@ -69,8 +70,8 @@ def test_credit_and_the_repeat_command_follow_a_code_to_other_questions(empty_st
     assert store_text(empty_store, BARKER_13, source="later", taps=39).new == 0
     (stored,) = leaderboard(empty_store, Board(source="run 1"), 1)
     assert (stored.scr, stored.code) == (pytest.approx(37), BARKER_13)
-    assert command_for_find(stored.figures, stored.provenance).endswith("--seed 3 --taps 39 --loss 0.5")
-    assert command_for_find(stored.figures, replace(stored.provenance, algorithm="memetic", generation=None)) is None
+    assert command_for_find(stored.provenance).endswith("--seed 3 --taps 39 --loss 0.5")
+    assert command_for_find(replace(stored.provenance, algorithm="memetic", generation=None)) is None
     assert [found.name for found in finders_of(empty_store, stored.figures)] == ["run 1", "later"]
     assert leaderboard(empty_store, Board(source="later")) == leaderboard(empty_store, Board(source="run 11")) == []
     put(empty_store, [BARKER_13], 14, origin="published:b", source="Barker", published=True)
@@ -82,7 +83,7 @@ def test_a_proof_holds_only_where_it_follows(empty_store):
         return best(empty_store, 13, **question).proven_optimal
 
     put(empty_store, [BARKER_13], 39, 0.5, proven=True)  # its plain filter loses 0.204 dB
-    assert proven(taps=39, loss=0.5) and proven(taps=39, loss=0.3) and proven(taps=39, max_loss=0.4)
+    assert proven(taps=39, loss=0.5) and proven(taps=39, loss=0.3)
     assert not any(proven(taps=39, loss=loss) for loss in (0.1, 0.6, None))
     assert not proven(taps=41, loss=0.5) and not proven(loss=0.5)
     put(empty_store, [BARKER_13], 13, proven=True)
@@ -94,13 +95,13 @@ def test_a_proof_holds_only_where_it_follows(empty_store):
 def test_the_trade_off_is_the_best_score_at_each_budget(empty_store):
     codes = random_codes(40, 21)
     put(empty_store, codes, 21)
-    curve = trade_off(empty_store, Problem.of(21, 30, loss=0.33))
+    curve = trade_off_curve(StoredLibrary(empty_store), Problem.of(21, 30, loss=0.33))
     assert curve[0].loss == 0 and 0.33 in [point.loss for point in curve]
     assert [point.scr for point in curve[::6]] == pytest.approx(
         [by_brute_force(codes, 30, p.loss)[0] for p in curve[::6]]
     )
     assert curve[-1].scr == pytest.approx(best(empty_store, 21, taps=30).scr)
-    assert trade_off(empty_store, Problem.of(22, 22)) == []
+    assert trade_off_curve(StoredLibrary(empty_store), Problem.of(22, 22)) == []
 
 
 def test_scores_under_a_budget_are_verified_and_recomputed_by_a_merge(empty_store, tmp_path):

@@ -7,7 +7,7 @@ import random
 import numpy as np
 import pytest
 
-from gaseq_core import canonical, scr, scr_batch, search
+from gaseq_core import Problem, canonical, scr, scr_batch, search
 from gaseq_core.codes.named import named_code
 from gaseq_core.codes.text_form import code_from_text
 from gaseq_core.ranking.hints import compute_hints
@@ -61,9 +61,9 @@ def test_the_shipped_table_reaches_the_reference_scores(store, name):
 
 @pytest.mark.slow
 def test_no_answer_is_below_the_first_releases(store):
-    for code, taps, found in table_lines.read_table(ROOT / "tests" / "data" / "table.jsonl"):
-        answer = best(store, code.n, taps=taps, alphabet=code.alphabet, max_loss=found.max_loss)
-        assert answer.scr >= scr(code, taps) * (1 - 1e-6)
+    for code, problem, _ in table_lines.read_table(ROOT / "tests" / "data" / "table.jsonl"):
+        answer = best(store, code.n, taps=problem.taps, alphabet=code.alphabet)
+        assert answer.scr >= scr(code, problem.taps) * (1 - 1e-6)
 
 
 @pytest.mark.slow
@@ -86,10 +86,10 @@ def test_hints_change_no_answer(store, taps, loss):
 def test_a_table_is_read_as_it_was_written_and_long_codes_are_scored_when_asked(tmp_path, monkeypatch):
     code, path = canonical(named_code("barker13x11")), tmp_path / "table.jsonl"
     entries = [
-        table_lines.Entry(code, 143, Provenance("published:Ann", "Ann", "table 2", published=True, loss=0.5)),
-        table_lines.Entry(
-            code, 429, Provenance("shipped:None", table_lines.SOURCE, algorithm="memetic", seed=0, loss=1.0)
-        ),
+        table_lines.TableLine(
+            code, asked, Provenance("shipped:None", table_lines.SOURCE, "a note", seed=0, problem=asked)
+        )
+        for asked in (Problem.of(143, loss=0.5), Problem.of(143, "3N", loss=1))
     ]
     table_lines.write_table(entries, path)
     assert table_lines.read_table(path) == entries
@@ -98,14 +98,16 @@ def test_a_table_is_read_as_it_was_written_and_long_codes_are_scored_when_asked(
     for read_only, unscored in ((True, 1), (False, 0)):
         with Store(read_only=read_only) as store:
             (stored,) = leaderboard(store, Board([143], "3N", loss=1), None)
-            assert (stored.scr, stored.source) == (pytest.approx(scr(code, 429, loss=1)), "Ann")
+            assert (stored.scr, stored.source) == (pytest.approx(scr(code, 429, loss=1)), table_lines.SOURCE)
             assert sum(row.scr is None for row in dump(store)["codes"]) == unscored
             assert verify(store)[1] == []
 
 
 def test_a_later_table_adds_its_codes_and_leaves_the_users_alone(tmp_path, monkeypatch):
     entries = {
-        entry.code.n: entry for entry in table_lines.read_table(shipped.TABLE) if entry.taps == entry.code.n < 43
+        entry.code.n: entry
+        for entry in table_lines.read_table(shipped.TABLE)
+        if entry.problem.taps == entry.code.n < 43
     }
     monkeypatch.setattr(shipped, "TABLE", tmp_path / "table.jsonl")
     table_lines.write_table([entries[40]], shipped.TABLE)

@@ -9,8 +9,8 @@ from gaseq_core.algorithms.stop_rule import StopRule
 from gaseq_core.engine.control import Control
 from gaseq_core.workers import Workers
 from gaseq_db import Board, Store, best, leaderboard, list_runs, record_search
+from gaseq_db.boards.credit import finders_of
 from gaseq_db.boards.insertion import Discovery, add_discoveries
-from gaseq_db.boards.ranking import finders_of
 from gaseq_db.boards.verification import verify
 from gaseq_db.merger import merge
 from gaseq_db.models import CodeRow, DiscoveryRow
@@ -38,8 +38,7 @@ def test_codes_are_ranked_together_whatever_they_were_stored_under(empty_store):
     assert best(empty_store, 13, taps="3N").figures.scr == pytest.approx(1007.672982)
     assert len(leaderboard(empty_store, Board(taps=14), None)) == 3  # one code was stored with its reversal too
     assert best(empty_store, 13, alphabet=13).figures.code.alphabet == 13
-    assert best(empty_store, 13, alphabet=3) is best(empty_store, 13, max_loss=0.1) is None
-    assert len(leaderboard(empty_store, Board(max_loss=0.2), None)) == 1
+    assert best(empty_store, 13, alphabet=3) is None
 
 
 def test_continuous_near_twins_are_one_row_that_holds_the_better(empty_store):
@@ -57,14 +56,7 @@ def test_continuous_near_twins_are_one_row_that_holds_the_better(empty_store):
     assert stored == {max(scored[0].scr, scored[1].scr), scored[2].scr}
 
 
-def test_a_proof_holds_under_its_cap_and_tighter_ones(empty_store):
-    record_search(empty_store, SearchConfig.of(14, algorithm="exhaustive", max_loss=0.5))
-    assert [best(empty_store, 14, max_loss=cap).proven_optimal for cap in (0.5, 0.49, 0.6, None)] == [
-        True,
-        True,
-        False,
-        False,
-    ]
+def test_only_the_winner_of_an_enumeration_is_proven(empty_store):
     record_search(empty_store, SearchConfig.of(14, algorithm="exhaustive"))
     assert [code.proven_optimal for code in leaderboard(empty_store, top=2)] == [True, False]
 

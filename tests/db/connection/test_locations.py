@@ -8,7 +8,8 @@ import pytest
 from sqlalchemy import create_engine, make_url
 
 from gaseq_db import Store
-from gaseq_db.connection.location import Location, is_url, redact
+from gaseq_db.connection.location import Location, is_url
+from gaseq_db.connection.passwords import redact
 from gaseq_tui.cli.passwords import hide_misplaced
 
 MALFORMED = [

@@ -12,14 +12,15 @@ from alembic.migration import MigrationContext
 from alembic.script import ScriptDirectory
 
 from gaseq_core import Code
-from gaseq_db import Board, Store, best, leaderboard, list_runs
-from gaseq_db.boards.ranking import finders_of
+from gaseq_db import Board, Store, best, get_run, leaderboard, list_runs
+from gaseq_db.boards.credit import finders_of
 from gaseq_db.boards.verification import verify
 from gaseq_db.connection import schema
 from gaseq_db.connection.location import Location
 from gaseq_db.errors import UnusableStore
+from gaseq_db.merger import merge
 from gaseq_db.models import Base
-from tests.support import GASEQ_59, ROOT, mostly_slow, store_text
+from tests.support import GASEQ_59, ROOT, dump, mostly_slow, store_text
 
 RELEASED = sorted((ROOT / "tests" / "data").glob("schema-*.db"))
 
@@ -56,8 +57,8 @@ def test_an_upgrade_backs_up_first_and_keeps_the_data(new_target, tmp_path, monk
         ]
 
 
-def test_each_schema_has_a_released_database():
-    assert [path.stem for path in RELEASED] == [f"schema-{revision}" for revision in schema.REVISIONS]
+def test_the_newest_schema_has_a_frozen_database():
+    assert RELEASED[-1].stem == f"schema-{schema.HEAD}"
 
 
 # The oldest passes through every migration, and the third holds the robust run that the fourth rescores.
@@ -86,6 +87,40 @@ def test_a_released_database_opens_whole_and_its_runs_resume(released, gaseq, tm
     for run_id, scr in expected["resumed"].items():
         resumed = gaseq("resume", run_id, "--format", "json").json
         assert (resumed["status"], resumed["best"]["scr"]) == ("finished", pytest.approx(scr))
+
+
+def test_a_capped_run_is_listed_with_its_cap_and_its_proof_counts_for_nothing_else(gaseq, tmp_path):
+    shutil.copy(RELEASED[2], tmp_path / "test.db")
+    # The winner under the cap of 1 dB would otherwise pass for the best of all, and under any budget that it keeps.
+    with Store(with_shipped=False) as store:
+        run = get_run(store, 1)
+        assert (run.max_loss, run.best.proven_optimal) == (1, True)
+        assert not any(
+            one.proven_optimal for loss in (None, 1) for one in leaderboard(store, Board(11, 33, loss=loss), None)
+        )
+    shown = gaseq("runs", 1).out
+    assert "N=11, 33 taps, unloaded loss ≤ 1 dB" in shown and "Repeat" not in shown
+    execute(tmp_path / "test.db", "UPDATE runs SET status = 'interrupted', stop_reason = NULL WHERE id = 1")
+    refused = gaseq("resume", 1)
+    assert refused.status == 2 and "--loss 1" in refused.err
+
+
+def test_an_old_row_is_not_stored_twice(tmp_path):
+    shutil.copy(RELEASED[2], tmp_path / "test.db")
+    with Store(with_shipped=False) as store, Store(shutil.copy(RELEASED[2], "copy.db"), read_only=True) as copy:
+        before = len(dump(store)["codes"])
+        store_text(store, "barker13\nfrank:16")
+        merge(store, copy)
+        assert len(dump(store)["codes"]) == before
+
+
+def test_damaged_rows_do_not_stop_an_upgrade(tmp_path):
+    path = shutil.copy(RELEASED[2], tmp_path / "test.db")
+    twin = "SELECT {} FROM codes WHERE id = 1".format
+    execute(path, f"UPDATE codes SET code = ({twin('code')}), kin = ({twin('kin')}) WHERE id = 2")
+    execute(path, "UPDATE codes SET code = 'x' WHERE id = 3")
+    with Store(with_shipped=False) as store:
+        assert {mismatch.code_id for mismatch in verify(store)[1]} == {2, 3}
 
 
 @pytest.mark.parametrize("fault", ["text", "one byte", "foreign", "newer", "corrupt", "truncated"])

@@ -1,13 +1,11 @@
 """What a run gained, and taking a run or an import back."""
 
-from dataclasses import replace
-
 import pytest
 
 from gaseq_core import Code, SearchConfig, scr
 from gaseq_core.engine.control import Control
 from gaseq_db import Board, best, get_run, leaderboard, list_runs, record_search
-from gaseq_db.boards.ranking import finders_of
+from gaseq_db.boards.credit import finders_of
 from gaseq_db.errors import NotFound
 from gaseq_db.removal import Selection, plan_removal, remove
 from gaseq_db.runs.claims import claim_job, claim_new
@@ -38,11 +36,17 @@ def test_a_recorded_search_reports_and_starts_from_the_best_for_its_budget(store
     assert (run.to_json()["loss"], run.best.scr) == (1, pytest.approx(scr(run.best.code, loss=1)))
 
 
-def test_a_sweeps_keys_are_those_of_the_first_release():
-    config = SearchConfig.of(30, algorithm="gaseq", seed=1, generations=5, max_loss=2.0)
-    assert Job.of(config).key == "29178e4177bed9d434fadde948f2efe3"
-    plain = replace(config, objective=replace(config.problem, max_loss=None))
-    assert Job.of(plain).key != Job.of(replace(plain, objective=replace(plain.problem, loss=2.0))).key
+@pytest.mark.parametrize(
+    ("options", "init", "key"),
+    [
+        ({}, None, "e87640c687242d8e95e946b668249f08"),
+        ({"loss": 1, "taps": "3N", "alphabet": 8}, "best a.csv", "06f00966b24fa080f70f4d0a46a355fa"),
+        ({"robust": True}, None, "42aa561b7aad4620995335c1602acdef"),
+        ({"samples_per_chip": 2, "shape": "cpm", "doppler": 0.05}, "best", "896ac4dd3eb4b661a16d5e7e325b8b82"),
+    ],
+)
+def test_a_sweeps_keys_are_those_that_stored_runs_have(options, init, key):
+    assert Job.of(SearchConfig.of(30, seed=1, generations=5, **options), init).key == key
 
 
 def test_a_paused_run_says_so_and_stays_running_for_scripts(empty_store):

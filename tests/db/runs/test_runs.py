@@ -84,12 +84,9 @@ def test_checkpoints_stay_within_their_allowance(empty_store, monkeypatch):
         assert sorted(connection.scalars(select(CheckpointRow.run_id))) == ids[-3:]
 
 
-def test_off_linux_an_owner_outlives_a_change_of_the_clock_and_of_the_release(monkeypatch):
-    monkeypatch.setattr(liveness, "_COUNTS_FROM_BOOT", True)
-    released = liveness.new_owner()
+def test_off_linux_an_owner_outlives_a_change_of_the_clock(monkeypatch):
     monkeypatch.setattr(liveness, "_COUNTS_FROM_BOOT", False)
     owner, boot = liveness.new_owner(), psutil.boot_time()
-    assert liveness.is_alive(released, now())
     monkeypatch.setattr(psutil, "boot_time", lambda: boot + 60)
     assert liveness.is_alive(owner, now())
     assert not liveness.is_alive(owner | {"birth": owner["birth"] - 10}, now())

@@ -7,13 +7,13 @@ import pytest
 from sqlalchemy import delete
 
 from gaseq_core import SearchConfig, evaluate, search
-from gaseq_core.algorithms.random import RandomSearch
+from gaseq_core.algorithms.generational import RandomSearch
 from gaseq_core.algorithms.stop_rule import StopRule
 from gaseq_core.engine import search as engine
 from gaseq_core.engine.control import Control
+from gaseq_core.ranking.leaders import _Entrants
 from gaseq_core.workers import Abandoned, Workers, polling
 from gaseq_db import best, record_search
-from gaseq_db.boards.real_echoes import Entrants
 from gaseq_db.models import CheckpointRow
 from gaseq_db.runs import claims, recorder
 from gaseq_db.runs.claims import claim_existing
@@ -92,10 +92,10 @@ def test_a_solve_for_real_echoes_can_be_abandoned():
 
 @pytest.mark.parametrize("ends_in_time", [True, False])
 def test_a_slow_ranking_does_not_hold_up_the_search(store, monkeypatch, ends_in_time):
-    ranked, has_begun, known = Entrants.ranked, Event(), best(store, 13, doppler=0.05).scr
+    ranked, has_begun, known = _Entrants.leaders, Event(), best(store, 13, doppler=0.05).scr
     monkeypatch.setattr(claims, "_HEAD_START", 0)
     monkeypatch.setattr(recorder, "_RANKING_PATIENCE", 100 * ends_in_time)
-    monkeypatch.setattr(Entrants, "ranked", lambda self: has_begun.wait(100) and ranked(self))
+    monkeypatch.setattr(_Entrants, "leaders", lambda self: has_begun.wait(100) and ranked(self))
     config = SearchConfig.of(13, doppler=0.05, seconds=0.2, seed=0)
     run = record_search(store, config, on_report=lambda _: ends_in_time and has_begun.set())
     has_begun.set()

@@ -25,7 +25,6 @@ def test_a_budget_reaches_best_leaderboard_and_export(gaseq, db):
     assert np.load("board.npz")["loss"][0] == 0.7
     assert "replaced" in gaseq("export", "board.npz", "--lengths", 59).err
     assert np.isnan(np.load("board.npz")["loss"]).all()
-    assert gaseq("best", 59, "--loss", 1, "--max-loss", 1).status == 2
 
 
 @pytest.mark.slow

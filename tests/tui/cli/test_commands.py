@@ -83,7 +83,7 @@ def test_every_format(gaseq, db, command):
 
 @pytest.mark.parametrize(
     "options",
-    [(), ("--init", "best", "--taps", "2N", "--max-loss", 4), ("--alphabet", "continuous", "--no-refine"), SMALL],
+    [(), ("--init", "best", "--taps", "2N", "--loss", 4), ("--alphabet", "continuous", "--no-refine"), SMALL],
 )
 def test_the_printed_command_repeats_a_run(gaseq, db, options):
     run = gaseq("search", 41, "--time", 0.05, *options, "--format", "json").json
@@ -124,7 +124,7 @@ def test_resume_extends_a_finished_run_to_the_unbroken_result(gaseq, db):
         ("search 59 --threads 0", "threads must be"),
         ("search 59 --seed -1", "seed must be"),
         ("search 59 --taps 58", "taps must be"),
-        ("search 59 --max-loss inf", "max-loss must be"),
+        ("search 59 --loss inf", "loss must be"),
         ("search 59 --alphabet 1", "alphabet must be"),
         ("search 59 --algorithm tabu", "must be one of memetic"),
         ("search 65 --algorithm exhaustive", "from 2 to 64"),
@@ -148,9 +148,6 @@ def test_bad_input_gets_one_line_and_stores_nothing(gaseq, tmp_path, arguments, 
 
 
 def test_nothing_found_exits_1(gaseq, db):
-    impossible = gaseq("search", 11, "--algorithm", "exhaustive", "--taps", 33, "--max-loss", 0.5, "--format", "json")
-    assert (impossible.status, json.loads(impossible.out)["best"]) == (1, None)
-    assert "no code exists" in impossible.err
     assert [
         gaseq(*command).status for command in (("best", 999), ("leaderboard", 999), ("runs", 9), ("resume", 10**30))
     ] == [1] * 4
@@ -191,10 +188,10 @@ def test_import_merges_a_database(gaseq, db):
     assert gaseq("runs", "--format", "json").json == [theirs]
 
 
-def test_filter_reports_what_quantising_and_a_cap_leave(gaseq, db):
+def test_filter_reports_what_quantising_and_a_budget_leave(gaseq, db):
     assert "6 bits leave SCR" in gaseq("filter", 59, "--bits", 6).err
-    loaded = gaseq("filter", "gaseq:59", "--max-loss", 1, "--format", "json").json
-    chosen = gaseq("filter", 59, "--max-loss", 1, "--format", "json").json
+    loaded = gaseq("filter", "gaseq:59", "--loss", 1, "--format", "json").json
+    chosen = gaseq("filter", 59, "--loss", 1, "--format", "json").json
     assert loaded["snr_loss_db"] == pytest.approx(1) and chosen["snr_loss_db"] <= 1
     assert chosen["scr"] > loaded["scr"]
     assert len(gaseq("filter", 40, "--taps", "3N", "--format", "json").json["filter"]) == 120

@@ -190,8 +190,6 @@ def test_a_bad_pulse_is_refused_with_its_cause(gaseq, name, content, message):
         ("eval 13 --doppler 5000", "doppler-hz"),
         ("eval 13 --doppler 0.1 --doppler-hz 1 --chip-rate 1e6", "not both"),
         ("eval 13 --loss -1", "loss must be"),
-        ("simulate 13 --loss 1 --max-loss 1", "not both"),
-        ("plot 13 --loss 1 --max-loss 1 -o a.png", "not both"),
         ("plot 10-20 --goal psl -o a.png", "plot of one code"),
         ("design 13", "give psl or isl"),
         ("design 13 --psl 45", "such as -45"),
@@ -233,12 +231,10 @@ def test_every_command_gives_the_loaded_filter_of_best(gaseq, db, options):
     for key in ("scr", "snr_loss_db", "psl_db", "loss", "loading"):
         assert [made[key], scored[key], simulated.get(key, made[key])] == pytest.approx([best[key]] * 3)
     assert figures_of(Code.of(made["code"]).chips, taps_in(made)) == pytest.approx(stated(best), abs=1e-9)
-    assert gaseq("filter", 59, "--max-loss", *options[1:], *JSON).json == made
 
 
-def test_max_loss_is_hidden_and_rounding_keeps_it(gaseq):
-    assert "--max-loss" not in gaseq("filter", "--help").out
-    result = gaseq("filter", "gaseq:59", "--max-loss", 1, "--bits", 16, *JSON)
+def test_rounding_keeps_the_budget(gaseq):
+    result = gaseq("filter", "gaseq:59", "--loss", 1, "--bits", 16, *JSON)
     assert result.json["snr_loss_db"] <= 1 and "warning" not in result.err
 
 
@@ -297,5 +293,5 @@ def test_the_walkthrough_ends_in_files_that_meet_its_specification(gaseq, db):
 
 
 def test_taps_too_coarse_for_the_budget_come_with_a_warning(gaseq):
-    result = gaseq("filter", "p4:16", "--max-loss", 0.01, "--bits", 2, "--format", "json")
+    result = gaseq("filter", "p4:16", "--loss", 0.01, "--bits", 2, "--format", "json")
     assert f"warning: at 2 bits even the matched filter loses {result.json['snr_loss_db']:.4f} dB" in result.err

@@ -121,7 +121,6 @@ def test_the_waveform_is_the_one_that_the_filter_is_for(gaseq):
         [
             "--taps 2N",
             "--loss 1",
-            "--max-loss 1",
             "--goal isl",
             "--bits 20",
             "--shape cosine",

@@ -1,13 +1,34 @@
 """Scores under an SNR budget, a key that joins a code's rows, and what a run was up against."""
 
+import hashlib
+from collections import defaultdict
+
 import sqlalchemy as sa
 from alembic import op
 
-from gaseq_db.boards.identity import KinFinder
-from gaseq_db.records import code_from_text
+from gaseq_core.codes.code import CONTINUOUS, Code
+from gaseq_core.codes.symmetry import SIGNATURE_TOLERANCE, canonical, find_twin, signature
+from gaseq_core.codes.text_form import code_from_text
 
 revision = "0002"
 down_revision = "0001"
+
+
+class KinFinder:
+    """Gives a code the key of its canonical twin, and a continuous one that of a near twin that it has met before."""
+
+    def __init__(self) -> None:
+        self._met: dict[int, list[tuple[float, Code, bytes]]] = defaultdict(list)
+
+    def kin_of(self, code: Code) -> bytes:
+        key = hashlib.sha256(b"%d %d " % (code.alphabet, code.n) + canonical(code).data).digest()[:16]
+        if code.alphabet == CONTINUOUS:
+            own = signature(code)
+            near = [met for met in self._met[code.n] if abs(met[0] - own) <= SIGNATURE_TOLERANCE]
+            if (twin := find_twin(code, [other for _, other, _ in near], reversible=True)) is not None:
+                key = near[twin][2]
+            self._met[code.n].append((own, code, key))
+        return key
 
 
 def _allow_null(column: str) -> None:

@@ -1,0 +1,145 @@
+"""The stored codes as a ranking sees them: `gaseq_core.ranking.leaders.Library`, from the database's rows."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import groupby
+from operator import itemgetter
+from typing import Any
+
+from sqlalchemy import Connection, Select, bindparam, func, select, union_all
+
+from gaseq_core.codes.code import BINARY, can_send
+from gaseq_core.codes.symmetry import canonical
+from gaseq_core.codes.text_form import code_from_text, code_to_text
+from gaseq_core.problems.problem import Problem
+from gaseq_core.ranking.candidates import Candidate, Candidates, Leader
+from gaseq_db.boards import shipped
+from gaseq_db.boards.credit import CREDITED
+from gaseq_db.boards.insertion import batched, fill_in
+from gaseq_db.boards.sources import caseless, source_matches
+from gaseq_db.connection.database import Database
+from gaseq_db.errors import StoreError
+from gaseq_db.models import LARGEST_ID, CodeRow, DiscoveryRow, distinct_values
+from gaseq_db.problem_columns import PROBLEM_COLUMNS, stored_problem
+
+
+def _rows_without_a_budget(candidates: Select[Any], alphabet: int, wanted: int | None) -> Any:
+    """For one `n` and `taps`. Rows stored under this very problem are in order in an index, so their top will do."""
+    rows = candidates.where(CodeRow.alphabet == alphabet, CodeRow.n == bindparam("n"))
+    taps = bindparam("taps", type_=CodeRow.taps.type)
+    same = rows.where(CodeRow.taps == taps, CodeRow.loss.is_(None))
+    top = same.where(CodeRow.scr > 0).order_by(CodeRow.scr.desc(), CodeRow.snr_loss_db, CodeRow.id).limit(wanted)
+    others = (CodeRow.taps < taps, CodeRow.taps > taps, (CodeRow.taps == taps) & (CodeRow.loss >= 0))
+    return union_all(select(top.subquery()), same.where(CodeRow.scr.is_(None)), *map(rows.where, others))
+
+
+def _rows_of_alphabet(
+    connection: Connection, query: Select[Any], problems: dict[int, Problem], alphabet: int, wanted: int | None
+) -> Iterator[tuple[int, Iterable[Any]]]:
+    """Each length with some of its rows."""
+    if indexed := [n for n, problem in problems.items() if problem.loss is None and problem.symmetries.reversal]:
+        shortlist = _rows_without_a_budget(query, alphabet, wanted)
+        for n in indexed:
+            yield n, connection.execute(shortlist, {"n": n, "taps": problems[n].taps}).all()
+    for batch in batched(sorted(problems.keys() - indexed)):
+        # Chosen by id, the rows are read in the order in which they lie on disk.
+        ids = select(CodeRow.id).where(CodeRow.alphabet == alphabet, CodeRow.n.in_(batch)).correlate(None)
+        yield from groupby(connection.execute(query.where(CodeRow.id.in_(ids))).all(), itemgetter(0))
+
+
+def _lengths_by_alphabet(connection: Connection, alphabet: int, among: Collection[int] | None) -> dict[int, set[int]]:
+    """For each alphabet that this one can send, the lengths that may have rows. One length is quicker just to try."""
+    sizes = [BINARY] if alphabet == BINARY else distinct_values(connection, CodeRow.alphabet)
+    lengths = {}
+    for size in (size for size in sizes if can_send(alphabet, size)):
+        stored = (
+            among if among and len(among) == 1 else distinct_values(connection, CodeRow.n, CodeRow.alphabet == size)
+        )
+        lengths[size] = set(stored) if among is None else set(stored).intersection(among)
+    return lengths
+
+
+def _without_its_figures(row: Any) -> Candidate:
+    """A code that was found for real echoes competes for ideal ones too. With 0 taps, its row answers nothing."""
+    text = code_to_text(canonical(code_from_text(row.code, row.alphabet)))
+    return Candidate(row.n, row.id, row.class_key, row.alphabet, text, 0, None, None, None, None, None, None)
+
+
+@dataclass(frozen=True)
+class StoredLibrary:
+    """It may be narrowed to a source or an algorithm, as a `Board` is."""
+
+    store: Database
+    source: str | None = None
+    algorithm: str | None = None
+
+    def _rows(self, connection: Connection, *more: str) -> Select[Any]:
+        query = select(*(CodeRow.table.c[name].label(name) for name in dict.fromkeys((*Candidate._fields, *more))))
+        if self.source or self.algorithm:
+            query = query.join_from(CodeRow, DiscoveryRow, CREDITED)
+        if self.source:
+            query = query.where(source_matches(connection, self.source))
+        if self.algorithm:
+            query = query.where(func.lower(DiscoveryRow.algorithm) == func.lower(self.algorithm))
+        return query
+
+    def _takes(self, source: str, algorithm: str | None) -> bool:
+        """What the queries ask of a stored code, for one that has no row."""
+        return caseless(self.source or "") in caseless(source) and (self.algorithm or "").lower() in ("", algorithm)
+
+    def takes_formula(self, name: str) -> bool:
+        return self._takes(name, None)
+
+    def lengths(self, alphabet: int, among: Collection[int] | None) -> set[int]:
+        """Those that may have a stored or shipped code that the alphabet can send."""
+        with self.store.read() as connection:
+            stored = _lengths_by_alphabet(connection, alphabet, among).values()
+        return {n for n, _ in shipped.polyphase_parts(self.store, among, alphabet)}.union(*stored)
+
+    def real_rows(self, alphabet: int, lengths: Collection[int] | None) -> list[Any]:
+        """Those that were scored for any real receiver and that the alphabet can send, the highest SCR first."""
+        ids = select(CodeRow.id).where(CodeRow.mainlobe.is_not(None))
+        if lengths:
+            ids = ids.where(CodeRow.n.between(min(lengths), max(lengths)))
+        with self.store.read() as connection:
+            query = self._rows(connection, *PROBLEM_COLUMNS).where(CodeRow.id.in_(ids.correlate(None)))
+            rows = connection.execute(query.order_by(CodeRow.scr.desc(), CodeRow.id)).all()
+        return [row for row in rows if can_send(alphabet, row.alphabet) and (lengths is None or row.n in lengths)]
+
+    def finds(self, problem: Problem) -> list[tuple[Candidate, Problem]]:
+        rows = self.real_rows(problem.alphabet, [problem.n])
+        return [(Candidate._make(row[: len(Candidate._fields)]), stored_problem(row)) for row in rows]
+
+    def candidates(self, problems: Sequence[Problem], wanted: int | None) -> list[Candidates]:
+        if not problems:
+            return []
+        asked, alphabet = {problem.n: problem for problem in problems}, problems[0].alphabet
+        rows_at: dict[int, list[Any]] = defaultdict(list)
+        for row, found in shipped.provide(self.store, asked, alphabet):
+            if self._takes(found.source, found.algorithm):
+                rows_at[row.n].append(row)
+        with self.store.read() as connection:
+            query = self._rows(connection).where(CodeRow.mainlobe.is_(None))
+            for size, lengths in _lengths_by_alphabet(connection, alphabet, asked).items():
+                for n, rows in _rows_of_alphabet(connection, query, {n: asked[n] for n in lengths}, size, wanted):
+                    rows_at[n] += rows
+        for row in self.real_rows(alphabet, asked):
+            rows_at[row.n].append(_without_its_figures(row))
+        hints = shipped.hints_for(asked)
+        return [Candidates(asked[n], rows, hints) for n, rows in sorted(rows_at.items()) if rows]
+
+    def keep(self, candidates: Sequence[Candidates], leaders: Sequence[Sequence[Leader[Candidate]]]) -> None:
+        """Many shipped codes are stored unscored. They get their figures, if the database can be written just now."""
+        scored = {}
+        for of_length, best in zip(candidates, leaders, strict=True):
+            rows = (row for row in of_length.unscored() if row.id <= LARGEST_ID)
+            if unscored := {(row.alphabet, row.code, row.taps, row.loss): row.id for row in rows}:
+                for figures, _ in best:
+                    code = figures.code
+                    if row_id := unscored.get((code.alphabet, code_to_text(code), figures.taps, figures.loss)):
+                        scored[row_id] = figures
+        if scored:
+            with suppress(StoreError), self.store.write(lambda _: False) as connection:
+                fill_in(connection, scored)

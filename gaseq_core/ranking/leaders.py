@@ -1,0 +1,112 @@
+"""The ranking: the best known codes for any problem, whatever they were found under.
+
+Branch and bound ranks the stored codes for the problem's surrogate. Where the problem has a bound, it is its own
+surrogate, and that is the exact answer. Elsewhere those leaders are only *proposed*, beside the finds for other real
+receivers and the formulas, and the likeliest get a true score.
+"""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Protocol
+
+from gaseq_core.codes.text_form import code_from_text
+from gaseq_core.maths.evaluation import evaluate_each
+from gaseq_core.problems.problem import Problem
+from gaseq_core.progress import stage, track
+from gaseq_core.ranking.branch_and_bound import branch_and_bound
+from gaseq_core.ranking.candidates import Candidate, Candidates, Leader, stored_figures
+from gaseq_core.ranking.likely_codes import CHIRP, Proposal, Shortlist, best_of_each_code, named_families
+
+# How many codes of each kind are proposed, at the least.
+_SURROGATE_LEADERS, _MATCHED_LEADERS, _OF_EACH_SEARCH, _OF_ALL_SEARCHES = 6, 4, 2, 12
+_SPARE_SCORES = 3  # so many more than are wanted get a true score, since the estimates may have them out of order
+
+
+class Library(Protocol):
+    """The known codes, as a store hands them over."""
+
+    def candidates(self, problems: Sequence[Problem], wanted: int | None) -> list[Candidates]:
+        """For each problem that has codes, all that may be among its best. They differ only in their lengths."""
+
+    def keep(self, candidates: Sequence[Candidates], leaders: Sequence[Sequence[Leader[Candidate]]]) -> None:
+        """Take note of what was scored, so that the next ranking need not."""
+
+    def finds(self, problem: Problem) -> list[tuple[Candidate, Problem]]:
+        """The codes that its alphabet can send and that were scored for any real receiver, the highest SCR first."""
+
+    def takes_formula(self, name: str) -> bool:
+        """Whether the codes that follow from this formula may compete."""
+
+
+def _pruned(library: Library, problems: Sequence[Problem], wanted: int | None) -> dict[int, list[Leader[Candidate]]]:
+    """By length."""
+    with stage("Ranking the stored codes"):
+        candidates = library.candidates(problems, wanted)
+        library.keep(candidates, leaders := branch_and_bound(candidates, wanted))
+    return {own.problem.n: best for own, best in zip(candidates, leaders, strict=True)}
+
+
+def _as_found(row: Candidate) -> Proposal:
+    return Proposal(code_from_text(row.code, row.alphabet), row, keeps_ramp=True)
+
+
+def _best_of_each_search(finds: Sequence[tuple[Candidate, Problem]]) -> list[Proposal]:
+    """The first few rows of each problem, and of those the latest."""
+    taken: Counter[Problem] = Counter()
+    leading = []
+    for row, problem in finds:
+        taken[problem] += 1
+        if taken[problem] <= _OF_EACH_SEARCH:
+            leading.append(row)
+    return [_as_found(row) for row in sorted(leading, key=lambda row: -row.id)[:_OF_ALL_SEARCHES]]
+
+
+def proposals_for(library: Library, problem: Problem, wanted: int = 1) -> list[Proposal]:
+    """The stored and named codes that are likely to do well."""
+    n, surrogate = problem.n, problem.surrogate
+    # A Doppler shift undoes a mismatched filter's low sidelobes, and hardly raises those of a matched one.
+    asked = (surrogate, max(wanted, _SURROGATE_LEADERS)), (replace(surrogate, taps=n, loss=0.0), _MATCHED_LEADERS)
+    leaders = [one for near, count in asked for one in _pruned(library, [near], count).get(n, ())]
+    return [
+        *(Proposal(one.figures.code, one.origin) for one in leaders),
+        *_best_of_each_search(library.finds(problem)),
+        *(one for name, one in named_families(n, problem.alphabet).items() if library.takes_formula(name)),
+    ]
+
+
+class _Entrants:
+    """All that the library has for a problem with no bound."""
+
+    def __init__(self, library: Library, problem: Problem, wanted: int | None) -> None:
+        self._problem, self._wanted, self._has_chirps = problem, wanted, library.takes_formula(CHIRP)
+        self._found = [row for row, own in library.finds(problem) if replace(own, alphabet=problem.alphabet) == problem]
+        is_found, proposals = {row.id for row in self._found}, proposals_for(library, problem, wanted or 1)
+        self._others = [one for one in proposals if getattr(one.origin, "id", None) not in is_found]
+
+    def leaders(self) -> list[Leader]:
+        """The codes that were found for this very problem have their figures. The likeliest of the others get them."""
+        problem, wanted = self._problem, self._wanted
+        found = list(map(_as_found, self._found))
+        scored = [(stored_figures(one.origin, one.code.on_alphabet(problem.alphabet), problem), one) for one in found]
+        shortlist = Shortlist(problem)
+        shortlist.add(self._others)
+        if self._has_chirps:
+            shortlist.add_chirps()
+        likely = shortlist.best(wanted and wanted + _SPARE_SCORES)
+        scored += zip(evaluate_each([one.code for one in likely], [problem] * len(likely)), likely, strict=True)
+        return best_of_each_code(scored, wanted)
+
+
+def rank(library: Library, problems: Sequence[Problem], wanted: int | None) -> Iterator[Sequence[Leader]]:
+    """For each of one question's lengths, its best `wanted` codes or all of them, best first.
+
+    The library is read before this returns. So the true scores, which may take long, can be left to another thread.
+    """
+    exact = _pruned(library, [problem for problem in problems if problem.has_bound], wanted)
+    unbounded = [problem for problem in problems if not problem.has_bound]
+    entrants = {one.n: _Entrants(library, one, wanted) for one in track("Gathering the likely codes", unbounded)}
+    return (
+        entrants.pop(problem.n).leaders() if problem.n in entrants else exact.get(problem.n, ())
+        for problem in track("Scoring the likely codes", problems)
+    )
