@@ -133,7 +133,9 @@ def _score_block(rows: Array, first: int, plan: Any, scores: Array) -> None:
         rows[0, lane] = plan.n * (1 + plan.loadings[min(first + lane, len(plan.loadings) - 1)])
     store(predictor, 0, _quadratic_form(taps, plan.skew, rows, (sums, differences), predictor))
     for lane in range(min(rows.shape[1], len(scores) - first)):
-        scores[first + lane] = sinr(predictor[0, lane], 1 - predictor[0, lane])
+        q = predictor[0, lane]
+        # In float32, the recursion can break down on a long code that is all but periodic, and so among the worst.
+        scores[first + lane] = sinr(q, 1 - q) if rows.itemsize == 8 or 0 < q < 1 else 0.0
 
 
 @kernel

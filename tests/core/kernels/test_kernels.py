@@ -43,6 +43,11 @@ def test_the_fast_kernel_scores_twins_alike(chips):
     assert scr_batch(np.array(twins(chips)), float64=False) == pytest.approx([scr(chips)] * 8, rel=2e-3)
 
 
+def test_float32_never_takes_a_periodic_code_for_a_good_one():
+    chips = np.array([np.resize(period, 1024) for n in range(2, 7) for period in all_codes(n)])
+    assert scr_batch(chips, float64=False) == pytest.approx(scr_batch(chips), abs=0.05)
+
+
 def test_the_rescoring_margin_is_ten_times_float32s_error():
     chips = all_codes(16)
     exact = scr_batch(chips)
