@@ -3,11 +3,10 @@
 from gaseq_core.files.code_tables import export
 from gaseq_db.boards import ranking, selection
 from gaseq_db.boards.board import Board
-from gaseq_db.default_store import with_default_store
 from gaseq_db.errors import StoreError
 from gaseq_db.records import StoredCode, StoredRun
 from gaseq_db.runs import queries, recorded_search
-from gaseq_db.store import Store
+from gaseq_db.store import Store, with_default_store
 
 best = with_default_store(ranking.best)
 leaderboard = with_default_store(ranking.leaderboard)

@@ -11,9 +11,8 @@ from gaseq_core.codes.text_form import code_from_text
 from gaseq_core.maths.figures import Figures
 from gaseq_db.boards import shipped
 from gaseq_db.boards.credit import discoveries
-from gaseq_db.boards.identity import class_key, fingerprint
 from gaseq_db.boards.imports import IMPORT_ORIGIN, ImportSummary, count_records, records_before
-from gaseq_db.boards.insertion import Unscored, add_discoveries, as_stored, batched, score
+from gaseq_db.boards.insertion import Unscored, add_discoveries, as_stored, batched, class_key, fingerprint, score
 from gaseq_db.connection.database import Database
 from gaseq_db.models import CodeRow, DiscoveryRow, GenerationRow, RunRow, insert_row
 from gaseq_db.problem_columns import stored_problem

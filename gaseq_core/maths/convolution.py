@@ -33,9 +33,10 @@ class Convolution:
     it adds. Each echo is multiplied by its gain. By default, the summed power of the rows is then the echoes' mean.
     """
 
-    def __init__(self, echoes: Echoes, taps: int, gains: Array | None = None) -> None:
-        pulse = echoes.pulse
-        self.echoes, self.taps, self.norm = echoes, taps, float(np.linalg.norm(pulse.samples))
+    def __init__(self, echoes: Echoes, gains: Array | None = None) -> None:
+        pulse, taps = echoes.pulse, echoes.problem.taps
+        self.echoes, self.problem, self.taps = echoes, echoes.problem, taps
+        self.norm = float(np.linalg.norm(pulse.samples))
         self.gains = np.sqrt(echoes.shares) if gains is None else gains
         self.samples: Array = echoes.samples * self.gains[:, None] / self.norm
         # A real pulse has real taps, though its shifted echoes are complex.
@@ -99,7 +100,7 @@ class Convolution:
 
     def echo_peaks(self, response: Array) -> Array:
         """The highest amplitude in each row's main lobe. For the classical question it is the nominal peak of 1."""
-        if self.echoes.problem.is_classical:
+        if self.problem.is_classical:
             return np.ones(1)
         peaks: Array = (np.abs(self.output(response)) * ~self.is_sidelobe).max(axis=1)
         return peaks

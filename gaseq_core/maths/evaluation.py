@@ -12,10 +12,10 @@ from gaseq_core.maths.figures import Figures
 from gaseq_core.maths.least_squares import convolution_for, least_squares
 from gaseq_core.maths.loading import solve_within
 from gaseq_core.maths.lowest_isl import lowest_isl
-from gaseq_core.maths.measurement import Subject, figures_of, measure, sidelobe_energy
+from gaseq_core.maths.measurement import figures_of, measure, sidelobe_energy
 from gaseq_core.maths.toeplitz import SAMPLES_AT_ONCE, ToeplitzEquations, grid_size
 from gaseq_core.options import with_keywords
-from gaseq_core.problems.problem import OF_ONE_FILTER, Problem, options_in
+from gaseq_core.problems.problem import OF_ONE_FILTER, Problem, options_in, shared_problem
 from gaseq_core.progress import track
 
 
@@ -54,20 +54,15 @@ def evaluate_each(
         loss, taps = problems[batch[0]].loss, [problems[place].taps for place in batch]
         equations = ToeplitzEquations([codes[place].chips for place in batch], taps)
         weights, loadings = solve_within(equations, loss, guesses and [guesses[place] for place in batch])
-        energies = sidelobe_energy(equations.signals)
-        subjects = (
-            Subject(codes[place], problems[place], energy, loading)
-            for place, energy, loading in zip(batch, energies.tolist(), loadings.tolist(), strict=True)
-        )
-        found.update(zip(batch, measure(equations.signals, weights, subjects), strict=True))
+        measured = measure(equations.signals, weights), sidelobe_energy(equations.signals).tolist(), loadings.tolist()
+        for place, levels, energy, loading in zip(batch, *measured, strict=True):
+            found[place] = Figures(codes[place], problems[place], *levels, energy, loading)
     return [found[place] for place in range(len(codes))]
 
 
 def evaluate_many(codes: Sequence[Code], taps: Taps = None, *, loss: float | None = None) -> list[Figures]:
     """The figures of each code under its best filter. The codes may differ in length and alphabet."""
-    kinds = dict.fromkeys((code.n, code.alphabet) for code in codes)
-    problems = {(n, alphabet): Problem.of(n, taps, alphabet, loss=loss) for n, alphabet in kinds}
-    return evaluate_each(codes, [problems[code.n, code.alphabet] for code in codes])
+    return evaluate_each(codes, [shared_problem(code.n, taps, code.alphabet, loss=loss) for code in codes])
 
 
 @with_keywords(options_in(without=("alphabet", *OF_ONE_FILTER)))

@@ -48,7 +48,7 @@ def _cost_by_delay(convolution: Convolution, response: Array, loading: float) ->
 def _by_phase(convolution: Convolution, by_delay: Array) -> Array:
     pulse, delays = convolution.echoes.pulse, convolution.echoes.delays.tolist()
     assert pulse.code is not None
-    shape = convolution.echoes.problem.chip_shape
+    shape = convolution.problem.chip_shape
     parts = [shape.phase_gradient(pulse.code, delay, row) for delay, row in zip(delays, by_delay, strict=True)]
     return np.asarray(2 * np.sum(parts, axis=0) / np.linalg.norm(shape.sample(pulse.code)))
 

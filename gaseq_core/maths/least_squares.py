@@ -84,12 +84,12 @@ class SampledEquations:
 
 def convolution_for(pulse: Pulse, problem: Problem) -> Convolution:
     """Over the few echoes whose mean sidelobe energy stands for that of all."""
-    return Convolution(Echoes.of(pulse, problem, FOR_MEAN), problem.taps)
+    return Convolution(Echoes.of(pulse, problem, FOR_MEAN))
 
 
 def least_squares(convolution: Convolution) -> tuple[Array, float]:
     """The impulse response, scaled as `convolution` has it, and its loading, which is infinite if it is matched."""
-    pulse, problem = convolution.echoes.pulse, convolution.echoes.problem
+    pulse, problem = convolution.echoes.pulse, convolution.problem
     if not problem.receiver:
         (weights,), (loading,) = solve_within(ToeplitzEquations(pulse.samples[None], problem.taps), problem.loss)
         response = weights[: convolution.taps][::-1].conj()

@@ -10,9 +10,8 @@ The peak is the highest output of the main lobe. For the classical question, of 
 """
 
 import math
-from collections.abc import Iterable
 from dataclasses import replace
-from typing import Generic, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,7 +20,7 @@ from gaseq_core.codes.code import Code
 from gaseq_core.codes.correlation import transforms
 from gaseq_core.codes.pulses import Pulse
 from gaseq_core.maths.echoes import TO_MEASURE, Echoes, lags_near_peak
-from gaseq_core.maths.figures import Figures, MaybeCode
+from gaseq_core.maths.figures import Figures
 from gaseq_core.maths.outputs import TINY, correlation_power, in_batches, on_grid, peak_powers, placed
 from gaseq_core.maths.toeplitz import grid_size
 from gaseq_core.maths.worst_echo import worst_echoes
@@ -31,13 +30,12 @@ from gaseq_core.problems.problem import Problem
 ROUNDING_NOISE = 1e-28
 
 
-class Subject(NamedTuple, Generic[MaybeCode]):
-    """What is being measured: the fields of its `Figures` that are known beforehand."""
+class Levels(NamedTuple):
+    """The part of `Figures` that is measured."""
 
-    code: MaybeCode
-    problem: Problem
-    energy: float
-    loading: float
+    scr: float
+    snr_loss_db: float
+    psl_db: float
 
 
 def excess_noise(signals: Array, weights: Array) -> Array:
@@ -56,10 +54,8 @@ def sidelobe_energy(chips: Array) -> Array:
     return energy
 
 
-def measure(
-    rows: Array, weights: Array, subjects: Iterable[Subject[MaybeCode]], echoes: Echoes | None = None
-) -> list[Figures[MaybeCode]]:
-    """The figures of each of the `rows` under its row of `weights`, or under one row for all.
+def measure(rows: Array, weights: Array, echoes: Echoes | None = None) -> list[Levels]:
+    """The levels of each of the `rows` under its row of `weights`, or under one row for all.
 
     They are the samples of `echoes`, or else ideal ones. They are padded with zeros to `grid_size`, so that a circular
     correlation does not wrap.
@@ -75,33 +71,25 @@ def measure(
     scr = np.maximum(main_lobe.sum(axis=1), TINY) / power.sum(axis=1)
     psl_db = 10 * np.log10(power.max(axis=1) / peak)
     snr_loss_db = np.log1p(excess_noise(rows, weights)) * (10 / math.log(10))
-    measured = zip(scr.tolist(), snr_loss_db.tolist(), psl_db.tolist(), strict=True)
-    return [
-        Figures(one.code, one.problem, *levels, one.energy, one.loading)
-        for one, levels in zip(subjects, measured, strict=True)
-    ]
+    return list(map(Levels, scr.tolist(), snr_loss_db.tolist(), psl_db.tolist()))
 
 
-def _measure_each(echoes: Echoes, weights: Array, loading: float = 0.0) -> list[Figures[Code | None]]:
-    code = echoes.pulse.code
-    energy = math.nan if code is None else sidelobe_energy(on_grid(code.chips[None], grid_size(code.n, code.n))).item()
-    subject = Subject(code, echoes.problem, energy, loading)
-    batches = in_batches(echoes, len(weights))
-    return [one for batch in batches for one in measure(*placed(batch, weights), [subject] * len(batch), batch)]
+def _measure_each(echoes: Echoes, weights: Array) -> list[Levels]:
+    return [one for batch in in_batches(echoes, len(weights)) for one in measure(*placed(batch, weights), batch)]
 
 
-def _with_worst_levels(figures: Figures[MaybeCode], each: list[Figures[MaybeCode]]) -> Figures[MaybeCode]:
-    return replace(figures, scr=min(one.scr for one in each), psl_db=max(one.psl_db for one in each))
+def _with_worst_sidelobes(nominal: Levels, each: list[Levels]) -> Levels:
+    return nominal._replace(scr=min(one.scr for one in each), psl_db=max(one.psl_db for one in each))
 
 
-def figures_at_shifts(pulse: Pulse, weights: Array, problem: Problem, shifts: Array) -> list[Figures[Code | None]]:
-    """One filter's figures at each Doppler shift, with the worst sidelobes on a grid of the problem's delays."""
+def levels_at_shifts(pulse: Pulse, weights: Array, problem: Problem, shifts: Array) -> list[Levels]:
+    """One filter's levels at each Doppler shift, with the worst sidelobes on a grid of the problem's delays."""
     echoes = Echoes.of(pulse, problem, TO_MEASURE)
     on_time = _measure_each(replace(echoes, delays=np.zeros(1), shifts=shifts), weights)
     if not problem.robust:
         return on_time
     delayed = [_measure_each(echoes.with_shifts(shift), weights) for shift in shifts[:, None]]
-    return list(map(_with_worst_levels, on_time, delayed))
+    return list(map(_with_worst_sidelobes, on_time, delayed))
 
 
 def figures_of(pulse: Pulse, weights: Array, problem: Problem, loading: float = 0.0) -> Figures[Code | None]:
@@ -109,13 +97,12 @@ def figures_of(pulse: Pulse, weights: Array, problem: Problem, loading: float = 
 
     The SNR loss is that of the echo that is on time and at rest. Each sidelobe level is that of its worst echo.
     """
-    (nominal,) = _measure_each(Echoes.at_rest(pulse, problem), weights, loading)
-    if problem.has_one_echo:
-        return nominal
-    worst = worst_echoes(pulse, weights, problem)
-    return _with_worst_levels(
-        nominal, [_measure_each(echo, weights)[0] for echo in (worst.highest_psl, worst.highest_isl)]
-    )
+    (levels,), code = _measure_each(Echoes.at_rest(pulse, problem), weights), pulse.code
+    if not problem.has_one_echo:
+        psl, isl, _ = worst_echoes(pulse, weights, problem)
+        levels = _with_worst_sidelobes(levels, _measure_each(psl, weights) + _measure_each(isl, weights))
+    energy = math.nan if code is None else sidelobe_energy(on_grid(code.chips[None], grid_size(code.n, code.n))).item()
+    return Figures(code, problem, *levels, energy, loading)
 
 
 def peak_loss_db(pulse: Pulse, weights: Array, problem: Problem) -> float:

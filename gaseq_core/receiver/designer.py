@@ -70,13 +70,13 @@ class Designer:
         under a filter that is `like` the answer."""
         convolution, start, loading = self.convolution, self.response, self.loading
         if not self.problem.is_classical:
-            convolution = Convolution(echoes, convolution.taps, peak_powers(echoes, like[::-1].conj()) ** -0.5)
+            convolution = Convolution(echoes, peak_powers(echoes, like[::-1].conj()) ** -0.5)
             start, loading = least_squares(convolution)
         ratio = None
         if isl_over_psl_db is not None:  # the norm of all sidelobes over the highest, at which the ISL is so far above
             norm = max(float(np.linalg.norm(convolution.sidelobes(start))), 1e-150)
             ratio = float(10 ** (isl_over_psl_db / 20) * norm / np.sqrt(convolution.echo_isls(start).max()))
-        return minimax(convolution, start, loading, self.problem.loss, energy_ratio=ratio, give_up_above=give_up_above)
+        return minimax(convolution, start, loading, energy_ratio=ratio, give_up_above=give_up_above)
 
     def measure(self, solved: Minimax) -> Figures[Code | None]:
         """The figures of its worst echo, which may be one that the cone program did not see."""

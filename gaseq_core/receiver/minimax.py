@@ -174,12 +174,11 @@ def minimax(
     convolution: Convolution,
     start: Array,
     loading: float,
-    loss: float | None,
     *,
     energy_ratio: float | None = None,
     give_up_above: float = math.inf,
 ) -> Minimax:
-    """The filter of the lowest `level` within `loss` dB, given the least-squares filter and its loading.
+    """The filter of the lowest `level` within the problem's budget, given the least-squares filter and its loading.
 
     It stops early once the bound shows that no filter reaches `give_up_above`. If float64 gives out first, the best
     filter so far is returned, and its bound says how far off it may be.
@@ -191,6 +190,7 @@ def minimax(
     best = Minimax(start, loading, level(sidelobes, energy_ratio), bound)
     if loading == math.inf or best.level < _NEGLIGIBLE:
         return best
+    loss = convolution.problem.loss
     program = _Program(convolution, None if loss is None else math.sqrt(allowed_excess(loss)), energy_ratio)
     unknowns, dual = program.start(start)
     with stage("Lowering the peak sidelobe", 0.0) as progress:

@@ -7,7 +7,7 @@ from gaseq_core.codes.correlation import correlate, pad
 from gaseq_core.codes.pulses import Pulse
 from gaseq_core.maths.convolution import peak_index
 from gaseq_core.maths.echoes import TO_MEASURE, Echoes
-from gaseq_core.maths.measurement import figures_at_shifts
+from gaseq_core.maths.measurement import levels_at_shifts
 from gaseq_core.maths.outputs import in_batches, output_power
 from gaseq_core.problems.problem import Problem
 
@@ -50,8 +50,8 @@ def envelope(pulse: Pulse, weights: Array, problem: Problem) -> tuple[Array, Arr
 
 
 def doppler_curve(pulse: Pulse, weights: Array, problem: Problem, shifts: Array, figure: str = "psl_db") -> Array:
-    """One of the `Figures` at each shift."""
-    return np.array([getattr(figures, figure) for figures in figures_at_shifts(pulse, weights, problem, shifts)])
+    """One of the `Levels` at each shift."""
+    return np.array([getattr(levels, figure) for levels in levels_at_shifts(pulse, weights, problem, shifts)])
 
 
 def readable_span(pulse: Pulse, weights: Array, problem: Problem) -> float:

@@ -59,7 +59,7 @@ class Revision:
             return design_with(self.options, self.pulse), "with its taps designed anew"
         if asked.bits != had.bits:
             # Solving again would lose what no option says, such as the balance that `design` struck between two limits.
-            convolution = Convolution(Echoes.at_rest(old.pulse, asked), had.taps)
+            convolution = Convolution(Echoes.at_rest(old.pulse, asked))
             response = old.coefficients * (old.scale * convolution.norm)
             return rounded_filter(convolution, asked, response, old.loading), "with its taps rounded"
         if keeps_the_echoes:

@@ -68,7 +68,7 @@ def _with_peak_of_one(taps: Array, pulse: Pulse, problem: Problem) -> tuple[Arra
         taps = taps.astype(complex)
     elif np.iscomplexobj(taps):
         raise InputError("its taps are complex, but its pulse is real")
-    peak = Convolution(Echoes.at_rest(pulse, problem), problem.taps).peak_of(taps)
+    peak = Convolution(Echoes.at_rest(pulse, problem)).peak_of(taps)
     if not peak > 1e-12 * np.linalg.norm(taps) * np.linalg.norm(pulse.samples):
         raise InputError("its taps do not pass its code's echo")
     if problem.bits is None:

@@ -18,8 +18,7 @@ from gaseq_core.maths.evaluation import evaluate_each
 from gaseq_core.maths.figures import Figures, beats
 from gaseq_core.problems.problem import Problem, shared_problem
 from gaseq_db.boards import shipped
-from gaseq_db.boards.identity import class_key
-from gaseq_db.boards.insertion import Discovery, Unscored, add_discoveries, as_stored, canonical_twins, score
+from gaseq_db.boards.insertion import Discovery, Unscored, add_discoveries, as_stored, canonical_twins, class_key, score
 from gaseq_db.boards.ranking import best_scr
 from gaseq_db.connection.database import Database
 from gaseq_db.models import CodeRow, distinct_values

@@ -1,5 +1,6 @@
 """Adding codes, so that twins share a row and each finder is noted once."""
 
+import hashlib
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple, TypeVar
@@ -15,7 +16,6 @@ from gaseq_core.maths.evaluation import evaluate_each
 from gaseq_core.maths.figures import Figures
 from gaseq_core.problems.problem import Problem
 from gaseq_core.progress import track
-from gaseq_db.boards.identity import class_key, fingerprint
 from gaseq_db.models import CodeRow, DiscoveryRow, distinct_values, insert_row, now
 from gaseq_db.problem_columns import problem_columns
 from gaseq_db.records import Provenance
@@ -187,3 +187,18 @@ def add_discoveries(connection: Connection, discoveries: Sequence[Finding]) -> i
         for proof in proofs:
             connection.execute(update(DiscoveryRow).where(proof).values(proven=True))
     return new_codes
+
+
+def _digest(heading: bytes, code: Code) -> bytes:
+    return hashlib.sha256(heading + code.data).digest()[:16]
+
+
+def fingerprint(code: Code, problem: Problem) -> bytes:
+    """What tells a code under one problem from every other row."""
+    return _digest(problem.key.encode(), code)
+
+
+def class_key(code: Code, stored_under: Problem | None = None) -> bytes:
+    """What the rows of a code and its twins share, under all problems. The problem of its own row may save work."""
+    is_canonical = stored_under is not None and all(stored_under.symmetries)
+    return _digest(b"%d %d " % (code.alphabet, code.n), code if is_canonical else canonical(code))

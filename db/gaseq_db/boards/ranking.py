@@ -58,8 +58,6 @@ def leaderboard(
 
     Parameters
     ----------
-    store
-        An open `Store`. If it is left out, the default one is used.
     board
         A `Board`, or only its lengths, such as ``"95-105"``. The default is the paper's problem at every length.
     top
@@ -103,8 +101,6 @@ def best(store: Database, /, n: int, **options: Any) -> StoredCode | None:
 
     Parameters
     ----------
-    store
-        An open `Store`. If it is left out, the default one is used.
     n
         The code's length.
     **options

@@ -58,8 +58,6 @@ def choose_filter(store: Database, /, n: int, taps: Taps = None, **options: Any)
 
     Parameters
     ----------
-    store
-        An open `Store`. If it is left out, the default one is used.
     n
         The code's length.
     **options
@@ -85,8 +83,6 @@ def trade_off(store: Database, /, n: int, **options: Any) -> list[Figures]:
 
     Parameters
     ----------
-    store
-        An open `Store`. If it is left out, the default one is used.
     n
         The code's length.
     **options
@@ -143,8 +139,6 @@ def design(store: Database, /, lengths: Lengths, *, on_progress: OnProgress | No
 
     Parameters
     ----------
-    store
-        An open `Store`. If it is left out, the default one is used.
     lengths
         One length, several, or text such as ``"55-74"``.
     on_progress

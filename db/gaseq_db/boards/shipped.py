@@ -25,8 +25,7 @@ from gaseq_core.problems.problem import Problem
 from gaseq_core.progress import stage
 from gaseq_core.ranking.candidates import Candidate
 from gaseq_core.ranking.hints import Hints, loading_for
-from gaseq_db.boards.identity import class_key
-from gaseq_db.boards.insertion import Finding, Unscored, add_discoveries, as_stored, score
+from gaseq_db.boards.insertion import Finding, Unscored, add_discoveries, as_stored, class_key, score
 from gaseq_db.boards.table_lines import TableLine, entry_of, read_line
 from gaseq_db.connection.database import Database
 from gaseq_db.errors import StoreError

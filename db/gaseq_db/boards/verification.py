@@ -10,8 +10,7 @@ from sqlalchemy import func, select
 from gaseq_core.codes.code import CONTINUOUS
 from gaseq_core.codes.text_form import code_from_text
 from gaseq_core.maths.figures import Figures
-from gaseq_db.boards.identity import class_key, fingerprint
-from gaseq_db.boards.insertion import Unscored, figure_columns, score
+from gaseq_db.boards.insertion import Unscored, class_key, figure_columns, fingerprint, score
 from gaseq_db.connection.database import Database
 from gaseq_db.models import CodeRow
 from gaseq_db.problem_columns import stored_problem

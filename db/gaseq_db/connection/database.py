@@ -6,9 +6,9 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Self
+from typing import Protocol, Self
 
-from sqlalchemy import Connection
+from sqlalchemy import Connection, Engine
 from sqlalchemy.exc import DBAPIError
 
 from gaseq_core.errors import InputError
@@ -16,7 +16,6 @@ from gaseq_core.files.atomic import SIDE_FILES, check_target, drafting
 from gaseq_core.files.paths import user_path
 from gaseq_core.progress import stage
 from gaseq_db.connection import schema
-from gaseq_db.connection.backends import Backend
 from gaseq_db.connection.location import Location
 from gaseq_db.connection.postgres import Postgres
 from gaseq_db.connection.sqlite import Sqlite
@@ -29,6 +28,35 @@ _UNUSABLE = {
     sqlite3.SQLITE_CORRUPT: "is corrupt",
     sqlite3.SQLITE_CANTOPEN: "cannot be opened: it needs a readable file in a writable folder",
 }
+
+
+class Backend(Protocol):
+    """What differs between SQLite and PostgreSQL: connecting, the write lock, and copies."""
+
+    engine: Engine
+    read_only: bool
+    # Whether other programs' tables may stand beside ours.
+    is_shared: bool
+
+    def try_write_lock(self, connection: Connection) -> bool:
+        """Begin the only write transaction, or wait a moment and return False."""
+
+    def after_commit(self, connection: Connection) -> None: ...
+
+    def damage(self, connection: Connection, thorough: bool) -> str | None: ...
+
+    def may_upgrade(self, connection: Connection) -> bool: ...
+
+    def before_upgrade(self, connection: Connection, revision: str | None) -> None:
+        """Called under the write lock. `revision` is None if there are no tables yet."""
+
+    def prepare_for_writing(self, connection: Connection) -> None:
+        """Called on every writable opening, once the schema is current."""
+
+    def copy_to(self, path: Path) -> None:
+        """Write the database as it stands at one moment, under its own schema, to a new SQLite file."""
+
+    def close(self) -> None: ...
 
 
 class Database:

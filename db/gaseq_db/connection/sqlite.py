@@ -20,7 +20,7 @@ from sqlalchemy import Connection, NullPool, QueuePool, create_engine
 from sqlalchemy.exc import DBAPIError, OperationalError
 
 from gaseq_core.files import paths
-from gaseq_core.files.drafts import new_draft_path
+from gaseq_core.files.atomic import new_draft_path
 from gaseq_db.connection.location import Location
 from gaseq_db.errors import StoreError, UnusableStore
 

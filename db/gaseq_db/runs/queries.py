@@ -84,8 +84,6 @@ def get_run(store: Database, run_id: int) -> StoredRun:
 
     Parameters
     ----------
-    store
-        An open `Store`. If it is left out, the default one is used.
     run_id
         As `list_runs` or ``gaseq runs`` gives it.
 
@@ -115,8 +113,6 @@ def list_runs(
 
     Parameters
     ----------
-    store
-        An open `Store`. If it is left out, the default one is used.
     limit
         How many. The default is all.
     lengths

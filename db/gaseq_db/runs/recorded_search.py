@@ -60,8 +60,6 @@ def record_search(
 
     Parameters
     ----------
-    store
-        An open `Store`. If it is left out, the default one is used.
     config
         From `SearchConfig.of`, which takes the parameters of `search`.
     threads

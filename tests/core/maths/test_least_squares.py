@@ -29,6 +29,6 @@ def test_the_filter_spends_its_budget_and_solves_the_loaded_equations(pulse, los
 def test_a_budget_that_is_not_needed_leaves_the_least_loading():
     pulse = Pulse.of("barker13", 2)
     response, loading = least_squares(
-        Convolution(Echoes.at_rest(pulse, Problem.of(13, 78, samples_per_chip=2, robust=False)), 78)
+        Convolution(Echoes.at_rest(pulse, Problem.of(13, 78, samples_per_chip=2, robust=False)))
     )
     assert 10 * np.log10(response @ response) < 0.5 and loading == pytest.approx(1e-9 * 26)

@@ -67,8 +67,8 @@ def test_the_scaling_takes_the_primal_and_the_dual_point_to_one_point():
 
 def solve(code, taps, loss=None, **options):
     pulse = Pulse.of(code)
-    convolution = Convolution(Echoes.at_rest(pulse, Problem.for_pulse(pulse, {"taps": taps, "loss": loss})), taps)
-    solved = minimax(convolution, *least_squares(convolution), loss, **options)
+    convolution = Convolution(Echoes.at_rest(pulse, Problem.for_pulse(pulse, {"taps": taps, "loss": loss})))
+    solved = minimax(convolution, *least_squares(convolution), **options)
     matrix = convolution_matrix(convolution.samples[0], taps)
     return solved, matrix[convolution.is_sidelobe[0]], matrix[convolution.peak]
 
@@ -112,9 +112,9 @@ def test_it_gives_up_once_the_bound_rules_the_aim_out():
 @pytest.mark.parametrize(("code", "doppler"), [("barker5", None), ("barker5", 0.3), ("p4:17", 0.3)])
 def test_the_band_of_many_echoes_is_the_matrix_of_their_weighted_outputs(code, doppler):
     pulse = Pulse.of(code, 2, "cosine")
-    echoes = Echoes.of(pulse, Problem.for_pulse(pulse, {"mainlobe": 1.3, "doppler": doppler}), FOR_MEAN)
+    echoes = Echoes.of(pulse, Problem.for_pulse(pulse, {"taps": 41, "mainlobe": 1.3, "doppler": doppler}), FOR_MEAN)
     generator = np.random.default_rng(0)
-    convolution = Convolution(echoes, 41, generator.uniform(1, 2, len(echoes)))
+    convolution = Convolution(echoes, generator.uniform(1, 2, len(echoes)))
     of_power, real, imaginary = generator.normal(size=(3, *convolution.is_sidelobe.shape))
     of_square = real + 1j * imaginary if convolution.has_complex_outputs else real
     band = NormalBand(convolution)(of_power, of_square)
