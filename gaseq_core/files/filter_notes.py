@@ -96,6 +96,7 @@ def parse_notes(text: str) -> dict[str, Any] | None:
     if shape := re.search(r"shape ([^\s,]+)", notes):
         stated["shape"] = shape[1]
     stated["robust"] = "worst echo" in notes
+    stated.setdefault("mainlobe", 1)  # the words name any other
     if header := re.search(r"problem: (\{.*?\})", notes):  # it has every digit, where the words round
         stated = {key: value for key, value in stated.items() if key not in _ROUNDED} | {"problem": header[1]}
     return {"samples_per_chip": 1, "goal": PSL if "lowest PSL" in notes else ISL} | stated

@@ -198,6 +198,7 @@ def test_a_table_keeps_its_phase_words(gaseq, option):
         ("at-rest.txt", {"taps": 20, "doppler": 0.05, "robust": False, "samples_per_chip": 2}),
         ("robust.coe", {"taps": 24, "shape": "cosine:1", "robust": True, "mainlobe": 2}),
         ("six-phases.h", {"alphabet": "6", "phase_words": [0, 0, 0, 3, 0], "bits": 8}),
+        ("narrow-main-lobe.h", {"shape": "cosine:1", "robust": True, "mainlobe": 1, "doppler": 0.02}),
     ],
 )
 def test_a_file_of_release_0_5_opens_whole(gaseq, name, settings):
