@@ -11,7 +11,8 @@ from gaseq_core.algorithms.hyperparameters import GaseqSettings, GenerationalSet
 from gaseq_core.algorithms.scorer import ScoreMemory, Scorer, rows_of, to_rows
 from gaseq_core.arrays import Array, word_count
 from gaseq_core.codes.code import CONTINUOUS
-from gaseq_core.kernels.operators import cross, draw_uniform, first_copies, hold_tournaments, mutate, thin_copies
+from gaseq_core.kernels.census import without_copies
+from gaseq_core.kernels.operators import cross, draw_uniform, hold_tournaments, mutate, thin_copies
 from gaseq_core.kernels.stream import new_stream, split_generator
 from gaseq_core.workers import Workers
 
@@ -54,7 +55,7 @@ class GenerationalSearch(Optimiser[Settings]):
             return population
         leading = np.argpartition(-population.fitness, min(_LEADERS, len(population.fitness) - 1))[:_LEADERS]
         rows = population.rows[np.sort(leading)]
-        rows = rows[first_copies(rows.view(np.uint64)) == np.arange(len(rows))]
+        rows = rows[without_copies(rows)]
         return Population(rows, self._scorer(rows))
 
     @property

@@ -17,9 +17,8 @@ from gaseq_core.codes.code import BINARY, CONTINUOUS, Code, CodeLike, phases_of
 from gaseq_core.codes.taps import Taps
 from gaseq_core.compiler_status import check_compiler
 from gaseq_core.errors import InputError
+from gaseq_core.kernels.census import first_copies, recall, remember
 from gaseq_core.kernels.lanes import LANES_32, LANES_64
-from gaseq_core.kernels.memo import recall, remember
-from gaseq_core.kernels.operators import first_copies
 from gaseq_core.kernels.own_loading import score_within_budget
 from gaseq_core.kernels.plan import FLOAT32, codes_per_work, plan_for, score_rows
 from gaseq_core.limits import check_length

@@ -5,8 +5,7 @@ import numpy as np
 from gaseq_core.arrays import Array, pack, symbol_width
 from gaseq_core.codes.code import CONTINUOUS, chips_of
 from gaseq_core.engine.reports import PopulationStats
-from gaseq_core.kernels.census import count_symbols
-from gaseq_core.kernels.operators import first_copies
+from gaseq_core.kernels.census import count_symbols, without_copies
 from gaseq_core.problems.problem import Problem
 
 HISTOGRAM_BINS = 40
@@ -16,7 +15,7 @@ _SECTORS = 8
 
 def describe(rows: Array, fitness: Array, problem: Problem) -> PopulationStats:
     size, alphabet = len(rows), problem.alphabet
-    distinct = np.count_nonzero(first_copies(rows.view(np.uint64)) == np.arange(size))
+    distinct = len(without_copies(rows))
     if alphabet == CONTINUOUS:
         alphabet, rows = _SECTORS, pack(np.rint(rows * (_SECTORS / (2 * np.pi))) % _SECTORS, _SECTORS)
     shares = count_symbols(rows, problem.n, alphabet, symbol_width(alphabet)) / size
@@ -31,7 +30,7 @@ def describe(rows: Array, fitness: Array, problem: Problem) -> PopulationStats:
         spread=float(scores.std()),
         histogram=tuple(np.diff(edges, append=size).tolist()),
         highest=float(scores[-1]),
-        distinct_share=float(distinct / size),
+        distinct_share=distinct / size,
         hamming=float(hamming),
         entropy=tuple(entropy.tolist()),
         consensus=tuple((shares * chips_of(np.arange(alphabet), alphabet).real).sum(axis=1).tolist()),

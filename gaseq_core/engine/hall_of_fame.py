@@ -11,7 +11,7 @@ from gaseq_core.arrays import Array
 from gaseq_core.codes.code import CONTINUOUS, Code
 from gaseq_core.codes.symmetry import SIGNATURE_TOLERANCE, canonical_codes, find_twin, signature
 from gaseq_core.engine.reports import Find
-from gaseq_core.kernels.operators import first_copies
+from gaseq_core.kernels.census import without_copies
 from gaseq_core.kernels.plan import RESCORE_MARGIN, fits_float32
 from gaseq_core.maths.evaluation import evaluate_each
 from gaseq_core.maths.figures import TIE, Figures, beats
@@ -53,7 +53,7 @@ class HallOfFame:
     def offer(self, rows: Array, fitness: Array, moment: Moment) -> bool:
         """Consider a population, and say whether the best code improved."""
         contenders = np.flatnonzero(fitness > self._floor)
-        contenders = contenders[first_copies(rows[contenders].view(np.uint64)) == np.arange(len(contenders))]
+        contenders = contenders[without_copies(rows[contenders])]
         contenders = contenders[np.argsort(-fitness[contenders], kind="stable")]
         if len(self._offered) > _REMEMBERED_ROWS:
             self._offered.clear()

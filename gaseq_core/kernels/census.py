@@ -1,12 +1,72 @@
-"""Counting what a population holds."""
+"""What a population of packed codes holds: which codes are copies, which were scored before, and which symbols.
+
+Scores are remembered in a table of fixed size. An entry is 32 bits of a code's hash over its float32 fitness. Other
+bits of the hash choose a bucket of eight entries, one cache line, and a full bucket forgets one of them. Two codes are
+confused about twice in 1e9 look-ups, which can misrank a code but not misreport it: reported scores are recomputed.
+"""
+
+from typing import Any
 
 import numpy as np
 
 from gaseq_core.arrays import Array
-from gaseq_core.kernels.bits import get_symbol
-from gaseq_core.kernels.jit import kernel
+from gaseq_core.kernels.bits import ONE, get_symbol, hash_row, same_row
+from gaseq_core.kernels.jit import helper, kernel
 
+BUCKET = 8
 _LOW_BIT_OF_EACH_BYTE = np.uint64(0x0101_0101_0101_0101)
+
+
+@kernel
+def first_copies(codes: Array) -> Array:
+    """For each row, the number of the first row that equals it."""
+    size = 4
+    while size < 2 * len(codes):
+        size *= 2
+    table, first = np.full(size, -1, np.int32), np.empty(len(codes), np.int64)
+    for row in range(len(codes)):
+        slot = np.int64(hash_row(codes, row)) & (size - 1)
+        while table[slot] >= 0 and not same_row(codes, row, codes, table[slot]):
+            slot = (slot + 1) & (size - 1)
+        if table[slot] < 0:
+            table[slot] = row
+        first[row] = table[slot]
+    return first
+
+
+def without_copies(rows: Array) -> Array:
+    """The numbers of the rows that repeat no earlier one. The rows may be of phases, too."""
+    return np.flatnonzero(first_copies(rows.view(np.uint64)) == np.arange(len(rows)))
+
+
+@helper
+def _locate(table: Array, digest: Any) -> Any:
+    """The slot that holds this hash or else should take it, and the hash's tag."""
+    start, tag = np.int64(digest) & (len(table) - BUCKET), max(digest >> 32, ONE)
+    for slot in range(start, start + BUCKET):
+        if table[slot] == 0 or table[slot] >> 32 == tag:
+            return slot, tag
+    return start + (np.int64(digest) & (BUCKET - 1)), tag
+
+
+@kernel
+def recall(table: Array, codes: Array, fitness: Array) -> Array:
+    """Write the remembered codes' fitness, and return the row numbers of the others."""
+    bits, unknown, count = fitness.view(np.uint32), np.empty(len(codes), np.int64), 0
+    for row in range(len(codes)):
+        slot, tag = _locate(table, hash_row(codes, row))
+        bits[row] = table[slot]
+        unknown[count] = row
+        count += table[slot] >> 32 != tag
+    return unknown[:count]
+
+
+@kernel
+def remember(table: Array, codes: Array, fitness: Array) -> None:
+    bits = fitness.view(np.uint32)
+    for row in range(len(codes)):
+        slot, tag = _locate(table, hash_row(codes, row))
+        table[slot] = tag << 32 | np.uint64(bits[row])
 
 
 @kernel

@@ -21,7 +21,7 @@ from gaseq_core.kernels.bits import mix
 from gaseq_core.kernels.jit import helper, inner, kernel
 from gaseq_core.kernels.lanes import LANES_32, new_rows, slice_loader, store_slice
 from gaseq_core.kernels.stream import random_below, random_word
-from gaseq_core.kernels.tabu import BARRED, MOVE_BITS, lowest_free
+from gaseq_core.kernels.walk import BARRED, MOVE_BITS, lowest_free
 
 # Scores are raised by this, so that those near 0 are positive floats whose `MOVE_BITS` are clear.
 _RAISED = 6144

@@ -9,14 +9,15 @@ from gaseq_core.kernels import levinson, spectral
 from gaseq_core.kernels.bits import get_symbol
 from gaseq_core.kernels.jit import call_at, kernel
 from gaseq_core.kernels.lanes import LANES_64, new_rows
-from gaseq_core.kernels.solution import LOADING, REMAINDER, SOLUTION_ROWS, Q, noise_gain, sinr
+from gaseq_core.kernels.solution import LOADING, NORM, REMAINDER, SOLUTION_ROWS, Q, sinr
 
 
 @kernel
 def score_phases(plan: Any, phases: Array, scores: Array, gradients: Array, gains: Array) -> None:
     """Write the SINR of each row of phases to `scores`.
 
-    Unless `gradients` is empty, it gets ∂ln(SINR)/∂φ, and `gains` the noise that each filter passes.
+    Unless `gradients` is empty, it gets ∂ln(SINR)/∂φ, and `gains` the noise that each filter passes, over the
+    matched filter's.
     """
     count, n, with_gradients = len(phases), plan.n, len(gradients) > 0
     chips, solution = new_rows((n, 2, LANES_64), np.float64), new_rows((SOLUTION_ROWS, LANES_64), np.float64)
@@ -36,7 +37,8 @@ def score_phases(plan: Any, phases: Array, scores: Array, gradients: Array, gain
         for lane in range(min(LANES_64, count - first)):
             scores[first + lane] = sinr(solution[Q, lane], solution[REMAINDER, lane])
             if with_gradients:
-                q, gains[first + lane] = solution[Q, lane], noise_gain(solution, lane, n)
+                q = solution[Q, lane]
+                gains[first + lane] = solution[NORM, lane] * n / q**2
                 factor = scores[first + lane] / (q * q)
                 for index in range(n):
                     gradients[first + lane, index] = slopes[index, lane] * factor

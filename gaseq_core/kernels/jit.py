@@ -2,10 +2,14 @@
 
 import hashlib
 import os
+import subprocess
+import sys
 import uuid
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
+from threading import Lock
 from typing import Any, TypeVar, cast
 
 import numba
@@ -17,8 +21,12 @@ from platformdirs import user_cache_path
 
 from gaseq_core import compiler_status
 from gaseq_core.codes import chirps
+from gaseq_core.workers import thread_count
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+_PATIENCE_SECONDS = 60  # with a process that compiles
+_one_at_a_time = Lock()
 
 
 class _UniquelyNamedFiles(IndexDataCacheFile):  # type: ignore[misc]
@@ -148,3 +156,33 @@ def call_at(_: Any, address: Any, arguments: Any) -> Any:
             convention.return_status_propagate(builder, status)
 
     return numba.types.void(address, arguments), generate
+
+
+def _is_worth_a_process(name: str) -> bool:
+    folder = cache_folder()
+    is_python = bool(sys.executable) and not getattr(sys, "frozen", False)
+    return is_python and thread_count(None) > 1 and folder is not None and not any(folder.rglob(f"*.{name}-*.nbi"))
+
+
+@contextmanager
+def compiled_in_subprocess(name: str, compile_it: Callable[[], None]) -> Iterator[None]:
+    """Have the named kernel in the cache by the end. If that fails, its first call compiles it as usual.
+
+    numba compiles one function at a time in a process, so a second core takes another process.
+    """
+    with _one_at_a_time:
+        process = None
+        if _is_worth_a_process(name):
+            script = f"from {compile_it.__module__} import {compile_it.__name__} as run; run()"
+            environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
+            quiet = subprocess.DEVNULL
+            with suppress(OSError):
+                command = [sys.executable, "-P", "-c", script]
+                process = subprocess.Popen(command, env=environment, stdin=quiet, stdout=quiet, stderr=quiet)
+        yield
+        if process:
+            compiler_status.begin(name)
+            with suppress(subprocess.TimeoutExpired):
+                process.wait(_PATIENCE_SECONDS)
+            process.kill()
+            compiler_status.end(name)

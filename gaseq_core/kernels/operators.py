@@ -3,7 +3,8 @@
 import numpy as np
 
 from gaseq_core.arrays import Array
-from gaseq_core.kernels.bits import ONE, below, hash_row, same_row, splice
+from gaseq_core.kernels.bits import ONE, below, copy_row, splice
+from gaseq_core.kernels.census import first_copies
 from gaseq_core.kernels.jit import kernel
 from gaseq_core.kernels.stream import random_below, random_unit, random_word
 
@@ -48,29 +49,11 @@ def mutate(children: Array, n: int, probability: float, stream: Array) -> None:
 
 
 @kernel
-def first_copies(codes: Array) -> Array:
-    """For each row, the number of the first row that equals it."""
-    size = 4
-    while size < 2 * len(codes):
-        size *= 2
-    table, first = np.full(size, -1, np.int32), np.empty(len(codes), np.int64)
-    for row in range(len(codes)):
-        slot = np.int64(hash_row(codes, row)) & (size - 1)
-        while table[slot] >= 0 and not same_row(codes, row, codes, table[slot]):
-            slot = (slot + 1) & (size - 1)
-        if table[slot] < 0:
-            table[slot] = row
-        first[row] = table[slot]
-    return first
-
-
-@kernel
 def thin_copies(codes: Array, probability: float, stream: Array) -> int:
     """Keep each code's first copy, and each further one with `probability`. Move them up and return their number."""
     first, kept = first_copies(codes), 0
     for row in range(len(codes)):
         if first[row] == row or random_unit(stream) < probability:
-            for word in range(codes.shape[1]):
-                codes[kept, word] = codes[row, word]
+            copy_row(codes, row, codes, kept)
             kept += 1
     return kept

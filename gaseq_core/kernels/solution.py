@@ -1,8 +1,5 @@
-"""What a solver leaves for each lane's code, and the scores that follow from that."""
+"""What a solver leaves for each lane's code, and the score that follows from that."""
 
-from typing import Any
-
-from gaseq_core.arrays import Array
 from gaseq_core.kernels.jit import helper
 
 # The rows of a solution, for the filter x = (T + λI)⁻¹s. The caller writes λ. The solver writes q = sᴴx, the remainder
@@ -17,9 +14,3 @@ _SMALLEST_REMAINDER = 1e-14
 @helper
 def sinr(q: float, remainder: float) -> float:
     return q / max(remainder, _SMALLEST_REMAINDER)
-
-
-@helper
-def noise_gain(solution: Array, lane: int, n: int) -> Any:
-    """The noise that the filter passes, over the matched filter's."""
-    return solution[NORM, lane] * n / solution[Q, lane] ** 2

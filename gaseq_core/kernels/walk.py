@@ -14,11 +14,12 @@ from gaseq_core.kernels.bits import ONE
 from gaseq_core.kernels.jit import helper, kernel
 from gaseq_core.kernels.lanes import LANES_32, load, load_pair, new_rows, store, zero_like
 from gaseq_core.kernels.stream import random_below
-from gaseq_core.kernels.tabu import BARRED, MOVE_BITS, lowest_free
 
 _FREQUENCIES_PER_CHIP = 1.15
 # So many fractions are summed over one denominator, which float32 still holds. Division is the slow instruction.
 _FRACTIONS = 8
+MOVE_BITS = 2**11 - 1  # so a code may have this many moves
+BARRED = np.int32(2**31 - 1)
 
 
 class Sinusoids(NamedTuple):
@@ -85,6 +86,20 @@ def _score_flips(lanes: Array, skew: bool, spectrum: Array, powers: Array, block
                 numerator, denominator = denominator, power
         total += numerator / denominator
     return total
+
+
+@helper
+def lowest_free(score_bits: Array, free_from: Array, step: int) -> Any:
+    """The lowest score of a move that is free at this step, with that move's number in its `MOVE_BITS`, or `BARRED`.
+
+    The bits of a positive float order as an integer's do. LLVM vectorises the loop only if it has no condition.
+    """
+    lowest = BARRED
+    for move in range(len(score_bits)):
+        key = np.int32((score_bits[move] & ~MOVE_BITS) | move)
+        bar = np.int32(np.int32(np.int32(step) - free_from[move]) >> 31 ^ np.int32(-(2**31)))
+        lowest = min(lowest, max(key, bar))
+    return lowest
 
 
 @kernel

@@ -23,8 +23,8 @@ from gaseq_core.algorithms.snr_budget import usual_loading
 from gaseq_core.arrays import Array
 from gaseq_core.codes.chirps import linear_chirp
 from gaseq_core.codes.code import BINARY, Code
-from gaseq_core.kernels.compiler_process import compiled_in_subprocess
 from gaseq_core.kernels.evolve import compile_evolve
+from gaseq_core.kernels.jit import compiled_in_subprocess
 from gaseq_core.kernels.own_loading import score_within_budget
 from gaseq_core.kernels.plan import codes_per_work, cost_of_code
 from gaseq_core.kernels.stream import new_stream
