@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from contextvars import ContextVar
-from functools import partial
 from typing import TypeVar
 
 from gaseq_core.errors import check_integer
@@ -36,7 +35,7 @@ def polling(check: Callable[[], None]) -> Iterator[None]:
 
 
 def poll() -> None:
-    """For the steps of a long solve, which knows nothing of the search that waits for it."""
+    """Raise if the work is no longer wanted. Compiled code is deaf, so call this between short kernel calls."""
     _poll.get()()
 
 
@@ -57,39 +56,42 @@ class Workers:
         self.should_abandon: Callable[[], bool] = lambda: False
 
     def poll(self) -> None:
-        """Raise if the work is no longer wanted. Compiled code is deaf, so call this between short kernel calls."""
+        """What the function `poll` does within a job."""
         if self.should_abandon():
             raise Abandoned
 
     def map(self, function: Callable[[Job], Result], jobs: Iterable[Job]) -> list[Result]:
-        def run(job: Job) -> Result:
-            self.poll()
-            return function(job)
-
         listed = list(jobs)
         if len(listed) == 1:
-            return [run(listed[0])]
-        futures = [self._pool.submit(run, job) for job in listed]
+            return [self._run(function, listed[0])]
+        futures = [self._pool.submit(self._run, function, job) for job in listed]
         # The last job first, so that this thread does not wake for each one.
-        return [self.await_result(future) for future in reversed(futures)][::-1]
+        return [self._await(future) for future in reversed(futures)][::-1]
 
-    def await_result(self, future: Future[Result]) -> Result:
+    def stream(self, function: Callable[[Job], Result], jobs: Iterable[Job]) -> Iterator[Result]:
+        """Lazily map over any number of self-contained jobs, which a cluster could run too. It works ahead."""
+        started: deque[Future[Result]] = deque()
+        depth = 2 * self._capacity()
+        for job in jobs:
+            started.append(self._send(function, job))
+            if len(started) >= depth:
+                yield self._await(started.popleft())
+        yield from map(self._await, started)
+
+    def _run(self, function: Callable[[Job], Result], job: Job) -> Result:
+        self.poll()
+        with polling(self.poll):
+            return function(job)
+
+    def _await(self, future: Future[Result]) -> Result:
         """Give up on it if the work is abandoned. For the longest codes, even one kernel call outlasts a stop."""
+        # Not just `Future.result`: on Windows, no signal is heard during a wait that has no timeout.
         while not wait([future], timeout=_POLL_SECONDS).done:
             self.poll()
         return future.result()
 
-    def stream(self, function: Callable[[Job, Callable[[], None]], Result], jobs: Iterable[Job]) -> Iterator[Result]:
-        """Lazily map over any number of self-contained jobs, which a cluster could run too. Each is given `poll`."""
-
-        def start(job: Job) -> Callable[[], Result]:
-            # Not `Future.result`: on Windows, no signal is heard during a wait that has no timeout.
-            return partial(self.await_result, self._send(function, job))
-
-        return run_ahead(start, jobs, 2 * self._capacity())
-
-    def _send(self, function: Callable[[Job, Callable[[], None]], Result], job: Job) -> Future[Result]:
-        return self._pool.submit(function, job, self.poll)
+    def _send(self, function: Callable[[Job], Result], job: Job) -> Future[Result]:
+        return self._pool.submit(self._run, function, job)
 
     def _capacity(self) -> int:
         return self.threads
@@ -97,14 +99,3 @@ class Workers:
     def close(self) -> None:
         self.should_abandon = lambda: True  # which also lets go of the search, and its populations
         self._pool.shutdown(wait=False, cancel_futures=True)
-
-
-def run_ahead(start: Callable[[Job], Callable[[], Result]], jobs: Iterable[Job], depth: int) -> Iterator[Result]:
-    """Keep `depth` jobs started, and yield their results in order. `start` returns the wait for one result."""
-    waits: deque[Callable[[], Result]] = deque()
-    for job in jobs:
-        waits.append(start(job))
-        if len(waits) >= depth:
-            yield waits.popleft()()
-    while waits:
-        yield waits.popleft()()

@@ -173,7 +173,7 @@ class DifferentialEvolution(Optimiser[DifferentialSettings]):
         rounds = min(max(affordable, _FEWEST_ROUNDS), _FEWEST_ROUNDS + 2 * self.problem.n)
         size = _GROUP if count > _GROUP else _GROUP // 2
         groups = self.workers.map(
-            lambda group: refine(self.problem, trials[group], loadings[group], rounds, self.workers.poll),
+            lambda group: refine(self.problem, trials[group], loadings[group], rounds),
             [slice(start, start + size) for start in range(0, count, size)],
         )
         refined = Refined(*map(np.concatenate, zip(*groups, strict=True)))

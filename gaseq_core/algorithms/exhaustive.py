@@ -1,6 +1,6 @@
 """Proof by enumeration: one code of each symmetry class."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +14,7 @@ from gaseq_core.kernels.classes import list_classes
 from gaseq_core.kernels.own_loading import score_within_budget
 from gaseq_core.kernels.plan import RESCORE_MARGIN, codes_per_work, plan_for, score_rows
 from gaseq_core.problems.problem import Problem
+from gaseq_core.workers import poll
 
 _SAMPLE = 1024
 _SMALLEST_SHARE = 256
@@ -52,7 +53,7 @@ def _within_budget(share: Share, codes: Array, record: float) -> Population:
     return Population(codes[np.concatenate([leaders, others])], scores.astype(np.float32))
 
 
-def scan(share: Share, poll: Callable[[], None]) -> tuple[Population, int]:
+def scan(share: Share) -> tuple[Population, int]:
     """The share's leading codes with a sample of the others, and the number of classes in it."""
     problem, plan = share.problem, plan_for(share.problem)
     step = min(codes_per_work(problem, WORK_PER_CALL), 2**17)

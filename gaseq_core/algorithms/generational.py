@@ -14,7 +14,7 @@ from gaseq_core.codes.code import CONTINUOUS
 from gaseq_core.kernels.census import without_copies
 from gaseq_core.kernels.operators import cross, draw_uniform, hold_tournaments, mutate, thin_copies
 from gaseq_core.kernels.stream import new_stream, split_generator
-from gaseq_core.workers import Workers
+from gaseq_core.workers import Workers, poll
 
 Settings = TypeVar("Settings", bound=GenerationalSettings)
 
@@ -79,7 +79,7 @@ class RandomSearch(GenerationalSearch[RandomSettings]):
             return generator.uniform(-np.pi, np.pi, (count, n))
         batches = []
         for start in range(0, max(count, 1), _CHIPS_AT_ONCE // n):
-            self.workers.poll()
+            poll()
             size = min(_CHIPS_AT_ONCE // n, count - start)
             batches.append(to_rows(generator.integers(0, alphabet, (size, n), np.uint8), alphabet))
         return np.concatenate(batches)
@@ -114,7 +114,7 @@ class Gaseq(GenerationalSearch[GaseqSettings]):
         winners = np.empty(settings.population - settings.elites, np.int64)
         per_call = max(1, _DRAWS_PER_CALL // settings.tournament)
         for start in range(0, len(winners), per_call):
-            self.workers.poll()
+            poll()
             hold_tournaments(settings.population, settings.tournament, winners[start : start + per_call], self.stream)
         return winners
 

@@ -4,7 +4,6 @@ Under a budget, that is the gradient of the SINR at the code's own loading. So a
 loading, and between them the loading moves toward the one that just spends the budget.
 """
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +16,7 @@ from gaseq_core.kernels.lbfgs import Ascent, climb, rescore, start_ascent
 from gaseq_core.kernels.own_loading import score_within_budget
 from gaseq_core.kernels.plan import Plan, codes_per_work, plan_for, score_rows
 from gaseq_core.problems.problem import Problem
+from gaseq_core.workers import poll
 
 _SPELL = 20  # evaluations at one loading
 _FIRST_LOADING = 0.02  # a heavy loading smooths the landscape, so a fresh code starts there
@@ -45,7 +45,7 @@ def where_to_begin(problem: Problem, phases: Array) -> tuple[Array, Array]:
     return fitness, np.clip(loadings, NEGLIGIBLE_LOADING / fitness, _FIRST_LOADING)
 
 
-def climb_for(problem: Problem, plan: Plan, ascent: Ascent, rounds: int, poll: Callable[[], None]) -> int:
+def climb_for(problem: Problem, plan: Plan, ascent: Ascent, rounds: int) -> int:
     """`climb`, in calls that are short enough to hear a stop."""
     per_call, evaluations = max(codes_per_work(problem, WORK_PER_CALL) // len(ascent.phases), 1), 0
     for done in range(0, rounds, per_call):
@@ -54,12 +54,12 @@ def climb_for(problem: Problem, plan: Plan, ascent: Ascent, rounds: int, poll: C
     return evaluations
 
 
-def refine(problem: Problem, phases: Array, loadings: Array, rounds: int, poll: Callable[[], None]) -> Refined:
+def refine(problem: Problem, phases: Array, loadings: Array, rounds: int) -> Refined:
     """Give each code about `rounds` evaluations, or fewer if it converges."""
     plan, count = plan_for(problem), len(phases)
     ascent, evaluations = start_ascent(plan, phases, loadings), 0
     for _ in range(0, rounds, _SPELL):
-        evaluations += climb_for(problem, plan, ascent, _SPELL, poll)
+        evaluations += climb_for(problem, plan, ascent, _SPELL)
         if problem.loss is not None:
             steered = steered_loadings(problem, ascent.loadings, ascent.fitness, ascent.gains, _SHARE_OF_BUDGET)
             climbing = (ascent.step > 0) | (np.abs(steered / ascent.loadings - 1) > _ON_BUDGET)

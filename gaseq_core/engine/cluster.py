@@ -49,19 +49,18 @@ def _run_slice_alone(task: Slice) -> SliceResult:
     return run_slice(task, Workers(1), Control())
 
 
-def _never_abandon() -> None:
-    """A worker cannot hear a stop. Its task is short, and the client does not wait for it."""
-
-
 class _ClusterWorkers(Workers):
-    """Sends an enumeration's shares to the cluster, while the search itself runs on the client."""
+    """Sends an enumeration's shares to the cluster, while the search itself runs on the client.
+
+    A worker cannot hear a stop. Its task is short, and the client does not wait for it.
+    """
 
     def __init__(self, pool: "ClusterPool") -> None:
         super().__init__(1)
         self._cluster = pool
 
-    def _send(self, function: Callable[[Job, Callable[[], None]], Result], job: Job) -> Future[Result]:
-        return self._cluster.send(function, job, _never_abandon)
+    def _send(self, function: Callable[[Job], Result], job: Job) -> Future[Result]:
+        return self._cluster.send(function, job)
 
     def _capacity(self) -> int:
         return self._cluster.capacity()

@@ -93,7 +93,7 @@ def _rounding(job: Attempt, starts: list[Code]) -> Progress:
     rounder, found = Rounder(asked, new_stream(job.seed)), list[Population]()
     while True:
         # Long enough for the anneal too.
-        leaders, count = rounder.advance(steps_of_a_walk(asked) + 250, known, lambda: None)
+        leaders, count = rounder.advance(steps_of_a_walk(asked) + 250, known)
         found, scored = found + leaders, scored + count
         best = Population.joined(found).best_first()
         if best.fitness[0] > known.record:

@@ -3,7 +3,6 @@
 Several *rounders* do so side by side. Each batch that ends gives way to another, from the best codes known by then.
 """
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +19,7 @@ from gaseq_core.kernels.phase_walk import Walkers, start_walkers, walk
 from gaseq_core.kernels.plan import codes_per_work, plan_for, score_rows
 from gaseq_core.kernels.stream import split_generator
 from gaseq_core.problems.problem import Problem
+from gaseq_core.workers import poll
 
 # Rounding and walking add noise, so both aim a little inside the budget. A walk's loading moves after so many steps.
 _ANNEALING_SHARE, _WALKING_SHARE, _STEPS_AT_ONE_LOADING = 0.95, 0.99, 40
@@ -52,18 +52,18 @@ class Rounding:
     def is_over(self) -> bool:
         return self._steps_left <= 0
 
-    def advance(self, rounds: int, poll: Callable[[], None]) -> int:
+    def advance(self, rounds: int) -> int:
         """Score each code about so many times, or until the walk is over. Return how many times that was."""
-        done = self._anneal(rounds, poll) if self._walkers is None else 0
+        done = self._anneal(rounds) if self._walkers is None else 0
         while self._walkers is not None and done < rounds and not self.is_over:
-            done += self._walk(self._walkers, poll)
+            done += self._walk(self._walkers)
         return done
 
-    def _anneal(self, rounds: int, poll: Callable[[], None]) -> int:
+    def _anneal(self, rounds: int) -> int:
         problem, ascent = self._problem, start_ascent(self._plan, self._phases, self._loadings, self._pulls)
         done, is_moving = 0, True
         while done < rounds and is_moving:
-            climb_for(problem, self._plan, ascent, SPELL, poll)
+            climb_for(problem, self._plan, ascent, SPELL)
             sinr = ascent.fitness * np.exp(ascent.pulls * problem.n * distances(problem, ascent.phases))
             ascent.loadings[:] = steered_loadings(problem, ascent.loadings, sinr, ascent.gains, _ANNEALING_SHARE)
             is_moving = pull_harder(problem, ascent.phases, ascent.pulls)
@@ -78,7 +78,7 @@ class Rounding:
         """Round the codes as they are."""
         self._walkers = start_walkers(rounded_phases(self._phases, self._problem.alphabet), self._loadings)
 
-    def _walk(self, walkers: Walkers, poll: Callable[[], None]) -> int:
+    def _walk(self, walkers: Walkers) -> int:
         poll()
         problem = self._problem
         steps = min(max(codes_per_work(problem, 4 * WORK_PER_CALL) // len(walkers.phases), 4), _STEPS_AT_ONE_LOADING)
@@ -129,18 +129,18 @@ class Rounder:
         self._problem, self._stream = problem, stream
         self._rounding: Rounding | None = None
 
-    def advance(self, rounds: int, known: Known, poll: Callable[[], None]) -> tuple[list[Population], int]:
+    def advance(self, rounds: int, known: Known) -> tuple[list[Population], int]:
         """Score each code of a batch about so many times. Return each rounding's leaders, and the codes scored."""
         leaders, done = [], 0
         while done < rounds:
             if self._rounding is None or self._rounding.is_over:
-                self._rounding, ramps = self._begin(known, poll)
+                self._rounding, ramps = self._begin(known)
                 done += ramps
-            done += self._rounding.advance(max(rounds - done, 1), poll)
+            done += self._rounding.advance(max(rounds - done, 1))
             leaders.append(self._rounding.leaders())
         return leaders, done * BATCH
 
-    def _begin(self, known: Known, poll: Callable[[], None]) -> tuple[Rounding, int]:
+    def _begin(self, known: Known) -> tuple[Rounding, int]:
         problem, generator = self._problem, split_generator(self._stream)
 
         def pick(phases: Array) -> Array:

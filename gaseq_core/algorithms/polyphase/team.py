@@ -89,7 +89,7 @@ class _PhaseTeam(Team[MemeticSettings]):
 
     def _run_rounders(self) -> Turn:
         known, rounds = self._known(), min(rounds_for(self.problem, _WORK_OF_A_TURN), _ROUNDS_OF_A_TURN)
-        outcomes = self.workers.map(lambda rounder: rounder.advance(rounds, known, self.workers.poll), self._rounders)
+        outcomes = self.workers.map(lambda rounder: rounder.advance(rounds, known), self._rounders)
         visited = sum(scored for _, scored in outcomes)
         populations = [population for leaders, _ in outcomes for population in leaders]
         return Turn(populations, visited * cost_of_code(self.problem), visited)
@@ -99,7 +99,7 @@ class _PhaseTeam(Team[MemeticSettings]):
         self.guide.warm_up()
         phases = np.zeros((1, self.problem.n))
         known = Known(self._codes_to_round(), phases, 0.0)
-        self._rounders[0].advance(2 * steps_of_a_walk(self.problem), known, self.workers.poll)
+        self._rounders[0].advance(2 * steps_of_a_walk(self.problem), known)
 
     def own_opening(self) -> Code:
         return self._islands.own_opening()

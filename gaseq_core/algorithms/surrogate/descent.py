@@ -5,7 +5,6 @@ alphabet can also *walk*, by turning one chip or a whole suffix by a step.
 """
 
 import math
-from collections.abc import Callable
 
 import numpy as np
 from scipy.optimize import minimize
@@ -18,6 +17,7 @@ from gaseq_core.codes.shapes import turns_of
 from gaseq_core.maths.estimate import CLOSELY, ROUGHLY, Estimate
 from gaseq_core.maths.isl_gradient import log_isl_and_gradient
 from gaseq_core.problems.problem import Problem
+from gaseq_core.workers import poll
 
 # Under a constant envelope, a turn that passes ±π goes the other way round and spoils the pulse. So turns stay this
 # many radians short of that, which leaves room to round the phases to 8 bits.
@@ -29,13 +29,13 @@ _SUFFIX_ODDS = 0.3
 class Descent:
     """It counts the codes that it has `estimated`. Each estimate starts from the last one's filter."""
 
-    def __init__(self, problem: Problem, poll: Callable[[], None]) -> None:
-        self._problem, self._poll = problem, poll
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
         self._last: Estimate | None = None
         self.estimated = 0
 
     def estimate(self, code: Code, tolerance: float = ROUGHLY) -> Estimate:
-        self._poll()
+        poll()
         self._last = Estimate(self._problem.pulse(code), self._problem, tolerance=tolerance, like=self._last)
         self.estimated += 1
         return self._last

@@ -69,7 +69,7 @@ class SurrogateTeam(Team[Hyperparameters]):
 
     def step(self) -> Population:
         # A new one for each generation, so that a checkpoint need not hold its last filter.
-        descent = Descent(self.problem, self.workers.poll)
+        descent = Descent(self.problem)
         if self.founded < len(self._given) + len(self._chirps):
             self._found_archive(descent)
             self.visited_states += descent.estimated

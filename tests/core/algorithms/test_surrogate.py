@@ -51,7 +51,7 @@ def test_a_seed_fixes_the_run_through_checkpoints_and_its_scores_are_true(option
 
 def test_a_descent_beats_its_chirp_and_an_anneal_beats_rounding():
     problem = Problem.of(24, "2N", 8, loss=1, mainlobe=2, doppler=0.1)
-    descent, chirp = Descent(problem, lambda: None), Chirp(0.9, 0.3).code(24, CONTINUOUS)
+    descent, chirp = Descent(problem), Chirp(0.9, 0.3).code(24, CONTINUOUS)
     phases, _ = descent.descend(chirp.phases, 30)
     assert descent.estimate(nearest_code(phases, CONTINUOUS)).isl < descent.estimate(chirp).isl
     starts = [phases + offset for offset in (0.2, 0.35, 0.5, 0.65)]  # each has other steps near
