@@ -37,27 +37,66 @@ def steps_of_a_walk(problem: Problem) -> int:
     return _FEWEST_STEPS + _STEPS_A_CHIP * problem.n
 
 
-class Rounding:
-    """A batch of codes on their way from continuous phases to the problem's alphabet."""
+class Known(NamedTuple):
+    """The codes to begin from, as rows of phases, best first."""
 
-    def __init__(self, problem: Problem, phases: Array, loadings: Array, stream: Array) -> None:
-        self._problem, self._stream = problem, stream
-        self._plan = plan_for(problem)
-        self._phases, self._loadings = phases, loadings
-        self._pulls = first_pulls(problem, len(phases))
+    continuous: Array
+    migrants: Array
+    record: float  # on the alphabet
+
+
+class Rounder:
+    """One batch after another, with its own random numbers, so that threads cannot change its course."""
+
+    def __init__(self, problem: Problem, stream: Array) -> None:
+        self._problem, self._stream, self._plan = problem, stream, plan_for(problem)
+        # The batch as it anneals, until it has walkers. Its walk is over when no steps are left.
+        self._phases = self._loadings = self._pulls = np.empty(0)
         self._walkers: Walkers | None = None
-        self._steps_left = steps_of_a_walk(problem)
+        self._steps_left = 0
 
-    @property
-    def is_over(self) -> bool:
-        return self._steps_left <= 0
+    def advance(self, rounds: int, known: Known) -> tuple[list[Population], int]:
+        """Score each code of a batch about so many times. Return each batch's leaders, and the codes scored."""
+        leaders, done = [], 0
+        while done < rounds:
+            if self._steps_left <= 0:
+                done += self._begin(known)
+            until = max(rounds, done + 1)
+            if self._walkers is None:
+                done += self._anneal(until - done)
+            while self._walkers is not None and done < until and self._steps_left > 0:
+                done += self._walk(self._walkers)
+            leaders.append(self._leaders())
+        return leaders, done * BATCH
 
-    def advance(self, rounds: int) -> int:
-        """Score each code about so many times, or until the walk is over. Return how many times that was."""
-        done = self._anneal(rounds) if self._walkers is None else 0
-        while self._walkers is not None and done < rounds and not self.is_over:
-            done += self._walk(self._walkers)
-        return done
+    def _begin(self, known: Known) -> int:
+        """Choose the next batch. Like `_anneal` and `_walk`, it returns how many times it scored each code."""
+        problem, generator, is_first = self._problem, split_generator(self._stream), not len(self._phases)
+        self._pulls, self._walkers, self._steps_left = first_pulls(problem, BATCH), None, steps_of_a_walk(problem)
+
+        def pick(phases: Array) -> Array:
+            picked: Array = phases[(generator.random(BATCH) ** _BIAS_TO_LEADERS * len(phases)).astype(int)]
+            return picked
+
+        if not len(known.continuous) or (not is_first and generator.random() < _MIGRANT_ODDS):
+            self._phases = pick(known.migrants)
+            self._loadings = np.full(BATCH, loading_to_rank_at(problem, known.record))
+            self._start_walking()
+            return 0
+
+        multiple = float(np.exp(generator.uniform(*np.log(_FIRST_LOADINGS))))
+        loading = loading_to_rank_at(problem, known.record / multiple)
+        plan, ramps = plan_for(problem, loading), min(rounds_for(problem, _WORK_ON_RAMPS), _RAMPS)
+        codes = pick(known.continuous)
+        best, highest = codes.copy(), np.full(BATCH, -np.inf)
+        for _ in range(ramps):
+            poll()
+            ramped = with_ramps(codes, generator)
+            scores = score_rows(plan, rounded_phases(ramped, problem.alphabet))
+            best[scores > highest] = ramped[scores > highest]
+            highest = np.maximum(highest, scores)
+        self._phases, self._loadings = best, np.full(BATCH, loading)
+        return ramps
 
     def _anneal(self, rounds: int) -> int:
         problem, ascent = self._problem, start_ascent(self._plan, self._phases, self._loadings, self._pulls)
@@ -71,10 +110,10 @@ class Rounding:
             done += SPELL + 1
         self._phases, self._loadings, self._pulls = ascent.phases, ascent.loadings, ascent.pulls
         if not is_moving:
-            self.start_walking()
+            self._start_walking()
         return done
 
-    def start_walking(self) -> None:
+    def _start_walking(self) -> None:
         """Round the codes as they are."""
         self._walkers = start_walkers(rounded_phases(self._phases, self._problem.alphabet), self._loadings)
 
@@ -89,7 +128,7 @@ class Rounding:
         self._steps_left -= steps
         return steps + 1
 
-    def leaders(self) -> Population:
+    def _leaders(self) -> Population:
         """Each walker's best code so far with its true fitness, best first. While they anneal, the rounded codes."""
         phases, loadings = self._phases, self._loadings
         if walkers := self._walkers:
@@ -100,78 +139,16 @@ class Rounding:
 
     def snapshot(self) -> State:
         return {
+            "stream": self._stream,
             "annealing": [self._phases, self._loadings, self._pulls],
-            "walkers": self._walkers and list(self._walkers),
+            "walkers": self._walkers,
             "steps_left": self._steps_left,
         }
 
-    @staticmethod
-    def restored(problem: Problem, state: State, stream: Array) -> "Rounding":
-        phases, loadings, pulls = state["annealing"]
-        rounding = Rounding(problem, phases, loadings, stream)
-        rounding._pulls, rounding._steps_left = pulls, state["steps_left"]
-        rounding._walkers = state["walkers"] and Walkers._make(state["walkers"])
-        return rounding
-
-
-class Known(NamedTuple):
-    """The codes to begin from, as rows of phases, best first."""
-
-    continuous: Array
-    migrants: Array
-    record: float  # on the alphabet
-
-
-class Rounder:
-    """One rounding after another, with its own random numbers, so that threads cannot change its course."""
-
-    def __init__(self, problem: Problem, stream: Array) -> None:
-        self._problem, self._stream = problem, stream
-        self._rounding: Rounding | None = None
-
-    def advance(self, rounds: int, known: Known) -> tuple[list[Population], int]:
-        """Score each code of a batch about so many times. Return each rounding's leaders, and the codes scored."""
-        leaders, done = [], 0
-        while done < rounds:
-            if self._rounding is None or self._rounding.is_over:
-                self._rounding, ramps = self._begin(known)
-                done += ramps
-            done += self._rounding.advance(max(rounds - done, 1))
-            leaders.append(self._rounding.leaders())
-        return leaders, done * BATCH
-
-    def _begin(self, known: Known) -> tuple[Rounding, int]:
-        problem, generator = self._problem, split_generator(self._stream)
-
-        def pick(phases: Array) -> Array:
-            picked: Array = phases[(generator.random(BATCH) ** _BIAS_TO_LEADERS * len(phases)).astype(int)]
-            return picked
-
-        if not len(known.continuous) or (self._rounding is not None and generator.random() < _MIGRANT_ODDS):
-            loadings = np.full(BATCH, loading_to_rank_at(problem, known.record))
-            rounding = Rounding(problem, pick(known.migrants), loadings, self._stream)
-            rounding.start_walking()
-            return rounding, 0
-
-        multiple = float(np.exp(generator.uniform(*np.log(_FIRST_LOADINGS))))
-        loading = loading_to_rank_at(problem, known.record / multiple)
-        plan, ramps = plan_for(problem, loading), min(rounds_for(problem, _WORK_ON_RAMPS), _RAMPS)
-        codes = pick(known.continuous)
-        best, highest = codes.copy(), np.full(BATCH, -np.inf)
-        for _ in range(ramps):
-            poll()
-            ramped = with_ramps(codes, generator)
-            scores = score_rows(plan, rounded_phases(ramped, problem.alphabet))
-            best[scores > highest] = ramped[scores > highest]
-            highest = np.maximum(highest, scores)
-        return Rounding(problem, best, np.full(BATCH, loading), self._stream), ramps
-
-    def snapshot(self) -> State:
-        return {"stream": self._stream, "rounding": self._rounding and self._rounding.snapshot()}
-
     def restore(self, state: State) -> None:
-        self._stream = state["stream"]
-        self._rounding = state["rounding"] and Rounding.restored(self._problem, state["rounding"], self._stream)
+        self._stream, self._steps_left = state["stream"], state["steps_left"]
+        self._phases, self._loadings, self._pulls = state["annealing"]
+        self._walkers = state["walkers"] and Walkers._make(state["walkers"])
 
 
 def count_rounders(problem: Problem, islands: int) -> int:
