@@ -10,7 +10,7 @@ from gaseq_core.algorithms.memetic.constructions import nest
 from gaseq_core.algorithms.memetic.epoch import Epoch
 from gaseq_core.algorithms.memetic.evolution import Evolution
 from gaseq_core.algorithms.memetic.founders import with_mirror_images
-from gaseq_core.algorithms.memetic.restarts import Standing, plan_restart
+from gaseq_core.algorithms.memetic.restarts import Planner, Standing
 from gaseq_core.algorithms.memetic.tuning import LONG
 from gaseq_core.arrays import Array
 from gaseq_core.kernels.stream import split_generator
@@ -71,7 +71,7 @@ class Island:
     def _next_evolution(self, standing: Standing) -> Evolution:
         generator = split_generator(self._stream)
         if not self._epochs:
-            self._epochs = plan_restart(self._problem, self._largest, self._restarts, standing, generator)
+            self._epochs = Planner(self._problem, self._largest, self._restarts, standing, generator).plan()
             self._restarts += 1
         epoch = self._epochs.pop(0)
         return Evolution(self._problem, epoch, self._donors(epoch, standing, generator), self._stream)

@@ -25,8 +25,6 @@ from gaseq_core.problems.problem import Problem
 # No restart meets 2⁴⁰ codes, so a count of all codes need go no higher.
 _MOST_FREE_CHIPS = 40
 
-_Strategies = dict[str, Callable[[], list[Epoch]]]
-
 
 class Standing(NamedTuple):
     """What the islands know in common."""
@@ -70,6 +68,8 @@ class Planner:
     ) -> None:
         self._problem, self._restarts, self._standing, self._generator = problem, restarts, standing, generator
         self._is_long = problem.n > tuning.LONG
+        # A binary code's score under a nearly matched filter is all but its sidelobe energy.
+        self._is_matched = problem.alphabet == BINARY and problem.loss_limit <= tuning.NEARLY_MATCHED_LOSS
         growth = (1 + tuning.EFFORT_GROWTH * restarts) * max(1, problem.n / tuning.LONG)
         relative_cost = cost_of_code(problem) / cost_of_code(Problem.of(problem.n))
         self._effort = tuning.FIRST_EFFORT * math.sqrt(growth)
@@ -90,10 +90,18 @@ class Planner:
         return self._afresh()
 
     def _from_known(self, origin: Origin, polish_odds: float) -> list[Epoch]:
+        if self._is_matched and can_walk_on_energy(self._problem):
+            return [self._polish_energy(origin)]
         return [self._polish(origin)] if self._chance(polish_odds) else self._excursion(origin)
 
-    def _strategies(self) -> _Strategies:
+    def _strategies(self) -> dict[str, Callable[[], list[Epoch]]]:
         problem, strategies = self._problem, {}
+        if self._is_matched and can_walk_on_energy(problem) and problem.n <= tuning.LONGEST_FROM_ENERGY:
+            strategies["energy"] = self._from_energy
+        if self._is_matched and problem.n >= tuning.SHORTEST_LEGENDRE:
+            strategies["legendre"] = self._from_legendre
+        if strategies:  # where one of those serves, no other is tried
+            return strategies
         if can_walk_on_energy(problem) and not self._is_long:
             strategies["energy"] = self._from_energy
         strategies["chirps"] = self._from_chirps
@@ -137,6 +145,11 @@ class Planner:
         free_chips = (n + 1) % 2 + 2 * (int(self._generator.geometric(tuning.FEWEST_FREE_CHIPS_ODDS)) - 1)
         core = 0 if is_free else max(n - free_chips, 0)
         return [self._walks(replace(self.base, origin="noise", core=core), tuning.STEPS_A_CHIP * n, 1)]
+
+    def _from_legendre(self) -> list[Epoch]:
+        if can_walk_on_energy(self._problem):
+            return [self._polish_energy("legendre")]
+        return [self._limited(replace(self.base, origin="legendre", shifting=False), 1)]
 
     def _from_nesting(self) -> list[Epoch]:
         epochs = self._nested(self.base)
@@ -194,6 +207,10 @@ class Planner:
             return self._walks(epoch, tuning.POLISH_WALK_STEPS, share / 2)
         return self._limited(epoch, share)
 
+    def _polish_energy(self, origin: Origin) -> Epoch:
+        steps = round(math.exp(self._generator.uniform(*np.log(tuning.ENERGY_POLISH_STEPS))))
+        return self._walks(replace(self.base, origin=origin, core=0), steps, tuning.POLISH_SHARE)
+
     def _walks_from_noise(self, epoch: Epoch, share: float) -> Epoch:
         steps = (tuning.MIRRORED_STEPS_A_CHIP if epoch.mirrored else tuning.STEPS_A_CHIP) * epoch.n
         return self._walks(replace(epoch, origin="noise"), steps, share)
@@ -201,7 +218,10 @@ class Planner:
     def _walks(self, epoch: Epoch, steps: int, share: float) -> Epoch:
         """Spend the share on walks of so many steps, and then a little on evolving the best codes that they meet."""
         step_cost, code_cost = epoch.step_cost, self._cost(epoch)
-        walking, evolution_share = self._balance_of(epoch)
+        walking, evolution_share = tuning.WALKING_TO_SCORING, tuning.EVOLUTION_AFTER_WALKS
+        if self._is_matched and epoch.core is not None:
+            # Such a walk has the true score, so few of its codes need another, and evolution adds nothing.
+            walking, evolution_share = tuning.EXACT_WALKING_TO_SCORING, 0
         balanced_stride = self._generator.uniform(*walking) * code_cost / step_cost
         stride = round(min(max(balanced_stride, 1), steps / tuning.FEWEST_SCORED_ON_A_WALK))
         all_codes = 1 << min(epoch.moves - 2, _MOST_FREE_CHIPS)
@@ -219,10 +239,6 @@ class Planner:
             patience=epoch.patience // 2,
             shifting=False,
         )
-
-    def _balance_of(self, walks: Epoch) -> tuple[tuple[float, float], float]:
-        """The range of the work on walking over that on scoring, and the share for the evolution that follows."""
-        return tuning.WALKING_TO_SCORING, tuning.EVOLUTION_AFTER_WALKS
 
     def _evolve(self, epoch: Epoch, share: float) -> Epoch:
         """Spend the share on evolution, with parents that age if this restart's do."""
@@ -305,40 +321,3 @@ class Planner:
         if alphabet == BINARY or self._chance(tuning.USUAL_SWEEP_ODDS):
             return alphabet - 1
         return int(self._generator.integers((alphabet + 1) // 2, alphabet + 1))
-
-
-class _MatchedPlanner(Planner):
-    """For binary codes under a nearly matched filter, whose score the sidelobe energy all but is."""
-
-    def _from_known(self, origin: Origin, polish_odds: float) -> list[Epoch]:
-        if can_walk_on_energy(self._problem):
-            return [self._polish_energy(origin)]
-        return super()._from_known(origin, polish_odds)
-
-    def _strategies(self) -> _Strategies:
-        problem, strategies = self._problem, {}
-        if can_walk_on_energy(problem) and problem.n <= tuning.LONGEST_FROM_ENERGY:
-            strategies["energy"] = self._from_energy
-        if problem.n >= tuning.SHORTEST_LEGENDRE:
-            strategies["legendre"] = self._from_legendre
-        return strategies or super()._strategies()
-
-    def _from_legendre(self) -> list[Epoch]:
-        if can_walk_on_energy(self._problem):
-            return [self._polish_energy("legendre")]
-        return [self._limited(replace(self.base, origin="legendre", shifting=False), 1)]
-
-    def _polish_energy(self, origin: Origin) -> Epoch:
-        steps = round(math.exp(self._generator.uniform(*np.log(tuning.ENERGY_POLISH_STEPS))))
-        return self._walks(replace(self.base, origin=origin, core=0), steps, tuning.POLISH_SHARE)
-
-    def _balance_of(self, walks: Epoch) -> tuple[tuple[float, float], float]:
-        """A walk on the energy has the true score, so few of its codes need another, and evolution adds nothing."""
-        return super()._balance_of(walks) if walks.core is None else (tuning.EXACT_WALKING_TO_SCORING, 0)
-
-
-def plan_restart(
-    problem: Problem, largest: int, restarts: int, standing: Standing, generator: np.random.Generator
-) -> list[Epoch]:
-    is_matched = problem.alphabet == BINARY and problem.loss_limit <= tuning.NEARLY_MATCHED_LOSS
-    return (_MatchedPlanner if is_matched else Planner)(problem, largest, restarts, standing, generator).plan()

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from gaseq_core.algorithms.memetic import tuning
-from gaseq_core.algorithms.memetic.restarts import Standing, plan_restart
+from gaseq_core.algorithms.memetic.restarts import Planner, Standing
 from gaseq_core.algorithms.snr_budget import usual_loading
 from gaseq_core.problems.problem import Problem
 
@@ -21,7 +21,7 @@ PROBLEMS = [
 def plans(problem, count=300, restarts=0, largest=512, given=(), records=None):
     standing = Standing({"given": list(given)}, 10.0, 0.05, records or {})
     generator = np.random.default_rng(0)
-    return [plan_restart(problem, largest, restarts, standing, generator) for _ in range(count)]
+    return [Planner(problem, largest, restarts, standing, generator).plan() for _ in range(count)]
 
 
 @pytest.mark.parametrize("problem", PROBLEMS, ids=str)
