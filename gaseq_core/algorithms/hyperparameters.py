@@ -81,7 +81,7 @@ class Hyperparameters:
 @dataclass(frozen=True)
 class MemeticSettings(Hyperparameters):
     algorithm = "memetic"
-    implementation = "memetic:Memetic"
+    implementation = "memetic.islands:Memetic"
     resizes_starting_codes = True
 
     population: _Population = 512
@@ -92,8 +92,8 @@ class MemeticSettings(Hyperparameters):
         check_integer("islands", self.islands, 1, 256)
 
     def implementation_for(self, problem: Problem) -> str:
-        by_alphabet = {BINARY: self.implementation, QUADRIPHASE: "polyphase:QuadriphaseTeam"}
-        return by_alphabet.get(problem.alphabet, "polyphase:PolyphaseTeam")
+        by_alphabet = {BINARY: self.implementation, QUADRIPHASE: "polyphase.team:QuadriphaseTeam"}
+        return by_alphabet.get(problem.alphabet, "polyphase.team:PolyphaseTeam")
 
     @property
     def polishes(self) -> bool:

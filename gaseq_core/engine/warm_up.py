@@ -25,7 +25,7 @@ _rehearsals_lock = Lock()
 
 def build(config: SearchConfig, workers: Workers) -> Optimiser[Any]:
     if config.is_built_in and (surrogate := config.problem.surrogate) != config.problem:
-        from gaseq_core.algorithms.surrogate import SurrogateTeam  # loads SciPy's optimisers
+        from gaseq_core.algorithms.surrogate.team import SurrogateTeam  # loads SciPy's optimisers
 
         guide = build(variant_of(config, surrogate, config.hyperparameters, config.init), workers)
         return SurrogateTeam(config, workers, guide)

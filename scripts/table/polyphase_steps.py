@@ -9,8 +9,8 @@ import numpy as np
 
 from gaseq_core.algorithms.base import Population
 from gaseq_core.algorithms.hyperparameters import QUADRIPHASE
-from gaseq_core.algorithms.memetic import Memetic
 from gaseq_core.algorithms.memetic.constructions import BARKER_FACTORS, nest
+from gaseq_core.algorithms.memetic.islands import Memetic
 from gaseq_core.algorithms.polyphase.rounding import Known, Rounder, steps_of_a_walk
 from gaseq_core.algorithms.polyphase.team import leaving_room_to_round
 from gaseq_core.algorithms.scorer import to_values

@@ -7,8 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gaseq_core.algorithms.base import Population, State
-from gaseq_core.algorithms.memetic.epoch import Epoch
-from gaseq_core.algorithms.memetic.founders import draw_founders
+from gaseq_core.algorithms.memetic.epoch import Epoch, draw_founders
 from gaseq_core.algorithms.scorer import WORK_PER_CALL
 from gaseq_core.algorithms.snr_budget import rescore_leaders
 from gaseq_core.arrays import Array, symbol_width, unpack, word_count
@@ -21,47 +20,22 @@ _SMALLEST_BROOD, _LARGEST_BROOD = 32, 1024
 # The genomes that a pool remembers. Ageing parents need more: they move on only while their past is remembered.
 _SEEN_PER_MEMBER, _MOST_SEEN, _MOST_SEEN_WHEN_AGEING = 512, 2**17, 2**19
 
-
-def _move_table(odds: dict[int, int]) -> Array:
-    return np.repeat(list(odds), list(odds.values())).astype(np.int8)
-
-
-# Out of 256. Shifts improve a chirp-like code, and reversals take it to other basins. Rougher codes need more flips.
-_SHIFTING = _move_table(
-    {
-        loop.SHIFT_FAR: 40,
-        loop.SHIFT_NEAR: 64,
-        loop.SHIFT_END: 44,
-        loop.REVERSE: 48,
-        loop.NUDGE: 16,
-        loop.FLIP: 24,
-        loop.NUDGE_TWICE: 10,
-        loop.NO_MOVE: 10,
-    }
-)
-_FLIPPING = _move_table(
-    {
-        loop.SHIFT_FAR: 24,
-        loop.SHIFT_NEAR: 40,
-        loop.SHIFT_END: 12,
-        loop.NUDGE: 48,
-        loop.FLIP: 88,
-        loop.NUDGE_TWICE: 36,
-        loop.NO_MOVE: 8,
-    }
-)
-# Ageing parents soon use up the moves that have few outcomes, whose children then cost a look-up and bring nothing.
-_SHIFTING_WIDELY = _move_table(
-    {
-        loop.SHIFT_FAR: 104,
-        loop.SHIFT_NEAR: 48,
-        loop.SHIFT_END: 12,
-        loop.REVERSE: 48,
-        loop.NUDGE: 6,
-        loop.FLIP: 18,
-        loop.NUDGE_TWICE: 18,
-        loop.NO_MOVE: 2,
-    }
+# Each move's odds out of 256, in three mixes. Shifts improve a chirp-like code, and reversals take it to other basins.
+# Rougher codes need more flips. Ageing parents shift widely, since they soon use up the moves that have few outcomes,
+# whose children then cost a look-up and bring nothing.
+_ODDS = {
+    # shifting, flipping, shifting widely
+    loop.SHIFT_FAR: (40, 24, 104),
+    loop.SHIFT_NEAR: (64, 40, 48),
+    loop.SHIFT_END: (44, 12, 12),
+    loop.REVERSE: (48, 0, 48),
+    loop.NUDGE: (16, 48, 6),
+    loop.FLIP: (24, 88, 18),
+    loop.NUDGE_TWICE: (10, 36, 18),
+    loop.NO_MOVE: (10, 8, 2),
+}
+_SHIFTING, _FLIPPING, _SHIFTING_WIDELY = (
+    np.repeat(list(_ODDS), mix).astype(np.int8) for mix in zip(*_ODDS.values(), strict=True)
 )
 _NO_MOVES = np.empty(0, np.int8)
 

@@ -17,7 +17,7 @@ from gaseq_core.algorithms.base import Optimiser, Population, Resumable, variant
 from gaseq_core.algorithms.config import SearchConfig
 from gaseq_core.algorithms.differential import DifferentialEvolution
 from gaseq_core.algorithms.hyperparameters import DifferentialSettings, MemeticSettings
-from gaseq_core.algorithms.memetic import Memetic
+from gaseq_core.algorithms.memetic.islands import Memetic
 from gaseq_core.algorithms.polyphase.rounding import Known, Rounder, count_rounders, rounds_for, steps_of_a_walk
 from gaseq_core.algorithms.scorer import WORK_PER_CALL, codes_of, to_rows, to_values
 from gaseq_core.algorithms.team import Team, Turn, turn_of

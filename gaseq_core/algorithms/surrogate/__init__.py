@@ -4,7 +4,3 @@ A true score takes milliseconds, in which the kernels score thousands of codes. 
 problem's surrogate as a guide, and the `team` lets the true score choose among its leaders. `descent` then improves the
 best of those and of some chirps on the true score itself, and the `archive` keeps the winners.
 """
-
-from gaseq_core.algorithms.surrogate.team import SurrogateTeam
-
-__all__ = ["SurrogateTeam"]

@@ -5,7 +5,7 @@ import pytest
 
 from gaseq_core import Code, canonical, evaluate, merit_factor, scr, scr_batch, search
 from gaseq_core.algorithms.memetic.constructions import continued_legendre, nest
-from gaseq_core.algorithms.memetic.founders import with_mirror_images
+from gaseq_core.algorithms.memetic.epoch import with_mirror_images
 from gaseq_core.algorithms.scorer import rows_of
 from gaseq_core.algorithms.snr_budget import could_beat
 from gaseq_core.kernels.plan import plan_for, score_rows
