@@ -12,8 +12,7 @@ from scipy.optimize import differential_evolution, minimize
 from benchmarks.common import print_table, scipy_cost_and_gradient, scipy_scr
 from gaseq_core import search
 from gaseq_core.arrays import Array
-from gaseq_core.codes.code import CONTINUOUS, chips_of
-from gaseq_core.codes.named import FAMILIES
+from gaseq_core.codes.code import CONTINUOUS, Code, chips_of
 from gaseq_core.problems.problem import Problem
 
 SECONDS = 10
@@ -24,7 +23,7 @@ def scipy_lbfgs(problem: Problem, seed: int) -> float:
     """Restarts from noisy P4 codes."""
     generator, deadline, best = np.random.default_rng(seed), time.monotonic() + SECONDS, 0.0
     while time.monotonic() < deadline:
-        start = FAMILIES["p4"](problem.n).phases + generator.normal(0, generator.uniform(0.1, 0.8), problem.n)
+        start = Code.of(f"p4:{problem.n}").phases + generator.normal(0, generator.uniform(0.1, 0.8), problem.n)
         best = max(best, np.exp(-minimize(scipy_cost_and_gradient, start, jac=True, method="L-BFGS-B").fun) - 1)
     return best
 

@@ -2,7 +2,6 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from contextlib import AbstractContextManager, nullcontext
 from typing import Any, ClassVar, Generic, NamedTuple, Protocol, TypeVar, cast
 
 import numpy as np
@@ -12,7 +11,6 @@ from gaseq_core.algorithms.hyperparameters import Hyperparameters
 from gaseq_core.arrays import Array
 from gaseq_core.codes.code import Code
 from gaseq_core.codes.rounding import nearest_code
-from gaseq_core.problems.problem import Problem
 from gaseq_core.workers import Workers
 
 Settings = TypeVar("Settings", bound=Hyperparameters)
@@ -32,11 +30,6 @@ def is_unknown(scores: Array, known: Array, share: float = TWIN_ROUNDING) -> Arr
     """The scores that lie within this share of none of the `known` ones, which must rise."""
     margins = share * scores
     return np.asarray(np.searchsorted(known, scores - margins) == np.searchsorted(known, scores + margins))
-
-
-def variant_of(config: SearchConfig, problem: Problem, settings: Hyperparameters, init: Sequence[Code]) -> SearchConfig:
-    """Another search with the same seed and limits."""
-    return SearchConfig(problem, settings, config.stop_rule, config.seed, config.keep, tuple(init))
 
 
 class Resumable(Protocol):
@@ -66,6 +59,8 @@ class Optimiser(ABC, Generic[Settings]):
     has_checkpoints: ClassVar[bool] = True
     # The attributes that a checkpoint holds.
     saved: ClassVar[tuple[str, ...]] = ()
+    # The visited states that were only a walk's moves. Every other one was scored in full.
+    walked_flips = 0
 
     def __init__(self, config: SearchConfig, workers: Workers) -> None:
         self.config, self.problem, self.workers = config, config.problem, workers
@@ -75,6 +70,11 @@ class Optimiser(ABC, Generic[Settings]):
     @abstractmethod
     def step(self) -> Population:
         """Run one generation, and return at least one code."""
+
+    def counted_step(self) -> tuple[Population, int, int]:
+        """Also return how many states that generation visited, and how many of them were flips."""
+        visited, flips = self.visited_states, self.walked_flips
+        return self.step(), self.visited_states - visited, self.walked_flips - flips
 
     def opening(self) -> Code:
         """A code that the search begins from. It is the result if the time runs out within the first generation."""
@@ -88,15 +88,6 @@ class Optimiser(ABC, Generic[Settings]):
     def warm_up(self) -> None:
         """Call the kernels that a search may need and that its first generation may not."""
         self.step()
-
-    def compiling_apart(self) -> AbstractContextManager[None]:
-        """While this lasts, another process may compile a kernel that `warm_up` does not call."""
-        return nullcontext()
-
-    @property
-    def walked_flips(self) -> int:
-        """The visited states that were only a walk's moves. Every other one was scored in full."""
-        return 0
 
     @property
     def coverage(self) -> float:

@@ -120,17 +120,17 @@ class SearchConfig:
         own = {"seed": secrets.randbits(31)} | given(options_of(SearchConfig))
         return SearchConfig(problem, chosen, stop_rule, init=starts, **own)
 
-    def check_memory(self) -> None:
-        """Refuse a population that this machine cannot hold. A stored config stays valid on a smaller machine."""
-        what = f"a population of {getattr(self.hyperparameters, 'population', 0)} at N={self.problem.n}"
-        check_fits_in_memory(what, self.hyperparameters.bytes_needed(self.problem))
-
     def check_runnable(self) -> None:
-        """Refuse, before anything is stored, a search that this process cannot run."""
-        self.hyperparameters.check_runnable()
+        """Refuse, before anything is stored, a search that this process cannot run. Its config stays valid."""
+        if isinstance(self.hyperparameters, UserSettings) and self.hyperparameters.instance is None:
+            raise InputError(
+                f"{excerpt(self.algorithm, 62)} is not one of gaseq's own algorithms, and no code is ever loaded "
+                "from a database: run it again from Python, with the same seed"
+            )
         check_size(self.problem)
         check_compiler()
-        self.check_memory()
+        what = f"a population of {getattr(self.hyperparameters, 'population', 0)} at N={self.problem.n}"
+        check_fits_in_memory(what, self.hyperparameters.bytes_needed(self.problem))
 
     def stated_hyperparameters(self) -> dict[str, Any]:
         """The algorithm's settings, with the number of generations, which the paper counts among them."""

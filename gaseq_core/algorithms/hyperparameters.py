@@ -43,15 +43,8 @@ class Hyperparameters:
         """As a stored run holds them."""
         return self.values()
 
-    def for_rehearsal(self) -> "Hyperparameters":
-        """Those of a quick search that calls the same kernels."""
-        return type(self)()
-
     def serves(self, alphabet: int) -> bool:
         return alphabet == BINARY
-
-    def check_runnable(self) -> None:
-        """Refuse a search that is known only by its name."""
 
     def default_limits(self, problem: Problem) -> dict[str, Any]:
         """The stop rule of a run that was given none: N / 4 seconds, from 2 to 120."""

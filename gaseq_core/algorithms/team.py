@@ -26,11 +26,9 @@ class Turn(NamedTuple):
 
 def turn_of(search: Optimiser[Any]) -> Turn:
     """Run one generation. Most of a binary search's visited states are flips, which cost far less than a full score."""
-    problem, visited, flips = search.problem, search.visited_states, search.walked_flips
-    population = search.step().best_first()
-    visited, flips = search.visited_states - visited, search.walked_flips - flips
-    work = (visited - flips) * cost_of_code(problem) + flips * cost_of_flip(problem.n, False)
-    return Turn([population], work, visited)
+    population, visited, flips = search.counted_step()
+    work = (visited - flips) * cost_of_code(search.problem) + flips * cost_of_flip(search.problem.n, False)
+    return Turn([population.best_first()], work, visited)
 
 
 class Team(Optimiser[Settings]):
@@ -51,10 +49,7 @@ class Team(Optimiser[Settings]):
     def charge(self, strategy: str, turn: Turn, share: float) -> None:
         self.clocks[strategy] += turn.work / share
         self.visited_states += turn.visited_states
-
-    @property
-    def walked_flips(self) -> int:
-        return self.guide.walked_flips
+        self.walked_flips = self.guide.walked_flips
 
     @property
     def is_saturated(self) -> bool:

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from gaseq_core.algorithms.hyperparameters import ALGORITHMS, Hyperparameters, RandomSettings
+from gaseq_core.algorithms.hyperparameters import ALGORITHMS, Hyperparameters
 from gaseq_core.arrays import Array
 from gaseq_core.codes.code import Code, CodeLike
 from gaseq_core.errors import InputError, excerpt
@@ -140,18 +140,8 @@ class UserSettings(Hyperparameters):
     def stored(self) -> dict[str, Any]:
         return self.values() | {USER_MARK: True}
 
-    def for_rehearsal(self) -> Hyperparameters:
-        return RandomSettings()
-
     def serves(self, alphabet: int) -> bool:
         return True
-
-    def check_runnable(self) -> None:
-        if self.instance is None:
-            raise InputError(
-                f"{excerpt(self.name, 62)} is not one of gaseq's own algorithms, and no code is ever loaded from a "
-                "database: run it again from Python, with the same seed"
-            )
 
 
 def stored_hyperparameters(algorithm: str, stored: Mapping[str, Any]) -> Hyperparameters:

@@ -1,8 +1,6 @@
 """Codes by name, and whom the published ones are credited to. No search reads this module."""
 
-from collections.abc import Callable
 from contextlib import suppress
-from functools import partial
 from typing import NamedTuple
 
 from gaseq_core.codes.code import Code
@@ -14,13 +12,6 @@ def named_code(text: str) -> Code | None:
     """The code for a name such as `barker13` or `legendre:59`, or None if the text is no such name."""
     phases = named_phases(text)
     return None if phases is None else Code.from_phases(phases)
-
-
-def _member(family: str, n: int) -> Code:
-    return Code.from_phases(FAMILY_PHASES[family](n))
-
-
-FAMILIES: dict[str, Callable[[int], Code]] = {family: partial(_member, family) for family in FAMILY_PHASES}
 
 
 def members_of_length(n: int) -> dict[str, Code]:

@@ -100,10 +100,7 @@ class Search:
                 yield self._report(population)
 
     def _step(self) -> Population:
-        algorithm = self._algorithm
-        visited, flips = algorithm.visited_states, algorithm.walked_flips
-        population = algorithm.step()
-        visited, flips = algorithm.visited_states - visited, algorithm.walked_flips - flips
+        population, visited, flips = self._algorithm.counted_step()
         self._generation += 1
         self._visited += visited
         self._scored += visited - flips

@@ -2,18 +2,21 @@
 
 import importlib
 from concurrent.futures import Future, wait
-from contextlib import closing
+from contextlib import closing, nullcontext
 from dataclasses import replace
 from threading import Lock, Thread
 from typing import Any
 
 import numpy as np
 
-from gaseq_core.algorithms.base import Optimiser, variant_of
+from gaseq_core.algorithms.base import Optimiser
 from gaseq_core.algorithms.config import SearchConfig
+from gaseq_core.algorithms.hyperparameters import RandomSettings
 from gaseq_core.algorithms.scorer import to_rows
 from gaseq_core.engine.control import Control
 from gaseq_core.engine.diversity import describe
+from gaseq_core.kernels.evolve import compile_evolve
+from gaseq_core.kernels.jit import compiled_in_subprocess
 from gaseq_core.kernels.plan import fits_float32
 from gaseq_core.maths.evaluation import scr
 from gaseq_core.problems.problem import Problem
@@ -27,8 +30,7 @@ def build(config: SearchConfig, workers: Workers) -> Optimiser[Any]:
     if config.is_built_in and (surrogate := config.problem.surrogate) != config.problem:
         from gaseq_core.algorithms.surrogate.team import SurrogateTeam  # loads SciPy's optimisers
 
-        guide = build(variant_of(config, surrogate, config.hyperparameters, config.init), workers)
-        return SurrogateTeam(config, workers, guide)
+        return SurrogateTeam(config, workers, build(replace(config, problem=surrogate), workers))
     module, name = config.hyperparameters.implementation_for(config.problem).split(":")
     kind: type[Optimiser[Any]] = getattr(importlib.import_module(f"gaseq_core.algorithms.{module}"), name)
     return kind(config, workers)
@@ -43,8 +45,9 @@ def _toy_problem(real: Problem) -> Problem:
 def _rehearse(toy: SearchConfig, done: Future[None]) -> None:
     try:
         with closing(Workers(1)) as workers:
-            algorithm = build(toy, workers)
-            with algorithm.compiling_apart():
+            # The memetic search's inner loop takes long to compile, and its `warm_up` does not call it.
+            with compiled_in_subprocess("evolve", compile_evolve) if toy.algorithm == "memetic" else nullcontext():
+                algorithm = build(toy, workers)
                 algorithm.warm_up()
                 describe(to_rows(np.zeros((2, 9)), toy.problem.alphabet), np.ones(2), toy.problem)
             algorithm.step()
@@ -59,12 +62,14 @@ def warm_up(config: SearchConfig, control: Control) -> None:
 
     Compiling cannot be interrupted, so it runs on a thread that a stop leaves behind.
     """
-    problem, settings = _toy_problem(config.problem.surrogate), config.hyperparameters.for_rehearsal()
+    problem = _toy_problem(config.problem.surrogate)
+    # A user's algorithm calls the kernels that a random search does.
+    settings = type(config.hyperparameters)() if config.is_built_in else RandomSettings()
     with _rehearsals_lock:
         done = _rehearsals.get((settings.algorithm, problem))
         if done is None:
             done = _rehearsals[settings.algorithm, problem] = Future()
-            toy = variant_of(config, problem, settings, ())
+            toy = replace(config, problem=problem, hyperparameters=settings, init=())
             Thread(target=_rehearse, args=(toy, done), name="gaseq-compiler", daemon=True).start()
     while not wait([done], timeout=0.05).done:
         if control.stopped:

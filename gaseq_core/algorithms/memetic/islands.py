@@ -5,7 +5,6 @@ Each runs restarts one after another, with its own random numbers, so threads ca
 
 import math
 from collections import defaultdict
-from contextlib import AbstractContextManager
 from dataclasses import asdict, replace
 from functools import lru_cache
 from itertools import product
@@ -26,8 +25,6 @@ from gaseq_core.algorithms.snr_budget import usual_loading
 from gaseq_core.arrays import Array
 from gaseq_core.codes.chirps import linear_chirp
 from gaseq_core.codes.code import BINARY, Code
-from gaseq_core.kernels.evolve import compile_evolve
-from gaseq_core.kernels.jit import compiled_in_subprocess
 from gaseq_core.kernels.own_loading import score_within_budget
 from gaseq_core.kernels.plan import codes_per_work, cost_of_code
 from gaseq_core.kernels.stream import new_stream, split_generator
@@ -125,7 +122,7 @@ class Island:
 
 
 class Memetic(Optimiser[MemeticSettings]):
-    saved = ("attempts", "migrants", "records", "flips")
+    saved = ("attempts", "migrants", "records", "walked_flips")
 
     def __init__(self, config: SearchConfig, workers: Workers) -> None:
         super().__init__(config, workers)
@@ -136,16 +133,11 @@ class Memetic(Optimiser[MemeticSettings]):
         # The winners of past evolutions, best first.
         self.migrants = Population(rows_of([], self.problem), np.empty(0, np.float32))
         self.records: dict[str, float] = {}  # the best score that each strategy has reached
-        self.flips = 0
         self._leaders_loading = lru_cache(maxsize=1)(self._own_loading)
         by_length = defaultdict(list)
         for code in config.init:
             by_length[code.n].append(code.values)
         self._given = [np.array(values) for values in by_length.values()]
-
-    @property
-    def walked_flips(self) -> int:
-        return self.flips
 
     @property
     def record(self) -> float:
@@ -169,7 +161,7 @@ class Memetic(Optimiser[MemeticSettings]):
         reports = self.workers.map(lambda island: island.advance(work, standing), self._islands)
         self.attempts = min(round(self.attempts * _GROWTH), self._most_attempts)
         self.visited_states += sum(report.scored + report.flips for report in reports)
-        self.flips += sum(report.flips for report in reports)
+        self.walked_flips += sum(report.flips for report in reports)
         finished += [population for report in reports for population in report.finished]
         self.take_in(finished)
         for strategy, score in (record for report in reports for record in report.records):
@@ -230,9 +222,6 @@ class Memetic(Optimiser[MemeticSettings]):
         epochs += [replace(usual, walk=1, core=0)] * can_walk_on_energy(self.problem)
         for donors, epoch in product((None, np.zeros((1, self.problem.n), np.uint8)), epochs):
             Evolution(self.problem, epoch, donors, new_stream(0)).founders(1)
-
-    def compiling_apart(self) -> AbstractContextManager[None]:
-        return compiled_in_subprocess("evolve", compile_evolve)
 
     def parts(self) -> list[Resumable]:
         return [*self._islands]

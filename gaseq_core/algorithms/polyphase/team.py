@@ -7,13 +7,12 @@
 
 import math
 from abc import abstractmethod
-from contextlib import AbstractContextManager
 from dataclasses import replace
 from typing import Any, ClassVar
 
 import numpy as np
 
-from gaseq_core.algorithms.base import Optimiser, Population, Resumable, variant_of
+from gaseq_core.algorithms.base import Optimiser, Population, Resumable
 from gaseq_core.algorithms.config import SearchConfig
 from gaseq_core.algorithms.differential import DifferentialEvolution
 from gaseq_core.algorithms.hyperparameters import DifferentialSettings, MemeticSettings
@@ -46,7 +45,7 @@ def leaving_room_to_round(problem: Problem) -> Problem:
 
 
 class _PhaseTeam(Team[MemeticSettings]):
-    saved = ("clocks",)
+    saved = ("clocks", "walked_flips")
     _ISLANDS_SHARE_OF_THE_REST: ClassVar[float]
 
     def __init__(self, config: SearchConfig, workers: Workers, guide: Optimiser[Any]) -> None:
@@ -104,9 +103,6 @@ class _PhaseTeam(Team[MemeticSettings]):
     def own_opening(self) -> Code:
         return self._islands.own_opening()
 
-    def compiling_apart(self) -> AbstractContextManager[None]:
-        return self._islands.compiling_apart()
-
     def parts(self) -> list[Resumable]:
         return [self._islands, self.guide, *self._rounders]
 
@@ -118,7 +114,9 @@ class PolyphaseTeam(_PhaseTeam):
     _GUIDES_SHARES, _ISLANDS_SHARE_OF_THE_REST = (0.15, 0.7), 0.2
 
     def __init__(self, config: SearchConfig, workers: Workers) -> None:
-        continuous = variant_of(config, leaving_room_to_round(config.problem), DifferentialSettings(), config.init)
+        continuous = replace(
+            config, problem=leaving_room_to_round(config.problem), hyperparameters=DifferentialSettings()
+        )
         super().__init__(config, workers, DifferentialEvolution(continuous, workers))
 
     def _guides_share(self) -> float:
@@ -142,8 +140,8 @@ class QuadriphaseTeam(_PhaseTeam):
     _GUIDES_SHARE, _GUIDES_SHARE_WHEN_BEATEN, _ISLANDS_SHARE_OF_THE_REST = 0.94, 0.4, 0.6
 
     def __init__(self, config: SearchConfig, workers: Workers) -> None:
-        starts = [code.on_alphabet(BINARY) for code in config.init if not (code.values % 2).any()]
-        binary = variant_of(config, replace(config.problem, alphabet=BINARY), config.hyperparameters, starts)
+        starts = tuple(code.on_alphabet(BINARY) for code in config.init if not (code.values % 2).any())
+        binary = replace(config, problem=replace(config.problem, alphabet=BINARY), init=starts)
         super().__init__(config, workers, Memetic(binary, workers))
 
     def _guides_share(self) -> float:
