@@ -56,7 +56,6 @@ class Population(NamedTuple):
 class Optimiser(ABC, Generic[Settings]):
     """A search whose course depends on its config alone: not on the stop rule, the clock or the number of threads."""
 
-    has_checkpoints: ClassVar[bool] = True
     # The attributes that a checkpoint holds.
     saved: ClassVar[tuple[str, ...]] = ()
     # The visited states that were only a walk's moves. Every other one was scored in full.

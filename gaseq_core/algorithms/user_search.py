@@ -21,8 +21,6 @@ _IDLE_GENERATIONS = 10_000
 
 
 class UserSearch(Optimiser[UserSettings]):
-    has_checkpoints = False  # its state is the user's, and could be stored only by pickling
-
     def __init__(self, config: SearchConfig, workers: Workers) -> None:
         super().__init__(config, workers)
         assert self.settings.instance is not None

@@ -155,7 +155,7 @@ class Search:
 
     def snapshot(self) -> bytes | None:
         """A checkpoint, if the algorithm has them. After an abandoned generation, it is an earlier one or None."""
-        if not self._algorithm.has_checkpoints:
+        if not self.config.is_built_in:  # the state is the user's, and could be stored only by pickling
             return None
         if self._abandoned:
             return self._fallback

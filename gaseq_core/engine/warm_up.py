@@ -4,15 +4,17 @@ import importlib
 from concurrent.futures import Future, wait
 from contextlib import closing, nullcontext
 from dataclasses import replace
-from threading import Lock, Thread
+from functools import cache
+from threading import Thread
 from typing import Any
 
 import numpy as np
 
 from gaseq_core.algorithms.base import Optimiser
 from gaseq_core.algorithms.config import SearchConfig
-from gaseq_core.algorithms.hyperparameters import RandomSettings
+from gaseq_core.algorithms.hyperparameters import Hyperparameters, RandomSettings
 from gaseq_core.algorithms.scorer import to_rows
+from gaseq_core.algorithms.stop_rule import StopRule
 from gaseq_core.engine.control import Control
 from gaseq_core.engine.diversity import describe
 from gaseq_core.kernels.evolve import compile_evolve
@@ -21,9 +23,6 @@ from gaseq_core.kernels.plan import fits_float32
 from gaseq_core.maths.evaluation import scr
 from gaseq_core.problems.problem import Problem
 from gaseq_core.workers import Abandoned, Workers
-
-_rehearsals: dict[tuple[str, Problem], Future[None]] = {}
-_rehearsals_lock = Lock()
 
 
 def build(config: SearchConfig, workers: Workers) -> Optimiser[Any]:
@@ -57,20 +56,19 @@ def _rehearse(toy: SearchConfig, done: Future[None]) -> None:
         done.set_exception(error)
 
 
-def warm_up(config: SearchConfig, control: Control) -> None:
-    """Load or compile what a search will call, on a toy problem, so that its clock counts only searching.
+@cache
+def _rehearsal(problem: Problem, settings: Hyperparameters) -> Future[None]:
+    """Compiling cannot be interrupted, so it runs on a thread that a stop leaves behind."""
+    toy, done = SearchConfig(problem, settings, StopRule(), seed=0), Future[None]()
+    Thread(target=_rehearse, args=(toy, done), name="gaseq-compiler", daemon=True).start()
+    return done
 
-    Compiling cannot be interrupted, so it runs on a thread that a stop leaves behind.
-    """
-    problem = _toy_problem(config.problem.surrogate)
+
+def warm_up(config: SearchConfig, control: Control) -> None:
+    """Load or compile what a search will call, on a toy problem, so that its clock counts only searching."""
     # A user's algorithm calls the kernels that a random search does.
     settings = type(config.hyperparameters)() if config.is_built_in else RandomSettings()
-    with _rehearsals_lock:
-        done = _rehearsals.get((settings.algorithm, problem))
-        if done is None:
-            done = _rehearsals[settings.algorithm, problem] = Future()
-            toy = replace(config, problem=problem, hyperparameters=settings, init=())
-            Thread(target=_rehearse, args=(toy, done), name="gaseq-compiler", daemon=True).start()
+    done = _rehearsal(_toy_problem(config.problem.surrogate), settings)
     while not wait([done], timeout=0.05).done:
         if control.stopped:
             raise Abandoned

@@ -114,9 +114,8 @@ class PolyphaseTeam(_PhaseTeam):
     _GUIDES_SHARES, _ISLANDS_SHARE_OF_THE_REST = (0.15, 0.7), 0.2
 
     def __init__(self, config: SearchConfig, workers: Workers) -> None:
-        continuous = replace(
-            config, problem=leaving_room_to_round(config.problem), hyperparameters=DifferentialSettings()
-        )
+        problem = leaving_room_to_round(config.problem)
+        continuous = replace(config, problem=problem, hyperparameters=DifferentialSettings())
         super().__init__(config, workers, DifferentialEvolution(continuous, workers))
 
     def _guides_share(self) -> float:
