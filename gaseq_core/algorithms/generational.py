@@ -11,9 +11,10 @@ from gaseq_core.algorithms.hyperparameters import GaseqSettings, GenerationalSet
 from gaseq_core.algorithms.scorer import ScoreMemory, Scorer, rows_of, to_rows
 from gaseq_core.arrays import Array, word_count
 from gaseq_core.codes.code import CONTINUOUS
-from gaseq_core.kernels.operators import cross, draw_uniform, first_copies, hold_tournaments, mutate, thin_copies
+from gaseq_core.kernels.census import without_copies
+from gaseq_core.kernels.operators import cross, draw_uniform, hold_tournaments, mutate, thin_copies
 from gaseq_core.kernels.stream import new_stream, split_generator
-from gaseq_core.workers import Workers
+from gaseq_core.workers import Workers, poll
 
 Settings = TypeVar("Settings", bound=GenerationalSettings)
 
@@ -54,7 +55,7 @@ class GenerationalSearch(Optimiser[Settings]):
             return population
         leading = np.argpartition(-population.fitness, min(_LEADERS, len(population.fitness) - 1))[:_LEADERS]
         rows = population.rows[np.sort(leading)]
-        rows = rows[first_copies(rows.view(np.uint64)) == np.arange(len(rows))]
+        rows = rows[without_copies(rows)]
         return Population(rows, self._scorer(rows))
 
     @property
@@ -78,7 +79,7 @@ class RandomSearch(GenerationalSearch[RandomSettings]):
             return generator.uniform(-np.pi, np.pi, (count, n))
         batches = []
         for start in range(0, max(count, 1), _CHIPS_AT_ONCE // n):
-            self.workers.poll()
+            poll()
             size = min(_CHIPS_AT_ONCE // n, count - start)
             batches.append(to_rows(generator.integers(0, alphabet, (size, n), np.uint8), alphabet))
         return np.concatenate(batches)
@@ -113,7 +114,7 @@ class Gaseq(GenerationalSearch[GaseqSettings]):
         winners = np.empty(settings.population - settings.elites, np.int64)
         per_call = max(1, _DRAWS_PER_CALL // settings.tournament)
         for start in range(0, len(winners), per_call):
-            self.workers.poll()
+            poll()
             hold_tournaments(settings.population, settings.tournament, winners[start : start + per_call], self.stream)
         return winners
 

@@ -43,15 +43,8 @@ class Hyperparameters:
         """As a stored run holds them."""
         return self.values()
 
-    def for_rehearsal(self) -> "Hyperparameters":
-        """Those of a quick search that calls the same kernels."""
-        return type(self)()
-
     def serves(self, alphabet: int) -> bool:
         return alphabet == BINARY
-
-    def check_runnable(self) -> None:
-        """Refuse a search that is known only by its name."""
 
     def default_limits(self, problem: Problem) -> dict[str, Any]:
         """The stop rule of a run that was given none: N / 4 seconds, from 2 to 120."""
@@ -81,7 +74,7 @@ class Hyperparameters:
 @dataclass(frozen=True)
 class MemeticSettings(Hyperparameters):
     algorithm = "memetic"
-    implementation = "memetic:Memetic"
+    implementation = "memetic.islands:Memetic"
     resizes_starting_codes = True
 
     population: _Population = 512
@@ -92,8 +85,8 @@ class MemeticSettings(Hyperparameters):
         check_integer("islands", self.islands, 1, 256)
 
     def implementation_for(self, problem: Problem) -> str:
-        by_alphabet = {BINARY: self.implementation, QUADRIPHASE: "polyphase:QuadriphaseTeam"}
-        return by_alphabet.get(problem.alphabet, "polyphase:PolyphaseTeam")
+        by_alphabet = {BINARY: self.implementation, QUADRIPHASE: "polyphase.team:QuadriphaseTeam"}
+        return by_alphabet.get(problem.alphabet, "polyphase.team:PolyphaseTeam")
 
     @property
     def polishes(self) -> bool:

@@ -100,10 +100,7 @@ class Search:
                 yield self._report(population)
 
     def _step(self) -> Population:
-        algorithm = self._algorithm
-        visited, flips = algorithm.visited_states, algorithm.walked_flips
-        population = algorithm.step()
-        visited, flips = algorithm.visited_states - visited, algorithm.walked_flips - flips
+        population, visited, flips = self._algorithm.counted_step()
         self._generation += 1
         self._visited += visited
         self._scored += visited - flips
@@ -158,7 +155,7 @@ class Search:
 
     def snapshot(self) -> bytes | None:
         """A checkpoint, if the algorithm has them. After an abandoned generation, it is an earlier one or None."""
-        if not self._algorithm.has_checkpoints:
+        if not self.config.is_built_in:  # the state is the user's, and could be stored only by pickling
             return None
         if self._abandoned:
             return self._fallback

@@ -9,8 +9,8 @@ import numpy as np
 
 from gaseq_core.algorithms.base import Population
 from gaseq_core.algorithms.hyperparameters import QUADRIPHASE
-from gaseq_core.algorithms.memetic import Memetic
 from gaseq_core.algorithms.memetic.constructions import BARKER_FACTORS, nest
+from gaseq_core.algorithms.memetic.islands import Memetic
 from gaseq_core.algorithms.polyphase.rounding import Known, Rounder, steps_of_a_walk
 from gaseq_core.algorithms.polyphase.team import leaving_room_to_round
 from gaseq_core.algorithms.scorer import to_values
@@ -93,7 +93,7 @@ def _rounding(job: Attempt, starts: list[Code]) -> Progress:
     rounder, found = Rounder(asked, new_stream(job.seed)), list[Population]()
     while True:
         # Long enough for the anneal too.
-        leaders, count = rounder.advance(steps_of_a_walk(asked) + 250, known, lambda: None)
+        leaders, count = rounder.advance(steps_of_a_walk(asked) + 250, known)
         found, scored = found + leaders, scored + count
         best = Population.joined(found).best_first()
         if best.fitness[0] > known.record:

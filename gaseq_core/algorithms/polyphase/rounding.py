@@ -3,7 +3,6 @@
 Several *rounders* do so side by side. Each batch that ends gives way to another, from the best codes known by then.
 """
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +19,7 @@ from gaseq_core.kernels.phase_walk import Walkers, start_walkers, walk
 from gaseq_core.kernels.plan import codes_per_work, plan_for, score_rows
 from gaseq_core.kernels.stream import split_generator
 from gaseq_core.problems.problem import Problem
+from gaseq_core.workers import poll
 
 # Rounding and walking add noise, so both aim a little inside the budget. A walk's loading moves after so many steps.
 _ANNEALING_SHARE, _WALKING_SHARE, _STEPS_AT_ONE_LOADING = 0.95, 0.99, 40
@@ -37,83 +37,6 @@ def steps_of_a_walk(problem: Problem) -> int:
     return _FEWEST_STEPS + _STEPS_A_CHIP * problem.n
 
 
-class Rounding:
-    """A batch of codes on their way from continuous phases to the problem's alphabet."""
-
-    def __init__(self, problem: Problem, phases: Array, loadings: Array, stream: Array) -> None:
-        self._problem, self._stream = problem, stream
-        self._plan = plan_for(problem)
-        self._phases, self._loadings = phases, loadings
-        self._pulls = first_pulls(problem, len(phases))
-        self._walkers: Walkers | None = None
-        self._steps_left = steps_of_a_walk(problem)
-
-    @property
-    def is_over(self) -> bool:
-        return self._steps_left <= 0
-
-    def advance(self, rounds: int, poll: Callable[[], None]) -> int:
-        """Score each code about so many times, or until the walk is over. Return how many times that was."""
-        done = self._anneal(rounds, poll) if self._walkers is None else 0
-        while self._walkers is not None and done < rounds and not self.is_over:
-            done += self._walk(self._walkers, poll)
-        return done
-
-    def _anneal(self, rounds: int, poll: Callable[[], None]) -> int:
-        problem, ascent = self._problem, start_ascent(self._plan, self._phases, self._loadings, self._pulls)
-        done, is_moving = 0, True
-        while done < rounds and is_moving:
-            climb_for(problem, self._plan, ascent, SPELL, poll)
-            sinr = ascent.fitness * np.exp(ascent.pulls * problem.n * distances(problem, ascent.phases))
-            ascent.loadings[:] = steered_loadings(problem, ascent.loadings, sinr, ascent.gains, _ANNEALING_SHARE)
-            is_moving = pull_harder(problem, ascent.phases, ascent.pulls)
-            rescore(self._plan, ascent)
-            done += SPELL + 1
-        self._phases, self._loadings, self._pulls = ascent.phases, ascent.loadings, ascent.pulls
-        if not is_moving:
-            self.start_walking()
-        return done
-
-    def start_walking(self) -> None:
-        """Round the codes as they are."""
-        self._walkers = start_walkers(rounded_phases(self._phases, self._problem.alphabet), self._loadings)
-
-    def _walk(self, walkers: Walkers, poll: Callable[[], None]) -> int:
-        poll()
-        problem = self._problem
-        steps = min(max(codes_per_work(problem, 4 * WORK_PER_CALL) // len(walkers.phases), 4), _STEPS_AT_ONE_LOADING)
-        walk(self._plan._replace(loadings=walkers.loadings), walkers, steps, highest_gain(problem), self._stream)
-        walkers.loadings[:] = steered_loadings(
-            problem, walkers.loadings, walkers.fitness, walkers.gains, _WALKING_SHARE
-        )
-        self._steps_left -= steps
-        return steps + 1
-
-    def leaders(self) -> Population:
-        """Each walker's best code so far with its true fitness, best first. While they anneal, the rounded codes."""
-        phases, loadings = self._phases, self._loadings
-        if walkers := self._walkers:
-            phases = np.where(walkers.best_scr[:, None] > 0, walkers.best_phases, walkers.phases)
-            loadings = walkers.loadings
-        rows = to_rows(nearest_steps(phases, self._problem.alphabet), self._problem.alphabet)
-        return Population(rows, true_fitness(self._problem, rows, loadings).astype(np.float32)).best_first()
-
-    def snapshot(self) -> State:
-        return {
-            "annealing": [self._phases, self._loadings, self._pulls],
-            "walkers": self._walkers and list(self._walkers),
-            "steps_left": self._steps_left,
-        }
-
-    @staticmethod
-    def restored(problem: Problem, state: State, stream: Array) -> "Rounding":
-        phases, loadings, pulls = state["annealing"]
-        rounding = Rounding(problem, phases, loadings, stream)
-        rounding._pulls, rounding._steps_left = pulls, state["steps_left"]
-        rounding._walkers = state["walkers"] and Walkers._make(state["walkers"])
-        return rounding
-
-
 class Known(NamedTuple):
     """The codes to begin from, as rows of phases, best first."""
 
@@ -123,35 +46,43 @@ class Known(NamedTuple):
 
 
 class Rounder:
-    """One rounding after another, with its own random numbers, so that threads cannot change its course."""
+    """One batch after another, with its own random numbers, so that threads cannot change its course."""
 
     def __init__(self, problem: Problem, stream: Array) -> None:
-        self._problem, self._stream = problem, stream
-        self._rounding: Rounding | None = None
+        self._problem, self._stream, self._plan = problem, stream, plan_for(problem)
+        # The batch as it anneals, until it has walkers. Its walk is over when no steps are left.
+        self._phases = self._loadings = self._pulls = np.empty(0)
+        self._walkers: Walkers | None = None
+        self._steps_left = 0
 
-    def advance(self, rounds: int, known: Known, poll: Callable[[], None]) -> tuple[list[Population], int]:
-        """Score each code of a batch about so many times. Return each rounding's leaders, and the codes scored."""
+    def advance(self, rounds: int, known: Known) -> tuple[list[Population], int]:
+        """Score each code of a batch about so many times. Return each batch's leaders, and the codes scored."""
         leaders, done = [], 0
         while done < rounds:
-            if self._rounding is None or self._rounding.is_over:
-                self._rounding, ramps = self._begin(known, poll)
-                done += ramps
-            done += self._rounding.advance(max(rounds - done, 1), poll)
-            leaders.append(self._rounding.leaders())
+            if self._steps_left <= 0:
+                done += self._begin(known)
+            until = max(rounds, done + 1)
+            if self._walkers is None:
+                done += self._anneal(until - done)
+            while self._walkers is not None and done < until and self._steps_left > 0:
+                done += self._walk(self._walkers)
+            leaders.append(self._leaders())
         return leaders, done * BATCH
 
-    def _begin(self, known: Known, poll: Callable[[], None]) -> tuple[Rounding, int]:
-        problem, generator = self._problem, split_generator(self._stream)
+    def _begin(self, known: Known) -> int:
+        """Choose the next batch. Like `_anneal` and `_walk`, it returns how many times it scored each code."""
+        problem, generator, is_first = self._problem, split_generator(self._stream), not len(self._phases)
+        self._pulls, self._walkers, self._steps_left = first_pulls(problem, BATCH), None, steps_of_a_walk(problem)
 
         def pick(phases: Array) -> Array:
             picked: Array = phases[(generator.random(BATCH) ** _BIAS_TO_LEADERS * len(phases)).astype(int)]
             return picked
 
-        if not len(known.continuous) or (self._rounding is not None and generator.random() < _MIGRANT_ODDS):
-            loadings = np.full(BATCH, loading_to_rank_at(problem, known.record))
-            rounding = Rounding(problem, pick(known.migrants), loadings, self._stream)
-            rounding.start_walking()
-            return rounding, 0
+        if not len(known.continuous) or (not is_first and generator.random() < _MIGRANT_ODDS):
+            self._phases = pick(known.migrants)
+            self._loadings = np.full(BATCH, loading_to_rank_at(problem, known.record))
+            self._start_walking()
+            return 0
 
         multiple = float(np.exp(generator.uniform(*np.log(_FIRST_LOADINGS))))
         loading = loading_to_rank_at(problem, known.record / multiple)
@@ -164,14 +95,60 @@ class Rounder:
             scores = score_rows(plan, rounded_phases(ramped, problem.alphabet))
             best[scores > highest] = ramped[scores > highest]
             highest = np.maximum(highest, scores)
-        return Rounding(problem, best, np.full(BATCH, loading), self._stream), ramps
+        self._phases, self._loadings = best, np.full(BATCH, loading)
+        return ramps
+
+    def _anneal(self, rounds: int) -> int:
+        problem, ascent = self._problem, start_ascent(self._plan, self._phases, self._loadings, self._pulls)
+        done, is_moving = 0, True
+        while done < rounds and is_moving:
+            climb_for(problem, self._plan, ascent, SPELL)
+            sinr = ascent.fitness * np.exp(ascent.pulls * problem.n * distances(problem, ascent.phases))
+            ascent.loadings[:] = steered_loadings(problem, ascent.loadings, sinr, ascent.gains, _ANNEALING_SHARE)
+            is_moving = pull_harder(problem, ascent.phases, ascent.pulls)
+            rescore(self._plan, ascent)
+            done += SPELL + 1
+        self._phases, self._loadings, self._pulls = ascent.phases, ascent.loadings, ascent.pulls
+        if not is_moving:
+            self._start_walking()
+        return done
+
+    def _start_walking(self) -> None:
+        """Round the codes as they are."""
+        self._walkers = start_walkers(rounded_phases(self._phases, self._problem.alphabet), self._loadings)
+
+    def _walk(self, walkers: Walkers) -> int:
+        poll()
+        problem = self._problem
+        steps = min(max(codes_per_work(problem, 4 * WORK_PER_CALL) // len(walkers.phases), 4), _STEPS_AT_ONE_LOADING)
+        walk(self._plan._replace(loadings=walkers.loadings), walkers, steps, highest_gain(problem), self._stream)
+        walkers.loadings[:] = steered_loadings(
+            problem, walkers.loadings, walkers.fitness, walkers.gains, _WALKING_SHARE
+        )
+        self._steps_left -= steps
+        return steps + 1
+
+    def _leaders(self) -> Population:
+        """Each walker's best code so far with its true fitness, best first. While they anneal, the rounded codes."""
+        phases, loadings = self._phases, self._loadings
+        if walkers := self._walkers:
+            phases = np.where(walkers.best_scr[:, None] > 0, walkers.best_phases, walkers.phases)
+            loadings = walkers.loadings
+        rows = to_rows(nearest_steps(phases, self._problem.alphabet), self._problem.alphabet)
+        return Population(rows, true_fitness(self._problem, rows, loadings).astype(np.float32)).best_first()
 
     def snapshot(self) -> State:
-        return {"stream": self._stream, "rounding": self._rounding and self._rounding.snapshot()}
+        return {
+            "stream": self._stream,
+            "annealing": [self._phases, self._loadings, self._pulls],
+            "walkers": self._walkers,
+            "steps_left": self._steps_left,
+        }
 
     def restore(self, state: State) -> None:
-        self._stream = state["stream"]
-        self._rounding = state["rounding"] and Rounding.restored(self._problem, state["rounding"], self._stream)
+        self._stream, self._steps_left = state["stream"], state["steps_left"]
+        self._phases, self._loadings, self._pulls = state["annealing"]
+        self._walkers = state["walkers"] and Walkers._make(state["walkers"])
 
 
 def count_rounders(problem: Problem, islands: int) -> int:

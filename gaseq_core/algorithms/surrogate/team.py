@@ -51,7 +51,7 @@ def work_of_an_estimate(problem: Problem) -> float:
 
 
 class SurrogateTeam(Team[Hyperparameters]):
-    saved = ("stream", "clocks", "guides_record", "judged", "waiting_rows", "waiting_scores", "founded")
+    saved = ("stream", "clocks", "guides_record", "judged", "waiting_rows", "waiting_scores", "founded", "walked_flips")
 
     def __init__(self, config: SearchConfig, workers: Workers, guide: Optimiser[Any]) -> None:
         super().__init__(config, workers, guide, ("guide", "judge", "polisher"))
@@ -69,7 +69,7 @@ class SurrogateTeam(Team[Hyperparameters]):
 
     def step(self) -> Population:
         # A new one for each generation, so that a checkpoint need not hold its last filter.
-        descent = Descent(self.problem, self.workers.poll)
+        descent = Descent(self.problem)
         if self.founded < len(self._given) + len(self._chirps):
             self._found_archive(descent)
             self.visited_states += descent.estimated
