@@ -41,12 +41,13 @@ def test_a_field_and_its_effect_reach_commands_files_and_the_database(db, tmp_pa
         assert done.returncode == 0, done.stderr
         return done.stdout
 
-    asked = ("--droop", 3, "--no-robust", "--taps", "3N")
+    asked = ("--droop", 3, "--no-robust", "--taps", "3N", "--loss", 0.1)
     gaseq("filter", "barker13", *asked, "-o", "a.txt")
     (saved,) = json.loads(gaseq("eval", "a.txt", "--format", "json"))
     echo = np.where(np.array(list(BARKER_13)) == "+", 1, -1) * 10 ** (-3 / 20 * np.linspace(0, 1, 13))
     power = np.sort(np.convolve(echo, np.loadtxt("a.txt")) ** 2)
     assert (saved["droop"], saved["scr"]) == (3, pytest.approx(power[-1] / power[:-1].sum()))
+    assert saved["snr_loss_db"] == pytest.approx(0.1, abs=1e-3)
 
     gaseq("export", "a.csv", "--lengths", 13, "--top", 1, *asked)
     gaseq("import", "a.csv", "--source", "mine")

@@ -36,13 +36,14 @@ class Convolution:
     def __init__(self, echoes: Echoes, gains: Array | None = None) -> None:
         pulse, taps = echoes.pulse, echoes.problem.taps
         self.echoes, self.problem, self.taps = echoes, echoes.problem, taps
-        self.norm = float(np.linalg.norm(pulse.samples))
+        (nominal,) = Echoes.at_rest(pulse, self.problem).samples  # the echo whose SNR loss is stated
+        self.norm = float(np.linalg.norm(nominal))
         self.gains = np.sqrt(echoes.shares) if gains is None else gains
         self.samples: Array = echoes.samples * self.gains[:, None] / self.norm
         # A real pulse has real taps, though its shifted echoes are complex.
         self.has_complex_taps = np.iscomplexobj(pulse.samples)
         self.has_complex_outputs = np.iscomplexobj(self.samples)
-        self.matched = pad(pulse.samples / self.norm, taps)[::-1].conj()
+        self.matched = pad(nominal / self.norm, taps)[::-1].conj()
         self.peak = peak_index(len(pulse), taps) + echoes.margin
         self.outputs = taps + self.samples.shape[1] - 1
         self.is_sidelobe = ~echoes.in_main_lobe(np.arange(self.outputs) - self.peak)
