@@ -37,14 +37,10 @@ def duration(seconds: float | None) -> str:
     if seconds >= 2 * _DAY:
         years = f" ({seconds / (365.25 * _DAY):,.0f} years)" if seconds > 730 * _DAY else ""
         return f"{seconds / _DAY:,.0f} days{years}"
+    if seconds < 59.95:
+        return f"{seconds:.1f} s"
     minutes, rest = divmod(round(seconds), 60)
-    return (
-        f"{seconds:.1f} s"
-        if seconds < 59.95
-        else f"{minutes}:{rest:02} min"
-        if minutes < 60
-        else f"{seconds / 3600:.1f} h"
-    )
+    return f"{minutes}:{rest:02} min" if minutes < 60 else f"{seconds / 3600:.1f} h"
 
 
 def time_left(seconds: float | None) -> str:
@@ -201,9 +197,8 @@ def command_for_find(found: Provenance) -> str | None:
     if found.generation is None and found.algorithm != "exhaustive":
         return None
     init = None if not found.starting_codes else "best" if found.run_id is None else f"run:{found.run_id}"
-    given = (found.hyperparameters or {}) | {
-        "generations": None if found.algorithm == "exhaustive" else found.generation
-    }
+    generations = None if found.algorithm == "exhaustive" else found.generation
+    given = (found.hyperparameters or {}) | {"generations": generations}
     return _search_command(found.problem, found.algorithm, found.seed, given, init)
 
 

@@ -1,14 +1,11 @@
 """Reading the codes that a command is given, and the import command."""
 
-from collections.abc import Callable
 from contextlib import ExitStack, nullcontext
 from dataclasses import asdict, astuple
-from functools import cache
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from gaseq_core.codes.code import Code
 from gaseq_core.files.atomic import is_sqlite
 from gaseq_core.files.paths import user_path
 from gaseq_core.options import Stated
@@ -17,7 +14,7 @@ from gaseq_db.connection.location import is_url
 from gaseq_db.store import Store
 from gaseq_tui import wording
 from gaseq_tui.cli import activity
-from gaseq_tui.cli.option_groups import Takes, with_option_groups
+from gaseq_tui.cli.option_groups import Takes
 from gaseq_tui.cli.options import Database, OutputFormat, ReaderOptions, SkipBad
 from gaseq_tui.cli.output import emit, tell, warn, write
 
@@ -56,9 +53,9 @@ def _load(argument: str) -> tuple[bytes, str]:
 
 def read(argument: str, reader: ReaderOptions, alphabet: str | None = None, skip_bad: bool = False) -> "Reading":
     """Read a file or a code, and refuse it if it has bad rows, unless they may be skipped. Say how a file was read."""
-    from gaseq_core.files.reading import ReadOptions, read_argument, read_bytes
+    from gaseq_core.files.reading import read_argument, read_bytes
 
-    options = ReadOptions(**asdict(reader), alphabet=alphabet)
+    options = reader.for_alphabet(alphabet)
     reading = read_bytes(*_load(argument), options) if argument == "-" else read_argument(argument, options)
     return _accepted(reading, skip_bad)
 
@@ -67,26 +64,19 @@ def read_codes_or_filter(
     argument: str, reader: ReaderOptions, alphabet: str | None = None, skip_bad: bool = False
 ) -> "Reading | SavedFilter":
     """The same, but a file that `filter` or `design` wrote gives its filter."""
-    from gaseq_core.files.reading.entries import ReadOptions
     from gaseq_core.files.reading.files import names_a_file, read_bytes
     from gaseq_core.files.saved_filters import parse_saved_filter
 
     if not names_a_file(argument):
         return read(argument, reader, alphabet, skip_bad)
-    options, (data, name) = ReadOptions(**asdict(reader), alphabet=alphabet), _load(argument)
+    options, (data, name) = reader.for_alphabet(alphabet), _load(argument)
     return parse_saved_filter(data, name, options) or _accepted(read_bytes(data, name, options), skip_bad)
-
-
-def code_reader(reader: ReaderOptions, skip_bad: bool) -> Callable[[str], list[Code]]:
-    """Reads each argument once, since standard input cannot be read twice."""
-    return cache(lambda argument: [entry.code for entry in read(argument, reader, skip_bad=skip_bad).entries])
 
 
 def is_database(source: str) -> bool:
     return is_url(source) or is_sqlite(user_path(source))
 
 
-@with_option_groups
 def import_(
     sources: Annotated[
         list[str], Argument(metavar="FILE...", help="Files of codes, codes, - for stdin, or other gaseq databases.")

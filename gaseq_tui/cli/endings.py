@@ -16,8 +16,7 @@ from gaseq_db.runs.recorder import Outcome
 from gaseq_db.runs.verdicts import gains
 from gaseq_tui import wording
 from gaseq_tui.cli.output import tell, warn
-from gaseq_tui.cli.signals import INTERRUPTED
-from gaseq_tui.shell import command_line
+from gaseq_tui.shell import INTERRUPTED, command_line
 
 _CODES_PRINTED = 10
 

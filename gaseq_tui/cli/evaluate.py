@@ -1,22 +1,23 @@
-"""The eval command, which scores codes without storing them."""
+"""The eval and compare commands, which score codes without storing them."""
 
 import re
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
-from typer import Argument
+from typer import Argument, Option
 
 from gaseq_core.codes.code import Code
+from gaseq_core.codes.pulses import Pulse
 from gaseq_core.errors import InputError
+from gaseq_core.files.atomic import format_from_suffix
 from gaseq_core.files.filter_notes import costs
 from gaseq_core.maths.evaluation import evaluate, evaluate_each
 from gaseq_core.maths.figures import Figures
 from gaseq_core.options import Stated
-from gaseq_core.problems.problem import (
-    pulse_under,
-    shared_problem,
-)
+from gaseq_core.problems.problem import pulse_under, shared_problem
 from gaseq_core.progress import track
+from gaseq_core.receiver.comparison import Compared, beside_matched, compare_one
 from gaseq_core.receiver.designer import design_with
 from gaseq_core.receiver.filters import Filter
 from gaseq_core.receiver.saved import SavedFilter
@@ -24,9 +25,8 @@ from gaseq_tui import wording
 from gaseq_tui.cli import views
 from gaseq_tui.cli.codes import read_codes_or_filter
 from gaseq_tui.cli.measured import MeasuredPulse
-from gaseq_tui.cli.option_groups import with_option_groups
 from gaseq_tui.cli.options import OutputFormat, SkipBad
-from gaseq_tui.cli.output import emit, print_columns, print_details, warn
+from gaseq_tui.cli.output import OutputFile, emit, print_columns, print_details, warn
 from gaseq_tui.cli.subjects import (
     FilterOptions,
     SubjectOptions,
@@ -44,7 +44,6 @@ Sources = Annotated[
     Argument(
         metavar="CODE|N|FILE...",
         help="A code, a name such as barker13, a length for its best stored code, a file, or - for stdin.",
-        show_default=False,
     ),
 ]
 
@@ -64,7 +63,7 @@ class _Scored(NamedTuple):
         return (self.design or self.figures).to_json() | {"label": self.label}
 
 
-def check_sources(sources: list[str] | None, measured: MeasuredPulse) -> list[str]:
+def _check_sources(sources: list[str] | None, measured: MeasuredPulse) -> list[str]:
     if not sources and not measured:
         raise InputError("give at least one code, length or file, or a measured pulse with --pulse FILE")
     return sources or []
@@ -102,21 +101,21 @@ def _score_reading(reading: "Reading", stated: Stated) -> list[_Scored]:
     return _design_each(reading, stated) if asks_for_more_than_a_score(stated) else plain
 
 
-def _score_saved(saved: SavedFilter, stated: Stated) -> _Scored:
-    if isinstance(found := saved.or_its_code(may_do_without_taps=True), SavedFilter):
-        return _Scored.of(revised_filter(found, stated))
-    return _Scored.of(design_with(stated, found))
+def _taken_from(saved: SavedFilter, stated: Stated) -> Filter | Code | Pulse:
+    """Its filter under the stated options, or only what it sends if it has no taps to go by."""
+    found = saved.or_its_code(may_do_without_taps=True)
+    return revised_filter(found, stated) if isinstance(found, SavedFilter) else found
 
 
-def stored_name(n: int) -> str:
+def _stored_name(n: int) -> str:
     return f"best stored {n}"
 
 
 def _score_stored(n: int, options: SubjectOptions, stated: Stated) -> _Scored:
     pulse = options.stored(n, stated)
     if pulse.code is None or asks_for_more_than_a_score(stated):
-        return _Scored.of(design_with(stated, pulse), stored_name(n))
-    return _Scored(evaluate(pulse.code, stated.get("taps"), loss=stated.get("loss")), stored_name(n))
+        return _Scored.of(design_with(stated, pulse), _stored_name(n))
+    return _Scored(evaluate(pulse.code, stated.get("taps"), loss=stated.get("loss")), _stored_name(n))
 
 
 def _length_to_score(source: str, options: SubjectOptions) -> int | None:
@@ -128,6 +127,18 @@ def _length_to_score(source: str, options: SubjectOptions) -> int | None:
         warn(f"{source} is read as {len(source)} bits; for the best stored code of that length, write N={source}")
         return None
     return n
+
+
+def _further_headings(designs: Sequence[Filter | None]) -> list[str]:
+    """What a table adds if any of its rows is for a real receiver."""
+    real = next((design for design in designs if design and design.figures.problem.receiver), None)
+    return [name.split()[0].capitalize() for name in costs(real)] if real else []
+
+
+def _further_cells(design: Filter | None, headings: Sequence[str]) -> list[str]:
+    if design is None or not design.figures.problem.receiver:
+        return ["-"] * len(headings)
+    return [cost.split()[0] for cost in costs(design).values()]
 
 
 def _show_one(row: _Scored) -> None:
@@ -143,11 +154,11 @@ def _show_scored(scored: list[_Scored]) -> None:
         _show_one(scored[0])
         return
     views.tell_of_receivers([row.figures for row in scored])
-    further = views.further_headings([row.design for row in scored])
+    further = _further_headings([row.design for row in scored])
     rows = [
         [
             *views.figure_cells(figures),
-            *views.further_cells(design, further),
+            *_further_cells(design, further),
             f"{figures.merit_factor:.3f}" if figures.code else "-",
             wording.shorten(label or "", 24),
             wording.chips(figures.code) if figures.code else "",
@@ -158,7 +169,6 @@ def _show_scored(scored: list[_Scored]) -> None:
     print_columns((*numeric, "Label", "Code"), rows, len(numeric))
 
 
-@with_option_groups
 def eval_(
     options: SubjectOptions,
     stated: FilterOptions,
@@ -169,11 +179,12 @@ def eval_(
 ) -> None:
     """Score codes without storing them."""
     scored, designed = [], []
-    for source in check_sources(sources, measured):
+    for source in _check_sources(sources, measured):
         if n := _length_to_score(source, options):
             designed = [_score_stored(n, options, stated)]
-        elif isinstance(found := read_codes_or_filter(source, options.reader, options.alphabet, skip_bad), SavedFilter):
-            scored.append(_score_saved(found, stated))
+        elif isinstance(found := read_codes_or_filter(source, options, options.alphabet, skip_bad), SavedFilter):
+            taken = _taken_from(found, stated)
+            scored.append(_Scored.of(taken if isinstance(taken, Filter) else design_with(stated, taken)))
             continue
         else:
             designed = _score_reading(found, stated)
@@ -185,3 +196,78 @@ def eval_(
         warn_of_sampling(last.pulse, stated)
         tell_of_budget(stated, last)
     emit(form, lambda: [row.to_json() for row in scored], lambda: _show_scored(scored))
+
+
+def _named(
+    source: str, options: SubjectOptions, stated: Stated, skip_bad: bool
+) -> list[tuple[str, Filter | Code | Pulse]]:
+    if n := options.length_in(source):
+        return [(_stored_name(n), options.stored(n, stated))]
+    found = read_codes_or_filter(source, options, options.alphabet, skip_bad)
+    origin = "stdin" if source == "-" else source.replace("−", "-")
+    if isinstance(found, SavedFilter):
+        return [(origin, _taken_from(found, stated))]
+    entries = found.entries
+    return [
+        (entry.label or (origin if len(entries) == 1 else f"{origin} #{place}"), entry.code)
+        for place, entry in enumerate(entries, 1)
+    ]
+
+
+def _show_compared(rows: list[Compared]) -> None:
+    views.tell_of_receivers([row.mismatched.figures for row in rows])
+    further = _further_headings([row.mismatched for row in rows])
+
+    def cells(row: Compared) -> list[str]:
+        matched, figures = row.matched.figures, row.mismatched.figures
+        return [
+            str(len(figures.code or ()) or "-"),
+            *(f"{level:.2f}" for level in (matched.psl_db, matched.isl_db)),
+            str(figures.taps),
+            wording.score(figures.scr, 2),
+            f"{figures.snr_loss_db:.3f}",
+            *(f"{level:.2f}" for level in (figures.psl_db, figures.isl_db)),
+            *_further_cells(row.mismatched, further),
+            row.name,
+        ]
+
+    numeric = ("N", "Matched PSL", "ISL", "Taps", "SCR", "Loss dB", "PSL dB", "ISL dB", *further)
+    print_columns((*numeric, "Name"), list(map(cells, rows)), len(numeric))
+
+
+def compare(
+    options: SubjectOptions,
+    stated: FilterOptions,
+    measured: MeasuredPulse,
+    sources: Sources = None,
+    skip_bad: SkipBad = False,
+    output: Annotated[
+        Path | None,
+        Option("--output", "-o", metavar="FILE", help="Overlay the responses in a .png, .svg or .pdf file."),
+    ] = None,
+    form: OutputFormat = None,
+) -> None:
+    """Set codes side by side, each under its matched and its mismatched filter."""
+    sources, target = _check_sources(sources, measured), None
+    if output is not None:
+        from gaseq_core.plots import code as plots
+        from gaseq_core.plots import image_files
+
+        format_from_suffix(output, image_files.SUFFIXES)
+        target = OutputFile(output, *sources, *measured.files)
+    named = [one for source in sources for one in _named(source, options, stated, skip_bad)]
+    if measured:
+        named.append((str(measured), measured.read(stated, options)))
+    if target:
+        plots.check_overlay(len(named))
+    rows = [
+        beside_matched(name, found) if isinstance(found, Filter) else compare_one(name, found, stated)
+        for name, found in track("Comparing the codes", named)
+    ]
+    if designed := [row.mismatched for row, (_, found) in zip(rows, named, strict=True) if row.mismatched is not found]:
+        warn_of_sampling(designed[0].pulse, stated)
+        tell_of_budget(stated, *designed)
+    if target:
+        image_files.save(plots.comparison_figure(rows), target.path)
+        target.announce()
+    emit(form, lambda: [row.to_json() for row in rows], lambda: _show_compared(rows))

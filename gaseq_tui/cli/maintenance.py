@@ -11,8 +11,7 @@ from gaseq_db.boards import verification
 from gaseq_db.store import Store
 from gaseq_tui import wording
 from gaseq_tui.cli.options import Database, OutputFormat
-from gaseq_tui.cli.output import emit, print_columns, tell
-from gaseq_tui.cli.output_file import OutputFile
+from gaseq_tui.cli.output import OutputFile, emit, print_columns, tell
 
 
 def verify(db: Database = None, form: OutputFormat = None) -> None:

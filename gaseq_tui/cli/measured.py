@@ -16,7 +16,7 @@ from gaseq_tui.cli.output import tell, warn
 
 
 def _option(name: str, metavar: str, words: str) -> Any:
-    return Option(name, metavar=metavar, help=words, rich_help_panel="A measured pulse", show_default=False)
+    return Option(name, metavar=metavar, help=words, rich_help_panel="A measured pulse")
 
 
 def _parse_range(text: str) -> tuple[int | None, int | None]:

@@ -37,7 +37,6 @@ def _parameter(name: str, option: Option) -> inspect.Parameter:
         metavar=option.metavar,
         help=option.help.replace("[", "\\["),  # Rich would take a bracket for markup
         rich_help_panel=option.group,
-        show_default=False,
     )
     kind = bool | None if is_switch else str | None
     return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=Annotated[kind, declared])

@@ -2,13 +2,16 @@
 
 from dataclasses import dataclass
 from enum import StrEnum
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
 from gaseq_core.options import Stated
 from gaseq_core.problems.problem import RANKING_OPTIONS, checked_options
 from gaseq_tui.cli.option_groups import Takes
+
+if TYPE_CHECKING:
+    from gaseq_core.files.reading import ReadOptions
 
 
 class Format(StrEnum):
@@ -19,7 +22,7 @@ class Format(StrEnum):
 
 
 def _reading(*names: str, **details: Any) -> Any:
-    return Option(*names, rich_help_panel="Reading codes", show_default=False, **details)
+    return Option(*names, rich_help_panel="Reading codes", **details)
 
 
 Database = Annotated[
@@ -30,10 +33,7 @@ OutputFormat = Annotated[
     Format | None,
     Option("--format", metavar="FORM", case_sensitive=False, help="table (default), json, csv or markdown."),
 ]
-Threads = Annotated[
-    int | None, Option(metavar="K", help="Default: all cores. It never changes a result.", show_default=False)
-]
-NoTui = Annotated[bool, Option("--no-tui", help="Show plain progress in place of the dashboard.")]
+Threads = Annotated[int | None, Option(metavar="K", help="Default: all cores. It never changes a result.")]
 Scheduler = Annotated[
     str | None, Option(metavar="ADDRESS|local", help="Run on a Dask cluster, or start one on loopback.")
 ]
@@ -54,12 +54,7 @@ class ReaderOptions:
         str | None, _reading(metavar="NAME", help="A text file's encoding, if it has no mark and is not UTF-8.")
     ] = None
 
+    def for_alphabet(self, alphabet: str | None) -> "ReadOptions":
+        from gaseq_core.files.reading import ReadOptions
 
-Init = Annotated[
-    list[str] | None,
-    Option(
-        metavar="FILE|CODE|best|run:ID",
-        help="Starting codes: from a file, the best stored, or those of a run. Any that is off the alphabet is "
-        "rounded. Repeatable.",
-    ),
-]
+        return ReadOptions(notation=self.notation, length=self.length, encoding=self.encoding, alphabet=alphabet)

@@ -1,4 +1,4 @@
-"""Results go to stdout in the chosen format. Everything else goes to stderr."""
+"""Results go to stdout in the chosen format, or to an `OutputFile`. Everything else goes to stderr."""
 
 import logging
 import sys
@@ -6,12 +6,15 @@ import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from functools import cache
+from pathlib import Path
 from typing import Any
 
 from rich.cells import cell_len
 from rich.console import Console
 from rich.text import Text
 
+from gaseq_core.files.atomic import Input, check_target
+from gaseq_core.files.paths import user_path
 from gaseq_core.files.text_tables import Record, one_line, to_csv, to_json, to_markdown
 from gaseq_tui.cli import activity
 from gaseq_tui.cli.options import Format
@@ -90,3 +93,21 @@ def emit(form: Format | None, document: Callable[[], Any], as_table: Callable[[]
     made = document()
     records: list[Record] = made if isinstance(made, list) else [made]
     write(to_json(made) if form is Format.JSON else (to_csv if form is Format.CSV else to_markdown)(records))
+
+
+class OutputFile:
+    """Making one refuses a database, one of the command's `inputs`, or a place that cannot be written.
+
+    Pass as `inputs` every argument that may name a file to read; those that name none are ignored.
+
+        target = OutputFile(output, subject)
+        export_filter(design(subject), target.path)
+        target.announce("SCR 37")  # "wrote taps.csv: SCR 37", or "replaced taps.csv: SCR 37"
+    """
+
+    def __init__(self, path: Path, *inputs: Input) -> None:
+        self.path = user_path(path)
+        self.replaces = check_target(self.path, inputs)
+
+    def announce(self, detail: str = "") -> None:
+        tell(f"{'replaced' if self.replaces else 'wrote'} {self.path}{f': {detail}' if detail else ''}")

@@ -65,9 +65,8 @@ def sweep_progress(title: str) -> Iterator[Callable[["SweepState"], None]]:
             done = sum(job.progress >= 1 for job in state.jobs)
             note = f"{done} of {len(state.jobs)} runs, {wording.duration(state.seconds_left())} left"
             progress.update(overall, completed=state.progress, note=note)
-            running = [place for place, job in enumerate(state.jobs) if job.status == RUNNING and not job.skipped][
-                :_MOST_BARS
-            ]
+            running = [place for place, job in enumerate(state.jobs) if job.status == RUNNING and not job.skipped]
+            del running[_MOST_BARS:]
             for place in bars.keys() - running:
                 progress.remove_task(bars.pop(place))
             for place in running:

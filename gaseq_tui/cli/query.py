@@ -1,5 +1,6 @@
 """Commands that read the store: best, leaderboard, runs and export."""
 
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated
 
@@ -21,52 +22,47 @@ from gaseq_db.runs.queries import count_study_runs, get_run, list_runs
 from gaseq_db.store import Store
 from gaseq_tui import wording
 from gaseq_tui.cli import views
-from gaseq_tui.cli.option_groups import with_option_groups
 from gaseq_tui.cli.options import Database, Format, OutputFormat, ProblemOptions
-from gaseq_tui.cli.output import tell
-from gaseq_tui.cli.output_file import OutputFile
+from gaseq_tui.cli.output import OutputFile, tell
 
 _LENGTHS_HELP = "Such as 59, 60-100 or 13,59,100. Default: all."
-Top = Annotated[
-    int | None, Option(metavar="K", help="How many codes of each length. Default: 10 for one length, else 1.")
-]
-Source = Annotated[
-    str | None, Option(metavar="TEXT", help="Only codes whose source holds this text, or of a run, as in 'run 14'.")
-]
-Sort = Annotated[str, Option(metavar="|".join(ORDERS), help="The order of the list, best or latest first.")]
+Lengths = Annotated[str | None, Option(metavar="LENGTHS", help=_LENGTHS_HELP)]
 
 
-def ranked_codes(
-    db: str | None,
-    lengths: str | None,
-    stated: Stated,
-    top: int | None,
-    source: str | None = None,
-    sort: str = "n",
-) -> list[StoredCode]:
-    board = Board(lengths, source=source, **stated)
-    order = sort_key(sort)
-    if top is None:
-        top = 10 if len(board.lengths or ()) == 1 else 1
-    check_integer("top", top, 1)
-    with Store(db) as store:
-        codes = ranking.leaderboard(store, board, min(top, 2**31))
-    if names_a_receiver(board.options) and lengths is None:
-        tell(f"for real echoes, only N up to {LONGEST_BY_DEFAULT} and the searched lengths are listed: name any others")
-    elif codes:
-        asked = board.lengths or (() if source else range(codes[0].n, codes[-1].n))
-        if missing := set(asked) - {stored.n for stored in codes}:
-            tell(f"no stored code matches at N={format_lengths(missing)}")
-    return sorted(codes, key=order)
+@dataclass(frozen=True)
+class Listing:
+    """Which of the ranked codes are listed, and in what order."""
+
+    top: Annotated[
+        int | None, Option(metavar="K", help="How many codes of each length. Default: 10 for one length, else 1.")
+    ] = None
+    source: Annotated[
+        str | None, Option(metavar="TEXT", help="Only codes whose source holds this text, or of a run, as in 'run 14'.")
+    ] = None
+    sort: Annotated[str, Option(metavar="|".join(ORDERS), help="The order of the list, best or latest first.")] = "n"
+    db: Database = None
+
+    def codes(self, lengths: str | None, stated: Stated) -> list[StoredCode]:
+        board, order = Board(lengths, source=self.source, **stated), sort_key(self.sort)
+        usual = 10 if len(board.lengths or ()) == 1 else 1
+        top = check_integer("top", usual if self.top is None else self.top, 1)
+        with Store(self.db) as store:
+            codes = ranking.leaderboard(store, board, min(top, 2**31))
+        if names_a_receiver(board.options) and lengths is None:
+            listed = f"only N up to {LONGEST_BY_DEFAULT} and the searched lengths are listed"
+            tell(f"for real echoes, {listed}: name any others")
+        elif codes:
+            asked = board.lengths or (() if self.source else range(codes[0].n, codes[-1].n))
+            if missing := set(asked) - {stored.n for stored in codes}:
+                tell(f"no stored code matches at N={format_lengths(missing)}")
+        return sorted(codes, key=order)
+
+    def nothing_matches(self, lengths: str | None) -> NotFound:
+        where = "" if lengths is None else f" at N={format_lengths(parse_lengths(lengths))}"
+        advice = f" from the source {excerpt(self.source)}" if self.source else "; `gaseq search` finds some"
+        return NotFound(f"no stored code matches{where}{advice}")
 
 
-def _nothing_matches(lengths: str | None, source: str | None) -> NotFound:
-    where = "" if lengths is None else f" at N={format_lengths(parse_lengths(lengths))}"
-    advice = f" from the source {excerpt(source)}" if source else "; `gaseq search` finds some"
-    return NotFound(f"no stored code matches{where}{advice}")
-
-
-@with_option_groups
 def best(
     n: Annotated[int, Argument(metavar="N", help="The code's length.")],
     stated: ProblemOptions,
@@ -79,53 +75,44 @@ def best(
         views.show_code(require_best(store, problem), form)
 
 
-@with_option_groups
 def leaderboard(
     stated: ProblemOptions,
-    lengths: Annotated[str | None, Argument(metavar="LENGTHS", help=_LENGTHS_HELP, show_default=False)] = None,
-    top: Top = None,
-    source: Source = None,
-    sort: Sort = "n",
-    db: Database = None,
+    listing: Listing,
+    lengths: Annotated[str | None, Argument(metavar="LENGTHS", help=_LENGTHS_HELP)] = None,
     form: OutputFormat = None,
 ) -> None:
     """List the best codes of each length. A real receiver's options mean its worst echo."""
-    codes = ranked_codes(db, lengths, stated, top, source, sort)
+    codes = listing.codes(lengths, stated)
     views.show_codes(codes, form)
     if not codes:
-        raise _nothing_matches(lengths, source)
+        raise listing.nothing_matches(lengths)
 
 
-@with_option_groups
 def export(
     file: Annotated[
         Path, Argument(metavar="FILE", help="Its suffix gives the format: .csv, .json, .md, .tex, .xlsx, .mat or .npz.")
     ],
     stated: ProblemOptions,
-    lengths: Annotated[str | None, Option(metavar="LENGTHS", help=_LENGTHS_HELP, show_default=False)] = None,
-    top: Top = None,
-    source: Source = None,
-    sort: Sort = "n",
-    db: Database = None,
+    lengths: Lengths = None,
+    *,
+    listing: Listing,
 ) -> None:
     """Write the leaderboard to a file, with provenance. A real receiver's options mean its worst echo."""
     format_from_suffix(file, code_tables.EXPORTERS)
     target = OutputFile(file)
-    codes = ranked_codes(db, lengths, stated, top, source, sort)
+    codes = listing.codes(lengths, stated)
     if not codes:
-        raise _nothing_matches(lengths, source)
+        raise listing.nothing_matches(lengths)
     code_tables.export(codes, file)
     target.announce(wording.plural(len(codes), "code"))
 
 
 def runs(
-    run_id: Annotated[int | None, Argument(metavar="ID", help="Show this run alone.", show_default=False)] = None,
-    lengths: Annotated[str | None, Option(metavar="LENGTHS", help=_LENGTHS_HELP, show_default=False)] = None,
+    run_id: Annotated[int | None, Argument(metavar="ID", help="Show this run alone.")] = None,
+    lengths: Lengths = None,
     studies: Annotated[
         bool | None,
-        Option(
-            "--studies/--no-studies", help="List the runs of studies. Default: only with --format.", show_default=False
-        ),
+        Option("--studies/--no-studies", help="List the runs of studies. Default: only with --format."),
     ] = None,
     db: Database = None,
     form: OutputFormat = None,

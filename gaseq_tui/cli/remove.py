@@ -18,7 +18,6 @@ from gaseq_db.store import Store
 from gaseq_tui import shell, wording
 from gaseq_tui.cli import activity
 from gaseq_tui.cli.codes import CodeAlphabet, is_database, read
-from gaseq_tui.cli.option_groups import with_option_groups
 from gaseq_tui.cli.options import Database, OutputFormat, ReaderOptions
 from gaseq_tui.cli.output import console, emit, tell, write
 
@@ -64,12 +63,9 @@ def _confirmed() -> bool:
     return answer.strip().lower() in ("y", "yes")
 
 
-@with_option_groups
 def remove(
     reader: ReaderOptions,
-    codes: Annotated[
-        list[str] | None, Argument(metavar="CODE|FILE...", help="Codes to remove.", show_default=False)
-    ] = None,
+    codes: Annotated[list[str] | None, Argument(metavar="CODE|FILE...", help="Codes to remove.")] = None,
     run: Annotated[
         list[str] | None,
         Option(metavar="ID", help="Runs, such as 14 or 14-20, with the codes that only they found."),

@@ -1,10 +1,12 @@
 """The search and resume commands."""
 
+from collections.abc import Callable
 from contextlib import ExitStack, nullcontext, suppress
+from dataclasses import dataclass
 from functools import cache
 from typing import Annotated
 
-from typer import Argument, Exit
+from typer import Argument, Exit, Option
 
 from gaseq_core.algorithms.config import SEARCH_OPTIONS, SearchConfig
 from gaseq_core.algorithms.stop_rule import StopRule
@@ -22,17 +24,45 @@ from gaseq_db.runs.starts import with_starting_codes
 from gaseq_db.store import Store
 from gaseq_tui import wording
 from gaseq_tui.cli import activity, views
-from gaseq_tui.cli.codes import code_reader
+from gaseq_tui.cli.codes import read
 from gaseq_tui.cli.endings import conclude
-from gaseq_tui.cli.option_groups import Takes, with_option_groups
-from gaseq_tui.cli.options import Database, Format, Init, NoTui, OutputFormat, ReaderOptions, SkipBad, Threads
+from gaseq_tui.cli.option_groups import Takes
+from gaseq_tui.cli.options import Database, Format, OutputFormat, ReaderOptions, SkipBad, Threads
 from gaseq_tui.cli.output import has_terminal, tell, warn
-from gaseq_tui.cli.signals import INTERRUPTED, stop_on_signals
+from gaseq_tui.shell import INTERRUPTED, stop_on_signals
 from gaseq_tui.start_up import lasting_objects
 
 
-def wants_dashboard(no_tui: bool, form: Format | None) -> bool:
-    return not no_tui and form is None and has_terminal()
+@dataclass(frozen=True)
+class RunOptions:
+    """Where searches run, and how they are shown."""
+
+    threads: Threads = None
+    no_tui: Annotated[bool, Option("--no-tui", help="Show plain progress in place of the dashboard.")] = False
+    db: Database = None
+    form: OutputFormat = None
+
+    @property
+    def wants_dashboard(self) -> bool:
+        return not self.no_tui and self.form is None and has_terminal()
+
+
+@dataclass(frozen=True)
+class StartOptions(ReaderOptions):
+    init: Annotated[
+        list[str] | None,
+        Option(
+            metavar="FILE|CODE|best|run:ID",
+            help="Starting codes: from a file, the best stored, or those of a run. Any that is off the alphabet is "
+            "rounded. Repeatable.",
+        ),
+    ] = None
+    skip_bad: SkipBad = False
+
+    def added_to(self, configs: list[SearchConfig], store: Callable[[], Store]) -> list[SearchConfig]:
+        # Each argument is read once, since standard input cannot be read twice.
+        codes = cache(lambda argument: [entry.code for entry in read(argument, self, skip_bad=self.skip_bad).entries])
+        return [with_starting_codes(config, self.init or [], store, codes) for config in configs]
 
 
 def open_dashboard(store: Store, db: str | None, claim: Claim | None = None, threads: int | None = None) -> None:
@@ -61,9 +91,9 @@ def _show(outcome: Outcome, form: Format | None) -> None:
         views.show_run(outcome.run, form)
 
 
-def _run(store: Store, claim: Claim, db: str | None, threads: int | None, no_tui: bool, form: Format | None) -> None:
-    if wants_dashboard(no_tui, form):
-        open_dashboard(store, db, claim, threads)
+def _run(store: Store, claim: Claim, options: RunOptions) -> None:
+    if options.wants_dashboard:
+        open_dashboard(store, options.db, claim, options.threads)
     control, config = Control(), claim.config
     with stop_on_signals(control.stop):
         with lasting_objects():
@@ -73,26 +103,20 @@ def _run(store: Store, claim: Claim, db: str | None, threads: int | None, no_tui
             import gaseq_core.engine.search  # noqa: F401
             from gaseq_tui.cli.progress import search_progress
 
-        if warning := wording.long_enumeration_warning(config, thread_count(threads)):
+        if warning := wording.long_enumeration_warning(config, thread_count(options.threads)):
             warn(warning)
         tell(f"run {claim.run_id}: {config.algorithm} at {config.problem}, seed {config.seed}", "bold")
         with search_progress(f"N={config.problem.n}", claim.known) as show:
-            outcome = run_claimed(store, claim, Workers(threads), control, show)
-        _show(outcome, form)
-        raise Exit(conclude(outcome, db))
+            outcome = run_claimed(store, claim, Workers(options.threads), control, show)
+        _show(outcome, options.form)
+        raise Exit(conclude(outcome, options.db))
 
 
-@with_option_groups
 def search(
     n: Annotated[int, Argument(metavar="N", help="The code's length, from 2 to 4096.")],
     stated: Annotated[Stated, Takes(SEARCH_OPTIONS)],
-    reader: ReaderOptions,
-    init: Init = None,
-    skip_bad: SkipBad = False,
-    threads: Threads = None,
-    no_tui: NoTui = False,
-    db: Database = None,
-    form: OutputFormat = None,
+    starts: StartOptions,
+    options: RunOptions,
 ) -> None:
     """Search for the best code of one length, and store what is found.
 
@@ -102,12 +126,12 @@ def search(
     """
     config = SearchConfig.of(n, **stated)
     config.check_runnable()
-    thread_count(threads)
+    thread_count(options.threads)
     with ExitStack() as resources:
         # Opened late, so that bad input creates no database.
-        store = cache(lambda: resources.enter_context(Store(db)))
-        config = with_starting_codes(config, init or [], store, code_reader(reader, skip_bad))
-        _run(store(), claim_new(store(), config), db, threads, no_tui, form)
+        store = cache(lambda: resources.enter_context(Store(options.db)))
+        (config,) = starts.added_to([config], store)
+        _run(store(), claim_new(store(), config), options)
 
 
 def _check_receiver(run: StoredRun, stated: Stated) -> None:
@@ -120,23 +144,19 @@ def _check_receiver(run: StoredRun, stated: Stated) -> None:
         )
 
 
-@with_option_groups
 def resume(
     run_id: Annotated[int, Argument(metavar="ID", help="The run, as `gaseq runs` lists it.")],
     limits: Annotated[Stated, Takes(options_of(StopRule))],
     receiver: Annotated[Stated, Takes(RECEIVER_OPTIONS)],
-    threads: Threads = None,
-    no_tui: NoTui = False,
-    db: Database = None,
-    form: OutputFormat = None,
+    options: RunOptions,
 ) -> None:
     """Continue an interrupted run, or extend a finished one. New limits replace the old, and count from its start.
 
     It keeps the receiver that it began with. The receiver's options may be repeated, but not changed.
     """
     asked = StopRule(**limits)
-    thread_count(threads)
-    with Store(db) as store:
+    thread_count(options.threads)
+    with Store(options.db) as store:
         run = get_run(store, run_id)
         _check_receiver(run, receiver)
         stop_rule = rule_for_resuming(run, asked)
@@ -144,7 +164,7 @@ def resume(
             can_go_on = run.stop_reason != "exhausted" and run.config.is_built_in and run.max_loss is None
             advice = "; extend it with a larger --generations, --max-states or --time" if can_go_on else ""
             tell(f"run {run_id} is finished{advice}")
-            views.show_run(run, form)
-            raise Exit(conclude(Outcome(run), db))
+            views.show_run(run, options.form)
+            raise Exit(conclude(Outcome(run), options.db))
         run.config.check_runnable()
-        _run(store, claim_existing(store, run_id, stop_rule), db, threads, no_tui, form)
+        _run(store, claim_existing(store, run_id, stop_rule), options)

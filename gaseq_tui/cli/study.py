@@ -16,8 +16,7 @@ from gaseq_db.runs.sweeps import Job
 from gaseq_db.store import Store
 from gaseq_tui import wording
 from gaseq_tui.cli.options import Database, OutputFormat, Scheduler, Threads
-from gaseq_tui.cli.output import emit, print_columns
-from gaseq_tui.cli.output_file import OutputFile
+from gaseq_tui.cli.output import OutputFile, emit, print_columns
 from gaseq_tui.cli.sweep import open_pool, run_jobs
 
 
@@ -55,26 +54,20 @@ def study(
         for title, (table, picture) in files.items():
             arms = STUDIES[title].arms(seeds)
             jobs = [Job.of(config, study=title) for configs in arms.values() for config in configs]
-            outcomes, status = run_jobs(store, jobs, pool, title, dashboard=False)
-            if status or any(outcome.run.stop_reason is None for outcome in outcomes):
+            runs, status = run_jobs(store, jobs, pool, title, dashboard=False)
+            if status or any(run.stop_reason is None for run in runs):
                 raise Exit(status or 1)
-            runs = iter(outcome.run for outcome in outcomes)
-            series = [SeededRuns.load(store, label, [next(runs) for _ in configs]) for label, configs in arms.items()]
+            in_turn = iter(runs)
+            series = [
+                SeededRuns.load(store, label, [next(in_turn) for _ in configs]) for label, configs in arms.items()
+            ]
             rows, figure = STUDIES[title].present(series, store)
             write_atomically(table.path, to_csv(rows).encode())
             table.announce()
             save(figure, picture.path)
             picture.announce()
             summary += [{"study": title} | summary_row(one) for one in series]
-    cells = [
-        [
-            *(wording.score(row[key], 2) for key in ("worst", "median", "best")),
-            str(row["seeds"]),
-            row["study"],
-            row["series"],
-        ]
-        for row in summary
-    ]
-    emit(
-        form, lambda: summary, lambda: print_columns(("Worst", "Median", "Best", "Seeds", "Study", "Series"), cells, 4)
-    )
+    scores, others = ("worst", "median", "best"), ("seeds", "study", "series")
+    headings = [key.capitalize() for key in scores + others]
+    cells = [[wording.score(row[key], 2) for key in scores] + [str(row[key]) for key in others] for row in summary]
+    emit(form, lambda: summary, lambda: print_columns(headings, cells, 4))

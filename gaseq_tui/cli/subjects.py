@@ -1,7 +1,7 @@
 """What a command about filters works on (a length, a code, a pulse or a saved filter), and their shared options."""
 
 import re
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument
@@ -35,9 +35,8 @@ from gaseq_tui.cli.output import tell, warn
 if TYPE_CHECKING:
     from gaseq_core.files.reading import Reading
 
-
 SUBJECT_HELP = "A length, for its best stored code; or a code, a name or a file."
-Subject = Annotated[str | None, Argument(metavar="N|CODE", help=SUBJECT_HELP, show_default=False)]
+Subject = Annotated[str | None, Argument(metavar="N|CODE", help=SUBJECT_HELP)]
 
 
 def takes(*wanted: str, without: tuple[str, ...] = ()) -> Takes:
@@ -63,7 +62,7 @@ def asks_for_more_than_a_score(stated: Stated) -> bool:
     return bool(changed_options(stated) - options_in(PROBLEM).keys())
 
 
-def tell_of_unused_question(reading: "Reading") -> None:
+def _tell_of_unused_question(reading: "Reading") -> None:
     """A row of a leaderboard states the taps and the budget that it was ranked under, but it holds no filter."""
     entry = reading.entries[0]
     stated = [f"--taps {entry.taps}"] if entry.taps not in (None, entry.code.n) else []
@@ -95,10 +94,6 @@ class SubjectOptions(ReaderOptions):
     alphabet: CodeAlphabet = None
     db: Database = None
 
-    @property
-    def reader(self) -> ReaderOptions:
-        return ReaderOptions(**{field.name: getattr(self, field.name) for field in fields(ReaderOptions)})
-
     def length_in(self, subject: str) -> int | None:
         """A small number is a length, unless an option says how to read it as a code. `N=100` always is."""
         if stated := re.fullmatch("[Nn]=([1-9][0-9]{0,8})", subject):
@@ -121,13 +116,13 @@ class SubjectOptions(ReaderOptions):
             return stored_pulse(store, problem)
 
     def _from_argument(self, subject: str, stated: Stated) -> SavedFilter | Code | Pulse:
-        found = read_codes_or_filter(subject, self.reader, self.alphabet)
+        found = read_codes_or_filter(subject, self, self.alphabet)
         if isinstance(found, SavedFilter):
             return found.or_its_code("samples_per_chip" in stated)
         if len(found.entries) > 1:
             raise InputError(f"{subject} holds {len(found.entries)} codes, and this command takes one")
         if not stated:
-            tell_of_unused_question(found)
+            _tell_of_unused_question(found)
         return found.entries[0].code
 
     def resolve(self, subject: str | None, measured: MeasuredPulse, stated: Stated) -> SavedFilter | Code | Pulse:

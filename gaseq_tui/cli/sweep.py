@@ -16,20 +16,18 @@ from gaseq_core.limits import MAX_SEED
 from gaseq_core.options import Stated
 from gaseq_core.workers import thread_count
 from gaseq_db.boards.board import parse_lengths
-from gaseq_db.records import RUNNING
-from gaseq_db.runs.recorder import Outcome
-from gaseq_db.runs.starts import BEST, with_starting_codes
+from gaseq_db.records import RUNNING, StoredRun
+from gaseq_db.runs.starts import BEST
 from gaseq_db.runs.sweeps import Job, Sweep
 from gaseq_db.store import Store
 from gaseq_tui import wording
 from gaseq_tui.cli import activity, views
-from gaseq_tui.cli.codes import code_reader
 from gaseq_tui.cli.endings import rescue_failures, tell_verdicts
-from gaseq_tui.cli.option_groups import Takes, with_option_groups
-from gaseq_tui.cli.options import Database, Init, NoTui, OutputFormat, ReaderOptions, Scheduler, SkipBad, Threads
+from gaseq_tui.cli.option_groups import Takes
+from gaseq_tui.cli.options import Scheduler
 from gaseq_tui.cli.output import tell, warn
-from gaseq_tui.cli.search import wants_dashboard
-from gaseq_tui.cli.signals import INTERRUPTED, stop_on_signals
+from gaseq_tui.cli.search import RunOptions, StartOptions
+from gaseq_tui.shell import INTERRUPTED, stop_on_signals
 
 _MOST_JOBS = 100_000
 _OPTIONS_OF_EACH_RUN = {name: option for name, option in SEARCH_OPTIONS.items() if name != "seed"}
@@ -45,8 +43,8 @@ def open_pool(scheduler: str | None, threads: int | None) -> SlicePool:
 
 def run_jobs(
     store: Store, jobs: Sequence[Job], pool: SlicePool, title: str, dashboard: bool
-) -> tuple[list[Outcome], int]:
-    """Run a sweep in view of the user. Return its outcomes and the exit status so far."""
+) -> tuple[list[StoredRun], int]:
+    """Run a sweep in view of the user. Return its runs and the exit status so far."""
     store.check_writable()
     control = Control()
     running = Sweep(store, jobs, pool, control)
@@ -67,35 +65,24 @@ def run_jobs(
     except GaseqError:
         rescue_failures(running.outcomes)
         raise
-    outcomes = running.outcomes
-    warn(
-        *(
-            f"run {outcome.run.run_id} is in another process's hands"
-            for outcome in outcomes
-            if outcome.run.status == RUNNING
-        )
-    )
-    failed = rescue_failures(outcomes)
-    if len(outcomes) < len(jobs) or any(outcome.run.status == "interrupted" for outcome in outcomes):
+    runs = [outcome.run for outcome in running.outcomes]
+    warn(*(f"run {run.run_id} is in another process's hands" for run in runs if run.status == RUNNING))
+    failed = rescue_failures(running.outcomes)
+    if len(runs) < len(jobs) or any(run.status == "interrupted" for run in runs):
         tell("interrupted; the same command resumes where it stopped")
-        return outcomes, INTERRUPTED
-    return outcomes, int(failed)
+        return runs, INTERRUPTED
+    return runs, int(failed)
 
 
-@with_option_groups
 def sweep(
     lengths: Annotated[str, Argument(metavar="LENGTHS", help="Such as 60-100 or 13,59,100.")],
     stated: Annotated[Stated, Takes(_OPTIONS_OF_EACH_RUN)],
-    reader: ReaderOptions,
+    *,
     seeds: Annotated[int, Option(metavar="K", help="How many runs for each length.")] = 1,
     seed: Annotated[int, Option(help="The first seed. The others follow it.")] = 0,
-    init: Init = None,
-    skip_bad: SkipBad = False,
+    starts: StartOptions,
     scheduler: Scheduler = None,
-    threads: Threads = None,
-    no_tui: NoTui = False,
-    db: Database = None,
-    form: OutputFormat = None,
+    options: RunOptions,
 ) -> None:
     """Run one search for each length and seed. The same command again skips what is finished and continues the rest."""
     listed = parse_lengths(lengths)
@@ -104,15 +91,15 @@ def sweep(
     for config in first_configs:
         config.check_runnable()
     check_integer("seed", seed, 0, MAX_SEED - seeds + 1)
-    if warning := wording.long_enumeration_warning(first_configs[-1], thread_count(threads)):
+    if warning := wording.long_enumeration_warning(first_configs[-1], thread_count(options.threads)):
         warn(warning)
     with ExitStack() as resources:
-        store, read = cache(lambda: resources.enter_context(Store(db))), code_reader(reader, skip_bad)
-        configs = [with_starting_codes(config, init or [], store, read) for config in first_configs]
-        init_name = " ".join(init) if init and BEST in init else None
+        store = cache(lambda: resources.enter_context(Store(options.db)))
+        configs = starts.added_to(first_configs, store)
+        init_name = " ".join(starts.init) if starts.init and BEST in starts.init else None
         jobs = [Job.of(replace(config, seed=seed + offset), init_name) for config in configs for offset in range(seeds)]
-        pool = resources.enter_context(closing(open_pool(scheduler, threads)))
-        outcomes, status = run_jobs(store(), jobs, pool, "sweep", wants_dashboard(no_tui, form))
-        views.show_runs([outcome.run for outcome in outcomes], form)
-        tell_verdicts([outcome.run for outcome in outcomes])
-    raise Exit(status or int(not any(outcome.run.best or outcome.run.status == RUNNING for outcome in outcomes)))
+        pool = resources.enter_context(closing(open_pool(scheduler, options.threads)))
+        runs, status = run_jobs(store(), jobs, pool, "sweep", options.wants_dashboard)
+        views.show_runs(runs, options.form)
+        tell_verdicts(runs)
+    raise Exit(status or int(not any(run.best or run.status == RUNNING for run in runs)))

@@ -5,9 +5,7 @@ from collections.abc import Sequence
 
 from gaseq_core.codes.code import Code
 from gaseq_core.codes.pulses import sampling_words
-from gaseq_core.files.filter_notes import costs
 from gaseq_core.maths.figures import Figures
-from gaseq_core.receiver.filters import Filter
 from gaseq_db.boards.board import format_lengths
 from gaseq_db.records import StoredCode, StoredRun
 from gaseq_tui import wording
@@ -22,18 +20,6 @@ def figure_cells(figures: Figures[Code | None]) -> list[str]:
     return [length, wording.score(figures.scr), f"{figures.snr_loss_db:.3f}", f"{figures.psl_db:.2f}"]
 
 
-def further_headings(designs: Sequence[Filter | None]) -> list[str]:
-    """What a table adds if any of its rows is for a real receiver."""
-    real = next((design for design in designs if design and design.figures.problem.receiver), None)
-    return [name.split()[0].capitalize() for name in costs(real)] if real else []
-
-
-def further_cells(design: Filter | None, headings: Sequence[str]) -> list[str]:
-    if design is None or not design.figures.problem.receiver:
-        return ["-"] * len(headings)
-    return [cost.split()[0] for cost in costs(design).values()]
-
-
 def tell_of_receivers(rows: Sequence[Figures[Code | None]]) -> None:
     """A table has no room for a real receiver's conditions, so a line above it gives each."""
     places = defaultdict(list)
@@ -45,18 +31,15 @@ def tell_of_receivers(rows: Sequence[Figures[Code | None]]) -> None:
         tell(receiver if len(own) == len(rows) else f"row{'s' * (len(own) > 1)} {format_lengths(own)}: {receiver}")
 
 
-def code_details(figures: Figures) -> list[tuple[str, str]]:
-    return [
-        ("Problem", str(figures.problem)),
-        *wording.figure_lines(figures),
-        *wording.forms(figures.code),
-    ]
+def _code_details(figures: Figures) -> list[tuple[str, str]]:
+    return [*wording.figure_lines(figures), *wording.forms(figures.code)]
 
 
 def _stored_details(stored: StoredCode) -> list[tuple[str, str]]:
     command = wording.command_for_find(stored.provenance)
     return [
-        *code_details(stored.figures),
+        ("Problem", str(stored.figures.problem)),
+        *_code_details(stored.figures),
         ("Optimal", "proven" if stored.proven_optimal else "not proven"),
         ("Source", wording.finder(stored.provenance)),
         *([("Repeat", command)] if command else []),
@@ -87,7 +70,7 @@ def _run_details(run: StoredRun) -> list[tuple[str, str]]:
     lines = wording.run_lines(run)
     if run.best:
         found = run.best.provenance
-        lines += code_details(run.best.figures)[1:]
+        lines += _code_details(run.best.figures)
         lines.append(("Found", f"in generation {found.generation}, after {found.visited_states:,} states"))
         lines += [("Optimal", "proven")] * run.best.proven_optimal
     verdict = wording.verdict(run.best.scr if run.best else None, run.known_scr)

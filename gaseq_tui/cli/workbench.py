@@ -3,12 +3,13 @@
 import secrets
 from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
 from gaseq_core.errors import InputError
 from gaseq_core.files.atomic import format_from_suffix
+from gaseq_core.maths.figures import Figures
 from gaseq_core.options import Stated
 from gaseq_core.problems.problem import FILTER, PROBLEM
 from gaseq_core.receiver.simulation import simulate as run_simulation
@@ -17,25 +18,17 @@ from gaseq_db.errors import NotFound
 from gaseq_db.store import Store
 from gaseq_tui import wording
 from gaseq_tui.cli.measured import MeasuredPulse
-from gaseq_tui.cli.option_groups import with_option_groups
 from gaseq_tui.cli.options import OutputFormat
-from gaseq_tui.cli.output import emit, print_columns, tell
-from gaseq_tui.cli.output_file import OutputFile
-from gaseq_tui.cli.query import ranked_codes
+from gaseq_tui.cli.output import OutputFile, emit, print_columns, tell
+from gaseq_tui.cli.query import Listing
 from gaseq_tui.cli.subjects import SUBJECT_HELP, FilterOptions, SubjectOptions, asks_for_more_than_a_score, takes
 
-if TYPE_CHECKING:
-    from gaseq_core.plots.board import Points
 
-
-def _trade_off(options: SubjectOptions, n: int, stated: Stated) -> "Points":
+def _trade_off(options: SubjectOptions, n: int, asked: Stated) -> list[Figures]:
     with Store(options.db) as store:
-        return selection.trade_off(
-            store, n, taps=stated.get("taps"), alphabet=options.alphabet or None, loss=stated.get("loss")
-        )
+        return selection.trade_off(store, n, **asked)
 
 
-@with_option_groups
 def plot(
     output: Annotated[Path, Option("--output", "-o", metavar="FILE", help="A .png, .svg or .pdf file.")],
     options: SubjectOptions,
@@ -46,7 +39,6 @@ def plot(
         Argument(
             metavar="N|CODE|LENGTHS",
             help="A length or a code; or lengths such as 60-100, or nothing, for the leaderboard.",
-            show_default=False,
         ),
     ] = None,
     trade_off: Annotated[bool, Option("--trade-off", help="Plot only a length's SCR against the SNR budget.")] = False,
@@ -62,23 +54,22 @@ def plot(
         raise InputError(f"--trade-off needs one length, not {subject or str(measured or 'leaderboard')!r}")
     if (trade_off or is_board) and asks_for_more_than_a_score(stated):
         raise InputError("--goal, --bits and the pulse, echo and Doppler options are for the plot of one code")
+    asked = options.with_alphabet({name: stated.get(name) for name in ("taps", "loss")})
     if is_board:
-        asked = options.with_alphabet({name: stated.get(name) for name in ("taps", "loss")})
-        if not (codes := ranked_codes(options.db, lengths, asked, 1)):
+        if not (codes := Listing(top=1, db=options.db).codes(lengths, asked)):
             raise NotFound("no stored code matches")
         figure = board.leaderboard_figure(codes)
     elif trade_off and n:
-        figure = board.trade_off_figure(_trade_off(options, n, stated))
+        figure = board.trade_off_figure(_trade_off(options, n, asked))
     else:
         design = options.design(subject, measured, stated)
         # The curve is that of stored codes as they are.
         is_as_stored = not design.figures.problem.receiver and "phase_bits" not in stated
-        figure = code.filter_figure(design, _trade_off(options, n, stated) if n and is_as_stored else ())
+        figure = code.filter_figure(design, _trade_off(options, n, asked) if n and is_as_stored else ())
     image_files.save(figure, output)
     target.announce()
 
 
-@with_option_groups
 def simulate(
     subject: Annotated[str, Argument(metavar="N|CODE", help=SUBJECT_HELP)],
     options: SubjectOptions,
@@ -88,7 +79,7 @@ def simulate(
         float, Option(help="The power of each other range bin's echo, relative to the wanted one.")
     ] = 0.0,
     noise_db: Annotated[float, Option(help="The noise power in a sample, relative to the wanted echo's.")] = -10.0,
-    seed: Annotated[int | None, Option(help="Default: one is drawn and reported.", show_default=False)] = None,
+    seed: Annotated[int | None, Option(help="Default: one is drawn and reported.")] = None,
     form: OutputFormat = None,
 ) -> None:
     """Compare the matched and the mismatched filter's error in clutter and noise with what theory predicts."""
@@ -97,8 +88,8 @@ def simulate(
     if code is None or not design.pulse.is_ideal:
         raise InputError(f"simulate needs a code at one sample a chip, not {design.pulse}")
     seed = secrets.randbits(31) if seed is None else seed
-    scene = {"trials": trials, "clutter_db": clutter_db, "noise_db": noise_db, "seed": seed}
-    errors = run_simulation(code, design.weights, trials=trials, clutter_db=clutter_db, noise_db=noise_db, seed=seed)
+    scene: dict[str, Any] = {"trials": trials, "clutter_db": clutter_db, "noise_db": noise_db, "seed": seed}
+    errors = run_simulation(code, design.weights, **scene)
     echoes = ", echoes on a sample and at rest" * bool(design.figures.problem.receiver)  # whatever it was designed for
     tell(f"N={code.n}{echoes}, {trials:,} scenes, clutter {clutter_db:g} dB, noise {noise_db:g} dB, seed {seed}")
     rows = [
@@ -112,9 +103,8 @@ def simulate(
         for e in errors
     ]
     headings = ("SCR", "Loss dB", "Simulated MSE", "Predicted MSE", "Filter")
-    setting = {name: None if value == float("-inf") else value for name, value in scene.items()} | {
-        "loss": design.figures.loss
-    }
+    setting = {name: None if value == float("-inf") else value for name, value in scene.items()}
+    setting["loss"] = design.figures.loss
     loadings = None, design.to_json()["loading"]
     records = [asdict(error) | setting | {"loading": loading} for error, loading in zip(errors, loadings, strict=True)]
     emit(form, lambda: records, lambda: print_columns(headings, rows, 4))

@@ -11,7 +11,7 @@ import typer
 
 from gaseq_core import InputError
 from gaseq_core.options import parse_duration
-from gaseq_tui.cli.help import Command
+from gaseq_tui.cli.main import Command
 from tests.support import ROOT, random_codes
 
 
