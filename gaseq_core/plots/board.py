@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import cycle
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
@@ -57,24 +58,21 @@ def leaderboard_figure(codes: Sequence[Ranked]) -> Figure:
     if not codes:
         raise InputError("there are no codes to plot")
     figure, (scores, losses) = new_figure(2, 1)
-    lengths = [stored.figures.code.n for stored in codes]
+    scored = [stored.figures for stored in codes]
+    lengths = np.array([figures.code.n for figures in scored])
+    is_proven = np.array([stored.proven_optimal for stored in codes])
     for axes, name, label in ((scores, "scr", "Best known SCR"), (losses, "snr_loss_db", "Its SNR loss, dB")):
-        values = [getattr(stored.figures, name) for stored in codes]
+        values = np.array([getattr(figures, name) for figures in scored])
         axes.plot(lengths, values, color="lightgrey", linewidth=1)
-        for proven, legend in ((False, "best found"), (True, "proven optimal")):
-            points = [
-                (n, value)
-                for n, value, stored in zip(lengths, values, codes, strict=True)
-                if stored.proven_optimal == proven
-            ]
-            if points:
-                axes.plot(*zip(*points, strict=True), ".", color="C2" if proven else "C0", label=legend)
+        for chosen, colour, legend in ((~is_proven, "C0", "best found"), (is_proven, "C2", "proven optimal")):
+            if chosen.any():
+                axes.plot(lengths[chosen], values[chosen], ".", color=colour, label=legend)
         axes.set(xlabel="N", ylabel=label)
         axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))
-    _score_axis(scores, [stored.figures.scr for stored in codes])
-    losses.set_ylim(0, 1.08 * max(stored.figures.snr_loss_db for stored in codes) or 1)
+    _score_axis(scores, [figures.scr for figures in scored])
+    losses.set_ylim(0, 1.08 * max(figures.snr_loss_db for figures in scored) or 1)
     scores.legend()
-    figure.suptitle(f"The best {_question([stored.figures for stored in codes])}")
+    figure.suptitle(f"The best {_question(scored)}")
     return figure
 
 

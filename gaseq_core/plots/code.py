@@ -4,6 +4,7 @@ import textwrap
 import warnings
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -24,6 +25,7 @@ from gaseq_core.receiver.response import decibels, delay_doppler_db, doppler_cur
 
 MOST_OVERLAID = 10
 _SHIFTS = np.linspace(-1, 1, 101)
+_THIN: dict[str, Any] = {"linewidth": 1, "alpha": 0.85}  # for responses that lie over one another
 _DOPPLER_LABEL = "Doppler shift, cycles a pulse"
 _LONGEST_NAME, _LONGEST_TITLE = 28, 135
 _CHIPS_PAST_THE_MAIN_LOBE, _LEAST_BAND_SHOWN, _SPECTRUM_FLOOR_DB = 3, 2.0, -70
@@ -39,15 +41,13 @@ def _span(designs: Sequence[Filter]) -> float:
     return max([min(readable_span(design.pulse, design.weights, design.figures.problem) for design in designs), *asked])
 
 
+def _shade(axes: Axes, left: float, right: float) -> None:
+    axes.axvspan(left, right, color="grey", alpha=0.12, linewidth=0)
+
+
 def _draw_pulses(axes: Axes, curves: Sequence[tuple[str, Filter, str]], title: str) -> None:
     for label, design, colour in curves:
-        axes.plot(
-            *design.response(worst=True),
-            color=colour,
-            linewidth=1,
-            label=label,
-            alpha=0.85,
-        )
+        axes.plot(*design.response(worst=True), color=colour, label=label, **_THIN)
     floor = _floor([design for _, design, _ in curves])
     axes.set(title=title, xlabel="Delay, chips", ylabel="Power, dB", ylim=(floor, 3))
 
@@ -58,7 +58,7 @@ def _draw_doppler(axes: Axes, curves: Sequence[tuple[str, Filter, str]], span: f
         axes.plot(span * _SHIFTS, levels, color=colour, label=label)
     asked = {design.doppler for _, design, _ in curves if design.doppler is not None}
     if len(asked) == 1 and (doppler := asked.pop()):
-        axes.axvspan(-doppler, doppler, color="grey", alpha=0.12, linewidth=0)
+        _shade(axes, -doppler, doppler)
     axes.locator_params(axis="x", nbins=4)
     low, high = axes.get_ylim()
     axes.set(title=title, xlabel=_DOPPLER_LABEL, ylabel="PSL, dB", xlim=(-span, span))
@@ -95,17 +95,11 @@ def _draw_ambiguity(figure: Figure, axes: Axes, design: Filter, span: float) -> 
 
 def _draw_response(axes: Axes, design: Filter, matched: Filter) -> None:
     """The echo that is on time and at rest, under the envelope of all the others."""
-    axes.plot(*matched.response(), color="darkgrey", linewidth=1, label="matched", alpha=0.85)
-    axes.plot(*design.response(), color="C0", linewidth=1, label="mismatched", alpha=0.85)
+    axes.plot(*matched.response(), color="darkgrey", label="matched", **_THIN)
+    axes.plot(*design.response(), color="C0", label="mismatched", **_THIN)
     every_delay = replace(design.figures.problem, robust=True)
     worst = "worst delay" + (" and shift" if design.doppler else "")
-    axes.plot(
-        *envelope(design.pulse, design.weights, every_delay),
-        color="C3",
-        linewidth=1,
-        label=worst,
-        alpha=0.85,
-    )
+    axes.plot(*envelope(design.pulse, design.weights, every_delay), color="C3", label=worst, **_THIN)
     axes.set(title="Pulse response", xlabel="Delay, chips", ylabel="Power, dB", ylim=(_floor([design]), 3))
     axes.legend(loc="upper right")
 
@@ -115,7 +109,7 @@ def _draw_main_lobe(axes: Axes, design: Filter, matched: Filter) -> None:
     for label, one, colour in (("matched", matched, "darkgrey"), ("mismatched", design, "C0")):
         delays, power = fine_response(one.pulse, one.weights, reach)
         axes.plot(delays, decibels(power), color=colour, label=f"{label}, {one.resolution:.2f} chips at -3 dB")
-    axes.axvspan(-design.mainlobe, design.mainlobe, color="grey", alpha=0.12, linewidth=0)
+    _shade(axes, -design.mainlobe, design.mainlobe)
     title = f"Main lobe, between the samples: straddle loss {design.straddle_loss_db:.2f} dB"
     axes.set(title=title, xlabel="Delay, chips", ylabel="Power, dB", xlim=(-reach, reach), ylim=(_floor([design]), 3))
     axes.legend(loc="lower center", fontsize="small")
@@ -127,7 +121,7 @@ def _draw_spectrum(axes: Axes, design: Filter) -> None:
     reach = min(max(1.25 * -lowest, 1.25 * highest, _LEAST_BAND_SHOWN), -frequencies[0])
     shown = np.abs(frequencies) <= reach
     axes.plot(frequencies[shown], decibels(power[shown] / power.max()), color="C0", linewidth=1)
-    axes.axvspan(lowest, highest, color="grey", alpha=0.12, linewidth=0)
+    _shade(axes, lowest, highest)
     axes.set(title=f"Spectrum of the pulse: 99% in {design.bandwidth:.2f} chip rates", xlabel="Frequency, chip rates")
     axes.set(ylabel="Power, dB", xlim=(-reach, reach), ylim=(_SPECTRUM_FLOOR_DB, 3))
 
@@ -159,15 +153,14 @@ def filter_figure(design: Filter, trade_off: Points = ()) -> Figure:
     _draw_spectrum(spectrum, design)
     _draw_taps(taps, design)
     _draw_ambiguity(figure, ambiguity, design, min(5 * span, max(span, 2)))
+    _draw_doppler(doppler, curves, span, "Doppler tolerance")
     if trade_off:
         halves = doppler.get_subplotspec().subgridspec(1, 2)  # type: ignore[union-attr]
         doppler.set_subplotspec(halves[0])
         standing = figure.add_subplot(halves[1], title="Trade-off")
         standing.plot(figures.snr_loss_db, figures.scr, "*", color="C0", markersize=14, label="this pair", zorder=3)
         draw_trade_off(standing, trade_off)
-    _draw_doppler(doppler, curves, span, "Doppler tolerance")
-    if trade_off:  # the panel is half as wide
-        doppler.locator_params(axis="x", nbins=2)
+        doppler.locator_params(axis="x", nbins=2)  # the panel is half as wide
     doppler.legend(loc="best", fontsize="small")
     scr = f"{figures.scr:.2f}" if figures.scr < 1e7 else f"{figures.scr:.2e}"
     reached = f"SCR {scr}, SNR loss {figures.snr_loss_db:.2f} dB, PSL {figures.psl_db:.1f} dB"

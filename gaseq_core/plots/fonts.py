@@ -1,17 +1,9 @@
 """Drawing users' labels in any script. matplotlib's own font lacks Chinese and many others, and it seeks no further."""
 
 from contextlib import suppress
-from typing import NamedTuple
 
 from matplotlib import font_manager, rcParams
 from matplotlib.font_manager import FontProperties
-
-
-class Lettering(NamedTuple):
-    """Font families, to be tried in turn for each character, and the characters that none of them has."""
-
-    families: list[str]
-    missing: set[str]
 
 
 def _absent_from(family: str, characters: set[str]) -> set[str]:
@@ -31,8 +23,8 @@ def _installed_families_with(characters: set[str]) -> list[str]:
     return sorted(families)
 
 
-def lettering_for(text: str) -> Lettering:
-    """The usual fonts, and then as many installed ones as the text needs."""
+def lettering_for(text: str) -> tuple[list[str], set[str]]:
+    """The usual font families, then as many installed ones as the text needs; and the characters that all lack."""
     families, missing = list(rcParams["font.family"]), set(text)
     for family in families:
         missing = _absent_from(family, missing)
@@ -40,4 +32,4 @@ def lettering_for(text: str) -> Lettering:
         if missing and (still_missing := _absent_from(family, missing)) != missing:
             families.append(family)
             missing = still_missing
-    return Lettering(families, missing)
+    return families, missing
