@@ -86,6 +86,12 @@ def figure_lines(figures: Figures[Code | None]) -> list[tuple[str, str]]:
     ]
 
 
+def filter_cells(figures: Figures[Code | None], decimals: int = 4) -> list[str]:
+    """The taps, SCR, SNR loss, PSL and ISL, as a table's row."""
+    levels = f"{figures.snr_loss_db:.3f}", f"{figures.psl_db:.2f}", f"{figures.isl_db:.2f}"
+    return [str(figures.taps), score(figures.scr, decimals), *levels]
+
+
 def autocorrelation_lines(figures: Figures[Code | None]) -> list[tuple[str, str]]:
     if figures.code is None:
         return []

@@ -14,8 +14,7 @@ from gaseq_db.connection.location import is_url
 from gaseq_db.store import Store
 from gaseq_tui import wording
 from gaseq_tui.cli import activity
-from gaseq_tui.cli.option_groups import Takes
-from gaseq_tui.cli.options import Database, OutputFormat, ReaderOptions, SkipBad
+from gaseq_tui.cli.options import Database, OutputFormat, ReaderOptions, SkipBad, Takes
 from gaseq_tui.cli.output import emit, tell, warn, write
 
 if TYPE_CHECKING:

@@ -24,11 +24,11 @@ from gaseq_core.receiver.saved import SavedFilter
 from gaseq_tui import wording
 from gaseq_tui.cli import views
 from gaseq_tui.cli.codes import read_codes_or_filter
-from gaseq_tui.cli.measured import MeasuredPulse
 from gaseq_tui.cli.options import OutputFormat, SkipBad
 from gaseq_tui.cli.output import OutputFile, emit, print_columns, print_details, warn
 from gaseq_tui.cli.subjects import (
     FilterOptions,
+    MeasuredPulse,
     SubjectOptions,
     asks_for_more_than_a_score,
     revised_filter,
@@ -223,10 +223,7 @@ def _show_compared(rows: list[Compared]) -> None:
         return [
             str(len(figures.code or ()) or "-"),
             *(f"{level:.2f}" for level in (matched.psl_db, matched.isl_db)),
-            str(figures.taps),
-            wording.score(figures.scr, 2),
-            f"{figures.snr_loss_db:.3f}",
-            *(f"{level:.2f}" for level in (figures.psl_db, figures.isl_db)),
+            *wording.filter_cells(figures, 2),
             *_further_cells(row.mismatched, further),
             row.name,
         ]

@@ -3,7 +3,7 @@
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -26,11 +26,44 @@ from gaseq_db.boards.board import parse_lengths
 from gaseq_db.boards.selection import design_over
 from gaseq_db.store import Store
 from gaseq_tui import wording
-from gaseq_tui.cli.measured import MeasuredPulse
-from gaseq_tui.cli.option_groups import Takes
-from gaseq_tui.cli.options import Format, OutputFormat
+from gaseq_tui.cli.options import Format, OutputFormat, Takes
 from gaseq_tui.cli.output import OutputFile, emit, print_details, tell, warn, write
-from gaseq_tui.cli.subjects import FilterOptions, Subject, SubjectOptions, revised_filter, takes, tell_of_budget
+from gaseq_tui.cli.subjects import (
+    FilterOptions,
+    MeasuredPulse,
+    Subject,
+    SubjectOptions,
+    revised_filter,
+    takes,
+    tell_of_budget,
+)
+
+FilterFile = Annotated[
+    Path | None,
+    Option(
+        "--output",
+        "-o",
+        metavar="FILE",
+        help="Write .txt, .csv, .json, .mat, .npy, .cf32, .h for C, or .coe for an FPGA.",
+    ),
+]
+HeaderName = Annotated[
+    str | None,
+    Option("--name", metavar="PREFIX", help="Start the identifiers of a .h file with this, in place of gaseq."),
+]
+
+
+def _filter_file(
+    output: Path | None, name: str | None, bits: int | None, subject: str | None, measured: MeasuredPulse
+) -> OutputFile | None:
+    from gaseq_core.files.filter_files import filter_format
+
+    if output is None:
+        if name is not None:
+            raise InputError("--name is the prefix of a C header's identifiers, so it needs -o FILE.h")
+        return None
+    filter_format(output, bits, name)
+    return OutputFile(output, subject, *measured.files)
 
 
 def _reached(made: Filter) -> str:
@@ -50,55 +83,23 @@ def _code_on_screen(made: Filter) -> str | None:
     return f"phases in {unit.lower()}: {chips}"
 
 
-@dataclass(frozen=True)
-class Destination:
-    """Where a filter goes, and in what form."""
+def _deliver(made: Filter, target: OutputFile | None, name: str | None, form: Format | None) -> None:
+    from gaseq_core.files import filter_files
 
-    output: Annotated[
-        Path | None,
-        Option(
-            "--output",
-            "-o",
-            metavar="FILE",
-            help="Write .txt, .csv, .json, .mat, .npy, .cf32, .h for C, or .coe for an FPGA.",
-        ),
-    ] = None
-    name: Annotated[
-        str | None, Option(metavar="PREFIX", help="Start the identifiers of a .h file with this, in place of gaseq.")
-    ] = None
-    form: OutputFormat = None
-
-    def checked_file(self, bits: int | None, subject: str | None, measured: MeasuredPulse) -> OutputFile | None:
-        from gaseq_core.files.filter_files import filter_format
-
-        if self.output is None:
-            if self.name is not None:
-                raise InputError("--name is the prefix of a C header's identifiers, so it needs -o FILE.h")
-            return None
-        filter_format(self.output, bits, self.name)
-        return OutputFile(self.output, subject, *measured.files)
-
-    def deliver(self, made: Filter, target: OutputFile | None) -> None:
-        from gaseq_core.files import filter_files
-
-        if advice := made.doppler_advice:
-            tell(f"note: {advice}")
-        if target is not None:
-            filter_files.export_filter(made, target.path, name=self.name)
-            target.announce(_reached(made))
-            if made.figures.problem.receiver:
-                tell(costs_of(made))
-            if target.path.suffix.lower() == ".coe" and made.bits is None:
-                warn(
-                    "the FIR core will round these taps itself; with --bits, the figures are those of the rounded taps"
-                )
-        elif self.form not in (None, Format.TABLE, Format.JSON):  # its rows have no room for the figures
-            tell(_reached(made))
-        if target is None or self.form is not None:
-            document = filter_json if self.form is Format.JSON else filter_rows
-            emit(
-                self.form, lambda: document(made), lambda: write(filter_files.filter_text(made, _code_on_screen(made)))
-            )
+    if advice := made.doppler_advice:
+        tell(f"note: {advice}")
+    if target is not None:
+        filter_files.export_filter(made, target.path, name=name)
+        target.announce(_reached(made))
+        if made.figures.problem.receiver:
+            tell(costs_of(made))
+        if target.path.suffix.lower() == ".coe" and made.bits is None:
+            warn("the FIR core will round these taps itself; with --bits, the figures are those of the rounded taps")
+    elif form not in (None, Format.TABLE, Format.JSON):  # its rows have no room for the figures
+        tell(_reached(made))
+    if target is None or form is not None:
+        document = filter_json if form is Format.JSON else filter_rows
+        emit(form, lambda: document(made), lambda: write(filter_files.filter_text(made, _code_on_screen(made))))
 
 
 def _design_and_round(stated: Stated, code: PulseLike) -> Filter:
@@ -118,16 +119,18 @@ def filter_(
     options: SubjectOptions,
     stated: FilterOptions,
     measured: MeasuredPulse,
-    destination: Destination,
     subject: Subject = None,
+    output: FilterFile = None,
+    name: HeaderName = None,
+    form: OutputFormat = None,
 ) -> None:
     """Give the filter for a code or a measured pulse, as the impulse response that scipy.signal.lfilter takes."""
-    target = destination.checked_file(stated.get("bits"), subject, measured)
+    target = _filter_file(output, name, stated.get("bits"), subject, measured)
     if isinstance(found := options.resolve(subject, measured, stated), SavedFilter):
         made = revised_filter(found, stated, for_new_echoes=True)
     else:
         made = _design_and_round(stated, found)
-    destination.deliver(made, target)
+    _deliver(made, target, name, form)
 
 
 @contextmanager
@@ -158,14 +161,16 @@ def design(
     limits: Annotated[Stated, Takes(LIMITS)],
     stated: Annotated[Stated, takes(without=("taps", "goal"))],
     measured: MeasuredPulse,
-    destination: Destination,
     subject: Annotated[
         str | None, Argument(metavar="LENGTHS|CODE", help="Lengths such as 64 or 60-70; or a code, a name or a file.")
     ] = None,
+    output: FilterFile = None,
+    name: HeaderName = None,
+    form: OutputFormat = None,
 ) -> None:
     """Find the stored code and filter that meet a specification with the fewest taps."""
     specification = Specification(options.with_alphabet(stated), **limits)
-    target = destination.checked_file(stated.get("bits"), subject, measured)
+    target = _filter_file(output, name, stated.get("bits"), subject, measured)
     try:
         if subject and not measured and ((n := options.length_in(subject)) or options.is_lengths(subject)):
             lengths = parse_lengths(str(n or subject))
@@ -183,11 +188,11 @@ def design(
                 made = fewest_taps(specification, [found], on_progress=show)
     except SpecificationNotMet as failure:
         tell_of_budget(specification.options, failure.nearest)
-        _show_nearest(failure.nearest, destination.form)
+        _show_nearest(failure.nearest, form)
         raise
     tell_of_budget(specification.options, made)
     tell(f"the specification is met by {made.problem}")
-    destination.deliver(made, target)
+    _deliver(made, target, name, form)
 
 
 def waveform(

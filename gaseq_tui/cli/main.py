@@ -18,8 +18,7 @@ from gaseq_db.connection.passwords import redact
 from gaseq_db.store import Store
 from gaseq_tui import shell
 from gaseq_tui.cli import activity
-from gaseq_tui.cli.option_groups import with_option_groups
-from gaseq_tui.cli.options import Database
+from gaseq_tui.cli.options import Database, with_option_groups
 from gaseq_tui.cli.output import console, has_terminal, plain_warnings, tell
 
 # For each panel of the help: the commands, as `module.function` in this package.
@@ -30,8 +29,6 @@ _PANELS = {
     "Looking at codes": ("evaluate.eval_", "evaluate.compare", "workbench.plot", "workbench.simulate"),
     "Database": ("maintenance.backup", "maintenance.verify"),
 }
-
-
 # A misplaced password. Narrower than what --db refuses, since other arguments may be free text.
 _FOR_A_DATABASE = re.compile(r"postgres|password\s*=", re.IGNORECASE)
 _TAKE_NO_VALUE = ("--", "--skip-bad")

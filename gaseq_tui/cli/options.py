@@ -1,14 +1,19 @@
-"""Options that several commands share. Those of the problem and the search are declared in the core."""
+"""Options that several commands share, and how a command takes many in one parameter, which Typer sees one by one.
 
-from dataclasses import dataclass
+def best(n: int, stated: Annotated[Stated, Takes(options_in(PROBLEM))], reader: ReaderOptions): ...
+"""
+
+import inspect
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, is_dataclass
 from enum import StrEnum
+from functools import wraps
 from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Option
+import typer
 
-from gaseq_core.options import Stated
+from gaseq_core.options import Option, Stated, parse_option, spelling
 from gaseq_core.problems.problem import RANKING_OPTIONS, checked_options
-from gaseq_tui.cli.option_groups import Takes
 
 if TYPE_CHECKING:
     from gaseq_core.files.reading import ReadOptions
@@ -21,21 +26,77 @@ class Format(StrEnum):
     MARKDOWN = "markdown"
 
 
+class Takes:
+    """Marks a `Stated` parameter with the options, as the core declares them, that it collects."""
+
+    def __init__(self, options: Mapping[str, Option], check: Callable[[Stated], Stated] = dict) -> None:
+        self.options, self._check = options, check
+
+    def parameters(self) -> list[inspect.Parameter]:
+        return [_parameter(name, option) for name, option in self.options.items()]
+
+    def collect(self, **typed: str | bool | None) -> Stated:
+        texts = {
+            name: parse_option(name, self.options[name], text) for name, text in typed.items() if isinstance(text, str)
+        }
+        return self._check({name: texts.get(name, value) for name, value in typed.items() if value is not None})
+
+
+def _parameter(name: str, option: Option) -> inspect.Parameter:
+    word, is_switch = spelling(name, option), option.parse is None
+    declared = typer.Option(
+        f"--{word}" if option.is_on is False else f"--{word}/--no-{word}",
+        metavar=option.metavar,
+        help=option.help.replace("[", "\\["),  # Rich would take a bracket for markup
+        rich_help_panel=option.group,
+    )
+    kind = bool | None if is_switch else str | None
+    return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=Annotated[kind, declared])
+
+
+def _expansion(parameter: inspect.Parameter) -> tuple[list[inspect.Parameter], Callable[..., Any]]:
+    """The parameters that Typer sees in place of this one, and how their values make its value."""
+    for note in getattr(parameter.annotation, "__metadata__", ()):
+        if isinstance(note, Takes):
+            return note.parameters(), note.collect
+    if isinstance(group := parameter.annotation, type) and is_dataclass(group):
+        return list(inspect.signature(group).parameters.values()), group
+    return [parameter], lambda **values: values[parameter.name]
+
+
+def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:
+    """Expand each parameter that is marked with `Takes`, or that is a dataclass of Typer's options."""
+    expansions = {name: _expansion(parameter) for name, parameter in inspect.signature(command).parameters.items()}
+
+    @wraps(command)
+    def expanded(**values: Any) -> None:
+        arguments = {
+            name: combine(**{member.name: values[member.name] for member in members})
+            for name, (members, combine) in expansions.items()
+        }
+        command(**arguments)
+
+    flat = [member.replace(kind=member.KEYWORD_ONLY) for members, _ in expansions.values() for member in members]
+    expanded.__signature__ = inspect.Signature(flat)  # type: ignore[attr-defined]
+    expanded.__annotations__ = {parameter.name: parameter.annotation for parameter in flat}
+    return expanded
+
+
 def _reading(*names: str, **details: Any) -> Any:
-    return Option(*names, rich_help_panel="Reading codes", **details)
+    return typer.Option(*names, rich_help_panel="Reading codes", **details)
 
 
 Database = Annotated[
     str | None,
-    Option("--db", metavar="PATH|URL", help="The database. Default: $GASEQ_DB, else one in your data folder."),
+    typer.Option("--db", metavar="PATH|URL", help="The database. Default: $GASEQ_DB, else one in your data folder."),
 ]
 OutputFormat = Annotated[
     Format | None,
-    Option("--format", metavar="FORM", case_sensitive=False, help="table (default), json, csv or markdown."),
+    typer.Option("--format", metavar="FORM", case_sensitive=False, help="table (default), json, csv or markdown."),
 ]
-Threads = Annotated[int | None, Option(metavar="K", help="Default: all cores. It never changes a result.")]
+Threads = Annotated[int | None, typer.Option(metavar="K", help="Default: all cores. It never changes a result.")]
 Scheduler = Annotated[
-    str | None, Option(metavar="ADDRESS|local", help="Run on a Dask cluster, or start one on loopback.")
+    str | None, typer.Option(metavar="ADDRESS|local", help="Run on a Dask cluster, or start one on loopback.")
 ]
 ProblemOptions = Annotated[Stated, Takes(RANKING_OPTIONS, checked_options)]
 SkipBad = Annotated[bool, _reading("--skip-bad", help="Take the good rows of a file that has bad ones.")]

@@ -26,8 +26,7 @@ from gaseq_tui import wording
 from gaseq_tui.cli import activity, views
 from gaseq_tui.cli.codes import read
 from gaseq_tui.cli.endings import conclude
-from gaseq_tui.cli.option_groups import Takes
-from gaseq_tui.cli.options import Database, Format, OutputFormat, ReaderOptions, SkipBad, Threads
+from gaseq_tui.cli.options import Database, Format, OutputFormat, ReaderOptions, SkipBad, Takes, Threads
 from gaseq_tui.cli.output import has_terminal, tell, warn
 from gaseq_tui.shell import INTERRUPTED, stop_on_signals
 from gaseq_tui.start_up import lasting_objects
@@ -77,8 +76,8 @@ def open_dashboard(store: Store, db: str | None, claim: Claim | None = None, thr
         for outcome in {outcome.run.run_id: outcome for outcome in app.outcomes}.values():
             _show(outcome, None)
             statuses.append(conclude(outcome, db))
-    if app.live and app.live.work.error:
-        raise app.live.work.error
+    if app.live and app.live.error:
+        raise app.live.error
     if app.return_code or any(outcome.failure for outcome in app.outcomes):
         raise Exit(1)
     # Without a search from the command line, stopping one with q is part of normal use.

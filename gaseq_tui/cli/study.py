@@ -36,7 +36,7 @@ def study(
     """Repeat the paper's experiments. Their runs are stored, so an interrupted study continues."""
     from gaseq_core.plots.image_files import save
     from gaseq_tui.studies.catalogue import STUDIES
-    from gaseq_tui.studies.results import SeededRuns, summary_row
+    from gaseq_tui.studies.presentation import SeededRuns, summary_row
 
     if name not in (*STUDIES, "all"):
         raise InputError(f"the study must be one of {', '.join(STUDIES)} or all, not {excerpt(name)}")
@@ -58,10 +58,8 @@ def study(
             if status or any(run.stop_reason is None for run in runs):
                 raise Exit(status or 1)
             in_turn = iter(runs)
-            series = [
-                SeededRuns.load(store, label, [next(in_turn) for _ in configs]) for label, configs in arms.items()
-            ]
-            rows, figure = STUDIES[title].present(series, store)
+            series = [SeededRuns(label, [next(in_turn) for _ in configs], store) for label, configs in arms.items()]
+            rows, figure = STUDIES[title].present(series)
             write_atomically(table.path, to_csv(rows).encode())
             table.announce()
             save(figure, picture.path)

@@ -23,8 +23,7 @@ from gaseq_db.store import Store
 from gaseq_tui import wording
 from gaseq_tui.cli import activity, views
 from gaseq_tui.cli.endings import rescue_failures, tell_verdicts
-from gaseq_tui.cli.option_groups import Takes
-from gaseq_tui.cli.options import Scheduler
+from gaseq_tui.cli.options import Scheduler, Takes
 from gaseq_tui.cli.output import tell, warn
 from gaseq_tui.cli.search import RunOptions, StartOptions
 from gaseq_tui.shell import INTERRUPTED, stop_on_signals
@@ -55,8 +54,7 @@ def run_jobs(
 
                 app = SweepApp(store, running, jobs, control)
                 app.run_until_saved()
-            if app.work.error:
-                raise app.work.error
+            app.work.result()  # raises what the sweep raised
         else:
             from gaseq_tui.cli.progress import sweep_progress
 

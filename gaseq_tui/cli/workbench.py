@@ -17,11 +17,17 @@ from gaseq_db.boards import selection
 from gaseq_db.errors import NotFound
 from gaseq_db.store import Store
 from gaseq_tui import wording
-from gaseq_tui.cli.measured import MeasuredPulse
 from gaseq_tui.cli.options import OutputFormat
 from gaseq_tui.cli.output import OutputFile, emit, print_columns, tell
 from gaseq_tui.cli.query import Listing
-from gaseq_tui.cli.subjects import SUBJECT_HELP, FilterOptions, SubjectOptions, asks_for_more_than_a_score, takes
+from gaseq_tui.cli.subjects import (
+    SUBJECT_HELP,
+    FilterOptions,
+    MeasuredPulse,
+    SubjectOptions,
+    asks_for_more_than_a_score,
+    takes,
+)
 
 
 def _trade_off(options: SubjectOptions, n: int, asked: Stated) -> list[Figures]:

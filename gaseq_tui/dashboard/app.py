@@ -1,6 +1,7 @@
 """The dashboard: its screens, and the one search that may be running behind them."""
 
 from collections.abc import Iterable
+from concurrent.futures import Future
 from functools import partial
 from typing import Any, ClassVar
 
@@ -8,17 +9,13 @@ from textual.app import SystemCommand
 from textual.binding import Binding, BindingType
 from textual.screen import ModalScreen, Screen
 
-from gaseq_core.codes.code import Code
-from gaseq_core.engine.control import Control
 from gaseq_core.errors import GaseqError
 from gaseq_core.workers import thread_count
 from gaseq_db.runs.claims import Claim
-from gaseq_db.runs.recorder import Outcome
-from gaseq_db.store import Store
 from gaseq_tui import wording
 from gaseq_tui.dashboard.live import LiveSearch
-from gaseq_tui.dashboard.saving_app import Background, SavingApp
-from gaseq_tui.dashboard.screens.base import ClaimWanted, FormWanted
+from gaseq_tui.dashboard.saving_app import in_background
+from gaseq_tui.dashboard.screens.base import ClaimWanted, Dashboard, FormWanted
 from gaseq_tui.dashboard.screens.design import DesignScreen
 from gaseq_tui.dashboard.screens.dialogs import HelpScreen
 from gaseq_tui.dashboard.screens.leaderboard import LeaderboardScreen
@@ -26,7 +23,7 @@ from gaseq_tui.dashboard.screens.runs import RunsScreen
 from gaseq_tui.dashboard.screens.search import SearchScreen
 
 
-class GaseqApp(SavingApp):
+class GaseqApp(Dashboard):
     TITLE = "gaseq"
     MODES: ClassVar[Any] = {
         "search": SearchScreen,
@@ -43,26 +40,7 @@ class GaseqApp(SavingApp):
         Binding("q", "quit", "Quit", show=False),
     ]
 
-    def __init__(
-        self, store: Store, *, threads: int | None = None, claim: Claim | None = None, leaving: Control | None = None
-    ) -> None:
-        super().__init__(leaving)
-        self.store, self.threads = store, threads
-        self.searches = [LiveSearch(store, claim, threads)] if claim else []
-        self.marked: dict[Code, str] = {}  # the codes to compare, with their names
-        self._claiming: Background | None = None
-
-    @property
-    def live(self) -> LiveSearch | None:
-        return self.searches[-1] if self.searches else None
-
-    @property
-    def outcomes(self) -> list[Outcome]:
-        return [search.outcome for search in self.searches if search.outcome]
-
-    def forget_runs(self, run_ids: tuple[int, ...]) -> None:
-        """They were removed, so they can be neither resumed nor reported."""
-        self.searches = [search for search in self.searches if search.claim.run_id not in run_ids]
+    _claiming: Future[None] | None = None
 
     async def on_mount(self) -> None:
         # Not DEFAULT_MODE. From Python 3.12 on, Textual builds that mode's widgets before the app has any screen,
@@ -71,18 +49,13 @@ class GaseqApp(SavingApp):
         if self.live:
             self._warn_if_long(self.live.claim)
 
-    def stop_and_save(self) -> None:
-        if self.live:
-            self.live.control.stop()
-            self.live.work.wait()
-
     def _warn_if_long(self, claim: Claim) -> None:
         if warning := wording.long_enumeration_warning(claim.config, thread_count(self.threads)):
             self.notify(warning, severity="warning", timeout=20, markup=False)
 
     def on_claim_wanted(self, message: ClaimWanted) -> None:
-        is_claiming = self._claiming is not None and not self._claiming.is_done
-        if is_claiming or (self.live and not self.live.work.is_done):
+        is_claiming = self._claiming is not None and not self._claiming.done()
+        if is_claiming or (self.live and not self.live.work.done()):
             self.notify("A search is already running. Stop it first, with x on the Search screen.", severity="warning")
             return
 
@@ -97,7 +70,7 @@ class GaseqApp(SavingApp):
             self.call_later(self._show_search)
 
         # Claiming waits for the database's write lock, which must not freeze the screen.
-        self._claiming = Background(start)
+        self._claiming = in_background(start)
 
     async def _show_search(self) -> SearchScreen:
         await self.switch_mode("search")
@@ -117,10 +90,7 @@ class GaseqApp(SavingApp):
             yield SystemCommand(mode.title(), f"Go to the {mode} screen", partial(self.switch_mode, mode))
         for active in screen.active_bindings.values():
             if active.node is screen and active.enabled and active.binding.tooltip:
-                yield SystemCommand(
-                    active.binding.description,
-                    active.binding.tooltip,
-                    partial(screen.run_action, active.binding.action),
-                )
+                run = partial(screen.run_action, active.binding.action)
+                yield SystemCommand(active.binding.description, active.binding.tooltip, run)
         yield SystemCommand("Help", "List the keys", self.action_help)
         yield from super().get_system_commands(screen)

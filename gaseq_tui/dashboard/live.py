@@ -13,7 +13,7 @@ from gaseq_db.runs.queries import run_history
 from gaseq_db.runs.recorded_search import run_claimed
 from gaseq_db.runs.recorder import Outcome
 from gaseq_db.store import Store
-from gaseq_tui.dashboard.saving_app import Background
+from gaseq_tui.dashboard.saving_app import in_background
 
 _FINDS_KEPT = 200
 
@@ -33,12 +33,11 @@ class LiveSearch:
         self.history: list[GenerationStats] = []
         self.finds = _improvements([])
         self.store_failure: str | None = None
-        self.outcome: Outcome | None = None
-        self.work = Background(lambda: self._run(store, threads))
+        self.work = in_background(lambda: self._run(store, threads))
 
-    def _run(self, store: Store, threads: int | None) -> None:
+    def _run(self, store: Store, threads: int | None) -> Outcome:
         self.history = run_history(store, self.claim.run_id)
-        self.outcome = run_claimed(store, self.claim, Workers(threads), self.control, self._note)
+        return run_claimed(store, self.claim, Workers(threads), self.control, self._note)
 
     def _note(self, report: Report, failure: str | None) -> None:
         if self.latest is None:  # a resumed run repeats the generations after its checkpoint
@@ -51,6 +50,14 @@ class LiveSearch:
         self.latest, self.store_failure = report, failure
 
     @property
+    def error(self) -> BaseException | None:
+        return self.work.exception() if self.work.done() else None
+
+    @property
+    def outcome(self) -> Outcome | None:
+        return self.work.result() if self.work.done() and not self.error else None
+
+    @property
     def known_scr(self) -> float | None:
         return self.claim.known.scr or None
 
@@ -59,7 +66,7 @@ class LiveSearch:
 
     @property
     def state(self) -> str:
-        if self.work.is_done:
+        if self.work.done():
             return self.outcome.run.status if self.outcome else "failed"
         if self.control.stopped:
             return "stopping"

@@ -4,18 +4,20 @@ import os
 import sys
 import time
 from collections.abc import Callable
+from concurrent.futures import Future
 from contextlib import suppress
 from threading import Event, Thread
-from typing import ClassVar
+from typing import ClassVar, TypeVar
 
 from textual.app import App
 from textual.binding import Binding, BindingType
 
 from gaseq_core.engine.control import Control
+from gaseq_tui.shell import INTERRUPTED
 
+Result = TypeVar("Result")
 _POLL_SECONDS = 0.02
 _HUNG_UP_SECONDS = 0.25
-_INTERRUPTED = 130
 # A kernel that returns while the screen is being drawn waits this long for the GIL. Python's default is 5 ms.
 _SWITCH_SECONDS = 0.0005
 
@@ -66,7 +68,7 @@ class SavingApp(App[None]):
         self.stop_and_save()
         while not self._ended.wait(_HUNG_UP_SECONDS):
             if not self.is_headless and not os.isatty(1):
-                os._exit(_INTERRUPTED)
+                os._exit(INTERRUPTED)
             self._ask_to_exit()
 
     def _ask_to_exit(self) -> None:
@@ -87,25 +89,15 @@ class SavingApp(App[None]):
             self._ended.set()
 
 
-class Background:
-    """Work on a thread that the app waits for. What it raises is kept as `error`."""
+def in_background(work: Callable[[], Result]) -> Future[Result]:
+    """Not one of Textual's workers, since leaving would wait for it, and a filter can take minutes to design."""
+    future: Future[Result] = Future()
 
-    def __init__(self, work: Callable[[], object]) -> None:
-        self.error: Exception | None = None
-        self._work, self._done = work, Event()
-        Thread(target=self._run, name="gaseq-search", daemon=True).start()
-
-    def _run(self) -> None:
+    def run() -> None:
         try:
-            self._work()
-        except Exception as error:
-            self.error = error
-        finally:
-            self._done.set()
+            future.set_result(work())
+        except BaseException as error:  # whatever ends it, those who wait must wake
+            future.set_exception(error)
 
-    @property
-    def is_done(self) -> bool:
-        return self._done.is_set()
-
-    def wait(self) -> None:
-        self._done.wait()
+    Thread(target=run, name="gaseq-background", daemon=True).start()
+    return future

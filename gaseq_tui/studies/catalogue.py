@@ -1,15 +1,15 @@
 """What each study runs."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 from matplotlib.figure import Figure
 
 from gaseq_core.algorithms.config import SearchConfig
 from gaseq_core.codes.named import PUBLISHED
-from gaseq_db.store import Store
 from gaseq_tui.studies import presentation
-from gaseq_tui.studies.results import SeededRuns
+from gaseq_tui.studies.presentation import SeededRuns
 
 Arms = dict[str, list[SearchConfig]]
 
@@ -21,7 +21,7 @@ _STATES = 2_000_000
 
 class Study(NamedTuple):
     arms: Callable[[int], Arms]
-    present: Callable[[list[SeededRuns], Store], tuple[list[dict[str, Any]], Figure]]
+    present: Callable[[list[SeededRuns]], tuple[presentation.Rows, Figure]]
 
 
 def _runs(seeds: int, n: int = _PAPER_LENGTH, algorithm: str = "gaseq", **options: Any) -> list[SearchConfig]:
@@ -45,13 +45,13 @@ STUDIES = {
     "lengths": Study(
         lambda seeds: {f"N={n}": _runs(min(seeds, _SEEDS_FOR_LENGTHS), n) for n in range(60, 101)}, presentation.lengths
     ),
-    "init": Study(_starts, presentation.comparison("Starting codes")),
+    "init": Study(_starts, partial(presentation.comparison, "Starting codes")),
     "tournament": Study(
         lambda seeds: {f"M={size}": _runs(seeds, tournament=size) for size in (2, 5, 10, 20, 50)},
-        presentation.comparison("Tournament size"),
+        partial(presentation.comparison, "Tournament size"),
     ),
     "elites": Study(
         lambda seeds: {f"E={size}": _runs(seeds, elites=size) for size in (100, 500, 2000, 5000, 8000)},
-        presentation.comparison("Number of elites"),
+        partial(presentation.comparison, "Number of elites"),
     ),
 }

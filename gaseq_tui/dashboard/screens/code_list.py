@@ -15,12 +15,12 @@ from gaseq_db.boards.ranking import change_mark
 from gaseq_db.records import StoredCode
 from gaseq_db.removal import Selection
 from gaseq_tui import wording
+from gaseq_tui.dashboard.screens.actions import Removable, offer_removal
 from gaseq_tui.dashboard.screens.base import PLOT, FormWanted
 from gaseq_tui.dashboard.screens.comparison import ComparisonScreen
 from gaseq_tui.dashboard.screens.dialogs import SavePrompt
 from gaseq_tui.dashboard.screens.inspector import InspectorScreen
 from gaseq_tui.dashboard.screens.question import QuestionPage, choice_keys
-from gaseq_tui.dashboard.screens.removal import Removable, offer_removal
 from gaseq_tui.dashboard.widgets.paged_table import PagedTable
 from gaseq_tui.dashboard.widgets.themed import SERIES
 
@@ -66,7 +66,7 @@ class CodeListPage(QuestionPage):
             (first_heading, *HEADINGS),
             lambda place, stored: [str(first_cell(place, stored)), *_cells(stored)],
             4,
-            lambda stored: stored.figures.code in self.dashboard.marked,
+            lambda stored: stored.figures.code in self.app.marked,
         )
         self._change_mark: object = None
 
@@ -113,12 +113,12 @@ class CodeListPage(QuestionPage):
         return f"N={stored.n}, {wording.shorten(stored.provenance.name, 16)}"
 
     def _show_marks(self) -> None:
-        marked = len(self.dashboard.marked)
+        marked = len(self.app.marked)
         self.table.border_subtitle = f"{marked} marked: = compares, u unmarks" if marked else ""
         self.table.show_marks()
 
     def action_mark(self) -> None:
-        marked = self.dashboard.marked
+        marked = self.app.marked
         if (stored := self.table.selected) and not marked.pop(stored.figures.code, None):
             if len(marked) < len(SERIES):
                 marked[stored.figures.code] = self._name_of(stored)
@@ -127,11 +127,11 @@ class CodeListPage(QuestionPage):
         self._show_marks()
 
     def action_unmark(self) -> None:
-        self.dashboard.marked.clear()
+        self.app.marked.clear()
         self._show_marks()
 
     def action_compare(self) -> None:
-        codes = dict(self.dashboard.marked)
+        codes = dict(self.app.marked)
         if len(codes) == 1 and (stored := self.table.selected):
             codes.setdefault(stored.figures.code, self._name_of(stored))
         if len(codes) < 2:

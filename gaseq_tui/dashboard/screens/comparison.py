@@ -6,11 +6,12 @@ from string import ascii_uppercase
 from textual.widget import Widget
 
 from gaseq_core.receiver.comparison import Compared
-from gaseq_tui.dashboard.screens.workbench import FIGURE_HEADINGS, WorkbenchPage, figure_cells
+from gaseq_tui.dashboard.screens.workbench import FIGURE_HEADINGS, WorkbenchPage
 from gaseq_tui.dashboard.widgets.chart import Chart
 from gaseq_tui.dashboard.widgets.curves import DOPPLER_TITLE, PULSE_TITLE, Drawn, Plot, doppler_plot, pulse_plot
 from gaseq_tui.dashboard.widgets.facts import ColouredCells
 from gaseq_tui.dashboard.widgets.themed import SERIES
+from gaseq_tui.wording import filter_cells
 
 _KINDS = {"mismatched": "", "matched": "Matched filters. "}
 
@@ -33,7 +34,9 @@ class ComparisonScreen(WorkbenchPage):
     def show_figures(self) -> None:
         self.entitle(f"{len(self.designs)} codes")
         rows = [
-            ColouredCells([f"{letter} {name}", *figure_cells(mismatched), f"{matched.figures.psl_db:.2f}"], colour)
+            ColouredCells(
+                [f"{letter} {name}", *filter_cells(mismatched.figures), f"{matched.figures.psl_db:.2f}"], colour
+            )
             for letter, (name, matched, mismatched), colour in zip(ascii_uppercase, self.designs, SERIES, strict=False)
         ]
         self.figures.show(("", *FIGURE_HEADINGS, "Matched PSL"), rows)

@@ -1,24 +1,34 @@
 """From a specification to a code and its filter, as `gaseq design` does, with the response against the limits."""
 
+import re
 from typing import ClassVar, NamedTuple
 
+from textual import on
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
+from textual.containers import Grid, Horizontal
 from textual.content import Content
-from textual.widgets import Static
+from textual.widgets import Button, Collapsible, Input, Static
 
 from gaseq_core.codes.code import Code
-from gaseq_core.errors import GaseqError
+from gaseq_core.errors import GaseqError, InputError
 from gaseq_core.files.filter_notes import costs_of
+from gaseq_core.options import Option, parse_text
+from gaseq_core.problems.problem import RECEIVER_OPTIONS, check_for_codes, options_in
 from gaseq_core.receiver.filters import Filter
 from gaseq_core.receiver.shortest_filter import fewest_taps
-from gaseq_core.receiver.specification import Specification, SpecificationNotMet
+from gaseq_core.receiver.specification import LIMITS, Specification, SpecificationNotMet
+from gaseq_db.boards.board import parse_lengths
 from gaseq_db.boards.selection import design_over
+from gaseq_tui.dashboard.screens.actions import taps_prompt, waveform_prompt
 from gaseq_tui.dashboard.screens.base import Page
-from gaseq_tui.dashboard.screens.saving import taps_prompt, waveform_prompt
 from gaseq_tui.dashboard.widgets import curves
 from gaseq_tui.dashboard.widgets.chart import Chart
-from gaseq_tui.dashboard.widgets.design_form import DesignForm
+from gaseq_tui.dashboard.widgets.option_fields import Form, field_row, folded_receiver
+
+_SUBJECT = Option("N, or a code", parse_text, "", placeholder="60-64, barker13")
+_CONDITIONS = options_in("loss", "alphabet", "bits", "phase_bits")
+_FIRST_VALUES = {"subject": 64, "psl": -40, "loss": 1}
 
 
 class _Answer(NamedTuple):
@@ -54,24 +64,51 @@ class DesignScreen(Page):
 
     def __init__(self) -> None:
         super().__init__()
-        self._form = DesignForm(classes="panel")
+        self._form, self._problem = Form(classes="panel"), Static(id="problem", markup=False)
         self._result = Static("Enter finds the code and the filter that meet it with the fewest taps.", id="result")
-        self._asked: DesignForm.Submitted | None = None
+        self._asked: Specification | None = None
         self.answer: _Answer | None = None
 
     def compose_page(self) -> ComposeResult:
-        yield self._form
+        with self._form:
+            with Grid(classes="fields"):
+                for name, option in ({"subject": _SUBJECT} | LIMITS | _CONDITIONS).items():
+                    yield field_row(name, option, _FIRST_VALUES.get(name))
+            yield folded_receiver()
+            yield self._problem
+            with Horizontal(id="buttons"):
+                yield Button("Design", "primary", compact=True, id="start")
+                yield Button("Save the taps", compact=True, id="save-taps", action="screen.save_taps")
+                yield Button("Save the waveform", compact=True, id="save-waveform", action="screen.save_waveform")
         yield self._result.add_class("panel")
         yield Chart(curves.PULSE_TITLE)
 
     def on_mount(self) -> None:
+        self._form.border_title, self._problem.display = "Specification", False
         self._present("No design yet", None)
 
-    def on_design_form_submitted(self, asked: DesignForm.Submitted) -> None:
-        subject, specification, self._asked = asked.subject, asked.specification, asked
+    @on(Button.Pressed, "#start")
+    @on(Input.Submitted)
+    def _submit(self) -> None:
+        form, text = self._form, self._form.text("subject")
+        try:
+            options = check_for_codes(form.stated(_CONDITIONS | RECEIVER_OPTIONS))
+            subject = parse_lengths(text) if not text or re.match("[0-9]", text) else Code.of(text)
+            specification = Specification(options, **form.stated(LIMITS))
+        except InputError as error:
+            self._problem.update(str(error))
+            self._problem.display = True
+            return
+        self._problem.display = False
+        form.action_leave_field()
+        form.query_one(Collapsible).collapsed = True  # the response needs its room
+        self._design(subject, specification)
+
+    def _design(self, subject: list[int] | Code, specification: Specification) -> None:
+        self._asked = specification
 
         def give_up_if_overtaken(taps: int, share: float) -> None:
-            if self._asked is not asked:
+            if self._asked is not specification:
                 raise GaseqError("another specification has taken its place")
 
         def design() -> _Answer:

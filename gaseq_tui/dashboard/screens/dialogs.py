@@ -3,7 +3,7 @@
 import asyncio
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 from textual import on
 from textual.app import ComposeResult
@@ -15,6 +15,10 @@ from textual.widgets import Button, Input, Label, Markdown
 from gaseq_core.errors import GaseqError, InputError
 from gaseq_core.files.atomic import check_target
 from gaseq_core.files.paths import user_path
+from gaseq_core.problems.problem import RECEIVER_OPTIONS, check_for_codes
+from gaseq_tui.dashboard.widgets.option_fields import Form, field_row
+
+Receiver = dict[str, Any]  # the values of `RECEIVER_OPTIONS` that are set
 
 
 class HelpScreen(ModalScreen[None]):
@@ -66,42 +70,77 @@ class Confirm(ModalScreen[None]):
                 self._offers[key].accept()
 
 
-class Prompt(ModalScreen[None]):
-    """Asks for one line of text. If `take` refuses the answer, the prompt says why and keeps what was typed."""
+class _Dialog(ModalScreen[None]):
+    """If `accept` refuses what was typed, the dialog says why and keeps it."""
 
-    BINDINGS: ClassVar[list[BindingType]] = [Binding("escape", "dismiss", "Cancel")]
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("escape", "dismiss", "Cancel", priority=True)]
+
+    def accept(self) -> None:
+        raise NotImplementedError
+
+    def compose_foot(self, *further: Button) -> ComposeResult:
+        yield Label(id="problem", markup=False)
+        with Horizontal(id="buttons"):
+            yield Button("OK", "primary", compact=True, id="start")
+            yield from further
+            yield Button("Cancel", compact=True, id="cancel", action="screen.dismiss")
+
+    def refuse(self, error: GaseqError) -> None:
+        self.query_one("#problem", Label).update(str(error))
+
+    @on(Input.Submitted)
+    @on(Button.Pressed, "#start")
+    def _submit(self) -> None:
+        try:
+            if self.is_active:
+                self.accept()
+        except GaseqError as error:
+            self.refuse(error)
+
+
+class ReceiverDialog(_Dialog):
+    """Asks for the conditions under which the inspector and the comparison design their filters."""
+
+    AUTO_FOCUS = "#samples_per_chip"
+
+    def __init__(self, receiver: Receiver, take: Callable[[Receiver], object]) -> None:
+        super().__init__()
+        self._receiver, self._take = receiver or {"robust": True}, take
+
+    def compose(self) -> ComposeResult:
+        with Form(classes="dialog") as form:
+            form.border_title = "The receiver"
+            for name, option in RECEIVER_OPTIONS.items():
+                yield field_row(name, option, self._receiver.get(name))
+            yield from self.compose_foot(Button("Ideal radar", compact=True, id="ideal"))
+
+    def accept(self) -> None:
+        check_for_codes(stated := self.query_one(Form).stated(RECEIVER_OPTIONS))
+        self.dismiss()
+        self._take({name: value for name, value in stated.items() if value is not None})
+
+    @on(Button.Pressed, "#ideal")
+    def _clear(self) -> None:
+        if self.is_active:
+            self.dismiss()
+            self._take({})
+
+
+class Prompt(_Dialog):
+    """Asks for one line of text."""
 
     def __init__(self, question: str, answer: str, take: Callable[[str], object]) -> None:
         super().__init__()
-        self._question, self._answer, self._take = question, answer, take
+        self._question, self._field, self._take = question, Input(answer), take
 
     def compose(self) -> ComposeResult:
         with Vertical(classes="dialog"):
             yield Label(self._question, markup=False)
-            yield Input(self._answer)
-            yield Label(id="problem", markup=False)
-            with Horizontal(id="buttons"):
-                yield Button("OK", "primary", compact=True, id="ok")
-                yield Button("Cancel", compact=True, id="cancel")
+            yield self._field
+            yield from self.compose_foot()
 
-    def _refuse(self, error: GaseqError) -> None:
-        self.query_one("#problem", Label).update(str(error))
-
-    def _answered(self, answer: str) -> None:
-        self._take(answer)
-        self.dismiss()
-
-    @on(Input.Submitted)
-    @on(Button.Pressed, "#ok")
-    def _submit(self) -> None:
-        try:
-            if self.is_active:
-                self._answered(self.query_one(Input).value.strip())
-        except GaseqError as error:
-            self._refuse(error)
-
-    @on(Button.Pressed, "#cancel")
-    def _cancel(self) -> None:
+    def accept(self) -> None:
+        self._take(self._field.value.strip())
         self.dismiss()
 
 
@@ -112,8 +151,8 @@ class SavePrompt(Prompt):
         super().__init__(question, name, lambda typed: check(Path(typed)))
         self._write = write
 
-    def _answered(self, answer: str) -> None:
-        self._take(answer)
+    def accept(self) -> None:
+        self._take(answer := self._field.value.strip())
         try:
             path = user_path(answer).absolute()
         except OSError as error:
@@ -129,7 +168,7 @@ class SavePrompt(Prompt):
         try:
             written = await asyncio.to_thread(self._write, path)
         except GaseqError as error:
-            self._refuse(error)
+            self.refuse(error)
             return
         self.notify(f"Wrote {written} to {path}", markup=False)
         if self.is_active:

@@ -17,9 +17,9 @@ from gaseq_db.boards.credit import finders_of
 from gaseq_db.boards.ranking import best_for
 from gaseq_db.records import Provenance, StoredCode
 from gaseq_tui import wording
+from gaseq_tui.dashboard.screens.actions import taps_prompt
 from gaseq_tui.dashboard.screens.base import FormWanted
-from gaseq_tui.dashboard.screens.saving import taps_prompt
-from gaseq_tui.dashboard.screens.workbench import FIGURE_HEADINGS, WorkbenchPage, figure_cells
+from gaseq_tui.dashboard.screens.workbench import FIGURE_HEADINGS, WorkbenchPage
 from gaseq_tui.dashboard.widgets import curves
 from gaseq_tui.dashboard.widgets.chart import Chart
 from gaseq_tui.dashboard.widgets.chip_strip import ChipStrip
@@ -103,8 +103,8 @@ class InspectorScreen(WorkbenchPage):
         (_, matched, mismatched), problem, code = self.designs[0], self._problem, self._code
         self.entitle(mismatched.problem)
         rows = [
-            ColouredCells(["This filter", *figure_cells(mismatched)], "primary"),
-            ColouredCells(["Matched", *figure_cells(matched)]),
+            ColouredCells(["This filter", *wording.filter_cells(mismatched.figures)], "primary"),
+            ColouredCells(["Matched", *wording.filter_cells(matched.figures)]),
         ]
         footnote = [", ".join(problem.echo_words()), costs_of(mismatched)] if problem.receiver else []
         self.figures.show(("", *FIGURE_HEADINGS), rows, "\n".join(filter(None, footnote)))
@@ -122,9 +122,8 @@ class InspectorScreen(WorkbenchPage):
                 f"[$text-warning @click=screen.open_best]o opens a better code, with SCR {wording.score(best.scr)}"
             )
         else:
-            standing = (
-                f"by SCR, the best {'possible' if best and best.proven_optimal else 'known'} code for this SNR budget"
-            )
+            kind = "possible" if best and best.proven_optimal else "known"
+            standing = f"by SCR, the best {kind} code for this SNR budget"
         self.figures.border_subtitle = standing
 
     def action_open_best(self) -> None:

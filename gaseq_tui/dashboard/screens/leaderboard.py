@@ -17,7 +17,7 @@ from gaseq_tui import wording
 from gaseq_tui.dashboard.screens.code_list import HEADINGS, CodeListPage
 from gaseq_tui.dashboard.screens.ranking import RankingScreen
 from gaseq_tui.dashboard.widgets.chart import Chart, Series
-from gaseq_tui.dashboard.widgets.filter_bar import FILTER, FilterBar
+from gaseq_tui.dashboard.widgets.paged_table import FILTER, FilterBar
 
 _HEADINGS = ("N", *HEADINGS)
 # Each column's first order puts the best on top.
@@ -44,7 +44,7 @@ class LeaderboardScreen(CodeListPage):
 
     def __init__(self) -> None:
         super().__init__(Board(), "N", lambda _, stored: stored.n)
-        self._filters = FilterBar(self.table, "lengths", "source", "algorithm")
+        self._filters = FilterBar("lengths", "source", "algorithm")
         self._column, self._reversed = 0, False
         self._followed_run: int | None = None
         self._length_to_select: int | None = None
@@ -59,7 +59,7 @@ class LeaderboardScreen(CodeListPage):
 
     def on_screen_resume(self) -> None:
         """After a search has started, what the user comes to see is its question, at its length."""
-        if (live := self.dashboard.live) and live.claim.run_id != self._followed_run:
+        if (live := self.app.live) and live.claim.run_id != self._followed_run:
             asked = live.claim.config.problem
             self._followed_run, self._length_to_select = live.claim.run_id, asked.n
             self.choose(loss=asked.loss, taps=asked.taps_rule, alphabet=asked.alphabet)
@@ -85,12 +85,9 @@ class LeaderboardScreen(CodeListPage):
         missing = set(self.narrowed.lengths or ()) - {stored.n for stored in codes}
         gaps = f"; nothing at N={format_lengths(missing)}" if missing else ""
         self.table.entitle(wording.plural(len(codes), "length") + gaps if codes else "No stored code matches")
-
-        def series(label: str, colour: str, shown: list[StoredCode], marker: str | None = None) -> Series:
-            return Series(label, [stored.n for stored in shown], [stored.scr for stored in shown], colour, marker)
-
-        proven = [stored for stored in codes if stored.proven_optimal]
-        self.query_one(Chart).show_scores([series("best known", "primary", codes), series("proven", "success", proven)])
+        known = Series.of("best known", codes, "n", "scr", "primary")
+        proven = Series.of("proven", [stored for stored in codes if stored.proven_optimal], "n", "scr", "success")
+        self.query_one(Chart).show_scores([known, proven])
 
     def _list(self, codes: list[StoredCode], select: int | None = None) -> None:
         sorted_by = _HEADINGS[self._column]
@@ -121,6 +118,3 @@ class LeaderboardScreen(CodeListPage):
 
     def action_reverse(self) -> None:
         self._sort(self._column, not self._reversed)
-
-    def action_filter(self) -> None:
-        self._filters.enter()

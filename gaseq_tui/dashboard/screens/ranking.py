@@ -62,9 +62,6 @@ class RankingScreen(CodeListPage):
         curve = trade_off_curve(StoredLibrary(self.store, self.narrowed.source, self.narrowed.algorithm), problem)
         stretches = leading_stretches(curve)
 
-        def series(label: str, points: list[Figures], colour: str, marker: str | None = None) -> Series:
-            return Series(label, [point.loss for point in points], [point.scr for point in points], colour, marker)
-
         def line(first: Figures) -> tuple[str, str]:
             finder = "".join(found.name for found in finders_of(self.store, first)[:1])
             digits = f"0x{first.code.hex}" if first.code.is_binary else ""
@@ -73,9 +70,9 @@ class RankingScreen(CodeListPage):
 
         longest = sorted(stretches, key=len, reverse=True)[:_LEADERS_LISTED]
         return [
-            series("best stored", curve, "primary"),
-            series("a new code leads", [stretch[0] for stretch in stretches], "error", "●"),
-            series("this budget", [point for point in curve if point.loss == problem.loss], "success", "◆"),
+            Series.of("best stored", curve, "loss", "scr", "primary"),
+            Series.of("a new code leads", [stretch[0] for stretch in stretches], "loss", "scr", "error", "●"),
+            Series.of("this budget", [one for one in curve if one.loss == problem.loss], "loss", "scr", "success", "◆"),
         ], [line(stretch[0]) for stretch in stretches if stretch in longest]
 
     def _show_trade_off(self, answer: tuple[list[Series], _Lines]) -> None:

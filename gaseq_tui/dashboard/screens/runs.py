@@ -1,27 +1,27 @@
-"""The history of runs, with their curves overlaid."""
+"""The history of runs with their curves overlaid, and one run in detail."""
 
+from functools import partial
 from itertools import cycle
 from typing import ClassVar
 
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
-from textual.containers import Container
+from textual.containers import Container, Horizontal
 
 from gaseq_core.maths.figures import is_record
 from gaseq_db.boards.board import parse_lengths
 from gaseq_db.records import StoredRun
 from gaseq_db.removal import Selection
+from gaseq_db.runs.history import GenerationStats
 from gaseq_db.runs.queries import count_study_runs, list_runs, run_history
 from gaseq_tui import wording
-from gaseq_tui.dashboard.screens.base import PLOT, Page
+from gaseq_tui.dashboard.screens.actions import Removable, offer_removal, resume
+from gaseq_tui.dashboard.screens.base import BACK, PLOT, Page
 from gaseq_tui.dashboard.screens.inspector import InspectorScreen
-from gaseq_tui.dashboard.screens.removal import Removable, offer_removal
-from gaseq_tui.dashboard.screens.resumption import resume
-from gaseq_tui.dashboard.screens.run_detail import RunDetailScreen
 from gaseq_tui.dashboard.widgets.chart import Chart, Series
-from gaseq_tui.dashboard.widgets.curves import curve
-from gaseq_tui.dashboard.widgets.filter_bar import FILTER, FilterBar
-from gaseq_tui.dashboard.widgets.paged_table import PAGE, PagedTable
+from gaseq_tui.dashboard.widgets.curves import score_curves
+from gaseq_tui.dashboard.widgets.facts import Facts
+from gaseq_tui.dashboard.widgets.paged_table import FILTER, PAGE, FilterBar, PagedTable
 from gaseq_tui.dashboard.widgets.themed import SERIES
 
 _POLL_SECONDS = 2.0
@@ -59,7 +59,7 @@ class RunsScreen(Page):
     def __init__(self) -> None:
         super().__init__()
         self.table: PagedTable[StoredRun] = PagedTable(_HEADINGS, _cells, 2, lambda run: run.run_id in self._marked)
-        self._filters = FilterBar(self.table, "lengths")
+        self._filters = FilterBar("lengths")
         self._marked: list[int] = []
         self._wanted, self._with_studies = PAGE, False
 
@@ -87,9 +87,7 @@ class RunsScreen(Page):
             runs = list_runs(self.store, self._wanted, lengths=lengths, studies=studies)
             return runs, 0 if studies else count_study_runs(self.store, lengths)
 
-        self.fetch(
-            "runs", read, lambda answer: self._show(*answer), lambda error_text: self.table.entitle(error_text, True)
-        )
+        self.fetch("runs", read, lambda answer: self._show(*answer), partial(self.table.entitle, is_error=True))
 
     def on_paged_table_exhausted(self) -> None:
         self._wanted = len(self.table.items) + PAGE
@@ -109,7 +107,7 @@ class RunsScreen(Page):
 
         def read() -> list[Series]:
             return [
-                curve(run_history(self.store, run_id), "best_scr", f"run {run_id}", colour)
+                Series.of(f"run {run_id}", run_history(self.store, run_id), "generation", "best_scr", colour)
                 for run_id, colour in zip(ids, cycle(SERIES))
             ]
 
@@ -144,5 +142,32 @@ class RunsScreen(Page):
         self._with_studies = not self._with_studies
         self._reload()
 
-    def action_filter(self) -> None:
-        self._filters.enter()
+
+class RunDetailScreen(Page):
+    section = "runs"
+    BINDINGS: ClassVar[list[BindingType]] = [BACK]
+
+    def __init__(self, run: StoredRun) -> None:
+        super().__init__()
+        self._run = run
+
+    def compose_page(self) -> ComposeResult:
+        yield Facts(f"Run {self._run.run_id}")
+        with Horizontal():
+            yield Chart("SCR against generation", id="scores", whole_x=True)
+            yield Chart("Diversity against generation", id="diversity", whole_x=True)
+
+    def on_mount(self) -> None:
+        run = self._run
+        scr = run.best.scr if run.best else None
+        result = ("Result", f"SCR {wording.score(scr, 6)}, {wording.verdict(scr, run.known_scr)}")
+        self.query_one(Facts).show([*wording.run_lines(run), result, *wording.repeat_lines(run)])
+        self.fetch("history", lambda: run_history(self.store, run.run_id), self._show)
+
+    def _show(self, history: list[GenerationStats]) -> None:
+        self.query_one("#scores", Chart).show(score_curves(history), floor=0)
+        diversity = [
+            Series.of("distinct", history, "generation", "distinct_share", "primary"),
+            Series.of("entropy", history, "generation", "entropy", "warning"),
+        ]
+        self.query_one("#diversity", Chart).show(diversity, floor=0)

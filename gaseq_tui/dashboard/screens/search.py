@@ -15,9 +15,9 @@ from gaseq_db.runs.queries import get_run, list_runs
 from gaseq_db.runs.starts import BEST, with_starting_codes
 from gaseq_tui import wording
 from gaseq_tui.dashboard.live import LiveSearch
+from gaseq_tui.dashboard.screens.actions import resume
 from gaseq_tui.dashboard.screens.base import ClaimWanted, Page
 from gaseq_tui.dashboard.screens.inspector import InspectorScreen
-from gaseq_tui.dashboard.screens.resumption import resume
 from gaseq_tui.dashboard.widgets.live_view import LiveView
 from gaseq_tui.dashboard.widgets.search_form import SearchForm
 
@@ -30,8 +30,8 @@ class SearchScreen(Page):
     BINDINGS: ClassVar[list[BindingType]] = [
         # With priority, the focus moves before the next key is delivered, however fast it comes.
         Binding("n", "new", "New search", priority=True, tooltip="Fill in the form for a search"),
-        Binding("p", "pause", "Pause", tooltip="Pause the search"),
-        Binding("p", "go_on", "Continue", tooltip="Continue the paused search"),
+        Binding("p", "pause(True)", "Pause", tooltip="Pause the search"),
+        Binding("p", "pause(False)", "Continue", tooltip="Continue the paused search"),
         Binding("x", "stop", "Stop", tooltip="Stop the search and save it"),
         Binding("r", "resume", "Resume", tooltip="Resume the stopped search, or extend the finished one"),
         Binding("i", "inspect", "Inspect", tooltip="Inspect the run's best code, and save its filter"),
@@ -40,7 +40,7 @@ class SearchScreen(Page):
 
     def __init__(self) -> None:
         super().__init__()
-        self._form, self._view = SearchForm(self.dashboard.threads), LiveView()
+        self._form, self._view = SearchForm(self.app.threads), LiveView()
         self._watched: LiveSearch | None = None
         self._announced: set[str] = set()
         self._phase: tuple[str, bool] | None = None
@@ -51,7 +51,7 @@ class SearchScreen(Page):
         yield self._view
 
     def on_mount(self) -> None:
-        self._switch(to_form=self.dashboard.live is None)
+        self._switch(to_form=self.app.live is None)
         if self._form.display:
             self._form.edit()
         self.set_interval(_LOOK_SECONDS, self._look)
@@ -61,14 +61,14 @@ class SearchScreen(Page):
         self.fetch("latest", lambda: list_runs(self.store, 1, studies=False), self._offer_to_resume)
 
     def _offer_to_resume(self, latest: list[StoredRun]) -> None:
-        is_left_off = bool(latest) and latest[0].status == INTERRUPTED and self.dashboard.live is None
+        is_left_off = bool(latest) and latest[0].status == INTERRUPTED and self.app.live is None
         run = self._left_off = latest[0] if is_left_off else None
         self._form.border_subtitle = f"r resumes run {run.run_id}, at {run.config.problem}" if run else ""
         self.refresh_bindings()
 
     def _switch(self, *, to_form: bool) -> None:
         self._form.display, self._view.display = to_form, not to_form
-        self._form.leave_field() if to_form else self.set_focus(None)
+        self._form.action_leave_field() if to_form else self.set_focus(None)
         self.refresh_bindings()
 
     def show_form(self, problem: Problem) -> None:
@@ -76,7 +76,7 @@ class SearchScreen(Page):
         self._switch(to_form=True)
 
     def _look(self) -> None:
-        live = self.dashboard.live
+        live = self.app.live
         if not self._view.is_attached or not self.app.is_running:
             return
         if live is not self._watched:
@@ -99,7 +99,7 @@ class SearchScreen(Page):
         if live.finds and live.is_record(best := live.finds[-1]) and self._is_news("record") and not is_in_view:
             past = f", past {wording.score(live.known_scr)}" if live.known_scr else ""
             self.notify(f"SCR {wording.score(best.best_scr)} at {live.claim.config.problem}{past}", title="New record")
-        trouble = live.work.error or (live.outcome.failure if live.outcome else live.store_failure)
+        trouble = live.error or (live.outcome.failure if live.outcome else live.store_failure)
         if trouble and self._is_news(str(trouble)):
             self.notify(str(trouble), severity="error", timeout=30, markup=False)
         if (phase := (live.state, self._best is not None)) != self._phase:
@@ -108,17 +108,16 @@ class SearchScreen(Page):
 
     @property
     def _best(self) -> Figures | None:
-        live = self.dashboard.live
+        live = self.app.live
         return live.latest.best.figures if live and live.latest and live.latest.best else None
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
-        live, on_form = self.dashboard.live, self._form.display
-        is_running = live is not None and not live.work.is_done
+        live, on_form = self.app.live, self._form.display
+        is_running = live is not None and not live.work.done()
         is_paused = live is not None and live.control.paused
         allowed = {
             "back": on_form and live is not None,
-            "pause": is_running and not is_paused,
-            "go_on": is_running and is_paused,
+            "pause": is_running and parameters != (is_paused,),  # only the binding that would change it
             "stop": is_running,
             "resume": not (is_running or on_form) if live else self._left_off is not None,
             "inspect": not on_form and self._best is not None,
@@ -132,18 +131,16 @@ class SearchScreen(Page):
             self.cancel_fetch("known")
 
     def on_search_form_submitted(self, message: SearchForm.Submitted) -> None:
-        self.dashboard.threads = message.threads
-        store = self.store
+        self.app.threads = message.threads
+        store, init = self.store, [BEST] * message.from_best
 
         def claim() -> Claim:
-            return claim_new(
-                store, with_starting_codes(message.config, [BEST] * message.from_best, lambda: store, lambda _: [])
-            )
+            return claim_new(store, with_starting_codes(message.config, init, lambda: store, lambda _: []))
 
         self.post_message(ClaimWanted(claim))
 
     def action_new(self) -> None:
-        if not self._form.display and (live := self.dashboard.live):
+        if not self._form.display and (live := self.app.live):
             self._form.follow(live.claim.config)
         self._switch(to_form=True)
         self._form.edit()
@@ -151,20 +148,17 @@ class SearchScreen(Page):
     def action_back(self) -> None:
         self._switch(to_form=False)
 
-    def action_pause(self, paused: bool = True) -> None:
-        if live := self.dashboard.live:
+    def action_pause(self, paused: bool) -> None:
+        if live := self.app.live:
             live.control.paused = paused
 
-    def action_go_on(self) -> None:
-        self.action_pause(False)
-
     def action_resume(self) -> None:
-        live, left_off = self.dashboard.live, self._left_off
+        live, left_off = self.app.live, self._left_off
         if run_id := live.claim.run_id if live else left_off and left_off.run_id:
             self.fetch("resume", lambda: get_run(self.store, run_id), lambda run: resume(self, run))
 
     def action_stop(self) -> None:
-        if live := self.dashboard.live:
+        if live := self.app.live:
             live.control.stop()
 
     def action_inspect(self) -> None:

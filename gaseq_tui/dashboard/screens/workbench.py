@@ -12,22 +12,14 @@ from textual.widget import Widget
 from gaseq_core.codes.code import Code
 from gaseq_core.problems.problem import ISL
 from gaseq_core.receiver.comparison import Compared, compare_one
-from gaseq_core.receiver.filters import Filter
-from gaseq_tui import wording
 from gaseq_tui.dashboard.screens.base import BACK
+from gaseq_tui.dashboard.screens.dialogs import Receiver, ReceiverDialog
 from gaseq_tui.dashboard.screens.question import QuestionPage, choice_keys
-from gaseq_tui.dashboard.screens.receiver import Receiver, ReceiverDialog
 from gaseq_tui.dashboard.widgets.chart import Chart
 from gaseq_tui.dashboard.widgets.curves import Plot
 from gaseq_tui.dashboard.widgets.facts import Columns
 
 FIGURE_HEADINGS = ("Taps", "SCR", "SNR loss", "PSL dB", "ISL dB")
-
-
-def figure_cells(design: Filter) -> list[str]:
-    figures = design.figures
-    levels = f"{figures.snr_loss_db:.3f}", f"{figures.psl_db:.2f}", f"{figures.isl_db:.2f}"
-    return [str(figures.taps), wording.score(figures.scr), *levels]
 
 
 class WorkbenchPage(QuestionPage):

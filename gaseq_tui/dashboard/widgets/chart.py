@@ -23,6 +23,11 @@ class Series(NamedTuple):
     colour: str
     marker: str | None = None  # draw points with this character, or with dots if it is empty, in place of a line
 
+    @staticmethod
+    def of(label: str, items: Sequence[object], x: str, y: str, colour: str, marker: str | None = None) -> "Series":
+        """One attribute of the items against another."""
+        return Series(label, [getattr(one, x) for one in items], [getattr(one, y) for one in items], colour, marker)
+
 
 def _thinned(x: Array, y: Array) -> tuple[Array, Array]:
     """At most a few points for each column of the screen, with the peaks among them."""

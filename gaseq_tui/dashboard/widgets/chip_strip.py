@@ -18,12 +18,13 @@ _SHADES = " ░▒▓█"
 
 
 class ChipStrip(Widget):
-    def __init__(self, title: str = "", most_lines: int | None = None) -> None:
+    def __init__(self, title: str = "", one_line: bool = False) -> None:
+        """With `one_line`, the code is squeezed into one line, and the consensus has a second."""
         super().__init__(classes="panel" if title else "")
         self.border_title = title
         self.code: Code | None = None
         self.consensus: Sequence[float] = ()
-        self._most_lines = most_lines
+        self._one_line = one_line
 
     def show(self, code: Code | None, consensus: Sequence[float] = ()) -> None:
         resized = (code and code.n, len(consensus)) != (self.code and self.code.n, len(self.consensus))
@@ -33,12 +34,11 @@ class ChipStrip(Widget):
     def _layout(self, width: int) -> tuple[int, int, int]:
         """Chips in a cell, columns for a cell, and lines of cells."""
         n = self.code.n if self.code else 1
-        packed = 2 if self.code and self.code.is_binary and self._most_lines and n > width * self._most_lines else 1
-        lines = -(-n // (packed * max(width, 1)))
-        return packed, min(max(width // n, 1), 3), min(lines, self._most_lines or lines)
+        packed = 2 if self.code and self.code.is_binary and self._one_line and n > width else 1
+        return packed, min(max(width // n, 1), 3), 1 if self._one_line else -(-n // max(width, 1))
 
     def get_content_height(self, container: Size, viewport: Size, width: int) -> int:
-        return self._layout(width)[2] * (2 if self._most_lines else 1)
+        return 2 if self._one_line else self._layout(width)[2]
 
     def _chip_cells(self, code: Code, packed: int) -> list[tuple[str, str]]:
         if not code.is_binary:

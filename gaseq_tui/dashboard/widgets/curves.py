@@ -27,19 +27,11 @@ class Plot(NamedTuple):
     floor: float | None = None
 
 
-def curve(
-    history: Sequence[GenerationStats], figure: str, label: str, colour: str, along: str = "generation"
-) -> Series:
-    return Series(
-        label, [getattr(stats, along) for stats in history], [getattr(stats, figure) for stats in history], colour
-    )
-
-
 def score_curves(history: Sequence[GenerationStats]) -> list[Series]:
     return [
-        curve(history, "median_scr", "median", "muted"),
-        curve(history, "mean_scr", "mean", "primary"),
-        curve(history, "best_scr", "best", "success"),
+        Series.of("median", history, "generation", "median_scr", "muted"),
+        Series.of("mean", history, "generation", "mean_scr", "primary"),
+        Series.of("best", history, "generation", "best_scr", "success"),
     ]
 
 
@@ -71,10 +63,8 @@ def _against_doppler(drawn: Sequence[Drawn], figure: str, span: float) -> list[S
     is_real = all(np.isrealobj(design.pulse.samples) for _, design, _ in drawn)
     shifts = np.linspace(0 if is_real else -span, span, _SHIFTS)
     return [
-        Series(
-            label, shifts, doppler_curve(design.pulse, design.weights, design.figures.problem, shifts, figure), colour
-        )
-        for label, design, colour in drawn
+        Series(label, shifts, doppler_curve(one.pulse, one.weights, one.figures.problem, shifts, figure), colour)
+        for label, one, colour in drawn
     ]
 
 

@@ -1,12 +1,14 @@
 """Everything that is shown of a running search."""
 
 import time
+from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
 from rich.text import Text
 from textual.app import ComposeResult
 from textual.containers import Horizontal, Vertical
+from textual.widget import Widget
 from textual.widgets import Label, Sparkline, Static
 
 from gaseq_core.engine.reports import Find, Report
@@ -17,14 +19,13 @@ from gaseq_tui.dashboard.widgets.chart import Chart, Series
 from gaseq_tui.dashboard.widgets.chip_strip import ChipStrip
 from gaseq_tui.dashboard.widgets.curves import score_curves
 from gaseq_tui.dashboard.widgets.facts import Facts
-from gaseq_tui.dashboard.widgets.histogram import Histogram
-from gaseq_tui.dashboard.widgets.start_up import StartUp
-from gaseq_tui.dashboard.widgets.status_line import StatusLine
+from gaseq_tui.dashboard.widgets.status import StartUp, StatusLine
 from gaseq_tui.dashboard.widgets.themed import colour
 
 # The plots cost far more to draw than the figures, and the search pays for it. As a run ages they change less, so
 # they are redrawn after this share of its age, or at the latest after so many seconds.
 _PLOT_SHARE, _PLOT_SECONDS = 0.4, 3.0
+_EIGHTHS = " ▁▂▃▄▅▆▇█"
 
 
 def _statistics(report: Report, known_scr: float | None, roomy: bool) -> list[tuple[str, str]]:
@@ -52,6 +53,33 @@ def _statistics(report: Report, known_scr: float | None, roomy: bool) -> list[tu
     ]
 
 
+class Histogram(Widget):
+    """The population's scores."""
+
+    BORDER_TITLE = "Population SCR"
+    counts: Sequence[int] = ()
+    _highest = 0.0
+
+    def show(self, report: Report | None) -> None:
+        self.counts, self._highest = (report.population.histogram, report.population.highest) if report else ((), 0.0)
+        self.refresh()
+
+    def render(self) -> Text:
+        width, height = self.size.width, self.size.height - 1
+        if not any(self.counts) or width < 1 or height < 1:
+            return Text()
+        starts = np.arange(width) * len(self.counts) // width
+        bars = np.maximum.reduceat(self.counts, starts)
+        eighths = np.ceil(bars * (8 * height / bars.max())).astype(int)
+        lines = (
+            "".join(_EIGHTHS[part] for part in np.clip(eighths - 8 * row, 0, 8)) for row in reversed(range(height))
+        )
+        axis = "0" + wording.score(self._highest, 1).rjust(width - 1)
+        return Text.assemble(
+            ("\n".join(lines), colour(self, "primary")), "\n", (axis, colour(self, "muted")), no_wrap=True
+        )
+
+
 class LiveView(Vertical):
     _shown: tuple[LiveSearch, Report | None, str] | None = None
     _plotted_at = 0.0
@@ -60,10 +88,10 @@ class LiveView(Vertical):
     def compose(self) -> ComposeResult:
         yield StatusLine()
         yield StartUp()
-        with Horizontal(id="live-top"):
+        with Horizontal():
             yield Facts("Generation", id="statistics")
             yield Chart("SCR against generation", id="evolution", whole_x=True)
-        yield ChipStrip("Best code, over the population's consensus", most_lines=1)
+        yield ChipStrip("Best code, over the population's consensus", one_line=True)
         with Horizontal(id="live-bottom"):
             with Vertical(classes="panel", id="trends") as trends:
                 trends.border_title = "Trends"
@@ -75,7 +103,6 @@ class LiveView(Vertical):
             yield Static(id="feed", classes="panel")
 
     def on_mount(self) -> None:
-        self.query_one(Histogram).border_title = "Population SCR"
         self.query_one("#feed").border_title = "Discoveries"
         self.app.theme_changed_signal.subscribe(self, lambda _: self.on_resize())
 
@@ -84,7 +111,7 @@ class LiveView(Vertical):
 
     def show(self, live: LiveSearch) -> None:
         report, state = live.latest, live.state
-        is_starting = report is None and not live.work.is_done
+        is_starting = report is None and not live.work.done()
         if is_starting:
             self.query_one(StartUp).look()
         if is_starting != self.has_class("-starting"):
@@ -112,11 +139,10 @@ class LiveView(Vertical):
         config = live.claim.config
         subject = f"run {live.claim.run_id}: {config.problem}; {config.algorithm}, seed {config.seed}"
         status = self.query_one(StatusLine)
-        if live.work.is_done:
+        if live.work.done():
             best = live.outcome and live.outcome.run.best
-            status.show(
-                state, subject, None, wording.verdict(best.scr, live.claim.known.scr) if best else "no code yet"
-            )
+            verdict = wording.verdict(best.scr, live.claim.known.scr) if best else "no code yet"
+            status.show(state, subject, None, verdict)
         elif report:
             status.show(state, subject, report.progress, wording.time_left(report.seconds_left))
         else:
@@ -128,9 +154,8 @@ class LiveView(Vertical):
             is_record = live.is_record(find)
             line = f"{'★' if is_record else ' '} {wording.score(find.best_scr):>8}  gen {find.generation}"
             effort = f", {wording.states(find.visited_states)}, {wording.duration(find.seconds)}"
-            text.append(
-                line + effort * (feed.size.width > 44) + "\n", f"bold {colour(self, 'success')}" if is_record else ""
-            )
+            style = f"bold {colour(self, 'success')}" if is_record else ""
+            text.append(line + effort * (feed.size.width > 44) + "\n", style)
         feed.update(text, layout=False)
         has_record = bool(finds) and live.is_record(finds[-1])
         feed.set_class(has_record, "-record")
@@ -144,6 +169,4 @@ class LiveView(Vertical):
         self.query_one(Chart).show([*score_curves(history), known], floor=0)
         self.query_one("#best-trend", Sparkline).data = [stats.best_scr or 0.0 for stats in history]
         self.query_one("#diversity-trend", Sparkline).data = [stats.hamming for stats in history]
-        self.query_one(Histogram).show(
-            *((report.population.histogram, report.population.highest) if report else ((), 0.0))
-        )
+        self.query_one(Histogram).show(report)

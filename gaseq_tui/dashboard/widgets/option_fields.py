@@ -1,6 +1,6 @@
 """Forms whose fields are made from the options that the core declares, so that they read as the command line does."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import Any, ClassVar
 
 from textual.binding import Binding, BindingType
@@ -53,13 +53,14 @@ class Form(VerticalScroll, can_focus=False, inherit_bindings=False):
         Binding("escape", "leave_field", "Leave the field", priority=True),
     ]
 
-    def leave_field(self) -> None:
+    def edit(self) -> None:
+        self.screen.set_focus(first := self.query(Input).first())
+        first.select_all()
+
+    def action_leave_field(self) -> None:
         """A field would swallow the keys that switch screens or quit."""
         start = self.query_one("#start")
         self.screen.set_focus(None if start.disabled else start)
-
-    def action_leave_field(self) -> None:
-        self.leave_field()
 
     def action_move(self, step: int) -> None:
         self.screen.focus_next() if step > 0 else self.screen.focus_previous()
@@ -74,16 +75,15 @@ class Form(VerticalScroll, can_focus=False, inherit_bindings=False):
 
     def stated(self, options: Mapping[str, Option]) -> dict[str, Any]:
         """The values of these options, without those of empty fields."""
-        return dict(self._values(options))
-
-    def _values(self, options: Mapping[str, Option]) -> Iterator[tuple[str, Any]]:
+        values: dict[str, Any] = {}
         for name, option in options.items():
             if option.is_on is None:
-                yield name, _PLACES[str(self.query_one(f"#{name}", Select).value)]
+                values[name] = _PLACES[str(self.query_one(f"#{name}", Select).value)]
             elif option.parse is None:
-                yield name, self.query_one(f"#field-{name}", Checkbox).value
+                values[name] = self.query_one(f"#field-{name}", Checkbox).value
             elif text := self.text(name):
-                yield name, parse_option(name, option, text)
+                values[name] = parse_option(name, option, text)
+        return values
 
     def fill(self, options: Mapping[str, Option], values: Mapping[str, Any]) -> None:
         """Set these options to the values, and clear those that have none."""

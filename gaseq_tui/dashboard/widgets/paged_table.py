@@ -1,13 +1,16 @@
-"""A table of any length that builds only the rows which the user has scrolled near."""
+"""A table of any length that builds only the rows which the user has scrolled near, and the fields that narrow it."""
 
 from collections.abc import Callable, Sequence
-from typing import Generic, TypeVar
+from typing import ClassVar, Generic, TypeVar
 
 from rich.text import Text
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import Horizontal
 from textual.content import Content
 from textual.coordinate import Coordinate
 from textual.message import Message
-from textual.widgets import DataTable
+from textual.widgets import DataTable, Input, Label
 
 from gaseq_core.files.text_tables import one_line
 
@@ -15,6 +18,8 @@ Item = TypeVar("Item")
 PAGE = 150
 _MARGIN = 40
 _UNMARKED = "\N{NO-BREAK SPACE}"
+# With priority, the focus moves before the next key is delivered, however fast it comes.
+FILTER = Binding("slash", "focus('FilterBar Input')", "Filter", show=False, priority=True, tooltip="Narrow the list")
 
 
 class PagedTable(DataTable[Text], Generic[Item]):
@@ -101,3 +106,22 @@ class PagedTable(DataTable[Text], Generic[Item]):
             if self.row_count == len(self.items):
                 self.post_message(self.Exhausted())
             self._build(self.row_count + PAGE)
+
+
+class FilterBar(Horizontal):
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("escape,enter,down", "screen.focus('PagedTable')", "Back to the list", priority=True),
+        Binding("tab", "app.focus_next", "Next field", priority=True),
+    ]
+
+    def __init__(self, *names: str) -> None:
+        super().__init__()
+        self._fields = [Input(placeholder=name, compact=True, id=f"filter-{name}") for name in names]
+
+    def compose(self) -> ComposeResult:
+        yield Label(" [bold $text-accent]/[/] Only")
+        yield from self._fields
+
+    @property
+    def texts(self) -> list[str]:
+        return [field.value.strip() for field in self._fields]

@@ -21,8 +21,6 @@ from gaseq_tui.dashboard.widgets.option_fields import Form, field_row, folded_re
 
 _PAPER_LENGTH = 59
 _AUTOMATIC = "automatic"
-
-
 _LENGTH = Option("Length N", parse_whole, "", hint="chips in the code", spelling="N")
 _THREADS = Option("Threads", parse_whole, "", placeholder="all cores", hint="it never changes a result")
 _OPTIONS = {"n": _LENGTH} | {name: option for name, option in SEARCH_OPTIONS.items() if name != "algorithm"}
@@ -63,12 +61,9 @@ class SearchForm(Form):
         self._submitted: SearchConfig | None = None
 
     def compose(self) -> ComposeResult:
-        for name in _MAIN:
-            yield (
-                field_row(name, _LENGTH, _PAPER_LENGTH, _LengthInput)
-                if name == "n"
-                else field_row(name, _OPTIONS[name])
-            )
+        yield field_row("n", _LENGTH, _PAPER_LENGTH, _LengthInput)
+        for name in _MAIN[1:]:
+            yield field_row(name, _OPTIONS[name])
         yield field_row("threads", _THREADS, self._first_threads)
         yield Checkbox("Start from the best stored codes", compact=True, id="from-best")
         with Collapsible(title="Algorithm and other settings"), Grid(id="settings", classes="fields"):
@@ -89,11 +84,6 @@ class SearchForm(Form):
         self.border_title = "New search"
         self.check()
 
-    def edit(self) -> None:
-        length = self.query_one("#n", Input)
-        self.screen.set_focus(length)
-        length.select_all()
-
     def _fill(self, algorithm: str, values: dict[str, Any]) -> None:
         self.query_one("#algorithm", Select).value = algorithm
         self.fill(_OPTIONS, values)
@@ -113,7 +103,7 @@ class SearchForm(Form):
         self._fill("gaseq", {"n": _PAPER_LENGTH, "generations": PAPER_GENERATIONS} | GaseqSettings().values())
         self.query_one("#from-best", Checkbox).value = False
         self.check()
-        self.leave_field()
+        self.action_leave_field()
 
     def _adapt_to(self, algorithm: str) -> None:
         """Show only this algorithm's settings, with its defaults."""
@@ -143,9 +133,6 @@ class SearchForm(Form):
 
     @on(Input.Changed)
     @on(Select.Changed)
-    def _changed(self) -> None:
-        self.check()
-
     def check(self) -> SearchConfig | None:
         summary, config = self.query_one("#summary", Static), None
         try:

@@ -22,7 +22,7 @@ from gaseq_tui.dashboard import live
 from gaseq_tui.dashboard.app import GaseqApp
 from gaseq_tui.dashboard.sweep_app import SweepApp
 from gaseq_tui.dashboard.widgets.chip_strip import ChipStrip
-from gaseq_tui.dashboard.widgets.histogram import Histogram
+from gaseq_tui.dashboard.widgets.live_view import Histogram
 from tests.support import BARKER_13, COMMAND, GASEQ_59, drain, store_text, wait_for
 from tests.tui.dashboard.driving import LARGE, SMALL, answer, fill, in_event_loop, screen_text, series, shows, until
 
