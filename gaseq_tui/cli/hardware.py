@@ -15,11 +15,7 @@ from gaseq_core.files.atomic import format_from_suffix
 from gaseq_core.files.filter_notes import costs_of
 from gaseq_core.files.filter_records import filter_json, filter_rows
 from gaseq_core.options import Stated
-from gaseq_core.problems.problem import (
-    Problem,
-    check_for_codes,
-    pulse_under,
-)
+from gaseq_core.problems.problem import Problem, check_for_codes, pulse_under
 from gaseq_core.progress import stage
 from gaseq_core.receiver.designer import design_each
 from gaseq_core.receiver.filters import Filter
@@ -30,12 +26,17 @@ from gaseq_db.boards.board import parse_lengths
 from gaseq_db.boards.selection import design_over
 from gaseq_db.store import Store
 from gaseq_tui import wording
-from gaseq_tui.cli.measured import MeasuredPulse
-from gaseq_tui.cli.option_groups import Takes, with_option_groups
-from gaseq_tui.cli.options import Format, OutputFormat
-from gaseq_tui.cli.output import emit, print_details, tell, warn, write
-from gaseq_tui.cli.output_file import OutputFile
-from gaseq_tui.cli.subjects import FilterOptions, Subject, SubjectOptions, revised_filter, takes, tell_of_budget
+from gaseq_tui.cli.options import Format, OutputFormat, Takes
+from gaseq_tui.cli.output import OutputFile, emit, print_details, tell, warn, write
+from gaseq_tui.cli.subjects import (
+    FilterOptions,
+    MeasuredPulse,
+    Subject,
+    SubjectOptions,
+    revised_filter,
+    takes,
+    tell_of_budget,
+)
 
 FilterFile = Annotated[
     Path | None,
@@ -114,7 +115,6 @@ def _design_and_round(stated: Stated, code: PulseLike) -> Filter:
     return made
 
 
-@with_option_groups
 def filter_(
     options: SubjectOptions,
     stated: FilterOptions,
@@ -156,17 +156,13 @@ def _show_nearest(nearest: Filter, form: Format | None) -> None:
     emit(form, lambda: document, lambda: print_details(lines))
 
 
-@with_option_groups
 def design(
     options: SubjectOptions,
     limits: Annotated[Stated, Takes(LIMITS)],
     stated: Annotated[Stated, takes(without=("taps", "goal"))],
     measured: MeasuredPulse,
     subject: Annotated[
-        str | None,
-        Argument(
-            metavar="LENGTHS|CODE", help="Lengths such as 64 or 60-70; or a code, a name or a file.", show_default=False
-        ),
+        str | None, Argument(metavar="LENGTHS|CODE", help="Lengths such as 64 or 60-70; or a code, a name or a file.")
     ] = None,
     output: FilterFile = None,
     name: HeaderName = None,
@@ -199,7 +195,6 @@ def design(
     _deliver(made, target, name, form)
 
 
-@with_option_groups
 def waveform(
     output: Annotated[
         Path, Option("--output", "-o", metavar="FILE", help="A .cf32, .sigmf-meta, .sigmf, .npy or .mat file.")

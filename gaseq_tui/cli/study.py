@@ -16,8 +16,7 @@ from gaseq_db.runs.sweeps import Job
 from gaseq_db.store import Store
 from gaseq_tui import wording
 from gaseq_tui.cli.options import Database, OutputFormat, Scheduler, Threads
-from gaseq_tui.cli.output import emit, print_columns
-from gaseq_tui.cli.output_file import OutputFile
+from gaseq_tui.cli.output import OutputFile, emit, print_columns
 from gaseq_tui.cli.sweep import open_pool, run_jobs
 
 
@@ -37,7 +36,7 @@ def study(
     """Repeat the paper's experiments. Their runs are stored, so an interrupted study continues."""
     from gaseq_core.plots.image_files import save
     from gaseq_tui.studies.catalogue import STUDIES
-    from gaseq_tui.studies.results import SeededRuns, summary_row
+    from gaseq_tui.studies.presentation import SeededRuns, summary_row
 
     if name not in (*STUDIES, "all"):
         raise InputError(f"the study must be one of {', '.join(STUDIES)} or all, not {excerpt(name)}")
@@ -55,26 +54,18 @@ def study(
         for title, (table, picture) in files.items():
             arms = STUDIES[title].arms(seeds)
             jobs = [Job.of(config, study=title) for configs in arms.values() for config in configs]
-            outcomes, status = run_jobs(store, jobs, pool, title, dashboard=False)
-            if status or any(outcome.run.stop_reason is None for outcome in outcomes):
+            runs, status = run_jobs(store, jobs, pool, title, dashboard=False)
+            if status or any(run.stop_reason is None for run in runs):
                 raise Exit(status or 1)
-            runs = iter(outcome.run for outcome in outcomes)
-            series = [SeededRuns.load(store, label, [next(runs) for _ in configs]) for label, configs in arms.items()]
-            rows, figure = STUDIES[title].present(series, store)
+            in_turn = iter(runs)
+            series = [SeededRuns(label, [next(in_turn) for _ in configs], store) for label, configs in arms.items()]
+            rows, figure = STUDIES[title].present(series)
             write_atomically(table.path, to_csv(rows).encode())
             table.announce()
             save(figure, picture.path)
             picture.announce()
             summary += [{"study": title} | summary_row(one) for one in series]
-    cells = [
-        [
-            *(wording.score(row[key], 2) for key in ("worst", "median", "best")),
-            str(row["seeds"]),
-            row["study"],
-            row["series"],
-        ]
-        for row in summary
-    ]
-    emit(
-        form, lambda: summary, lambda: print_columns(("Worst", "Median", "Best", "Seeds", "Study", "Series"), cells, 4)
-    )
+    scores, others = ("worst", "median", "best"), ("seeds", "study", "series")
+    headings = [key.capitalize() for key in scores + others]
+    cells = [[wording.score(row[key], 2) for key in scores] + [str(row[key]) for key in others] for row in summary]
+    emit(form, lambda: summary, lambda: print_columns(headings, cells, 4))
