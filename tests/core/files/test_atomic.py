@@ -12,7 +12,7 @@ import pytest
 
 from gaseq_core.errors import InputError
 from gaseq_core.files.atomic import check_target, drafting, write_atomically
-from gaseq_tui.cli.output_file import OutputFile
+from gaseq_tui.cli.output import OutputFile
 
 
 @pytest.mark.parametrize("name", ["a.csv", "a.csv-wal", "a.csv-shm", "a.csv-journal", "link.csv", "hard.csv"])

@@ -10,7 +10,7 @@ from sqlalchemy import create_engine, make_url
 from gaseq_db import Store
 from gaseq_db.connection.location import Location, is_url
 from gaseq_db.connection.passwords import redact
-from gaseq_tui.cli.passwords import hide_misplaced
+from gaseq_tui.cli.main import hide_misplaced
 
 MALFORMED = [
     "host=127.0.0.1 password=s3c dbname=x",
