@@ -112,8 +112,9 @@ def _code_in_each(name: str, known: dict[int, str], rows: Sequence[Row], reading
     """Rows without a header. A title may have given the `name` of the codes, or headings of other columns."""
     options, doubts = reading.options, {}
     sample = list(islice((row for row in rows if len(row.texts) > 1 and not name), SAMPLE))
-    tabular = [row for row in sample if not is_list(split_label(row)[1], options)]
-    start = start_after_length([split_label(row)[1] for row in sample], options)
+    unlabelled = [split_label(row)[1] for row in sample]
+    tabular = [row for row, values in zip(sample, unlabelled, strict=True) if not is_list(values, options)]
+    start = start_after_length(unlabelled, options)
     headings = {} if start else inferred_headings(tabular, known, options)
     # In a table, a short code and its length can look like a list.
     is_table = "n" in headings.values() and 2 * len(tabular) >= len(sample)
