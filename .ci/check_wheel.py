@@ -43,6 +43,6 @@ command = [
 assert json.loads(subprocess.check_output(command))["stop_reason"] == "target"
 with Store() as opened:
     assert best(opened, 256) is not None
-    assert best(opened, 256, alphabet=16, loss=1).provenance.alphabet == 16
+    assert best(opened, 256, alphabet=16, loss=1).provenance.problem.alphabet == 16
     asyncio.run(open_dashboard(opened))
 print("the installed wheel works")

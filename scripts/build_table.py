@@ -9,7 +9,7 @@ from contextlib import closing
 from pathlib import Path
 
 from gaseq_core.workers import thread_count
-from gaseq_db.boards import shipped, shipped_polyphase
+from gaseq_db.boards import shipped
 from gaseq_db.boards.table_lines import read_table, write_table
 from scripts.table import binary_steps, polyphase_steps
 from scripts.table.jobs import Runner
@@ -18,7 +18,7 @@ from scripts.table.records import LONGEST_SHORT, Records
 # Each table's file, and the steps of one round of its build.
 TABLES = {
     "binary": (shipped.TABLE, binary_steps.one_round),
-    "polyphase": (shipped_polyphase.TABLE, polyphase_steps.one_round),
+    "polyphase": (shipped.POLYPHASE_TABLE, polyphase_steps.one_round),
 }
 
 
