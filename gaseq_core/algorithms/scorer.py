@@ -82,13 +82,12 @@ class Scorer:
     def __init__(self, problem: Problem, workers: Workers, *, float64: bool = False) -> None:
         self._problem, self._workers = problem, workers
         self._dtype = np.float64 if float64 else np.float32
-        self._has_kernel = problem.surrogate == problem
         self._loading = usual_loading(problem)
         self._plan = plan_for(problem, self._loading, float64=float64)
 
     def __call__(self, rows: Array) -> Array:
         """The SCR of each row."""
-        if not self._has_kernel:
+        if not self._problem.has_kernel:
             return np.array([self._measure(code) for code in codes_of(rows, self._problem)], self._dtype)
         if self._problem.loss is None:
             return self.rank(rows)

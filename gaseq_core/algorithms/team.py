@@ -7,7 +7,7 @@ One of the strategies is always a *guide*: a whole search of an easier problem, 
 """
 
 from collections.abc import Iterable
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 from gaseq_core.algorithms.base import Optimiser, Population, Settings
 from gaseq_core.algorithms.config import SearchConfig
@@ -33,6 +33,8 @@ def turn_of(search: Optimiser[Any]) -> Turn:
 
 class Team(Optimiser[Settings]):
     """A subclass's `step` runs those of its strategies that are `furthest_behind`, and `charge`s each for its turn."""
+
+    saved: ClassVar[tuple[str, ...]] = ("clocks", "walked_flips")
 
     def __init__(
         self, config: SearchConfig, workers: Workers, guide: Optimiser[Any], strategies: Iterable[str]

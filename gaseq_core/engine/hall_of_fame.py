@@ -40,9 +40,8 @@ class HallOfFame:
 
     def __init__(self, problem: Problem, keep: int, *, proving: bool) -> None:
         self._problem, self._keep, self._proving = problem, keep, proving
-        has_kernel = problem.surrogate == problem
-        self._margin = RESCORE_MARGIN if has_kernel and fits_float32(problem) else _NARROW_MARGIN
-        self._scored_at_once = max(_SQUARED_TAPS_AT_ONCE // problem.taps**2, 1) if has_kernel else 1
+        self._margin = RESCORE_MARGIN if problem.has_kernel and fits_float32(problem) else _NARROW_MARGIN
+        self._scored_at_once = max(_SQUARED_TAPS_AT_ONCE // problem.taps**2, 1) if problem.has_kernel else 1
         # Otherwise twins score differently, so each code stays as it was found.
         self._makes_canonical = problem.symmetries.ramps
         self._entries: dict[Code, _Listing] = {}

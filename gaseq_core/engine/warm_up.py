@@ -26,10 +26,10 @@ from gaseq_core.workers import Abandoned, Workers
 
 
 def build(config: SearchConfig, workers: Workers) -> Optimiser[Any]:
-    if config.is_built_in and (surrogate := config.problem.surrogate) != config.problem:
+    if config.is_built_in and not config.problem.has_kernel:
         from gaseq_core.algorithms.surrogate.team import SurrogateTeam  # loads SciPy's optimisers
 
-        return SurrogateTeam(config, workers, build(replace(config, problem=surrogate), workers))
+        return SurrogateTeam(config, workers, build(replace(config, problem=config.problem.surrogate), workers))
     module, name = config.hyperparameters.implementation_for(config.problem).split(":")
     kind: type[Optimiser[Any]] = getattr(importlib.import_module(f"gaseq_core.algorithms.{module}"), name)
     return kind(config, workers)

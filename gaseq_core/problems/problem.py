@@ -366,6 +366,11 @@ class Problem:
         return Problem(self.n, self.taps * self.n // self.samples, self.alphabet, self.loss)
 
     @property
+    def has_kernel(self) -> bool:
+        """Whether a kernel scores it, so that it is its own surrogate."""
+        return self.surrogate == self
+
+    @property
     def has_bound(self) -> bool:
         """Whether `maths.bound` holds for it, so that codes can be ruled out unscored."""
         return not self.receiver

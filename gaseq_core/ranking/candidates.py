@@ -34,12 +34,12 @@ class Candidate(NamedTuple):
     alphabet: int  # its own, which may have fewer phases than the problem's
     code: str
     taps: int
-    loss: float | None
-    loading: float | None
-    scr: float | None
-    snr_loss_db: float | None
-    psl_db: float | None
-    energy: float | None
+    loss: float | None = None
+    loading: float | None = None
+    scr: float | None = None
+    snr_loss_db: float | None = None
+    psl_db: float | None = None
+    energy: float | None = None
 
 
 class Construction(NamedTuple):

@@ -41,10 +41,8 @@ def _needing_no_rounding(problem: Problem) -> list[Problem]:
 def _likely_codes(library: Library, problem: Problem, count: int) -> list[Code]:
     """Best first. Where there is a bound they are about `count` leaders by SCR, as the DDS sends them."""
     if not problem.has_bound:
-        shortlist = Shortlist(problem)
-        shortlist.add(
-            [one for asked in (problem, *_needing_no_rounding(problem)) for one in proposals_for(library, asked)]
-        )
+        shortlist, problems = Shortlist(problem), (problem, *_needing_no_rounding(problem))
+        shortlist.add([one for asked in problems for one in proposals_for(library, asked, library.finds(asked))])
         shortlist.add_chirps()
         return [proposal.code for proposal in shortlist.best(_LIKELY_BY_ESTIMATE)]
     if problem.phase_bits is None or can_send(steps := 2**problem.phase_bits, problem.alphabet):

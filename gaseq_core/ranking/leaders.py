@@ -62,15 +62,17 @@ def _best_of_each_search(finds: Sequence[tuple[Candidate, Problem]]) -> list[Pro
     return [_as_found(row) for row in sorted(leading, key=lambda row: -row.id)[:_OF_ALL_SEARCHES]]
 
 
-def proposals_for(library: Library, problem: Problem, wanted: int = 1) -> list[Proposal]:
-    """The stored and named codes that are likely to do well."""
+def proposals_for(
+    library: Library, problem: Problem, finds: Sequence[tuple[Candidate, Problem]], wanted: int = 1
+) -> list[Proposal]:
+    """The stored and named codes that are likely to do well. `finds` are the library's for this problem."""
     n, surrogate = problem.n, problem.surrogate
     # A Doppler shift undoes a mismatched filter's low sidelobes, and hardly raises those of a matched one.
     asked = (surrogate, max(wanted, _SURROGATE_LEADERS)), (replace(surrogate, taps=n, loss=0.0), _MATCHED_LEADERS)
     leaders = [one for near, count in asked for one in _pruned(library, [near], count).get(n, ())]
     return [
         *(Proposal(one.figures.code, one.origin) for one in leaders),
-        *_best_of_each_search(library.finds(problem)),
+        *_best_of_each_search(finds),
         *(one for name, one in named_families(n, problem.alphabet).items() if library.takes_formula(name)),
     ]
 
@@ -80,8 +82,9 @@ class _Entrants:
 
     def __init__(self, library: Library, problem: Problem, wanted: int | None) -> None:
         self._problem, self._wanted, self._has_chirps = problem, wanted, library.takes_formula(CHIRP)
-        self._found = [row for row, own in library.finds(problem) if replace(own, alphabet=problem.alphabet) == problem]
-        is_found, proposals = {row.id for row in self._found}, proposals_for(library, problem, wanted or 1)
+        finds = library.finds(problem)
+        self._found = [row for row, own in finds if replace(own, alphabet=problem.alphabet) == problem]
+        is_found, proposals = {row.id for row in self._found}, proposals_for(library, problem, finds, wanted or 1)
         self._others = [one for one in proposals if getattr(one.origin, "id", None) not in is_found]
 
     def leaders(self) -> list[Leader]:

@@ -133,7 +133,7 @@ def warn_if_over_budget(design: Filter) -> Filter:
 def best_pulse(problem: Problem, pulses: Iterable[Pulse]) -> Pulse:
     """The first whose unrounded filter is the best for the goal."""
     designers = [Designer(pulse, problem) for pulse in track("Trying the likely codes", list(pulses))]
-    if problem.goal == ISL or len(designers) == 1:
+    if problem.goal == ISL:
         return max(designers, key=lambda designer: designer.exact_figures().scr).pulse
     lowest, winner = math.inf, designers[0]
     for designer in track("Choosing among the likely codes", sorted(designers, key=Designer.least_level)):

@@ -13,7 +13,7 @@ from gaseq_core.algorithms.memetic.constructions import BARKER_FACTORS, nest
 from gaseq_core.algorithms.memetic.islands import Memetic
 from gaseq_core.algorithms.polyphase.rounding import Known, Rounder, steps_of_a_walk
 from gaseq_core.algorithms.polyphase.team import leaving_room_to_round
-from gaseq_core.algorithms.scorer import to_values
+from gaseq_core.algorithms.scorer import codes_of
 from gaseq_core.codes.code import BINARY, CONTINUOUS, Code, can_send
 from gaseq_core.kernels.stream import new_stream
 from gaseq_core.problems.problem import Problem
@@ -82,7 +82,7 @@ Progress = Iterator[tuple[Population, int]]  # the best codes so far, and how ma
 
 
 def _first_code(population: Population, asked: Problem) -> Code:
-    return Code.from_values(to_values(population.rows[:1], asked)[0], asked.alphabet)
+    return codes_of(population.rows[:1], asked)[0]
 
 
 def _rounding(job: Attempt, starts: list[Code]) -> Progress:

@@ -64,7 +64,7 @@ def _lengths_by_alphabet(connection: Connection, alphabet: int, among: Collectio
 def _without_its_figures(row: Any) -> Candidate:
     """A code that was found for real echoes competes for ideal ones too. With 0 taps, its row answers nothing."""
     text = code_to_text(canonical(code_from_text(row.code, row.alphabet)))
-    return Candidate(row.n, row.id, row.class_key, row.alphabet, text, 0, None, None, None, None, None, None)
+    return Candidate(row.n, row.id, row.class_key, row.alphabet, text, taps=0)
 
 
 @dataclass(frozen=True)

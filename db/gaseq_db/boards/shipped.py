@@ -141,7 +141,7 @@ def provenance_of(candidate_id: int) -> Provenance:
 
 def _candidate(number: int, code: Code, problem: Problem) -> Candidate:
     named = code.n, LARGEST_ID + 1 + number, class_key(code, problem), code.alphabet, code_to_text(code)
-    return Candidate(*named, problem.taps, problem.loss, None, None, None, None, None)
+    return Candidate(*named, problem.taps, problem.loss)
 
 
 def provide(store: Database, lengths: Collection[int], alphabet: int) -> list[tuple[Candidate, Provenance]]:

@@ -45,7 +45,6 @@ def leaving_room_to_round(problem: Problem) -> Problem:
 
 
 class _PhaseTeam(Team[MemeticSettings]):
-    saved = ("clocks", "walked_flips")
     _ISLANDS_SHARE_OF_THE_REST: ClassVar[float]
 
     def __init__(self, config: SearchConfig, workers: Workers, guide: Optimiser[Any]) -> None:

@@ -51,7 +51,7 @@ def work_of_an_estimate(problem: Problem) -> float:
 
 
 class SurrogateTeam(Team[Hyperparameters]):
-    saved = ("stream", "clocks", "guides_record", "judged", "waiting_rows", "waiting_scores", "founded", "walked_flips")
+    saved = (*Team.saved, "stream", "guides_record", "judged", "waiting_rows", "waiting_scores", "founded")
 
     def __init__(self, config: SearchConfig, workers: Workers, guide: Optimiser[Any]) -> None:
         super().__init__(config, workers, guide, ("guide", "judge", "polisher"))
