@@ -12,7 +12,7 @@ import numpy as np
 from gaseq_core.arrays import Array
 from gaseq_core.codes.families import named_phases
 from gaseq_core.errors import InputError, check_integer, excerpt
-from gaseq_core.limits import MAX_ALPHABET, MAX_TRAIN, check_length
+from gaseq_core.limits import MAX_ALPHABET, MAX_TRAIN, MAX_TRANSMITTERS, check_length
 
 BINARY = 2
 CONTINUOUS = 0
@@ -89,7 +89,8 @@ def on_fewest_phases(code: "Code") -> "Code":
 class Code:
     """A phase code: N chips of modulus 1, as an immutable value. Make one with `of`, `from_phases` or `from_hex`.
 
-    It may also be a *train* of such codes, for successive pulses. Its `chips` and `phases` then have a row for each.
+    It may also be a *train* of such codes for successive pulses, or a periodic *set* for several transmitters. Its
+    `chips` and `phases` then have a row for each.
 
     Attributes
     ----------
@@ -98,7 +99,7 @@ class Code:
     alphabet
         The number of phases: 2 for a binary code, and 0 if they are continuous.
     train
-        The number of codes, which is 1 for a single one. `codes` lists them.
+        The number of codes in a train or a set, and 1 for a single one. `codes` lists them.
 
     Examples
     --------
@@ -260,8 +261,8 @@ def train_of(codes: Sequence[Code]) -> Code:
 
 
 def _check_count(count: int) -> None:
-    if count > MAX_TRAIN:
-        raise InputError(f"a train has at most {MAX_TRAIN} codes, not {count}")
+    if count > MAX_TRANSMITTERS:
+        raise InputError(f"a train has at most {MAX_TRAIN} codes and a periodic set {MAX_TRANSMITTERS}, not {count}")
 
 
 def _is_a_chip(item: object) -> bool:

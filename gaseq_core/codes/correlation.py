@@ -20,6 +20,18 @@ def with_margins(rows: Array, count: int) -> Array:
     return np.pad(rows, [(0, 0)] * (rows.ndim - 1) + [(count, count)])
 
 
+def wrapped(rows: Array, count: int) -> Array:
+    """Rows of one period, which go on for so many samples at each end."""
+    return rows[..., np.arange(-count, rows.shape[-1] + count) % rows.shape[-1]]
+
+
+def folded(rows: Array, period: int, first: int = 0) -> Array:
+    """The sum of all their periods, where the rows start at index `first`. It is the transpose of `wrapped`."""
+    before = first % period
+    padded = np.pad(rows, [(0, 0)] * (rows.ndim - 1) + [(before, -(before + rows.shape[-1]) % period)])
+    return np.asarray(padded.reshape(*rows.shape[:-1], -1, period).sum(axis=-2))
+
+
 def flipped(taps: Array) -> Array:
     """From an impulse response to correlation weights, or back."""
     return taps[..., ::-1].conj()

@@ -1,5 +1,6 @@
 """The phases of codes that have names: the classical families, and single published codes."""
 
+from gaseq_core.codes import finite_fields
 import math
 import re
 from collections.abc import Callable
@@ -41,7 +42,7 @@ def _nested_barker(lengths: list[int]) -> Array:
 
 
 def is_odd_prime(n: int) -> bool:
-    return n > 2 and all(n % factor for factor in range(2, math.isqrt(n) + 1))
+    return n > 2 and finite_fields.prime_factors(n) == [n]
 
 
 def _legendre(n: int) -> Array:
@@ -88,8 +89,16 @@ FAMILY_PHASES: dict[str, Callable[[int], Array]] = {
     "p4": lambda n: _quadratic(n, -n, 1),
     "zadoff-chu": lambda n: _quadratic(n, n % 2, -1),  # root 1
 }
+# These are made for a radar that repeats its code. The last two are sets.
+PERIODIC_SIGNS: dict[str, Callable[[int], Array]] = {
+    "singer": finite_fields.singer,
+    "ipatov": finite_fields.singer,
+    "almost-perfect": finite_fields.almost_perfect,
+    "gold": finite_fields.gold,
+    "kasami": finite_fields.kasami,
+}
 
-_NAMES = "|".join(sorted({*FAMILY_PHASES, *_PUBLISHED_AT_59}, key=len, reverse=True))
+_NAMES = "|".join(sorted({*FAMILY_PHASES, *PERIODIC_SIGNS, *_PUBLISHED_AT_59}, key=len, reverse=True))
 _NAME = re.compile(rf"({_NAMES})\s*[:_ -]?\s*([0-9]{{1,9}})")
 _NESTED = re.compile(r"barker\s*[:_ -]?\s*([0-9]{1,9}(?:[x×][0-9]{1,9})+)")
 
@@ -106,6 +115,8 @@ def named_phases(text: str) -> Array | None:
     check_length(n)
     if family in FAMILY_PHASES:
         return FAMILY_PHASES[family](n)
+    if family in PERIODIC_SIGNS:
+        return np.asarray(np.pi * PERIODIC_SIGNS[family](n))
     if n != 59:
         raise InputError(f"the published {family} code has length 59, not {n}")
     return _of_signs(_PUBLISHED_AT_59[family])

@@ -37,8 +37,10 @@ def interpolated(samples: Array, places: Array) -> Array:
     return values
 
 
-def analytic(rows: Array) -> Array:
+def analytic(rows: Array, periodic: bool = False) -> Array:
     """Real rows with their Hilbert transforms as imaginary parts, so that the magnitude is the envelope."""
+    if periodic:
+        return np.asarray(rows + 1j * np.fft.ifft(np.fft.fft(rows) * np.sign(np.fft.fftfreq(rows.shape[-1]))).imag)
     lags = np.arange(1 - rows.shape[-1], rows.shape[-1])
     return np.asarray(rows + 1j * _convolved(rows, lags % 2 * 2 / (np.pi * (lags + (lags == 0)))))
 

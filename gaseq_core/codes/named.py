@@ -1,5 +1,6 @@
 """Codes by name, and whom the published ones are credited to. No search reads this module."""
 
+from collections.abc import Iterable
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -14,15 +15,20 @@ def named_code(text: str) -> Code | None:
     return None if phases is None else Code.from_phases(phases)
 
 
-def members_of_length(n: int) -> dict[str, Code]:
-    """The codes of `n` chips in the named families, and the products of two Barker codes, by their names."""
-    names = [f"{family}:{n}" for family in FAMILY_PHASES if family not in ("rotated-legendre", "golay")]
-    names += [f"barker{outer}x{inner}" for outer in BARKER for inner in BARKER if outer * inner == n]
+def members_of(families: Iterable[str], n: int) -> dict[str, Code]:
+    """By their names. Most families have only some lengths."""
     members = {}
-    for name in names:
-        with suppress(InputError):  # most families have only some lengths
+    for name in (f"{family}:{n}" for family in families):
+        with suppress(InputError):
             members[name] = Code.of(name)
     return members
+
+
+def members_of_length(n: int) -> dict[str, Code]:
+    """The single pulses of `n` chips in the named families, and the products of two Barker codes, by their names."""
+    products = [f"barker{outer}x{inner}" for outer in BARKER for inner in BARKER if outer * inner == n]
+    members = members_of((family for family in FAMILY_PHASES if family not in ("rotated-legendre", "golay")), n)
+    return members | {name: Code.of(name) for name in products}
 
 
 class Published(NamedTuple):

@@ -10,7 +10,7 @@ import numpy as np
 
 from gaseq_core.arrays import Array
 from gaseq_core.codes.code import BINARY, CONTINUOUS, Code, CodeLike, alphabet_name, can_send
-from gaseq_core.codes.correlation import autocorrelation, with_margins
+from gaseq_core.codes.correlation import autocorrelation, with_margins, wrapped
 from gaseq_core.codes.interpolation import analytic, carrier_of, sinc_delayed
 from gaseq_core.codes.responses import Response
 from gaseq_core.codes.rounding import nearest_steps, rounded_code
@@ -62,6 +62,13 @@ def sampling_words(sampled: Sampled) -> list[str]:
     return words + ([str(Response.of(sampled.response))] if sampled.response else [])
 
 
+def sending_words(periodic: bool, count: int) -> list[str]:
+    """How so many codes are sent, as the parts of a list. A lone pulse needs none."""
+    if periodic:
+        return ["periodic"] + [f"{count} transmitters"] * (count > 1)
+    return [f"a train of {count}"] * (count > 1)
+
+
 def _as_sent(code: Code, phase_bits: int | None) -> Code:
     if phase_bits is None:
         return code
@@ -93,7 +100,7 @@ class Pulse:
     Attributes
     ----------
     samples
-        Real or complex, of any amplitude. A train of codes has a row for each.
+        Real or complex, of any amplitude. A train or a set of codes has a row for each.
     samples_per_chip
         The sample rate over the chip rate. It need not be a whole number.
     code, shape
@@ -102,6 +109,8 @@ class Pulse:
         The length of the DDS's phase word, if the code was rounded to one. `phase_words` has the words.
     cycles_per_chip, response
         The IF that it rides on, in chip rates, and the name of the response that it has passed. Either may be None.
+    periodic
+        Whether the samples are one period of a signal that repeats with no gap.
     recording
         What a measured pulse's samples were taken from, if they are not the measured ones themselves.
 
@@ -120,6 +129,7 @@ class Pulse:
     phase_bits: int | None = None
     cycles_per_chip: float | None = field(default=None, kw_only=True)
     response: str | None = field(default=None, kw_only=True)
+    periodic: bool = field(default=False, kw_only=True)
     recording: Recording | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
@@ -149,6 +159,7 @@ class Pulse:
         *,
         cycles_per_chip: float | None = None,
         response: str | None = None,
+        periodic: bool | None = None,
     ) -> "Pulse":
         """A code at `samples_per_chip` samples a chip, with a largest sample of 1. A pulse keeps its rate and shape.
 
@@ -161,40 +172,47 @@ class Pulse:
                 raise InputError("this pulse is sampled already, so it takes no other shape or samples-per-chip")
             if phase_bits not in (None, code.phase_bits) and code.code is None:
                 raise InputError("phase-bits rounds the phases of a code, and a measured pulse has no code")
-            return code.received(phase_bits=phase_bits, cycles_per_chip=cycles_per_chip, response=response)
+            path = {"cycles_per_chip": cycles_per_chip, "response": response}
+            return code.received(phase_bits=phase_bits, periodic=periodic, **path)
         given = _as_sent(Code.of(code), phase_bits)
         rate = 1 if samples_per_chip is None else checked_samples_per_chip(samples_per_chip)
-        sampler = Sampler.of(shape, rate, cycles_per_chip, response)
+        sampler = Sampler.of(shape, rate, cycles_per_chip, response, periodic := bool(periodic))
         check_pulse_size(sampler.count_samples(given.n), rate)
         samples = sampler.sample(given)[0, ..., MARGIN:-MARGIN]
         if sampler.shape.family != RECTANGULAR or response:
             samples /= np.abs(samples).max()
         sent = given, sampler.shape.name, phase_bits and int(phase_bits)
         passed = sampler.response.name if sampler.response else None
-        return Pulse(samples, rate, *sent, cycles_per_chip=sampler.cycles_per_chip, response=passed)
+        return Pulse(samples, rate, *sent, cycles_per_chip=sampler.cycles_per_chip, response=passed, periodic=periodic)
 
     def received(self, **changes: Any) -> "Pulse":
-        """What is sent, under other `samples_per_chip`, `phase_bits`, `cycles_per_chip` or `response`.
+        """What is sent, under other `samples_per_chip`, `phase_bits`, `cycles_per_chip`, `response` or `periodic`.
 
         None keeps its own, and 0 or "" stands for none.
         """
-        own = {name: getattr(self, name) for name in ("samples_per_chip", "phase_bits", "cycles_per_chip", "response")}
+        names = "samples_per_chip", "phase_bits", "cycles_per_chip", "response", "periodic"
+        own = {name: getattr(self, name) for name in names}
         asked: dict[str, Any] = own | {name: value or None for name, value in changes.items() if value is not None}
+        asked["periodic"] = bool(asked["periodic"])
         if asked == own:
             return self
         if self.code is not None:
             return Pulse.of(self.code, shape=self.shape, **asked)
-        recording, rate = self.recording or Recording(self.samples, self.samples_per_chip), asked["samples_per_chip"]
-        samples = recording.samples
+        recording = replace(self.recording or self._as_recorded, periodic=asked["periodic"])
+        samples, rate = recording.samples, asked["samples_per_chip"]
         if rate != recording.samples_per_chip or asked["response"]:
             passed, asked["recording"] = _passed(recording, asked["response"], rate), recording
-            check_pulse_size(count := whole_above(passed.end * rate) + 1, rate)
+            check_pulse_size(count := passed.count_samples(rate), rate)
             (samples,) = passed.taken(rate, count, np.zeros(1), 0)
         if asked["cycles_per_chip"]:
             check_if(asked["cycles_per_chip"], rate)
             if np.iscomplexobj(samples):
                 raise InputError("a pulse on an IF is real, and this one is complex: leave out its if-frequency")
         return Pulse(samples, **asked)
+
+    @property
+    def _as_recorded(self) -> Recording:
+        return Recording(self.samples, self.samples_per_chip, periodic=self.periodic)
 
     def as_sent(self, samples_per_chip: float | None = None) -> "Pulse":
         """Before any response, at a generator's rate. By default that is its own, or its recording's."""
@@ -204,7 +222,7 @@ class Pulse:
     @cached_property
     def sampler(self) -> Sampler:
         """That of its code."""
-        return Sampler.of(self.shape, self.samples_per_chip, self.cycles_per_chip, self.response)
+        return Sampler.of(self.shape, self.samples_per_chip, self.cycles_per_chip, self.response, self.periodic)
 
     @cached_property
     def is_passband(self) -> bool:
@@ -227,15 +245,24 @@ class Pulse:
 
     @cached_property
     def _source(self) -> Recording | None:
-        return self.recording and _passed(self.recording, self.response, self.samples_per_chip)
+        if self.recording is None:
+            return self._as_recorded if self.periodic and self.code is None else None
+        return _passed(self.recording, self.response, self.samples_per_chip)
 
     def delayed(self, delays: Array, margin: int) -> Array:
         """A row of samples for each delay from -½ to ½ of a sample, with `margin` more samples at each end.
 
         A code is sampled anew. A receiver filters before it samples, so a measured pulse is band-limited, and has
         tails that are cut at the margin. A passband pulse has its Hilbert transform as an imaginary part, so that
-        the magnitude of a real filter's output is its envelope.
+        the magnitude of a real filter's output is its envelope. A periodic one goes on through its margins.
         """
+        if not self.periodic:
+            rows = self._delayed(delays, margin)
+            return analytic(rows) if self.is_passband else rows
+        rows = self._delayed(delays, MARGIN)[..., MARGIN:-MARGIN]
+        return wrapped(analytic(rows, periodic=True) if self.is_passband else rows, margin)
+
+    def _delayed(self, delays: Array, margin: int) -> Array:
         if self._source is not None:
             rows = self._source.taken(self.samples_per_chip, len(self), delays, margin)
         elif self.code is None:
@@ -245,7 +272,7 @@ class Pulse:
             rows = rows if np.iscomplexobj(self.samples) else rows.real
             rows = rows[1:] * (np.abs(self.samples).max() / np.abs(rows[0]).max())
             rows = with_margins(rows, margin - MARGIN) if margin > MARGIN else rows
-        return analytic(rows) if self.is_passband else rows
+        return rows
 
     def taken(self, rows: Array) -> Array:
         """The part of its echoes that the receiver takes, which for a passband pulse is the real one."""
@@ -253,8 +280,21 @@ class Pulse:
 
     @property
     def train(self) -> int:
-        """How many pulses it stands for."""
+        """How many pulses, or transmitters, it stands for."""
         return math.prod(self.samples.shape[:-1])
+
+    @cached_property
+    def members(self) -> list["Pulse"]:
+        """What each transmitter sends, on the scale of the set. A train has one transmitter."""
+        if not self.periodic or self.train == 1:
+            return [self]
+
+        def member(place: int) -> "Pulse":
+            code, whole = self.code and self.code.codes[place], self.recording
+            recording = whole and replace(whole, samples=whole.samples[place])
+            return replace(self, samples=self.samples[place], code=code, recording=recording)
+
+        return list(map(member, range(self.train)))
 
     @property
     def duration(self) -> float:
@@ -289,7 +329,7 @@ class Pulse:
 
     def __str__(self) -> str:
         parts = [f"a measured pulse of {len(self)} samples" if self.code is None else f"N={self.code.n}"]
-        parts += [f"a train of {self.train}"] * (self.train > 1)
+        parts += sending_words(self.periodic, self.train)
         if self.phase_bits is not None:
             parts.append(f"{self.phase_bits}-bit phases")
         elif self.code is not None and not self.code.is_binary:

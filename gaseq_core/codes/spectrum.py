@@ -1,5 +1,6 @@
 """The spectrum of the continuous pulse, and the band that it occupies."""
 
+from gaseq_core.codes.shapes import MARGIN
 import numpy as np
 
 from gaseq_core.arrays import Array
@@ -16,15 +17,17 @@ def power_spectrum(pulse: Pulse) -> tuple[Array, Array]:
     """Rising frequencies in chip rates, and the share of the pulse's energy in the bin of each.
 
     A code is taken as it leaves any response. A measured pulse is known only up to half its sample rate. Of a passband
-    pulse's two sidebands, this is the upper one.
+    pulse's two sidebands, this is the upper one. A periodic code has a bin for each of its spectral lines.
     """
     recorded = pulse.received(samples_per_chip=pulse.recording.samples_per_chip) if pulse.recording else pulse
     samples, rate = recorded.samples, recorded.samples_per_chip
     if pulse.code is not None:
         fine = pulse.sampler.finer(_FINE_RATE)
         (samples,), rate = fine.sample(pulse.code), fine.shape.rate
-    size, each = fft_size(max(_PADDING * samples.shape[-1], _FEWEST_BINS)), np.atleast_2d(samples)
-    power = np.fft.fftshift((np.abs(np.fft.fft(each / np.linalg.norm(each), size)) ** 2).sum(axis=0)) / size
+        samples = samples[..., MARGIN:-MARGIN] if pulse.periodic else samples
+    size, each = samples.shape[-1], np.atleast_2d(samples)
+    size = size if pulse.periodic else fft_size(max(_PADDING * size, _FEWEST_BINS))
+    power = np.fft.fftshift(sum(np.abs(np.fft.fft(one, size)) ** 2 for one in each / np.linalg.norm(each))) / size
     cycles_a_sample = np.fft.fftshift(np.fft.fftfreq(size))
     if pulse.is_passband:
         power *= 1 + np.sign(cycles_a_sample)

@@ -4,6 +4,7 @@ For binary codes these are negation, alternation and reversal, which give up to 
 its own constant phase. The other changes must be common to all, and a reversal turns their order round too.
 """
 
+from gaseq_core.codes.periodic_twins import periodic_twin
 from collections.abc import Sequence
 
 import numpy as np
@@ -54,7 +55,7 @@ def canonical_codes(values: Array, alphabet: int, reversible: bool) -> list[Code
     return [Code(min(twin.tobytes() for twin in twins), alphabet) for twins in zip(*images, strict=True)]
 
 
-def canonical(code: CodeLike, taps: Taps = None) -> Code:
+def canonical(code: CodeLike, taps: Taps = None, *, periodic: bool = False, gates: int | None = None) -> Code:
     """The one twin that stands for a code, so that two codes are twins if their canonical forms are equal.
 
     Twins differ by a constant phase, a phase ramp, conjugation or reversal, and have the same figures.
@@ -66,17 +67,24 @@ def canonical(code: CodeLike, taps: Taps = None) -> Code:
     taps
         The filter's length. With an odd number of spare taps, a code and its reversal score differently, and so they
         are not twins.
+    periodic, gates
+        A code that repeats has its cyclic shifts for twins, and its decimations too unless `gates` leave lags out. Its
+        ramps must make whole turns in a period.
 
     Returns
     -------
-    The twin that comes first in dictionary order, with + before -.
+    For a pulse, the twin that comes first in dictionary order, with + before -.
 
     Examples
     --------
     >>> canonical("-+---")
     Code.of('+++-+')
+    >>> canonical("+++--+-", periodic=True) == canonical("-+-+++-", periodic=True)
+    True
     """
     given = Code.of(code)
+    if periodic:
+        return periodic_twin(given, gates is None or 2 * gates > given.n)
     (twin,) = canonical_codes(
         joined(given).values[None], given.alphabet, is_centred(given.n, resolve_taps(taps, given.n))
     )

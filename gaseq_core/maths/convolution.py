@@ -32,7 +32,8 @@ class Convolution:
     A filter that gives the nominal echo a peak of 1 is `matched` plus a part across it, whose energy is the noise that
     it adds. Each echo is multiplied by its gain. By default, the summed power of the rows is then the echoes' mean.
 
-    A train's filter has a row of taps for each pulse, and their outputs are added.
+    A train's filter has a row of taps for each pulse, and their outputs are added. A periodic code's echoes
+    go on past the period, and only the outputs that see nothing else count.
     """
 
     def __init__(self, echoes: Echoes, gains: Array | None = None) -> None:
@@ -49,28 +50,19 @@ class Convolution:
         self.matched = flipped(pad(nominal / self.norm, taps))
         self.peak = peak_index(len(pulse), taps) + echoes.margin
         self.outputs = taps + self.samples.shape[-1] - 1
-        self.is_sidelobe = ~echoes.in_main_lobe(np.arange(self.outputs) - self.peak)
+        lags = np.arange(self.outputs) - self.peak
+        self.is_main_lobe = echoes.in_main_lobe(lags)
+        self.is_sidelobe = ~self.is_main_lobe & self.problem.counts(lags)
         self.size, self.forward, self.back = _transforms(self.outputs, len(echoes), self.has_complex_outputs)
         self.spectra = self.forward(self.samples, self.size)
-
-    @cached_property
-    def power_spectrum(self) -> Array:
-        """Summed over the echoes."""
-        power: Array = (np.abs(self.spectra) ** 2).sum(axis=0)
-        # A passband pulse's echoes have one sideband, but its real taps have both.
-        return (power + np.roll(power[::-1], 1)) / 2 if self.echoes.pulse.is_passband else power
 
     @cached_property
     def _conjugate_spectra(self) -> Array:
         return self.spectra.conj()
 
-    def as_taps(self, spectrum: Array) -> Array:
-        taps: Array = self.back(spectrum, self.size)[..., : self.taps]
+    def as_taps(self, spectrum: Array, size: int | None = None) -> Array:
+        taps: Array = self.back(spectrum, size or self.size)[..., : self.taps]
         return taps if self.has_complex_taps else taps.real
-
-    def filtered(self, response: Array, gains: Array) -> Array:
-        """The taps with their spectrum multiplied by these gains, which lie on the grid of `power_spectrum`."""
-        return self.as_taps(self.forward(response, self.size) * gains)
 
     def output(self, response: Array) -> Array:
         rows: Array = self.back(added(self.forward(response, self.size) * self.spectra), self.size)
@@ -111,7 +103,7 @@ class Convolution:
         """The highest amplitude in each row's main lobe. For the classical question it is the nominal peak of 1."""
         if self.problem.is_classical:
             return np.ones(1)
-        peaks: Array = (np.abs(self.output(response)) * ~self.is_sidelobe).max(axis=1)
+        peaks: Array = (np.abs(self.output(response)) * self.is_main_lobe).max(axis=1)
         return peaks
 
     def echo_isls(self, response: Array) -> Array:
@@ -119,7 +111,7 @@ class Convolution:
 
     def isls(self, power: Array) -> Array:
         """From the outputs' powers to each row's ISL, as a ratio of powers."""
-        outside, inside = (np.where(part, power, 0).sum(axis=1) for part in (self.is_sidelobe, ~self.is_sidelobe))
+        outside, inside = (np.where(part, power, 0).sum(axis=1) for part in (self.is_sidelobe, self.is_main_lobe))
         return np.asarray(np.maximum(outside, 1e-300) / np.maximum(inside, 1e-300))
 
     def least_peak(self, least_squares: Array) -> float:
@@ -129,10 +121,6 @@ class Convolution:
         """
         sizes = np.abs(self.output(least_squares)) * self.is_sidelobe
         return float((sizes**2).sum()) / max(float(sizes.sum(axis=1) @ self.echo_peaks(least_squares)), 1e-300)
-
-    def peak_of(self, response: Array) -> float:
-        """The height of the nominal echo's peak, for the pulse at its own scale."""
-        return float(abs(np.vdot(self.matched, response))) * self.norm
 
     def across(self, response: Array) -> Array:
         return np.asarray(response - self.matched * np.vdot(self.matched, response))

@@ -4,6 +4,7 @@ Every step of a solver transforms each echo once or twice, on a grid as long as 
 the number of those *outputs*, over all echoes, sets both costs. The factors here were measured, and rounded up.
 """
 
+from gaseq_core.maths.sets import echoes_for_crosstalk
 import numpy as np
 
 from gaseq_core.codes.pulses import Pulse
@@ -16,6 +17,7 @@ _MOST_BYTES, _BYTES_AT_START = 1e9, 1.5e8
 # Least squares. A choice among codes holds a few filters at once, so one gets under half of the memory.
 _MOST_OUTPUTS = 2**21
 _MOST_OUTPUT_STEPS = 1.2e9  # about two minutes
+_MOST_CROSSTALK_OUTPUTS = 2**31  # about half a minute
 _FEWEST_STEPS, _MOST_STEPS = 300, 20_000
 _STEPS_A_CHIP, _STEPS_A_CHIP_UNAIDED = 60, 1000  # of the main lobe, with and without the preconditioner's second term
 # The cone program. One step may take so many multiplications in its factorisation, and so many values in its FFTs.
@@ -27,7 +29,7 @@ _MOST_ENTRIES_TO_SEARCH = 1.6e6  # of a train's band, as real numbers. A search 
 
 def multiplications(pulse: Pulse, taps: int) -> float:
     """About how many one step of the cone program takes."""
-    return float(taps * len(pulse) ** 2 * pulse.train**3 * (8 if np.iscomplexobj(pulse.samples) else 1))
+    return float(taps * len(pulse) ** 2 * pulse.train ** (1 if pulse.periodic else 3) * (8 if np.iscomplexobj(pulse.samples) else 1))
 
 
 def _least_squares_excess(echoes: Echoes, taps: int) -> str | None:
@@ -65,16 +67,30 @@ def _cone_program_excess(echoes: Echoes, taps: int) -> str | None:
     return f"its lowest peak sidelobe would {cause}: use fewer taps or samples a chip, {smaller}or the goal isl"
 
 
-def excess(problem: Problem, pulse: Pulse) -> str | None:
-    """Which limit this pulse's filter is past, if any."""
-    found = _least_squares_excess(Echoes.of(pulse, problem, FOR_MEAN), problem.taps)
-    if found is None and problem.goal == PSL:
-        found = _cone_program_excess(Echoes.of(pulse, problem, FOR_PEAK), problem.taps)
+def _crosstalk_excess(pulse: Pulse, problem: Problem) -> str | None:
+    if problem.transmitters == 1:
+        return None
+    outputs = len(echoes_for_crosstalk(pulse, problem)) * problem.transmitters**2 * len(pulse)
+    if outputs <= _MOST_CROSSTALK_OUTPUTS:
+        return None
+    return (
+        f"its cross-talk has {outputs:,} outputs, and the limit is {_MOST_CROSSTALK_OUTPUTS:,}: "
+        "use a smaller Doppler shift, or fewer transmitters or samples a chip"
+    )
+
+
+def excess(problem: Problem, pulse: Pulse, is_solved_for: bool = False) -> str | None:
+    """Which limit this pulse's filter is past, if any. With `is_solved_for`, its goal takes a solve of its own."""
+    member, own = pulse.members[0], problem.of_one_transmitter
+    found = _least_squares_excess(Echoes.of(member, own, FOR_MEAN), problem.taps) or _crosstalk_excess(pulse, problem)
+    # A periodic code's least-squares filter is often sidelobe-free or matched, and there is then no more to solve.
+    if found is None and problem.goal == PSL and (is_solved_for or not problem.periodic):
+        found = _cone_program_excess(Echoes.of(member, own, FOR_PEAK), problem.taps)
     return found and f"a filter of {problem.taps} taps for {len(pulse)} samples is too large: {found}"
 
 
-def check_size(problem: Problem, pulse: Pulse | None = None) -> None:
-    if refusal := excess(problem, pulse or problem.pulse()):
+def check_size(problem: Problem, pulse: Pulse | None = None, is_solved_for: bool = False) -> None:
+    if refusal := excess(problem, pulse or problem.pulse(), is_solved_for):
         raise InputError(refusal)
 
 

@@ -16,6 +16,7 @@ from gaseq_core.problems.problem import Problem
 _WIDEST_PIECE = 0.25  # of the shifts, in cycles
 # Each further pulse lets a filter null one more shift, and hide its sidelobes between. So a train gets more pieces.
 _MOST_PIECES_FOR_A_TRAIN = 4
+_STEPS_WITHIN_GATES = 2  # gates leave a filter spare taps, with which it could hide its sidelobes likewise
 _ROUNDING = 1e-9  # of a delay in samples
 
 
@@ -39,6 +40,7 @@ class Echoes:
     """A row for each pair of a delay in samples and a shift in cycles over the pulse. The delay changes slowest.
 
     For a train, each such row is an array with a row for each pulse. All its pulses share one delay.
+    A periodic code's echo is endless, so its row goes on for as long as the outputs that count can see it.
     """
 
     pulse: Pulse
@@ -71,6 +73,8 @@ class Echoes:
     def margin(self) -> int:
         """By how many samples each row starts before the pulse, and ends after it."""
         pulse = self.pulse
+        if pulse.periodic:
+            return int(self.problem.counts(np.arange(-len(pulse), 0)).sum())
         if not (self.delays.any() or pulse.is_passband or pulse.recording):
             return 0
         return self.tail if pulse.has_tails else MARGIN
@@ -139,6 +143,8 @@ def _delays(pulse: Pulse, problem: Problem, grid: Grid) -> Array:
         joints += corners if are_few else np.linspace(0, 0.5, _EVEN_PIECES[grid] + 1).tolist()
         if grid == FOR_PEAK and pulse.shape == RECTANGULAR and corners and are_few:
             steps = 1  # each output is linear over a piece, so it is highest at an end
+    if problem.gates and grid == FOR_MEAN:
+        steps = _STEPS_WITHIN_GATES
     ends = [0.0]
     for joint in sorted(joints):
         if ends[-1] + _ROUNDING < joint < 0.5 - _ROUNDING:
@@ -150,5 +156,6 @@ def _delays(pulse: Pulse, problem: Problem, grid: Grid) -> Array:
 def _shifts(pulse: Pulse, problem: Problem, steps_a_piece: int) -> Array:
     """A real baseband pulse's filter treats both directions alike. So it gets the positive shifts only."""
     doppler, more = problem.doppler or 0.0, min((problem.train - 1) // 2, _MOST_PIECES_FOR_A_TRAIN)
+    more = _STEPS_WITHIN_GATES - 1 if problem.gates else more
     steps = steps_a_piece * (math.ceil(problem.cycles_in_all / _WIDEST_PIECE) + more * bool(doppler))
     return doppler * np.arange(0 if pulse.is_real_baseband else -steps, steps + 1) / max(steps, 1)

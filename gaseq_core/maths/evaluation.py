@@ -1,5 +1,7 @@
 """A code's figures under its best filter. Every stored or ranked score comes from here."""
 
+from gaseq_core.maths.sets import problem_of_each_filter
+import numpy as np
 from collections import defaultdict
 from collections.abc import Sequence
 from functools import lru_cache
@@ -8,7 +10,6 @@ from typing import Any, cast
 from gaseq_core.codes.code import Code, CodeLike
 from gaseq_core.codes.correlation import flipped
 from gaseq_core.codes.taps import Taps
-from gaseq_core.codes.trains import as_train
 from gaseq_core.maths.cost import check_size
 from gaseq_core.maths.figures import Figures
 from gaseq_core.maths.least_squares import convolution_for, least_squares
@@ -17,7 +18,7 @@ from gaseq_core.maths.lowest_isl import lowest_isl
 from gaseq_core.maths.measurement import figures_of, measure, sidelobe_energy
 from gaseq_core.maths.toeplitz import SAMPLES_AT_ONCE, ToeplitzEquations, grid_size
 from gaseq_core.options import with_keywords
-from gaseq_core.problems.problem import OF_ONE_FILTER, Problem, options_in, shared_problem
+from gaseq_core.problems.problem import OF_ONE_FILTER, Problem, counted, options_in, shared_problem
 from gaseq_core.progress import track
 
 
@@ -39,9 +40,11 @@ def _batches(codes: Sequence[Code], problems: Sequence[Problem]) -> list[list[in
 def _under_own_filter(code: Code, problem: Problem) -> Figures:
     """For real echoes. It takes some milliseconds, and a search and a ranking each ask for a code more than once."""
     pulse = problem.pulse(code)
-    convolution = convolution_for(pulse, problem)
-    response, loading = lowest_isl(convolution, *least_squares(convolution))
-    return cast(Figures, figures_of(pulse, flipped(response), problem, loading))
+    own = problem_of_each_filter(pulse, problem)
+    convolutions = (convolution_for(member, own) for member in pulse.members)
+    responses, loadings = zip(*(lowest_isl(one, *least_squares(one)) for one in convolutions), strict=True)
+    weights = flipped(np.reshape(responses, (*code.values.shape[:-1], -1)))
+    return cast(Figures, figures_of(pulse, weights, problem, max(loadings)))
 
 
 def evaluate_each(
@@ -93,8 +96,9 @@ def evaluate(code: CodeLike, taps: Taps = None, **options: Any) -> Figures:
     <Figures N=13, 39 taps, loss ≤ 0.1 dB: SCR 138.695, SNR loss 0.10 dB, PSL -31.5 dB>
     """
     given = Code.of(code)
-    problem = Problem.of(given.n, taps, given.alphabet, **options | {"train": options.get("train") or given.train})
-    given = as_train(given, problem.train)
+    stated = {name: value for name, value in options.items() if value is not None}
+    problem = Problem.of(given.n, taps, given.alphabet, **counted(given.train, options.get("periodic")) | stated)
+    given = problem.with_its_count(given)
     if problem.receiver:
         check_size(problem)
     return evaluate_each([given], [problem])[0]

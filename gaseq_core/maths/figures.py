@@ -38,17 +38,21 @@ class Figures(Generic[MaybeCode]):
         The `Problem` that they answer. If it has several echoes, `scr` and `psl_db` are those of the worst.
     scr
         The signal-to-clutter ratio: the main lobe's power over the summed power of the sidelobes, as a linear ratio.
-        `isl_db` is its inverse in dB. It is infinite for a train that is `sidelobe_free`.
+        `isl_db` is its inverse in dB. It is infinite for a design that is `sidelobe_free`.
     snr_loss_db
         How much SNR the filter gives up, against the matched filter.
     psl_db
         The peak sidelobe level: the highest sidelobe's power over the peak's.
     energy
         The summed squares of the code's autocorrelation at lags 1 to N - 1, whatever the filter. `merit_factor`
-        follows from it. It is NaN for a measured pulse.
+        follows from it. For a periodic code it is half that of the periodic autocorrelation, and for a measured pulse
+        it is NaN.
     loading
         What was added to the diagonal of the filter's equations to keep that budget. It is infinite for the matched
         filter.
+    crosstalk_db
+        For several transmitters, the highest output of any filter for another one's code, over its own peak.
+        Otherwise it is None. Each other figure of such a set is that of its worst code.
 
     Examples
     --------
@@ -66,9 +70,10 @@ class Figures(Generic[MaybeCode]):
     psl_db: float
     energy: float = field(compare=False)
     loading: float = 0.0
+    crosstalk_db: float | None = None
 
     def __post_init__(self) -> None:
-        if self.problem.train > 1 and loss_if_cancelled(self.scr) is not None:  # the database holds its score
+        if not self.problem.is_lone_pulse and loss_if_cancelled(self.scr) is not None:  # the database holds its score
             object.__setattr__(self, "scr", math.inf)
         # A code of fewer phases may answer a problem of many. Its figures are stored under its own alphabet.
         if self.code is not None and self.code.alphabet != self.problem.alphabet:
@@ -81,22 +86,41 @@ class Figures(Generic[MaybeCode]):
     def summary(self) -> str:
         """The problem and the main figures, on one line."""
         if self.sidelobe_free:
-            return f"{self.problem}: sidelobe-free, SNR loss {self.snr_loss_db:.3f} dB"
-        return f"{self.problem}: SCR {self.scr:.6g}, SNR loss {self.snr_loss_db:.2f} dB, PSL {self.psl_db:.1f} dB"
+            return f"{self.problem}: {self.sidelobes}, SNR loss {self.snr_loss_db:.3f} dB"
+        own = f"SCR {self.scr:.6g}, SNR loss {self.snr_loss_db:.2f} dB, PSL {self.psl_db:.1f} dB"
+        return f"{self.problem}: {own}{self.and_crosstalk}"
+
+    @property
+    def and_crosstalk(self) -> str:
+        """That of a set, as the end of a list."""
+        if self.crosstalk_db is None:
+            return ""
+        return ", no cross-talk" if self.crosstalk_db == -math.inf else f", cross-talk {self.crosstalk_db:.2f} dB"
 
     @property
     def sidelobes(self) -> str:
-        """The PSL and the ISL in words."""
-        return "sidelobe-free" if self.sidelobe_free else f"PSL {self.psl_db:.2f} dB, ISL {self.isl_db:.2f} dB"
+        """The PSL, the ISL and any cross-talk in words."""
+        own = "sidelobe-free" if self.sidelobe_free else f"PSL {self.psl_db:.2f} dB, ISL {self.isl_db:.2f} dB"
+        return own + self.and_crosstalk
 
     @property
     def sidelobe_free(self) -> bool:
-        """Whether the filters of a train cancel every sidelobe."""
+        """Whether every sidelobe is cancelled, as those of a train or a periodic code may be."""
         return self.scr == math.inf
 
     @property
+    def false_output_db(self) -> float:
+        """The highest output where there is no target: the PSL, or a set's cross-talk if that is higher."""
+        return self.psl_db if self.crosstalk_db is None else max(self.psl_db, self.crosstalk_db)
+
+    @property
     def score(self) -> float:
-        """What codes are ranked by. It is the SCR, but sidelobe-free designs come first, by their SNR loss."""
+        """What codes are ranked by: the SCR, or for a set the peak's power over that of the highest false output.
+
+        Designs that have no false output come first, by their SNR loss.
+        """
+        if self.crosstalk_db is not None and self.false_output_db > -math.inf:
+            return min(float(10 ** (-self.false_output_db / 10)), _LEAST_CANCELLED / 2)
         return (
             max(CANCELLED_SCORE / 10 ** (self.snr_loss_db / 10), _LEAST_CANCELLED) if self.sidelobe_free else self.scr
         )
@@ -126,14 +150,15 @@ class Figures(Generic[MaybeCode]):
         """N² over twice the `energy`. It is the code's SCR under its matched filter."""
         if self.code is None:
             raise AttributeError("these figures are those of a measured pulse, which has no code")
-        return self.problem.chips**2 / (2 * self.energy) if self.energy else math.inf
+        return (self.code.n * self.problem.train) ** 2 / (2 * self.energy) if self.energy else math.inf
 
     def to_json(self) -> dict[str, Any]:
         """The keys of ``--format json``."""
         # Scripts depend on these keys: add to them, and never rename them.
         code = self.code
         levels = {name: finite(getattr(self, name)) for name in ("scr", "snr_loss_db", "psl_db", "isl_db")}
-        levels |= {"sidelobe_free": self.sidelobe_free} if self.problem.train > 1 else {}
+        levels |= {} if self.problem.is_lone_pulse else {"sidelobe_free": self.sidelobe_free}
+        levels |= {} if self.crosstalk_db is None else {"crosstalk_db": finite(self.crosstalk_db)}
         asked = {
             "loss": self.loss,
             "loading": finite(self.loading),

@@ -12,7 +12,7 @@ budget held. One or two more solves give that, however many chips there are.
 import numpy as np
 
 from gaseq_core.arrays import Array
-from gaseq_core.codes.correlation import flipped, with_margins
+from gaseq_core.codes.correlation import flipped, folded, with_margins
 from gaseq_core.codes.interpolation import analytic
 from gaseq_core.codes.shapes import MARGIN
 from gaseq_core.maths.convolution import Convolution
@@ -33,10 +33,13 @@ def _by_delay(convolution: Convolution, response: Array, weights: Array) -> Arra
     echoes = convolution.echoes
     by_echo = (convolution.by_sample(response, weights).T * convolution.gains).T
     by_delay = (by_echo.reshape(len(echoes.delays), *echoes.phasors.shape) * echoes.phasors.conj()).sum(axis=1)
-    if echoes.pulse.is_passband:  # back through the Hilbert transform, whose transpose is its negative
-        by_delay = by_delay.real - analytic(by_delay.imag).imag
+    pulse, margin = echoes.pulse, echoes.margin
+    if pulse.periodic:
+        by_delay, margin = folded(by_delay, len(pulse), -margin), 0
+    if pulse.is_passband:  # back through the Hilbert transform, whose transpose is its negative
+        by_delay = by_delay.real - analytic(by_delay.imag, pulse.periodic).imag
     # With the margin that the sampler has.
-    return with_margins(by_delay, MARGIN)[..., echoes.margin :][..., : len(echoes.pulse) + 2 * MARGIN]
+    return with_margins(by_delay, MARGIN)[..., margin:][..., : len(pulse) + 2 * MARGIN]
 
 
 def _over_the_pulse(convolution: Convolution, response: Array) -> Array:
@@ -66,11 +69,12 @@ def _by_phase(convolution: Convolution, by_delay: Array) -> Array:
 def _smooth_worst(convolution: Convolution, response: Array) -> tuple[float, Array]:
     """F, the logarithm of the worst ISL, and its derivative by the power of each output."""
     power, is_sidelobe = np.abs(convolution.output(response)) ** 2, convolution.is_sidelobe
-    outside, inside = ((power * part).sum(axis=1, keepdims=True) + _TINY for part in (is_sidelobe, ~is_sidelobe))
+    parts = is_sidelobe, convolution.is_main_lobe
+    outside, inside = ((power * part).sum(axis=1, keepdims=True) + _TINY for part in parts)
     levels = np.log(outside / inside)
     shares = np.exp(_SHARPNESS * (levels - levels.max()))
     worst = float(levels.max() + np.log(shares.sum()) / _SHARPNESS)
-    return worst, shares / shares.sum() * np.where(is_sidelobe, 1 / outside, -1 / inside)
+    return worst, shares / shares.sum() * (is_sidelobe / outside - convolution.is_main_lobe / inside)
 
 
 def log_isl_and_gradient(estimate: Estimate) -> tuple[float, Array]:

@@ -1,10 +1,11 @@
 """The least-squares filter of any pulse: the one with the least sidelobe energy for its peak, within an SNR budget.
 
-For one ideal echo, its equations are Toeplitz. For real ones, the main lobe is several outputs wide and the energy is a
-mean over the echoes. Those equations are solved by conjugate gradients on the convolution itself. `loading` finds the
-loading of both.
+For one ideal echo, its equations are Toeplitz, or circulant if the code repeats. For real ones, the main lobe is several
+outputs wide and the energy is a mean over the echoes. Those equations are solved by conjugate gradients on the
+convolution itself. `loading` finds the loading of all.
 """
 
+from gaseq_core.maths.circulant import CirculantEquations
 from functools import lru_cache
 
 import numpy as np
@@ -113,8 +114,11 @@ def convolution_for(pulse: Pulse, problem: Problem) -> Convolution:
 def least_squares(convolution: Convolution) -> tuple[Array, float]:
     """The impulse response, scaled as `convolution` has it, and its loading, which is infinite if it is matched."""
     pulse, problem = convolution.echoes.pulse, convolution.problem
-    if not problem.receiver:
-        (weights,), (loading,) = solve_within(ToeplitzEquations(pulse.samples[None], problem.taps), problem.loss)
+    if not problem.receiver or problem.is_circulant:
+        if problem.periodic:
+            (weights,), (loading,) = CirculantEquations(pulse.samples[None], problem).within_budget()
+        else:
+            (weights,), (loading,) = solve_within(ToeplitzEquations(pulse.samples[None], problem.taps), problem.loss)
         response = weights[: convolution.taps][::-1].conj()
         return response / np.vdot(convolution.matched, response).real, float(loading)
     with stage("Solving for the least-squares filter"):

@@ -25,7 +25,7 @@ _WORTH_A_RUNG = 1e-6  # the least relative gain, which is above the solver's own
 
 def lowest_isl(convolution: Convolution, response: Array, loading: float) -> tuple[Array, float]:
     """From what `least_squares` gives to the same filter, or to a more heavily loaded one if that is better."""
-    if loading == math.inf or not convolution.problem.receiver:
+    if loading == math.inf or not convolution.problem.receiver or convolution.problem.is_circulant:
         return response, loading
     equations, scale = SampledEquations(convolution, near=response), convolution.norm**2
     least = equations.least_loading

@@ -19,7 +19,8 @@ _DELAYS = np.linspace(0.5, -0.5, 16, endpoint=False)  # falling, so that the poi
 
 def fine_response(pulse: Pulse, weights: Array, chips: float) -> tuple[Array, Array]:
     """Delays in chips, out to about `chips` each side, and the output's power at each, relative to its highest."""
-    furthest = min(math.ceil(chips * pulse.samples_per_chip), peak_index(len(pulse), weights.shape[-1]))
+    furthest = (len(pulse) - 1) // 2 if pulse.periodic else peak_index(len(pulse), weights.shape[-1])
+    furthest = min(math.ceil(chips * pulse.samples_per_chip), furthest)
     lags = np.arange(-furthest, furthest + 1)
     power = output_power(replace(Echoes.at_rest(pulse), delays=_DELAYS), weights)[:, lags].T.ravel()
     return (lags[:, None] - _DELAYS).ravel() / pulse.samples_per_chip, power / power.max()

@@ -7,9 +7,12 @@ With y the filter's output for an echo s, and the main lobe the outputs less tha
     loss = ‖x‖² ‖s‖² / |xᴴs|², for the filter's weights x
 
 The peak is the highest output of the main lobe. For the classical question, of one echo with W = 1, it is y[0].
-For a train, y is the sum of its filters' outputs, and s and x hold all its pulses and filters.
+For a train, y is the sum of its filters' outputs, and s and x hold all its pulses and filters. For a periodic code,
+s is one period. Each figure of a set is that of its worst code.
 """
 
+from gaseq_core.maths.sets import crosstalk_by_lag, each_transmitter
+from collections.abc import Sequence
 import math
 from dataclasses import replace
 from typing import NamedTuple
@@ -30,7 +33,7 @@ from gaseq_core.problems.problem import Problem
 # Excess noise below this is only rounding, and counts as none.
 ROUNDING_NOISE = 1e-28
 # Where sidelobes can be cancelled, an SCR above this shows that they are. What is left of them is rounding.
-_CANCELLED = 1e15
+CANCELLED = 1e15
 
 
 class Levels(NamedTuple):
@@ -55,7 +58,10 @@ def _snr_loss_db(signals: Array, weights: Array) -> Array:
 
 
 def sidelobe_energy(chips: Array) -> Array:
-    """Σ |autocorrelation|² over the positive lags, for rows of chips that are padded to at least 2N - 1."""
+    """Σ |autocorrelation|² over the positive lags, for rows of chips that are padded to at least 2N - 1.
+
+    With no padding it is half the sum over all other lags than 0, for a code that repeats.
+    """
     forward, back = transforms(np.isrealobj(chips))
     lags = back(added(np.abs(forward(chips)) ** 2), chips.shape[-1])[:, 1:]
     energy: Array = (np.abs(np.rint(lags) if np.isrealobj(chips) else lags) ** 2).sum(axis=1) / 2
@@ -68,7 +74,7 @@ def measure(rows: Array, weights: Array, echoes: Echoes | None = None) -> list[L
     They are the samples of `echoes`, or else ideal ones. They are padded with zeros to `grid_size`, so that a circular
     correlation does not wrap.
     """
-    power = correlation_power(rows, weights)
+    power = correlation_power(rows, weights, echoes.problem if echoes else None)
     lags = np.zeros(1, int) if echoes is None else lags_near_peak(echoes.problem)
     is_inside = True if echoes is None else echoes.in_main_lobe(lags)
     main_lobe = power[:, lags] * is_inside
@@ -101,8 +107,16 @@ def _with_worst_sidelobes(nominal: Levels, each: list[Levels]) -> Levels:
     return nominal._replace(scr=min(one.scr for one in each), psl_db=max(one.psl_db for one in each))
 
 
+def _worst_of(each: Sequence[Levels]) -> Levels:
+    scrs, losses, peaks = zip(*each, strict=True)
+    return Levels(min(scrs), max(losses), max(peaks))
+
+
 def levels_at_shifts(pulse: Pulse, weights: Array, problem: Problem, shifts: Array) -> list[Levels]:
     """One filter's levels at each Doppler shift, with the worst sidelobes on a grid of the problem's delays."""
+    if problem.transmitters > 1:
+        each = (levels_at_shifts(*own, shifts) for own in each_transmitter(pulse, weights, problem))
+        return list(map(_worst_of, zip(*each, strict=True)))
     echoes = Echoes.of(pulse, problem, TO_MEASURE)
     on_time = _measure_each(replace(echoes, delays=np.zeros(1), shifts=shifts), weights)
     overstated = _at_rest(pulse, weights, problem)[1]
@@ -118,17 +132,30 @@ def figures_of(pulse: Pulse, weights: Array, problem: Problem, loading: float = 
 
     The SNR loss is that of the echo that is on time and at rest. Each sidelobe level is that of its worst echo.
     """
+    if problem.transmitters > 1:
+        return _figures_of_a_set(pulse, weights, problem, loading)
     (levels, _), code = _at_rest(pulse, weights, problem), pulse.code
     if not problem.has_one_echo:
         psl, isl, _ = worst_echoes(pulse, weights, problem)
         levels = _with_worst_sidelobes(levels, _measure_each(psl, weights) + _measure_each(isl, weights))
-    if problem.can_cancel and levels.scr > _CANCELLED:
+    if problem.can_cancel and levels.scr > CANCELLED:
         levels = levels._replace(scr=math.inf, psl_db=-math.inf)
-    energy = math.nan if code is None else sidelobe_energy(on_grid(code.chips[None], grid_size(code.n, code.n))).item()
-    return Figures(code, problem, *levels, energy, loading)
+    if code is None:
+        return Figures(None, problem, *levels, math.nan, loading)
+    size = code.n if problem.periodic else grid_size(code.n, code.n)
+    return Figures(code, problem, *levels, sidelobe_energy(on_grid(code.chips[None], size)).item(), loading)
+
+
+def _figures_of_a_set(pulse: Pulse, weights: Array, problem: Problem, loading: float) -> Figures[Code | None]:
+    each = [figures_of(*own) for own in each_transmitter(pulse, weights, problem)]
+    levels = _worst_of([Levels(one.scr, one.snr_loss_db, one.psl_db) for one in each])
+    crosstalk = float(crosstalk_by_lag(pulse, weights, problem).max())
+    crosstalk_db = 10 * math.log10(crosstalk) if crosstalk * CANCELLED > 1 else -math.inf
+    return Figures(pulse.code, problem, *levels, max(one.energy for one in each), loading, crosstalk_db)
 
 
 def peak_loss_db(pulse: Pulse, weights: Array, problem: Problem) -> float:
     """How much lower the weakest echo's peak is than that of the echo that is on time and at rest."""
-    weakest = peak_powers(worst_echoes(pulse, weights, problem).lowest_peak, weights).item()
+    each = each_transmitter(pulse, weights, problem)
+    weakest = min(peak_powers(worst_echoes(*own).lowest_peak, own[1]).item() for own in each)
     return abs(10 * math.log10(weakest))

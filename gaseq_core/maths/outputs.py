@@ -1,5 +1,7 @@
 """The power of a given filter's outputs for some echoes, by circular correlation on a grid that does not wrap."""
 
+from gaseq_core.problems.problem import Problem
+from gaseq_core.codes.periodic import signed_lags
 from collections.abc import Iterator
 
 import numpy as np
@@ -13,12 +15,12 @@ TINY = 1e-300  # in place of a power of 0, whose logarithm is not finite
 _SAMPLES_AT_ONCE = 2**20
 
 
-def correlation_power(rows: Array, weights: Array) -> Array:
-    """Zero delay is at index 0."""
+def correlation_power(rows: Array, weights: Array, problem: Problem | None = None) -> Array:
+    """Zero delay is at index 0. The outputs that the problem does not count have no power."""
     forward, back = transforms(np.isrealobj(rows) and np.isrealobj(weights))
     # Written with *, a large batch would be multiplied in the other order, which rounds differently.
     power: Array = np.abs(back(added(np.multiply(forward(rows), forward(weights).conj())), rows.shape[-1])) ** 2
-    return power
+    return power * problem.counts(signed_lags(power.shape[-1])) if problem and problem.periodic else power
 
 
 def on_grid(rows: Array, size: int, first: int = 0) -> Array:
@@ -42,7 +44,7 @@ def in_batches(echoes: Echoes, taps: int) -> Iterator[Echoes]:
 
 def output_power(echoes: Echoes, weights: Array) -> Array:
     """A row for each echo. Lag 0 is the peak of an echo that is on time, and negative lags count from the end."""
-    return correlation_power(*placed(echoes, weights))
+    return correlation_power(*placed(echoes, weights), echoes.problem)
 
 
 def peak_powers(echoes: Echoes, weights: Array) -> Array:

@@ -4,6 +4,8 @@ A field gives its option to every command, form and function that takes its grou
 and never changes: stored keys and saved designs leave defaults out.
 """
 
+from gaseq_core.codes.periodic_twins import periodic_twin
+from gaseq_core.codes.periodic import as_set
 import json
 import math
 from collections.abc import Sequence
@@ -24,6 +26,7 @@ from gaseq_core.codes.pulses import (
     check_pulse_size,
     checked_samples_per_chip,
     sampling_words,
+    sending_words,
 )
 from gaseq_core.codes.responses import Response
 from gaseq_core.codes.rounding import nearest_code
@@ -32,7 +35,7 @@ from gaseq_core.codes.shapes import RECTANGULAR, Shape
 from gaseq_core.codes.taps import Taps, checked_taps, is_centred, resolve_taps, taps_at
 from gaseq_core.codes.trains import as_train
 from gaseq_core.errors import InputError, check_integer, check_positive, excerpt
-from gaseq_core.limits import MAX_LENGTH, MAX_TAPS, MAX_TRAIN, MIN_LENGTH
+from gaseq_core.limits import MAX_LENGTH, MAX_SEARCH_LENGTH, MAX_SEARCH_TAPS, MAX_TAPS, MAX_TRAIN, MAX_TRANSMITTERS, MIN_LENGTH
 from gaseq_core.options import (
     Option,
     Stated,
@@ -58,14 +61,15 @@ PROBLEM, FILTER, PULSE, ECHOES = "The problem", "The filter", "The pulse", "Real
 SHIFTS = ("doppler", "doppler_hz", "speed")  # the ways to give a Doppler shift
 RATES, _IFS = ("samples_per_chip", "sample_rate"), ("cycles_per_chip", "if_frequency")
 _SPACINGS = ("duty", "prf")
-TRAIN = "A train of pulses"
+TRAIN, PERIODIC = "A train of pulses", "A code that repeats"
 # What a pulse says itself of how it is sent and sampled.
-OF_THE_PULSE = ("samples_per_chip", "shape", "phase_bits", "cycles_per_chip", "response")
+OF_THE_PULSE = ("samples_per_chip", "shape", "phase_bits", "cycles_per_chip", "response", "periodic")
 # These shape one code's filter. Codes are searched for and ranked without them.
 OF_ONE_FILTER = ("goal", "bits", "phase_bits")
 # Scripts and SQL find these for every real receiver, at their defaults too.
 ALWAYS_STATED = ("samples_per_chip", "shape", "mainlobe", "robust", "doppler")
-# The default budget in dB for a pulse with several samples a chip, or a moving train. With none, it loses tens of dB.
+# The default budget in dB for a pulse with several samples a chip, or a moving train or periodic code.
+# With none, it loses tens of dB.
 SAMPLED_LOSS = 1.0
 # The default main lobe in chips, for the worst echo of a shaped or measured pulse. Its skirt reaches past one chip.
 _SHAPED_MAIN_LOBE = 2.0
@@ -124,6 +128,9 @@ class Problem:
         and its `n` counts samples. `cycles_per_chip` is the IF in chip rates, or None at baseband.
     train, duty
         How many codes are sent on successive pulses, and a pulse's share of the time from one to the next.
+    periodic, gates, transmitters
+        Whether the code repeats with no gap, the range gates that hold echoes, and how many codes are sent at once.
+        `gates` is None if every lag counts.
     response, robust, mainlobe, doppler
         What comes back: the name of the response that echoes pass, whether they fall between the samples, the chips
         around an echo that are left free, and the largest shift in cycles over the pulse.
@@ -330,6 +337,42 @@ class Problem:
             check=_check_duty,
         ),
     ] = None
+    periodic: Annotated[
+        bool,
+        Option(
+            "Periodic",
+            None,
+            "The code repeats with no gap. Its filter is one period long, and by default cancels every sidelobe.",
+            group=PERIODIC,
+            check=_check_switch,
+        ),
+    ] = False
+    gates: Annotated[
+        int | None,
+        Option(
+            "Gates",
+            parse_whole,
+            "The range gates, of a chip each, that hold echoes. Only the lags within them count. Default: all.",
+            metavar="G",
+            group=PERIODIC,
+            placeholder="all",
+            hint="range gates that hold echoes",
+            check=partial(check_integer, lowest=2, highest=MAX_TAPS),
+        ),
+    ] = None
+    transmitters: Annotated[
+        int,
+        Option(
+            "Transmitters",
+            parse_whole,
+            "So many periodic codes at once. A set ranks by its highest sidelobe or cross-talk. Default: 1.",
+            metavar="M",
+            group=PERIODIC,
+            placeholder="1",
+            hint="periodic codes sent at once",
+            check=partial(check_integer, lowest=1, highest=MAX_TRANSMITTERS),
+        ),
+    ] = 1
 
     def __post_init__(self) -> None:
         settle = partial(object.__setattr__, self)
@@ -339,6 +382,9 @@ class Problem:
         settle("n", check_integer("N", self.n, MIN_LENGTH, MAX_LENGTH if self.shape else MAX_TAPS))
         for name in ("cycles_per_chip", "response", "doppler"):
             settle(name, getattr(self, name) or None)
+        self._check_how_it_repeats()
+        if self.gates and 2 * self.gates > self._period:  # they take in every lag
+            settle("gates", None)
         if self.train == 1:
             settle("duty", None)
         elif self.doppler and not self.duty:
@@ -347,6 +393,8 @@ class Problem:
             raise InputError(
                 f"the Doppler shift must be at most {_MOST_CYCLES} cycles over the train, not {self.cycles_in_all:.4g}"
             )
+        if self.periodic and (taps := taps_at(self.taps, self.samples)) != self.samples:
+            raise InputError(f"a periodic code's filter is one period long, so it has {self.samples} taps, not {taps}")
         if (samples := self.samples) == self.n and self.shape:
             settle("taps", resolve_taps(self.taps, samples))
         else:
@@ -355,10 +403,18 @@ class Problem:
             settle("taps", check_integer("taps", taps_at(self.taps, samples), samples, MAX_TAPS, why))
         # An echo that falls half way between two samples must have one of them in its main lobe.
         if not (narrowest := 0.5 / self.samples_per_chip) < self.mainlobe <= self._widest_main_lobe:
+            span = "the gates" if self.gates else "half the period" if self.periodic else "the pulse"
             raise InputError(
                 f"mainlobe must be above {narrowest:g} (half a sample) and at most {self._widest_main_lobe:g} chips "
-                f"(one less than the pulse), not {self.mainlobe:g}"
+                f"(one less than {span}), not {self.mainlobe:g}"
             )
+
+    def _check_how_it_repeats(self) -> None:
+        if self.periodic and self.train > 1:
+            raise InputError("a periodic code has no gap, so it makes no train: for codes at once, give transmitters")
+        for name in ("gates", "transmitters"):
+            if not self.periodic and getattr(self, name) != _DEFAULTS[name]:
+                raise InputError(f"{name} is for a code that repeats with no gap: give periodic too")
 
     # How it is made
 
@@ -382,7 +438,7 @@ class Problem:
         """That of this very pulse, which says itself what is sent and how it is sampled."""
         given = checked_options(stated)
         radar, sent = radar_of(pulse, given), {name: getattr(pulse, name) for name in OF_THE_PULSE}
-        sent |= {"alphabet": pulse.code.alphabet if pulse.code else BINARY, "train": pulse.train}
+        sent |= {"alphabet": pulse.code.alphabet if pulse.code else BINARY} | counted(pulse.train, pulse.periodic)
         return _with_defaults(len(pulse.code or pulse), radar.translated(given | sent) | sent, radar)
 
     @staticmethod
@@ -401,7 +457,7 @@ class Problem:
     @cached_property
     def sampler(self) -> Sampler:
         """What takes a code to the receiver's samples."""
-        return Sampler.of(self.shape, self.samples_per_chip, self.cycles_per_chip, self.response)
+        return Sampler.of(self.shape, self.samples_per_chip, self.cycles_per_chip, self.response, self.periodic)
 
     @cached_property
     def samples(self) -> int:
@@ -417,11 +473,24 @@ class Problem:
     @property
     def is_sampled(self) -> bool:
         """Whether its samples are anything but the chips themselves."""
-        return self.samples != self.n or not self.shape
+        return self.samples != self.n or not self.shape or bool(self.response)
+
+    @property
+    def _period(self) -> float:
+        """How long its samples last, in chips."""
+        return self.samples / self.samples_per_chip
 
     @property
     def _widest_main_lobe(self) -> float:
-        return max(self.samples / self.samples_per_chip - 1, 1)
+        return max((self.gates or self._period / (2 if self.periodic else 1)) - 1, 1)
+
+    def counts(self, lags: Array) -> Array:
+        """Whether the outputs so many samples from the peak count. A periodic code's do once, and within the gates."""
+        if not self.periodic:
+            return np.ones(lags.shape, bool)
+        if self.gates:
+            return np.asarray(np.abs(lags) < self.gates * self.samples_per_chip - 1e-9)
+        return (-self.samples <= 2 * lags) & (2 * lags < self.samples)
 
     @property
     def reach(self) -> float:
@@ -434,9 +503,14 @@ class Problem:
         return not (self.robust or self.doppler)
 
     @property
+    def count(self) -> int:
+        """How many codes it asks for."""
+        return self.train * self.transmitters
+
+    @property
     def chips(self) -> int:
         """How many all its codes have together."""
-        return self.n * self.train
+        return self.n * self.count
 
     @property
     def starts(self) -> Array:
@@ -450,18 +524,32 @@ class Problem:
 
     @property
     def can_cancel(self) -> bool:
-        """Whether a filter may leave no sidelobe at all. A train at rest has more taps than outputs."""
-        return self.train > 1 and not self.doppler
+        """Whether a filter may leave no sidelobe at all. At rest, only a lone pulse has more outputs than taps."""
+        return not (self.is_lone_pulse or self.doppler)
+
+    @property
+    def is_lone_pulse(self) -> bool:
+        """Whether it is neither a train nor periodic."""
+        return self.train == 1 and not self.periodic
+
+    @property
+    def is_circulant(self) -> bool:
+        """Whether it is periodic at the ideal radar, so that its outputs are a circular correlation of the chips."""
+        return self.periodic and not self.has_real_echoes
 
     @property
     def is_classical(self) -> bool:
         """Whether it asks about one echo with a main lobe of one chip, as the literature does."""
         return self.has_one_echo and self.mainlobe == 1
 
+    def with_its_count(self, code: Code) -> Code:
+        """The code, as a train or a set of as many as it asks for."""
+        return as_set(code, self.transmitters) if self.periodic else as_train(code, self.train)
+
     def pulse(self, code: PulseLike | None = None) -> Pulse:
         """A code as it is sent and sampled. By default it stands for every code: as long, and complex if they are."""
         if code is None:
-            code = Code.from_values(np.tile(np.arange(self.n) % 2, (self.train, 1)), self.alphabet)
+            code = Code.from_values(np.tile(np.arange(self.n) % 2, (self.count, 1)), self.alphabet)
         return Pulse.of(code, **{name: getattr(self, name) for name in OF_THE_PULSE})
 
     # What searches and rankings ask of it
@@ -472,10 +560,10 @@ class Problem:
         own = receiver_in(self.to_json())
         return own and {name: getattr(self, name) for name in ALWAYS_STATED} | own
 
-    @property
+    @cached_property
     def has_real_echoes(self) -> bool:
-        """Whether more than a train sets it apart from the ideal radar."""
-        return bool(self.to_json().keys() & RECEIVER_OPTIONS.keys() - options_in(TRAIN).keys())
+        """Whether more than a train or a period sets it apart from the ideal radar."""
+        return bool(self.to_json().keys() & RECEIVER_OPTIONS.keys() - options_in(TRAIN, PERIODIC).keys())
 
     @cached_property
     def ranked(self) -> "Problem":
@@ -489,14 +577,26 @@ class Problem:
         """The nearest problem that a kernel can score, which may be itself. Its filter lasts as long."""
         if not self.receiver:
             return self.ranked
+        if self.periodic:
+            return replace(self.of_one_code, periodic=True, gates=self.gates, transmitters=self.transmitters)
         if self.train == 1:
             return self.of_one_code
         return replace(self.of_one_code, train=self.train, duty=self.ranked.duty, doppler=self.doppler)
 
     @property
     def of_one_code(self) -> "Problem":
-        """That of a single code at the ideal radar, with a filter that lasts as long."""
+        """That of a lone pulse at the ideal radar, with a filter that lasts as long."""
         return Problem(self.n, self.taps * self.n // self.samples, self.alphabet, self.loss)
+
+    @cached_property
+    def of_one_transmitter(self) -> "Problem":
+        """That of each code in a set."""
+        return replace(self, transmitters=1) if self.transmitters > 1 else self
+
+    @property
+    def is_enumerable(self) -> bool:
+        """Whether a search can score one code of every class, and so prove the best."""
+        return self.has_bound or (self.is_circulant and self.transmitters == 1)
 
     @property
     def has_kernel(self) -> bool:
@@ -512,6 +612,10 @@ class Problem:
     def symmetries(self) -> Symmetries:
         """Which of a code's twins have its score."""
         return Symmetries(not self.receiver, reversal=not self._is_lopsided and is_centred(self.samples, self.taps))
+
+    def stored_twin(self, code: Code) -> Code:
+        """The twin that stands for a periodic code at the ideal radar. At any other receiver, twins differ."""
+        return periodic_twin(code, self.gates is None) if self.is_circulant else code
 
     @property
     def _is_lopsided(self) -> bool:
@@ -539,7 +643,7 @@ class Problem:
 
     def includes(self, other: "Problem") -> bool:
         """Whether every code and filter that may answer `other`, of this length, may answer this too."""
-        if not (self.has_bound and other.has_bound and can_send(self.alphabet, other.alphabet)):
+        if not (self.is_enumerable and self.receiver == other.receiver and can_send(self.alphabet, other.alphabet)):
             return False
         # A matched filter is N taps long, however many zeros pad it.
         return other.loss_limit <= self.loss_limit and (other.taps <= self.taps or other.loss == 0)
@@ -572,7 +676,7 @@ class Problem:
     @property
     def short_name(self) -> str:
         """For a narrow column: `N=59, 3N, 1 dB`."""
-        parts = [f"N={self.n}" + f"×{self.train}" * (self.train > 1)]
+        parts = [f"N={self.n}" + f"×{self.count}" * (self.count > 1)] + ["periodic"] * self.periodic
         if self.taps != self.samples:
             parts.append(f"{self.taps} taps" if self.taps % self.samples else self.taps_rule)
         if self.loss is not None:
@@ -587,8 +691,9 @@ class Problem:
         echo = "worst echo" if self.robust else "echo on a sample"
         shift = f" within {self.doppler:.4g} cycles" if self.doppler else ""
         shift += f" at a duty of {self.duty:.4g}" if self.doppler and self.duty else ""
-        worded = (*ALWAYS_STATED, *OF_THE_PULSE, *options_in(TRAIN))
+        worded = (*ALWAYS_STATED, *OF_THE_PULSE, *options_in(TRAIN, PERIODIC))
         others = [f"{spelling(name)} {value}" for name, value in self.receiver.items() if name not in worded]
+        others += [f"{self.gates} gates"] * bool(self.gates)
         return [main_lobe] * (self.mainlobe != 1) + others + [echo + shift] * self.has_real_echoes
 
     def filter_words(self) -> list[str]:
@@ -599,7 +704,7 @@ class Problem:
         )
 
     def __str__(self) -> str:
-        parts = [f"N={self.n}" if self.shape else "a measured pulse"] + [f"a train of {self.train}"] * (self.train > 1)
+        parts = [f"N={self.n}" if self.shape else "a measured pulse"] + sending_words(self.periodic, self.count)
         if self.is_sampled:
             parts += sampling_words(self)
         if self.taps != self.n or not self.shape:
@@ -643,6 +748,21 @@ def _checked(name: str, value: Any) -> Any:
             return value
     checked = check_option(name, OPTIONS[name], value)
     return value if name == "response" and checked == value else checked  # it may know its file
+
+
+def search_limits(periodic: bool | None) -> tuple[int, int]:
+    """The most chips and the most taps that a search takes."""
+    return (MAX_LENGTH, MAX_TAPS) if periodic else (MAX_SEARCH_LENGTH, MAX_SEARCH_TAPS)
+
+
+def counted(count: int, periodic: bool | None) -> dict[str, int]:
+    """The option that asks for so many codes."""
+    return {"transmitters" if periodic else "train": count}
+
+
+def as_asked(code: Code, given: Stated) -> Code:
+    """The train or the set of as many codes as these options ask for, if they say."""
+    return as_set(code, given.get("transmitters")) if given.get("periodic") else as_train(code, given.get("train"))
 
 
 def checked_options(stated: Stated) -> dict[str, Any]:
@@ -728,26 +848,28 @@ def pulse_under(stated: Stated, code: PulseLike) -> Pulse:
     given = checked_options(stated)
     if not isinstance(code, Pulse):
         own = _for_a_code(given, Radar.among(given, (code := Code.of(code)).n))
-        return Pulse.of(as_train(code, own.get("train")), **{name: own.get(name) for name in OF_THE_PULSE})
-    if (count := given.get("train", code.train)) != code.train:
-        raise InputError(f"a train of {count} needs its codes, and this pulse is measured or sampled already")
+        return Pulse.of(as_asked(code, own), **{name: own.get(name) for name in OF_THE_PULSE})
+    for name in given.keys() & counted(1, code.periodic or given.get("periodic")).keys():
+        if given[name] != code.train:
+            kind = "train" if name == "train" else "set"
+            raise InputError(f"a {kind} of {given[name]} needs its codes, and this pulse is measured or sampled already")
     own = _in_chips(given, radar_of(code, given), code.samples_per_chip)
     rate = own.pop("samples_per_chip") if "sample_rate" in given else None
     pulse = Pulse.of(code, own.get("samples_per_chip"), own.get("shape"), own.get("phase_bits"))
-    return pulse.received(
-        samples_per_chip=rate, cycles_per_chip=own.get("cycles_per_chip"), response=own.get("response")
-    )
+    path = {name: own.get(name) for name in ("cycles_per_chip", "response", "periodic")}
+    return pulse.received(samples_per_chip=rate, **path)
 
 
 def _with_defaults(n: int, given: Stated, radar: Radar) -> Problem:
     """A real receiver cannot choose when an echo arrives. So unless `robust` says, it gets the worst delay."""
-    is_real = names_a_receiver({**given, "train": 1}) or bool(radar.largest_shift)
+    is_real = names_a_receiver({name: given[name] for name in given.keys() - options_in(TRAIN, PERIODIC).keys()})
+    is_real = is_real or bool(radar.largest_shift)
     own: dict[str, Any] = {"robust": is_real} | dict(given)
     at_rest = {name: value for name, value in own.items() if name != "doppler"}  # a PRF may yet give the spacing
     problem, defaults = Problem(n, **at_rest), dict[str, Any]()
     if radar.prf and problem.train > 1:
         defaults["duty"] = radar.duty(problem.samples, problem.samples_per_chip)
-    if problem.is_sampled or (problem.train > 1 and (own.get("doppler") or radar.largest_shift)):
+    if problem.is_sampled or (not problem.is_lone_pulse and (own.get("doppler") or radar.largest_shift)):
         defaults["loss"] = SAMPLED_LOSS
     if problem.robust and (problem.shape != RECTANGULAR or problem.response):
         defaults["mainlobe"] = min(_SHAPED_MAIN_LOBE, problem._widest_main_lobe)

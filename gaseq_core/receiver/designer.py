@@ -1,5 +1,6 @@
 """Designing the filter for a code or a measured pulse."""
 
+from gaseq_core.maths.sets import problem_of_each_filter
 import math
 import warnings
 from collections.abc import Iterable
@@ -37,35 +38,27 @@ from gaseq_core.receiver.filters import Filter
 from gaseq_core.receiver.minimax import Minimax, minimax
 from gaseq_core.receiver.quantisation import rounded_filter
 
+_CANCELLED = 1e-10  # a level that is only rounding. Such pulses go by their SNR loss.
 # The cone program is solved again, at most so often in all, while the worst echo lies 0.15 dB above those that it saw.
 _ROUNDS, _WORTH_A_ROUND = 3, 10 ** (0.15 / 20)
 
 
 def _level(figures: Figures[Code | None], isl_over_psl_db: float | None = None) -> float:
-    """The PSL, or the ISL less its allowance if that is higher, as a ratio of amplitudes."""
+    """The highest false output, or the ISL less its allowance if that is higher, as a ratio of amplitudes."""
     excess = -math.inf if isl_over_psl_db is None else figures.isl_db - isl_over_psl_db
-    return float(10 ** (max(figures.psl_db, excess) / 20))
+    return float(10 ** (max(figures.false_output_db, excess) / 20))
 
 
-class Designer:
-    """The filters of one length for one pulse. It starts from the least-squares one, which bounds all the others."""
+class _OneFilter:
+    """That of one transmitter. It starts from the least-squares one, which bounds all the others."""
 
     def __init__(self, pulse: Pulse, problem: Problem) -> None:
-        check_size(problem, pulse)
         self.pulse, self.problem, self.convolution = pulse, problem, convolution_for(pulse, problem)
         self.response, self.loading = least_squares(self.convolution)
 
     @cached_property
-    def _lowest_isl(self) -> tuple[Array, float]:
+    def lowest_isl(self) -> tuple[Array, float]:
         return lowest_isl(self.convolution, self.response, self.loading)
-
-    def exact_figures(self) -> Figures[Code | None]:
-        """Those of the filter of the lowest ISL, unrounded."""
-        response, loading = self._lowest_isl
-        return figures_of(self.pulse, flipped(response), self.problem, loading)
-
-    def least_level(self) -> float:
-        return self.convolution.least_peak(self.response)
 
     def _solve_for(self, echoes: Echoes, like: Array, isl_over_psl_db: float | None, give_up_above: float) -> Minimax:
         """An echo between samples has a lower peak, and its PSL is relative to that. So each is scaled to a peak of 1
@@ -80,11 +73,7 @@ class Designer:
             ratio = float(10 ** (isl_over_psl_db / 20) * norm / np.sqrt(convolution.echo_isls(start).max()))
         return minimax(convolution, start, loading, energy_ratio=ratio, give_up_above=give_up_above)
 
-    def measure(self, solved: Minimax) -> Figures[Code | None]:
-        """The figures of its worst echo, which may be one that the cone program did not see."""
-        return figures_of(self.pulse, flipped(solved.response), self.problem)
-
-    def minimax(self, isl_over_psl_db: float | None = None, give_up_above: float = math.inf) -> Minimax:
+    def minimax(self, isl_over_psl_db: float | None, give_up_above: float) -> Minimax:
         """The filter of the lowest `_level`, by exchange: its worst echo joins the others for a new round."""
         echoes = Echoes.of(self.pulse, self.problem, FOR_PEAK)
         best = solved = self._solve_for(echoes, self.response, isl_over_psl_db, give_up_above)
@@ -94,7 +83,7 @@ class Designer:
         for rounds_left in reversed(range(_ROUNDS)):
             if solved.bound >= give_up_above:
                 break
-            figures = self.measure(solved)
+            figures = figures_of(self.pulse, flipped(solved.response), self.problem)
             if (reached := _level(figures, isl_over_psl_db)) < lowest:
                 best, lowest = solved._replace(bound=best.bound), reached
             if not rounds_left or _level(figures) < _WORTH_A_ROUND * solved.level:
@@ -103,10 +92,42 @@ class Designer:
             solved = self._solve_for(echoes, solved.response, isl_over_psl_db, give_up_above)
         return best
 
+
+class Designer:
+    """The filters of one length for one pulse, or for each transmitter of a set."""
+
+    def __init__(self, pulse: Pulse, problem: Problem) -> None:
+        check_size(problem, pulse)
+        self.pulse, self.problem, own = pulse, problem, problem_of_each_filter(pulse, problem)
+        self._filters = [_OneFilter(member, own) for member in pulse.members]
+
+    def _together(self, each: Iterable[tuple[Array, float]]) -> tuple[Array, float]:
+        responses, loadings = zip(*each, strict=True)
+        return np.reshape(responses, (*self.pulse.samples.shape[:-1], -1)), max(loadings)
+
+    def exact_figures(self) -> Figures[Code | None]:
+        """Those of the filter of the lowest ISL, unrounded."""
+        response, loading = self._together(one.lowest_isl for one in self._filters)
+        return figures_of(self.pulse, flipped(response), self.problem, loading)
+
+    def least_level(self) -> float:
+        """No filter has a lower peak sidelobe."""
+        return max(one.convolution.least_peak(one.response) for one in self._filters)
+
+    def measure(self, solved: Minimax) -> Figures[Code | None]:
+        """The figures of its worst echo, which may be one that the cone program did not see."""
+        return figures_of(self.pulse, flipped(solved.response), self.problem)
+
+    def minimax(self, isl_over_psl_db: float | None = None, give_up_above: float = math.inf) -> Minimax:
+        each = [one.minimax(isl_over_psl_db, give_up_above) for one in self._filters]
+        levels = max(one.level for one in each), max(one.bound for one in each)
+        return Minimax(*self._together(one[:2] for one in each), *levels)
+
     def finish(self, solved: Minimax | None, bits: int | None) -> Filter:
         """The filter that was `solved`, or else that of the lowest ISL, rounded and measured."""
-        (response, loading), goal = (self._lowest_isl, ISL) if solved is None else (solved[:2], PSL)
-        return rounded_filter(self.convolution, replace(self.problem, goal=goal, bits=bits), response, loading)
+        response, loading = self._together(one.lowest_isl for one in self._filters) if solved is None else solved[:2]
+        problem = replace(self.problem, goal=ISL if solved is None else PSL, bits=bits)
+        return rounded_filter(self.pulse, problem, response, loading)
 
 
 def design_each(problem: Problem, pulse: Pulse, word_lengths: Iterable[int | None]) -> list[Filter]:
@@ -127,7 +148,7 @@ def design_with(stated: Stated, code: PulseLike) -> Filter:
 
 def with_warnings(design: Filter) -> Filter:
     """For the public functions, whose caller the warning names."""
-    for doubt in filter(None, [design.overrun, *design.broken_limits]):
+    for doubt in filter(None, [design.overrun, design.nulls, *design.broken_limits]):
         warnings.warn(doubt, stacklevel=4)
     return design
 
@@ -135,7 +156,7 @@ def with_warnings(design: Filter) -> Filter:
 def best_pulse(problem: Problem, pulses: Iterable[Pulse]) -> Pulse:
     """The first whose unrounded filter is the best for the goal."""
     designers = [Designer(pulse, problem) for pulse in track("Trying the likely codes", list(pulses))]
-    if problem.goal == ISL:
+    if problem.goal == ISL or any(one.least_level() < _CANCELLED for one in designers):
         return max(designers, key=lambda designer: designer.exact_figures().score).pulse
     lowest, winner = math.inf, designers[0]
     for designer in track("Choosing among the likely codes", sorted(designers, key=Designer.least_level)):

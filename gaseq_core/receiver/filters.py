@@ -1,5 +1,7 @@
 """The one result of every design: a filter's taps, with the pulse that they are for and their figures."""
 
+from gaseq_core.maths.sets import each_transmitter
+from gaseq_core.codes.periodic import count_nulls
 import math
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -35,8 +37,8 @@ class Filter:
     Attributes
     ----------
     coefficients
-        The impulse response, as `scipy.signal.lfilter` takes it. `taps` is another name for it. A train has a row for
-        each of its codes, on one scale.
+        The impulse response, as `scipy.signal.lfilter` takes it. `taps` is another name for it. A train or a set has
+        a row for each of its codes, on one scale.
     figures
         The `Figures` of these very coefficients, after any rounding. `figures.taps` counts them. Their sidelobes are
         those of the worst echo that was asked about, and `figures.problem` is all that was asked.
@@ -75,6 +77,16 @@ class Filter:
     def for_radar(self, stated: Stated) -> "Filter":
         """The same, keeping what these options say of the radar."""
         return replace(self, radar=radar_of(self.pulse, checked_options(stated)))
+
+    @property
+    def members(self) -> list["Filter"]:
+        """The filter of each transmitter in a set, with its own figures. Any other filter is its only member."""
+        problem = self.figures.problem
+        if problem.transmitters == 1:
+            return [self]
+        each = each_transmitter(self.pulse, self.coefficients, problem)
+        own = (Filter.of(pulse, one, taps, self.scale, self.loading) for pulse, taps, one in each)
+        return [replace(member, radar=self.radar) for member in own]
 
     @property
     def bits(self) -> int | None:
@@ -137,7 +149,8 @@ class Filter:
     @cached_property
     def resolution(self) -> float:
         """The main lobe's width in chips, 3 dB below its peak. For a passband pulse, it is the envelope's."""
-        return main_lobe.resolution(self.pulse, self.weights)
+        each = each_transmitter(self.pulse, self.weights, self.figures.problem)
+        return max(main_lobe.resolution(pulse, weights) for pulse, weights, _ in each)
 
     @cached_property
     def bandwidth(self) -> float:
@@ -178,6 +191,8 @@ class Filter:
         """
         if worst:
             return envelope(self.pulse, self.weights, self.figures.problem)
+        if self.pulse.periodic:
+            return envelope(self.pulse, self.weights, replace(self.figures.problem, robust=False, doppler=None))
         reached = slice(self.figures.taps - 1 - self.peak_index, None)
         count = self.figures.taps + len(self.pulse) - 1
         in_chips = delays(self.coefficients) / self.pulse.samples_per_chip
@@ -201,6 +216,8 @@ class Filter:
         between = {
             f"between_samples_{name}": finite(getattr(self.between_samples, name)) for name in ("psl_db", "isl_db")
         }
+        if (crosstalk := self.between_samples.crosstalk_db) is not None:
+            between["between_samples_crosstalk_db"] = finite(crosstalk)
         own = self.figures.to_json() | {"goal": self.goal, "bits": self.bits} | sampling | worst | costs | between
         if pulse.response:
             own["response"] = self.radar.in_hertz(pulse.response)
@@ -219,7 +236,7 @@ class Filter:
         figures, limits = self.figures, self.specification
         broken = [
             f"the {name.upper()} of {limits[name]:g} dB that was asked for no longer holds: it is {level:.2f} dB"
-            for name, level in (("psl", figures.psl_db), ("isl", figures.isl_db))
+            for name, level in (("psl", figures.false_output_db), ("isl", figures.isl_db))
             if level > limits.get(name, math.inf)
         ]
         if figures.taps > limits.get("max_taps", math.inf):
@@ -234,9 +251,26 @@ class Filter:
     @property
     def between_samples_words(self) -> list[str]:
         """The rest of its result, if its figures hold only on a sample. Whatever hands over its taps says it."""
-        if self.robust or self.between_samples.sidelobe_free:
+        if self.robust or self.between_samples.false_output_db == -math.inf:
             return []
-        return [f"between samples PSL {self.between_samples.psl_db:.2f} dB, ISL {self.between_samples.isl_db:.2f} dB"]
+        return [f"between samples {self.between_samples.sidelobes}"]
+
+    @property
+    def nulls(self) -> str | None:
+        """Why a periodic code keeps sidelobes that no budget is the cause of."""
+        figures, code = self.figures, self.figures.code
+        if not (code and self.pulse.periodic and figures.problem.can_cancel) or figures.sidelobe_free:
+            return None
+        if figures.loss == 0 or not (count := count_nulls(code)):
+            return None
+        # Few gates may well be cleared without those frequencies.
+        if figures.problem.gates and 2 * figures.problem.gates - 1 <= code.n - count:
+            return None
+        which = "this code" if code.train == 1 else "a code of this set"
+        return (
+            f"{which} has {'a null' if count == 1 else f'{count} nulls'} in its spectrum, so it has no inverse filter: "
+            "this is the best that it has, and fewer gates may cancel its sidelobes"
+        )
 
     @property
     def overrun(self) -> str | None:
@@ -254,11 +288,12 @@ class Filter:
         """What its figures leave out, if it is for targets at rest and a small shift would spoil them."""
         if self.doppler:
             return None
-        problem, radar, is_train = self.figures.problem, self.radar, self.pulse.train > 1
+        problem, radar, is_train = self.figures.problem, self.radar, self.figures.problem.train > 1
         duty = problem.duty or USUAL_DUTY
         cycles = _SMALL_STEP * duty if is_train else _SMALL_SHIFT
-        shifted = figures_of(self.pulse, self.weights, replace(problem, doppler=cycles, duty=duty))
-        if shifted.psl_db <= self.figures.psl_db + _FRAGILE_DB:
+        each = each_transmitter(self.pulse, self.weights, replace(problem, doppler=cycles, duty=duty))
+        shifted = max((figures_of(*own) for own in each), key=lambda figures: figures.psl_db)
+        if shifted.psl_db <= self.figures.false_output_db + _FRAGILE_DB:
             return None
         shift = f"{_SMALL_STEP} cycles from pulse to pulse" if is_train else f"{_SMALL_SHIFT} cycles"
         is_unspaced = is_train and not problem.duty

@@ -4,6 +4,9 @@ Invariant: both points stay feasible, so the dual one proves how far the optimum
 Each step is one Cholesky factorisation of a band as wide as the pulse.
 """
 
+from gaseq_core.problems.problem import PSL
+from gaseq_core.maths.cost import check_size
+from dataclasses import replace
 import math
 from collections.abc import Callable
 from typing import NamedTuple
@@ -193,6 +196,8 @@ def minimax(
     if loading == math.inf or best.level < _NEGLIGIBLE:
         return best
     loss = convolution.problem.loss
+    if convolution.problem.periodic:
+        check_size(replace(convolution.problem, goal=PSL), convolution.echoes.pulse, is_solved_for=True)
     program = _Program(convolution, None if loss is None else math.sqrt(allowed_excess(loss)), energy_ratio)
     unknowns, dual = program.start(start)
     with stage("Lowering the peak sidelobe", 0.0) as progress:

@@ -28,6 +28,8 @@ class NormalBand:
 
     def __init__(self, convolution: Convolution) -> None:
         self._convolution = convolution
+        # A periodic code's echoes are longer than its filter, which has no more diagonals than taps.
+        self._width = convolution.taps if convolution.problem.periodic else convolution.samples[0].size
         self._product_spectra: dict[tuple[int, bool], Array] = {}
 
     def __call__(self, of_power: Array, of_square: Array) -> Array:
@@ -35,9 +37,12 @@ class NormalBand:
 
         It acts on real numbers, so a complex tap takes two rows.
         """
-        convolution = self._convolution
+        convolution, width = self._convolution, self._width
         shares_spectra = len(convolution.echoes) > 1 and convolution.problem.train == 1
-        diagonals = self._for_many_echoes if shares_spectra else self._echo_by_echo
+
+        def diagonals(weights: Array, conjugate: bool) -> Array:
+            return (self._for_many_echoes if shares_spectra else self._echo_by_echo)(weights, conjugate)[:, :width]
+
         if not convolution.has_complex_outputs:
             return diagonals(of_power + of_square, False).real.T
         power, square = diagonals(of_power, True), diagonals(of_square, False)
@@ -78,7 +83,7 @@ class NormalBand:
         weight_spectra = np.ascontiguousarray(fft.fft(turned, convolution.size).T)  # by frequency, shift and delay
         turn_of_tap = np.exp(-1j * twice * np.arange(convolution.taps)).T.reshape(convolution.taps, -1, 1)
         diagonals = []
-        for first in range(0, convolution.samples.shape[1], _DIAGONALS_AT_ONCE):
+        for first in range(0, self._width, _DIAGONALS_AT_ONCE):
             summed = weight_spectra @ self._spectra_of_products(first, conjugate)
             by_shift = fft.ifft(summed, axis=0, overwrite_x=True)[: convolution.taps]
             turn_of_lag = np.exp((1j if conjugate else -1j) * radians * (first + np.arange(summed.shape[2])))

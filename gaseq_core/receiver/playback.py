@@ -23,7 +23,7 @@ from gaseq_core.progress import track
 from gaseq_core.receiver.filters import Filter
 
 _ALLOWED_MISS_DB = 1.0
-_CANCELLED_DB = -60.0  # no DAC keeps a train sidelobe-free, so it is held to this level
+_CANCELLED_DB = -60.0  # no DAC keeps a design sidelobe-free, so it is held to this level
 _MULTIPLES = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128, 192, 256)  # of the receiver's rate
 _PADDING = 512  # samples, which hold the tails of a mean over each span
 
@@ -31,18 +31,20 @@ _PADDING = 512  # samples, which hold the tails of a mean over each span
 def _as_played(pulse: Pulse, multiple: int) -> Pulse:
     """The receiver's samples of a code that is played `multiple` times as fast. They are those of a recording."""
     sent, rate = pulse.as_sent(pulse.samples_per_chip * multiple), pulse.samples_per_chip
-    played = with_margins(sent.taken(sent.delayed(np.zeros(1), MARGIN))[0], _PADDING - MARGIN)
+    padding = 0 if pulse.periodic else _PADDING
+    played = sent.taken(sent.delayed(np.zeros(1), min(MARGIN, padding)))[0]
+    played = with_margins(played, max(padding - MARGIN, 0))
     if pulse.shape == RECTANGULAR and not pulse.response:  # their receiver takes the mean over each sample's span
         from_if = np.abs(np.fft.fftfreq(played.shape[-1])) * multiple - (pulse.cycles_per_chip or 0) / rate
         spanned = np.fft.ifft(np.fft.fft(played) * np.sinc(from_if))
         played = spanned if np.iscomplexobj(played) else spanned.real
     first_taken = (0.5 - pulse.sampler.lead) / rate
-    first_played = (0.5 - sent.sampler.lead - _PADDING) / (rate * multiple)
-    recording = Recording(played, sent.samples_per_chip, first_played - first_taken)
+    first_played = (0.5 - sent.sampler.lead - padding) / (rate * multiple)
+    recording = Recording(played, sent.samples_per_chip, first_played - first_taken, pulse.periodic)
     if pulse.response:
         recording = recording.through(Response.of(pulse.response))
     (on_time,) = recording.taken(rate, len(pulse), np.zeros(1), 0)
-    return Pulse(on_time, rate, cycles_per_chip=pulse.cycles_per_chip, recording=recording)
+    return Pulse(on_time, rate, cycles_per_chip=pulse.cycles_per_chip, periodic=pulse.periodic, recording=recording)
 
 
 def _miss(design: Filter, multiple: int) -> tuple[float, str]:
@@ -52,7 +54,7 @@ def _miss(design: Filter, multiple: int) -> tuple[float, str]:
         return math.inf, "its IF would be an alias"
     found = figures_of(_as_played(pulse, multiple), design.weights, stated.problem)
     levels = ("PSL", stated.psl_db, found.psl_db), ("ISL", stated.isl_db, found.isl_db)
-    if stated.sidelobe_free:
+    if stated.sidelobe_free or (pulse.periodic and stated.psl_db < _CANCELLED_DB):
         return found.psl_db - _CANCELLED_DB, f"it would have sidelobes of {found.psl_db:.1f} dB"
     return max((level - own, f"its {name} of {own:.1f} dB would be {level:.1f} dB") for name, own, level in levels)
 

@@ -1,5 +1,6 @@
 """A filter's output against delay and Doppler shift, as plots show it."""
 
+from gaseq_core.maths.sets import crosstalk_by_lag, each_transmitter
 import numpy as np
 
 from gaseq_core.arrays import Array
@@ -12,7 +13,7 @@ from gaseq_core.maths.outputs import in_batches, output_power
 from gaseq_core.problems.problem import Problem
 
 FLOOR_DB = -150.0
-_RISEN_TRAIN_DB = -30.0  # a train's sidelobes rise from next to nothing, so it is followed up to this level
+_RISEN_DB = -30.0  # cancelled sidelobes rise from next to nothing, so they are followed up to this level
 
 
 def decibels(power: Array) -> Array:
@@ -25,8 +26,24 @@ def delays(weights: Array) -> Array:
     return np.arange(1 - weights.shape[-1], weights.shape[-1])
 
 
+def lags_of(problem: Problem) -> Array:
+    """Those of the outputs that count, in samples from the peak."""
+    lags = np.arange(problem.taps + problem.samples - 1) - peak_index(problem.samples, problem.taps)
+    return np.asarray(lags[problem.counts(lags)])
+
+
 def delay_doppler_db(pulse: Pulse, weights: Array, shifts: Array, problem: Problem | None = None) -> Array:
-    """Output power at each shift, in rows, and each of `delays(weights)`, relative to the peak with no shift."""
+    """Output power at each shift, in rows, and each of `delays(weights)`, relative to the peak with no shift.
+
+    A periodic code has a column for each of `lags_of` its problem, with the highest power of any transmitter.
+    """
+    if problem and problem.periodic:
+        lags, highest = lags_of(problem), np.zeros(())
+        for one, own, asked in each_transmitter(pulse, weights, problem):
+            echoes = Echoes.at_rest(one, asked)
+            power = [output_power(batch, own)[:, lags] for batch in in_batches(echoes.with_shifts(shifts), own.size)]
+            highest = np.maximum(highest, np.vstack(power) / output_power(echoes, own)[0, 0])
+        return decibels(highest)
     peak = np.vdot(weights, pad(pulse.samples, weights.shape[-1]))
     shifted = pad(Echoes.at_rest(pulse, problem).with_shifts(shifts).within_the_pulse, weights.shape[-1])
     return decibels(np.abs(added(correlate(shifted, weights)) / peak) ** 2)
@@ -40,14 +57,19 @@ def pulse_response_db(pulse: Pulse, weights: Array) -> Array:
 
 def envelope(pulse: Pulse, weights: Array, problem: Problem) -> tuple[Array, Array]:
     """Delays in chips, and at each the highest power of any of the problem's echoes, in dB from its own peak."""
-    echoes = Echoes.of(pulse, problem, TO_MEASURE)
-    lags = np.arange(weights.shape[-1] + len(pulse) - 1) - peak_index(len(pulse), weights.shape[-1])
-    highest = np.zeros(len(lags))
-    for batch in in_batches(echoes, weights.size):
-        power = output_power(batch, weights)[:, lags]
-        peaks = (power * batch.in_main_lobe(lags)).max(axis=1, keepdims=True)
-        highest = np.maximum(highest, (power / peaks).max(axis=0))
+    highest = np.zeros(len(lags := lags_of(problem)))
+    for one, own, asked in each_transmitter(pulse, weights, problem):
+        for batch in in_batches(Echoes.of(one, asked, TO_MEASURE), own.size):
+            power = output_power(batch, own)[:, lags]
+            peaks = (power * batch.in_main_lobe(lags)).max(axis=1, keepdims=True)
+            highest = np.maximum(highest, (power / peaks).max(axis=0))
     return lags / pulse.samples_per_chip, decibels(highest)
+
+
+def crosstalk_envelope(pulse: Pulse, weights: Array, problem: Problem) -> tuple[Array, Array]:
+    """The same for the outputs that a set's filters give for one another's codes."""
+    lags = lags_of(problem)
+    return lags / pulse.samples_per_chip, decibels(crosstalk_by_lag(pulse, weights, problem)[lags])
 
 
 def doppler_curve(pulse: Pulse, weights: Array, problem: Problem, shifts: Array, figure: str = "psl_db") -> Array:
@@ -59,5 +81,5 @@ def readable_span(pulse: Pulse, weights: Array, problem: Problem) -> float:
     """The cycles by which the peak sidelobe has risen 15 dB, or to -10 dB."""
     spans = np.array([0.01, 0.02, 0.05, 0.1, 0.2, 0.5]) / (1 + problem.starts[-1])
     still, *shifted = doppler_curve(pulse, weights, problem, np.append(0, spans))
-    has_risen = np.array(shifted) >= max(min(still + 15, -10) if problem.train == 1 else _RISEN_TRAIN_DB, still + 3)
+    has_risen = np.array(shifted) >= max(min(still + 15, -10) if problem.is_lone_pulse else _RISEN_DB, still + 3)
     return float(spans[has_risen.argmax() if has_risen.any() else -1])

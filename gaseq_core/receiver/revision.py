@@ -1,5 +1,6 @@
 """A filter under changed options. Its own settings are the defaults, and each option replaces only its own."""
 
+from gaseq_core.codes.correlation import folded
 import math
 from dataclasses import replace
 from typing import Any
@@ -8,8 +9,7 @@ import numpy as np
 
 from gaseq_core.codes.code import Code
 from gaseq_core.codes.pulses import Pulse
-from gaseq_core.maths.convolution import Convolution, peak_index
-from gaseq_core.maths.echoes import Echoes
+from gaseq_core.maths.convolution import peak_index
 from gaseq_core.options import Stated
 from gaseq_core.problems.problem import OF_THE_PULSE, RATES, Problem, checked_options, overridden, pulse_under, radar_of
 from gaseq_core.receiver.designer import design_with
@@ -38,16 +38,21 @@ def settings_of(design: Filter) -> dict[str, Any]:
 def source_of(pulse: Pulse) -> Code | Pulse:
     """What a filter's pulse was made from: its code, or the measured samples as they were recorded."""
     recorded = pulse.recording or pulse
-    return pulse.code or Pulse(recorded.samples, recorded.samples_per_chip)
+    return pulse.code or Pulse(recorded.samples, recorded.samples_per_chip, periodic=pulse.periodic)
 
 
 def _behind_another_response(old: Filter, pulse: Pulse, problem: Problem) -> Filter:
-    """The same taps. A response delays and lengthens the echo, so they get the zeros that centre them on it again."""
+    """The same taps. A response delays and lengthens the echo, so they get the zeros that centre them on it again.
+
+    Those of a periodic code are turned round its period.
+    """
     output = np.sum([*map(np.convolve, np.atleast_2d(pulse.samples), np.atleast_2d(old.coefficients))], axis=0)
+    output = folded(output, len(pulse)) / problem.transmitters if pulse.periodic else output
     top = int(np.abs(output).argmax())
     late, least = top - peak_index(len(pulse), old.figures.taps), max(len(pulse) - old.figures.taps, 0)
-    zeros = max(-2 * late, 0) + least, max(2 * late, 0) + least
-    taps, gain = np.pad(old.coefficients, [(0, 0)] * (pulse.train > 1) + [zeros]), 1 / abs(output[top])
+    zeros = [(0, 0)] * (pulse.train > 1) + [(max(-2 * late, 0) + least, max(2 * late, 0) + least)]
+    taps = np.roll(old.coefficients, -late, axis=-1) if pulse.periodic else np.pad(old.coefficients, zeros)
+    gain = 1 / abs(output[top])
     taps, scale = (taps, gain) if old.bits else (taps * gain, 1.0)
     # No budget was kept for this echo.
     return Filter.of(pulse, replace(problem, taps=taps.shape[-1], loss=None), taps, scale, old.loading)
@@ -63,7 +68,8 @@ class Revision:
         if "taps" not in stated:  # they count samples, so at another rate the filter keeps its duration
             taps, samples = original.figures.taps, len(self.pulse)
             is_resampled = self.pulse.samples_per_chip != before.samples_per_chip
-            self.options["taps"] = taps * samples // len(before) if is_resampled else max(taps, samples)
+            taps = taps * samples // len(before) if is_resampled else max(taps, samples)
+            self.options["taps"] = samples if self.pulse.periodic else taps
         self._changed = {
             name for name in (*OF_THE_PULSE, "train") if getattr(self.pulse, name) != getattr(before, name)
         }
@@ -95,9 +101,7 @@ class Revision:
             return design_with(self.options, self.pulse), "with its taps designed anew"
         if asked.bits != had.bits:
             # Solving again would lose what no option says, such as the balance that `design` struck between two limits.
-            convolution = Convolution(Echoes.at_rest(old.pulse, asked))
-            response = old.coefficients * (old.scale * convolution.norm)
-            return rounded_filter(convolution, asked, response, old.loading), "with its taps rounded"
+            return rounded_filter(old.pulse, asked, old.coefficients, old.loading), "with its taps rounded"
         if keeps_the_echoes:
             return old, AS_SAVED
         return Filter.of(old.pulse, asked, old.coefficients, old.scale, old.loading), "on other echoes"

@@ -1,5 +1,6 @@
 """A filter as its file states it. The taps are taken as they are, and every figure is computed from them again."""
 
+from gaseq_core.receiver.quantisation import peaks_of
 import json
 import math
 import warnings
@@ -16,9 +17,7 @@ from gaseq_core.codes.code import BINARY, Code, parse_alphabet
 from gaseq_core.codes.correlation import flipped, pad
 from gaseq_core.codes.pulses import MAX_SAMPLES_PER_CHIP, Pulse
 from gaseq_core.errors import InputError, check_integer, excerpt
-from gaseq_core.limits import MAX_ALPHABET, MAX_TAPS, MAX_TRAIN
-from gaseq_core.maths.convolution import Convolution
-from gaseq_core.maths.echoes import Echoes
+from gaseq_core.limits import MAX_ALPHABET, MAX_TAPS, MAX_TRANSMITTERS
 from gaseq_core.maths.measurement import excess_noise
 from gaseq_core.options import Stated, parse_option
 from gaseq_core.problems.problem import (
@@ -40,7 +39,7 @@ from gaseq_core.receiver.specification import LIMITS
 _SAME_PSL_DB, _SAME_SCALE = 0.02, 1e-3
 _SAME_WORST_PSL_DB = 0.1  # a file may state the worst of only a few echoes
 # The conditions that follow from the file's pulse and taps.
-_OF_ITS_OWN = {"alphabet", "taps", "bits", "train", *OF_THE_PULSE}
+_OF_ITS_OWN = {"alphabet", "taps", "bits", "train", "transmitters", *OF_THE_PULSE}
 
 
 class UnknownPulse(InputError):
@@ -75,8 +74,8 @@ def _with_peak_of_one(taps: Array, pulse: Pulse, problem: Problem) -> tuple[Arra
         taps = taps.astype(complex)
     elif np.iscomplexobj(taps):
         raise InputError("its taps are complex, but its pulse is real")
-    peak = Convolution(Echoes.at_rest(pulse, problem)).peak_of(taps)
-    if not peak > 1e-12 * np.linalg.norm(taps) * np.linalg.norm(pulse.samples):
+    peak = float((peaks := peaks_of(pulse, problem, taps)).mean())
+    if not peaks.min() > 1e-12 * np.linalg.norm(taps) * np.linalg.norm(pulse.samples):
         raise InputError("its taps do not pass its code's echo")
     if problem.bits is None:
         return (taps if math.isclose(peak, 1) else taps / peak), 1.0
@@ -120,7 +119,8 @@ class SavedFilter:
         numbers = [_parsed(number, "the number of a pulse") for number in self.fields.get("pulse_numbers", [])]
         if numbers != sorted(numbers):
             raise InputError("its rows must be in the order of their pulses")
-        return check_integer("its train", len(set(numbers)) or self._whole("train") or 1, 1, MAX_TRAIN)
+        count = len(set(numbers)) or self._whole("train") or self._whole("transmitters") or 1
+        return check_integer("its number of codes", count, 1, MAX_TRANSMITTERS)
 
     def _by_pulse(self, key: str) -> Array:
         if len(values := self._values(key)) % self._train:
@@ -198,12 +198,13 @@ class SavedFilter:
         return taps
 
     def _pulse(self, subject: Code | Pulse, taps: Array) -> Pulse:
-        path = self._settings("cycles_per_chip", "response")
+        path = self._settings("cycles_per_chip", "response", "periodic")
         if "response" in path and not is_a_name(path["response"]):
             raise InputError(f"its response is {excerpt(path['response'])}, which names none")
         path |= self._settings("chip_rate")
         if isinstance(subject, Pulse):
-            return pulse_under(path, subject.received(samples_per_chip=self._number("samples_per_chip")))
+            rate = self._number("samples_per_chip")
+            return pulse_under(path, subject.received(samples_per_chip=rate, periodic=path.get("periodic")))
         if "samples_per_chip" not in self.fields and not _suits_one_sample_a_chip(subject, taps):
             raise UnknownPulse(
                 f"the taps in {self.name} are not for one sample a chip, and the file does not say what they are for"

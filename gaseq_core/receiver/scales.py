@@ -33,9 +33,10 @@ def _hertz_a_cycle(design: Filter) -> float:
 
 
 def doppler_scale(designs: Sequence[Filter]) -> Scale:
-    is_unspaced = any(design.pulse.train > 1 and not design.figures.problem.duty for design in designs)
+    is_unspaced = any(design.figures.problem.train > 1 and not design.figures.problem.duty for design in designs)
     if is_unspaced or not all(design.radar.chip_rate for design in designs):
-        return Scale("Doppler shift", "cycles a pulse" + f", at a duty of {USUAL_DUTY}" * is_unspaced)
+        span = "period" if all(design.pulse.periodic for design in designs) else "pulse"
+        return Scale("Doppler shift", f"cycles a {span}" + f", at a duty of {USUAL_DUTY}" * is_unspaced)
     if all(design.radar.carrier for design in designs):
         return Scale("Radial speed", "m/s", lambda design: _hertz_a_cycle(design) * (design.radar.speed_a_hertz or 0))
     unit, size = units.prefixed("Hz", _hertz_a_cycle(designs[0]) / 10)

@@ -58,7 +58,7 @@ class Specification:
     options: Stated  # of the problem, which has a form for each length and number of taps
     psl: Annotated[
         float | None,
-        Option("PSL, dB", parse_decibels, "The highest peak sidelobe allowed in dB, such as -45.", "DB", PROBLEM),
+        Option("PSL, dB", parse_decibels, "The highest peak sidelobe or cross-talk in dB, such as -45.", "DB", PROBLEM),
     ] = None
     isl: Annotated[
         float | None,
@@ -111,6 +111,8 @@ class Specification:
         return Problem.for_pulse(pulse, {**self.options, "taps": taps})
 
     def most_taps(self, pulse: Pulse) -> int:
+        if pulse.periodic:
+            return len(pulse)
         taps = self.max_taps or min(_DEFAULT_MULTIPLE * len(pulse), MAX_TAPS)
         while taps > len(pulse) and excess(self.problem(pulse, taps), pulse):
             taps = max(taps * 7 // 8, len(pulse))
@@ -120,6 +122,7 @@ class Specification:
         """By how many dB each limit is passed. It is met at 0 or below."""
         figures, budget = design.figures, design.figures.loss
         limits = {"PSL": (figures.psl_db, self.psl), "ISL": (figures.isl_db, self.isl)}
+        limits |= {} if figures.crosstalk_db is None else {"cross-talk": (figures.crosstalk_db, self.psl)}
         misses = {name: level - limit for name, (level, limit) in limits.items() if limit is not None}
         if budget is not None and figures.snr_loss_db > (budget + 1e-12 if budget else UNSEEN_LOSS):
             misses["SNR loss"] = figures.snr_loss_db - budget
