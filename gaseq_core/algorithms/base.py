@@ -83,7 +83,7 @@ class Optimiser(ABC, Generic[Settings]):
 
     def own_opening(self) -> Code:
         """By default, one that is drawn from the seed."""
-        phases = np.random.default_rng(self.config.seed).uniform(0, 2 * np.pi, (self.problem.train, self.problem.n))
+        phases = np.random.default_rng(self.config.seed).uniform(0, 2 * np.pi, (self.problem.count, self.problem.n))
         return nearest_code(phases, self.problem.alphabet)
 
     def warm_up(self) -> None:

@@ -12,13 +12,12 @@ from gaseq_core.algorithms.user_algorithm import Algorithm, UserSettings
 from gaseq_core.codes.code import BINARY, CONTINUOUS, Code, CodeLike, is_on_alphabet
 from gaseq_core.codes.rounding import rounded_code
 from gaseq_core.codes.taps import resolve_taps
-from gaseq_core.codes.trains import as_train
 from gaseq_core.compiler_status import check_compiler
 from gaseq_core.errors import InputError, check_integer, excerpt
 from gaseq_core.limits import MAX_KEEP, MAX_SEARCH_LENGTH, MAX_SEARCH_TAPS, MAX_SEED, MIN_LENGTH, check_fits_in_memory
 from gaseq_core.maths.cost import check_size, check_size_to_search
 from gaseq_core.options import Option, options_of, parse_duration, parse_text, parse_whole, spelling, with_keywords
-from gaseq_core.problems.problem import RANKING_OPTIONS, Problem, checked_options
+from gaseq_core.problems.problem import RANKING_OPTIONS, Problem, checked_options, search_limits
 
 DEFAULT_KEEP = 100
 
@@ -75,11 +74,12 @@ class SearchConfig:
     init: tuple[Code, ...] = field(default=(), repr=False)
 
     def __post_init__(self) -> None:
-        check_integer("N", self.problem.n, MIN_LENGTH, MAX_SEARCH_LENGTH)
-        check_integer("taps", self.problem.taps, self.problem.n, MAX_SEARCH_TAPS, "the limit for a search")
+        most_chips, most_taps = search_limits(self.problem.periodic)
+        check_integer("N", self.problem.n, MIN_LENGTH, most_chips)
+        check_integer("taps", self.problem.taps, self.problem.n, most_taps, "the limit for a search")
         check_integer("seed", self.seed, 0, MAX_SEED)
         check_integer("keep", self.keep, 0, MAX_KEEP)
-        object.__setattr__(self, "init", tuple(as_train(code, self.problem.train) for code in self.init))
+        object.__setattr__(self, "init", tuple(map(self.problem.with_its_count, self.init)))
         self.hyperparameters.check(self.problem, self.init)
 
     @property
@@ -114,8 +114,9 @@ class SearchConfig:
         if n is None:
             asked = checked_options(asked)
             n = Problem.of(**asked).n
-        check_integer("N", n, MIN_LENGTH, MAX_SEARCH_LENGTH)
-        resolve_taps(options.get("taps"), n, MAX_SEARCH_TAPS)  # so that an error gives the limit for a search
+        most_chips, most_taps = search_limits(options.get("periodic"))
+        check_integer("N", n, MIN_LENGTH, most_chips)
+        resolve_taps(options.get("taps"), n, most_taps)  # so that an error gives the limit for a search
         problem, settings = Problem.of(n, **asked).ranked, given(HYPERPARAMETERS)
         chosen = _hyperparameters(algorithm or default_algorithm(problem.alphabet, settings), settings)
         stop_rule = StopRule(**given(options_of(StopRule)))

@@ -1,5 +1,7 @@
 """Proof by enumeration: one code of each symmetry class."""
 
+from gaseq_core.codes.periodic import units
+from gaseq_core.algorithms.periodic.scores import periodic_scores
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -7,10 +9,10 @@ import numpy as np
 
 from gaseq_core.algorithms.base import Optimiser, Population
 from gaseq_core.algorithms.hyperparameters import ExhaustiveSettings
-from gaseq_core.algorithms.scorer import WORK_PER_CALL
+from gaseq_core.algorithms.scorer import WORK_PER_CALL, to_values
 from gaseq_core.algorithms.snr_budget import could_beat, usual_loading
 from gaseq_core.arrays import Array
-from gaseq_core.kernels.classes import list_classes
+from gaseq_core.kernels.classes import list_classes, list_necklaces
 from gaseq_core.kernels.own_loading import score_within_budget
 from gaseq_core.kernels.plan import RESCORE_MARGIN, codes_per_work, plan_for, score_rows
 from gaseq_core.problems.problem import Problem
@@ -18,6 +20,7 @@ from gaseq_core.workers import poll
 
 _SAMPLE = 1024
 _SMALLEST_SHARE = 256
+_NECKLACES_AT_ONCE = 2**18  # candidates, of which about one in N·φ(N) is a class
 
 
 class Share(NamedTuple):
@@ -53,8 +56,27 @@ def _within_budget(share: Share, codes: Array, record: float) -> Population:
     return Population(codes[np.concatenate([leaders, others])], scores.astype(np.float32))
 
 
+def _necklaces(problem: Problem, start: int, stop: int) -> Array:
+    factors = units(problem.n) if problem.gates is None else np.array([1, problem.n - 1])
+    return list_necklaces(problem.n, factors, start, stop)
+
+
+def _scan_periodic(share: Share) -> tuple[Population, int]:
+    """Their scores are exact. The code of all + joins them, since a share may hold no class."""
+    problem, found, count = share.problem, [], 0
+    for start in range(share.start, share.stop, _NECKLACES_AT_ONCE):
+        poll()
+        classes = _necklaces(problem, start, min(start + _NECKLACES_AT_ONCE, share.stop))
+        codes, count = classes if len(classes) else np.zeros((1, 1), np.uint64), count + len(classes)
+        rows, scores = Population(codes, periodic_scores(to_values(codes, problem), problem)).best_first()
+        found.append(Population(rows[: share.keep], scores[: share.keep]))
+    return Population.joined(found), count
+
+
 def scan(share: Share) -> tuple[Population, int]:
     """The share's leading codes with a sample of the others, and the number of classes in it."""
+    if share.problem.periodic:
+        return _scan_periodic(share)
     problem, plan = share.problem, plan_for(share.problem)
     step = min(codes_per_work(problem, WORK_PER_CALL), 2**17)
     rows, fitness, count, record = [], [], 0, 0.0
@@ -92,7 +114,7 @@ class Exhaustive(Optimiser[ExhaustiveSettings]):
     @property
     def _share_size(self) -> int:
         """From about 50 ms to 1 s of work: larger for long enumerations, so that a cluster's client keeps up."""
-        unit = codes_per_work(self.problem, WORK_PER_CALL)
+        unit = codes_per_work(self.problem, WORK_PER_CALL) * (self.problem.n if self.problem.periodic else 1)
         return min(max(self._candidates >> 12, 8 * unit), 128 * unit)
 
     def _end_of_share(self, start: int) -> int:

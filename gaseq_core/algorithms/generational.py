@@ -51,7 +51,7 @@ class GenerationalSearch(Optimiser[Settings]):
 
     def shown(self, population: Population) -> Population:
         """Under a budget, selection goes by a quick guide, so only the leaders have a score to report."""
-        if self.problem.loss is None and self.problem.train == 1:
+        if self.problem.periodic or (self.problem.loss is None and self.problem.train == 1):
             return population
         leading = np.argpartition(-population.fitness, min(_LEADERS, len(population.fitness) - 1))[:_LEADERS]
         rows = population.rows[np.sort(leading)]

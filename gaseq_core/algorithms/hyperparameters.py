@@ -16,7 +16,7 @@ LONGEST_EXHAUSTIVE = 64
 _LARGEST_POPULATION = 2**31 - 1
 
 _GROUP = "Hyperparameters"
-_FOR_TRAINS = "train_walk:TrainWalk"
+_FOR_TRAINS, _FOR_PERIODIC_CODES = "train_walk:TrainWalk", "periodic.team:PeriodicTeam"
 _Population = Annotated[int, Option("Population", parse_whole, "For memetic, the most on one island.", "K", _GROUP)]
 
 
@@ -68,7 +68,7 @@ class Hyperparameters:
         if places is not None and len(init) > places:
             raise InputError(f"this {self.algorithm} search has room for {places} starting codes, not {len(init)}")
         for code in init:
-            if code.n != problem.n and (problem.train > 1 or not self.resizes_starting_codes):
+            if code.n != problem.n and not (problem.is_lone_pulse and self.resizes_starting_codes):
                 raise InputError(f"starting codes for {self.algorithm} must have {problem.n} chips, not {code.n}")
 
 
@@ -86,8 +86,8 @@ class MemeticSettings(Hyperparameters):
         check_integer("islands", self.islands, 1, 256)
 
     def implementation_for(self, problem: Problem) -> str:
-        if problem.train > 1:
-            return _FOR_TRAINS
+        if not problem.is_lone_pulse:
+            return _FOR_PERIODIC_CODES if problem.periodic else _FOR_TRAINS
         by_alphabet = {BINARY: self.implementation, QUADRIPHASE: "polyphase.team:QuadriphaseTeam"}
         return by_alphabet.get(problem.alphabet, "polyphase.team:PolyphaseTeam")
 
@@ -164,9 +164,9 @@ class ExhaustiveSettings(Hyperparameters):
 
     def check(self, problem: Problem, init: Sequence[Code]) -> None:
         super().check(problem, init)
-        if not problem.has_bound:
+        if not problem.is_enumerable:
             raise InputError(
-                "the exhaustive algorithm proves a code best only for ideal echoes of one pulse: use memetic"
+                "the exhaustive algorithm proves a code best only for ideal echoes of one code: use memetic"
             )
         check_integer("N", problem.n, 2, LONGEST_EXHAUSTIVE, "the limit for an exhaustive search")
 
@@ -186,7 +186,9 @@ class DifferentialSettings(Hyperparameters):
         check_integer("population", self.population, 4, _LARGEST_POPULATION)
 
     def implementation_for(self, problem: Problem) -> str:
-        return _FOR_TRAINS if problem.train > 1 else self.implementation
+        if not problem.is_lone_pulse:
+            return _FOR_PERIODIC_CODES if problem.periodic else _FOR_TRAINS
+        return self.implementation
 
     @property
     def polishes(self) -> bool:

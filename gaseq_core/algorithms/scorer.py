@@ -3,6 +3,7 @@
 A batch is an array of *rows*: packed words for a discrete alphabet, or radians for the continuous one.
 """
 
+from gaseq_core.algorithms.periodic.scores import periodic_scores
 from collections.abc import Callable, Sequence
 from contextlib import closing
 from numbers import Number
@@ -16,7 +17,6 @@ from gaseq_core.algorithms.train_scores import TrainScores, usual_train_loading
 from gaseq_core.arrays import Array, pack, unpack
 from gaseq_core.codes.code import BINARY, CONTINUOUS, Code, CodeLike, phases_of
 from gaseq_core.codes.taps import Taps
-from gaseq_core.codes.trains import as_train
 from gaseq_core.compiler_status import check_compiler
 from gaseq_core.errors import InputError
 from gaseq_core.kernels.census import first_copies, recall, remember
@@ -52,7 +52,7 @@ def rows_of(codes: Sequence[Code], problem: Problem) -> Array:
 
 def codes_of(rows: Array, problem: Problem) -> list[Code]:
     return [
-        Code.from_values(values.reshape(problem.train, -1), problem.alphabet) for values in to_values(rows, problem)
+        Code.from_values(values.reshape(problem.count, -1), problem.alphabet) for values in to_values(rows, problem)
     ]
 
 
@@ -77,7 +77,7 @@ def rows_of_any(codes: Any, problem: Problem) -> Array:
     ]
     if lengths := {code.n for code in listed} - {problem.n}:
         raise InputError(f"the codes of this search must have {problem.n} chips, not {min(lengths)}")
-    return rows_of([as_train(code, problem.train).on_alphabet(problem.alphabet) for code in listed], problem)
+    return rows_of([problem.with_its_count(code).on_alphabet(problem.alphabet) for code in listed], problem)
 
 
 class Scorer:
@@ -96,7 +96,7 @@ class Scorer:
             return np.array([self._measure(code) for code in codes_of(rows, self._problem)], self._dtype)
         if trains := self._trains:
             return self._map(lambda part: trains.within_budget(to_values(part, self._problem))[0], rows, EXACT_COST)
-        if self._problem.loss is None:
+        if self._problem.loss is None or self._problem.periodic:
             return self.rank(rows)
         return self._map(lambda part: score_within_budget(self._problem, part, self._loading)[0], rows, EXACT_COST)
 
@@ -106,6 +106,8 @@ class Scorer:
 
     def rank(self, rows: Array) -> Array:
         """The same, but under a budget only a quick guide to it: the SINR at the usual loading."""
+        if self._problem.periodic:
+            return self._map(lambda part: periodic_scores(to_values(part, self._problem), self._problem), rows, 1)
         if trains := self._trains:
             loading = usual_train_loading(self._problem)
             return self._map(lambda part: 1 / trains.costs(to_values(part, self._problem), loading), rows, 1)

@@ -82,8 +82,8 @@ class Algorithm(ABC):
         """The SCR of each code under the run's problem, to about five digits.
 
         `codes` is an array with a row of chips for each code (±1, or complex numbers of modulus 1), a list of codes in
-        any form, or one code. Many codes in one call are far quicker than one in each. For a `problem.train` above 1,
-        each code is a train, with a row of chips for each of its pulses.
+        any form, or one code. Many codes in one call are far quicker than one in each. For a `problem.count` above 1,
+        each is a train or a set, with a row of chips for each of its codes.
         """
         if self._scorer is None:
             raise InputError("score works only during a run: pass the algorithm to `search`, or use `scr_batch`")

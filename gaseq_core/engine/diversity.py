@@ -11,6 +11,7 @@ from gaseq_core.problems.problem import Problem
 HISTOGRAM_BINS = 40
 # Continuous phases are counted in this many sectors.
 _SECTORS = 8
+_MOST_CHIPS = 2**15  # of a large set, only the first so many are described
 
 
 def describe(rows: Array, fitness: Array, problem: Problem) -> PopulationStats:
@@ -18,7 +19,7 @@ def describe(rows: Array, fitness: Array, problem: Problem) -> PopulationStats:
     distinct = len(without_copies(rows))
     if alphabet == CONTINUOUS:
         alphabet, rows = _SECTORS, pack(np.rint(rows * (_SECTORS / (2 * np.pi))) % _SECTORS, _SECTORS)
-    shares = count_symbols(rows, problem.chips, alphabet, symbol_width(alphabet)) / size
+    shares = count_symbols(rows, min(problem.chips, _MOST_CHIPS), alphabet, symbol_width(alphabet)) / size
     # Two members drawn with replacement agree at a chip with probability Σ share².
     hamming = (1 - (shares**2).sum(axis=1)).sum() * size / max(size - 1, 1)
     entropy = (shares * np.log2(1 / np.where(shares > 0, shares, 1))).sum(axis=1)

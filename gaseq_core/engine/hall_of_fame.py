@@ -22,6 +22,7 @@ _NARROW_MARGIN = 1e-5
 # Without a proof at stake, only so many near-ties are rescored. Long codes and large alphabets have thousands.
 _FEW_CONTENDERS = 4
 _SPARE_PLACES = 32  # beyond `keep`, since the kernel's order may differ a little from the true one
+_MOST_CHIPS_OF_SETS = 2**21  # that are kept in all
 _REMEMBERED_ROWS = 20_000  # rows that need not be made canonical again
 _SQUARED_TAPS_AT_ONCE = 2**21  # a batch that is scored quickly enough to keep a deadline
 
@@ -40,6 +41,9 @@ class HallOfFame:
 
     def __init__(self, problem: Problem, keep: int, *, proving: bool) -> None:
         self._problem, self._keep, self._proving = problem, keep, proving
+        self._places = keep + _SPARE_PLACES
+        if problem.transmitters > 1:
+            self._places = min(self._places, _MOST_CHIPS_OF_SETS // problem.chips)
         self._margin = RESCORE_MARGIN if problem.has_bound and fits_float32(problem) else _NARROW_MARGIN
         self._scored_at_once = max(_SQUARED_TAPS_AT_ONCE // problem.taps**2, 1) if problem.has_bound else 1
         # Otherwise twins score differently, so each code stays as it was found.
@@ -76,10 +80,6 @@ class HallOfFame:
         best = self.best.figures.score if self.best else 0.0
         return [find for find in self._finds(self._near_best()) if find.figures.score >= best * (1 - TIE)]
 
-    @property
-    def _places(self) -> int:
-        return self._keep + _SPARE_PLACES
-
     def _enter(self, rows: Array, fitness: list[float], moment: Moment) -> None:
         keys = [row.tobytes() for row in rows]
         new = [index for index, key in enumerate(keys) if key not in self._offered]
@@ -90,7 +90,7 @@ class HallOfFame:
         if self._makes_canonical:
             codes = canonical_codes(to_values(rows[new], problem), problem.alphabet, problem.symmetries.reversal)
         else:
-            codes = codes_of(rows[new], problem)
+            codes = list(map(problem.stored_twin, codes_of(rows[new], problem)))
         for index, code in zip(new, codes, strict=True):
             if code not in self._entries and self._displaces_twin(code, fitness[index]):
                 self._entries[code] = _Listing(fitness[index], moment)
@@ -98,7 +98,7 @@ class HallOfFame:
 
     def _listed_twin(self, code: Code) -> Code | None:
         """Other than the code itself. There can be one if twins are only nearly equal, or are not made canonical."""
-        if code.alphabet != CONTINUOUS and self._makes_canonical:
+        if self._problem.is_circulant or (code.alphabet != CONTINUOUS and self._makes_canonical):
             return None
         own = signature(code)
         near = [other for other in self._entries if abs(signature(other) - own) <= SIGNATURE_TOLERANCE]
@@ -157,5 +157,5 @@ class HallOfFame:
         self._rank()
         if state["best"]:
             digits, *moment = state["best"]
-            code = Code(bytes.fromhex(digits), alphabet, self._problem.train)
+            code = Code(bytes.fromhex(digits), alphabet, self._problem.count)
             self.best = Find(evaluate_each([code], [self._problem])[0], *moment)

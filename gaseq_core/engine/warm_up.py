@@ -26,7 +26,7 @@ from gaseq_core.workers import Abandoned, Workers
 
 
 def build(config: SearchConfig, workers: Workers) -> Optimiser[Any]:
-    if config.is_built_in and config.problem.receiver:
+    if config.is_built_in and config.problem.receiver and not config.problem.is_circulant:
         from gaseq_core.algorithms.surrogate.team import SurrogateTeam  # loads SciPy's optimisers
 
         return SurrogateTeam(config, workers, _algorithm(replace(config, problem=config.problem.surrogate), workers))
@@ -41,12 +41,15 @@ def _algorithm(config: SearchConfig, workers: Workers) -> Optimiser[Any]:
 
 def _toy_problem(real: Problem) -> Problem:
     """A short one that takes the same kernels."""
+    if real.periodic:  # with gates, a set's search has walks of every kind
+        asked = {"transmitters": 2, "gates": 3} if real.transmitters > 1 else {}
+        return Problem.of(9, None, real.alphabet, periodic=True, **asked)
     taps = 9 if fits_float32(replace(real, loss=None)) else 11
     return Problem.of(9, taps, real.alphabet, loss=None if real.loss is None else 1.0, train=min(real.train, 2))
 
 
 def _rehearse(toy: SearchConfig, done: Future[None]) -> None:
-    evolves = toy.algorithm == "memetic" and toy.problem.train == 1
+    evolves = toy.algorithm == "memetic" and toy.problem.is_lone_pulse
     try:
         with closing(Workers(1)) as workers:
             # The memetic search's inner loop takes long to compile, and its `warm_up` does not call it.

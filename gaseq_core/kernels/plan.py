@@ -86,6 +86,9 @@ def cost_of_code(problem: Problem, skew: bool = False) -> float:
 
     Batches are sized by this and never by the clock, so that a seed repeats its run.
     """
+    if problem.periodic:
+        solves = (1 if problem.loss is None else 20) * (40 if problem.gates else 1)
+        return (300 * solves + 150 * problem.transmitters) * problem.chips * math.log2(problem.n) + 10 * _OVERHEAD
     if problem.train > 1:
         channels = problem.train * (1 if problem.alphabet == BINARY else 2)
         return 6 * problem.taps * (problem.n + 8) * channels**2 * (2 * channels + 3) + 10 * _OVERHEAD

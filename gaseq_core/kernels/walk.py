@@ -2,6 +2,7 @@
 
 That is 1 - q for an endless filter, but for a factor. A flip changes the spectrum by one sinusoid, so each lane scores
 one flip in O(N). A skew-symmetric code flips its chips in pairs, and needs only half of the frequencies.
+A periodic code flips whole orbits of chips, and its score is exact on its own N frequencies.
 """
 
 from functools import lru_cache
@@ -18,6 +19,7 @@ from gaseq_core.kernels.stream import random_below
 _FREQUENCIES_PER_CHIP = 1.15
 # So many fractions are summed over one denominator, which float32 still holds. Division is the slow instruction.
 _FRACTIONS = 8
+_CHIPS, _PAIRS, _ORBITS = range(3)  # what one flip turns
 MOVE_BITS = 2**11 - 1  # so a code may have this many moves
 BARRED = np.int32(2**31 - 1)
 
@@ -28,11 +30,15 @@ class Sinusoids(NamedTuple):
     `lanes` has a row for each block of flips and each frequency. `parts` has a row for each flip, with each
     frequency's real and imaginary part in turn. If `skew`, flip k turns the two chips k from the middle, and changes
     the real part if k is even, else the other.
+
+    For orbits, `spreads` has the inverse of each frequency's weight, and the spectrum is scaled by its root. For a
+    pulse it is empty.
     """
 
     skew: bool
     lanes: Array
     parts: Array
+    spreads: Array
 
 
 def grid_size(n: int, skew: bool) -> int:
@@ -53,11 +59,24 @@ def sinusoids(n: int, skew: bool) -> Sinusoids:
     if skew:
         parts[1:] *= 2
         parts[0::2, :, 1] = parts[1::2, :, 0] = 0
+    return _in_lanes(parts, skew, np.empty(0, np.float32))
+
+
+def orbit_sinusoids(spectra: Array, weights: Array) -> Sinusoids:
+    """From each orbit's spectrum, on the scale of a mean power of 1, and the frequencies' weights."""
+    spare = -len(weights) % _FRACTIONS
+    spreads = np.pad(weights.mean() / weights, (0, spare), constant_values=1).astype(np.float32)
+    scaled = np.pad(2 * spectra, [(0, 0), (0, spare)]) * np.sqrt(spreads)
+    return _in_lanes(np.stack([scaled.real, scaled.imag], axis=2).astype(np.float32), False, spreads)
+
+
+def _in_lanes(parts: Array, skew: bool, spreads: Array) -> Sinusoids:
+    flips = len(parts)
     rows = parts.sum(axis=2) if skew else parts.reshape(flips, -1)
     blocks = np.pad(rows, ((0, -flips % LANES_32), (0, 0))).reshape(-1, LANES_32, rows.shape[1]).transpose(0, 2, 1)
     lanes = new_rows((len(blocks) * rows.shape[1], LANES_32), np.float32)
     lanes[:] = blocks.reshape(lanes.shape)
-    return Sinusoids(skew, lanes, parts.reshape(flips, -1))
+    return Sinusoids(skew, lanes, parts.reshape(flips, -1), spreads)
 
 
 @helper
@@ -67,19 +86,22 @@ def _subtract(spectrum: Array, parts: Array, flip: int, times: float) -> None:
 
 
 @helper
-def _score_flips(lanes: Array, skew: bool, spectrum: Array, powers: Array, block: int, signs: Any) -> Any:
+def _score_flips(lanes: Array, kind: int, spectrum: Array, powers: Array, block: int, signs: Any) -> Any:
     """`powers` are loaded, and hold the part of a flip's own power that is the same for every flip."""
     size, total, twice = len(powers), zero_like(signs), signs * -2
     for group in range(0, size, _FRACTIONS):
         numerator, denominator = zero_like(signs), zero_like(signs) + 1
         for offset in range(_FRACTIONS):
             frequency, row = np.uint64(group + offset), block * size + group + offset
-            if skew:
+            if kind == _PAIRS:
                 change = load(lanes, row)
                 power = change * (twice * load_pair(spectrum, group + offset) + change) + powers[frequency]
             else:
                 real, imaginary = spectrum[frequency + frequency], spectrum[frequency + frequency + ONE]
-                power = twice * (load(lanes, 2 * row) * real + load(lanes, 2 * row + 1) * imaginary) + powers[frequency]
+                along, across = load(lanes, 2 * row), load(lanes, 2 * row + 1)
+                power = twice * (along * real + across * imaginary) + powers[frequency]
+                if kind == _ORBITS:
+                    power = across * across + (along * along + power)
             if offset:
                 numerator, denominator = numerator * power + denominator, denominator * power
             else:
@@ -116,7 +138,13 @@ def walk(
     signs, score_bits = sign_rows.reshape(-1), score_rows.reshape(-1).view(np.int32)
     spectrum, powers = np.empty(2 * size, np.float32), np.empty(size, np.float32)
     free_from = np.empty(len(signs), np.int32)
-    floor, best = np.float32(loading + (0 if table.skew else 4 / flips)), BARRED
+    floors, best = np.full(size, np.float32(loading + (0 if table.skew else 4 / flips))), BARRED
+    # Orbits' flips differ by little, so the least that a score can be is taken off before it is cut to a key.
+    has_orbits, least = len(table.spreads) > 0, np.float32(0)
+    for frequency in range(len(table.spreads)):
+        floors[frequency] = loading * table.spreads[frequency]
+        is_padding = not table.parts[:, 2 * frequency : 2 * frequency + 2].any()
+        least += np.float32(0.999 / (floors[frequency] + (0 if is_padding else table.spreads[frequency])))
     for start in range(len(starts)):
         for index in range(2 * size):
             spectrum[index] = 0
@@ -128,13 +156,15 @@ def walk(
         for step in range(each * stride):
             for frequency in range(size):
                 real, imaginary = spectrum[2 * frequency], spectrum[2 * frequency + 1]
-                powers[frequency] = real * real + imaginary * imaginary + floor
+                powers[frequency] = real * real + imaginary * imaginary + floors[frequency]
             for block in range(blocks):
                 own = load(sign_rows, block)
-                if table.skew:  # two calls, so that each is compiled without the other's branch
-                    store(score_rows, block, _score_flips(table.lanes, True, spectrum, powers, block, own))
+                if table.skew:  # three calls, so that each is compiled without the others' branches
+                    store(score_rows, block, _score_flips(table.lanes, _PAIRS, spectrum, powers, block, own))
+                elif has_orbits:
+                    store(score_rows, block, _score_flips(table.lanes, _ORBITS, spectrum, powers, block, own) - least)
                 else:
-                    store(score_rows, block, _score_flips(table.lanes, False, spectrum, powers, block, own))
+                    store(score_rows, block, _score_flips(table.lanes, _CHIPS, spectrum, powers, block, own))
             lowest = lowest_free(score_bits, free_from, step)
             chosen = min(lowest & MOVE_BITS, flips - 1)
             _subtract(spectrum, table.parts, chosen, signs[chosen])

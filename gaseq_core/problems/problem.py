@@ -594,6 +594,14 @@ class Problem:
         return replace(self, transmitters=1) if self.transmitters > 1 else self
 
     @property
+    def spacing_of_shifts(self) -> int | None:
+        """The chips between the shifts of one code that make a set, if all their gates fit into a period."""
+        if self.transmitters == 1 or not self.gates or self.transmitters * self.gates > self.n:
+            return None
+        room = 0 if self.is_classical else math.ceil(self.mainlobe)  # the next code's main lobe must stay outside
+        return min(self.gates + room, self.n // self.transmitters)
+
+    @property
     def is_enumerable(self) -> bool:
         """Whether a search can score one code of every class, and so prove the best."""
         return self.has_bound or (self.is_circulant and self.transmitters == 1)

@@ -4,6 +4,7 @@ Continuous phases *descend* by L-BFGS. Q phases *anneal* from there onto their a
 alphabet can also *walk*, by turning one chip or a whole suffix by a step.
 """
 
+from gaseq_core.maths.evaluation import evaluate_each
 import math
 
 import numpy as np
@@ -40,6 +41,13 @@ class Descent:
         self._last = Estimate(self._problem.pulse(code), self._problem, tolerance=tolerance, like=self._last)
         self.estimated += 1
         return self._last
+
+    def level(self, code: Code) -> float:
+        """About the inverse of its score. A periodic code's is exact, since a rough filter does not cancel."""
+        if not self._problem.periodic:
+            return self.estimate(code).isl
+        self.estimated += 1
+        return 1 / evaluate_each([code], [self._problem])[0].score
 
     def _cost(self, phases: Array) -> tuple[float, Array]:
         return log_isl_and_gradient(self.estimate(Code.from_values(phases, CONTINUOUS), CLOSELY))

@@ -5,6 +5,7 @@
 - The *polisher* improves the archive's codes and fresh chirps on the true score. Only the default algorithms have one.
 """
 
+from gaseq_core.codes.periodic import shifts_of, widest_shift
 import math
 from typing import Any
 
@@ -49,14 +50,16 @@ def work_of_an_estimate(problem: Problem) -> float:
     echoes = Echoes.of(problem.pulse(), problem, FOR_MEAN)
     outputs = problem.taps + problem.samples
     to_factorise = 10 * problem.train * problem.taps * (problem.train * problem.samples) ** 2 * (problem.train > 1)
-    return 1e8 + 5000 * len(echoes) * problem.train * outputs * math.log2(outputs) + to_factorise
+    transforms = problem.count * (problem.transmitters + 3 if problem.periodic else 1) * (10 if problem.gates else 1)
+    return 1e8 + 5000 * len(echoes) * transforms * outputs * math.log2(outputs) + to_factorise
 
 
 class SurrogateTeam(Team[Hyperparameters]):
     saved = (*Team.saved, "stream", "guides_record", "judged", "waiting_rows", "waiting_scores", "founded")
 
     def __init__(self, config: SearchConfig, workers: Workers, guide: Optimiser[Any]) -> None:
-        super().__init__(config, workers, guide, ("guide", "judge", "polisher"))
+        # A set's score has no gradient here, so its guide does all the improving.
+        super().__init__(config, workers, guide, ("guide", "judge", *["polisher"] * (config.problem.transmitters == 1)))
         self._archive = Archive(self.problem)
         self._work = work_of_an_estimate(self.problem)
         self._rounds = min(max(int(_WORK_OF_A_POLISH / self._work), _FEWEST_ROUNDS), _MOST_ROUNDS)
@@ -66,7 +69,7 @@ class SurrogateTeam(Team[Hyperparameters]):
         self.waiting_rows, self.waiting_scores = rows_of([], self.problem), np.empty(0)
         self._given = [code for code in config.init if code.n == self.problem.n]
         # A train's guide has chirps of its own.
-        has_chirps = self.settings.polishes and self.problem.alphabet != BINARY and self.problem.train == 1
+        has_chirps = self.settings.polishes and self.problem.alphabet != BINARY and self.problem.is_lone_pulse
         self._chirps = sorted(chirp_grid() if has_chirps else [], key=lambda chirp: abs(chirp.sweep - _USUAL_SWEEP))
         self.founded = 0  # how many of those codes and chirps have been tried
 
@@ -102,7 +105,7 @@ class SurrogateTeam(Team[Hyperparameters]):
         """The starting codes as they are, and for a polisher the best chirps. Costly ones come in turns that double."""
         chirps = [chirp.code(self.problem.n, self.problem.alphabet) for chirp in self._chirps]
         turn = [*self._given, *chirps][self.founded :][: max(self.founded, 1) if self._work > _COSTLY else None]
-        estimates = {code: descent.estimate(code).isl for code in turn}
+        estimates = {code: descent.level(code) for code in turn}
         ranked = sorted(estimates, key=estimates.__getitem__)
         tried = [code for code in ranked if code not in self._given]
         passed_over = tried[math.ceil(len(tried) / _CHIRPS_TO_A_PLACE) :]
@@ -129,16 +132,21 @@ class SurrogateTeam(Team[Hyperparameters]):
     def _judge(self, descent: Descent) -> None:
         count = 1 if self._work > _COSTLY else _JUDGED_AT_ONCE
         for code in codes_of(self.waiting_rows[:count], self.problem):
-            twins = at_ramps(code, code.alphabet)
+            twins = [self._as_sent(code)] if self.problem.periodic else at_ramps(code, code.alphabet)
             likeliest, others = twins[:LIKELIEST_RAMPS], twins[LIKELIEST_RAMPS:_RAMPS_IF_CLOSE]
-            estimates = {twin: descent.estimate(twin).isl for twin in self.problem.both_ways(likeliest)}
+            estimates = {twin: descent.level(twin) for twin in self.problem.both_ways(likeliest)}
             if _CLOSE / min(estimates.values()) >= self._archive.record:
-                estimates |= {twin: descent.estimate(twin).isl for twin in self.problem.both_ways(others)}
+                estimates |= {twin: descent.level(twin) for twin in self.problem.both_ways(others)}
             best = min(estimates, key=estimates.__getitem__)
             self.guides_record = max(self.guides_record, 1 / estimates[best])
             self._archive.offer(best, estimates[best])
         self.judged = np.sort([*self.judged, *self.waiting_scores[:count]])
         self.waiting_rows, self.waiting_scores = self.waiting_rows[count:], self.waiting_scores[count:]
+
+    def _as_sent(self, code: Code) -> Code:
+        """The shifts of one code need more room for real echoes than for the guide's."""
+        spacing = self.problem.spacing_of_shifts
+        return shifts_of(code.codes[0], code.train, spacing) if spacing and widest_shift(code) else code
 
     def _polish(self, descent: Descent) -> None:
         generator, alphabet = split_generator(self.stream), self.problem.alphabet
@@ -152,10 +160,10 @@ class SurrogateTeam(Team[Hyperparameters]):
                 code = nearest_code(phases, alphabet)
             else:  # an offset leaves the score as it is, and changes which steps are near
                 code, is_finished = descent.anneal(phases + generator.uniform(0, 2 * np.pi)), True
-        self._archive.offer(code, descent.estimate(code).isl, is_finished)
+        self._archive.offer(code, descent.level(code), is_finished)
 
     def _new_start(self, generator: np.random.Generator) -> Array:
-        if generator.random() < _FRESH_CHIRP_ODDS:
+        if generator.random() < _FRESH_CHIRP_ODDS and not self.problem.periodic:
             chirp = Chirp(generator.uniform(*SWEEPS), generator.uniform(*BENDS))
             phases = chirp.code(self.problem.n, CONTINUOUS, self.problem.train).phases
             # A train of exact chirps is a saddle, by its symmetry.
