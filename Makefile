@@ -45,7 +45,7 @@ crash-test: $(VENV)/.dev
 	GASEQ_TEST_KILLS=100 $(BIN)/pytest tests/tui/cli/test_processes.py -k test_a_kill
 
 bench: $(VENV)/.bench
-	for name in kernel precision throughput quality records settled budget polyphase alphabets release objectives rivals scale cluster queries receiver echoes trains; do \
+	for name in kernel precision throughput quality records settled budget polyphase alphabets release objectives rivals scale cluster queries receiver echoes trains periodic; do \
 		$(BIN)/python -m benchmarks.$$name || exit; \
 	done
 
@@ -53,6 +53,7 @@ table: $(VENV)/.run
 	$(BIN)/python -m scripts.build_table binary
 	$(BIN)/python -m scripts.build_table polyphase
 	$(BIN)/python -m scripts.build_pairs
+	$(BIN)/python -m scripts.build_periodic
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "gaseq needs Python 3.11 or later: set PYTHON")'

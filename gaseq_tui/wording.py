@@ -25,6 +25,7 @@ NO_ENERGY = 1e-9  # all that rounding leaves a complementary train
 _FAR = "far"  # the margin between a sidelobe-free design and any other
 # One core with AVX-512 scores about this many codes a second, times the squared number of taps.
 _FAST_RATE, _GENERAL_RATE = 3e10, 6e9
+_PERIODIC_RATE = 1e7  # the candidates that it sifts in a second
 
 
 def count(number: float) -> str:
@@ -55,18 +56,25 @@ def date(moment: datetime, with_time: bool = False) -> str:
     return moment.replace(tzinfo=UTC).astimezone().strftime("%Y-%m-%d %H:%M" if with_time else "%Y-%m-%d")
 
 
-def score(scr: float | None, decimals: int = 4) -> str:
-    """An SCR, or a `Figures.score`."""
+def _is_a_level(scr: float | None, of: Problem | None) -> bool:
+    return of is not None and of.transmitters > 1 and bool(scr) and loss_if_cancelled(scr) is None
+
+
+def score(scr: float | None, decimals: int = 4, of: Problem | None = None) -> str:
+    """An SCR, or a `Figures.score`. That `of` a set is given as its highest false output."""
     if scr == math.inf:
         return "sidelobe-free"
     if (loss := loss_if_cancelled(scr)) is not None:
         return f"sidelobe-free at {loss:.3f} dB"
+    if scr and _is_a_level(scr, of):
+        return f"{-10 * math.log10(scr):.2f} dB"
     return "-" if scr is None else f"{scr:.{decimals}f}" if scr < 1e7 else f"{scr:.{decimals}e}"
 
 
-def scored(scr: float | None, decimals: int = 4) -> str:
+def scored(scr: float | None, decimals: int = 4, of: Problem | None = None) -> str:
     """The same, where it stands with no heading."""
-    return "SCR " * (scr != math.inf and loss_if_cancelled(scr) is None) + score(scr, decimals)
+    name = "false output " if _is_a_level(scr, of) else "SCR " * (scr != math.inf and loss_if_cancelled(scr) is None)
+    return name + score(scr, decimals, of)
 
 
 def level(decibels: float, decimals: int = 2, unit: str = "") -> str:
@@ -99,6 +107,7 @@ def figure_lines(figures: Figures[Code | None]) -> list[tuple[str, str]]:
         ("SNR loss", f"{figures.snr_loss_db:.3f} dB"),
         ("PSL", level(figures.psl_db, unit=" dB")),
         ("ISL", level(figures.isl_db, unit=" dB")),
+        *([] if figures.crosstalk_db is None else [("Cross-talk", level(figures.crosstalk_db, unit=" dB"))]),
         *autocorrelation_lines(figures),
     ]
 
@@ -112,9 +121,10 @@ def filter_cells(figures: Figures[Code | None], decimals: int = 4) -> list[str]:
 def autocorrelation_lines(figures: Figures[Code | None]) -> list[tuple[str, str]]:
     if figures.code is None:
         return []
+    no_energy = "perfect" if figures.problem.periodic else "complementary"
     return [
         ("Energy", f"{figures.energy:,.0f}" if figures.code.is_binary else f"{figures.energy:,.3f}"),
-        ("Merit factor", f"{figures.merit_factor:.4f}" if figures.energy > NO_ENERGY else "complementary"),
+        ("Merit factor", f"{figures.merit_factor:.4f}" if figures.energy > NO_ENERGY else no_energy),
     ]
 
 
@@ -136,32 +146,35 @@ def forms(code: Code) -> list[tuple[str, str]]:
     return [("Degrees" if code.alphabet == CONTINUOUS else "Steps", chips(code))]
 
 
-def _margin(scr: float, known_scr: float) -> str:
+def _margin(scr: float, known_scr: float, of: Problem | None) -> str:
     loss, known_loss = loss_if_cancelled(scr), loss_if_cancelled(known_scr)
     if loss is not None or known_loss is not None:
         return _FAR if loss is None or known_loss is None else f"{abs(loss - known_loss):.2g} dB"
+    if _is_a_level(scr, of):
+        return f"{abs(10 * math.log10(scr / known_scr)):.2g} dB"
     percent = 100 * abs(scr / known_scr - 1)
     return f"{percent:,.1f}%" if percent >= 1 else f"{percent:.2g}%" if percent >= 0.001 else "<0.001%"
 
 
-def verdict(scr: float | None, known_scr: float | None) -> str:
+def verdict(scr: float | None, known_scr: float | None, of: Problem | None = None) -> str:
     """What a search gained, against the best that was stored when it began."""
     if scr is None:
         return "no code was found"
     if not known_scr:
         return "not judged: `gaseq best` ranks it" if known_scr is None else "a record, as no code was stored"
-    margin, known = _margin(scr, known_scr), score(known_scr)
+    margin, known = _margin(scr, known_scr, of), score(known_scr, of=of)
+    above, below = ("better than", "worse than") if _is_a_level(known_scr, of) else ("above", "below")
     return {
-        RECORD: f"a new record, {margin} above {known}",
+        RECORD: f"a new record, {margin} {above} {known}",
         TIED: "tied with the best known",
-        BELOW: f"{margin} below the best known, {known}",
+        BELOW: f"{margin} {below} the best known, {known}",
     }[verdict_on(scr, known_scr) or TIED]
 
 
 def short_verdict(run: StoredRun) -> str:
     if run.best is None or not run.known_scr or run.verdict == TIED:
         return run.verdict or ""
-    margin = _margin(run.best.figures.score, run.known_scr)
+    margin = _margin(run.best.figures.score, run.known_scr, run.config.problem)
     return f"{run.verdict} {'+' if run.verdict == RECORD else '-'}{margin}" if margin != _FAR else run.verdict or ""
 
 
@@ -249,6 +262,8 @@ def long_enumeration_warning(config: SearchConfig, threads: int) -> str | None:
         return None
     classes = 2.0 ** (problem.n - (3 if problem.symmetries.reversal else 2))
     seconds = classes * problem.taps**2 / (_FAST_RATE if problem.is_plain else _GENERAL_RATE) / threads
+    if problem.periodic:
+        classes, seconds = classes / problem.n, classes / _PERIODIC_RATE / threads
     if seconds < 3600:
         return None
     wait = f"{duration(seconds)} on {plural(threads, 'thread')}"

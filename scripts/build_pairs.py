@@ -11,8 +11,6 @@ from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
 
-from gaseq_core.maths.evaluation import evaluate_each
-from gaseq_core.maths.figures import beats
 from gaseq_core.problems.problem import Problem
 from gaseq_core.workers import thread_count
 from gaseq_db import Store
@@ -20,7 +18,7 @@ from gaseq_db.boards import shipped
 from gaseq_db.boards.board import parse_lengths
 from gaseq_db.boards.ranking import starting_codes
 from gaseq_db.boards.table_lines import TableLine, read_table, write_table
-from scripts.table.jobs import Attempt, search
+from scripts.table.jobs import Attempt, gains_on, search
 
 DUTY, STEPS = 0.1, (0.0, 0.01, 0.05)  # in cycles from pulse to pulse
 _CHIPS_A_SECOND = 10  # a search gets a second of one core for so many chips of a code, and one more
@@ -29,10 +27,6 @@ _CHIPS_A_SECOND = 10  # a search gets a second of one core for so many chips of 
 def questions(n: int) -> list[Problem]:
     asked = ({"taps": taps, "doppler": round(step * DUTY, 6)} for taps in ("N", "3N") for step in STEPS)
     return [Problem.of(n, train=2, duty=DUTY, loss=1, **own).ranked for own in asked]
-
-
-def _score(line: TableLine) -> float:
-    return evaluate_each([line.code], [line.problem])[0].score
 
 
 def _search_length(database: Path, seed: int, effort: float, n: int) -> list[TableLine]:
@@ -58,7 +52,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder, pool:
         Store(database := Path(folder, "codes.db")).close()
         for lines in pool.map(partial(_search_length, database, options.seed, options.effort), options.lengths):
-            new = [one for one in lines if one.problem not in best or beats(_score(one), _score(best[one.problem]))]
+            new = [one for one in lines if gains_on(one, best.get(one.problem))]
             best |= {line.problem: line for line in new}
             write_table(sorted(best.values(), key=lambda line: (line.problem.n, line.problem.key)), options.output)
             print(f"N={lines[0].problem.n}: {len(new)} of {len(lines)} searches gained", flush=True)

@@ -56,8 +56,8 @@ def template(tmp_path_factory):
         )
         with Store(path) as store:
             patch.setattr(shipped, "_unscored", lambda *_: [])
-            for trains in (False, True):
-                shipped.provide(store, range(MAX_LENGTH), CONTINUOUS, trains=trains)
+            for table in shipped.WAITING:
+                shipped.provide(store, range(MAX_LENGTH), CONTINUOUS, table)
     return path
 
 

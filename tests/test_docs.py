@@ -111,6 +111,7 @@ def test_every_public_name_is_documented():
         "best 13 --doppler 0.01",
         "filter p4:4/frank:4 --chip-rate 1MHz --prf 1kHz --doppler 0.001",
         "compare golay:4",
+        "compare kasami:15 --periodic --gates 4 --loss 0",
         "search 8 --doppler 0.01 --generations 1",
         "simulate 13 --trials 10",
         "import barker13",

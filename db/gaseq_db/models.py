@@ -101,6 +101,8 @@ class CodeRow(Base, name="codes"):
     mainlobe = _optional(Double)
     doppler = _optional(Double)
     conditions = _optional(Text)
+    own_scr = _optional(Double)  # only for a set, whose `scr` is the score that it is ranked by
+    crosstalk_db = _optional(Double)
 
 
 class RunRow(Base, name="runs", sqlite_autoincrement=True):

@@ -225,7 +225,7 @@ class StoredRun:
         return "paused" if self.paused else self.status
 
     def __repr__(self) -> str:
-        result = f", SCR {self.best.scr:.6g}" if self.best else ""
+        result = f", SCR {self.best.scr:.6g}{self.best.figures.and_crosstalk}" if self.best else ""
         verdict = f" ({self.verdict})" if self.verdict else ""
         search = f"{self.config.algorithm} at {self.question}"
         return f"<StoredRun {self.run_id}, {search}: {self.state}{result}{verdict}>"
@@ -255,7 +255,7 @@ class StoredRun:
             "paused": self.paused,
             "study": self.study,
             "known_scr": None if known_loss is not None else self.known_scr or None,
-            **({"known_snr_loss_db": known_loss} if problem.train > 1 else {}),
+            **({"known_snr_loss_db": known_loss} if not problem.is_lone_pulse else {}),
             "verdict": self.verdict,
             "best": self.best and self.best.to_json(),
         }

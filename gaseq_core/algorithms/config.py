@@ -14,7 +14,7 @@ from gaseq_core.codes.rounding import rounded_code
 from gaseq_core.codes.taps import resolve_taps
 from gaseq_core.compiler_status import check_compiler
 from gaseq_core.errors import InputError, check_integer, excerpt
-from gaseq_core.limits import MAX_KEEP, MAX_SEARCH_LENGTH, MAX_SEARCH_TAPS, MAX_SEED, MIN_LENGTH, check_fits_in_memory
+from gaseq_core.limits import MAX_KEEP, MAX_SEED, MIN_LENGTH, check_fits_in_memory
 from gaseq_core.maths.cost import check_size, check_size_to_search
 from gaseq_core.options import Option, options_of, parse_duration, parse_text, parse_whole, spelling, with_keywords
 from gaseq_core.problems.problem import RANKING_OPTIONS, Problem, checked_options, search_limits

@@ -1,7 +1,5 @@
 """Proof by enumeration: one code of each symmetry class."""
 
-from gaseq_core.codes.periodic import units
-from gaseq_core.algorithms.periodic.scores import periodic_scores
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -9,9 +7,11 @@ import numpy as np
 
 from gaseq_core.algorithms.base import Optimiser, Population
 from gaseq_core.algorithms.hyperparameters import ExhaustiveSettings
+from gaseq_core.algorithms.periodic.scores import periodic_scores
 from gaseq_core.algorithms.scorer import WORK_PER_CALL, to_values
 from gaseq_core.algorithms.snr_budget import could_beat, usual_loading
 from gaseq_core.arrays import Array
+from gaseq_core.codes.periodic import units
 from gaseq_core.kernels.classes import list_classes, list_necklaces
 from gaseq_core.kernels.own_loading import score_within_budget
 from gaseq_core.kernels.plan import RESCORE_MARGIN, codes_per_work, plan_for, score_rows

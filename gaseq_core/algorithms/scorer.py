@@ -3,7 +3,6 @@
 A batch is an array of *rows*: packed words for a discrete alphabet, or radians for the continuous one.
 """
 
-from gaseq_core.algorithms.periodic.scores import periodic_scores
 from collections.abc import Callable, Sequence
 from contextlib import closing
 from numbers import Number
@@ -12,6 +11,7 @@ from typing import Any, TypeGuard
 import numpy as np
 
 from gaseq_core.algorithms.base import State
+from gaseq_core.algorithms.periodic.scores import periodic_scores
 from gaseq_core.algorithms.snr_budget import usual_loading
 from gaseq_core.algorithms.train_scores import TrainScores, usual_train_loading
 from gaseq_core.arrays import Array, pack, unpack

@@ -1,6 +1,5 @@
 """The phases of codes that have names: the classical families, and single published codes."""
 
-from gaseq_core.codes import finite_fields
 import math
 import re
 from collections.abc import Callable
@@ -9,6 +8,7 @@ from functools import reduce
 import numpy as np
 
 from gaseq_core.arrays import Array
+from gaseq_core.codes import finite_fields
 from gaseq_core.codes.golay import golay_pair
 from gaseq_core.errors import InputError
 from gaseq_core.limits import check_length

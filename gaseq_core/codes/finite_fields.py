@@ -1,7 +1,7 @@
 """The periodic families that come from a finite field: Singer and almost perfect codes, and Gold and Kasami sets.
 
 An element of GF(pᵈ) is a row of d digits, and a companion matrix multiplies it by a primitive element α. The first
-digit of α's powers is an m-sequence. Every other sequence here follows from that. Each function gives True for a - chip.
+digit of α's powers is an m-sequence. Every other sequence here follows from that. True stands for a - chip.
 """
 
 import math

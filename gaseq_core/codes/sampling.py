@@ -4,7 +4,6 @@ A code passes three stages: its chips get their shape, they ride on the IF if th
 On an IF the samples are real. A code that repeats is sampled as a longer pulse, out of which one period is cut.
 """
 
-from gaseq_core.codes.periodic import signed_lags
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -16,6 +15,7 @@ from gaseq_core.arrays import Array
 from gaseq_core.codes.code import Code
 from gaseq_core.codes.correlation import fft_size, folded, with_margins, wrapped
 from gaseq_core.codes.interpolation import REACH, interpolated, sinc_delayed
+from gaseq_core.codes.periodic import signed_lags
 from gaseq_core.codes.responses import Response
 from gaseq_core.codes.shapes import MARGIN, Shape, whole_above
 from gaseq_core.errors import InputError

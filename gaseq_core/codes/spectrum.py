@@ -1,11 +1,11 @@
 """The spectrum of the continuous pulse, and the band that it occupies."""
 
-from gaseq_core.codes.shapes import MARGIN
 import numpy as np
 
 from gaseq_core.arrays import Array
 from gaseq_core.codes.correlation import fft_size
 from gaseq_core.codes.pulses import Pulse
+from gaseq_core.codes.shapes import MARGIN
 
 # A code is sampled this finely, since the receiver's own samples would fold the skirts of its spectrum into the band.
 _FINE_RATE = 32

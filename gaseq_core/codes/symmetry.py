@@ -4,13 +4,13 @@ For binary codes these are negation, alternation and reversal, which give up to 
 its own constant phase. The other changes must be common to all, and a reversal turns their order round too.
 """
 
-from gaseq_core.codes.periodic_twins import periodic_twin
 from collections.abc import Sequence
 
 import numpy as np
 
 from gaseq_core.arrays import Array
 from gaseq_core.codes.code import BINARY, CONTINUOUS, Code, CodeLike
+from gaseq_core.codes.periodic_twins import periodic_twin
 from gaseq_core.codes.taps import Taps, is_centred, resolve_taps
 from gaseq_core.codes.trains import joined, parted
 

@@ -209,7 +209,8 @@ def search(
     Parameters
     ----------
     n
-        The code's length, from 2 to 4096. `pulse_width` and `chip_rate` may stand for it.
+        The code's length, from 2 to 4096, or to 16,384 if it is `periodic`. `pulse_width` and `chip_rate` may stand
+        for it.
     threads
         The default is one for each core. It never changes the result.
     on_report

@@ -41,9 +41,10 @@ def _integer_type(bits: int) -> str:
 
 def _definitions(design: Filter, prefix: str) -> str:
     code, pulse, bits, capitals = design.figures.code, design.pulse, design.bits, prefix.upper()
+    count = "TRANSMITTERS" if pulse.periodic else "TRAIN_LENGTH"
     constants = {
         **({} if code is None else {"CODE_LENGTH": code.n}),
-        **({} if pulse.train == 1 else {"TRAIN_LENGTH": pulse.train}),
+        **({} if pulse.train == 1 else {count: pulse.train}),
         "SAMPLES_PER_CHIP": pulse.samples_per_chip,
         "FILTER_LENGTH": design.figures.taps,
         "PEAK_INDEX": design.peak_index,
@@ -52,7 +53,7 @@ def _definitions(design: Filter, prefix: str) -> str:
         **({} if pulse.phase_steps is None else {"PHASE_STEPS": pulse.phase_steps}),
     }
     blocks = ["".join(f"#define {capitals}_{name} {value!r}\n" for name, value in constants.items())]
-    rows = f"[{capitals}_TRAIN_LENGTH]" * (pulse.train > 1)
+    rows = f"[{capitals}_{count}]" * (pulse.train > 1)
     chip_type = "int8_t" if code and code.is_binary else "double"
     for name, values in chip_parts(design, f"{prefix}_code").items():
         blocks.append(_array(chip_type, name, f"{rows}[{capitals}_CODE_LENGTH]", values))

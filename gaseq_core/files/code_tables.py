@@ -23,6 +23,7 @@ _COUNTS = ("n", "taps", "run_id", "seed", "generation", "visited_states", "found
 _OPTIONAL_NUMBERS = (
     *("scr", "psl_db", "isl_db", "merit_factor", "loss", "loading", "found_loss"),
     *("samples_per_chip", "cycles_per_chip", "mainlobe", "doppler", "train", "duty"),
+    *("gates", "transmitters", "crosstalk_db"),
 )
 
 
@@ -66,7 +67,7 @@ def _xlsx(codes: Sequence[Row], columns: Columns) -> bytes:
 def _variables(codes: Sequence[Ranked], columns: Columns, text_type: type) -> dict[str, Any]:
     """`codes` has a code's chips in each row, padded with zeros. Every other variable has one value for each row.
 
-    A train takes a row for each of its codes.
+    A train or a set takes a row for each of its codes.
     """
     pairs = zip(codes, _records(codes, columns), strict=True)
     listed, rows = zip(

@@ -19,7 +19,7 @@ _NUMBER = r"(-?[0-9.]+(?:e[-+][0-9]+)?)"
 # Where the notes state each number of the filter's JSON object.
 _STATED = {
     "taps": r"(\d+) taps, (?:SCR|sidelobe-free)",
-    "psl_db": rf"PSL {_NUMBER} dB",
+    "psl_db": rf"(?<!between samples )PSL {_NUMBER} dB",
     "worst_psl_db": rf"cycles: SNR loss \S+ dB, PSL {_NUMBER} dB",
     "samples_per_chip": rf"{_NUMBER} samples? a chip",
     "loss": rf"loss <= {_NUMBER} dB",
@@ -87,7 +87,11 @@ def notes_of(design: Filter, code_line: str | None = None) -> list[str]:
         )
     if not figures.problem.is_classical or design.radar.chip_rate:
         lines.append(costs_of(design))
-    if design.pulse.train > 1:
+    if design.pulse.periodic:
+        lines.append(f"period: the echo repeats every {figures.taps} samples, and y is its circular convolution")
+    if (count := figures.problem.transmitters) > 1:
+        lines.append(f"set: {count} filters in turn, on one scale; each picks out its own transmitter's echo")
+    if figures.problem.train > 1:
         lines.append(
             f"train: {design.pulse.train} filters in turn, on one scale; give each its own pulse's echo, and add"
         )

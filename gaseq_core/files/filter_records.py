@@ -45,10 +45,15 @@ def filter_json(design: Filter) -> dict[str, Any]:
 
 
 def filter_rows(design: Filter) -> list[dict[str, Any]]:
-    """A row for each tap. The chips and their words fill the first N rows. A train has such a block for each pulse."""
+    """A row for each tap. The chips and their words fill the first N rows. A train or a set has a block for each code.
+
+    A periodic code's first row has its gates, which are N if all lags count.
+    """
     columns = chip_parts(design, "chip") | parts_of(design.coefficients, "tap")
     if design.phase_words is not None:
         columns["phase_word"] = design.phase_words.tolist()
+    problem = design.figures.problem
+    repeats = {"periodic_gates": [problem.gates or problem.n]} if problem.periodic else {}
 
     def block(own: dict[str, Any]) -> list[dict[str, Any]]:
         return [
@@ -57,6 +62,10 @@ def filter_rows(design: Filter) -> list[dict[str, Any]]:
         ]
 
     if design.pulse.train == 1:
-        return block(columns)
-    blocks = (block({name: rows[pulse] for name, rows in columns.items()}) for pulse in range(design.pulse.train))
-    return [{"pulse": pulse} | row for pulse, rows in enumerate(blocks) for row in rows]
+        return block(columns | repeats)
+    blocks = (block({name: rows[pulse] for name, rows in columns.items()} | repeats) for pulse in range(problem.count))
+    return [
+        {"transmitter" if problem.periodic else "pulse": pulse} | row
+        for pulse, rows in enumerate(blocks)
+        for row in rows
+    ]

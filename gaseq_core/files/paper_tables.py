@@ -50,6 +50,7 @@ _COLUMNS: dict[str, tuple[str, Callable[[Any], str]]] = {
     "snr_loss_db": ("SNR loss (dB)", _HUNDREDTHS),
     "psl_db": ("PSL (dB)", _TENTHS),
     "isl_db": ("ISL (dB)", _TENTHS),
+    "crosstalk_db": ("Cross-talk (dB)", _TENTHS),
     "matched_scr": ("Matched SCR", _four_digits),
     "matched_psl_db": ("Matched PSL (dB)", _TENTHS),
     "matched_isl_db": ("Matched ISL (dB)", _TENTHS),
@@ -70,6 +71,9 @@ _OF_A_BOARD = (
     "n",
     "taps",
     "train",
+    "periodic",
+    "gates",
+    "transmitters",
     "alphabet",
     "loss",
     "doppler",
@@ -77,12 +81,23 @@ _OF_A_BOARD = (
     "scr",
     "snr_loss_db",
     "psl_db",
+    "crosstalk_db",
     *_IN_METRES,
     "proven_optimal",
     "source",
     "code",
 )
-_OF_A_COMPARISON = ("name", "n", "taps", "matched_psl_db", "psl_db", "isl_db", "snr_loss_db", *_IN_METRES)
+_OF_A_COMPARISON = (
+    "name",
+    "n",
+    "taps",
+    "matched_psl_db",
+    "psl_db",
+    "isl_db",
+    "crosstalk_db",
+    "snr_loss_db",
+    *_IN_METRES,
+)
 
 
 def chosen_keys(records: Sequence[Record], columns: str | Sequence[str]) -> list[str]:
@@ -124,8 +139,8 @@ def _column(key: str, records: Sequence[Record]) -> Column:
     level = key.removeprefix("matched_")
     are_free = [level in _CANCELLED and record.get(key.replace(level, "sidelobe_free")) for record in records]
     cells = [
-        _CANCELLED[level] if is_free else "" if v is None else write(v)
-        for v, is_free in zip(values, are_free, strict=True)
+        _CANCELLED[level] if is_free else "none" * (key == "crosstalk_db" and key in own) if v is None else write(v)
+        for v, is_free, own in zip(values, are_free, records, strict=True)
     ]
     return Column(heading, "number" if are_numbers(values) else "text", cells)
 

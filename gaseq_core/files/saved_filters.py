@@ -34,6 +34,7 @@ _KEY_OF_COLUMN = {
     "tap_imag": "filter_imag",
     "phase_word": "phase_words",
 }
+_OF_BARE_TAPS = {"", "index", "tap", "tap_imag", "periodic_gates"}
 _SPLIT_NOTE = re.compile(r"^; only the (\w+) parts of the taps", re.MULTILINE)
 _C_COMMENT = re.compile(r"/\*.*?\*/|//[^\n]*", re.DOTALL)
 _C_ARRAY = re.compile(r"_(code|filter|phase_words)(_imag)?(?:\[\w+\])?\[\w+_(?:CODE|FILTER)_LENGTH\]\s*=\s*\{([^;]*)")
@@ -61,7 +62,7 @@ def _column(table: Table, place: int) -> list[str]:
 
 def _names_taps(headings: list[str], *_: object) -> bool:
     names = {heading.lower() for heading in headings}
-    return names >= {"index", "tap"} and ("chip" in names or names <= {"", "index", "tap", "tap_imag"})
+    return names >= {"index", "tap"} and ("chip" in names or names <= _OF_BARE_TAPS)
 
 
 def _from_table(text: str) -> Fields | None:
@@ -70,10 +71,13 @@ def _from_table(text: str) -> Fields | None:
         return None
     keys = (_KEY_OF_COLUMN.get(heading.lower()) for heading in table.headings)
     fields: Fields = {key: _column(table, place) for place, key in enumerate(keys) if key}
-    if "pulse" not in (headings := [heading.lower() for heading in table.headings]):
-        return fields
+    headings = [heading.lower().replace("transmitter", "pulse") for heading in table.headings]
+    gates = _column(table, headings.index("periodic_gates"))[:1] if "periodic_gates" in headings else []
+    repeats = {"periodic": True, "gates": gates[0].removesuffix(".0")} if gates else {}
+    if "pulse" not in headings:
+        return fields | repeats
     of_chips = {key: [*filter(None, cells)] for key, cells in fields.items() if not key.startswith("filter")}
-    return fields | of_chips | {"pulse_numbers": column_of(table.body, headings.index("pulse"))}
+    return fields | of_chips | repeats | {"pulse_numbers": column_of(table.body, headings.index("pulse"))}
 
 
 def _from_c_arrays(text: str) -> Fields:

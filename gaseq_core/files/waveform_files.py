@@ -100,7 +100,7 @@ def _csv(pulse: Pulse, radar: Radar) -> bytes:
     def record(place: int, row: list[float]) -> dict[str, float]:
         number, index = divmod(place, len(pulse))
         own = dict(zip(headings, [index / rate if rate else index, *row], strict=True))
-        return {"number in the train": number} | own if pulse.train > 1 else own
+        return {"transmitter" if pulse.periodic else "number in the train": number} | own if pulse.train > 1 else own
 
     return to_csv([record(*numbered) for numbered in enumerate(values.tolist())]).encode()
 
@@ -144,7 +144,8 @@ def _sigmf(pulse: Pulse, radar: Radar, path: Path) -> list[bytes]:
     is_tuned = radar.carrier and radar.carrier <= _SIGMF_SAMPLE_RATES[1] and not pulse.is_passband
     recording.add_capture(0, {"core:frequency": radar.carrier} if is_tuned else None)
     for number in range(pulse.train * (pulse.train > 1)):
-        recording.add_annotation(number * len(pulse), len(pulse), {"core:label": f"pulse {number}"})
+        label = f"{'transmitter' if pulse.periodic else 'pulse'} {number}"
+        recording.add_annotation(number * len(pulse), len(pulse), {"core:label": label})
     recording.validate()
     if path.suffix.lower() in _SIGMF_PAIR:
         return [data, f"{recording.dumps()}\n".encode()]
@@ -171,7 +172,9 @@ def write_waveform(pulse: Pulse, radar: Radar, path: Path) -> None:
     write_together(files_of(path), [WRITERS[suffix](pulse, radar)] if suffix in WRITERS else _sigmf(pulse, radar, path))
 
 
-@with_keywords(options_in("chip_rate", "sample_rate", "samples_per_chip", "if_frequency", "train"))
+@with_keywords(
+    options_in("chip_rate", "sample_rate", "samples_per_chip", "if_frequency", "train", "periodic", "transmitters")
+)
 def export_waveform(code: PulseLike | Filter, path: str | os.PathLike[str], **options: Any) -> None:
     """Write the pulse to send, for a waveform generator. No sample is larger than 1.
 

@@ -1,6 +1,7 @@
 """Enumeration of binary codes of up to 64 chips, one for each symmetry class."""
 
 from typing import Any
+
 import numpy as np
 
 from gaseq_core.arrays import Array

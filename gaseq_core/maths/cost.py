@@ -4,13 +4,13 @@ Every step of a solver transforms each echo once or twice, on a grid as long as 
 the number of those *outputs*, over all echoes, sets both costs. The factors here were measured, and rounded up.
 """
 
-from gaseq_core.maths.sets import echoes_for_crosstalk
 import numpy as np
 
 from gaseq_core.codes.pulses import Pulse
 from gaseq_core.errors import InputError
 from gaseq_core.maths.echoes import FOR_MEAN, FOR_PEAK, Echoes
 from gaseq_core.maths.preconditioner import frees_the_main_lobe
+from gaseq_core.maths.sets import echoes_for_crosstalk
 from gaseq_core.problems.problem import PSL, Problem
 
 _MOST_BYTES, _BYTES_AT_START = 1e9, 1.5e8
@@ -29,7 +29,12 @@ _MOST_ENTRIES_TO_SEARCH = 1.6e6  # of a train's band, as real numbers. A search 
 
 def multiplications(pulse: Pulse, taps: int) -> float:
     """About how many one step of the cone program takes."""
-    return float(taps * len(pulse) ** 2 * pulse.train ** (1 if pulse.periodic else 3) * (8 if np.iscomplexobj(pulse.samples) else 1))
+    return float(
+        taps
+        * len(pulse) ** 2
+        * pulse.train ** (1 if pulse.periodic else 3)
+        * (8 if np.iscomplexobj(pulse.samples) else 1)
+    )
 
 
 def _least_squares_excess(echoes: Echoes, taps: int) -> str | None:

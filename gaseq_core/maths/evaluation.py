@@ -1,11 +1,11 @@
 """A code's figures under its best filter. Every stored or ranked score comes from here."""
 
-from gaseq_core.maths.sets import problem_of_each_filter
-import numpy as np
 from collections import defaultdict
 from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any, cast
+
+import numpy as np
 
 from gaseq_core.codes.code import Code, CodeLike
 from gaseq_core.codes.correlation import flipped
@@ -16,6 +16,7 @@ from gaseq_core.maths.least_squares import convolution_for, least_squares
 from gaseq_core.maths.loading import solve_within
 from gaseq_core.maths.lowest_isl import lowest_isl
 from gaseq_core.maths.measurement import figures_of, measure, sidelobe_energy
+from gaseq_core.maths.sets import problem_of_each_filter
 from gaseq_core.maths.toeplitz import SAMPLES_AT_ONCE, ToeplitzEquations, grid_size
 from gaseq_core.options import with_keywords
 from gaseq_core.problems.problem import OF_ONE_FILTER, Problem, counted, options_in, shared_problem

@@ -1,17 +1,17 @@
 """The least-squares filter of any pulse: the one with the least sidelobe energy for its peak, within an SNR budget.
 
-For one ideal echo, its equations are Toeplitz, or circulant if the code repeats. For real ones, the main lobe is several
-outputs wide and the energy is a mean over the echoes. Those equations are solved by conjugate gradients on the
-convolution itself. `loading` finds the loading of all.
+For one ideal echo, its equations are Toeplitz, or circulant if the code repeats. For real ones, the main lobe is
+several outputs wide and the energy is a mean over the echoes. Those equations are solved by conjugate gradients on
+the convolution itself. `loading` finds the loading of all.
 """
 
-from gaseq_core.maths.circulant import CirculantEquations
 from functools import lru_cache
 
 import numpy as np
 
 from gaseq_core.arrays import Array
 from gaseq_core.codes.pulses import Pulse
+from gaseq_core.maths.circulant import CirculantEquations
 from gaseq_core.maths.convolution import Convolution
 from gaseq_core.maths.echoes import FOR_MEAN, Echoes
 from gaseq_core.maths.loading import allowed_excess, solve_within

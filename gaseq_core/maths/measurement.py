@@ -11,9 +11,8 @@ For a train, y is the sum of its filters' outputs, and s and x hold all its puls
 s is one period. Each figure of a set is that of its worst code.
 """
 
-from gaseq_core.maths.sets import crosstalk_by_lag, each_transmitter
-from collections.abc import Sequence
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -26,6 +25,7 @@ from gaseq_core.codes.pulses import Pulse
 from gaseq_core.maths.echoes import TO_MEASURE, Echoes, lags_near_peak
 from gaseq_core.maths.figures import Figures
 from gaseq_core.maths.outputs import TINY, correlation_power, in_batches, on_grid, peak_powers, placed
+from gaseq_core.maths.sets import crosstalk_by_lag, each_transmitter
 from gaseq_core.maths.toeplitz import grid_size
 from gaseq_core.maths.worst_echo import worst_echoes
 from gaseq_core.problems.problem import Problem

@@ -1,15 +1,15 @@
 """The power of a given filter's outputs for some echoes, by circular correlation on a grid that does not wrap."""
 
-from gaseq_core.problems.problem import Problem
-from gaseq_core.codes.periodic import signed_lags
 from collections.abc import Iterator
 
 import numpy as np
 
 from gaseq_core.arrays import Array
 from gaseq_core.codes.correlation import added, transforms
+from gaseq_core.codes.periodic import signed_lags
 from gaseq_core.maths.echoes import Echoes, lags_near_peak
 from gaseq_core.maths.toeplitz import grid_size
+from gaseq_core.problems.problem import Problem
 
 TINY = 1e-300  # in place of a power of 0, whose logarithm is not finite
 _SAMPLES_AT_ONCE = 2**20

@@ -12,12 +12,12 @@ For a periodic code at rest these are the very equations, on a grid of one perio
 freed as the main lobe's are.
 """
 
-from gaseq_core.codes.correlation import folded
 from collections.abc import Callable
 
 import numpy as np
 
 from gaseq_core.arrays import Array
+from gaseq_core.codes.correlation import folded
 from gaseq_core.maths.convolution import Convolution
 from gaseq_core.maths.echoes import Echoes
 
@@ -28,7 +28,9 @@ def frees_the_main_lobe(echoes: Echoes) -> bool:
     """Whether the second term is used. For a pulse it pays only with many echoes, since each adds to a step's cost."""
     problem, rows = echoes.problem, len(echoes.delays) * (1 + echoes.pulse.is_passband)
     beyond_the_gates = max(problem.samples - 2 * echoes.margin - 1, 0) if problem.periodic else 0
-    return (len(echoes) > 1 or problem.periodic) and (2 * problem.reach + beyond_the_gates) * rows <= _MOST_OUTER_PRODUCTS
+    return (len(echoes) > 1 or problem.periodic) and (
+        2 * problem.reach + beyond_the_gates
+    ) * rows <= _MOST_OUTER_PRODUCTS
 
 
 class EndlessFilter:

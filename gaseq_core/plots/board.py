@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from gaseq_core.codes.pulses import sending_words
 from gaseq_core.errors import InputError
 from gaseq_core.maths.figures import Figures, Ranked, leading_stretches
 from gaseq_core.plots.image_files import new_figure
@@ -36,7 +37,8 @@ def _question(scored: Sequence[Figures]) -> str:
         taps = f"{first.taps} taps" if all(figures.taps == first.taps for figures in scored) else "various taps"
     kind = {0: "continuous-phase", 2: "binary"}.get(first.code.alphabet, f"{first.code.alphabet}-phase")
     budget = "" if first.loss is None else f" and a loss of at most {first.loss:g} dB"
-    return ", ".join([f"{kind} codes, with {taps}{budget}", *first.problem.echo_words()])
+    sent = sending_words(first.problem.periodic, first.problem.count)
+    return ", ".join([f"{kind} codes, with {taps}{budget}", *sent, *first.problem.echo_words()])
 
 
 def leaderboard_figure(codes: Sequence[Ranked]) -> Figure:
@@ -61,7 +63,9 @@ def leaderboard_figure(codes: Sequence[Ranked]) -> Figure:
     scored = [stored.figures for stored in codes]
     lengths = np.array([figures.code.n for figures in scored])
     is_proven = np.array([stored.proven_optimal for stored in codes])
-    for axes, name, label in ((scores, "scr", "Best known SCR"), (losses, "snr_loss_db", "Its SNR loss, dB")):
+    is_set = scored[0].problem.transmitters > 1
+    ranked_by = ("false_output_db", "Highest false output, dB") if is_set else ("scr", "Best known SCR")
+    for axes, name, label in ((scores, *ranked_by), (losses, "snr_loss_db", "Its SNR loss, dB")):
         values = np.array([getattr(figures, name) for figures in scored])
         axes.plot(lengths, values, color="lightgrey", linewidth=1)
         for chosen, colour, legend in ((~is_proven, "C0", "best found"), (is_proven, "C2", "proven optimal")):
@@ -69,7 +73,10 @@ def leaderboard_figure(codes: Sequence[Ranked]) -> Figure:
                 axes.plot(lengths[chosen], values[chosen], ".", color=colour, label=legend)
         axes.set(xlabel="N", ylabel=label)
         axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))
-    _score_axis(scores, [figures.scr for figures in scored])
+    if not is_set and (finite := [figures.scr for figures in scored if not figures.sidelobe_free]):
+        _score_axis(scores, finite)
+    if not np.isfinite([getattr(figures, ranked_by[0]) for figures in scored]).all():
+        scores.set_title("Where there is no point, every false output is cancelled", fontsize="medium")
     losses.set_ylim(0, 1.08 * max(figures.snr_loss_db for figures in scored) or 1)
     scores.legend()
     figure.suptitle(f"The best {_question(scored)}")

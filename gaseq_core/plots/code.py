@@ -16,7 +16,7 @@ from gaseq_core.plots.image_files import new_figure
 from gaseq_core.plots.responses import LONGEST_TITLE, SHIFTS, Curve, draw_doppler, floor_for, shade, span_for
 from gaseq_core.receiver.comparison import matched_filter
 from gaseq_core.receiver.filters import Filter
-from gaseq_core.receiver.response import decibels, delay_doppler_db, envelope
+from gaseq_core.receiver.response import crosstalk_envelope, decibels, delay_doppler_db, envelope
 from gaseq_core.receiver.scales import delay_scale, doppler_scale, frequency_scale
 
 _THIN: dict[str, Any] = {"linewidth": 1, "alpha": 0.85}  # for responses that lie over one another
@@ -24,7 +24,7 @@ _CHIPS_PAST_THE_MAIN_LOBE, _LEAST_BAND_SHOWN, _SPECTRUM_FLOOR_DB = 3, 2.0, -70
 
 
 def _draw_taps(axes: Axes, design: Filter) -> None:
-    """A train's filters stand side by side."""
+    """The filters of a train or a set stand side by side."""
     samples, taps = design.pulse.samples, design.coefficients.size
     if design.pulse.train > 1:
         samples = pad(samples, design.figures.taps).ravel()
@@ -36,8 +36,8 @@ def _draw_taps(axes: Axes, design: Filter) -> None:
             "dotted",
             transform=axes.get_xaxis_transform(),
         )
-    largest = np.abs(samples).max()
-    index, weights = np.arange(taps), design.weights.ravel() * (np.linalg.norm(samples) ** 2 / largest)
+    largest, count = np.abs(samples).max(), design.figures.problem.transmitters
+    index, weights = np.arange(taps), design.weights.ravel() * (np.linalg.norm(samples) ** 2 / largest / count)
     name = "chips" if design.pulse.is_ideal else "pulse"
     if np.iscomplexobj(samples):
         axes.fill_between(index, pad(np.abs(samples) / largest, taps), step="mid", color="lightgrey", label=f"|{name}|")
@@ -75,16 +75,19 @@ def _draw_response(axes: Axes, design: Filter, matched: Filter) -> None:
         (worst, envelope(design.pulse, design.weights, replace(design.figures.problem, robust=True)), "C3"),
     ):
         axes.plot(delays * scale.factor(design), power, color=colour, label=label, **_THIN)
+    if design.figures.crosstalk_db is not None:
+        delays, power = crosstalk_envelope(design.pulse, design.weights, design.figures.problem)
+        axes.plot(delays * scale.factor(design), power, color="C2", label="cross-talk", **_THIN)
     axes.set(title="Pulse response", xlabel=scale.label, ylabel="Power, dB", ylim=(floor_for([design]), 3))
     axes.legend(loc="upper right")
 
 
 def _draw_main_lobe(axes: Axes, design: Filter, matched: Filter) -> None:
     chips = design.mainlobe + _CHIPS_PAST_THE_MAIN_LOBE
-    scale = delay_scale([design], chips)
+    scale, is_set = delay_scale([design], chips), design.figures.problem.transmitters > 1
     reach = chips * (factor := scale.factor(design))
     for label, one, colour in (("matched", matched, "darkgrey"), ("mismatched", design, "C0")):
-        delays, power = fine_response(one.pulse, one.weights, chips)
+        delays, power = fine_response(one.pulse.members[0], one.weights[0] if is_set else one.weights, chips)
         width = f"{one.resolution * factor:.3g} {scale.unit}"
         axes.plot(delays * factor, decibels(power), color=colour, label=f"{label}, {width} at -3 dB")
     shade(axes, -design.mainlobe * factor, design.mainlobe * factor)
@@ -144,6 +147,6 @@ def filter_figure(design: Filter, trade_off: Points = ()) -> Figure:
     scr = f"{figures.scr:.2f}" if figures.scr < 1e7 else f"{figures.scr:.2e}"
     reached = f"SCR {scr}, SNR loss {figures.snr_loss_db:.2f} dB, PSL {figures.psl_db:.1f} dB"
     reached = f"sidelobe-free, SNR loss {figures.snr_loss_db:.2f} dB" if figures.sidelobe_free else reached
-    lines = filter(None, [str(design.radar), design.problem, reached])
+    lines = filter(None, [str(design.radar), design.problem, reached + figures.and_crosstalk])
     figure.suptitle("\n".join(textwrap.fill(line, LONGEST_TITLE) for line in lines))
     return figure

@@ -52,8 +52,8 @@ def _reached(design: Filter) -> str:
     figures, metres = design.figures, design.resolution_m
     kind = "matched filter" if figures.loss == 0 else f"{figures.taps} taps"
     width = units.shown(metres, "m") if metres else f"{design.resolution:.2f} chips"
-    levels = figures.sidelobes if figures.sidelobe_free else f"PSL {figures.psl_db:.1f} dB, ISL {figures.isl_db:.1f} dB"
-    return f"{kind}: {levels}, SNR loss {figures.snr_loss_db:.2f} dB, resolution {width}"
+    levels = "sidelobe-free" if figures.sidelobe_free else f"PSL {figures.psl_db:.1f} dB, ISL {figures.isl_db:.1f} dB"
+    return f"{kind}: {levels}{figures.and_crosstalk}, SNR loss {figures.snr_loss_db:.2f} dB, resolution {width}"
 
 
 def _curves(rows: Sequence[Compared]) -> list[Curve]:

@@ -4,8 +4,6 @@ A field gives its option to every command, form and function that takes its grou
 and never changes: stored keys and saved designs leave defaults out.
 """
 
-from gaseq_core.codes.periodic_twins import periodic_twin
-from gaseq_core.codes.periodic import as_set
 import json
 import math
 from collections.abc import Sequence
@@ -18,6 +16,8 @@ import numpy as np
 from gaseq_core import units
 from gaseq_core.arrays import Array
 from gaseq_core.codes.code import BINARY, CONTINUOUS, Code, alphabet_name, can_send, parse_alphabet
+from gaseq_core.codes.periodic import as_set
+from gaseq_core.codes.periodic_twins import periodic_twin
 from gaseq_core.codes.pulses import (
     MAX_SAMPLES_PER_CHIP,
     Pulse,
@@ -35,7 +35,15 @@ from gaseq_core.codes.shapes import RECTANGULAR, Shape
 from gaseq_core.codes.taps import Taps, checked_taps, is_centred, resolve_taps, taps_at
 from gaseq_core.codes.trains import as_train
 from gaseq_core.errors import InputError, check_integer, check_positive, excerpt
-from gaseq_core.limits import MAX_LENGTH, MAX_SEARCH_LENGTH, MAX_SEARCH_TAPS, MAX_TAPS, MAX_TRAIN, MAX_TRANSMITTERS, MIN_LENGTH
+from gaseq_core.limits import (
+    MAX_LENGTH,
+    MAX_SEARCH_LENGTH,
+    MAX_SEARCH_TAPS,
+    MAX_TAPS,
+    MAX_TRAIN,
+    MAX_TRANSMITTERS,
+    MIN_LENGTH,
+)
 from gaseq_core.options import (
     Option,
     Stated,
@@ -602,6 +610,12 @@ class Problem:
         return min(self.gates + room, self.n // self.transmitters)
 
     @property
+    def for_shifts(self) -> "Problem":
+        """That of the one code whose shifts make a set. Their cross-talk is its sidelobes, so more gates count."""
+        spacing = self.spacing_of_shifts
+        return replace(self, transmitters=1, gates=self.transmitters * spacing) if spacing else self.of_one_transmitter
+
+    @property
     def is_enumerable(self) -> bool:
         """Whether a search can score one code of every class, and so prove the best."""
         return self.has_bound or (self.is_circulant and self.transmitters == 1)
@@ -712,7 +726,7 @@ class Problem:
         )
 
     def __str__(self) -> str:
-        parts = [f"N={self.n}" if self.shape else "a measured pulse"] + sending_words(self.periodic, self.count)
+        parts = [f"N={self.n}" if self.shape else "a measured pulse", *sending_words(self.periodic, self.count)]
         if self.is_sampled:
             parts += sampling_words(self)
         if self.taps != self.n or not self.shape:
@@ -765,6 +779,8 @@ def search_limits(periodic: bool | None) -> tuple[int, int]:
 
 def counted(count: int, periodic: bool | None) -> dict[str, int]:
     """The option that asks for so many codes."""
+    if count > MAX_TRAIN and not periodic:
+        raise InputError(f"a train has at most {MAX_TRAIN} codes, not {count}: if they are sent at once, give periodic")
     return {"transmitters" if periodic else "train": count}
 
 
@@ -860,7 +876,9 @@ def pulse_under(stated: Stated, code: PulseLike) -> Pulse:
     for name in given.keys() & counted(1, code.periodic or given.get("periodic")).keys():
         if given[name] != code.train:
             kind = "train" if name == "train" else "set"
-            raise InputError(f"a {kind} of {given[name]} needs its codes, and this pulse is measured or sampled already")
+            raise InputError(
+                f"a {kind} of {given[name]} needs its codes, and this pulse is measured or sampled already"
+            )
     own = _in_chips(given, radar_of(code, given), code.samples_per_chip)
     rate = own.pop("samples_per_chip") if "sample_rate" in given else None
     pulse = Pulse.of(code, own.get("samples_per_chip"), own.get("shape"), own.get("phase_bits"))

@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from gaseq_core.codes.code import BINARY
-from gaseq_core.codes.pulses import sampling_words
+from gaseq_core.codes.pulses import sampling_words, sending_words
 from gaseq_core.problems.problem import Problem
 from gaseq_core.problems.radar import Radar
 
 
 def _words(problem: Problem) -> list[str]:
-    words = [f"trains of {problem.train}"] * (problem.train > 1)
+    words = [f"trains of {problem.train}"] if problem.train > 1 else sending_words(problem.periodic, problem.count)
     words += [f"{problem.alphabet} phases"] * (problem.alphabet > BINARY and not problem.phase_bits)
     words += [f"{problem.phase_bits}-bit phases"] * bool(problem.phase_bits)
     return words + (sampling_words(problem) if problem.is_sampled else []) + problem.filter_words()

@@ -40,6 +40,8 @@ class Candidate(NamedTuple):
     snr_loss_db: float | None = None
     psl_db: float | None = None
     energy: float | None = None
+    own_scr: float | None = None
+    crosstalk_db: float | None = None
 
 
 class Construction(NamedTuple):
@@ -66,8 +68,8 @@ class Leader(NamedTuple, Generic[Origin]):
 
 def stored_figures(row: Any, code: Code, problem: Problem) -> Figures:
     """The figures of a scored row, as the answer to this problem."""
-    levels = row.scr, row.snr_loss_db, row.psl_db, row.energy
-    return Figures(code, problem, *levels, row.loading or 0.0)
+    levels = row.own_scr or row.scr, row.snr_loss_db, row.psl_db, row.energy
+    return Figures(code, problem, *levels, row.loading or 0.0, row.crosstalk_db)
 
 
 class _KnownCosts(NamedTuple):

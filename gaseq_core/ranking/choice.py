@@ -69,12 +69,14 @@ def _having_codes(library: Library, problems: Sequence[Problem]) -> list[Problem
     """Chirps need more than two phases, and compete with the other formulas only where there is no bound."""
 
     def has_formulas(problem: Problem) -> bool:
+        if problem.periodic:
+            return bool(proposals_for(library, problem.ranked, library.finds(problem.ranked)))
         is_free = problem.alphabet != BINARY or problem.train > 1
         return not problem.has_bound and (is_free or bool(named_families(problem.n, BINARY)))
 
     plainest = [Problem(problem.n, alphabet=problem.alphabet) for problem in problems]
     stored = {candidates.problem.n for candidates in library.candidates(plainest, 1)}
-    return [problem for problem in problems if problem.n in stored or has_formulas(problem)]
+    return [problem for problem in problems if (problem.n in stored and not problem.periodic) or has_formulas(problem)]
 
 
 def shortest_design(

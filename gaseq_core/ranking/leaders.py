@@ -10,6 +10,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Protocol
 
+from gaseq_core.codes.periodic import first_codes
 from gaseq_core.codes.text_form import code_from_text
 from gaseq_core.codes.trains import as_train
 from gaseq_core.maths.evaluation import evaluate_each
@@ -18,6 +19,7 @@ from gaseq_core.progress import stage, track
 from gaseq_core.ranking.branch_and_bound import branch_and_bound
 from gaseq_core.ranking.candidates import Candidate, Candidates, Leader, stored_figures
 from gaseq_core.ranking.likely_codes import CHIRP, Proposal, Shortlist, best_of_each_code, named_families
+from gaseq_core.ranking.likely_periodic import periodic_families, sets_for
 from gaseq_core.ranking.likely_trains import FROM_SINGLE_CODES, GOLAY, golay_trains, trains_of
 
 # How many codes of each kind are proposed, at the least.
@@ -37,7 +39,8 @@ class Library(Protocol):
     def finds(self, problem: Problem) -> list[tuple[Candidate, Problem]]:
         """The codes that its alphabet can send and that were found for any real receiver, the highest SCR first.
 
-        For a train they are the trains of as many codes, and the pairs.
+        For a train they are the trains of as many codes, and the pairs. For a periodic problem they are the periodic
+        codes, and the sets that are large enough.
         """
 
     def takes_formula(self, name: str) -> bool:
@@ -52,11 +55,12 @@ def _pruned(library: Library, problems: Sequence[Problem], wanted: int | None) -
     return {own.problem.n: best for own, best in zip(candidates, leaders, strict=True)}
 
 
-def _as_found(row: Candidate, train: int) -> Proposal:
-    return Proposal(as_train(code_from_text(row.code, row.alphabet), train), row, keeps_ramp=True)
+def _as_found(row: Candidate, asked: Problem) -> Proposal:
+    code = code_from_text(row.code, row.alphabet)
+    return Proposal(first_codes(code, asked.count) if asked.periodic else as_train(code, asked.train), row, True)
 
 
-def _best_of_each_search(finds: Sequence[tuple[Candidate, Problem]], train: int) -> list[Proposal]:
+def _best_of_each_search(finds: Sequence[tuple[Candidate, Problem]], asked: Problem) -> list[Proposal]:
     """The first few rows of each problem, and of those the latest."""
     taken: Counter[Problem] = Counter()
     leading = []
@@ -64,7 +68,21 @@ def _best_of_each_search(finds: Sequence[tuple[Candidate, Problem]], train: int)
         taken[problem] += 1
         if taken[problem] <= _OF_EACH_SEARCH:
             leading.append(row)
-    return [_as_found(row, train) for row in sorted(leading, key=lambda row: -row.id)[:_OF_ALL_SEARCHES]]
+    return [_as_found(row, asked) for row in sorted(leading, key=lambda row: -row.id)[:_OF_ALL_SEARCHES]]
+
+
+def _periodic_proposals(library: Library, problem: Problem, found: list[Proposal]) -> list[Proposal]:
+    """A pulse of high merit factor is a fair periodic code too, though far from the best."""
+    singles = [one for one in found if one.code.train == 1]
+    if not singles:
+        matched = replace(problem.of_one_code, loss=0.0)
+        leaders = _pruned(library, [matched], _MATCHED_LEADERS).get(problem.n, ())
+        singles = [Proposal(one.figures.code, one.origin) for one in leaders]
+    singles += [one for name, one in periodic_families(problem).items() if library.takes_formula(name)]
+    if problem.transmitters == 1:
+        return singles
+    sets = [one for name, one in sets_for(problem, singles).items() if library.takes_formula(name)]
+    return [one for one in found if one.code.train > 1] + sets
 
 
 def proposals_for(
@@ -74,8 +92,10 @@ def proposals_for(
     n, surrogate = problem.n, problem.of_one_code
     # A Doppler shift undoes a mismatched filter's low sidelobes, and hardly raises those of a matched one.
     asked = (surrogate, max(wanted, _SURROGATE_LEADERS)), (replace(surrogate, taps=n, loss=0.0), _MATCHED_LEADERS)
+    found = _best_of_each_search(finds, problem)
+    if problem.periodic:
+        return _periodic_proposals(library, problem, found)
     leaders = [one for near, count in asked for one in _pruned(library, [near], count).get(n, ())]
-    found = _best_of_each_search(finds, problem.train)
     if problem.train > 1:
         singles = [one.figures.code for one in leaders] * library.takes_formula(FROM_SINGLE_CODES)
         return [*(golay_trains(problem) if library.takes_formula(GOLAY) else ()), *found, *trains_of(problem, singles)]
@@ -99,13 +119,13 @@ class _Entrants:
     def leaders(self) -> list[Leader]:
         """The codes that were found for this very problem have their figures. The likeliest of the others get them."""
         problem, wanted = self._problem, self._wanted
-        found = [_as_found(row, problem.train) for row in self._found if row.scr]
+        found = [_as_found(row, problem) for row in self._found if row.scr]
         scored = [(stored_figures(one.origin, one.code.on_alphabet(problem.alphabet), problem), one) for one in found]
         shortlist = Shortlist(problem)
         shortlist.add(self._others)
         if self._has_chirps:
             shortlist.add_chirps()
-        shipped = [_as_found(row, problem.train) for row in self._found if not row.scr]
+        shipped = [_as_found(row, problem) for row in self._found if not row.scr]
         likely = shortlist.best(wanted and wanted + _SPARE_SCORES) + shipped
         scored += zip(
             evaluate_each([one.code.on_alphabet(problem.alphabet) for one in likely], [problem] * len(likely)),

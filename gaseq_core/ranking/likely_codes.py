@@ -14,6 +14,7 @@ from gaseq_core.codes.named import members_of_length
 from gaseq_core.codes.ramps import LIKELIEST_RAMPS, at_ramps
 from gaseq_core.codes.symmetry import canonical, find_twin
 from gaseq_core.maths.estimate import CLOSELY, ROUGHLY, Estimate
+from gaseq_core.maths.evaluation import evaluate_each
 from gaseq_core.maths.figures import Figures
 from gaseq_core.problems.problem import PSL, Problem
 from gaseq_core.progress import track
@@ -21,6 +22,7 @@ from gaseq_core.ranking.candidates import Candidate, Construction, Leader
 
 CHIRP = "nonlinear chirp"
 _CODES_AT_EVERY_RAMP = 2
+_DECIMALS_OF_A_TWIN = 3
 
 
 class Proposal(NamedTuple):
@@ -28,9 +30,12 @@ class Proposal(NamedTuple):
     origin: Candidate | Construction
     keeps_ramp: bool = False  # it was made or found for real echoes, so its own ramp is the likeliest
 
-    def identity(self) -> Hashable:
+    def identity(self, problem: Problem) -> Hashable:
         """The same for all of a code's twins, on any alphabet. Near continuous twins share their class key."""
         plainest = on_fewest_phases(self.code)
+        if problem.periodic:
+            twin = canonical(plainest, periodic=True, gates=problem.gates)
+            return twin if twin.alphabet else (twin.chips.round(_DECIMALS_OF_A_TWIN) + 0j).tobytes()
         if plainest.alphabet == CONTINUOUS and not isinstance(self.origin, Construction):
             return self.origin.class_key
         return canonical(plainest)
@@ -45,8 +50,8 @@ def best_of_each_code(scored: Iterable[tuple[Figures, Proposal]], wanted: int | 
     for figures, proposal in sorted(scored, key=lambda pair: -float(f"{pair[0].score:.11g}")):
         if len(distinct) == wanted:
             break
-        identity = proposal.identity()
-        if figures.code.alphabet == CONTINUOUS and identity not in distinct:
+        identity = None if wanted == 1 else proposal.identity(figures.problem)
+        if figures.code.alphabet == CONTINUOUS and not figures.problem.periodic and identity not in distinct:
             twin = find_twin(figures.code, [listed.code for listed, _ in distinct.values()], reversible=True)
             identity = identity if twin is None else list(distinct)[twin]
         distinct.setdefault(identity, Leader(figures, proposal.origin))
@@ -74,8 +79,10 @@ class Shortlist:
         self._last: Estimate | None = None
 
     def _level(self, code: Code) -> float:
-        if code not in self._levels:
-            problem = self._problem
+        problem = self._problem
+        if code not in self._levels and problem.periodic:  # its flatness counts most, and a rough filter cannot cancel
+            self._levels[code] = float(f"{1 / evaluate_each([code], [problem.surrogate])[0].score:.11g}")
+        elif code not in self._levels:
             # At one sample a chip, a close estimate costs hardly more, and a rough one misjudges the very best codes.
             tolerance = CLOSELY if problem.samples_per_chip == 1 else ROUGHLY
             self._last = Estimate(problem.pulse(code), problem, tolerance=tolerance, like=self._last)
@@ -89,7 +96,12 @@ class Shortlist:
 
     def add(self, proposals: Sequence[Proposal]) -> None:
         """Each at its likeliest ramps, and then the best few at all the others."""
-        alphabet, identities = self._problem.alphabet, [proposal.identity() for proposal in proposals]
+        alphabet = self._problem.alphabet
+        if self._problem.periodic:  # no ramp flattens a spectrum
+            for proposal in track("Trying the likely codes", proposals):
+                self._consider(code := proposal.code.on_alphabet(alphabet), proposal, [code])
+            return
+        identities = [proposal.identity(self._problem) for proposal in proposals]
         for identity, proposal in track("Trying the likely codes", list(zip(identities, proposals, strict=True))):
             self._consider(identity, proposal, proposal.likeliest_twins(alphabet))
         for identity in sorted(dict.fromkeys(identities), key=lambda one: self._best[one][0])[:_CODES_AT_EVERY_RAMP]:
@@ -98,12 +110,12 @@ class Shortlist:
 
     def add_chirps(self) -> None:
         # A longer train cancels far more by repeating a good pair.
-        if self._problem.alphabet == BINARY or self._problem.train > 2:
+        if self._problem.alphabet == BINARY or self._problem.train > 2 or self._problem.periodic:
             return
 
         def level(chirp: Chirp) -> float:
             proposal = _proposed(chirp, self._problem)
-            self._consider(proposal.identity(), proposal, [proposal.code])
+            self._consider(proposal.identity(self._problem), proposal, [proposal.code])
             return self._level(proposal.code)
 
         try_chirps(level)

@@ -7,18 +7,27 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gaseq_core.codes.code import Code
+from gaseq_core.codes.code import CONTINUOUS, Code
 from gaseq_core.codes.pulses import PulseLike
-from gaseq_core.codes.symmetry import find_twin
+from gaseq_core.codes.symmetry import PHASE_TOLERANCE, canonical, find_twin
 from gaseq_core.codes.taps import Taps
 from gaseq_core.errors import InputError
 from gaseq_core.maths.figures import Figures
 from gaseq_core.options import Stated, with_keywords
-from gaseq_core.problems.problem import ISL, checked_options, options_in
+from gaseq_core.problems.problem import ISL, Problem, checked_options, options_in
 from gaseq_core.receiver.designer import design_for, design_with
 from gaseq_core.receiver.filters import Filter
 
-_MATCHED_KEYS = ("scr", "psl_db", "isl_db", "worst_psl_db", "worst_isl_db", "worst_snr_loss_db", "sidelobe_free")
+_MATCHED_KEYS = (
+    "scr",
+    "psl_db",
+    "isl_db",
+    "worst_psl_db",
+    "worst_isl_db",
+    "worst_snr_loss_db",
+    "sidelobe_free",
+    "crosstalk_db",
+)
 
 
 class Compared(NamedTuple):
@@ -85,6 +94,14 @@ def compare(codes: Mapping[str, PulseLike] | Iterable[PulseLike], taps: Taps = N
     ]
 
 
+def _are_twins(one: Code, other: Code, problem: Problem) -> bool:
+    if not problem.periodic:
+        return find_twin(one, [other], reversible=True) is not None
+    codes = one.on_alphabet(CONTINUOUS), other.on_alphabet(CONTINUOUS)
+    first, second = (canonical(code, periodic=True, gates=problem.gates) for code in codes)
+    return bool(np.allclose(first.chips, second.chips, atol=PHASE_TOLERANCE))
+
+
 def repeats(rows: Sequence[Compared]) -> dict[int, str]:
     """For the place of each row whose code an earlier row has too, or a twin of it, that in words."""
     found = {}
@@ -94,6 +111,6 @@ def repeats(rows: Sequence[Compared]) -> dict[int, str]:
             continue
         if np.allclose(one.chips, other.chips):
             found[place] = f"the same code as {earlier.name}"
-        elif find_twin(one, [other], reversible=True) is not None:
+        elif _are_twins(one, other, row.figures.problem):
             found[place] = f"a twin of {earlier.name}"
     return found

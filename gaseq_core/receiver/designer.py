@@ -1,6 +1,5 @@
 """Designing the filter for a code or a measured pulse."""
 
-from gaseq_core.maths.sets import problem_of_each_filter
 import math
 import warnings
 from collections.abc import Iterable
@@ -23,6 +22,7 @@ from gaseq_core.maths.least_squares import convolution_for, least_squares
 from gaseq_core.maths.lowest_isl import lowest_isl
 from gaseq_core.maths.measurement import figures_of
 from gaseq_core.maths.outputs import peak_powers
+from gaseq_core.maths.sets import problem_of_each_filter
 from gaseq_core.maths.worst_echo import worst_echoes
 from gaseq_core.options import Stated, with_keywords
 from gaseq_core.problems.problem import (

@@ -1,7 +1,5 @@
 """The one result of every design: a filter's taps, with the pulse that they are for and their figures."""
 
-from gaseq_core.maths.sets import each_transmitter
-from gaseq_core.codes.periodic import count_nulls
 import math
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -11,12 +9,14 @@ from gaseq_core import units
 from gaseq_core.arrays import Array
 from gaseq_core.codes.code import Code
 from gaseq_core.codes.correlation import flipped
+from gaseq_core.codes.periodic import count_nulls
 from gaseq_core.codes.pulses import Pulse
 from gaseq_core.codes.spectrum import occupied_band
 from gaseq_core.maths import main_lobe
 from gaseq_core.maths.convolution import peak_index
 from gaseq_core.maths.figures import Figures, finite
 from gaseq_core.maths.measurement import figures_of, peak_loss_db
+from gaseq_core.maths.sets import each_transmitter
 from gaseq_core.options import Stated
 from gaseq_core.problems.problem import USUAL_DUTY, Problem, checked_options, radar_of
 from gaseq_core.problems.radar import Radar

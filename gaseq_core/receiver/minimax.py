@@ -4,18 +4,18 @@ Invariant: both points stay feasible, so the dual one proves how far the optimum
 Each step is one Cholesky factorisation of a band as wide as the pulse.
 """
 
-from gaseq_core.problems.problem import PSL
-from gaseq_core.maths.cost import check_size
-from dataclasses import replace
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from gaseq_core.arrays import Array
 from gaseq_core.maths.convolution import Convolution
+from gaseq_core.maths.cost import check_size
 from gaseq_core.maths.loading import allowed_excess
+from gaseq_core.problems.problem import PSL
 from gaseq_core.progress import stage
 from gaseq_core.receiver.cones import Cones, Scaling
 from gaseq_core.receiver.normal_band import NormalBand

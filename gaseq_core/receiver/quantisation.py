@@ -3,9 +3,9 @@
 import numpy as np
 
 from gaseq_core.arrays import Array
-from gaseq_core.errors import InputError
 from gaseq_core.codes.correlation import flipped, pad
 from gaseq_core.codes.pulses import Pulse
+from gaseq_core.errors import InputError
 from gaseq_core.maths.echoes import Echoes
 from gaseq_core.maths.loading import allowed_excess
 from gaseq_core.maths.measurement import excess_noise
@@ -28,7 +28,7 @@ def _matched(pulse: Pulse, problem: Problem) -> Array:
 
 def peaks_of(pulse: Pulse, problem: Problem, response: Array) -> Array:
     """For each transmitter, the height of the nominal echo's peak."""
-    return np.abs(np.vecdot(_matched(pulse, problem), response.reshape(problem.transmitters, -1)))
+    return np.asarray(np.abs(np.vecdot(_matched(pulse, problem), response.reshape(problem.transmitters, -1))))
 
 
 def _round_within(matched: Array, response: Array, bits: int, loss: float | None) -> Array:

@@ -1,6 +1,5 @@
 """A filter's output against delay and Doppler shift, as plots show it."""
 
-from gaseq_core.maths.sets import crosstalk_by_lag, each_transmitter
 import numpy as np
 
 from gaseq_core.arrays import Array
@@ -10,6 +9,7 @@ from gaseq_core.maths.convolution import peak_index
 from gaseq_core.maths.echoes import TO_MEASURE, Echoes
 from gaseq_core.maths.measurement import levels_at_shifts
 from gaseq_core.maths.outputs import in_batches, output_power
+from gaseq_core.maths.sets import crosstalk_by_lag, each_transmitter
 from gaseq_core.problems.problem import Problem
 
 FLOOR_DB = -150.0

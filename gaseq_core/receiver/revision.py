@@ -1,6 +1,5 @@
 """A filter under changed options. Its own settings are the defaults, and each option replaces only its own."""
 
-from gaseq_core.codes.correlation import folded
 import math
 from dataclasses import replace
 from typing import Any
@@ -8,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from gaseq_core.codes.code import Code
+from gaseq_core.codes.correlation import folded
 from gaseq_core.codes.pulses import Pulse
 from gaseq_core.maths.convolution import peak_index
 from gaseq_core.options import Stated

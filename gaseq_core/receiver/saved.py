@@ -1,6 +1,5 @@
 """A filter as its file states it. The taps are taken as they are, and every figure is computed from them again."""
 
-from gaseq_core.receiver.quantisation import peaks_of
 import json
 import math
 import warnings
@@ -31,6 +30,7 @@ from gaseq_core.problems.problem import (
 from gaseq_core.problems.radar import OF_THE_RADAR
 from gaseq_core.problems.stated_response import is_a_name
 from gaseq_core.receiver.filters import Filter
+from gaseq_core.receiver.quantisation import peaks_of
 from gaseq_core.receiver.response import FLOOR_DB
 from gaseq_core.receiver.revision import Revision
 from gaseq_core.receiver.specification import LIMITS

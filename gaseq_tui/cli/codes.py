@@ -9,7 +9,7 @@ from typer import Argument, Option
 from gaseq_core.files.atomic import is_sqlite
 from gaseq_core.files.paths import user_path
 from gaseq_core.options import Stated
-from gaseq_core.problems.problem import PROBLEM, options_in
+from gaseq_core.problems.problem import PERIODIC, PROBLEM, options_in
 from gaseq_db.connection.location import is_url
 from gaseq_db.store import Store
 from gaseq_tui import wording
@@ -18,7 +18,7 @@ from gaseq_tui.cli.options import Database, OutputFormat, ReaderOptions, SkipBad
 from gaseq_tui.cli.output import emit, tell, warn, write
 
 if TYPE_CHECKING:
-    from gaseq_core.files.reading import Reading
+    from gaseq_core.files.reading import Reading, ReadOptions
     from gaseq_core.receiver.saved import SavedFilter
 
 CodeAlphabet = Annotated[
@@ -50,27 +50,39 @@ def _load(argument: str) -> tuple[bytes, str]:
         return load(argument)
 
 
+def _read_options(reader: ReaderOptions, alphabet: str | None, stated: Stated) -> "ReadOptions":
+    return replace(reader.for_alphabet(alphabet), train=stated.get("train"), transmitters=stated.get("transmitters"))
+
+
 def read(
-    argument: str, reader: ReaderOptions, alphabet: str | None = None, skip_bad: bool = False, train: int | None = None
+    argument: str,
+    reader: ReaderOptions,
+    alphabet: str | None = None,
+    skip_bad: bool = False,
+    stated: Stated | None = None,
 ) -> "Reading":
     """Read a file or a code, and refuse it if it has bad rows, unless they may be skipped. Say how a file was read."""
     from gaseq_core.files.reading import read_argument, read_bytes
 
-    options = replace(reader.for_alphabet(alphabet), train=train)
+    options = _read_options(reader, alphabet, stated or {})
     reading = read_bytes(*_load(argument), options) if argument == "-" else read_argument(argument, options)
     return _accepted(reading, skip_bad)
 
 
 def read_codes_or_filter(
-    argument: str, reader: ReaderOptions, alphabet: str | None = None, skip_bad: bool = False, train: int | None = None
+    argument: str,
+    reader: ReaderOptions,
+    alphabet: str | None = None,
+    skip_bad: bool = False,
+    stated: Stated | None = None,
 ) -> "Reading | SavedFilter":
     """The same, but a file that `filter` or `design` wrote gives its filter."""
     from gaseq_core.files.reading.files import names_a_file, read_bytes
     from gaseq_core.files.saved_filters import parse_saved_filter
 
     if not names_a_file(argument):
-        return read(argument, reader, alphabet, skip_bad, train)
-    options, (data, name) = replace(reader.for_alphabet(alphabet), train=train), _load(argument)
+        return read(argument, reader, alphabet, skip_bad, stated)
+    options, (data, name) = _read_options(reader, alphabet, stated or {}), _load(argument)
     return parse_saved_filter(data, name, options) or _accepted(read_bytes(data, name, options), skip_bad)
 
 
@@ -83,7 +95,7 @@ def import_(
         list[str], Argument(metavar="FILE...", help="Files of codes, codes, - for stdin, or other gaseq databases.")
     ],
     reader: ReaderOptions,
-    stated: Annotated[Stated, Takes(options_in("taps", "train"))],
+    stated: Annotated[Stated, Takes(options_in("taps", "train", PERIODIC))],
     source: Annotated[
         str | None, Option(metavar="NAME", help="Whom to credit. Default: the file's own column, else its name.")
     ] = None,
@@ -99,13 +111,11 @@ def import_(
     databases = [name for name in sources if is_database(name)]
     if databases and source is not None:
         warn("--source does not rename what is merged from a database, which keeps its own runs and sources")
-    readings = [
-        read(name, reader, alphabet, skip_bad, stated.get("train")) for name in sources if name not in databases
-    ]
+    readings = [read(name, reader, alphabet, skip_bad, stated) for name in sources if name not in databases]
     with ExitStack() as stores:
         others = [stores.enter_context(Store(name, read_only=True)) for name in databases]
         store = stores.enter_context(Store(db))
-        summaries = [import_readings(store, readings, source=source, taps=stated.get("taps"))] if readings else []
+        summaries = [import_readings(store, readings, source=source, **stated)] if readings else []
         summaries += [merge(store, other) for other in others]
     warn(*(warning for reading in readings for warning in reading.warnings))
     total = ImportSummary(*map(sum, zip(*map(astuple, summaries), strict=True)))

@@ -52,7 +52,7 @@ def tell_verdicts(runs: Sequence[StoredRun]) -> None:
     by_problem = gains(runs)
     for problem, gain in by_problem.items():
         style = "bold green" if gain.scr and is_record(gain.scr, gain.known_scr) else ""
-        tell(f"N={problem.n}: {wording.scored(gain.scr)}, {wording.verdict(*gain)}", style)
+        tell(f"N={problem.n}: {wording.scored(gain.scr, of=problem)}, {wording.verdict(*gain, problem)}", style)
     if len(by_problem) > 1:
         tally = Counter(verdict_on(*gain) for gain in by_problem.values())
         tell(f"{wording.plural(tally[RECORD], 'record')}, {tally[TIED]} tied, {tally[BELOW]} below", "bold")

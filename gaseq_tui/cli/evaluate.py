@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 from typer import Argument, Option
 
 from gaseq_core.codes.code import Code, train_of
+from gaseq_core.codes.families import PERIODIC_SIGNS
 from gaseq_core.codes.pulses import Pulse
 from gaseq_core.codes.trains import is_complementary
 from gaseq_core.errors import InputError, shorten
@@ -17,7 +18,7 @@ from gaseq_core.limits import MAX_TRAIN
 from gaseq_core.maths.evaluation import evaluate, evaluate_each
 from gaseq_core.maths.figures import Figures
 from gaseq_core.options import Stated
-from gaseq_core.problems.problem import RATES, changed_options, pulse_under, shared_problem
+from gaseq_core.problems.problem import RATES, changed_options, pulse_under
 from gaseq_core.progress import track
 from gaseq_core.receiver.comparison import Compared, beside_matched, compare_one, repeats
 from gaseq_core.receiver.designer import design_with
@@ -91,24 +92,21 @@ def _design_each(reading: "Reading", stated: Stated) -> list[_Scored]:
 
     scored = []
     for entry in track("Designing the filters", reading.entries):
-        pulse, taps, found_for = pulse_under(stated, entry.code), stated.get("taps"), entry.found_for
-        if taps is None and found_for is not None and found_for.samples == len(pulse):
-            taps = found_for.taps
-        elif taps is None:
-            taps = taps_for(entry, None) * len(pulse) // entry.code.n
-        scored.append(_Scored.of(design_with({**stated, "taps": taps}, pulse), entry.label))
+        taps, found_for = stated.get("taps"), entry.found_for
+        own = {"periodic": True, "gates": found_for.gates, **stated} if found_for and found_for.periodic else stated
+        pulse = pulse_under(own, entry.code)
+        if taps is None and not pulse.periodic:
+            is_the_same = found_for is not None and found_for.samples == len(pulse)
+            taps = found_for.taps if found_for and is_the_same else taps_for(entry, None) * len(pulse) // entry.code.n
+        scored.append(_Scored.of(design_with({**own, "taps": taps}, pulse), entry.label))
     return scored
 
 
 def _score(reading: "Reading", stated: Stated) -> list[_Scored]:
-    from gaseq_db.boards.imports import check_stated_scores, taps_for
+    from gaseq_db.boards.imports import check_stated_scores, ideal_problem
 
-    entries, taps, loss = reading.entries, stated.get("taps"), stated.get("loss")
-    problems = [
-        shared_problem(one.code.n, taps_for(one, taps), one.code.alphabet, loss=loss, train=one.code.train)
-        for one in entries
-    ]
-    ordered = evaluate_each([entry.code for entry in entries], problems)
+    entries = reading.entries
+    ordered = evaluate_each([entry.code for entry in entries], [ideal_problem(entry, stated) for entry in entries])
     check_stated_scores(reading, ordered)
     warn(*reading.warnings)
     return [_Scored(figures, entry.label) for figures, entry in zip(ordered, entries, strict=True)]
@@ -150,13 +148,19 @@ def _length_to_score(source: str, options: SubjectOptions) -> int | None:
 
 def _tell_if_complementary(rows: list[Figures[Code | None]]) -> None:
     """Such codes are poor one by one, and were surely meant to be sent in turn."""
-    codes = [row.code for row in rows if row.code and row.code.train == 1][:MAX_TRAIN]
+    codes = [row.code for row in rows if row.code and row.problem.is_lone_pulse][:MAX_TRAIN]
     groups = [codes, *map(list, combinations(codes, 2))] if len(codes) > 1 else []
     for group in groups:
         if len({code.n for code in group}) == 1 and is_complementary(train_of(group)):
             which = "these codes" if len(group) == len(rows) else "two of these codes"
             tell(f"note: {which} are complementary: score them as one train, written CODE/CODE")
             return
+
+
+def _tell_if_meant_to_repeat(sources: list[str], stated: Stated) -> None:
+    names = [source for source in sources if re.fullmatch(rf"({'|'.join(PERIODIC_SIGNS)})\W?\d+", source.lower())]
+    if names and not stated.get("periodic"):
+        tell(f"note: {names[0]} is made to repeat with no gap: score it with --periodic")
 
 
 def _show_one(row: _Scored) -> None:
@@ -170,7 +174,7 @@ def _show_scored(scored: list[_Scored]) -> None:
         _show_one(scored[0])
         return
     views.tell_of_receivers([row.figures for row in scored])
-    headings, further = views.cost_columns([row.design for row in scored])
+    headings, further = views.further_columns([(row.figures, row.design) for row in scored])
     rows = [
         [
             *views.figure_cells(figures),
@@ -200,7 +204,7 @@ def eval_(
         if n := _length_to_score(source, options):
             designed = [_score_stored(n, options, stated)]
         elif isinstance(
-            found := read_codes_or_filter(source, options, options.alphabet, skip_bad, stated.get("train")), SavedFilter
+            found := read_codes_or_filter(source, options, options.alphabet, skip_bad, stated), SavedFilter
         ):
             taken = _taken_from(found, stated)
             scored.append(_Scored.of(taken if isinstance(taken, Filter) else design_with(stated, taken)))
@@ -215,6 +219,9 @@ def eval_(
         scored.append(_Scored.of(last := _measured_design(measured, options, stated), str(measured)))
     if last:
         tell_of_limits(stated, last)
+        nulls = {place: row.design and row.design.nulls for place, row in enumerate(scored[:-1], 1)}
+        warn(*(f"row {place}: {words}" for place, words in nulls.items() if words))
+    _tell_if_meant_to_repeat(sources or [], stated)
     _tell_if_complementary([row.figures for row in scored])
     emit_rows(form, scored, columns, lambda: _show_scored(scored))
 
@@ -224,7 +231,7 @@ def _named(
 ) -> list[tuple[str, Filter | Code | Pulse]]:
     if n := options.length_in(source):
         return [(_stored_name(n), options.stored(n, stated))]
-    found = read_codes_or_filter(source, options, options.alphabet, skip_bad, stated.get("train"))
+    found = read_codes_or_filter(source, options, options.alphabet, skip_bad, stated)
     origin = "stdin" if source == "-" else source.replace("−", "-")
     if isinstance(found, SavedFilter):
         return [(origin, _taken_from(found, stated))]
@@ -237,7 +244,7 @@ def _named(
 
 def _show_compared(rows: list[Compared]) -> None:
     views.tell_of_receivers([row.mismatched.figures for row in rows])
-    headings, further = views.cost_columns([row.mismatched for row in rows])
+    headings, further = views.further_columns([(row.figures, row.mismatched) for row in rows])
 
     def cells(row: Compared, own: list[str]) -> list[str]:
         matched, figures = row.matched.figures, row.mismatched.figures

@@ -119,10 +119,12 @@ def _design_and_round(stated: Stated, code: PulseLike) -> Filter:
     made, *unrounded = design_each(problem, pulse, dict.fromkeys([problem.bits, None]))
     tell_of_limits(stated, made := made.for_radar(stated))
     if unrounded and not made.figures.sidelobe_free:
-        exact = unrounded[0].figures
+        exact, kind = unrounded[0].figures, "filter" if problem.periodic else "train"
         scores = f"{wording.scored(made.figures.scr)} of {wording.score(exact.scr)}"
         left = f"{scores}, and PSL {made.figures.psl_db:.2f} of {exact.psl_db:.2f} dB"
-        tell(f"{problem.bits} bits leave {f'the train with {made.figures.sidelobes}' if exact.sidelobe_free else left}")
+        tell(
+            f"{problem.bits} bits leave {f'the {kind} with {made.figures.sidelobes}' if exact.sidelobe_free else left}"
+        )
     return made
 
 
@@ -159,6 +161,7 @@ def _show_nearest(nearest: Filter, form: Format | None) -> None:
         ("Nearest miss", nearest.problem),
         ("PSL", f"{figures.psl_db:.2f} dB"),
         ("ISL", f"{figures.isl_db:.2f} dB"),
+        *[line for line in wording.figure_lines(figures) if line[0] == "Cross-talk"],
         ("SNR loss", f"{figures.snr_loss_db:.3f} dB"),
         *(wording.forms(code)[:1] if code else []),
     ]

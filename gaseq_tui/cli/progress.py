@@ -17,6 +17,7 @@ from gaseq_tui.cli.output import console, tell, warn
 if TYPE_CHECKING:
     from gaseq_db.runs.sweeps import SweepState
 
+_MOST_CHIPS_TOLD = 4096  # with each improvement
 _MOST_BARS = 12
 
 
@@ -40,17 +41,20 @@ def search_progress(title: str, known: BestKnown) -> Iterator[Callable[[Report, 
         failures: set[str] = set()
 
         def show(report: Report, failure: str | None) -> None:
-            best = report.best.figures.score if report.best else None
+            best, of = (report.best.figures.score, report.best.figures.problem) if report.best else (None, None)
             if failure and failure not in failures:
                 failures.add(failure)
                 warn(f"{failure}; the search goes on, and will try again")
             if report.improved and report.best and best:
                 has_record = is_record(best, known.scr)
                 code = report.best.figures.code
-                news = f"generation {report.generation}: {wording.scored(best, 6)}{', a record' * has_record}"
-                tell(f"{news}  {code}" if code.is_binary else news, "bold green" if has_record else "")
+                news = f"generation {report.generation}: {wording.scored(best, 6, of)}{', a record' * has_record}"
+                tell(
+                    f"{news}  {code}" if code.is_binary and len(code.data) <= _MOST_CHIPS_TOLD else news,
+                    "bold green" if has_record else "",
+                )
             effort = f"{wording.count(report.visited_states)} states, {wording.duration(report.seconds_left)} left"
-            progress.update(bar, completed=report.progress, note=f"{wording.scored(best, 2)}, {effort}")
+            progress.update(bar, completed=report.progress, note=f"{wording.scored(best, 2, of)}, {effort}")
 
         yield show
 

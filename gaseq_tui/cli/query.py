@@ -62,7 +62,7 @@ class Listing:
             codes = ranking.leaderboard(store, board, min(top, 2**31))
         if names_a_receiver(board.options) and lengths is None:
             listed = f"only N up to {LONGEST_BY_DEFAULT} and the searched lengths are listed"
-            tell(f"for real echoes and trains, {listed}: name any others")
+            tell(f"for real echoes, trains and periodic codes, {listed}: name any others")
         elif codes:
             asked = board.lengths or (() if self.source else range(codes[0].n, codes[-1].n))
             if missing := set(asked) - {stored.n for stored in codes}:

@@ -61,8 +61,8 @@ class StartOptions(ReaderOptions):
 
     def added_to(self, configs: list[SearchConfig], store: Callable[[], Store]) -> list[SearchConfig]:
         # Each argument is read once, since standard input cannot be read twice.
-        train = configs[0].problem.train if configs and configs[0].problem.train > 1 else None
-        codes = cache(lambda argument: [one.code for one in read(argument, self, None, self.skip_bad, train).entries])
+        asked = configs[0].problem.receiver if configs else {}
+        codes = cache(lambda argument: [one.code for one in read(argument, self, None, self.skip_bad, asked).entries])
         return [with_starting_codes(config, self.init or [], store, codes) for config in configs]
 
 
@@ -123,7 +123,9 @@ def search(
     stated: Annotated[Stated, Takes(SEARCH_OPTIONS)],
     starts: StartOptions,
     options: RunOptions,
-    n: Annotated[int | None, Argument(metavar="N", help="The code's length, from 2 to 4096.")] = None,
+    n: Annotated[
+        int | None, Argument(metavar="N", help="The code's length, from 2 to 4096, or to 16384 if it is periodic.")
+    ] = None,
 ) -> None:
     """Search for the best code of one length, and store what is found.
 

@@ -81,7 +81,7 @@ def _tell_of_unused_question(reading: "Reading") -> None:
 
 def tell_of_limits(stated: Stated, *designs: Filter) -> None:
     """Say if the budget was chosen for the user, if a limit was not kept, or if the figures leave anything out."""
-    doubts = (doubt for one in designs for doubt in (one.overrun, one.stretch_advice) if doubt)
+    doubts = (doubt for one in designs for doubt in (one.overrun, one.nulls, one.stretch_advice) if doubt)
     warn(*dict.fromkeys(doubts))
     if "loss" not in stated and designs[0].figures.loss is not None:
         tell(f"no --loss given, so the budget is {SAMPLED_LOSS:g} dB: such a filter would otherwise lose tens of dB")
@@ -93,7 +93,7 @@ def warn_of_sampling(pulse: Pulse, stated: Stated) -> None:
     if pulse.code is None and pulse.looks_oversampled():
         warn(f"the pulse looks to have more samples a chip than {rate:g}: check --samples-per-chip")
     is_unseen = pulse.code is not None and pulse.shape != RECTANGULAR and len(pulse) == pulse.code.n * rate
-    if is_unseen and not pulse.response and not Problem.for_pulse(pulse, stated).robust:
+    if is_unseen and not (pulse.response or pulse.periodic) and not Problem.for_pulse(pulse, stated).robust:
         warn(f"at {rate:g} samples a chip, the edges of {pulse.shape} fall between the samples and change nothing")
 
 
@@ -199,7 +199,7 @@ class SubjectOptions(ReaderOptions):
             return stored_pulse(store, problem)
 
     def _from_argument(self, subject: str, stated: Stated) -> SavedFilter | Code | Pulse:
-        found = read_codes_or_filter(subject, self, self.alphabet, train=stated.get("train"))
+        found = read_codes_or_filter(subject, self, self.alphabet, stated=stated)
         if isinstance(found, SavedFilter):
             return found.or_its_code(bool(stated.keys() & set(RATES)))
         if len(found.entries) > 1:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from gaseq_core import units
 from gaseq_core.codes.code import Code
-from gaseq_core.codes.pulses import Sampled, sampling_words
+from gaseq_core.codes.pulses import Sampled, sampling_words, sending_words
 from gaseq_core.codes.responses import Response
 from gaseq_core.errors import shorten
 from gaseq_core.files.filter_notes import costs, has_costs
@@ -36,9 +36,7 @@ def tell_of_receivers(rows: Sequence[Figures[Code | None]]) -> None:
     places = defaultdict(list)
     for place, problem in enumerate((figures.problem for figures in rows), 1):
         if problem.receiver:
-            words = (
-                [f"a train of {problem.train}"] * (problem.train > 1) + sampling_words(problem) + problem.echo_words()
-            )
+            words = sending_words(problem.periodic, problem.count) + sampling_words(problem) + problem.echo_words()
             places[", ".join(words)].append(place)
     for receiver, own in places.items():
         tell(receiver if len(own) == len(rows) else f"row{'s' * (len(own) > 1)} {format_lengths(own)}: {receiver}")
@@ -65,7 +63,7 @@ def cost_lines(design: Filter | None) -> list[tuple[str, str]]:
     return lines + [("Radar", str(design.radar))] * bool(design.radar.chip_rate)
 
 
-def cost_columns(designs: Sequence[Filter | None]) -> tuple[list[str], list[list[str]]]:
+def _cost_columns(designs: Sequence[Filter | None]) -> tuple[list[str], list[list[str]]]:
     """The headings and the cells that a table adds if any of its rows is for a real receiver, or has a chip rate."""
     known = [design if design and has_costs(design) else None for design in designs]
     is_in_metres = all(design.radar.chip_rate for design in known if design)
@@ -78,6 +76,15 @@ def cost_columns(designs: Sequence[Filter | None]) -> tuple[list[str], list[list
 
     headings = ["Resolution", "Bandwidth", "Straddle"] * any(known)
     return headings, [cells(design) if design else ["-"] * len(headings) for design in known]
+
+
+def further_columns(rows: Sequence[tuple[Figures[Code | None], Filter | None]]) -> tuple[list[str], list[list[str]]]:
+    """Those, after the cross-talk if any row is a set."""
+    (headings, cells), levels = _cost_columns([design for _, design in rows]), [one.crosstalk_db for one, _ in rows]
+    if all(level is None for level in levels):
+        return headings, cells
+    words = ["-" if level is None else wording.level(level) for level in levels]
+    return ["Cross-talk", *headings], [[word, *own] for word, own in zip(words, cells, strict=True)]
 
 
 class Listed(NamedTuple):
@@ -126,7 +133,7 @@ def show_code(listed: Listed, form: Format | None, columns: str | None) -> None:
 def show_codes(codes: Sequence[Listed], form: Format | None, columns: str | None) -> None:
     def show_table() -> None:
         tell_of_receivers([listed.figures for listed in codes])
-        headings, further = cost_columns([listed.design for listed in codes])
+        headings, further = further_columns([(listed.figures, listed.design) for listed in codes])
         rows = [
             [
                 *figure_cells(stored.figures),
@@ -149,7 +156,7 @@ def _run_details(run: StoredRun) -> list[tuple[str, str]]:
         lines += _code_details(run.best.figures)
         lines.append(("Found", f"in generation {found.generation}, after {found.visited_states:,} states"))
         lines += [("Optimal", "proven")] * run.best.proven_optimal
-    verdict = wording.verdict(run.score, run.known_scr)
+    verdict = wording.verdict(run.score, run.known_scr, run.config.problem)
     return [*lines, ("Verdict", verdict), *wording.repeat_lines(run)]
 
 
@@ -162,7 +169,7 @@ def show_runs(runs: Sequence[StoredRun], form: Format | None) -> None:
         config = run.config
         return [
             str(run.run_id),
-            wording.score(run.score),
+            wording.score(run.score, of=config.problem),
             wording.duration(run.seconds),
             wording.short_verdict(run),
             wording.date(run.started_at),

@@ -11,6 +11,7 @@ from gaseq_core.errors import InputError
 from gaseq_core.files.atomic import format_from_suffix
 from gaseq_core.maths.figures import Figures, finite
 from gaseq_core.options import Stated
+from gaseq_core.problems.problem import PERIODIC, options_in
 from gaseq_core.receiver.simulation import simulate as run_simulation
 from gaseq_db.boards import selection
 from gaseq_db.errors import NotFound
@@ -57,9 +58,12 @@ def plot(
     is_board = not measured and (subject in (None, "leaderboard") or lengths is not None)
     if trade_off and (n is None or measured):
         raise InputError(f"--trade-off needs one length, not {subject or str(measured or 'leaderboard')!r}")
-    if (trade_off or is_board) and asks_for_more_than_a_score(stated):
+    repeats = {name: stated[name] for name in stated.keys() & options_in(PERIODIC).keys() if is_board}
+    if trade_off and stated.get("periodic"):
+        raise InputError("--trade-off is for lone pulses: a periodic code costs only its inverse filter's loss")
+    if (trade_off or is_board) and asks_for_more_than_a_score({k: v for k, v in stated.items() if k not in repeats}):
         raise InputError("--goal, --bits and the pulse, train, echo and Doppler options are for the plot of one code")
-    asked = options.with_alphabet({name: stated.get(name) for name in ("taps", "loss")})
+    asked = options.with_alphabet({name: stated.get(name) for name in ("taps", "loss")} | repeats)
     if is_board:
         if not (codes := Listing(top=1, db=options.db).codes(lengths, asked)):
             raise NotFound("no stored code matches")

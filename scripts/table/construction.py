@@ -119,7 +119,7 @@ def construct(job: Attempt, starts: list[Code]) -> list[TableLine]:
     beams, known, entries = list(_beams(job.question, given)), set(starts), []
     seconds = (time.process_time() - started) / max(len(beams), 1)
     for asked, beam, scored in beams:
-        codes = [as_shipped(Code.from_values(row, BINARY), asked.taps) for row in beam.symbols[:_PROPOSED]]
+        codes = [as_shipped(Code.from_values(row, BINARY), asked) for row in beam.symbols[:_PROPOSED]]
         found = Provenance("", "", LABEL, visited_states=scored, seconds=seconds, found_at=now())
         entries += [TableLine(code, asked, found) for code in codes if codes[0] not in known and code not in known]
     return entries

@@ -13,6 +13,8 @@ from typing import NamedTuple
 from gaseq_core import Code, SearchConfig
 from gaseq_core.codes.code import BINARY, CONTINUOUS
 from gaseq_core.engine.search import Search
+from gaseq_core.maths.evaluation import evaluate_each
+from gaseq_core.maths.figures import beats
 from gaseq_core.problems.problem import Problem
 from gaseq_core.workers import Workers
 from gaseq_db.boards.table_lines import TableLine, as_shipped, read_line, write_line
@@ -56,7 +58,7 @@ def config_of(job: Attempt, starts: list[Code]) -> SearchConfig:
     if job.seconds is None:
         return SearchConfig.of(asked.n, algorithm="exhaustive", keep=1, **shared)
     # One island spends a short search on whole restarts.
-    islands = None if asked.alphabet == CONTINUOUS else 1
+    islands = None if asked.alphabet == CONTINUOUS or asked.periodic else 1
     keep = 8 if asked.n <= LONGEST_SHORT and asked.alphabet == BINARY else 1
     return SearchConfig.of(asked.n, seconds=1e6, target=job.target, keep=keep, init=starts, islands=islands, **shared)
 
@@ -67,12 +69,20 @@ def search(job: Attempt, starts: list[Code]) -> list[TableLine]:
     for _ in running:
         if job.seconds is not None and time.process_time() - start > job.seconds:
             break
-    result, taps = running.result(), config.problem.taps
+    result, asked = running.result(), config.problem
     more = {"label": job.label, "found_at": now(), "proven": bool(result.proven)}
     return [
-        TableLine(as_shipped(find.figures.code, taps), config.problem, Provenance.of_find(find, config, "", **more))
+        TableLine(as_shipped(find.figures.code, asked), asked, Provenance.of_find(find, config, "", **more))
         for find in result.proven[:1] or result.top
     ]
+
+
+def gains_on(line: TableLine, known: TableLine | None) -> bool:
+    """Whether it answers its question better than the line that is known, if there is one."""
+    if known is None:
+        return True
+    new, old = evaluate_each([line.code, known.code], [line.problem] * 2)
+    return beats(new.score, old.score)
 
 
 def _by_length(entries: list[TableLine]) -> Iterator[list[TableLine]]:

@@ -113,7 +113,7 @@ def _run_alone(part: Callable[[Attempt, list[Code]], Progress], job: Attempt, st
     how = {"algorithm": "memetic", "hyperparameters": config_of(job, []).stated_hyperparameters(), "seed": job.seed}
     effort = {"starting_codes": len(starts), "visited_states": scored, "seconds": time.process_time() - start}
     found = Provenance("", "", job.label, found_at=now(), **how, **effort)  # type: ignore[arg-type]
-    return [TableLine(as_shipped(_first_code(best, asked), asked.taps), asked, found)]
+    return [TableLine(as_shipped(_first_code(best, asked), asked), asked, found)]
 
 
 def one_round(records: Records, number: int) -> Steps:

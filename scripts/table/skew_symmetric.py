@@ -67,5 +67,5 @@ def search_skew_symmetric(job: Attempt, _: list[Code]) -> list[TableLine]:
         best = to_values(evolver.run(near, epoch, donors).rows[:_PROPOSED], near)
         effort = {"visited_states": evolver.scored, "seconds": time.process_time() - started}
         found = Provenance("", "", LABEL, seed=job.seed, found_at=now(), **effort)  # type: ignore[arg-type]
-        entries += [TableLine(as_shipped(Code.from_values(row, BINARY), near.taps), near, found) for row in best]
+        entries += [TableLine(as_shipped(Code.from_values(row, BINARY), near), near, found) for row in best]
     return entries

@@ -40,7 +40,7 @@ def discoveries(*columns: Any) -> Select[Any]:
 
 def _follows(proof: Any, figures: Figures) -> bool:
     """Whether the proof's enumeration took in every code and filter that is asked about, and its score is met."""
-    return stored_problem(proof).includes(figures.problem) and not beats(proof.scr, figures.scr)
+    return stored_problem(proof).includes(figures.problem) and not beats(proof.scr, figures.score)
 
 
 def credit(connection: Connection, scored: Sequence[tuple[Figures, int | Construction]]) -> list[StoredCode]:
@@ -67,8 +67,15 @@ def credit(connection: Connection, scored: Sequence[tuple[Figures, int | Constru
             credited[row.asked] = Provenance.from_row(row)
         for proof in connection.execute(proven.where(CodeRow.id.in_(batch))):
             proofs[proof.id].append(proof)
+
+    def is_proven(figures: Figures, origin: int | Construction) -> bool:
+        found = credited[origin]
+        if isinstance(origin, int) and origin > LARGEST_ID:  # it has no row, and so no score to go by
+            return found.proven and found.problem == figures.problem
+        return any(_follows(proof, figures) for proof in proofs[origin])
+
     return [
-        StoredCode(figures, credited[origin], any(_follows(proof, figures) for proof in proofs[origin]))
+        StoredCode(figures, credited[origin], is_proven(figures, origin))
         for figures, origin in scored
         if origin in credited  # another process may have just removed it
     ]

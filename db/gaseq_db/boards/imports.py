@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
+from typing import Any
 
 from sqlalchemy import exists, select
 
@@ -17,7 +18,8 @@ from gaseq_core.files.reading import Entry, Reading
 from gaseq_core.files.reading.records import clean_text
 from gaseq_core.maths.evaluation import evaluate_each
 from gaseq_core.maths.figures import Figures, beats
-from gaseq_core.problems.problem import Problem, shared_problem
+from gaseq_core.options import Stated
+from gaseq_core.problems.problem import Problem, counted, shared_problem
 from gaseq_db.boards import shipped
 from gaseq_db.boards.insertion import Discovery, Unscored, add_discoveries, as_stored, canonical_twins, class_key, score
 from gaseq_db.boards.ranking import best_scr
@@ -104,27 +106,46 @@ def _on_stored_alphabets(store: Database, codes: list[tuple[Code, int]]) -> list
         return [(on_stored_alphabet(twin), taps) for twin, (_, taps) in zip(canonical_twins(codes), codes, strict=True)]
 
 
-def _to_store(store: Database, entries: Sequence[Entry], taps: Taps) -> list[Unscored]:
-    """A code that was exported with a receiver's conditions is stored under them, unless other taps are asked for."""
-    codes = _on_stored_alphabets(store, [(entry.code, taps_for(entry, taps)) for entry in entries])
-    return as_stored(
-        [
-            Unscored(entry.code, entry.found_for)
-            if entry.found_for and taps is None
-            else Unscored(code, shared_problem(code.n, count, code.alphabet, train=code.train))
-            for entry, (code, count) in zip(entries, codes, strict=True)
-        ]
-    )
+def ideal_problem(entry: Entry, stated: Stated) -> Problem:
+    """For ideal echoes. A periodic code in a file stays one."""
+    code, own = entry.code, entry.found_for.receiver if entry.found_for else {}
+    repeats = {name: stated.get(name, own.get(name)) for name in ("periodic", "gates")}
+    taps = stated.get("taps") if repeats["periodic"] else taps_for(entry, stated.get("taps"))
+    repeats |= {"transmitters": stated.get("transmitters")} | counted(code.train, repeats["periodic"])
+    return shared_problem(code.n, taps, code.alphabet, loss=stated.get("loss"), **repeats)
+
+
+def _to_store(store: Database, entries: Sequence[Entry], stated: Stated) -> list[Unscored]:
+    """A code that was exported with a receiver's conditions is stored under them, unless others are asked for."""
+    problems = [ideal_problem(entry, stated) for entry in entries]
+    codes = _on_stored_alphabets(store, [(entry.code, own.taps) for entry, own in zip(entries, problems, strict=True)])
+
+    def as_asked(entry: Entry, problem: Problem, code: Code) -> Unscored:
+        if (
+            (found_for := entry.found_for)
+            and not stated.keys() & {"taps", "gates"}
+            and found_for.periodic == problem.periodic
+        ):
+            return Unscored(entry.code, found_for)
+        if problem.periodic:  # a pulse's twin need not be a twin of it
+            return Unscored(entry.code, problem)
+        return Unscored(code, shared_problem(code.n, problem.taps, code.alphabet, train=code.train))
+
+    return as_stored(list(map(as_asked, entries, problems, (code for code, _ in codes))))
 
 
 def import_readings(
-    store: Database, readings: Sequence[Reading], *, source: str | None = None, taps: Taps = None
+    store: Database, readings: Sequence[Reading], *, source: str | None = None, **stated: Any
 ) -> ImportSummary:
-    """Score the readings' entries, and store all of them or none. Doubts are added to each reading's warnings."""
+    """Score the readings' entries, and store all of them or none. Doubts are added to each reading's warnings.
+
+    The `stated` options may give the taps, or say that the codes are periodic.
+    """
     store.check_writable()
+    stated = {name: value for name, value in stated.items() if value is not None}
     discoveries: list[Discovery] = []
     for reading in readings:
-        scored = score(_to_store(store, reading.entries, taps))
+        scored = score(_to_store(store, reading.entries, stated))
         check_stated_scores(reading, scored)
         given, file_name = clean_text(source), clean_text(Path(reading.name).name) or "command line"
         found = (_provenance(given or entry.source or file_name, entry.label) for entry in reading.entries)

@@ -22,7 +22,7 @@ from gaseq_db.records import Provenance
 
 Item = TypeVar("Item")
 _BATCH = 2000  # well within each database's limit on bound values
-FIGURES = ("scr", "snr_loss_db", "psl_db", "energy", "loading")
+FIGURES = ("scr", "snr_loss_db", "psl_db", "energy", "loading", "own_scr", "crosstalk_db")
 
 
 class Unscored(NamedTuple):
@@ -66,13 +66,17 @@ def score(asked: Sequence[Unscored], guesses: Sequence[float | None] | None = No
 
 
 def as_stored(asked: Sequence[Unscored]) -> list[Unscored]:
-    """Each code as its canonical twin. Where a ramp changes its score, it stays as it is."""
+    """Each code as its canonical twin. Where its twins score differently, it stays as it is."""
     twins = iter(canonical_twins([(code, problem.taps) for code, problem in asked if problem.symmetries.ramps]))
-    return [Unscored(next(twins), one.problem) if one.problem.symmetries.ramps else one for one in asked]
+    return [
+        Unscored(next(twins) if problem.symmetries.ramps else problem.stored_twin(code), problem)
+        for code, problem in asked
+    ]
 
 
 def figure_columns(figures: Figures | Unscored) -> dict[str, Any]:
     columns = {name: getattr(figures, "score" if name == "scr" else name, None) for name in FIGURES}
+    columns["own_scr"] = getattr(figures, "scr", None) if figures.problem.transmitters > 1 else None
     return columns if figures.problem.loss is not None else columns | {"loading": None}
 
 

@@ -1,5 +1,6 @@
 """The stored codes as a ranking sees them: `gaseq_core.ranking.leaders.Library`, from the database's rows."""
 
+import json
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
@@ -13,6 +14,7 @@ from sqlalchemy import Connection, Select, bindparam, func, select, union_all
 from gaseq_core.codes.code import BINARY, can_send
 from gaseq_core.codes.symmetry import canonical
 from gaseq_core.codes.text_form import code_from_text, code_to_text
+from gaseq_core.options import Stated
 from gaseq_core.problems.problem import Problem
 from gaseq_core.ranking.candidates import Candidate, Candidates, Leader
 from gaseq_db.boards import shipped
@@ -67,6 +69,14 @@ def _without_its_figures(row: Any) -> Candidate:
     return Candidate(row.n, row.id, row.class_key, row.alphabet, text, taps=0)
 
 
+def _serves(row: Any, asked: Stated) -> bool:
+    """A pair makes any train. A periodic code may make a set, and a set holds smaller ones."""
+    count, is_periodic = row.code.count("/") + 1, "periodic" in json.loads(row.conditions or "{}")
+    if asked.get("periodic"):
+        return is_periodic and (count == 1 or count >= asked.get("transmitters", 1) > 1)
+    return not is_periodic and count in (train := asked.get("train", 1), min(train, 2))
+
+
 @dataclass(frozen=True)
 class StoredLibrary:
     """It may be narrowed to a source or an algorithm, as a `Board` is."""
@@ -98,10 +108,10 @@ class StoredLibrary:
             stored = _lengths_by_alphabet(connection, alphabet, among).values()
         return {n for n, _ in shipped.waiting_parts(self.store, among, alphabet)}.union(*stored)
 
-    def real_rows(self, alphabet: int, lengths: Collection[int] | None, train: int = 1) -> list[Any]:
+    def real_rows(self, alphabet: int, lengths: Collection[int] | None, asked: Stated | None = None) -> list[Any]:
         """Those that were scored for any real receiver and that the alphabet can send, the highest SCR first.
 
-        They are single codes, or for a train those of as many codes, and the pairs.
+        They are those of lone pulses, unless the options that are `asked` are for a train or a periodic code.
         """
         ids = select(CodeRow.id).where(CodeRow.mainlobe.is_not(None))
         if lengths:
@@ -109,17 +119,18 @@ class StoredLibrary:
         with self.store.read() as connection:
             query = self._rows(connection, *PROBLEM_COLUMNS).where(CodeRow.id.in_(ids.correlate(None)))
             rows = connection.execute(query.order_by(CodeRow.scr.desc().nulls_last(), CodeRow.id)).all()
-        rows = [row for row in rows if row.code.count("/") + 1 in (train, min(train, 2))]
+        rows = [row for row in rows if _serves(row, asked or {})]
         return [row for row in rows if can_send(alphabet, row.alphabet) and (lengths is None or row.n in lengths)]
 
     def finds(self, problem: Problem) -> list[tuple[Candidate, Problem]]:
-        outside = self._not_installed([problem.n], problem.alphabet, True) if problem.train > 1 else []
-        rows = self.real_rows(problem.alphabet, [problem.n], problem.train)
+        table = shipped.table_for(problem)
+        outside = [] if problem.is_lone_pulse else self._not_installed([problem.n], problem.alphabet, table)
+        rows = self.real_rows(problem.alphabet, [problem.n], problem.receiver)
         return [(Candidate._make(row[: len(Candidate._fields)]), stored_problem(row)) for row in rows] + outside
 
-    def _not_installed(self, lengths: Collection[int], alphabet: int, trains: bool) -> list[tuple[Candidate, Problem]]:
+    def _not_installed(self, lengths: Collection[int], alphabet: int, table: int) -> list[tuple[Candidate, Problem]]:
         """Install the shipped codes or trains that wait to be asked for. These are any that the database refused."""
-        refused = shipped.provide(self.store, lengths, alphabet, trains=trains)
+        refused = shipped.provide(self.store, lengths, alphabet, table)
         return [
             (row, found.problem)
             for row, found in refused
@@ -131,7 +142,7 @@ class StoredLibrary:
             return []
         asked, alphabet = {problem.n: problem for problem in problems}, problems[0].alphabet
         rows_at: dict[int, list[Any]] = defaultdict(list)
-        for row, _ in self._not_installed(asked, alphabet, False):
+        for row, _ in self._not_installed(asked, alphabet, shipped.POLYPHASE):
             rows_at[row.n].append(row)
         with self.store.read() as connection:
             query = self._rows(connection).where(CodeRow.mainlobe.is_(None))

@@ -44,7 +44,7 @@ def _lengths_on(board: Board, library: StoredLibrary) -> Iterable[int]:
         return board.lengths
     return {
         *range(2, LONGEST_BY_DEFAULT + 1),
-        *(row.n for row in library.real_rows(alphabet, None, board.options.get("train", 1))),
+        *(row.n for row in library.real_rows(alphabet, None, board.options)),
     }
 
 

@@ -6,10 +6,9 @@ from typing import Any
 from gaseq_core.codes.pulses import Pulse
 from gaseq_core.codes.taps import Taps
 from gaseq_core.errors import InputError
-from gaseq_core.limits import MAX_SEARCH_LENGTH, MAX_SEARCH_TAPS
 from gaseq_core.maths.figures import Figures
 from gaseq_core.options import typed_words, with_keywords
-from gaseq_core.problems.problem import OPTIONS, Problem, checked_options, options_in
+from gaseq_core.problems.problem import OPTIONS, Problem, checked_options, options_in, search_limits
 from gaseq_core.ranking.choice import choose_pulse, shortest_design
 from gaseq_core.receiver.designer import design_for, with_warnings
 from gaseq_core.receiver.filters import Filter
@@ -32,7 +31,7 @@ from gaseq_db.records import StoredCode
 
 def _nothing_stored(problem: Problem) -> NotFound:
     hint = f"; `gaseq search {problem.n}` with the same options looks for one"
-    return NotFound(f"no code is stored for {problem}" + hint * (problem.n <= MAX_SEARCH_LENGTH))
+    return NotFound(f"no code is stored for {problem}" + hint * (problem.n <= search_limits(problem.periodic)[0]))
 
 
 def require_best(store: Database, problem: Problem) -> StoredCode:
@@ -115,14 +114,15 @@ def design_over(
         made = shortest_design(StoredLibrary(store), lengths, specification, on_progress)
     except SpecificationNotMet as failure:
         problem = replace(failure.nearest.figures.problem.ranked, alphabet=alphabet)
-        if problem.n > MAX_SEARCH_LENGTH or problem.taps > MAX_SEARCH_TAPS:
+        most_chips, most_taps = search_limits(problem.periodic)
+        if problem.n > most_chips or problem.taps > most_taps:
             raise
         options = {name: f"{v:g}" if isinstance(v, float) else v for name, v in problem.typed_options().items()}
         command = " ".join([f"gaseq search {problem.n}", *typed_words(options)])
         hint = f"longer codes may do better, or one that `{command}` finds"
         raise SpecificationNotMet(f"{failure}\n{hint}", failure.nearest) from None
     if made is None and len(lengths) == 1:
-        raise _nothing_stored(Problem.of(lengths[0], None, alphabet))
+        raise _nothing_stored(Problem.of(lengths[0], **specification.options).surrogate)
     if made is None:
         raise NotFound(f"no stored code matches at N={format_lengths(lengths)}; `gaseq sweep` finds some")
     return made

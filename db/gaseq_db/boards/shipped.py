@@ -5,7 +5,7 @@ for the others when a query first needs them.
 
 A database takes them in by *parts*, each once. The binary table is one part, which it gets as it is opened. The
 polyphase one would slow every first start, so each of its lengths and alphabets is a part that waits to be asked for.
-So is each length of the pairs.
+So is each length of the pairs, and of the periodic codes.
 A database that is read-only or busy cannot take one. Its rankings get those codes straight from the table.
 """
 
@@ -35,6 +35,9 @@ from gaseq_db.records import Provenance
 
 TABLE = Path(__file__).parents[1] / "data" / "best_codes.jsonl"
 POLYPHASE_TABLE, PAIR_TABLE = TABLE.with_name("polyphase_codes.jsonl"), TABLE.with_name("pairs.jsonl")
+PERIODIC_TABLE = TABLE.with_name("periodic.jsonl")
+# The tables that wait to be asked for, by their places in `_waiting_table`.
+POLYPHASE, PAIRS, PERIODIC = WAITING = range(3)
 # How the origins of shipped codes begin.
 ORIGINS = ("shipped:", "published:")
 _MOST_TAPS_SCORED_AT_ONCE = 256
@@ -43,7 +46,7 @@ _PATIENCE_WHEN_NEW, _PATIENCE_TO_RENEW, _PATIENCE_FOR_A_PART = 60, 2, 0.5
 _OPENING = re.compile(rb'\{"n": ([0-9]+), "taps": [0-9]+, "alphabet": ([0-9]+)')
 
 
-@lru_cache(maxsize=3)
+@lru_cache(maxsize=4)
 def _read(path: Path, modified_at: int) -> bytes:
     return path.read_bytes()
 
@@ -118,7 +121,7 @@ def install(store: Database) -> None:
             raise
 
 
-@lru_cache(maxsize=2)
+@lru_cache(maxsize=3)
 def _indexed(table: bytes) -> tuple[list[bytes], str, dict[tuple[int, int], list[int]]]:
     """The lines, the digest, and the numbers of each part's lines by length and alphabet."""
     parts = defaultdict(list)
@@ -127,30 +130,34 @@ def _indexed(table: bytes) -> tuple[list[bytes], str, dict[tuple[int, int], list
     return table.splitlines(), _digest(table), parts
 
 
-def _waiting_table(trains: bool) -> tuple[list[bytes], str, dict[tuple[int, int], list[int]]]:
-    return _indexed(_contents(PAIR_TABLE if trains else POLYPHASE_TABLE))
+def table_for(problem: Problem) -> int:
+    return PERIODIC if problem.periodic else PAIRS if problem.train > 1 else POLYPHASE
+
+
+def _waiting_table(table: int) -> tuple[list[bytes], str, dict[tuple[int, int], list[int]]]:
+    return _indexed(_contents((POLYPHASE_TABLE, PAIR_TABLE, PERIODIC_TABLE)[table]))
 
 
 def waiting_parts(
-    store: Database, lengths: Collection[int] | None, alphabet: int, trains: bool = False
+    store: Database, lengths: Collection[int] | None, alphabet: int, table: int = POLYPHASE
 ) -> list[tuple[int, int]]:
     """The length and alphabet of each part that this alphabet can send."""
-    if (alphabet == BINARY and not trains) or not store.with_shipped:
+    if (alphabet == BINARY and table == POLYPHASE) or not store.with_shipped:
         return []
-    parts = _waiting_table(trains)[2]
+    parts = _waiting_table(table)[2]
     return [(n, own) for n, own in parts if (lengths is None or n in lengths) and can_send(alphabet, own)]
 
 
 def provenance_of(candidate_id: int) -> Provenance:
     """Of a candidate that came straight from the table. Its id is past that of any row, by the number of its line."""
-    number, is_pair = divmod(candidate_id - LARGEST_ID - 1, 2)
-    return read_line(_waiting_table(bool(is_pair))[0][number]).provenance
+    number, table = divmod(candidate_id - LARGEST_ID - 1, len(WAITING))
+    return read_line(_waiting_table(table)[0][number]).provenance
 
 
 def _candidate(number: int, code: Code, problem: Problem) -> Candidate:
     named = (
         code.n,
-        LARGEST_ID + 1 + 2 * number + (code.train > 1),
+        LARGEST_ID + 1 + len(WAITING) * number + table_for(problem),
         class_key(code, problem),
         code.alphabet,
         code_to_text(code),
@@ -159,14 +166,14 @@ def _candidate(number: int, code: Code, problem: Problem) -> Candidate:
 
 
 def provide(
-    store: Database, lengths: Collection[int], alphabet: int, *, trains: bool = False
+    store: Database, lengths: Collection[int], alphabet: int, table: int = POLYPHASE
 ) -> list[tuple[Candidate, Provenance]]:
     """Install the codes of these lengths that the alphabet can send. Return any that the database could not take."""
-    if not (wanted := waiting_parts(store, lengths, alphabet, trains)):
+    if not (wanted := waiting_parts(store, lengths, alphabet, table)):
         return []
     with store.read() as connection:
         installed = _installed(connection)
-    lines, digest, parts = _waiting_table(trains)
+    lines, digest, parts = _waiting_table(table)
     missing = {name: parts[n, own] for n, own in wanted if (name := f"{digest}:{n}:{own}") not in installed}
     # One that has no shipped code at all was made without them, and is now open only for reading.
     if not missing or not installed:
@@ -174,8 +181,10 @@ def provide(
     numbers = [number for part in missing.values() for number in part]
     with stage("Installing the shipped codes of these lengths"):
         findings = _unscored([read_line(lines[number]) for number in numbers])
+        # A proof counts only with the score that it proves.
+        scored = [(score([one])[0] if found.proven else one, found) for one, found in findings]
         try:
-            _install(store, missing, findings, _PATIENCE_FOR_A_PART)
+            _install(store, missing, scored, _PATIENCE_FOR_A_PART)
         except StoreError:
             listed = zip(numbers, findings, strict=True)
             return [(_candidate(number, *one), found) for number, (one, found) in listed]

@@ -52,14 +52,14 @@ def _unpacked(text: str, n: int, alphabet: int) -> Code:
     return Code.from_values(values, alphabet)
 
 
-def _twin_to_ship(code: Code, taps: int) -> Code:
+def _twin_to_ship(code: Code, problem: Problem) -> Code:
     """A train's twins score differently under a shift."""
-    return code if code.train > 1 else canonical(code, taps)
+    return canonical(code, problem.taps) if problem.is_lone_pulse else problem.stored_twin(code)
 
 
-def as_shipped(code: Code, taps: int) -> Code:
+def as_shipped(code: Code, problem: Problem) -> Code:
     """The code as a table gives it back."""
-    return _unpacked(_packed(_twin_to_ship(code, taps)), code.n, code.alphabet)
+    return _unpacked(_packed(_twin_to_ship(code, problem)), code.n, code.alphabet)
 
 
 def _fields(entry: TableLine) -> dict[str, Any]:
@@ -68,7 +68,7 @@ def _fields(entry: TableLine) -> dict[str, Any]:
         "n": code.n,
         "taps": problem.taps,
         "alphabet": code.alphabet,
-        "code": _packed(_twin_to_ship(code, problem.taps)),
+        "code": _packed(_twin_to_ship(code, problem)),
     }
     line |= {"conditions": problem.to_json()} if problem.receiver else {}
     told = {name: getattr(problem if name == "loss" else found, name) for name in _KEPT} | {
@@ -104,7 +104,7 @@ def write_table(entries: Iterable[TableLine], path: Path) -> None:
     """Write the entries in this order. Hints are computed for the binary codes that the file does not hold yet.
 
     Polyphase codes get none. Their scores lie so far apart that a ranking rules most of them out at a glance. Trains
-    have no bound, so they get none either.
+    and periodic codes have no bound, so they get none either.
     """
     earlier = map(json.loads, path.read_bytes().splitlines() if path.exists() else [])
     hints = {line["code"]: line["hints"] for line in earlier if "hints" in line}

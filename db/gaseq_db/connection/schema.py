@@ -10,7 +10,7 @@ from gaseq_db.errors import UnusableStore
 from gaseq_db.models import Base
 
 # Every migration, oldest first. A test holds this to the files in migrations/versions.
-REVISIONS = ("0001", "0002", "0003", "0004", "0005", "0006")
+REVISIONS = ("0001", "0002", "0003", "0004", "0005", "0006", "0007")
 HEAD = REVISIONS[-1]
 VERSION_TABLE = "gaseq_version"
 MIGRATIONS = Path(__file__).parents[1] / "migrations"

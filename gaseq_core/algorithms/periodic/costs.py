@@ -8,6 +8,7 @@ mean too. A change δ of one chip then changes the cost by about Re(δ·conj(slo
 """
 
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +17,7 @@ from scipy import fft
 from gaseq_core.arrays import Array
 from gaseq_core.codes.code import BINARY
 from gaseq_core.codes.periodic import signed_lags
-from gaseq_core.kernels.peaks import multiply, pull_back, sharpen
+from gaseq_core.kernels.peaks import products_of, pull_back, sharpen
 from gaseq_core.maths.loading import allowed_excess
 from gaseq_core.problems.problem import Problem
 from gaseq_core.workers import Workers
@@ -24,7 +25,8 @@ from gaseq_core.workers import Workers
 OUTPUTS_AT_ONCE = 2**17  # a block that stays in the cache
 _MOST_PARTS = 8  # in which threads share one step of a large set
 _LEAST_LOADING, MATCHED = 0.003, 30.0
-_WEIGHT_OF_NOISE = 0.35  # of the filters' noise gain in a set's cost, which keeps their loss low for little cross-talk
+# The filters' noise gain in a set's cost keeps their loss low, for about half a dB of cross-talk. Small sets need more.
+_WEIGHT_OF_NOISE, _CHIPS_OF_A_SMALL_SET = 0.9, 512
 _LEAST_POWER = 0.2  # that the gates' ringing is allowed to leave P
 
 
@@ -43,6 +45,7 @@ class Costs:
         self._forward: Callable[..., Array] = pair[0]
         self._back: Callable[..., Array] = pair[1]
         self._counts = problem.counts(signed_lags(problem.n)).astype(np.float32)
+        self._scales = self._counts * np.float32(problem.n**0.5 / 2)  # which put the highest false outputs near 1
         # Each frequency's share of a mean. A real code's stands for its negative too.
         shares = np.bincount(np.abs(signed_lags(problem.n))) if problem.alphabet == BINARY else np.ones(problem.n)
         self._shares = (shares / problem.n).astype(np.float32)
@@ -56,7 +59,7 @@ class Costs:
         return spectra, np.maximum(self._gated(power), _LEAST_POWER) if self._problem.gates else power
 
     def _mean(self, values: Array) -> Array:
-        return np.einsum("...f,f->...", values, self._shares)[..., None]
+        return np.asarray(np.einsum("...f,f->...", values, self._shares)[..., None])
 
     def of_codes(self, chips: Array, loading: float) -> Slopes:
         spectra, power = self._spectra(chips)
@@ -79,24 +82,17 @@ class Costs:
         factors = np.clip(excess / max(allowed_excess(loss), 1e-9), 0.5, 2)
         loadings[:] = np.clip(loadings * factors, least, MATCHED)
 
-    def _of_filters(self, rows: Array, filters: Array, spectra: Array, order: int) -> tuple[Array, Array, Array]:
+    def _of_filters(self, filters: Array, spectra: Array, order: int, rows: range) -> tuple[Array, Array, Array]:
         """For these filters: each walker's highest power, and the slopes by the filters and by all the spectra."""
-        by_filter, by_spectrum, peaks = np.zeros_like(filters[:, rows]), np.zeros_like(spectra), []
-        scales, scratch = self._counts * np.float32(self._n**0.5 / 2), np.empty(self._n, np.float32)
+        by_filters, by_spectrum, peaks = [], np.zeros_like(spectra), np.zeros(len(spectra), np.float32)
         step = max(OUTPUTS_AT_ONCE // (len(spectra) * self._problem.chips), 1)
-        for start in range(0, len(rows), step):
+        for first in rows[::step]:
             self._workers.poll()
-            some = rows[start : start + step]
-            own, products = filters[:, some], np.empty((len(spectra), len(some), *spectra.shape[1:]), spectra.dtype)
-            multiply(own := np.ascontiguousarray(own), spectra, products)
-            outputs = self._back(products, self._n, overwrite_x=True)
-            outputs[:, np.arange(len(some)), some, 0] = 0
-            highest, slopes = np.empty(outputs.shape[:3], np.float32), np.zeros_like(own)
-            sharpen(outputs.reshape(-1, self._n), scales, order, scratch, highest.reshape(-1))
-            pull_back(self._forward(outputs, overwrite_x=True), own, spectra, slopes, by_spectrum)
-            by_filter[:, start : start + step] = slopes
-            peaks.append(highest.max(axis=(1, 2)))
-        return np.max(peaks, axis=0), by_filter, by_spectrum
+            own = np.ascontiguousarray(filters[:, first : min(first + step, rows.stop)])
+            outputs = self._back(products_of(own, spectra), self._n, overwrite_x=True)
+            sharpen(outputs, first, self._scales, order, peaks)
+            by_filters.append(pull_back(self._forward(outputs, overwrite_x=True), own, spectra, by_spectrum))
+        return peaks, np.concatenate(by_filters, axis=1), by_spectrum
 
     def of_sets(self, chips: Array, loadings: Array, least_loading: float, order: int) -> Slopes:
         """The norm's order is 2·`order` + 2. It steers `loadings`, which has one for each code."""
@@ -108,17 +104,19 @@ class Costs:
             gains = inverse / self._mean((spectra.real**2 + spectra.imag**2) * inverse)
             filters *= gains
         parts = min(problem.count * chips.size // (2 * OUTPUTS_AT_ONCE) + 1, _MOST_PARTS, problem.count)
-        blocks = np.array_split(np.arange(problem.count), parts)
-        peaks, by_filters, by_spectra = zip(
-            *self._workers.map(lambda rows: self._of_filters(rows, filters, spectra, order), blocks), strict=True
-        )
-        by_filter, by_spectrum = np.concatenate(by_filters, axis=1), sum(by_spectra)
+        work = partial(self._of_filters, filters, spectra, order)
+        blocks = [range(problem.count * part // parts, problem.count * (part + 1) // parts) for part in range(parts)]
+        (level, by_filter, by_spectrum), *others = self._workers.map(work, blocks)
+        for other in others:
+            level, by_filter = np.maximum(level, other[0]), np.concatenate([by_filter, other[1]], axis=1)
+            by_spectrum += other[2]
         if is_matched:
-            return Slopes(np.max(peaks, axis=0), self._back(by_spectrum + by_filter.conj(), self._n))
+            return Slopes(level, self._back(by_spectrum + by_filter.conj(), self._n))
         along = (by_filter * filters.conj()).real
         own = self._mean(along)
         # Through each filter's shape, its peak of 1, and its noise gain.
-        noise = _WEIGHT_OF_NOISE * own.mean(axis=1, keepdims=True) * (1 + loadings) * inverse
+        weight = _WEIGHT_OF_NOISE * (1 + min(_CHIPS_OF_A_SMALL_SET / problem.chips, 1))
+        noise = weight * own.mean(axis=1, keepdims=True) * (1 + loadings) * inverse
         by_power = self._gated(inverse * (own * power * gains - along - noise)) - own * gains
         slopes = by_spectrum + by_filter.conj() * gains + 2 * spectra * by_power
-        return Slopes(np.max(peaks, axis=0), self._back(slopes, self._n))
+        return Slopes(level, self._back(slopes, self._n))

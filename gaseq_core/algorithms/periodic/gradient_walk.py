@@ -14,6 +14,7 @@ from gaseq_core.algorithms.base import State
 from gaseq_core.algorithms.periodic.costs import OUTPUTS_AT_ONCE, Costs, Slopes
 from gaseq_core.arrays import Array
 from gaseq_core.codes.code import BINARY, CONTINUOUS, Code, chips_of
+from gaseq_core.kernels.gradient_moves import turn_the_best
 from gaseq_core.kernels.stream import new_stream, split_generator
 from gaseq_core.maths.loading import allowed_excess
 from gaseq_core.problems.problem import Problem
@@ -25,9 +26,9 @@ _MOST_WALKERS, _OVERHEAD = 16, 2**14  # what a step costs whatever its size, in 
 # The share of the chips that the first step of a cycle flips is this over the root of its length, or the least.
 _HEAT, _LEAST_HEAT = 0.15, 0.003
 _FINE_HEAT, _FINEST = 0.1, 1e-7  # the mean squared turn, at the start and the end of a cycle of fine phases
-_MOMENTUM = 0.8
-_TABU_SHARE, _TENURES = 0.06, (4, 40)  # about so many of the chips are tabu, for up to so many steps
-_ORDERS = (1, 2, 2, 2, 2, 2, 3, 4)  # of a set's norm, over the parts of a cycle
+_MOMENTUM = 0.8  # of fine phases
+_TABU_SHARE, _TENURES = 0.06, (2, 10)  # about so many of the chips are tabu, for up to so many steps
+_ORDERS = (1, 2, 2, 2, 2, 3, 3, 4)  # of a set's norm, over the parts of a cycle
 _LOADINGS_OF_A_SET = (0.1, 0.01)  # the least, at the start and at the end of a cycle
 _USUAL_EXCESS = 0.12  # the noise that a good binary code's inverse filter adds
 
@@ -39,7 +40,7 @@ def loading_for(problem: Problem, least: float) -> float:
 
 
 class GradientWalk:
-    _SAVED = ("stream", "values", "free_at", "velocity", "loadings", "best", "lowest", "step", "cycle")
+    _SAVED = ("stream", "values", "tabu", "velocity", "loadings", "best", "lowest", "step", "cycle")
 
     def __init__(self, problem: Problem, workers: Workers, seed: Sequence[int], starts: Sequence[Code]) -> None:
         self._problem, self._costs, self._turn = problem, Costs(problem, workers), problem.alphabet or 2 * np.pi
@@ -50,7 +51,7 @@ class GradientWalk:
         self.values = self._on_alphabet(split_generator(self.stream).uniform(0, self._turn, shape))
         for walker, code in zip(self.values, starts, strict=False):
             walker[:] = code.values
-        self.free_at, self.velocity = np.zeros((walkers, problem.chips), np.int32), np.zeros(shape, np.float32)
+        self.tabu, self.velocity = np.zeros((walkers, problem.chips), np.int32), np.zeros(shape, np.float32)
         self.loadings = np.full((*shape[:2], 1), 0.3, np.float32)
         self.best, self.lowest = self.values.copy(), np.full(walkers, np.inf)
         self.step, self.cycle = 0, _FIRST_CYCLE
@@ -84,27 +85,15 @@ class GradientWalk:
         scale = math.sqrt(heat) * self._turn / (2 * np.pi) / (self.velocity.std(axis=(1, 2), keepdims=True) + 1e-30)
         self.values = self._on_alphabet(self.values + scale * self.velocity)
 
-    def _turn_some(self, chips: Array, found: Slopes, count: int, generator: np.random.Generator) -> None:
-        alphabet, walkers = self._problem.alphabet, np.arange(len(chips))[:, None]
-        if alphabet == BINARY:
-            ways, changes = np.ones((), int), -2 * chips * found.slopes
-            changes = changes if found.bends is None else changes + 4 * found.bends
-        else:
-            ways = np.where((found.slopes * chips.conj()).imag > 0, -1, 1)
-            moves = chips * (self._chips[ways] - 1)
-            changes = moves * found.slopes.conj()
-            changes = (changes if found.bends is None else changes + moves**2 * found.bends.conj()).real
-        changes = np.where(self.free_at <= self.step, changes.reshape(len(chips), -1), np.inf)
-        chosen = changes.argmin(axis=1)[:, None] if count == 1 else np.argpartition(changes, count)[:, :count]
-        values = self.values.reshape(len(chips), -1)
-        ways = ways.reshape(values.shape)[walkers, chosen] if ways.ndim else ways
-        values[walkers, chosen] = (values[walkers, chosen].astype(int) + ways) % alphabet
+    def _turn_some(self, found: Slopes, count: int) -> None:
+        values, slopes = (part.reshape(self.tabu.shape) for part in (self.values, found.slopes))
+        bends = slopes[:0] if found.bends is None else np.ascontiguousarray(found.bends).reshape(slopes.shape)
         tenure = min(max(int(2 * _TABU_SHARE * self._problem.chips / count), _TENURES[0]), _TENURES[1])
-        self.free_at[walkers, chosen] = self.step + 2 + generator.integers(tenure, size=chosen.shape)
+        turn_the_best(values, self._chips, slopes, bends, self.tabu, count, tenure, self.stream)
 
-    def _take_a_step(self, generator: np.random.Generator) -> None:
+    def _take_a_step(self) -> None:
         problem, share = self._problem, self.step / self.cycle
-        chips = self._chips[self.values] if problem.alphabet else np.exp(1j * self.values).astype(np.complex64)
+        chips = self._chips.take(self.values) if problem.alphabet else np.exp(1j * self.values).astype(np.complex64)
         found, heat = self._slopes(chips, share), self._heat(share)
         if (is_better := found.levels < self.lowest).any():
             self.best[is_better], self.lowest[is_better] = self.values[is_better], found.levels[is_better]
@@ -112,18 +101,18 @@ class GradientWalk:
         if moved > 0.25:
             self._turn_all(chips, found.slopes, heat)
         else:
-            self._turn_some(chips, found, max(int(moved * problem.chips), 1), generator)
+            self._turn_some(found, max(int(moved * problem.chips), 1))
         self.step += 1
         if self.step == self.cycle:
-            self.step, self.free_at[:] = 0, 0
+            self.step = 0
             self.cycle = min(2 * self.cycle, _LONGEST_CYCLE, max(_STEPS_A_CHIP * problem.chips, 1000))
 
     def take_a_turn(self) -> tuple[Array, int]:
         """The best state of each walker in this turn, as a flat row of values, and how many moves were weighed."""
-        generator, steps = split_generator(self.stream), max(_OUTPUTS_OF_A_TURN // self.outputs, 2)
+        steps = max(_OUTPUTS_OF_A_TURN // self.outputs, 2)
         self.lowest[:] = np.inf
         for _ in range(steps):
-            self._take_a_step(generator)
+            self._take_a_step()
         return self.best.reshape(len(self.best), -1).copy(), steps * self.values.size
 
     def snapshot(self) -> State:

@@ -21,7 +21,7 @@ from gaseq_core.workers import poll
 
 _MOST_ORBITS, _HIGHEST_ORDER, _MOST_GROUPS, _MOST_PRODUCTS = 520, 128, 64, 2000
 _CALLS, _WORK_OF_A_CALL = 2, 6e7  # of one walk, in flips times frequencies
-_LOADINGS = (0.05, 0.5)
+_LOADINGS, _TENURES = (0.05, 0.5), (0.5, 1.5)  # each walk draws its own. The second is times the root of the flips.
 _NOTED = 32  # the codes of a call that get their loss worked out
 _BIAS_TO_LEADERS = 4  # the power of a uniform draw that picks a group by its rank
 
@@ -79,7 +79,10 @@ def walk_on_orbits(problem: Problem, place: int, generator: np.random.Generator)
     of_chip, table = orbits_of(problem.n, place)
     flips, stream = len(table.parts), new_stream(int(generator.integers(2**62)))
     stride = max(min(int(_WORK_OF_A_CALL / (flips + 16) / len(table.spreads)), 2**flips) // _NOTED, 1)
-    loading, tenure = loading_for(problem, generator.uniform(*_LOADINGS)), max(int(flips**0.5 * generator.uniform(0.5, 1.5)), 1)
+    loading, tenure = (
+        loading_for(problem, generator.uniform(*_LOADINGS)),
+        max(int(flips**0.5 * generator.uniform(0.5, 1.5)), 1),
+    )
     found = np.ones((_CALLS, _NOTED, flips), np.float32)
     start = generator.choice(np.array([-1, 1], np.float32), (1, flips))
     for noted in found:

@@ -5,7 +5,6 @@ shifts then make a set. Once those leave no false output, nothing else can match
 """
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -29,7 +28,8 @@ _ISLANDS_TO_A_WALK = 4  # long walks gain more than many do
 _LONGEST_BY_ORBITS_ALONE = 300  # chips. Up to here the kernel outruns the gradient even on the group of order 1.
 _WORK_OF_A_GENERATION = 2e10  # about, in the units of `cost_of_code`
 
-_Job = Callable[[], tuple[Array, int]]  # it gives a flat row of values for each find, and the moves that it weighed
+_Finds = tuple[Array, int]  # a flat row of values for each, and the moves that were weighed
+_Job = Callable[[], _Finds]
 
 
 class PeriodicTeam(Optimiser[Any]):
@@ -38,9 +38,7 @@ class PeriodicTeam(Optimiser[Any]):
     def __init__(self, config: SearchConfig, workers: Workers) -> None:
         super().__init__(config, workers)
         problem, self._islands = self.problem, getattr(self.settings, "islands", 8)
-        self._single = problem.of_one_transmitter
-        if spacing := problem.spacing_of_shifts:
-            self._single = replace(self._single, gates=problem.count * spacing)
+        self._single, spacing = problem.for_shifts, problem.spacing_of_shifts
         # The parts of a large set's step are spread over the threads, and so there is one walk.
         is_large = problem.count * problem.chips >= 2 * OUTPUTS_AT_ONCE
         count, self._has_singles = max(self._islands // _ISLANDS_TO_A_WALK, 1), problem.count == 1 or bool(spacing)
@@ -59,7 +57,7 @@ class PeriodicTeam(Optimiser[Any]):
         self._starts = [code.values.ravel() for code in starts]
         self.stream, self.records, self.record = new_stream(config.seed), np.zeros(len(groups)), 0.0
 
-    def _as_asked(self, job: _Job) -> tuple[Array, int]:
+    def _as_asked(self, job: _Job) -> _Finds:
         """Single codes become sets of their shifts."""
         (values, moves), problem = job(), self.problem
         if spacing := problem.spacing_of_shifts:
@@ -67,7 +65,9 @@ class PeriodicTeam(Optimiser[Any]):
             values = shifts_of(best, problem.count, spacing).values.reshape(1, -1)
         return values, moves
 
-    def _on_orbits(self, costs: dict[int, list[float]], place: int, generator: np.random.Generator) -> tuple[Array, int]:
+    def _on_orbits(
+        self, costs: dict[int, list[float]], place: int, generator: np.random.Generator
+    ) -> tuple[Array, int]:
         values, cost, moves = walk_on_orbits(self._single, place, generator)
         costs[place].append(cost)
         return values[None], moves
@@ -79,7 +79,7 @@ class PeriodicTeam(Optimiser[Any]):
     def step(self) -> Population:
         generators = split_generator(self.stream).spawn(self._islands if len(self.records) else 0)
         if self._of_codes and self.records.all():  # the gradient has as good a claim to the work
-            generators = generators[: self._islands // 2]
+            generators = generators[::2]
         places = [choose_group(self.records, generator) for generator in generators]
         costs: dict[int, list[float]] = {place: [] for place in places}
         singles: list[_Job] = [walk.take_a_turn for walk in self._of_codes]
@@ -94,7 +94,10 @@ class PeriodicTeam(Optimiser[Any]):
         for place, own in costs.items():
             self.records[place] = min(*own, self.records[place] or np.inf)
         population, moves = Population.joined([one for one, _ in found]), sum(moves for _, moves in found)
-        self.visited_states, self.walked_flips = self.visited_states + moves + len(population.rows), self.walked_flips + moves
+        self.visited_states, self.walked_flips = (
+            self.visited_states + moves + len(population.rows),
+            self.walked_flips + moves,
+        )
         self.further_work += _WORK_OF_A_GENERATION
         self.record = max(self.record, float(population.fitness.max()))
         return population

@@ -4,7 +4,6 @@ Continuous phases *descend* by L-BFGS. Q phases *anneal* from there onto their a
 alphabet can also *walk*, by turning one chip or a whole suffix by a step.
 """
 
-from gaseq_core.maths.evaluation import evaluate_each
 import math
 
 import numpy as np
@@ -17,6 +16,7 @@ from gaseq_core.codes.code import BINARY, CONTINUOUS, Code
 from gaseq_core.codes.rounding import nearest_code
 from gaseq_core.codes.shapes import turns_of
 from gaseq_core.maths.estimate import CLOSELY, ROUGHLY, Estimate
+from gaseq_core.maths.evaluation import evaluate_each
 from gaseq_core.maths.isl_gradient import log_isl_and_gradient
 from gaseq_core.problems.problem import Problem
 from gaseq_core.workers import poll

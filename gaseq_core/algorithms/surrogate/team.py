@@ -5,7 +5,6 @@
 - The *polisher* improves the archive's codes and fresh chirps on the true score. Only the default algorithms have one.
 """
 
-from gaseq_core.codes.periodic import shifts_of, widest_shift
 import math
 from typing import Any
 
@@ -22,6 +21,7 @@ from gaseq_core.algorithms.team import Team, Turn, turn_of
 from gaseq_core.arrays import Array
 from gaseq_core.codes.chirps import BENDS, SWEEPS, Chirp, chirp_grid
 from gaseq_core.codes.code import BINARY, CONTINUOUS, Code
+from gaseq_core.codes.periodic import shifts_of, widest_shift
 from gaseq_core.codes.ramps import LIKELIEST_RAMPS, at_ramps
 from gaseq_core.codes.rounding import nearest_code
 from gaseq_core.kernels.stream import new_stream, split_generator

@@ -35,6 +35,7 @@ class ReadOptions:
     sample_type: str | None = None
     only: Sequence[str] = ()
     train: int | None = None
+    transmitters: int | None = None
 
     def __post_init__(self) -> None:
         for name, given, known in (

@@ -70,9 +70,11 @@ def _true_pulse(read: Pulse, recording: Recording) -> Pulse | None:
     with suppress(ValueError):  # then they are a recording like any other
         is_radians = isinstance(code, str) and code.strip("+-")
         stated = Code.from_phases(np.array(str(code).split(), float)) if is_radians else Code.of(code)
-        sent = Pulse.of(stated, read.samples_per_chip, recording.shape)
-        if sent.samples.shape == read.samples.shape and np.abs(sent.samples - read.samples).max() < _SINGLE_PRECISION:
-            return sent
+        for periodic in (False, True):
+            sent = Pulse.of(stated, read.samples_per_chip, recording.shape, periodic=periodic)
+            is_alike = sent.samples.shape == read.samples.shape
+            if is_alike and np.abs(sent.samples - read.samples).max() < _SINGLE_PRECISION:
+                return sent
     return None
 
 

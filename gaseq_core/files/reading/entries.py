@@ -4,6 +4,7 @@ from collections import Counter, deque
 from dataclasses import dataclass, field, replace
 
 from gaseq_core.codes.code import Code, train_of
+from gaseq_core.codes.periodic import as_set
 from gaseq_core.codes.trains import as_train
 from gaseq_core.errors import InputError, excerpt, some_of
 from gaseq_core.files.parsing.source import Source
@@ -24,7 +25,7 @@ class Entry:
     stated_scr: str | None = None
     loss: float | None = None
     found_for: Problem | None = None  # the whole question, if its figures are for a real receiver
-    train: int | None = None  # how many codes the file says that its train has
+    train: int | None = None  # how many codes the file says that its train or its set has
 
     def __repr__(self) -> str:
         return f"<Entry{f' {self.label!r}' * bool(self.label)} of {self.code.n} chips, at {self.where}>"
@@ -60,11 +61,12 @@ class Reading(Source):
         )
 
     def join_trains(self) -> None:
-        """Where the user or the file speaks of trains, so many single codes in a row make each."""
+        """Where the user or the file speaks of trains or sets, so many single codes in a row make each."""
         entries, self.entries = deque(self.entries), []
         while entries:
             first = entries.popleft()
-            count, members = self.options.train or first.train or first.code.train, [first]
+            count = self.options.transmitters or self.options.train or first.train or first.code.train
+            members, is_set = [first], self.options.transmitters or (first.found_for and first.found_for.periodic)
             if count == 1 == first.code.train:
                 self.entries.append(first)
                 continue
@@ -72,12 +74,13 @@ class Reading(Source):
                 members.append(entries.popleft())
             try:
                 if 1 < len(members) < count and (self.entries or entries):  # only a lone pair stands for a longer train
-                    raise InputError(f"a train of {count} was asked for, and only {len(members)} codes are left for it")
-                code = as_train(train_of([one.code for one in members]), count)
+                    asked = f"a {'set' if is_set else 'train'} of {count}"
+                    raise InputError(f"{asked} was asked for, and only {len(members)} codes are left for it")
+                code = (as_set if is_set else as_train)(train_of([one.code for one in members]), count)
             except InputError as error:
                 self.refuse(first.where, str(error))
                 continue
-            is_the_same = first.found_for is None or first.found_for.train == code.train
+            is_the_same = first.found_for is None or first.found_for.count == code.train
             label = "/".join(dict.fromkeys(one.label for one in members if one.label)) or None
             joined = replace(first, code=code, label=label)
             self.entries.append(joined if is_the_same else replace(joined, found_for=None, stated_scr=None))

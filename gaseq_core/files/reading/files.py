@@ -69,6 +69,7 @@ def read_codes(
     sample_type: str | None = None,
     only: str | Sequence[str] = (),
     train: int | None = None,
+    transmitters: int | None = None,
     skip_bad: bool = False,
 ) -> list[Entry]:
     """Read the codes in a file: text, a table, a spreadsheet, JSON, a MATLAB or NumPy array, or a program's source.
@@ -90,8 +91,8 @@ def read_codes(
         That of raw samples whose suffix does not tell it, such as ``"sc16"``.
     only
         The names of the variables, keys, columns or labels to read, and no others. ``*`` stands for any text.
-    train
-        So many codes in a row make one train. Codes that are parted by ``/`` always do.
+    train, transmitters
+        So many codes in a row make one train, or one periodic set. Codes that are parted by ``/`` always do.
     skip_bad
         Warn of a bad row and go on. By default it raises `InputError`.
 
@@ -106,7 +107,8 @@ def read_codes(
     [('mine', Code.of('+++--+-'))]
     """
     names = [only] if isinstance(only, str) else [*map(str, only)]
-    reading = read_file(path, ReadOptions(notation, length, alphabet, encoding, sample_type, names, train))
+    options = ReadOptions(notation, length, alphabet, encoding, sample_type, names, train, transmitters)
+    reading = read_file(path, options)
     for doubt in reading.warnings + [f"skipped {problem}" for problem in reading.problems if skip_bad]:
         warnings.warn(doubt, stacklevel=2)
     entries = reading.accepted(skip_bad)

@@ -20,7 +20,7 @@ from gaseq_core.files.reading.matrices import split_array
 from gaseq_core.files.reading.notations import Declared, code_length, from_numbers, from_text
 from gaseq_core.maths.cost import check_size
 from gaseq_core.options import parse_text
-from gaseq_core.problems.problem import CONDITIONS, RECEIVER_OPTIONS, Problem
+from gaseq_core.problems.problem import CONDITIONS, RECEIVER_OPTIONS, Problem, counted
 from gaseq_core.problems.stated_response import is_a_name
 
 Fields = dict[str, str]
@@ -94,8 +94,9 @@ def _entry(where: str, code: Code, fields: Fields, alphabet: int | None) -> Entr
     budget = loss.real if loss is not None and 0 <= loss.real < math.inf else None
     label, source = clean_text(fields.get("label")), clean_text(fields.get("source"))
     found_for = _real_problem(code, taps, budget, fields)
-    is_stated = re.fullmatch("[0-9]{1,2}([.,]0)?", fields.get("train", ""))  # it may name something else, or be NaN
-    count = _whole("train", fields["train"]) if is_stated else None
+    name = "transmitters" if found_for and found_for.periodic else "train"
+    is_stated = re.fullmatch("[0-9]{1,2}([.,]0)?", fields.get(name, ""))  # it may name something else, or be NaN
+    count = _whole(name, fields[name]) if is_stated else None
     return Entry(code, where, label, source, taps, clean_text(fields.get("scr")), budget, found_for, count)
 
 
@@ -106,15 +107,17 @@ def _real_problem(code: Code, taps: int | None, loss: float | None, fields: Fiel
 
     stated: dict[str, Any] = {"robust": robust}
     for name in (RECEIVER_OPTIONS.keys() & CONDITIONS.keys() & fields.keys()) - {"robust"}:
-        if CONDITIONS[name].parse is parse_text:
+        if CONDITIONS[name].parse is None:
+            stated[name] = _TRUTHS.get(tidy(fields[name]).lower())
+        elif CONDITIONS[name].parse is parse_text:
             stated[name] = clean_text(fields[name])
         elif (number := to_number(with_decimal_point(fields[name]))) is not None and not math.isnan(number.real):
             stated[name] = int(number.real) if number.real.is_integer() else number.real
-    stated |= {"train": code.train} if code.train > 1 else {}
+    stated |= counted(code.train, stated.get("periodic")) if code.train > 1 else {}
     if not is_a_name(stated.get("response") or ""):  # the column is about something else
         stated.pop("response", None)
     problem = Problem.of(code.n, taps, code.alphabet, loss=loss, **stated)
-    check_size(problem, problem.pulse(code) if code.train == problem.train else None)
+    check_size(problem, problem.pulse(code) if code.train == problem.count else None)
     return problem if problem.receiver else None
 
 

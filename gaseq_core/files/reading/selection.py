@@ -18,7 +18,7 @@ from gaseq_core.files.reading.matrices import TOO_SHORT, as_rows, with_parts_joi
 from gaseq_core.files.reading.notations import Declared, code_length
 from gaseq_core.files.reading.records import Fields, add_codes
 
-_INHERITED = ("n", "alphabet", "source", "units", "train")
+_INHERITED = ("n", "alphabet", "source", "units", "train", "transmitters")
 # These hold results more often than settings.
 _SAVED_DATA = ("JSON", ".npz", ".mat")
 
@@ -198,8 +198,8 @@ def _add_record(reading: Reading, members: list[Value], holders: list[Value], co
 
 
 def _with_train_joined(members: list[Value]) -> list[Value]:
-    """Beside a `train` of as many, a list of `codes` is the one code of a record."""
-    count = next((member.content for member in members if member.name == "train"), None)
+    """Beside a `train` or `transmitters` of as many, a list of `codes` is the one code of a record."""
+    count = next((member.content for member in members if member.name in ("train", "transmitters")), None)
 
     def joined(member: Value) -> Value:
         texts = (

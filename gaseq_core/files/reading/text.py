@@ -145,7 +145,7 @@ def _parse_lines(text: str, reading: Reading) -> list[Value]:
 def _code_in_filter_notes(text: str) -> list[Value] | None:
     """The code that heads a saved filter. A header's own array comes first, unless --name may have disguised it."""
     notes = parse_notes(text)
-    if notes is None or ("gaseq_code[" in text and "_TRAIN_LENGTH" not in text):
+    if notes is None or ("gaseq_code[" in text and not re.search("_TRAIN_LENGTH|_TRANSMITTERS", text)):
         return None
     if "code" not in notes and "phases" not in notes:
         raise InputError("it holds the filter for a measured pulse, and no code")

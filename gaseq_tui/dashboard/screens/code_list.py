@@ -34,6 +34,7 @@ CELLS: dict[str, Callable[[StoredCode], str]] = {
     "SCR": lambda stored: wording.score(stored.scr),
     "SNR loss": lambda stored: f"{stored.snr_loss_db:.2f}",
     "PSL dB": lambda stored: wording.level(stored.psl_db, 1),
+    "Cross-talk": lambda stored: "" if (level := stored.figures.crosstalk_db) is None else wording.level(level, 1),
     "Proven": lambda stored: "yes" * stored.proven_optimal,
     "Source": lambda stored: shorten(stored.provenance.name, 16),
     "Date": lambda stored: _date(stored.provenance),
@@ -92,6 +93,8 @@ class CodeListPage(QuestionPage):
         """Choose the columns that the table has room for, and return all its headings."""
         is_roomy = self.table.size.width >= _ROOMY
         self._columns = [name for name in CELLS if is_roomy or name not in _SPARE or name == sorted_by]
+        if self.receiver.get("transmitters", 1) == 1:
+            self._columns.remove("Cross-talk")
         return [self._first_heading, *self._columns]
 
     def codes_to_export(self) -> Sequence[StoredCode]:

@@ -35,7 +35,12 @@ class ComparisonScreen(WorkbenchPage):
         self.entitle(f"{len(self.designs)} codes")
         rows = [
             ColouredCells(
-                [f"{letter} {name}", *filter_cells(mismatched.figures), level(matched.figures.psl_db)], colour
+                [
+                    f"{letter} {name}{mismatched.figures.and_crosstalk}",
+                    *filter_cells(mismatched.figures),
+                    level(matched.figures.psl_db),
+                ],
+                colour,
             )
             for letter, (name, matched, mismatched), colour in zip(ascii_uppercase, self.designs, SERIES, strict=False)
         ]

@@ -69,7 +69,7 @@ def _answer(design: Filter, limits: Stated, failure: str | None = None) -> _Answ
         f"{name.upper()} {wording.level(level, unit=' dB')}" + (f" (limit {limits[name]:g})" if name in limits else "")
         for name, level in (("psl", figures.psl_db), ("isl", figures.isl_db))
     ]
-    reached = ", ".join([*levels, f"SNR loss {figures.snr_loss_db:.3f} dB"])
+    reached = ", ".join([*levels, f"SNR loss {figures.snr_loss_db:.3f} dB"]) + figures.and_crosstalk
     lines = [failure or design.problem, reached, *design.between_samples_words, costs_of(design)]
     lines += filter(None, [design.stretch_advice])
     return _Answer(design, failure is None, lines, curves.limits_plot(design, limits.get("psl")))

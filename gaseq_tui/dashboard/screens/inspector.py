@@ -110,6 +110,9 @@ class InspectorScreen(WorkbenchPage):
             ColouredCells(["Matched", *wording.filter_cells(matched.figures)]),
         ]
         footnote = [", ".join(problem.echo_words()), costs_of(mismatched)] if has_costs(mismatched) else []
+        if (crosstalk := mismatched.figures.crosstalk_db) is not None:
+            levels = (wording.level(level or 0, unit=" dB") for level in (crosstalk, matched.figures.crosstalk_db))
+            footnote.append("cross-talk: {}, and {} under the matched filters".format(*levels))
         self.figures.show(("", *FIGURE_HEADINGS), rows, "\n".join(filter(None, footnote)))
 
         def read() -> tuple[float, StoredCode | None]:
@@ -121,11 +124,12 @@ class InspectorScreen(WorkbenchPage):
         """The code stays when the budget changes, though another may then be better."""
         if best and beats(best.figures.score, scr):
             self._better = best
-            better = wording.scored(best.figures.score)
+            better = wording.scored(best.figures.score, of=best.figures.problem)
             standing = f"[$text-warning @click=screen.open_best]o opens a better code, with {better}"
         else:
             kind = "possible" if best and best.proven_optimal else "known"
-            standing = f"by SCR, the best {kind} code for this SNR budget"
+            ranked_by = "false output" if self._problem.transmitters > 1 else "SCR"
+            standing = f"by {ranked_by}, the best {kind} code for this SNR budget"
         self.figures.border_subtitle = standing
 
     def action_open_best(self) -> None:

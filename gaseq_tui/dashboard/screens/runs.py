@@ -32,7 +32,7 @@ def _cells(_: int, run: StoredRun) -> list[str]:
     config, has_record = run.config, run.best is not None and is_record(run.best.figures.score, run.known_scr)
     return [
         str(run.run_id),
-        wording.score(run.best.scr if run.best else None),
+        wording.score(run.score, of=run.config.problem),
         wording.short_verdict(run) + " ★" * has_record,
         config.problem.short_name + ("" if run.max_loss is None else f", cap {run.max_loss:g} dB"),
         run.state,
@@ -159,7 +159,8 @@ class RunDetailScreen(Page):
 
     def on_mount(self) -> None:
         run = self._run
-        result = ("Result", f"{wording.scored(run.score, 6)}, {wording.verdict(run.score, run.known_scr)}")
+        of = run.config.problem
+        result = ("Result", f"{wording.scored(run.score, 6, of)}, {wording.verdict(run.score, run.known_scr, of)}")
         self.query_one(Facts).show([*wording.run_lines(run), result, *wording.repeat_lines(run)])
         self.fetch("history", lambda: run_history(self.store, run.run_id), self._show)
 

@@ -98,8 +98,9 @@ class SearchScreen(Page):
     def _announce(self, live: LiveSearch) -> None:
         is_in_view = self.is_current and self._view.display  # where the feed says so
         if live.finds and live.is_record(best := live.finds[-1]) and self._is_news("record") and not is_in_view:
-            past = f", past {wording.score(live.known_scr)}" if live.known_scr else ""
-            self.notify(f"{wording.scored(best.best_scr)} at {live.claim.config.problem}{past}", title="New record")
+            problem = live.claim.config.problem
+            past = f", past {wording.score(live.known_scr, of=problem)}" if live.known_scr else ""
+            self.notify(f"{wording.scored(best.best_scr, of=problem)} at {problem}{past}", title="New record")
         trouble = live.error or (live.outcome.failure if live.outcome else live.store_failure)
         if trouble and self._is_news(str(trouble)):
             self.notify(str(trouble), severity="error", timeout=30, markup=False)

@@ -84,7 +84,7 @@ class Chart(PlotWidget):
     def show_scores(self, series: Sequence[Series], is_linear: bool = False) -> None:
         """From 0, or on a logarithmic axis where they span decades, as they do with long filters.
 
-        Once a train is sidelobe-free, the chart has the SNR loss of those that are.
+        Once a design is sidelobe-free, the chart has the SNR loss of those that are.
         """
         scores = [score for one in series for score in one.y if score]
         if loss_if_cancelled(max(scores, default=None)) is not None:

@@ -7,7 +7,7 @@ import numpy as np
 
 from gaseq_core.arrays import Array
 from gaseq_core.receiver.filters import Filter
-from gaseq_core.receiver.response import doppler_curve, readable_span
+from gaseq_core.receiver.response import crosstalk_envelope, doppler_curve, readable_span
 from gaseq_core.receiver.scales import Scale, delay_scale, doppler_scale, drawn_psl
 from gaseq_db.runs.history import GenerationStats
 from gaseq_tui.dashboard.widgets.chart import Series
@@ -53,7 +53,11 @@ def pulse_plot(drawn: Sequence[Drawn]) -> Plot:
         delay_scale([one.design for one in drawn]),
         10 * round(min(drawn_psl(one.design) for one in drawn) / 10) - 20,
     )
-    return Plot([_response(one, scale) for one in falling], floor, _words(scale))
+    series = [_response(one, scale) for one in falling]
+    if (last := falling[-1].design).figures.crosstalk_db is not None:
+        delays, power = crosstalk_envelope(last.pulse, last.weights, last.figures.problem)
+        series.append(Series("cross-talk", delays * scale.factor(last), power, "error"))
+    return Plot(series, floor, _words(scale))
 
 
 def limits_plot(design: Filter, psl: float | None) -> Plot:
@@ -66,7 +70,7 @@ def limits_plot(design: Filter, psl: float | None) -> Plot:
 
 
 def taps_plot(design: Filter) -> Plot:
-    weights = design.weights.ravel() * np.linalg.norm(design.pulse.samples) ** 2
+    weights = design.weights.ravel() * np.linalg.norm(design.pulse.members[0].samples) ** 2
     label, values = ("magnitude", np.abs(weights)) if np.iscomplexobj(weights) else ("", weights)
     return Plot([Series(label, np.arange(len(values)), values, "primary")], 0 if label else None)
 

@@ -14,6 +14,7 @@ from textual.widgets import Label, Sparkline, Static
 
 from gaseq_core.engine.reports import Find, Report
 from gaseq_core.maths.figures import loss_if_cancelled
+from gaseq_core.problems.problem import Problem
 from gaseq_db.runs.history import GenerationStats
 from gaseq_tui import wording
 from gaseq_tui.dashboard.live import LiveSearch
@@ -30,14 +31,16 @@ _PLOT_SHARE, _PLOT_SECONDS = 0.4, 3.0
 _EIGHTHS = " ▁▂▃▄▅▆▇█"
 
 
-def _brief(score: float | None, decimals: int = 4) -> str:
+def _brief(score: float | None, decimals: int = 4, of: Problem | None = None) -> str:
     """The panels have no room for "sidelobe-free"."""
-    return wording.score(score, decimals).replace("sidelobe-free at", "free,")
+    return wording.score(score, decimals, of).replace("sidelobe-free at", "free,")
 
 
 def _statistics(report: Report, known_scr: float | None, roomy: bool) -> list[tuple[str, str]]:
     population, best = report.population, report.best.figures if report.best else None
-    scores = [("Best SCR", _brief(best.score if best else None)), ("Best known", _brief(known_scr))]
+    of = best.problem if best else None
+    ranked_by = "False output" if of and of.transmitters > 1 else "Best SCR"
+    scores = [(ranked_by, _brief(best.score if best else None, of=of)), ("Best known", _brief(known_scr, of=of))]
     visited, rate = wording.count(report.visited_states), wording.count(report.rate)
     if roomy:
         scores += wording.figure_lines(best)[1:] if best else []
@@ -151,7 +154,9 @@ class LiveView(Vertical):
         status = self.query_one(StatusLine)
         if live.work.done():
             best = live.outcome and live.outcome.run.best
-            verdict = wording.verdict(best.figures.score, live.claim.known.scr) if best else "no code yet"
+            verdict = (
+                wording.verdict(best.figures.score, live.claim.known.scr, config.problem) if best else "no code yet"
+            )
             status.show(state, subject, None, verdict)
         elif report:
             status.show(state, subject, report.progress, wording.time_left(report.seconds_left))
@@ -162,7 +167,8 @@ class LiveView(Vertical):
         feed, finds, text = self.query_one("#feed", Static), list(live.finds), Text(no_wrap=True, overflow="ellipsis")
         for find in reversed(finds[-max(feed.size.height, 4) :]):
             is_record = live.is_record(find)
-            line = f"{'★' if is_record else ' '} {_brief(find.best_scr):>8}  gen {find.generation}"
+            score = _brief(find.best_scr, of=live.claim.config.problem)
+            line = f"{'★' if is_record else ' '} {score:>8}  gen {find.generation}"
             effort = f", {wording.states(find.visited_states)}, {wording.duration(find.seconds)}"
             style = f"bold {colour(self, 'success')}" if is_record else ""
             text.append(line + effort * (feed.size.width > 44) + "\n", style)

@@ -49,7 +49,7 @@ def field_row(name: str, option: Option, value: object = None, kind: type[Input]
 def folded_receiver(without: Collection[str] = ()) -> Collapsible:
     rows = (field_row(name, option) for name, option in RECEIVER_FIELDS.items() if name not in without)
     return Collapsible(
-        Grid(*rows, classes="fields"), title="The receiver: radar, pulse, train and echoes", id="receiver"
+        Grid(*rows, classes="fields"), title="The receiver: radar, pulse, train, period and echoes", id="receiver"
     )
 
 
@@ -97,7 +97,8 @@ class Form(VerticalScroll, can_focus=False, inherit_bindings=False):
             if option.is_on is None:
                 values[name] = _PLACES[str(self.query_one(f"#{name}", Select).value)]
             elif option.parse is None:
-                values[name] = self.query_one(f"#field-{name}", Checkbox).value
+                is_ticked = self.query_one(f"#field-{name}", Checkbox).value
+                values[name] = is_ticked if is_ticked or option.is_on else None
             elif text := self.text(name):
                 values[name] = parse_option(name, option, text)
         return {name: value for name, value in values.items() if value is not None}

@@ -159,7 +159,10 @@ class SearchForm(Form):
     def show_known(self, problem: Problem, scr: float | None) -> None:
         if problem != self._problem:  # the fields changed while it was looked up
             return
-        known = f"The SCR to beat is {wording.score(scr)}." if scr else "No such code is stored yet."
+        ranked_by = "false output" if problem.transmitters > 1 else "SCR"
+        known = (
+            f"The {ranked_by} to beat is {wording.score(scr, of=problem)}." if scr else "No such code is stored yet."
+        )
         self.query_one("#summary", Static).update(f"{self._plan}\n{known}")
 
     @on(Button.Pressed, "#start")

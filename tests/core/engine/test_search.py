@@ -36,6 +36,9 @@ SLOW_SEARCHES = [
     {"n": 12, "train": 2, "loss": 0.2, "islands": 2, "generations": 10},
     {"n": 9, "train": 3, "loss": 0.02, "algorithm": "gaseq", "population": 300, "elites": 30, "generations": 10},
     {"n": 10, "train": 2, "loss": 0.1, "alphabet": 8, "islands": 2, "generations": 14},
+    {"n": 330, "periodic": True, "islands": 4, "generations": 12},
+    {"n": 300, "periodic": True, "transmitters": 30, "loss": 1.0, "generations": 5},
+    {"n": 40, "periodic": True, "transmitters": 2, "alphabet": 8, "gates": 10, "loss": 0, "generations": 6},
 ]
 
 

@@ -1,5 +1,6 @@
 """The codes that every database starts with."""
 
+from scripts.build_periodic import LONGEST_PROVEN
 import csv
 import json
 import random
@@ -137,3 +138,21 @@ def test_a_shipped_pair_answers_at_once_with_its_provenance(db, read_only):
     assert moving.isl_db < -33.5 and still.figures.sidelobe_free and still.snr_loss_db < 0.2145
     for found in (moving.provenance, still.provenance):
         assert (found.source, found.algorithm) == ("gaseq table", "memetic") and found.visited_states
+
+
+def test_a_periodic_code_is_shipped_for_every_length():
+    lines = read_table(shipped.PERIODIC_TABLE)
+    assert [line.code.n for line in lines] == [*range(2, 1025)]
+    assert [line.code.n for line in lines if line.provenance.proven] == [*range(2, LONGEST_PROVEN + 1)]
+    losses = [10 * np.log10((line.code.n / np.abs(np.fft.fft(line.code.chips)) ** 2).mean()) for line in lines[31:]]
+    assert max(losses) < 0.65
+
+
+@pytest.mark.parametrize("read_only", [True, False])
+def test_a_shipped_periodic_code_answers_at_once(db, read_only):
+    with Store(db, read_only=read_only) as store:
+        short, long = best(store, 19, periodic=True), best(store, 1000, periodic=True)
+        assert best(store, 19, periodic=True, loss=1).proven_optimal != read_only
+        assert not best(store, 19, periodic=True, gates=5).proven_optimal and verify(store)[1] == []
+    assert (round(short.snr_loss_db, 2), short.proven_optimal) == (0.46, True)
+    assert long.figures.sidelobe_free and long.snr_loss_db < 0.558 and long.source == "gaseq table"

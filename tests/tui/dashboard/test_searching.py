@@ -292,3 +292,20 @@ async def test_a_train_is_searched_inspected_and_listed(store):
         await shows(app, "sidelobe-free", f"{run.best.snr_loss_db:.3f}")
         await pilot.press("2")
         await shows(app, "trains of 4", "sidelobe-free")
+
+
+@pytest.mark.slow
+@in_event_loop
+async def test_a_periodic_set_is_searched_inspected_and_listed(store):
+    app = GaseqApp(store, threads=1)
+    async with app.run_test(size=SMALL) as pilot:
+        app.screen.query_one("#field-periodic").value = True
+        await fill(pilot, n=20, transmitters=3, loss="", generations=2)
+        await pilot.press("enter")
+        await shows(app, "finished", "False output")
+        (run,) = list_runs(store)
+        await shows(app, f"{run.best.figures.crosstalk_db:.2f} dB")
+        await pilot.press("i")
+        await shows(app, f"cross-talk: {run.best.figures.crosstalk_db:.2f} dB")
+        await pilot.press("2")
+        await shows(app, "3 transmitters", "Cross-talk")
