@@ -11,10 +11,11 @@ from tests.manual import check_examples, has_example_with_output
 from tests.support import ROOT, examples, mostly_slow
 
 PAGES = {path.name: path for path in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
-# Three pages are slow, so they run only once: in the tests that also check the files that they write.
-CHECKED_HERE = [name for name in PAGES if name not in ("ionosonde.md", "ultrasound.md", "walkthrough.md")]
+# These pages are slow, so they run only once: in the tests that also check the files that they write.
+CHECKED_ELSEWHERE = ("ionosonde.md", "meteor-radar.md", "ultrasound.md", "walkthrough.md")
+CHECKED_HERE = [name for name in PAGES if name not in CHECKED_ELSEWHERE]
 SLOW_PAGES = {"README.md", "design.md", "own-algorithm.md", "radar.md", "real-echoes.md", "receiver-api.md"}
-SLOW_PAGES |= {"robust-search.md", "trains.md"}
+SLOW_PAGES |= {"periodic.md", "robust-search.md", "trains.md"}
 
 
 def text_of(*pages):

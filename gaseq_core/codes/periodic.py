@@ -9,6 +9,7 @@ from gaseq_core.errors import InputError
 
 SET_FAMILIES = ("kasami", "gold")
 NULL = 1e-12  # a spectrum is taken to vanish below this share of its mean power
+_SMOOTHING, _FIRST_SHARE = 0.3, 0.15  # the loading of a quick descent, and how many of the chips it flips at first
 _ROUNDING = 1e-6  # of a correlation, as a share of the peak
 
 
@@ -25,6 +26,19 @@ def units(n: int) -> Array:
 def count_nulls(code: Code) -> int:
     """At how many frequencies a code has no power: the most of any code in a set."""
     return int((np.abs(np.fft.fft(code.chips)) ** 2 < NULL * code.n).sum(axis=-1).max())
+
+
+def flattened(signs: Array, steps: int) -> Array:
+    """Rows of ±1 with flatter spectra. Each step flips the chips that promise most, and fewer than the step before."""
+    n, signs, flipped = signs.shape[1], signs.astype(float), np.zeros((len(signs), 0), int)
+    for step in range(steps):
+        spectra = np.fft.rfft(signs)
+        promise = signs * np.fft.irfft(spectra / (spectra.real**2 + spectra.imag**2 + _SMOOTHING * n) ** 2, n)
+        np.put_along_axis(promise, flipped, np.inf, axis=1)  # or two steps would undo each other
+        count = 1 + int(_FIRST_SHARE * n / steps**0.5 * (1 - step / steps))
+        flipped = np.argpartition(promise, count - 1)[:, :count]
+        np.put_along_axis(signs, flipped, -np.take_along_axis(signs, flipped, axis=1), axis=1)
+    return signs
 
 
 def first_codes(code: Code, count: int) -> Code:

@@ -6,6 +6,7 @@ the number of those *outputs*, over all echoes, sets both costs. The factors her
 
 import numpy as np
 
+from gaseq_core.codes.code import BINARY
 from gaseq_core.codes.pulses import Pulse
 from gaseq_core.errors import InputError
 from gaseq_core.maths.echoes import FOR_MEAN, FOR_PEAK, Echoes
@@ -25,6 +26,7 @@ _MOST_MULTIPLICATIONS, _MOST_TRANSFORMED = 1e11, 6e7
 _BYTES_A_CONE = 650
 BYTES_OF_KEPT_SPECTRA = 2**28
 _MOST_ENTRIES_TO_SEARCH = 1.6e6  # of a train's band, as real numbers. A search then stays under 500 MB.
+_MOST_POLYPHASE_CHIPS = 2**18  # of a set that is searched, likewise
 
 
 def multiplications(pulse: Pulse, taps: int) -> float:
@@ -101,6 +103,11 @@ def check_size(problem: Problem, pulse: Pulse | None = None, is_solved_for: bool
 
 def check_size_to_search(problem: Problem) -> None:
     """A search solves for a train's filters thousands of times, and holds a few of their bands at once."""
+    if problem.alphabet != BINARY and problem.chips > _MOST_POLYPHASE_CHIPS:
+        raise InputError(
+            f"a polyphase set of {problem.chips:,} chips in all is too large to search, and the limit is "
+            f"{_MOST_POLYPHASE_CHIPS:,}: use fewer transmitters, or take the set that `gaseq best` gives"
+        )
     if problem.train == 1:
         return
     entries = problem.train**2 * problem.taps * problem.samples * (1 if np.isrealobj(problem.pulse().samples) else 2)

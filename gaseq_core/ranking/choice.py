@@ -69,9 +69,9 @@ def _having_codes(library: Library, problems: Sequence[Problem]) -> list[Problem
     """Chirps need more than two phases, and compete with the other formulas only where there is no bound."""
 
     def has_formulas(problem: Problem) -> bool:
-        if problem.periodic:
+        if problem.transmitters > 1:
             return bool(proposals_for(library, problem.ranked, library.finds(problem.ranked)))
-        is_free = problem.alphabet != BINARY or problem.train > 1
+        is_free = problem.alphabet != BINARY or not problem.is_lone_pulse
         return not problem.has_bound and (is_free or bool(named_families(problem.n, BINARY)))
 
     plainest = [Problem(problem.n, alphabet=problem.alphabet) for problem in problems]

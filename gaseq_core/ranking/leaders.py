@@ -19,7 +19,7 @@ from gaseq_core.progress import stage, track
 from gaseq_core.ranking.branch_and_bound import branch_and_bound
 from gaseq_core.ranking.candidates import Candidate, Candidates, Leader, stored_figures
 from gaseq_core.ranking.likely_codes import CHIRP, Proposal, Shortlist, best_of_each_code, named_families
-from gaseq_core.ranking.likely_periodic import periodic_families, sets_for
+from gaseq_core.ranking.likely_periodic import DESCENT, periodic_families, quick_descent, sets_for
 from gaseq_core.ranking.likely_trains import FROM_SINGLE_CODES, GOLAY, golay_trains, trains_of
 
 # How many codes of each kind are proposed, at the least.
@@ -72,12 +72,9 @@ def _best_of_each_search(finds: Sequence[tuple[Candidate, Problem]], asked: Prob
 
 
 def _periodic_proposals(library: Library, problem: Problem, found: list[Proposal]) -> list[Proposal]:
-    """A pulse of high merit factor is a fair periodic code too, though far from the best."""
     singles = [one for one in found if one.code.train == 1]
-    if not singles:
-        matched = replace(problem.of_one_code, loss=0.0)
-        leaders = _pruned(library, [matched], _MATCHED_LEADERS).get(problem.n, ())
-        singles = [Proposal(one.figures.code, one.origin) for one in leaders]
+    if problem.alphabet % 2 == 0 and library.takes_formula(DESCENT):
+        singles.append(quick_descent(problem.n))
     singles += [one for name, one in periodic_families(problem).items() if library.takes_formula(name)]
     if problem.transmitters == 1:
         return singles

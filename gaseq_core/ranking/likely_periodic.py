@@ -7,7 +7,7 @@ import numpy as np
 from gaseq_core.arrays import Array
 from gaseq_core.codes.code import BINARY, Code
 from gaseq_core.codes.named import members_of
-from gaseq_core.codes.periodic import SET_FAMILIES, first_codes, shifts_of, signed_lags, units
+from gaseq_core.codes.periodic import SET_FAMILIES, first_codes, flattened, shifts_of, signed_lags, units
 from gaseq_core.codes.rounding import nearest_code
 from gaseq_core.maths.evaluation import evaluate_each
 from gaseq_core.problems.problem import Problem
@@ -15,6 +15,7 @@ from gaseq_core.ranking.candidates import Construction
 from gaseq_core.ranking.likely_codes import Proposal, named_families
 
 SHIFTS, DECIMATIONS, ROOTS = "shifts of one code", "decimations of one code", "Zadoff-Chu roots"
+DESCENT, _STEPS_OF_A_DESCENT = "a quick descent", 300
 _SPARE_MEMBERS = 64  # beyond the set's own, among which it chooses
 
 
@@ -26,6 +27,12 @@ def periodic_families(problem: Problem) -> dict[str, Proposal]:
     if alphabet != BINARY and (name := f"zadoff-chu:{n}") not in named:
         named[name] = Proposal(nearest_code(Code.of(name).phases, alphabet), Construction(name, "rounded"))
     return {name: one for name, one in named.items() if alphabet % 2 == 0 or not one.code.is_binary}
+
+
+def quick_descent(n: int) -> Proposal:
+    """For a length that has no code yet. It is the same one every time."""
+    signs = flattened(np.random.default_rng(0).choice([-1, 1], (1, n)), _STEPS_OF_A_DESCENT)
+    return Proposal(Code.of(signs[0]), Construction(DESCENT))
 
 
 def _least_alike(problem: Problem, phases_for: Callable[[Array], Array]) -> Code | None:

@@ -14,6 +14,7 @@ from gaseq_core.algorithms.base import State
 from gaseq_core.algorithms.periodic.costs import OUTPUTS_AT_ONCE, Costs, Slopes
 from gaseq_core.arrays import Array
 from gaseq_core.codes.code import BINARY, CONTINUOUS, Code, chips_of
+from gaseq_core.codes.periodic import flattened
 from gaseq_core.kernels.gradient_moves import turn_the_best
 from gaseq_core.kernels.stream import new_stream, split_generator
 from gaseq_core.maths.loading import allowed_excess
@@ -21,6 +22,7 @@ from gaseq_core.problems.problem import Problem
 from gaseq_core.workers import Workers
 
 _FIRST_CYCLE, _LONGEST_CYCLE, _STEPS_A_CHIP = 12, 2**16, 12  # in steps
+_STEPS_TO_FLATTEN = 25
 _OUTPUTS_OF_A_TURN = 2**23
 _MOST_WALKERS, _OVERHEAD = 16, 2**14  # what a step costs whatever its size, in outputs
 # The share of the chips that the first step of a cycle flips is this over the root of its length, or the least.
@@ -49,6 +51,9 @@ class GradientWalk:
         self.outputs = walkers * (outputs + 4 * problem.chips) * (1 if problem.alphabet == BINARY else 2) + _OVERHEAD
         self.stream, shape = new_stream(*seed), (walkers, problem.count, problem.n)
         self.values = self._on_alphabet(split_generator(self.stream).uniform(0, self._turn, shape))
+        if problem.alphabet == BINARY and problem.count > 1 and problem.loss != 0:  # this takes M FFTs a step, not M²
+            signs = flattened(1.0 - 2 * self.values.reshape(-1, problem.n), _STEPS_TO_FLATTEN)
+            self.values[:] = signs.reshape(shape) < 0
         for walker, code in zip(self.values, starts, strict=False):
             walker[:] = code.values
         self.tabu, self.velocity = np.zeros((walkers, problem.chips), np.int32), np.zeros(shape, np.float32)

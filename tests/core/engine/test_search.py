@@ -4,7 +4,7 @@ from threading import Timer
 import numpy as np
 import pytest
 
-from gaseq_core import InputError, SearchConfig, canonical, scr, scr_batch, search
+from gaseq_core import InputError, SearchConfig, canonical, evaluate, scr_batch, search
 from gaseq_core.algorithms.stop_rule import StopRule
 from gaseq_core.engine import snapshot
 from gaseq_core.engine.control import Control
@@ -64,13 +64,14 @@ def test_a_seed_gives_one_result_at_any_thread_count_and_through_checkpoints(opt
         checkpoint = piece.snapshot()
     assert essence(piece.result()) == essence(whole)
 
-    scores = [find.figures.scr for find in whole.top]
-    assert len({canonical(find.figures.code, config.problem.taps) for find in whole.top}) == 12
+    problem, codes = config.problem, [find.figures.code for find in whole.top]
+    twins = {canonical(code, problem.taps, periodic=problem.periodic, gates=problem.gates) for code in codes}
+    assert len(twins) == len(codes) == (12 if problem.transmitters < 30 else whole.generations)
+    scores = [find.figures.score for find in whole.top]
     assert scores == sorted(scores, reverse=True)
-    assert whole.best.figures.scr == pytest.approx(scores[0])
-    assert scores == pytest.approx(
-        [scr(find.figures.code, config.problem.taps, loss=config.problem.loss) for find in whole.top]
-    )
+    assert whole.best.figures.score == pytest.approx(scores[0])
+    asked = {"loss": problem.loss, "periodic": problem.periodic, "gates": problem.gates}
+    assert scores == pytest.approx([evaluate(code, problem.taps, **asked).score for code in codes])
 
 
 def test_a_seed_is_drawn_and_repeats_the_run():

@@ -1,6 +1,5 @@
 """The codes that every database starts with."""
 
-from scripts.build_periodic import LONGEST_PROVEN
 import csv
 import json
 import random
@@ -18,6 +17,7 @@ from gaseq_db.boards.table_lines import read_table
 from gaseq_db.boards.verification import verify
 from gaseq_db.records import Provenance
 from scripts.build_pairs import questions
+from scripts.build_periodic import LONGEST_PROVEN
 from tests.support import ROOT, dump, store_text
 
 

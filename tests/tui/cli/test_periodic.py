@@ -61,6 +61,7 @@ def test_the_families_compete(gaseq, db):
     assert winner(121, "--periodic")["source"] == "singer:121"
     assert winner(64, "--periodic", "--gates", 32)["source"] == "almost-perfect:64"
     assert winner(63, *SET, "--loss", 0)["source"] == "kasami:63"
+    assert winner(2048, "--periodic")["snr_loss_db"] < 0.8
     assert winner(16, "--periodic", "--alphabet", 4)["snr_loss_db"] == 0
     assert winner(61, *SET, "--alphabet", "continuous")["crosstalk_db"] == pytest.approx(-10 * np.log10(61))
     shifts = strict_json(gaseq("filter", 121, *SET, "--gates", 30, "--robust", *JSON))
