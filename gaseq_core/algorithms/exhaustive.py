@@ -7,7 +7,7 @@ import numpy as np
 
 from gaseq_core.algorithms.base import Optimiser, Population
 from gaseq_core.algorithms.hyperparameters import ExhaustiveSettings
-from gaseq_core.algorithms.periodic.scores import periodic_scores
+from gaseq_core.algorithms.periodic_scores import periodic_scores
 from gaseq_core.algorithms.scorer import WORK_PER_CALL, to_values
 from gaseq_core.algorithms.snr_budget import could_beat, usual_loading
 from gaseq_core.arrays import Array

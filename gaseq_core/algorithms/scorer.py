@@ -11,7 +11,7 @@ from typing import Any, TypeGuard
 import numpy as np
 
 from gaseq_core.algorithms.base import State
-from gaseq_core.algorithms.periodic.scores import periodic_scores
+from gaseq_core.algorithms.periodic_scores import periodic_scores
 from gaseq_core.algorithms.snr_budget import usual_loading
 from gaseq_core.algorithms.train_scores import TrainScores, usual_train_loading
 from gaseq_core.arrays import Array, pack, unpack

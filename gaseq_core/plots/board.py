@@ -59,13 +59,17 @@ def leaderboard_figure(codes: Sequence[Ranked]) -> Figure:
     """
     if not codes:
         raise InputError("there are no codes to plot")
-    figure, (scores, losses) = new_figure(2, 1)
     scored = [stored.figures for stored in codes]
     lengths = np.array([figures.code.n for figures in scored])
     is_proven = np.array([stored.proven_optimal for stored in codes])
     is_set = scored[0].problem.transmitters > 1
-    ranked_by = ("false_output_db", "Highest false output, dB") if is_set else ("scr", "Best known SCR")
-    for axes, name, label in ((scores, *ranked_by), (losses, "snr_loss_db", "Its SNR loss, dB")):
+    panels = [("false_output_db", "Highest false output, dB") if is_set else ("scr", "Best known SCR")]
+    # A design with no false output has no point in the first panel.
+    finite = [value for figures in scored if np.isfinite(value := getattr(figures, panels[0][0]))]
+    panels = [*panels, ("snr_loss_db", "Its SNR loss, dB")] if finite else [("snr_loss_db", "Least SNR loss, dB")]
+    figure, all_axes = new_figure(len(panels), 1)
+    scores, losses = all_axes[0], all_axes[-1]
+    for axes, (name, label) in zip(all_axes, panels, strict=True):
         values = np.array([getattr(figures, name) for figures in scored])
         axes.plot(lengths, values, color="lightgrey", linewidth=1)
         for chosen, colour, legend in ((~is_proven, "C0", "best found"), (is_proven, "C2", "proven optimal")):
@@ -73,10 +77,8 @@ def leaderboard_figure(codes: Sequence[Ranked]) -> Figure:
                 axes.plot(lengths[chosen], values[chosen], ".", color=colour, label=legend)
         axes.set(xlabel="N", ylabel=label)
         axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))
-    if not is_set and (finite := [figures.scr for figures in scored if not figures.sidelobe_free]):
+    if finite and not is_set:
         _score_axis(scores, finite)
-    if not np.isfinite([getattr(figures, ranked_by[0]) for figures in scored]).all():
-        scores.set_title("Where there is no point, every false output is cancelled", fontsize="medium")
     losses.set_ylim(0, 1.08 * max(figures.snr_loss_db for figures in scored) or 1)
     scores.legend()
     figure.suptitle(f"The best {_question(scored)}")

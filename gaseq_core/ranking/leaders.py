@@ -78,7 +78,7 @@ def _periodic_proposals(library: Library, problem: Problem, found: list[Proposal
     singles += [one for name, one in periodic_families(problem).items() if library.takes_formula(name)]
     if problem.transmitters == 1:
         return singles
-    sets = [one for name, one in sets_for(problem, singles).items() if library.takes_formula(name)]
+    sets = [one for one in sets_for(problem, singles) if library.takes_formula(getattr(one.origin, "name", ""))]
     return [one for one in found if one.code.train > 1] + sets
 
 

@@ -1,6 +1,6 @@
 """Periodic codes and sets that follow from a formula, or from single codes that are known."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from gaseq_core.ranking.likely_codes import Proposal, named_families
 SHIFTS, DECIMATIONS, ROOTS = "shifts of one code", "decimations of one code", "Zadoff-Chu roots"
 DESCENT, _STEPS_OF_A_DESCENT = "a quick descent", 300
 _SPARE_MEMBERS = 64  # beyond the set's own, among which it chooses
+_CODES_DECIMATED = 2
 
 
 def periodic_families(problem: Problem) -> dict[str, Proposal]:
@@ -35,12 +36,10 @@ def quick_descent(n: int) -> Proposal:
     return Proposal(Code.of(signs[0]), Construction(DESCENT))
 
 
-def _least_alike(problem: Problem, phases_for: Callable[[Array], Array]) -> Code | None:
-    """From a code for each of some factors, greedily those whose highest cross-correlation is the lowest."""
-    factors = np.random.default_rng(0).permutation(units(problem.n))[: problem.count + _SPARE_MEMBERS]
-    if len(factors) < problem.count:
+def _least_alike(problem: Problem, phases: Array) -> Code | None:
+    """Of these codes, greedily those whose highest cross-correlation is the lowest, if there are enough."""
+    if len(phases) < problem.count:
         return None
-    phases = phases_for(np.sort(factors)[:, None])
     spectra, counts = np.fft.fft(np.exp(1j * phases)), problem.counts(signed_lags(problem.n))
     chosen, highest = [0], np.zeros(len(phases))
     while len(chosen) < problem.count:
@@ -50,23 +49,25 @@ def _least_alike(problem: Problem, phases_for: Callable[[Array], Array]) -> Code
     return nearest_code(phases[chosen], problem.alphabet)
 
 
-def _best_of(singles: Sequence[Proposal], problem: Problem) -> Proposal:
+def _best_first(singles: Sequence[Proposal], problem: Problem) -> list[Code]:
     scored = evaluate_each([one.code.on_alphabet(problem.alphabet) for one in singles], [problem] * len(singles))
-    return singles[int(np.argmax([float(f"{figures.score:.11g}") for figures in scored]))]
+    return [figures.code for figures in sorted(scored, key=lambda figures: -float(f"{figures.score:.11g}"))]
 
 
-def sets_for(problem: Problem, singles: Sequence[Proposal]) -> dict[str, Proposal]:
-    """By the names of their formulas."""
+def sets_for(problem: Problem, singles: Sequence[Proposal]) -> list[Proposal]:
+    """From the named families and from these single codes."""
     n, count, chips = problem.n, problem.count, np.arange(problem.n)
     named = members_of(SET_FAMILIES, n) if problem.alphabet % 2 == 0 else {}
-    sets: dict[str, Code | None] = {name: first_codes(one, count) for name, one in named.items() if one.train >= count}
+    sets: list[tuple[Code | None, Construction]]
+    sets = [(first_codes(one, count), Construction(name)) for name, one in named.items() if one.train >= count]
+    factors = np.sort(np.random.default_rng(0).permutation(units(n))[: count + _SPARE_MEMBERS])[:, None]
     if problem.alphabet != BINARY:
-        sets[ROOTS] = _least_alike(problem, lambda roots: -np.pi / n * (roots * chips * (chips + n % 2) % (2 * n)))
-    details, alone = {}, problem.surrogate.of_one_transmitter
-    if singles:
-        best = _best_of(singles, alone)
-        sets[DECIMATIONS] = _least_alike(problem, lambda factors: best.code.phases[factors * chips % n])
+        phases = -np.pi / n * (factors * chips * (chips + n % 2) % (2 * n))
+        sets.append((_least_alike(problem, phases), Construction(ROOTS)))
+    # The best code may be one that many decimations leave unchanged.
+    for code in _best_first(singles, problem.surrogate.of_one_transmitter)[:_CODES_DECIMATED]:
+        sets.append((_least_alike(problem, code.phases[factors * chips % n]), Construction(DECIMATIONS)))
     if singles and (spacing := problem.spacing_of_shifts):
-        one = _best_of(singles, problem.surrogate.for_shifts)
-        sets[SHIFTS], details[SHIFTS] = shifts_of(one.code, count, spacing), f"{spacing} chips apart"
-    return {name: Proposal(code, Construction(name, details.get(name))) for name, code in sets.items() if code}
+        code = _best_first(singles, problem.surrogate.for_shifts)[0]
+        sets.append((shifts_of(code, count, spacing), Construction(SHIFTS, f"{spacing} chips apart")))
+    return [Proposal(code, origin) for code, origin in sets if code]

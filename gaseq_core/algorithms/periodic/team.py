@@ -15,7 +15,7 @@ from gaseq_core.algorithms.config import SearchConfig
 from gaseq_core.algorithms.periodic.costs import OUTPUTS_AT_ONCE
 from gaseq_core.algorithms.periodic.gradient_walk import GradientWalk
 from gaseq_core.algorithms.periodic.orbit_walk import choose_group, groups_for, walk_on_orbits
-from gaseq_core.algorithms.periodic.scores import periodic_scores
+from gaseq_core.algorithms.periodic_scores import periodic_scores
 from gaseq_core.algorithms.scorer import to_rows
 from gaseq_core.arrays import Array
 from gaseq_core.codes.code import BINARY, Code

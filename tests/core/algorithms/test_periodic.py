@@ -6,7 +6,7 @@ import pytest
 from gaseq import Code, Problem, canonical, evaluate, search
 from gaseq_core.algorithms.periodic.costs import Costs
 from gaseq_core.algorithms.periodic.orbit_walk import groups_for, orbits_of
-from gaseq_core.algorithms.periodic.scores import periodic_scores
+from gaseq_core.algorithms.periodic_scores import periodic_scores
 from gaseq_core.kernels.stream import new_stream
 from gaseq_core.kernels.walk import walk
 from gaseq_core.workers import Workers
