@@ -22,6 +22,7 @@ from gaseq_core.codes.code import BINARY, Code
 from gaseq_core.codes.periodic import shifts_of
 from gaseq_core.kernels.stream import new_stream, split_generator
 from gaseq_core.maths.figures import loss_if_cancelled
+from gaseq_core.ranking.likely_periodic import sets_for
 from gaseq_core.workers import Workers
 
 _ISLANDS_TO_A_WALK = 4  # long walks gain more than many do
@@ -54,6 +55,8 @@ class PeriodicTeam(Optimiser[Any]):
             GradientWalk(self._single, workers, (config.seed, 2, place), singles[place::count])
             for place in range(count if self._has_singles and (starts or not has_enough) else 0)
         ]
+        # Where a formula's set exists, no walk comes near it, and none gains by starting there.
+        starts += [one.code.on_alphabet(problem.alphabet) for one in sets_for(problem, [])] if problem.count > 1 else []
         self._starts = [code.values.ravel() for code in starts]
         self.stream, self.records, self.record = new_stream(config.seed), np.zeros(len(groups)), 0.0
 

@@ -8,7 +8,7 @@ from typing import Any, ClassVar, NamedTuple
 from textual import on
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
-from textual.containers import Horizontal, Vertical, VerticalScroll
+from textual.containers import Horizontal, Vertical, VerticalGroup, VerticalScroll
 from textual.content import Content
 from textual.screen import ModalScreen
 from textual.widgets import Button, Input, Label, Markdown, OptionList
@@ -80,11 +80,12 @@ class _Dialog(ModalScreen[None]):
         raise NotImplementedError
 
     def compose_foot(self, *further: Button) -> ComposeResult:
-        yield Label(id="problem", markup=False)
-        with Horizontal(id="buttons"):
-            yield Button("OK", "primary", compact=True, id="start")
-            yield from further
-            yield Button("Cancel", compact=True, id="cancel", action="screen.dismiss")
+        with VerticalGroup(id="foot"):
+            yield Label(id="problem", markup=False)
+            with Horizontal(id="buttons"):
+                yield Button("OK", "primary", compact=True, id="start")
+                yield from further
+                yield Button("Cancel", compact=True, id="cancel", action="screen.dismiss")
 
     def refuse(self, error: GaseqError) -> None:
         self.query_one("#problem", Label).update(str(error))

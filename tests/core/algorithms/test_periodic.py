@@ -74,6 +74,7 @@ GOALS = [
     (31, {}, "snr_loss_db", 0.3135),
     (64, {"transmitters": 3, "loss": 0}, "false_output_db", -12),
     (600, {}, "snr_loss_db", 0.7),
+    (63, {"transmitters": 8, "loss": 0}, "false_output_db", -16.9),  # Kasami's, 9/63
     (128, {"transmitters": 4}, "false_output_db", -11.6),
     (200, {"transmitters": 5, "gates": 20}, "false_output_db", -200),
     (50, {"alphabet": "continuous"}, "snr_loss_db", 0.01),
