@@ -105,9 +105,7 @@ def memory_rows(database: Path) -> list[list[object]]:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, default=5)
-    parser.add_argument(
-        "--least", type=float, default=10, help="the seconds that a search runs, however soon it passes"
-    )
+    parser.add_argument("--least", type=float, default=5, help="the seconds that a search runs, however soon it passes")
     options = parser.parse_args()
     speeds = (speed_row(*size) for size in ((64, 1), (255, 1), (1000, 1), (128, 4), (1000, 6), (255, 16)))
     print_table("One core", ("Problem", "Walk", "Flips a second", "Against NumPy", "Target"), speeds)

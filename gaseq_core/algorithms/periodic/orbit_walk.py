@@ -79,10 +79,8 @@ def walk_on_orbits(problem: Problem, place: int, generator: np.random.Generator)
     of_chip, table = orbits_of(problem.n, place)
     flips, stream = len(table.parts), new_stream(int(generator.integers(2**62)))
     stride = max(min(int(_WORK_OF_A_CALL / (flips + 16) / len(table.spreads)), 2**flips) // _NOTED, 1)
-    loading, tenure = (
-        loading_for(problem, generator.uniform(*_LOADINGS)),
-        max(int(flips**0.5 * generator.uniform(0.5, 1.5)), 1),
-    )
+    loading = loading_for(problem, generator.uniform(*_LOADINGS))
+    tenure = max(int(flips**0.5 * generator.uniform(*_TENURES)), 1)
     found = np.ones((_CALLS, _NOTED, flips), np.float32)
     start = generator.choice(np.array([-1, 1], np.float32), (1, flips))
     for noted in found:

@@ -9,8 +9,10 @@ def received(phases, shape, rate, late):
     """One pulse, `late` samples late. Rectangular chips are averaged over each sample's span."""
     spare = 4 * int(np.ceil(rate))
     places = np.arange(-spare, int(np.ceil(len(phases) * rate)) + spare) + 0.5 - late
-    offsets = (np.arange(200) + 0.5) / 200 - 0.5 if shape == "rect" else np.zeros(1)
-    return np.mean([sent(phases, (places + offset) / rate, shape) for offset in offsets], axis=0)
+    if shape != "rect":
+        return sent(phases, places / rate, shape)
+    edges, integral = np.arange(len(phases) + 1) * rate, np.cumsum([0, *np.exp(1j * phases)]) * rate
+    return np.interp(places + 0.5, edges, integral) - np.interp(places - 0.5, edges, integral)
 
 
 def summed_levels(echoes, filters, centre, reach):
