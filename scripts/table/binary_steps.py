@@ -18,6 +18,8 @@ LONGEST_RIVAL_OF_NESTING = 640
 # The search of skew-symmetric codes costs as N², and gains little on the nested codes past this length.
 LONGEST_SKEW_SYMMETRIC = 420
 SHORTEST_CONSTRUCTED = 33
+# Up to this length, fresh seeds are tried until none of a length's questions gains by this factor.
+LONGEST_SETTLED, WORTH_MORE_SEEDS = 128, 1.02
 SHORT = [asked for n in range(2, LONGEST_SHORT + 1) for asked in binary_questions(n)]
 LONG = [asked for n in range(LONGEST_SHORT + 1, LONGEST + 1) for asked in binary_questions(n)]
 
@@ -40,6 +42,14 @@ def _one_in(step: int, questions: list[Problem], number: int) -> list[Problem]:
     return [asked for asked in questions if asked.n % step == number % step]
 
 
+def _settling(records: Records, questions: list[Problem], seed: int) -> Steps:
+    while questions:
+        before, seed = {asked: records.score(asked) for asked in questions}, seed + 10**6
+        yield "settling", [Attempt(asked, seed + asked.n, 2) for asked in questions]
+        gained = {asked.n for asked in questions if records.score(asked) > WORTH_MORE_SEEDS * before[asked]}
+        questions = [asked for asked in questions if asked.n in gained]
+
+
 def one_round(records: Records, number: int) -> Steps:
     """Each step's jobs are listed only once the step before has ended."""
     seed, from_best = 1000 * number, partial(around, records)
@@ -47,6 +57,7 @@ def one_round(records: Records, number: int) -> Steps:
     factors = [asked for asked in short if asked.loss in FACTOR_BUDGETS]
     short = [asked for asked in short if asked.loss not in FACTOR_BUDGETS]
     mismatched = [asked for asked in short if asked.loss != 0]
+    unsettled = [asked for asked in mismatched if asked.n > LONGEST_SETTLED]
     # Past 256 chips, a fresh search gains on the constructed codes only where chirps do well.
     chirped = [asked for asked in LONG if asked.loss in (2, None)]
     rivalled = [asked for asked in chirped if asked.loss and asked.n <= LONGEST_RIVAL_OF_NESTING]
@@ -73,7 +84,8 @@ def one_round(records: Records, number: int) -> Steps:
     # At 0 dB the walks on the energy search the same codes, and faster.
     yield "short, skew-symmetric", skew_symmetric(mismatched)
     yield "short, matched", afresh([asked for asked in short if asked.loss == 0], 0.04, 5)
-    yield "short, afresh", afresh(_one_in(3, mismatched, number), 0.015, 2)
+    yield "short, afresh", afresh(_one_in(3, unsettled, number), 0.015, 2)
+    yield from _settling(records, [asked for asked in mismatched if asked.n <= LONGEST_SETTLED], seed)
     yield "short, from the best", improving(short, 0.3)
     yield "long, matched", afresh([asked for asked in LONG if asked.loss == 0], 1, 0.25)
     yield "constructions", constructions(seed)

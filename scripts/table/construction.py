@@ -5,6 +5,7 @@ A code changes its length a chip at a time, at either end. A beam search picks t
 
 import time
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -68,11 +69,13 @@ def materials(records: Records, first: Problem) -> list[Code]:
 
 def _estimated_scr(symbols: Array, asked: Problem) -> Array:
     rows = pack(symbols, BINARY)
+    unloaded = score_rows(plan_for(replace(asked, loss=None)), rows)
     if asked.loss is None:
-        return score_rows(plan_for(asked), rows)
+        return unloaded
     loadings = {max(usual_loading(asked) * multiple, LEAST_FLOAT32_LOADING) for multiple in _LOADINGS}
     bounds = [least_clutter(asked, 1 / score_rows(plan_for(asked, one), rows), one) for one in loadings]
-    return np.asarray(1 / np.maximum(np.max(bounds, axis=0), 1e-9))
+    # A product often leaves its budget unspent, and then only the unloaded filter bounds it closely.
+    return np.asarray(1 / np.max([*bounds, 1 / np.maximum(unloaded, 1e-9)], axis=0))
 
 
 def _best_of(beam: _Beam, asked: Problem) -> _Beam:
