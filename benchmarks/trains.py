@@ -10,10 +10,11 @@ from scipy.linalg import solve
 
 from benchmarks.common import GASEQ, print_table, rate, ratios, run, with_range
 from gaseq_core import Problem, Report, search
-from gaseq_core.algorithms.train_scores import TrainScores, weighted_shifts
+from gaseq_core.algorithms.train_scores import TrainScores
 from gaseq_core.arrays import Array
 from gaseq_core.codes.code import chips_of
 from gaseq_core.codes.correlation import pad
+from gaseq_core.descent.train_descent import weighted_shifts
 
 SECONDS, LOADING, BATCH, LEAST_SPEED_UP = 30, 1e-3, 512, 20
 _KEYS = ("train", "n", "alphabet", "taps", "loss", "doppler", "duty")

@@ -13,12 +13,12 @@ from gaseq_core.algorithms.base import Optimiser, Population, is_distinct, is_un
 from gaseq_core.algorithms.config import SearchConfig
 from gaseq_core.algorithms.hyperparameters import DifferentialSettings
 from gaseq_core.algorithms.phase_ascent import Refined, first_loading, refine, where_to_begin
-from gaseq_core.algorithms.phase_starts import draw_chirps, fitted, integrate, kicked
 from gaseq_core.algorithms.scorer import WORK_PER_CALL, Scorer
 from gaseq_core.arrays import Array
 from gaseq_core.codes.code import Code
 from gaseq_core.codes.rounding import nearest_code
 from gaseq_core.codes.symmetry import wrap
+from gaseq_core.descent.phase_starts import draw_chirps, fitted, integrate, kicked
 from gaseq_core.kernels.plan import codes_per_work
 from gaseq_core.kernels.stream import new_stream, split_generator
 from gaseq_core.workers import Workers

@@ -9,9 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from gaseq_core.algorithms.scorer import WORK_PER_CALL
-from gaseq_core.algorithms.snr_budget import NEGLIGIBLE_LOADING, steered_loadings, true_fitness
+from gaseq_core.algorithms.snr_budget import true_fitness
 from gaseq_core.arrays import Array
 from gaseq_core.codes.symmetry import wrap
+from gaseq_core.descent.steering import NEGLIGIBLE_LOADING, steered_loadings
 from gaseq_core.kernels.lbfgs import Ascent, climb, rescore, start_ascent
 from gaseq_core.kernels.own_loading import score_within_budget
 from gaseq_core.kernels.plan import Plan, codes_per_work, plan_for, score_rows

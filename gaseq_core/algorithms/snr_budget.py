@@ -10,16 +10,11 @@ from gaseq_core.arrays import Array
 from gaseq_core.codes.code import BINARY
 from gaseq_core.kernels.own_loading import score_within_budget
 from gaseq_core.kernels.plan import LEAST_FLOAT32_LOADING, RESCORE_MARGIN, codes_per_work, plan_for, score_rows
-from gaseq_core.maths.bound import allowed_noise_gain, least_clutter
+from gaseq_core.maths.bound import least_clutter
 from gaseq_core.problems.problem import Problem
 
 # At most so many codes of a population are rescored for a chance at the record, in about so much work.
 _MOST_CONTENDERS, _WORK_ON_CONTENDERS = 48, 2e7
-# A loading is multiplied by this power of the share of the budget that it spends, within these factors.
-_STEERING_POWER, _STEERING_FACTORS = 2.0, (0.3, 2.5)
-# A code may leave its budget unspent. Its loading then stops at this share of its cost, from where it can soon return.
-NEGLIGIBLE_LOADING = 0.01
-_LEAST_EXCESS_NOISE = 1e-5
 
 
 def usual_loading(problem: Problem) -> float:
@@ -37,20 +32,6 @@ def loading_to_rank_at(problem: Problem, record: float) -> float:
     """The usual loading, unless it would drown the clutter of codes near this record, as those of many phases are."""
     usual = usual_loading(problem)
     return usual if problem.alphabet == BINARY or record <= 0 else min(usual, 1 / record)
-
-
-def highest_gain(problem: Problem) -> float:
-    """The most noise that a filter may pass while its loading is steered. No finite one gives the matched filter."""
-    return max(allowed_noise_gain(problem), 1 + _LEAST_EXCESS_NOISE)
-
-
-def steered_loadings(problem: Problem, loadings: Array, sinr: Array, gains: Array, share: float) -> Array:
-    """Each loading, moved toward the one at which its filter spends this share of the budget's excess noise."""
-    if problem.loss is None:
-        return loadings
-    overspent = np.maximum(gains - 1, 0) / (share * (highest_gain(problem) - 1))
-    steered: Array = loadings * np.clip(overspent**_STEERING_POWER, *_STEERING_FACTORS)
-    return np.asarray(np.maximum(steered, NEGLIGIBLE_LOADING / sinr))
 
 
 def true_fitness(problem: Problem, rows: Array, loadings: Array) -> Array:

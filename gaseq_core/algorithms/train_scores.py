@@ -10,19 +10,17 @@ import numpy as np
 
 from gaseq_core.arrays import Array
 from gaseq_core.codes.code import BINARY, chips_of
+from gaseq_core.descent.train_descent import LEAST_LOADING, weighted_shifts
 from gaseq_core.kernels.train import train_costs
 from gaseq_core.maths.bound import allowed_noise_gain
-from gaseq_core.maths.echoes import FOR_MEAN, Echoes
 from gaseq_core.maths.figures import CANCELLED_SCORE
 from gaseq_core.problems.problem import Problem
 from gaseq_core.workers import poll
 
-# Below the first, float64 loses the cost. At the second, a filter is as good as matched.
-LEAST_LOADING, _MOST_LOADING = 1e-7, 1e3
+_MOST_LOADING = 1e3  # a filter is as good as matched there
 _GOLDEN_STEPS, _GOLDEN = 12, (math.sqrt(5) - 1) / 2
 _MOST_NOISE_GAIN = 1e3  # past this, a cost at the least loading is clutter and not noise
 _NO_CLUTTER = 1e-13
-_SHARE_AT_REST = 0.1
 
 
 def usual_train_loading(problem: Problem) -> float:
@@ -30,17 +28,6 @@ def usual_train_loading(problem: Problem) -> float:
     if not problem.loss:
         return LEAST_LOADING if problem.loss is None else _MOST_LOADING
     return min(max((problem.cycles_in_all / (problem.train - 1)) ** 2 / problem.loss, 1e-4), 1.0)
-
-
-def weighted_shifts(problem: Problem) -> tuple[Array, Array]:
-    """Those of both directions, with each one's share of the mean.
-
-    The true score is the worst echo's. A pair's sidelobes grow with the shift, so its echo at rest counts little.
-    """
-    one_way = Echoes.of(problem.pulse(), problem, FOR_MEAN).shifts
-    shifts = np.union1d(one_way, -one_way)
-    shares = np.where(shifts == 0, _SHARE_AT_REST if problem.train == 2 else 1.0, 1.0)
-    return shifts, shares / shares.sum()
 
 
 class TrainScores:

@@ -14,14 +14,14 @@ import numpy as np
 
 from gaseq_core.algorithms.base import Optimiser, Population, is_distinct
 from gaseq_core.algorithms.config import SearchConfig
-from gaseq_core.algorithms.phase_starts import kicked
 from gaseq_core.algorithms.scorer import WORK_PER_CALL, to_rows
-from gaseq_core.algorithms.train_descent import MOST_TAPS_DESCENDED, TrainDescent
-from gaseq_core.algorithms.train_scores import LEAST_LOADING, TrainScores, usual_train_loading
+from gaseq_core.algorithms.train_scores import TrainScores, usual_train_loading
 from gaseq_core.arrays import Array
 from gaseq_core.codes.code import BINARY, CONTINUOUS
 from gaseq_core.codes.golay import golay_variant
 from gaseq_core.codes.trains import thue_morse
+from gaseq_core.descent.phase_starts import draw_train, kicked
+from gaseq_core.descent.train_descent import LEAST_LOADING, MOST_TAPS_DESCENDED, TrainDescent
 from gaseq_core.kernels.plan import codes_per_work
 from gaseq_core.kernels.stream import new_stream, split_generator
 from gaseq_core.workers import Workers
@@ -38,7 +38,6 @@ _ELITE_ON_AN_ISLAND, _SCORED = 8, 16  # so many of a generation's trains get the
 _BIAS_TO_LEADERS = 2  # the power of a uniform draw that picks a parent by its rank
 _SAME_SCORE = 1e-5
 _LIGHTEST = 0.3  # times the leader's clutter. It may leave its budget unspent, but others must not run past theirs.
-_SWEEPS, _NOISE = (0.85, 1.15), (0.2, 0.6)  # of a fresh chirp: in bands, and in radians
 _CHIRP_ODDS = 0.5  # that a descent starts from fresh chirps, and not from a child
 _WORK_OF_A_GRADIENT = WORK_PER_CALL / 50
 _ROUNDINGS = 64
@@ -93,22 +92,14 @@ class TrainWalk(Optimiser[Any]):
             return self._on_alphabet(generator.random(self.problem.chips))
         return self._golay(generator) if kind else self._child(generator, generator.uniform(*_KICK))
 
-    def _chirps(self, generator: np.random.Generator) -> Array:
-        """Radians. Two noisy sweeps over the whole band, either way, that start at any frequencies."""
-        chips = np.arange(self.problem.n)
-        sweeps = np.array([1, generator.choice([-1, 1])]) * generator.uniform(*_SWEEPS) * np.pi / len(chips)
-        pair = np.outer(sweeps, (chips - chips.mean()) ** 2) + np.outer([0, generator.uniform(0, 2 * np.pi)], chips)
-        pair = generator.normal(pair, generator.uniform(*_NOISE))
-        return np.asarray(pair[thue_morse(self.problem.train)].ravel())
-
     def _descend(self, descent: TrainDescent, generator: np.random.Generator) -> Array:
         """The values of a train near an optimum of the continuous phases."""
         problem, radians = self.problem, 2 * np.pi / self._turn
         if generator.random() < _CHIRP_ODDS:
-            phases = self._chirps(generator)
+            phases = draw_train(problem, generator).ravel()
         else:
             phases = kicked(self._child(generator, 0.0)[None] * radians, generator)[0]
-        phases, evaluations = descent.descend(phases)
+        phases, _, evaluations = descent.descend(phases)
         self.visited_states += evaluations
         self.further_work += evaluations * _WORK_OF_A_GRADIENT
         if problem.alphabet == CONTINUOUS:

@@ -22,6 +22,7 @@ _SOLVED = 1e-27  # the squared error that is left, relative to q
 _NULL = 1e-7  # a spectrum is taken to vanish below this share of its mean
 # A bound gets at most so many steps, and is left once it is within this share of the truth. Scoring is then quicker.
 _BOUNDING_STEPS, _BOUND_IS_TIGHT = 12, 1e-6
+_DESCENDING_STEPS, _LEAST_COST = 25, 1e-16  # the most steps for a gradient, and the cost that rounding hides
 _ROUNDING = 1e-12  # taken off a bound, so that it stays one
 
 
@@ -70,9 +71,12 @@ class ToeplitzEquations:
         self._forward, self._back = transforms(np.isrealobj(self.signals))
 
     @cached_property
+    def _spectra(self) -> Array:
+        return self._forward(self.signals)
+
+    @cached_property
     def _power(self) -> Array:
-        spectra = self._forward(self.signals)
-        power: Array = spectra.real**2 + spectra.imag**2
+        power: Array = self._spectra.real**2 + self._spectra.imag**2
         return power
 
     @cached_property
@@ -166,6 +170,24 @@ class ToeplitzEquations:
         for place in np.flatnonzero(~is_solved).tolist():
             weights[place, : taps[place]] = self._levinson(rows[place], loadings[place])
         return weights
+
+    def cost_gradients(self, loadings: Array, tolerance: float) -> tuple[Array, Array, Array]:
+        """Each code's clutter and noise gain at its loading, and the gradient of its cost by the phases of its row.
+
+        The filter minimises that cost, to within the share `tolerance`. So it is held as the gradient is taken.
+        """
+        rows, energies = np.arange(len(loadings)), self.energies
+
+        def is_done(least_q: Array, gap: Array) -> Array:
+            return np.asarray((least_q > 0) & (gap <= tolerance * np.maximum(1 - least_q, _LEAST_COST)))
+
+        weights, least_q, _ = self._conjugate_gradients(rows, loadings, None, is_done, _DESCENDING_STEPS)
+        of_weights = self._forward(weights / least_q[:, None])  # for a peak of 1
+        outputs = self._back(self._spectra * of_weights.conj())
+        outputs[:, 0] = 0
+        clutter, gains = _dot(outputs, outputs), _dot(weights, weights) * energies / least_q**2
+        outputs[:, 0] = -(clutter + loadings / energies * gains)  # the peak, which the cost is relative to
+        return clutter, gains, 2 * (self._back(self._forward(outputs) * of_weights) * self.signals.conj()).imag
 
     def least_costs(self, loading: float, enough: float) -> Array:
         """Lower bounds on each code's cost at this loading, 1 / SINR = 1 / q - 1, which `bound` defines.

@@ -9,6 +9,7 @@ from gaseq_core.codes.pulses import Pulse
 from gaseq_core.limits import MAX_ALPHABET
 from gaseq_core.maths.cost import check_size, multiplications
 from gaseq_core.problems.problem import PSL, Problem
+from gaseq_core.ranking.adaptation import adapt, adapt_to_meet
 from gaseq_core.ranking.leaders import Library, proposals_for, rank
 from gaseq_core.ranking.likely_codes import Shortlist, named_families
 from gaseq_core.ranking.roundings import RAMPED_CODES, best_roundings
@@ -55,6 +56,7 @@ def _likely_codes(library: Library, problem: Problem, count: int) -> list[Code]:
 def choose_pulse(library: Library, problem: Problem) -> Pulse | None:
     """The pulse whose filter is best for the goal, if any code is known. `bits` does not sway the choice."""
     check_size(problem := replace(problem, bits=None))
+    adapt(library, problem)
     if replace(problem, duty=problem.ranked.duty) == problem.ranked:
         likely = _leaders(library, problem.ranked, 1)
     else:
@@ -83,6 +85,7 @@ def shortest_design(
     library: Library, lengths: Sequence[int], specification: Specification, on_progress: OnProgress | None = None
 ) -> Filter | None:
     """The code and filter that meet the specification with the fewest taps, or None if no code is known."""
+    adapt_to_meet(library, lengths, specification)
     if not (problems := _having_codes(library, [Problem.of(n, **specification.options) for n in lengths])):
         return None
     count = max(_SAMPLES_OF_CANDIDATES // sum(problem.n for problem in problems), _FEWEST_CANDIDATES)

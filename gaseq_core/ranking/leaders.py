@@ -6,7 +6,7 @@ receivers and the formulas, and the likeliest get a true score.
 """
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from typing import Protocol
 
@@ -14,6 +14,7 @@ from gaseq_core.codes.periodic import first_codes
 from gaseq_core.codes.text_form import code_from_text
 from gaseq_core.codes.trains import as_train
 from gaseq_core.maths.evaluation import evaluate_each
+from gaseq_core.maths.figures import Figures
 from gaseq_core.problems.problem import Problem
 from gaseq_core.progress import stage, track
 from gaseq_core.ranking.branch_and_bound import branch_and_bound
@@ -46,6 +47,21 @@ class Library(Protocol):
     def takes_formula(self, name: str) -> bool:
         """Whether the codes that follow from this formula may compete."""
 
+    def lengths(self, alphabet: int, among: Collection[int] | None, only: bool = False) -> set[int]:
+        """Those that may have a code that the alphabet can send, or with `only` one of that very alphabet."""
+
+    def is_shipped(self, problem: Problem) -> bool:
+        """Whether the shipped table has a code that was searched for under this very problem."""
+
+    def adapted_to(self, problem: Problem) -> Figures | None:
+        """The code that was adapted to this very problem, if one is stored."""
+
+    def keep_adapted(self, figures: Figures, scored: int) -> Figures:
+        """Store it if that can be, with the number of codes that were scored for it. Return the twin that is stored."""
+
+    def without_adapted(self) -> "Library":
+        """The codes that are known in any other way."""
+
 
 def _pruned(library: Library, problems: Sequence[Problem], wanted: int | None) -> dict[int, list[Leader[Candidate]]]:
     """By length."""
@@ -61,14 +77,14 @@ def _as_found(row: Candidate, asked: Problem) -> Proposal:
 
 
 def _best_of_each_search(finds: Sequence[tuple[Candidate, Problem]], asked: Problem) -> list[Proposal]:
-    """The first few rows of each problem, and of those the latest."""
+    """The first few rows of each problem, and of those its own and the latest."""
     taken: Counter[Problem] = Counter()
     leading = []
     for row, problem in finds:
         taken[problem] += 1
         if taken[problem] <= _OF_EACH_SEARCH:
-            leading.append(row)
-    return [_as_found(row, asked) for row in sorted(leading, key=lambda row: -row.id)[:_OF_ALL_SEARCHES]]
+            leading.append((problem != asked.ranked, -row.id, row))
+    return [_as_found(row, asked) for *_, row in sorted(leading)[:_OF_ALL_SEARCHES]]
 
 
 def _periodic_proposals(library: Library, problem: Problem, found: list[Proposal]) -> list[Proposal]:

@@ -12,9 +12,9 @@ from gaseq_core.algorithms.hyperparameters import QUADRIPHASE
 from gaseq_core.algorithms.memetic.constructions import BARKER_FACTORS, nest
 from gaseq_core.algorithms.memetic.islands import Memetic
 from gaseq_core.algorithms.polyphase.rounding import Known, Rounder, steps_of_a_walk
-from gaseq_core.algorithms.polyphase.team import leaving_room_to_round
 from gaseq_core.algorithms.scorer import codes_of
 from gaseq_core.codes.code import BINARY, CONTINUOUS, Code, can_send
+from gaseq_core.descent.steering import leaving_room_to_round
 from gaseq_core.kernels.stream import new_stream
 from gaseq_core.problems.problem import Problem
 from gaseq_core.workers import Workers

@@ -7,6 +7,7 @@ from typing import Any
 from sqlalchemy import Connection, FromClause, Select, select
 
 from gaseq_core.maths.figures import Figures, beats
+from gaseq_core.ranking.adaptation import ADAPTED
 from gaseq_core.ranking.candidates import Construction
 from gaseq_db.boards import shipped
 from gaseq_db.boards.insertion import batched, stored_class_keys
@@ -14,6 +15,10 @@ from gaseq_db.connection.database import Database
 from gaseq_db.models import LARGEST_ID, CodeRow, DiscoveryRow
 from gaseq_db.problem_columns import PROBLEM_COLUMNS, stored_problem
 from gaseq_db.records import Provenance, StoredCode
+
+# Raise the number when adaptation gets better, and each question is adapted to anew.
+BY_ADAPTATION = Provenance(f"{ADAPTED}:1", ADAPTED, "from the nearest known codes and chirps")
+FIRST_UNSAVED = 2 * LARGEST_ID  # the id of an adapted code that has no row, past those of the shipped tables' lines
 
 _same_class, _finder, _found_as = CodeRow.table.alias(), DiscoveryRow.table.alias(), CodeRow.table.alias()
 # A publication has the credit for a code, and otherwise its first finder.
@@ -51,7 +56,7 @@ def credit(connection: Connection, scored: Sequence[tuple[Figures, int | Constru
         if isinstance(origin, Construction):
             credited[origin] = Provenance(f"formula:{origin.name}", origin.name, origin.details)
         elif origin > LARGEST_ID:
-            credited[origin] = shipped.provenance_of(origin)
+            credited[origin] = BY_ADAPTATION if origin >= FIRST_UNSAVED else shipped.provenance_of(origin)
         else:
             row_ids.append(origin)
     finders = select(CodeRow.id.label("asked"), DiscoveryRow, *_conditions_in(_found_as))

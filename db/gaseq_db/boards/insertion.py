@@ -16,6 +16,7 @@ from gaseq_core.maths.evaluation import evaluate_each
 from gaseq_core.maths.figures import Figures
 from gaseq_core.problems.problem import Problem
 from gaseq_core.progress import track
+from gaseq_core.ranking.candidates import Candidate
 from gaseq_db.models import CodeRow, DiscoveryRow, distinct_values, insert_row, now
 from gaseq_db.problem_columns import problem_columns
 from gaseq_db.records import Provenance
@@ -207,3 +208,9 @@ def class_key(code: Code, stored_under: Problem | None = None) -> bytes:
     """What the rows of a code and its twins share, under all problems. The problem of its own row may save work."""
     is_canonical = stored_under is not None and all(stored_under.symmetries)
     return _digest(b"%d %d " % (code.alphabet, code.n), code if is_canonical else canonical(code))
+
+
+def candidate_of(number: int, code: Code, problem: Problem) -> Candidate:
+    """What its unscored row would give, for a code that the database cannot take."""
+    named = class_key(code, problem), code.alphabet, code_to_text(code)
+    return Candidate(code.n, number, *named, problem.taps, problem.loss)

@@ -4,27 +4,39 @@ import json
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from itertools import groupby
 from operator import itemgetter
 from typing import Any
 
-from sqlalchemy import Connection, Select, bindparam, func, select, union_all
+from sqlalchemy import Connection, Select, bindparam, exists, func, select, union_all
 
 from gaseq_core.codes.code import BINARY, can_send
 from gaseq_core.codes.symmetry import canonical
 from gaseq_core.codes.text_form import code_from_text, code_to_text
+from gaseq_core.maths.figures import Figures
 from gaseq_core.options import Stated
 from gaseq_core.problems.problem import Problem
-from gaseq_core.ranking.candidates import Candidate, Candidates, Leader
+from gaseq_core.ranking.candidates import Candidate, Candidates, Leader, stored_figures
 from gaseq_db.boards import shipped
-from gaseq_db.boards.credit import CREDITED
-from gaseq_db.boards.insertion import batched, fill_in
+from gaseq_db.boards.credit import BY_ADAPTATION, CREDITED, FIRST_UNSAVED
+from gaseq_db.boards.insertion import (
+    Unscored,
+    add_discoveries,
+    as_stored,
+    batched,
+    candidate_of,
+    figure_columns,
+    fill_in,
+    score,
+)
 from gaseq_db.boards.sources import caseless, source_matches
 from gaseq_db.connection.database import Database
 from gaseq_db.errors import StoreError
 from gaseq_db.models import LARGEST_ID, CodeRow, DiscoveryRow, distinct_values
 from gaseq_db.problem_columns import PROBLEM_COLUMNS, stored_problem
+
+_PATIENCE = 0.5  # seconds to wait for the write lock. The answer is the same without it.
 
 
 def _rows_without_a_budget(candidates: Select[Any], alphabet: int, wanted: int | None) -> Any:
@@ -84,11 +96,17 @@ class StoredLibrary:
     store: Database
     source: str | None = None
     algorithm: str | None = None
+    with_adapted: bool = True
+    # The adapted codes that a read-only or busy database could not take. They compete as if it had.
+    _unsaved: list[tuple[Candidate, Problem]] = field(default_factory=list)
 
     def _rows(self, connection: Connection, *more: str) -> Select[Any]:
         query = select(*(CodeRow.table.c[name].label(name) for name in dict.fromkeys((*Candidate._fields, *more))))
         if self.source or self.algorithm:
             query = query.join_from(CodeRow, DiscoveryRow, CREDITED)
+        if not self.with_adapted:
+            other = DiscoveryRow.table.alias()
+            query = query.where(exists().where(other.c.code_id == CodeRow.id, other.c.origin != BY_ADAPTATION.origin))
         if self.source:
             query = query.where(source_matches(connection, self.source))
         if self.algorithm:
@@ -102,11 +120,39 @@ class StoredLibrary:
     def takes_formula(self, name: str) -> bool:
         return self._takes(name, None)
 
-    def lengths(self, alphabet: int, among: Collection[int] | None) -> set[int]:
-        """Those that may have a stored or shipped code that the alphabet can send."""
+    def lengths(self, alphabet: int, among: Collection[int] | None, only: bool = False) -> set[int]:
+        parts = {(own, n) for n, own in shipped.waiting_parts(self.store, among, alphabet)}
         with self.store.read() as connection:
+            if only:
+                own = self._rows(connection).where(CodeRow.alphabet == alphabet, CodeRow.n.in_(among or ()))
+                return {*connection.scalars(select(own.subquery().c.n).distinct())} | {
+                    n for q, n in parts if q == alphabet
+                }
             stored = _lengths_by_alphabet(connection, alphabet, among).values()
-        return {n for n, _ in shipped.waiting_parts(self.store, among, alphabet)}.union(*stored)
+        return {n for _, n in parts}.union(*stored)
+
+    def is_shipped(self, problem: Problem) -> bool:
+        return shipped.has_line_for(self.store, problem)
+
+    def without_adapted(self) -> "StoredLibrary":
+        return replace(self, with_adapted=False, _unsaved=[])
+
+    def adapted_to(self, problem: Problem) -> Figures | None:
+        query = select(CodeRow).join_from(CodeRow, DiscoveryRow).where(DiscoveryRow.origin == BY_ADAPTATION.origin)
+        with self.store.read() as connection:
+            rows = connection.execute(query.where(CodeRow.alphabet == problem.alphabet, CodeRow.n == problem.n))
+            own = [row for row in rows if row.scr and stored_problem(row) == problem]
+        return stored_figures(own[0], code_from_text(own[0].code, problem.alphabet), problem) if own else None
+
+    def keep_adapted(self, figures: Figures, scored: int) -> Figures:
+        (twin,) = score(as_stored([Unscored(figures.code, figures.problem)]))
+        try:
+            with self.store.write(lambda waited: waited < _PATIENCE) as connection:
+                add_discoveries(connection, [(twin, replace(BY_ADAPTATION, visited_states=scored))])
+        except StoreError:
+            row = candidate_of(FIRST_UNSAVED + len(self._unsaved), twin.code, twin.problem)
+            self._unsaved.append((row._replace(**figure_columns(twin)), twin.problem))
+        return twin
 
     def real_rows(self, alphabet: int, lengths: Collection[int] | None, asked: Stated | None = None) -> list[Any]:
         """Those that were scored for any real receiver and that the alphabet can send, the highest SCR first.
@@ -125,8 +171,12 @@ class StoredLibrary:
     def finds(self, problem: Problem) -> list[tuple[Candidate, Problem]]:
         table = shipped.table_for(problem)
         outside = [] if problem.is_lone_pulse else self._not_installed([problem.n], problem.alphabet, table)
+        outside += [(row, own) for row, own in self._unsaved_for([problem.n], problem.alphabet) if own.receiver]
         rows = self.real_rows(problem.alphabet, [problem.n], problem.receiver)
         return [(Candidate._make(row[: len(Candidate._fields)]), stored_problem(row)) for row in rows] + outside
+
+    def _unsaved_for(self, lengths: Collection[int], alphabet: int) -> list[tuple[Candidate, Problem]]:
+        return [(row, own) for row, own in self._unsaved if row.n in lengths and can_send(alphabet, row.alphabet)]
 
     def _not_installed(self, lengths: Collection[int], alphabet: int, table: int) -> list[tuple[Candidate, Problem]]:
         """Install the shipped codes or trains that wait to be asked for. These are any that the database refused."""
@@ -151,6 +201,8 @@ class StoredLibrary:
                     rows_at[n] += rows
         for row in self.real_rows(alphabet, asked):
             rows_at[row.n].append(_without_its_figures(row))
+        for row, own in self._unsaved_for(asked, alphabet):
+            rows_at[row.n] += [_without_its_figures(row) if own.receiver else row] if own.train == 1 else []
         hints = shipped.hints_for(asked)
         return [Candidates(asked[n], rows, hints) for n, rows in sorted(rows_at.items()) if rows]
 

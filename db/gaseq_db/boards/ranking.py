@@ -18,6 +18,7 @@ from gaseq_core.problems.problem import (
     names_a_receiver,
 )
 from gaseq_core.progress import track
+from gaseq_core.ranking.adaptation import adapt
 from gaseq_core.ranking.branch_and_bound import branch_and_bound
 from gaseq_core.ranking.candidates import Construction
 from gaseq_core.ranking.leaders import rank
@@ -86,13 +87,16 @@ def leaderboard(
     if top is not None:
         check_integer("top", top, 1, 2**31)
     library, wanted = StoredLibrary(store, board.source, board.algorithm), top and min(top + skip, 2**31 - 1)
-    problems = board.problems(_lengths_on(board, library))
+    return _listed(library, board.problems(_lengths_on(board, library)), wanted, skip)
+
+
+def _listed(library: StoredLibrary, problems: list[Problem], wanted: int | None, skip: int = 0) -> list[StoredCode]:
     listed = [
         (one.on_alphabet(problem.alphabet), one.origin if isinstance(one.origin, Construction) else one.origin.id)
         for problem, leaders in zip(problems, rank(library, problems, wanted), strict=True)
         for one in leaders[skip:]
     ]
-    with store.read() as connection:
+    with library.store.read() as connection:
         return credit(connection, listed)
 
 
@@ -101,6 +105,7 @@ def best(store: Database, /, n: int | None = None, **options: Any) -> StoredCode
     """The best stored code of one length, whatever problem it was found under.
 
     Codes of any alphabet that divides the given one compete too. At a real receiver, the SCR is that of the worst echo.
+    With many phases, the nearest codes are first adapted to the problem, and the winner is stored.
 
     Parameters
     ----------
@@ -120,11 +125,14 @@ def best(store: Database, /, n: int | None = None, **options: Any) -> StoredCode
     ...     round(best(store, 13, loss=0).scr, 2)
     14.08
     """
-    return best_for(store, Problem.of(n, **options))
+    return best_for(store, Problem.of(n, **options), adapting=True)
 
 
-def best_for(store: Database, problem: Problem) -> StoredCode | None:
-    return next(iter(leaderboard(store, Board.of(problem))), None)
+def best_for(store: Database, problem: Problem, adapting: bool = False) -> StoredCode | None:
+    library = StoredLibrary(store)
+    if adapting:
+        adapt(library, problem)
+    return next(iter(_listed(library, Board.of(problem).problems([problem.n]), 1)), None)
 
 
 def best_scr(store: Database, problem: Problem) -> float | None:

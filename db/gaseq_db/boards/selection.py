@@ -35,7 +35,7 @@ def _nothing_stored(problem: Problem) -> NotFound:
 
 
 def require_best(store: Database, problem: Problem) -> StoredCode:
-    stored = best_for(store, problem)
+    stored = best_for(store, problem, adapting=True)
     if stored is None:
         raise _nothing_stored(problem)
     return stored

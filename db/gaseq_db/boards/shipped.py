@@ -19,14 +19,13 @@ from pathlib import Path
 
 from sqlalchemy import Connection, insert, select
 
-from gaseq_core.codes.code import BINARY, Code, can_send
+from gaseq_core.codes.code import BINARY, can_send
 from gaseq_core.codes.named import PUBLISHED
-from gaseq_core.codes.text_form import code_to_text
 from gaseq_core.problems.problem import Problem
 from gaseq_core.progress import stage
 from gaseq_core.ranking.candidates import Candidate
 from gaseq_core.ranking.hints import Hints, loading_for
-from gaseq_db.boards.insertion import Finding, Unscored, add_discoveries, as_stored, class_key, score
+from gaseq_db.boards.insertion import Finding, Unscored, add_discoveries, as_stored, candidate_of, score
 from gaseq_db.boards.table_lines import TableLine, entry_of, read_line
 from gaseq_db.connection.database import Database
 from gaseq_db.errors import StoreError
@@ -148,21 +147,16 @@ def waiting_parts(
     return [(n, own) for n, own in parts if (lengths is None or n in lengths) and can_send(alphabet, own)]
 
 
+def has_line_for(store: Database, problem: Problem) -> bool:
+    lines, _, parts = _waiting_table(table_for(problem))
+    own = parts.get((problem.n, problem.alphabet), ()) if store.with_shipped else ()
+    return any(read_line(lines[number]).problem == problem for number in own)
+
+
 def provenance_of(candidate_id: int) -> Provenance:
     """Of a candidate that came straight from the table. Its id is past that of any row, by the number of its line."""
     number, table = divmod(candidate_id - LARGEST_ID - 1, len(WAITING))
     return read_line(_waiting_table(table)[0][number]).provenance
-
-
-def _candidate(number: int, code: Code, problem: Problem) -> Candidate:
-    named = (
-        code.n,
-        LARGEST_ID + 1 + len(WAITING) * number + table_for(problem),
-        class_key(code, problem),
-        code.alphabet,
-        code_to_text(code),
-    )
-    return Candidate(*named, problem.taps, problem.loss)
 
 
 def provide(
@@ -186,6 +180,6 @@ def provide(
         try:
             _install(store, missing, scored, _PATIENCE_FOR_A_PART)
         except StoreError:
-            listed = zip(numbers, findings, strict=True)
-            return [(_candidate(number, *one), found) for number, (one, found) in listed]
+            ids = (LARGEST_ID + 1 + len(WAITING) * number + table for number in numbers)
+            return [(candidate_of(own, *one), found) for own, (one, found) in zip(ids, findings, strict=True)]
     return []

@@ -7,13 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gaseq_core.algorithms.annealing import SPELL, distances, first_pulls, pull_harder
 from gaseq_core.algorithms.base import Population, State
 from gaseq_core.algorithms.phase_ascent import climb_for
 from gaseq_core.algorithms.scorer import WORK_PER_CALL, to_rows
-from gaseq_core.algorithms.snr_budget import highest_gain, loading_to_rank_at, steered_loadings, true_fitness
+from gaseq_core.algorithms.snr_budget import loading_to_rank_at, true_fitness
 from gaseq_core.arrays import Array
 from gaseq_core.codes.rounding import nearest_steps, rounded_phases, with_ramps
+from gaseq_core.descent.annealing import SPELL, distances, first_pulls, pull_harder
+from gaseq_core.descent.steering import highest_gain, steered_loadings
 from gaseq_core.kernels.lbfgs import rescore, start_ascent
 from gaseq_core.kernels.phase_walk import Walkers, start_walkers, walk
 from gaseq_core.kernels.plan import codes_per_work, plan_for, score_rows

@@ -5,7 +5,6 @@
 - The *rounders* bring continuous codes onto the alphabet, and walk on from those or from the islands' migrants.
 """
 
-import math
 from abc import abstractmethod
 from dataclasses import replace
 from typing import Any, ClassVar
@@ -21,27 +20,14 @@ from gaseq_core.algorithms.polyphase.rounding import Known, Rounder, count_round
 from gaseq_core.algorithms.scorer import WORK_PER_CALL, codes_of, to_rows, to_values
 from gaseq_core.algorithms.team import Team, Turn, turn_of
 from gaseq_core.arrays import Array
-from gaseq_core.codes.code import BINARY, CONTINUOUS, Code
+from gaseq_core.codes.code import BINARY, Code
+from gaseq_core.descent.steering import leaving_room_to_round
 from gaseq_core.kernels.plan import cost_of_code
 from gaseq_core.kernels.stream import new_stream
-from gaseq_core.maths.loading import allowed_excess
-from gaseq_core.problems.problem import Problem
 from gaseq_core.workers import Workers
 
 _ROUNDS_OF_A_TURN, _WORK_OF_A_TURN = 400, 10 * WORK_PER_CALL  # for each rounder, whichever is less
 _FIRST_ROUNDER_STREAM = 10**6  # past the numbers of the islands' streams
-# Rounding to Q phases adds about this over Q² to a filter's excess noise, after the walk has done what it can.
-_NOISE_OF_ROUNDING = 5.5
-_LEAST_SHARE_OF_BUDGET = 0.25
-
-
-def leaving_room_to_round(problem: Problem) -> Problem:
-    """The same problem for continuous phases, less the part of its budget that rounding will spend."""
-    if problem.loss is None:
-        return replace(problem, alphabet=CONTINUOUS)
-    excess = allowed_excess(problem.loss)
-    left = max(excess - _NOISE_OF_ROUNDING / problem.alphabet**2, _LEAST_SHARE_OF_BUDGET * excess)
-    return replace(problem, alphabet=CONTINUOUS, loss=10 * math.log10(1 + left))
 
 
 class _PhaseTeam(Team[MemeticSettings]):

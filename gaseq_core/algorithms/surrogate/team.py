@@ -13,10 +13,8 @@ import numpy as np
 from gaseq_core.algorithms.base import Optimiser, Population, Resumable, is_distinct, is_unknown
 from gaseq_core.algorithms.config import SearchConfig
 from gaseq_core.algorithms.hyperparameters import Hyperparameters
-from gaseq_core.algorithms.phase_starts import kicked
 from gaseq_core.algorithms.scorer import WORK_PER_CALL, codes_of, rows_of
 from gaseq_core.algorithms.surrogate.archive import Archive
-from gaseq_core.algorithms.surrogate.descent import Descent
 from gaseq_core.algorithms.team import Team, Turn, turn_of
 from gaseq_core.arrays import Array
 from gaseq_core.codes.chirps import BENDS, SWEEPS, Chirp, chirp_grid
@@ -24,9 +22,9 @@ from gaseq_core.codes.code import BINARY, CONTINUOUS, Code
 from gaseq_core.codes.periodic import shifts_of, widest_shift
 from gaseq_core.codes.ramps import LIKELIEST_RAMPS, at_ramps
 from gaseq_core.codes.rounding import nearest_code
+from gaseq_core.descent.phase_starts import kicked
+from gaseq_core.descent.real_descent import Descent, work_of_an_estimate
 from gaseq_core.kernels.stream import new_stream, split_generator
-from gaseq_core.maths.echoes import FOR_MEAN, Echoes
-from gaseq_core.problems.problem import Problem
 from gaseq_core.workers import Workers
 
 # The guide has most of the work while its codes come within this factor of the best score.
@@ -43,15 +41,6 @@ _COSTLY = 4e8
 _FRESH_CHIRP_ODDS, _WALK_ODDS = 0.3, 0.4
 _TRAIN_NOISE = (0.05, 0.6)  # in radians, on a fresh train of chirps
 _OWN_STREAM = 2 * 10**6  # past the numbers of the guide's streams
-
-
-def work_of_an_estimate(problem: Problem) -> float:
-    """In the units of `cost_of_code`: some FFTs of every echo, and the overhead of calling them from Python."""
-    echoes = Echoes.of(problem.pulse(), problem, FOR_MEAN)
-    outputs = problem.taps + problem.samples
-    to_factorise = 10 * problem.train * problem.taps * (problem.train * problem.samples) ** 2 * (problem.train > 1)
-    transforms = problem.count * (problem.transmitters + 3 if problem.periodic else 1) * (10 if problem.gates else 1)
-    return 1e8 + 5000 * len(echoes) * transforms * outputs * math.log2(outputs) + to_factorise
 
 
 class SurrogateTeam(Team[Hyperparameters]):

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from gaseq_core import Code, InputError, SearchConfig, scr, search
-from gaseq_core.algorithms.polyphase.team import leaving_room_to_round
 from gaseq_core.codes.code import parse_alphabet
+from gaseq_core.descent.steering import leaving_room_to_round
 from gaseq_core.problems.problem import Problem
 
 

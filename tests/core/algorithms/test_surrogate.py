@@ -3,10 +3,10 @@
 import pytest
 
 from gaseq_core import Algorithm, InputError, SearchConfig, canonical, design_filter, evaluate, search
-from gaseq_core.algorithms.surrogate.descent import Descent
 from gaseq_core.codes.chirps import Chirp
 from gaseq_core.codes.code import CONTINUOUS
 from gaseq_core.codes.rounding import nearest_code
+from gaseq_core.descent.real_descent import Descent
 from gaseq_core.engine import snapshot
 from gaseq_core.engine.search import Search
 from gaseq_core.files.filter_records import filter_json

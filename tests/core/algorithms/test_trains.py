@@ -5,9 +5,9 @@ import pytest
 from scipy.linalg import convolution_matrix
 
 from gaseq_core import Algorithm, Code, InputError, Problem, evaluate, search
-from gaseq_core.algorithms.train_descent import TrainDescent
-from gaseq_core.algorithms.train_scores import TrainScores, weighted_shifts
+from gaseq_core.algorithms.train_scores import TrainScores
 from gaseq_core.codes.code import chips_of
+from gaseq_core.descent.train_descent import TrainDescent, weighted_shifts
 from gaseq_core.maths.estimate import Estimate
 from gaseq_core.maths.isl_gradient import log_isl_and_gradient
 from tests.support import all_codes

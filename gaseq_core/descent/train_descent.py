@@ -10,9 +10,9 @@ from scipy import fft
 from scipy.linalg.lapack import zposv
 from scipy.optimize import minimize
 
-from gaseq_core.algorithms.train_scores import LEAST_LOADING, weighted_shifts
 from gaseq_core.arrays import Array
 from gaseq_core.maths.bound import allowed_noise_gain
+from gaseq_core.maths.echoes import FOR_MEAN, Echoes
 from gaseq_core.maths.loading import solve_within
 from gaseq_core.problems.problem import Problem
 from gaseq_core.workers import poll
@@ -20,6 +20,19 @@ from gaseq_core.workers import poll
 MOST_TAPS_DESCENDED = 300  # in all. Past this, a dense solve is no quicker than the true score's.
 _EVALUATIONS, _MEMORY, _CONVERGED = 80, 20, 3e-4
 _SMOOTHING, _MATCHED = 0.03, 10.0  # the heavy loading, and one that stands for the matched filter's
+LEAST_LOADING = 1e-7  # below this, float64 loses the cost
+_SHARE_AT_REST = 0.1
+
+
+def weighted_shifts(problem: Problem) -> tuple[Array, Array]:
+    """Those of both directions, with each one's share of the mean.
+
+    The true score is the worst echo's. A pair's sidelobes grow with the shift, so its echo at rest counts little.
+    """
+    one_way = Echoes.of(problem.pulse(), problem, FOR_MEAN).shifts
+    shifts = np.union1d(one_way, -one_way)
+    shares = np.where(shifts == 0, _SHARE_AT_REST if problem.train == 2 else 1.0, 1.0)
+    return shifts, shares / shares.sum()
 
 
 class _DenseEquations:
@@ -85,11 +98,11 @@ class TrainDescent:
             cost = max(cost - loading * allowed_noise_gain(problem), 0) + LEAST_LOADING * allowed_noise_gain(problem)
         return float(np.log(cost)), slopes.ravel() / cost
 
-    def descend(self, phases: Array) -> tuple[Array, int]:
-        """The phases at the nearest optimum, and how many trains were scored on the way."""
+    def descend(self, phases: Array) -> tuple[Array, float, int]:
+        """The phases at the nearest optimum, its log cost, and how many trains were scored on the way."""
         options, evaluations = {"maxfun": _EVALUATIONS, "maxcor": _MEMORY, "ftol": _CONVERGED}, 0
         self._loading = _SMOOTHING
         for loading in (_SMOOTHING, _MATCHED if self._problem.loss == 0 else None):
             result = minimize(self.log_cost_and_gradient, phases, (loading,), "L-BFGS-B", True, options=options)
             phases, evaluations = result.x, evaluations + result.nfev
-        return phases, evaluations
+        return phases, float(result.fun), evaluations

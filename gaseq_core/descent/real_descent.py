@@ -9,12 +9,13 @@ import math
 import numpy as np
 from scipy.optimize import minimize
 
-from gaseq_core.algorithms.annealing import SPELL, first_pulls, pull_harder
-from gaseq_core.algorithms.phase_starts import integrate
 from gaseq_core.arrays import Array
 from gaseq_core.codes.code import BINARY, CONTINUOUS, Code
 from gaseq_core.codes.rounding import nearest_code
 from gaseq_core.codes.shapes import turns_of
+from gaseq_core.descent.annealing import SPELL, first_pulls, pull_harder
+from gaseq_core.descent.phase_starts import integrate
+from gaseq_core.maths.echoes import FOR_MEAN, Echoes
 from gaseq_core.maths.estimate import CLOSELY, ROUGHLY, Estimate
 from gaseq_core.maths.evaluation import evaluate_each
 from gaseq_core.maths.isl_gradient import log_isl_and_gradient
@@ -26,6 +27,15 @@ from gaseq_core.workers import poll
 _ROOM_TO_ROUND = 0.025
 _MEMORY, _CONVERGED = 20, 1e-6  # of L-BFGS: the steps that it remembers, and the least relative gain of one
 _SUFFIX_ODDS = 0.3
+
+
+def work_of_an_estimate(problem: Problem) -> float:
+    """In the units of `cost_of_code`: some FFTs of every echo, and the overhead of calling them from Python."""
+    echoes = Echoes.of(problem.pulse(), problem, FOR_MEAN)
+    outputs = problem.taps + problem.samples
+    to_factorise = 10 * problem.train * problem.taps * (problem.train * problem.samples) ** 2 * (problem.train > 1)
+    transforms = problem.count * (problem.transmitters + 3 if problem.periodic else 1) * (10 if problem.gates else 1)
+    return 1e8 + 5000 * len(echoes) * transforms * outputs * math.log2(outputs) + to_factorise
 
 
 class Descent:

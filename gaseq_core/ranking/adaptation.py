@@ -1,0 +1,166 @@
+"""Adapting the known codes to a question before it is answered.
+
+A good polyphase code is tuned so sharply to its own taps and budget that it may be tens of dB behind beside them. So
+the nearest known codes and some chirps descend on the very problem that is asked, and the winner is stored.
+
+Invariant: no adapted code is a start for another. So what a question gets does not depend on which were asked before.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+from gaseq_core.codes.code import BINARY, CONTINUOUS, Code
+from gaseq_core.codes.rounding import nearest_code
+from gaseq_core.limits import MAX_ALPHABET
+from gaseq_core.maths.cost import check_size
+from gaseq_core.maths.estimate import CLOSELY, Estimate
+from gaseq_core.maths.evaluation import evaluate_each
+from gaseq_core.maths.figures import Figures
+from gaseq_core.problems.problem import Problem
+from gaseq_core.progress import stage
+from gaseq_core.ranking.candidates import Construction
+from gaseq_core.ranking.leaders import Library, proposals_for, rank
+from gaseq_core.ranking.likely_codes import Proposal, Shortlist
+from gaseq_core.receiver.specification import Specification
+
+ADAPTED = "adapted"
+_OWN_LEADERS, _LEADERS_NEARBY, _REACH, _FURTHEST = 6, 2, 3, 0.1  # the last is a share of the length
+_LIKELY = 4
+# A design adapts to so many filters, of up to so many times the pulse. It aims this far below its limits.
+_MOST_TRIES, _LONGEST_TRIED, _MARGIN_DB = 3, 5, 0.75
+_NEAR_DB = 6.0  # from this near, the shortest filter may do
+_USUAL_SLOPE, _WORTH_MORE_TAPS = 20.0, 1.0  # dB for each N taps more
+_PERFECT_DB = 1e-4  # the loss of a sidelobe-free train that nothing can beat
+
+
+def _can_adapt(problem: Problem) -> bool:
+    """Four phases gain next to nothing on two, and no descent serves either."""
+    return problem.alphabet not in (BINARY, 4) and not problem.periodic
+
+
+def _leaders(library: Library, problem: Problem, count: int) -> list[Code]:
+    return [leader.figures.code for leaders in rank(library, [problem], count) for leader in leaders]
+
+
+def _for_ideal(library: Library, problem: Problem, effort: float) -> tuple[list[Code], int]:
+    """It starts from its own leaders, and from the continuous ones of its length and of those nearest to it."""
+    from gaseq_core.descent.ideal_adaptation import adapt_to_ideal
+
+    n, spread = problem.n, int(_FURTHEST * problem.n) + _REACH
+    lengths = sorted(
+        library.lengths(CONTINUOUS, range(n - spread, n + spread + 1), True), key=lambda m: (abs(m - n), m)
+    )
+    own, nearby = _leaders(library, problem, _LEADERS_NEARBY), list[Code]()
+    for other in (other for other in lengths if abs(other - n) <= max(_REACH, abs(lengths[0] - n))):
+        smooth = Problem(other, other + (problem.taps - n) * other // n // 2 * 2, CONTINUOUS, problem.loss)
+        nearby += _leaders(library, smooth, _LEADERS_NEARBY if nearby else _OWN_LEADERS)
+    codes, scored = adapt_to_ideal(problem, list(dict.fromkeys(own + nearby)), effort)
+    return own[:1] + codes, scored
+
+
+def _for_a_lone_pulse(library: Library, problem: Problem, shortlist: Shortlist) -> tuple[list[Code], int]:
+    from gaseq_core.descent.real_adaptation import adapt_to_real
+
+    # Its echoes are then so near the ideal one that the ideal optimum often leads, and half the work goes into that.
+    is_nearly_ideal = problem.samples_per_chip == 1
+    made, scored = _for_ideal(library, problem.of_one_code, 0.5) if is_nearly_ideal else ([], 0)
+    shortlist.add([Proposal(code, Construction(ADAPTED)) for code in made])
+    starts = [proposal.code for proposal in shortlist.best(_LIKELY)]
+    codes, more = adapt_to_real(problem, starts, 0.5 if is_nearly_ideal else 1.0)
+    return starts[:1] + codes, scored + more
+
+
+def _for_a_train(problem: Problem, known: Code) -> tuple[list[Code], int]:
+    from gaseq_core.descent.real_adaptation import adapt_to_real, likely_trains
+
+    (figures,) = evaluate_each([known], [problem])
+    if figures.sidelobe_free and figures.snr_loss_db < _PERFECT_DB:
+        return [], 0
+    made, scored = likely_trains(problem, known)
+    codes, more = adapt_to_real(problem, [made[0], known] if scored else [known, made[0]], 0.5)
+    return [known, *made, *codes], scored + more
+
+
+def _contenders(library: Library, problem: Problem) -> tuple[list[Code], int]:
+    """The best that is known first, and how many codes were scored."""
+    if problem.has_bound:
+        return _for_ideal(library, problem, 1.0)
+    shortlist = Shortlist(problem)
+    shortlist.add(proposals_for(library, problem, library.finds(problem)))
+    shortlist.add_chirps()
+    if problem.train > 1:
+        return _for_a_train(problem, shortlist.best(1)[0].code)
+    return _for_a_lone_pulse(library, problem, shortlist)
+
+
+def _as_adapted(problem: Problem) -> Problem:
+    """A DDS of few bits is an alphabet."""
+    steps = 2 ** (problem.phase_bits or math.inf)
+    is_coarse = problem.alphabet == CONTINUOUS and steps <= MAX_ALPHABET
+    return replace(problem.ranked, alphabet=int(steps)) if is_coarse else problem.ranked
+
+
+def _adapted(library: Library, problem: Problem) -> Figures | None:
+    """The code that is adapted to a problem as it is ranked, unless nothing can gain on the known ones."""
+    if stored := library.adapted_to(problem):
+        return stored
+    check_size(problem)
+    with stage(f"Adapting a code of {problem.n} chips"):
+        codes, scored = _contenders(library.without_adapted(), problem)
+        if not codes:
+            return None
+        codes = [nearest_code(code.phases - code.phases[..., :1], problem.alphabet) for code in codes]
+        return library.keep_adapted(
+            max(evaluate_each(codes, [problem] * len(codes)), key=lambda one: one.score), scored
+        )
+
+
+def adapt(library: Library, problem: Problem) -> None:
+    """After this, the library's leader for the problem is near the best that a short search would find."""
+    if _can_adapt(asked := _as_adapted(problem)) and not library.is_shipped(asked):
+        _adapted(library, asked)
+
+
+def _miss(specification: Specification, problem: Problem, code: Code) -> float:
+    """About how many dB it is above the limits."""
+    estimate = Estimate(problem.pulse(code), problem, tolerance=CLOSELY)
+    levels = (estimate.psl, specification.psl), (estimate.isl, specification.isl)
+    return max(10 * math.log10(level) - limit for level, limit in levels if limit is not None)
+
+
+def _adapt_near_fewest_taps(library: Library, specification: Specification, n: int) -> bool:
+    """A secant search for the taps at which an adapted code just meets the limits. Return whether any does."""
+
+    def at(taps: float) -> Problem:
+        return _as_adapted(Problem.of(n, fewest + int(taps - fewest) // 2 * 2, **specification.options))
+
+    sized = Problem.of(n, **specification.options)
+    fewest, most = sized.samples, min(specification.most_taps(sized.pulse()), _LONGEST_TRIED * sized.samples)
+    if most < fewest or not _can_adapt(at(fewest)):
+        return True
+    known = _leaders(library.without_adapted(), at(fewest), 1)
+    misses = {fewest: _miss(specification, at(fewest), known[0]) if known else math.inf}
+    if misses[fewest] <= 0:
+        return True
+    tried: dict[int, float] = {}
+    problem = at(fewest if misses[fewest] < _NEAR_DB or sized.can_cancel else min(2 * fewest, most))
+    while problem.taps not in tried and len(tried) < _MOST_TRIES and (figures := _adapted(library, problem)):
+        misses[problem.taps] = tried[problem.taps] = miss = _miss(specification, problem, figures.code)
+        if -2 * _MARGIN_DB <= miss <= 0:
+            break
+        other = min((taps for taps in misses if taps != problem.taps), key=lambda taps: abs(misses[taps]), default=0)
+        slope = (misses[other] - miss) / (problem.taps - other) if other else _USUAL_SLOPE / fewest
+        slope = min(slope, 2 * _USUAL_SLOPE / fewest) if other == fewest and other not in tried else slope
+        if slope * fewest < _WORTH_MORE_TAPS and miss > 0:
+            break
+        problem = at(min(max(problem.taps + (miss + _MARGIN_DB) / max(slope, 1e-9), fewest), most))
+    return min(misses.values()) <= 0
+
+
+def adapt_to_meet(library: Library, lengths: Sequence[int], specification: Specification) -> None:
+    """For a design. The shortest code gains most from each tap. If it cannot do, the longest may."""
+    shortest, longest = min(lengths), max(lengths)
+    will_do = _adapt_near_fewest_taps(library, specification, shortest)
+    if longest > shortest and not will_do:
+        _adapt_near_fewest_taps(library, specification, longest)
