@@ -22,6 +22,9 @@ _PUBLISHED_AT_59 = {
     "gaseq": "+++++++++++++++++-----+++--+++-++--+--+-+--+-+-+-+-+-+-+-+-",
     "labs": "+++++++-------++----+--++----++-+--++---+-++--+-+-+--+-+-+-",
 }
+# Of a shift register of so many bits, besides its first.
+_FEEDBACK_TAPS = {2: [1], 3: [2], 4: [3], 5: [3], 6: [5], 7: [6], 8: [7, 6, 1], 9: [5], 10: [7], 11: [9]}
+_FEEDBACK_TAPS |= {12: [11, 10, 4], 13: [12, 11, 8], 14: [13, 12, 2]}
 
 
 def _of_signs(signs: str) -> Array:
@@ -59,11 +62,14 @@ def _rotated_legendre(n: int) -> Array:
 
 
 def _maximal_length(n: int) -> Array:
+    """That of SciPy's `max_len_seq`, whose import takes longer than most queries."""
     if n & (n + 1):
         raise InputError(f"an m-sequence's length must be one less than a power of two, not {n}")
-    from scipy.signal import max_len_seq  # slow to import
-
-    return np.where(max_len_seq(n.bit_length())[0], 0.0, np.pi)
+    degree = n.bit_length()
+    bits = [1] * degree
+    for first in range(n - degree):
+        bits.append(sum(bits[first + tap] for tap in (0, *_FEEDBACK_TAPS[degree])) % 2)
+    return np.where(bits, 0.0, np.pi)
 
 
 def _frank(n: int) -> Array:

@@ -5,6 +5,7 @@ several outputs wide and the energy is a mean over the echoes. Those equations a
 the convolution itself. `loading` finds the loading of all.
 """
 
+import math
 from functools import lru_cache
 
 import numpy as np
@@ -111,8 +112,11 @@ def convolution_for(pulse: Pulse, problem: Problem) -> Convolution:
     return Convolution(Echoes.of(pulse, problem, FOR_MEAN))
 
 
-def least_squares(convolution: Convolution) -> tuple[Array, float]:
-    """The impulse response, scaled as `convolution` has it, and its loading, which is infinite if it is matched."""
+def least_squares(convolution: Convolution, guess: float = math.inf) -> tuple[Array, float]:
+    """The impulse response, scaled as `convolution` has it, and its loading, which is infinite if it is matched.
+
+    A `guess` at that loading only saves time.
+    """
     pulse, problem = convolution.echoes.pulse, convolution.problem
     if not problem.receiver or problem.is_circulant:
         if problem.periodic:
@@ -122,7 +126,8 @@ def least_squares(convolution: Convolution) -> tuple[Array, float]:
         response = weights[: convolution.taps][::-1].conj()
         return response / np.vdot(convolution.matched, response).real, float(loading)
     with stage("Solving for the least-squares filter"):
-        response, loading = (equations := SampledEquations(convolution)).within_budget()
+        equations = SampledEquations(convolution)
+        response, loading = equations.within_budget(guess / convolution.norm**2 if guess < math.inf else None)
         if problem.can_cancel and loading == equations.least_loading:
             return equations.in_the_limit(response), 0.0
     return response, loading * convolution.norm**2

@@ -630,6 +630,11 @@ class Problem:
         """Whether `maths.bound` holds for it, so that codes can be ruled out unscored."""
         return not self.receiver
 
+    @property
+    def is_ideal_but_for_delay(self) -> bool:
+        """Whether only `robust` sets it apart. The ideal echo is then one of its own, and bounds their sidelobes."""
+        return self.robust and replace(self, robust=False).has_bound
+
     @cached_property
     def symmetries(self) -> Symmetries:
         """Which of a code's twins have its score."""

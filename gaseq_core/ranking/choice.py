@@ -10,6 +10,7 @@ from gaseq_core.limits import MAX_ALPHABET
 from gaseq_core.maths.cost import check_size, multiplications
 from gaseq_core.problems.problem import PSL, Problem
 from gaseq_core.ranking.adaptation import adapt, adapt_to_meet
+from gaseq_core.ranking.candidates import Construction
 from gaseq_core.ranking.leaders import Library, proposals_for, rank
 from gaseq_core.ranking.likely_codes import Shortlist, named_families
 from gaseq_core.ranking.roundings import RAMPED_CODES, best_roundings
@@ -93,6 +94,10 @@ def shortest_design(
 
     def candidates(asked: Specification, sized: Pulse, taps: int) -> list[Pulse]:
         problem = Problem.of(len(sized.code or ()), taps, **asked.changed({"bits": None}).options)
+        if problem.is_ideal_but_for_delay and problem.alphabet == BINARY:  # a trial screens quicker than an estimate
+            proposals = proposals_for(library, problem, library.finds(problem))
+            stored = [one for one in proposals if not isinstance(one.origin, Construction)]
+            return [problem.pulse(twin) for one in stored or proposals for twin in one.likeliest_twins(BINARY)]
         if not problem.has_bound:
             problem = replace(problem, taps=min(taps, _LONGEST_ESTIMATED * len(sized)))
         return list(map(problem.pulse, dict.fromkeys(likely(problem))))

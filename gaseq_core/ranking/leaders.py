@@ -104,7 +104,8 @@ def proposals_for(
     """The stored and named codes that are likely to do well. `finds` are the library's for this problem."""
     n, surrogate = problem.n, problem.of_one_code
     # A Doppler shift undoes a mismatched filter's low sidelobes, and hardly raises those of a matched one.
-    asked = (surrogate, max(wanted, _SURROGATE_LEADERS)), (replace(surrogate, taps=n, loss=0.0), _MATCHED_LEADERS)
+    asked = [(surrogate, max(wanted, _SURROGATE_LEADERS))]
+    asked += [(replace(surrogate, taps=n, loss=0.0), _MATCHED_LEADERS)] * (not problem.is_ideal_but_for_delay)
     found = _best_of_each_search(finds, problem)
     if problem.periodic:
         return _periodic_proposals(library, problem, found)

@@ -66,7 +66,7 @@ class _OneFilter:
         convolution, start, loading = self.convolution, self.response, self.loading
         if not self.problem.is_classical:
             convolution = Convolution(echoes, peak_powers(echoes, flipped(like)) ** -0.5)
-            start, loading = least_squares(convolution)
+            start, loading = least_squares(convolution, loading)
         ratio = None
         if isl_over_psl_db is not None:  # the norm of all sidelobes over the highest, at which the ISL is so far above
             norm = max(float(np.linalg.norm(convolution.sidelobes(start))), 1e-150)

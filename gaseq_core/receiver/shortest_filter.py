@@ -14,10 +14,12 @@ import numpy as np
 
 from gaseq_core.codes.code import BINARY, Code
 from gaseq_core.codes.pulses import Pulse, PulseLike
+from gaseq_core.codes.symmetry import canonical
 from gaseq_core.codes.taps import is_centred
 from gaseq_core.errors import InputError
 from gaseq_core.maths.cost import multiplications
 from gaseq_core.options import with_keywords
+from gaseq_core.problems.problem import Problem
 from gaseq_core.receiver.filters import Filter
 from gaseq_core.receiver.remedies import LikelyPulses, remedy
 from gaseq_core.receiver.specification import (
@@ -35,7 +37,7 @@ OnProgress = Callable[[int, float], None]
 # The filter's length grows by this factor from one rung to the next, until some pulse meets the specification.
 _GROWTH = 1.5
 _WITHIN_LUCK = 1.2  # a lucky rounding saves fewer taps than this factor
-_HOPELESS_DB = 3.0  # once all the codes of an alphabet trail by this much, those of fewer phases are not tried
+_HOPELESS_DB = 3.0  # once all of a length's codes trail by this much, those of fewer phases are not tried
 # How many designs go into the near misses, and into finding the nearest. Both are cut down to about so much work.
 _SECOND_TRIES, _NEAREST_TRIED, _WORK_OF_TRIES = 100, 12, 1e10
 # Each further try of a pulse counts against it like this many dB, and its latest miss has this weight in its standing.
@@ -49,12 +51,6 @@ class _Prospect(NamedTuple):
     taps: int
     bound: float
     promise: float  # about how many dB it misses by at the least
-    has_luck: bool
-
-    @staticmethod
-    def of(trial: Trial) -> "_Prospect":
-        promise = trial.bound if trial.bound > 0 else max(trial.bound, trial.floor)
-        return _Prospect(trial.pulse, trial.taps, trial.bound, promise, trial.has_luck)
 
 
 def _affordable(tries: int, prospects: Sequence[_Prospect]) -> int:
@@ -69,8 +65,13 @@ def _identity(pulse: Pulse) -> Hashable:
 class _Bisections:
     """`best` is the shortest design so far that meets the specification, and `nearest` the one that misses least."""
 
-    def __init__(self, specification: Specification) -> None:
+    def __init__(self, specification: Specification, problem: Problem) -> None:
+        """`problem` is that of any length and taps."""
         self.specification = specification
+        # A trial on the ideal echo takes a tenth of the time, and rules out most pulses.
+        self._ideal = specification.changed({"robust": False}) if problem.is_ideal_but_for_delay else None
+        self._ideal_bounds: dict[tuple[Code, int], float] = {}
+        self._lucky: set[Hashable] = set()
         self.best: Filter | None = None
         self.nearest: Filter | None = None
         self._ruled_out: dict[Hashable, int] = {}
@@ -92,22 +93,34 @@ class _Bisections:
         """The most taps with which this pulse is known to fail."""
         return self._ruled_out.get(_identity(pulse), len(pulse) - 1)
 
+    def _prospect(self, pulse: Pulse, taps: int) -> _Prospect:
+        if not (self._ideal and pulse.code):
+            trial = Trial(self.specification, pulse, taps)
+            return _Prospect(
+                pulse, taps, trial.bound, trial.bound if trial.bound > 0 else max(trial.bound, trial.floor)
+            )
+        if (key := (canonical(pulse.code, taps), taps)) not in self._ideal_bounds:
+            self._ideal_bounds[key] = Trial(self._ideal, pulse, taps).bound
+        return _Prospect(pulse, taps, self._ideal_bounds[key], self._ideal_bounds[key])
+
     def _try(self, pulse: Pulse, taps: int) -> float:
         """By how many dB the pulse misses with this many taps."""
         key = _identity(pulse), taps
-        if taps <= self._too_few(pulse):
+        if taps <= self._too_few(pulse) or (self._ideal and self._prospect(pulse, taps).bound > 0):
             return math.inf
         if key not in self._misses:
             trial = Trial(self.specification, pulse, taps)
             self._misses[key] = trial.floor if trial.is_rounded_too_coarsely else self._consider(trial.design())
             if trial.bound > 0:
                 self._ruled_out[key[0]] = taps
+            if trial.has_luck:
+                self._lucky.add(key[0])
         return self._misses[key]
 
     def _bisect(self, pulse: Pulse, enough: int) -> None:
         short = self._too_few(pulse)
-        # The worst echo's sidelobes fall slowly with more taps, and each design takes long. Often the fewest will do.
-        if self.specification.options["robust"] and self._try(pulse, short + 1) <= 0:
+        # A shaped or moving echo's sidelobes fall slowly with more taps, and each design takes long. Try the fewest.
+        if self.specification.options["robust"] and not self._ideal and self._try(pulse, short + 1) <= 0:
             return
         while enough - short > 1:
             middle = (short + enough) // 2
@@ -131,7 +144,7 @@ class _Bisections:
         for place, pulse in enumerate(pulses):
             report(0.4 * place / len(pulses))
             if len(pulse) <= (most := min(taps, self.specification.most_taps(pulse))):
-                prospects.append(one := _Prospect.of(Trial(self.specification, pulse, most)))
+                prospects.append(one := self._prospect(pulse, most))
                 if one.bound > 0:
                     self._ruled_out[_identity(pulse)] = max(most, self._too_few(pulse))
         prospects.sort(key=lambda one: one.promise)
@@ -141,7 +154,8 @@ class _Bisections:
             misses[place] = self._try(one.pulse, most)
             if misses[place] <= 0:
                 self._bisect(one.pulse, most)
-        self._retry_near_misses(prospects, {place: miss for place, miss in misses.items() if prospects[place].has_luck})
+        misses = {place: miss for place, miss in misses.items() if _identity(prospects[place].pulse) in self._lucky}
+        self._retry_near_misses(prospects, misses)
         return prospects
 
     def try_reversed(self, prospects: Sequence[_Prospect]) -> None:
@@ -177,19 +191,20 @@ class _Climb:
     ) -> None:
         self._specification, self._known, self._candidates = specification, known, candidates
         self._rungs = list(_rungs(min(map(len, known)), max(map(specification.most_taps, known))))
-        if specification.problem(known[0], len(known[0])).can_cancel:  # the shortest will often do, so its best lead
+        problem = specification.problem(known[0], len(known[0]))
+        if problem.can_cancel:  # the shortest will often do, so its best lead
             self._rungs = sorted({min(map(len, known)), *self._rungs})
         self._place, self._on_progress = 0, on_progress
-        self.search, self.prospects = _Bisections(specification), list[_Prospect]()
+        self.search, self.prospects = _Bisections(specification, problem), list[_Prospect]()
 
     def _report(self, share: float) -> None:
         if self._on_progress:
             self._on_progress(self._rungs[self._place], (self._place + share) / len(self._rungs))
 
-    def _pulses(self, asked: Specification, rungs: Sequence[int]) -> list[Pulse]:
+    def _pulses(self, asked: Specification, rungs: Sequence[int], known: Sequence[Pulse]) -> list[Pulse]:
         """The candidates at these rungs, of the lengths that may still win, as the radar in hand sends them."""
         own = self._specification
-        spans = [(sized, min(taps, own.most_taps(sized))) for taps in rungs for sized in self._known]
+        spans = [(sized, min(taps, own.most_taps(sized))) for taps in rungs for sized in known]
         spans = [(sized, span) for sized, span in spans if len(sized) <= self.search.ceiling(span)]
         pulses = [pulse for sized, span in spans for pulse in self._candidates(asked, sized, span)]
         if asked is not own:
@@ -200,24 +215,23 @@ class _Climb:
         for place, taps in enumerate(self._rungs):
             self._place = place
             self._report(0)
-            pulses = self._pulses(self._specification, [taps])
+            pulses = self._pulses(self._specification, [taps], self._known)
             self.prospects = self.search.climb_to(taps, pulses, self._report) or self.prospects
             if self.search.best:
                 return
 
     def try_fewer_phases(self) -> None:
         """Coarse rounding now and then improves a code. Unless those are tried, more phases may give a worse answer."""
-        taps, lowest, is_hopeless = self._rungs[self._place], 0.0, False
+        taps, lowest, hopeful = self._rungs[self._place], 0.0, self._known
         # Their own climb may have ended a rung sooner, on other candidates.
         rungs = [rung for rung in self._rungs[: self._place + 1] if rung * _WITHIN_LUCK > self.search.ceiling(taps)]
         for asked in self._specification.with_fewer_phases():
             # Under a shift, binary codes are a kind of their own, so they are always tried.
-            if not is_hopeless or asked.options["alphabet"] == BINARY:
-                pulses = self._pulses(asked, rungs)
-                found = self.search.climb_to(self.search.ceiling(taps), pulses, lambda _: self._report(0.9))
-                bound = min((one.bound for one in found), default=math.inf)
-                lowest, is_hopeless = min(lowest, bound), bound > lowest + _HOPELESS_DB
-                self.prospects += found
+            pulses = self._pulses(asked, rungs, self._known if asked.options["alphabet"] == BINARY else hopeful)
+            found = self.search.climb_to(self.search.ceiling(taps), pulses, lambda _: self._report(0.9))
+            lowest = min([lowest, *(one.bound for one in found)])
+            lengths = {len(one.pulse) for one in found if one.bound <= lowest + _HOPELESS_DB}
+            hopeful, self.prospects = [sized for sized in hopeful if len(sized) in lengths], self.prospects + found
 
 
 def _missed(specification: Specification, nearest: Filter) -> str:
