@@ -45,7 +45,7 @@ crash-test: $(VENV)/.dev
 	GASEQ_TEST_KILLS=100 $(BIN)/pytest tests/tui/cli/test_processes.py -k test_a_kill
 
 bench: $(VENV)/.bench
-	for name in kernel precision throughput quality records settled budget polyphase alphabets release objectives rivals scale cluster queries receiver echoes trains periodic; do \
+	for name in kernel precision throughput quality records settled adapted budget polyphase alphabets release objectives rivals scale cluster queries receiver echoes trains periodic; do \
 		$(BIN)/python -m benchmarks.$$name || exit; \
 	done
 

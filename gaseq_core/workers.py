@@ -4,7 +4,7 @@ import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar
 from typing import TypeVar
 
@@ -54,6 +54,7 @@ class Workers:
         self.threads = thread_count(threads)
         self._pool = ThreadPoolExecutor(self.threads, "gaseq-worker")
         self.should_abandon: Callable[[], bool] = lambda: False
+        self.closing = ExitStack()  # whatever must end with them
 
     def poll(self) -> None:
         """What the function `poll` does within a job."""
@@ -99,3 +100,4 @@ class Workers:
     def close(self) -> None:
         self.should_abandon = lambda: True  # which also lets go of the search, and its populations
         self._pool.shutdown(wait=False, cancel_futures=True)
+        self.closing.close()

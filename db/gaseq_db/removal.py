@@ -12,6 +12,7 @@ from gaseq_core.codes.code import Code
 from gaseq_core.errors import InputError, excerpt
 from gaseq_core.progress import track
 from gaseq_db.boards import shipped
+from gaseq_db.boards.credit import BY_ADAPTATION
 from gaseq_db.boards.insertion import batched, stored_class_keys
 from gaseq_db.boards.sources import caseless
 from gaseq_db.connection.database import Database
@@ -106,6 +107,9 @@ def _plan(connection: Connection, selection: Selection) -> tuple[Removal, list[A
         is_shipped = any(find.origin.startswith(shipped.ORIGINS) for find in finds)
         users = {find.run_id for find in finds} & running if is_named else set()
         own = finds if is_named and not (is_shipped or users) else [find for find in finds if find.id in chosen]
+        # An adaptation that could not improve on a code only notes it, and does not keep it in the database.
+        if own and not is_shipped and all(find in own or find.origin == BY_ADAPTATION.origin for find in finds):
+            own = finds
         going += own
         in_use |= users
         if len(own) == len(finds):

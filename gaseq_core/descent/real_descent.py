@@ -5,6 +5,7 @@ alphabet can also *walk*, by turning one chip or a whole suffix by a step.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import minimize
@@ -120,3 +121,25 @@ class Descent:
         if self._problem.alphabet == BINARY:
             return np.zeros(self._problem.chips)
         return log_isl_and_gradient(estimate)[1].ravel()
+
+
+class Polish(NamedTuple):
+    """One turn of a search on the true score, with all that another process needs to take it."""
+
+    problem: Problem
+    start: Code  # it walks if it is on the alphabet, and descends if it is continuous
+    rounds: int
+    generator: np.random.Generator
+
+
+def polished(job: Polish) -> tuple[Code, float, bool, int]:
+    """The code, its level, whether there is no more to gain, and how many codes were estimated."""
+    (problem, start, rounds, generator), descent, is_finished = job, Descent(job.problem), True
+    if start.alphabet != CONTINUOUS:
+        code = descent.walk(start, rounds // 2, generator)
+    elif problem.alphabet == CONTINUOUS:
+        phases, is_finished = descent.descend(start.phases, rounds)
+        code = nearest_code(phases, CONTINUOUS)
+    else:  # an offset leaves the score as it is, and changes which steps are near
+        code = descent.anneal(descent.descend(start.phases, rounds // 3)[0] + generator.uniform(0, 2 * np.pi))
+    return code, descent.level(code), is_finished, descent.estimated

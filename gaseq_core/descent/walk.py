@@ -28,7 +28,8 @@ class Walk(Batch):
         of_chips = self._step * self.gradients
         of_pairs = of_chips.copy()
         of_pairs[:, :-1] += of_chips[:, 1:]
-        return np.hstack([of_chips, of_pairs, np.cumsum(of_chips[:, ::-1], axis=1)[:, ::-1]])[..., None] * _SENSES
+        of_suffixes = np.cumsum(of_chips[:, ::-1], axis=1)[:, ::-1]
+        return np.asarray(np.hstack([of_chips, of_pairs, of_suffixes])[..., None] * _SENSES)
 
     def descend(self, rounds: int) -> None:
         n, rows, chips = self.problem.n, np.arange(len(self)), np.arange(self.problem.n)

@@ -75,6 +75,21 @@ class Listing:
         return NotFound(f"no stored code matches{where}{advice}")
 
 
+def _target(output: Path | None, stated: Stated) -> OutputFile | None:
+    if output is None:
+        return None
+    format_from_suffix(output, code_tables.EXPORTERS)
+    return OutputFile(output, *files_in(stated))
+
+
+def _write_or_show(codes: list[views.Listed], target: OutputFile | None, columns: Columns, form: OutputFormat) -> None:
+    if target and codes:
+        code_tables.export(codes, target.path, columns=columns)
+        target.announce(wording.plural(len(codes), "code"))
+    if form or not target:
+        views.show_codes(codes, form, columns)
+
+
 def best(
     stated: ProblemOptions,
     lengths: Annotated[str | None, Argument(metavar="N|LENGTHS", help="A length, or several such as 60-64.")] = None,
@@ -85,13 +100,17 @@ def best(
 ) -> None:
     """Show the best known code of a length, or of each of several. A real receiver's options mean its worst echo."""
     lengths = required_lengths(lengths, stated)
-    if output or not lengths.strip().isdecimal():
+    if not lengths.strip().isdecimal():
         leaderboard(stated, Listing(top=1, db=db), lengths, columns, output, form)
         return
-    problem = Problem.of(*parse_lengths(lengths), **stated)
+    problem, target = Problem.of(*parse_lengths(lengths), **stated), _target(output, stated)
     views.warn_of_band(problem)
     with Store(db) as store:
-        views.show_code(views.Listed.of(require_best(store, problem), stated), form, columns)
+        listed = views.Listed.of(require_best(store, problem), stated)
+    if target:
+        _write_or_show([listed], target, columns, form)
+    else:
+        views.show_code(listed, form, columns)
 
 
 def leaderboard(
@@ -103,15 +122,9 @@ def leaderboard(
     form: OutputFormat = None,
 ) -> None:
     """List the best codes of each length. A real receiver's options mean its worst echo."""
-    if output is not None:
-        format_from_suffix(output, code_tables.EXPORTERS)
-    lengths, target = or_the_width(lengths, stated), output and OutputFile(output, *files_in(stated))
+    target, lengths = _target(output, stated), or_the_width(lengths, stated)
     codes = [views.Listed.of(one, stated) for one in track("Measuring the codes", listing.codes(lengths, stated))]
-    if target and codes:
-        code_tables.export(codes, target.path, columns=columns)
-        target.announce(wording.plural(len(codes), "code"))
-    if form or not target:
-        views.show_codes(codes, form, columns)
+    _write_or_show(codes, target, columns, form)
     if not codes:
         raise listing.nothing_matches(lengths)
 

@@ -23,8 +23,9 @@ from gaseq_core.codes.periodic import shifts_of, widest_shift
 from gaseq_core.codes.ramps import LIKELIEST_RAMPS, at_ramps
 from gaseq_core.codes.rounding import nearest_code
 from gaseq_core.descent.phase_starts import kicked
-from gaseq_core.descent.real_descent import Descent, work_of_an_estimate
+from gaseq_core.descent.real_descent import Descent, Polish, polished, work_of_an_estimate
 from gaseq_core.kernels.stream import new_stream, split_generator
+from gaseq_core.processes import Processes
 from gaseq_core.workers import Workers
 
 # The guide has most of the work while its codes come within this factor of the best score.
@@ -49,7 +50,7 @@ class SurrogateTeam(Team[Hyperparameters]):
     def __init__(self, config: SearchConfig, workers: Workers, guide: Optimiser[Any]) -> None:
         # A set's score has no gradient here, so its guide does all the improving.
         super().__init__(config, workers, guide, ("guide", "judge", *["polisher"] * (config.problem.transmitters == 1)))
-        self._archive = Archive(self.problem)
+        self._archive, self._processes = Archive(self.problem), Processes(workers, polished)
         self._work = work_of_an_estimate(self.problem)
         self._rounds = min(max(int(_WORK_OF_A_POLISH / self._work), _FEWEST_ROUNDS), _MOST_ROUNDS)
         self.stream = new_stream(config.seed, _OWN_STREAM)
@@ -137,19 +138,19 @@ class SurrogateTeam(Team[Hyperparameters]):
         spacing = self.problem.spacing_of_shifts
         return shifts_of(code.codes[0], code.train, spacing) if spacing and widest_shift(code) else code
 
-    def _polish(self, descent: Descent) -> None:
-        generator, alphabet = split_generator(self.stream), self.problem.alphabet
-        unfinished, is_finished = self._archive.take_unfinished(), True
+    def _next_polish(self, generator: np.random.Generator) -> Polish:
+        start, alphabet = self._archive.take_unfinished(), self.problem.alphabet
         if alphabet == BINARY or (alphabet != CONTINUOUS and generator.random() < _WALK_ODDS):
-            code = descent.walk(unfinished or self._archive.leader(generator), self._rounds // 2, generator)
-        else:
-            start = unfinished.phases if unfinished else self._new_start(generator)
-            phases, is_finished = descent.descend(start, self._rounds // (1 if alphabet == CONTINUOUS else 3))
-            if alphabet == CONTINUOUS:
-                code = nearest_code(phases, alphabet)
-            else:  # an offset leaves the score as it is, and changes which steps are near
-                code, is_finished = descent.anneal(phases + generator.uniform(0, 2 * np.pi)), True
-        self._archive.offer(code, descent.level(code), is_finished)
+            return Polish(self.problem, start or self._archive.leader(generator), self._rounds, generator)
+        phases = start.phases if start else self._new_start(generator)
+        return Polish(self.problem, nearest_code(phases, CONTINUOUS), self._rounds, generator)
+
+    def _polish(self, descent: Descent) -> None:
+        count = max(round(_WORK_OF_A_POLISH / (self._rounds * self._work)) // 2, 1) * 2  # which share the cores
+        jobs = list(map(self._next_polish, split_generator(self.stream).spawn(count)))
+        for code, level, is_finished, estimated in self._processes.map(jobs):
+            self._archive.offer(code, level, is_finished)
+            descent.estimated += estimated
 
     def _new_start(self, generator: np.random.Generator) -> Array:
         if generator.random() < _FRESH_CHIRP_ODDS and not self.problem.periodic:

@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
+from scipy.signal import max_len_seq
 
-from gaseq_core import InputError, merit_factor
+from gaseq_core import Code, InputError, merit_factor
 from gaseq_core.codes.named import named_code
 
 
@@ -20,3 +21,8 @@ def test_a_nested_barker_code_needs_barker_lengths(name, message):
 def test_rotating_a_legendre_code_gives_the_merit_factor_of_the_literature():
     assert merit_factor(named_code("legendre:1019")) == pytest.approx(1.5, abs=0.05)
     assert merit_factor(named_code("legendre-rotated:1019")) == pytest.approx(6, abs=0.15)
+
+
+@pytest.mark.parametrize("degree", range(2, 15))
+def test_an_m_sequence_is_scipys(degree):
+    assert np.array_equal(Code.of(f"mseq:{2**degree - 1}").chips > 0, max_len_seq(degree)[0])

@@ -113,9 +113,9 @@ def test_they_are_installed_as_they_are_asked_for(store):
 
 
 def test_a_database_without_shipped_codes_gets_none(empty_store, new_target):
-    assert best(empty_store, 40, alphabet=16) is None
+    assert leaderboard(empty_store, Board(40, alphabet=16)) == []
     with Store(new_target, read_only=True) as reader:
-        assert best(reader, 40, alphabet=16) is None
+        assert leaderboard(reader, Board(40, alphabet=16)) == []
 
 
 @pytest.mark.shipped_table

@@ -20,20 +20,24 @@ def searched(store, alphabet="continuous"):
     return record_search(store, SearchConfig.of(10, alphabet=alphabet, seed=1, generations=2, keep=4, **RECEIVER))
 
 
+def leader(store, **options):
+    return leaderboard(store, Board(10, alphabet="continuous", **options))[0]
+
+
 def test_a_find_is_stored_with_its_conditions_and_counts_only_there(empty_store):
-    chirp = best(empty_store, 10, alphabet="continuous", **RECEIVER)
+    chirp = leader(empty_store, **RECEIVER)
     run = searched(empty_store)
     assert (chirp.source, run.known_scr, run.verdict) == ("nonlinear chirp", chirp.scr, "record")
-    stored = best(empty_store, 10, alphabet="continuous", **RECEIVER)
+    stored = leader(empty_store, **RECEIVER)
     assert stored.figures == run.best.figures and stored.provenance.run_id == run.run_id
     assert get_run(empty_store, run.run_id).config == run.config and verify(empty_store)[1] == []
 
     for other in ({"taps": run.config.problem.taps, "loss": 1}, RECEIVER | {"doppler": 0.1}):
-        ranked = best(empty_store, 10, alphabet="continuous", **other)
+        ranked = leader(empty_store, **other)
         rescored = evaluate(ranked.figures.code, **other, robust="doppler" in other)
         assert ranked.scr == pytest.approx(rescored.scr) and ranked.scr != pytest.approx(stored.scr)
     assert remove(empty_store, Selection(runs=[run.run_id])).codes > 0
-    assert best(empty_store, 10, alphabet="continuous", **RECEIVER) == chirp
+    assert leader(empty_store, **RECEIVER) == chirp
 
 
 def test_a_robust_score_never_leads_an_ideal_board_from_the_index(empty_store):
@@ -56,7 +60,8 @@ def test_an_export_or_a_merge_keeps_the_ramp_and_the_conditions(suffix, tmp_path
             reading = read_bytes(path.read_bytes(), path.name)
             import_readings(second, [reading])
             assert reading.warnings == reading.problems == []
-        assert best(second, 10, alphabet=8, **RECEIVER).figures == found.figures and verify(second)[1] == []
+        (copied,) = leaderboard(second, Board(10, alphabet=8, **RECEIVER))
+        assert copied.figures == found.figures and verify(second)[1] == []
 
 
 def test_a_stored_code_is_tried_at_other_ramps(empty_store):
@@ -70,10 +75,11 @@ def test_a_stored_code_is_tried_at_other_ramps(empty_store):
 
 @pytest.mark.slow
 def test_no_chirp_of_the_grid_beats_the_answer_and_each_code_is_listed_once(store):
+    chosen = choose_filter(store, 16, alphabet=16, robust=True, **RECEIVER)
     ranked = leaderboard(store, Board(16, alphabet=16, **RECEIVER), 12)
     grid = [evaluate(chirp.code(16, 16), robust=True, **RECEIVER).scr for chirp in chirp_grid()]
     assert ranked[0].scr >= max(grid) and len({canonical(stored.figures.code) for stored in ranked}) == 12
-    assert choose_filter(store, 16, alphabet=16, robust=True, **RECEIVER).figures.code == ranked[0].figures.code
+    assert chosen.figures.code == ranked[0].figures.code
 
 
 @pytest.mark.slow

@@ -37,8 +37,8 @@ def test_codes_are_ranked_together_whatever_they_were_stored_under(empty_store):
     assert best(empty_store, 13).figures.scr == pytest.approx(37)
     assert best(empty_store, 13, taps="3N").figures.scr == pytest.approx(1007.672982)
     assert len(leaderboard(empty_store, Board(taps=14), None)) == 3  # one code was stored with its reversal too
-    assert best(empty_store, 13, alphabet=13).figures.code.alphabet == 13
-    assert best(empty_store, 13, alphabet=3) is None
+    assert leaderboard(empty_store, Board(13, alphabet=13))[0].figures.code.alphabet == 13
+    assert leaderboard(empty_store, Board(13, alphabet=3)) == []
 
 
 def test_continuous_near_twins_are_one_row_that_holds_the_better(empty_store):
