@@ -129,38 +129,43 @@ def _miss(specification: Specification, problem: Problem, code: Code) -> float:
     return max(10 * math.log10(level) - limit for level, limit in levels if limit is not None)
 
 
-def _adapt_near_fewest_taps(library: Library, specification: Specification, n: int) -> bool:
-    """A secant search for the taps at which an adapted code just meets the limits. Return whether any does."""
+def _next_taps(misses: dict[int, float], taps: int, fewest: int) -> float:
+    """A secant step from the latest `taps`. With the fewest, the miss may be that of a code that was not adapted."""
+    others = sorted(misses.keys() - {taps}, key=lambda other: abs(misses[other]))
+    slope = (misses[others[0]] - misses[taps]) / (taps - others[0]) * fewest if others else _USUAL_SLOPE
+    if slope < _WORTH_MORE_TAPS:
+        return taps if misses[taps] > 0 else fewest
+    return taps + fewest * (misses[taps] + _MARGIN_DB) / min(slope, 2 * _USUAL_SLOPE)
 
-    def at(taps: float) -> Problem:
-        return _as_adapted(Problem.of(n, fewest + int(taps - fewest) // 2 * 2, **specification.options))
 
+def _near_fewest_taps(library: Library, specification: Specification, n: int) -> tuple[list[Code], bool]:
+    """The codes of a search for the taps at which one just meets the limits, and whether any code seems to."""
     sized = Problem.of(n, **specification.options)
     fewest, most = sized.samples, min(specification.most_taps(sized.pulse()), _LONGEST_TRIED * sized.samples)
+
+    def at(taps: float) -> Problem:
+        spare = int(min(max(taps, fewest), most) - fewest) // 2 * 2
+        return _as_adapted(replace(sized, taps=fewest + spare))
+
     if most < fewest or not _can_adapt(at(fewest)):
-        return True
+        return [], True
     known = _leaders(library.without_adapted(), at(fewest), 1)
     misses = {fewest: _miss(specification, at(fewest), known[0]) if known else math.inf}
     if misses[fewest] <= 0:
-        return True
-    tried: dict[int, float] = {}
-    problem = at(fewest if misses[fewest] < _NEAR_DB or sized.can_cancel else min(2 * fewest, most))
-    while problem.taps not in tried and len(tried) < _MOST_TRIES and (figures := _adapted(library, problem)):
-        misses[problem.taps] = tried[problem.taps] = miss = _miss(specification, problem, figures.code)
-        if -2 * _MARGIN_DB <= miss <= 0:
+        return [], True
+    codes: dict[int, Code] = {}
+    problem = at(fewest if misses[fewest] < _NEAR_DB or sized.can_cancel else 2 * fewest)
+    while problem.taps not in codes and len(codes) < _MOST_TRIES and (figures := _adapted(library, problem)):
+        codes[problem.taps], misses[problem.taps] = figures.code, _miss(specification, problem, figures.code)
+        if -2 * _MARGIN_DB <= misses[problem.taps] <= 0:
             break
-        other = min((taps for taps in misses if taps != problem.taps), key=lambda taps: abs(misses[taps]), default=0)
-        slope = (misses[other] - miss) / (problem.taps - other) if other else _USUAL_SLOPE / fewest
-        slope = min(slope, 2 * _USUAL_SLOPE / fewest) if other == fewest and other not in tried else slope
-        if slope * fewest < _WORTH_MORE_TAPS and miss > 0:
-            break
-        problem = at(min(max(problem.taps + (miss + _MARGIN_DB) / max(slope, 1e-9), fewest), most))
-    return min(misses.values()) <= 0
+        problem = at(_next_taps(misses, problem.taps, fewest))
+    return list(codes.values()), min(misses.values()) <= 0
 
 
-def adapt_to_meet(library: Library, lengths: Sequence[int], specification: Specification) -> None:
-    """For a design. The shortest code gains most from each tap. If it cannot do, the longest may."""
-    shortest, longest = min(lengths), max(lengths)
-    will_do = _adapt_near_fewest_taps(library, specification, shortest)
-    if longest > shortest and not will_do:
-        _adapt_near_fewest_taps(library, specification, longest)
+def adapted_to_meet(library: Library, lengths: Sequence[int], specification: Specification) -> list[Code]:
+    """For a design. The shortest code gains most from each tap. If it will not do, the longest may."""
+    codes, will_do = _near_fewest_taps(library, specification, min(lengths))
+    if will_do or min(lengths) == max(lengths):
+        return codes
+    return codes + _near_fewest_taps(library, specification, max(lengths))[0]

@@ -9,7 +9,7 @@ from gaseq_core.codes.pulses import Pulse
 from gaseq_core.limits import MAX_ALPHABET
 from gaseq_core.maths.cost import check_size, multiplications
 from gaseq_core.problems.problem import PSL, Problem
-from gaseq_core.ranking.adaptation import adapt, adapt_to_meet
+from gaseq_core.ranking.adaptation import adapt, adapted_to_meet
 from gaseq_core.ranking.candidates import Construction
 from gaseq_core.ranking.leaders import Library, proposals_for, rank
 from gaseq_core.ranking.likely_codes import Shortlist, named_families
@@ -86,7 +86,7 @@ def shortest_design(
     library: Library, lengths: Sequence[int], specification: Specification, on_progress: OnProgress | None = None
 ) -> Filter | None:
     """The code and filter that meet the specification with the fewest taps, or None if no code is known."""
-    adapt_to_meet(library, lengths, specification)
+    adapted = adapted_to_meet(library, lengths, specification)
     if not (problems := _having_codes(library, [Problem.of(n, **specification.options) for n in lengths])):
         return None
     count = max(_SAMPLES_OF_CANDIDATES // sum(problem.n for problem in problems), _FEWEST_CANDIDATES)
@@ -100,6 +100,7 @@ def shortest_design(
             return [problem.pulse(twin) for one in stored or proposals for twin in one.likeliest_twins(BINARY)]
         if not problem.has_bound:
             problem = replace(problem, taps=min(taps, _LONGEST_ESTIMATED * len(sized)))
-        return list(map(problem.pulse, dict.fromkeys(likely(problem))))
+        own = [code for code in adapted if code.n == problem.n and asked is specification]
+        return list(map(problem.pulse, dict.fromkeys(own + likely(problem))))
 
     return fewest_taps(specification, [problem.pulse() for problem in problems], candidates, on_progress)

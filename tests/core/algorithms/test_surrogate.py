@@ -31,7 +31,7 @@ def essence(result):
     return result.visited_states, [(find.figures.code, find.generation) for find in (result.best, *result.top)]
 
 
-@pytest.mark.parametrize("options", SEARCHES, ids=lambda options: "-".join(map(str, options.values()))[:30])
+@pytest.mark.parametrize("options", mostly_slow(SEARCHES, SEARCHES[0]), ids=lambda options: "-".join(map(str, options.values()))[:30])
 def test_a_seed_fixes_the_run_through_checkpoints_and_its_scores_are_true(options):
     options = {"seed": 3, "generations": 4} | RECEIVER | options
     whole, checkpoint = search(**options, threads=1), None
