@@ -27,6 +27,7 @@ _WORK, _WORK_BEFORE_ROUNDING, _WORK_OF_ANNEALING, _WORK_OF_WALKS = 7e6, 2e6, 3e6
 _FEWEST_CODES, _MOST_CODES, _FEWEST_SPELLS = 6, 96, 3
 _ROUNDS_OF_A_FIRST_HEAT, _ROUNDS_OF_AN_ANNEAL = 33, 130
 _CODES_ROUNDED, _TRIES_TO_A_PLACE = 4, 8
+_SIEVED_AT_ONCE = 2**17  # samples
 _LONGEST_TRIM = 3  # chips
 _SMOOTH = 0.05  # a long chirp's roughness. More noise traps zeros in its spectrum.
 # A heavy loading smooths the landscape. A light one keeps what is good in a known code.
@@ -51,7 +52,8 @@ def _heavy_loading(problem: Problem) -> float:
 
 def _lowest(problem: Problem, phases: Array, loading: float, count: int) -> tuple[Array, Array]:
     """The places of so many of the lowest cost, and those costs."""
-    costs = _Sieve(problem, phases, np.full(len(phases), loading)).costs
+    parts = np.array_split(phases, min(1 + work_of_a_round(problem, len(phases)) // _SIEVED_AT_ONCE, len(phases)))
+    costs = np.concatenate([_Sieve(problem, part, np.full(len(part), loading)).costs for part in parts])
     return (places := np.argsort(costs, kind="stable")[:count]), costs[places]
 
 

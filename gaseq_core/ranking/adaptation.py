@@ -68,18 +68,18 @@ def _for_a_lone_pulse(library: Library, problem: Problem, shortlist: Shortlist) 
     shortlist.add([Proposal(code, Construction(ADAPTED)) for code in made])
     starts = [proposal.code for proposal in shortlist.best(_LIKELY)]
     codes, more = adapt_to_real(problem, starts, 0.5 if is_nearly_ideal else 1.0)
-    return starts[:1] + codes, scored + more
+    return starts + codes, scored + more
 
 
-def _for_a_train(problem: Problem, known: Code) -> tuple[list[Code], int]:
+def _for_a_train(problem: Problem, likely: list[Code]) -> tuple[list[Code], int]:
     from gaseq_core.descent.real_adaptation import adapt_to_real, likely_trains
 
-    (figures,) = evaluate_each([known], [problem])
+    (figures,) = evaluate_each([known := likely[0]], [problem])
     if figures.sidelobe_free and figures.snr_loss_db < _PERFECT_DB:
         return [], 0
     made, scored = likely_trains(problem, known)
     codes, more = adapt_to_real(problem, [made[0], known] if scored else [known, made[0]], 0.5)
-    return [known, *made, *codes], scored + more
+    return [*likely, *made, *codes], scored + more
 
 
 def _contenders(library: Library, problem: Problem) -> tuple[list[Code], int]:
@@ -90,7 +90,7 @@ def _contenders(library: Library, problem: Problem) -> tuple[list[Code], int]:
     shortlist.add(proposals_for(library, problem, library.finds(problem)))
     shortlist.add_chirps()
     if problem.train > 1:
-        return _for_a_train(problem, shortlist.best(1)[0].code)
+        return _for_a_train(problem, [proposal.code for proposal in shortlist.best(_LIKELY)])
     return _for_a_lone_pulse(library, problem, shortlist)
 
 

@@ -11,7 +11,7 @@ from dataclasses import replace
 from typing import Protocol
 
 from gaseq_core.codes.periodic import first_codes
-from gaseq_core.codes.text_form import code_from_text
+from gaseq_core.codes.text_form import code_from_text, code_to_text
 from gaseq_core.codes.trains import as_train
 from gaseq_core.maths.evaluation import evaluate_each
 from gaseq_core.maths.figures import Figures
@@ -129,6 +129,15 @@ class _Entrants:
         self._found = [row for row, own in finds if replace(own, alphabet=problem.alphabet) == problem]
         is_found, proposals = {row.id for row in self._found}, proposals_for(library, problem, finds, wanted or 1)
         self._others = [one for one in proposals if getattr(one.origin, "id", None) not in is_found]
+        if wanted == 1 and (adapted := library.adapted_to(problem)):
+            # It began from the formulas and the earlier codes. The surrogate's leader may have been adapted itself.
+            for row in (row for row in self._found if row.code == code_to_text(adapted.code)):
+                later = [
+                    one
+                    for one in self._others[1:]
+                    if isinstance(one.origin, Candidate) and (one.keeps_ramp or one.origin.id > row.id)
+                ]
+                self._others, self._has_chirps = self._others[:1] + later, False
 
     def leaders(self) -> list[Leader]:
         """The codes that were found for this very problem have their figures. The likeliest of the others get them."""

@@ -142,6 +142,7 @@ class StoredLibrary:
         with self.store.read() as connection:
             rows = connection.execute(query.where(CodeRow.alphabet == problem.alphabet, CodeRow.n == problem.n))
             own = [row for row in rows if row.scr and stored_problem(row) == problem]
+        own += [row for row, asked in self._unsaved if asked == problem]
         return stored_figures(own[0], code_from_text(own[0].code, problem.alphabet), problem) if own else None
 
     def keep_adapted(self, figures: Figures, scored: int) -> Figures:

@@ -17,8 +17,8 @@ from tests.core.receiver.continuous import truly
 
 RECEIVER = {"taps": "2N", "samples_per_chip": 2, "shape": "cpm", "doppler": 0.05, "loss": 1}
 SEARCHES = [
-    {"n": 9, "alphabet": "continuous", "population": 8, "robust": False},
-    {"n": 20, "islands": 2, "init": ["barker13", "+" * 20]},
+    {"n": 9, "alphabet": "continuous", "population": 8, "robust": False, "generations": 2},
+    pytest.param({"n": 20, "islands": 2, "init": ["barker13", "+" * 20]}, marks=pytest.mark.slow),
     {"n": 2, "alphabet": 3, "algorithm": "random", "population": 5},
     pytest.param({"n": 9, "alphabet": "continuous", "population": 8}, marks=pytest.mark.slow),
     pytest.param({"n": 9, "alphabet": 8, "islands": 2}, marks=pytest.mark.slow),
@@ -31,7 +31,7 @@ def essence(result):
     return result.visited_states, [(find.figures.code, find.generation) for find in (result.best, *result.top)]
 
 
-@pytest.mark.parametrize("options", mostly_slow(SEARCHES, SEARCHES[0]), ids=lambda options: "-".join(map(str, options.values()))[:30])
+@pytest.mark.parametrize("options", SEARCHES, ids=lambda options: "-".join(map(str, options.values()))[:30])
 def test_a_seed_fixes_the_run_through_checkpoints_and_its_scores_are_true(options):
     options = {"seed": 3, "generations": 4} | RECEIVER | options
     whole, checkpoint = search(**options, threads=1), None
@@ -70,6 +70,7 @@ def test_the_guide_is_not_charged_a_full_score_for_a_flip():
     assert 0 < clocks["guide"] < report.visited_states * cost_of_code(config.problem.surrogate) / 10
 
 
+@pytest.mark.slow
 def test_a_starting_code_keeps_its_ramp():
     code = search(12, alphabet="continuous", seed=0, generations=2, **RECEIVER).best.figures.code
     again = search(12, alphabet="continuous", algorithm="random", population=2, generations=1, init=[code], **RECEIVER)

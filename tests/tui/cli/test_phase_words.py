@@ -51,6 +51,7 @@ def test_a_length_tries_offsets_and_ramps(store):
 
 @pytest.mark.shipped_table
 @pytest.mark.parametrize("bits", [1, 2, 3, 6, 7, 9])
+@pytest.mark.slow
 def test_a_length_does_no_worse_than_the_stored_codes_that_need_no_rounding(store, bits):
     stored = api.best(store, 50, taps="3N", loss=1, alphabet=min(2**bits, 256))
     assert api.choose_filter(store, 50, "3N", loss=1, phase_bits=bits).figures.scr >= stored.scr * (1 - 1e-9)
