@@ -111,11 +111,12 @@ def whole_command(command: str, database: Path) -> list[object]:
 if __name__ == "__main__":
     headings = ("Code", "PSL above linprog's, dB", "Speed over linprog")
     print_table("Lowest PSL with 3N taps", headings, map(beside_scipy, ("gaseq:59", "legendre-rotated:127")))
-    headings = ("Design", "PSL above CVXPY's, dB", "Speed over CVXPY with Clarabel", "Target")
-    print_table("Lowest PSL for real echoes", headings, map(beside_cvxpy, REAL_ECHOES))
     with tempfile.TemporaryDirectory() as folder:
         database = Path(folder) / "codes.db"
         run(*GASEQ, "best", 59, "--db", database)
         headings = ("Command", "Seconds", "CPU seconds", "Target", "MB")
         print_table("Whole commands", headings, (whole_command(command, database) for command in COMMANDS))
         print_table("Real echoes", ("Command", "Time over `--no-robust`", "Target"), [beside_ideal(database)])
+    # Last, since a command's peak memory would count this process's too.
+    headings = ("Design", "PSL above CVXPY's, dB", "Speed over CVXPY with Clarabel", "Target")
+    print_table("Lowest PSL for real echoes", headings, map(beside_cvxpy, REAL_ECHOES))
