@@ -110,12 +110,10 @@ def adapt_to_ideal(problem: Problem, starts: Sequence[Code], effort: float = 1.0
     if problem.alphabet == CONTINUOUS:
         batch = _climbed(problem, fine, effort * _WORK, 5, 1, generator)
     else:
-        climb = _climbed(
-            leaving_room_to_round(problem), fine, effort * _WORK_BEFORE_ROUNDING, 3, _CODES_ROUNDED, generator
-        )
+        smooth = leaving_room_to_round(problem)
+        climb = _climbed(smooth, fine, effort * _WORK_BEFORE_ROUNDING, 3, _CODES_ROUNDED, generator)
         batch = _walked(problem, climb.phases, starts, effort, generator)
         batch.scored += climb.scored
     batch.keep(2)
-    return list(
-        dict.fromkeys(nearest_code(row, problem.alphabet) for row in (*batch.best, *batch.phases))
-    ), batch.scored
+    codes = (nearest_code(row, problem.alphabet) for row in (*batch.best, *batch.phases))
+    return list(dict.fromkeys(codes)), batch.scored

@@ -9,7 +9,8 @@ from gaseq_core.codes.pulses import Pulse
 from gaseq_core.limits import MAX_ALPHABET
 from gaseq_core.maths.cost import check_size, multiplications
 from gaseq_core.problems.problem import PSL, Problem
-from gaseq_core.ranking.adaptation import adapt, adapted_to_meet
+from gaseq_core.ranking.adaptation import adapt
+from gaseq_core.ranking.adapted_designs import adapted_to_meet
 from gaseq_core.ranking.candidates import Construction
 from gaseq_core.ranking.leaders import Library, proposals_for, rank
 from gaseq_core.ranking.likely_codes import Shortlist, named_families

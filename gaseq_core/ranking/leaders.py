@@ -130,14 +130,14 @@ class _Entrants:
         is_found, proposals = {row.id for row in self._found}, proposals_for(library, problem, finds, wanted or 1)
         self._others = [one for one in proposals if getattr(one.origin, "id", None) not in is_found]
         if wanted == 1 and (adapted := library.adapted_to(problem)):
-            # It began from the formulas and the earlier codes. The surrogate's leader may have been adapted itself.
-            for row in (row for row in self._found if row.code == code_to_text(adapted.code)):
-                later = [
-                    one
-                    for one in self._others[1:]
-                    if isinstance(one.origin, Candidate) and (one.keeps_ramp or one.origin.id > row.id)
-                ]
-                self._others, self._has_chirps = self._others[:1] + later, False
+            self._pass_over_the_starts_of(code_to_text(adapted.code))
+
+    def _pass_over_the_starts_of(self, adapted: str) -> None:
+        """Those were the formulas and the earlier codes. The first proposal and any find may be adapted themselves."""
+        if ids := [row.id for row in self._found if row.code == adapted]:
+            stored = [(one, one.origin.id) for one in self._others[1:] if isinstance(one.origin, Candidate)]
+            self._others[1:] = [one for one, number in stored if one.keeps_ramp or number > ids[0]]
+            self._has_chirps = False
 
     def leaders(self) -> list[Leader]:
         """The codes that were found for this very problem have their figures. The likeliest of the others get them."""

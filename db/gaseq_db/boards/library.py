@@ -140,7 +140,8 @@ class StoredLibrary:
     def adapted_to(self, problem: Problem) -> Figures | None:
         query = select(CodeRow).join_from(CodeRow, DiscoveryRow).where(DiscoveryRow.origin == BY_ADAPTATION.origin)
         with self.store.read() as connection:
-            rows = connection.execute(query.where(CodeRow.alphabet == problem.alphabet, CodeRow.n == problem.n))
+            query = query.where(CodeRow.alphabet == problem.alphabet, CodeRow.n == problem.n)
+            rows = connection.execute(query.order_by(CodeRow.id))
             own: list[Any] = [row for row in rows if row.scr and stored_problem(row) == problem]
         own += [row for row, asked in self._unsaved if asked == problem]
         return stored_figures(own[0], code_from_text(own[0].code, problem.alphabet), problem) if own else None

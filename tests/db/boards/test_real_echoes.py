@@ -6,7 +6,7 @@ import pytest
 from gaseq_core import Code, SearchConfig, canonical, design_filter, evaluate
 from gaseq_core.codes.chirps import Chirp, chirp_grid
 from gaseq_core.files.reading import read_bytes
-from gaseq_db import Board, Store, best, choose_filter, design, export, get_run, leaderboard, record_search
+from gaseq_db import Board, Store, choose_filter, design, export, get_run, leaderboard, record_search
 from gaseq_db.boards.imports import import_readings
 from gaseq_db.boards.verification import verify
 from gaseq_db.merger import merge
