@@ -9,6 +9,7 @@ from dataclasses import replace
 
 from gaseq_core.codes.code import Code
 from gaseq_core.maths.estimate import CLOSELY, Estimate
+from gaseq_core.maths.evaluation import evaluate_each
 from gaseq_core.problems.problem import Problem
 from gaseq_core.ranking.adaptation import adapted, as_adapted, can_adapt, leading_codes
 from gaseq_core.ranking.leaders import Library
@@ -21,9 +22,10 @@ _USUAL_SLOPE, _WORTH_MORE_TAPS = 20.0, 1.0  # dB for each N taps more
 
 
 def _miss(specification: Specification, problem: Problem, code: Code) -> float:
-    """About how many dB it is above the limits."""
+    """About how many dB it is above the limits. An estimate flatters a code whose budget is tightly spent."""
     estimate = Estimate(problem.pulse(code), problem, tolerance=CLOSELY)
-    levels = (estimate.psl, specification.psl), (estimate.isl, specification.isl)
+    isl = 1 / evaluate_each([code], [problem])[0].score
+    levels = (isl * estimate.psl / estimate.isl, specification.psl), (isl, specification.isl)
     return max(10 * math.log10(level) - limit for level, limit in levels if limit is not None)
 
 
@@ -48,7 +50,9 @@ def _near_fewest_taps(library: Library, specification: Specification, n: int) ->
     if most < fewest or not can_adapt(at(fewest)):
         return [], True
     known = leading_codes(library.without_adapted(), at(fewest), 1)
-    misses = {fewest: _miss(specification, at(fewest), known[0]) if known else math.inf}
+    misses = {
+        fewest: _miss(specification, at(fewest), known[0].on_alphabet(at(fewest).alphabet)) if known else math.inf
+    }
     if misses[fewest] <= 0:
         return [], True
     codes: dict[int, Code] = {}
