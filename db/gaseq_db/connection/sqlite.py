@@ -32,6 +32,8 @@ _CHECKPOINT_SHARE = 0.02
 _MOST_SECONDS_BEHIND = 2.0
 # A longer log is copied after every commit, and cut back to this when it starts over.
 _LONG_LOG_BYTES = 4 * 2**20
+# Seconds. A checkpoint stops short at any reader that began before the commit, and most of those soon end.
+_PAUSES_FOR_A_READER = (0, 0.005, 0.03)
 _SETTINGS = (
     "foreign_keys = ON",
     # In WAL mode NORMAL survives any crash of the process, and a power cut loses only the last commits.
@@ -185,7 +187,11 @@ class Sqlite:
             self._checkpointer = self._checkpointer or self._connect()
             # Only by reading does it learn that the log has been switched on since it connected.
             self._checkpointer.execute("PRAGMA schema_version").fetchall()
-            self._checkpointer.execute("PRAGMA wal_checkpoint(PASSIVE)").fetchall()
+            for pause in _PAUSES_FOR_A_READER:
+                time.sleep(pause)
+                _, logged, copied = self._checkpointer.execute("PRAGMA wal_checkpoint(PASSIVE)").fetchall()[0]
+                if copied == logged:
+                    break
 
     def damage(self, connection: Connection, thorough: bool) -> str | None:
         if not thorough and self._path.stat().st_size > _LARGEST_CHECKED:

@@ -99,3 +99,12 @@ def test_many_threads_of_one_store_lose_nothing(always_due):
     with Store("live.db", with_shipped=False) as store, ThreadPoolExecutor(20) as threads:
         list(threads.map(lambda n: store_text(store, "+" * n), range(5, 65)))
         assert sorted(lengths_in_the_file()) == list(range(5, 65))
+
+
+def test_a_brief_reader_does_not_leave_the_file_behind(always_due, monkeypatch):
+    with Store("live.db", with_shipped=False) as store, closing(sqlite3.connect("live.db")) as reader:
+        store_text(store, "+++")
+        reader.executescript("BEGIN; SELECT count(*) FROM codes")
+        monkeypatch.setattr(sqlite.time, "sleep", lambda seconds: seconds and reader.rollback())
+        store_text(store, "++++")
+        assert lengths_in_the_file() == [3, 4]
