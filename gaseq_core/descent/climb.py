@@ -3,6 +3,8 @@
 It minimises ln(cost) + μ·Σ(1 - cos Qφ). The pull μ is 0 until the codes anneal onto an alphabet.
 """
 
+from functools import lru_cache
+
 import numpy as np
 
 from gaseq_core.arrays import Array
@@ -18,6 +20,14 @@ _SHORTER, _LONGER = 0.3, 3.0  # the next step, after one that failed, and after 
 _BOOST_OF_SLOW_CHANGES = 50.0  # in the first guess at the inverse Hessian, for those that span √N chips or more
 _ANNEALING_SPELL, _ANNEALING_SHARE = 8, 0.95
 _TINY = 1e-300
+
+
+@lru_cache(maxsize=1)
+def _gains_by_frequency(n: int) -> tuple[int, Array]:
+    """The size of the preconditioner's grid, and its gains on that."""
+    size = 1 << n.bit_length()
+    boosts = 1 + _BOOST_OF_SLOW_CHANGES / (1 + n * (2 * np.pi * np.fft.rfftfreq(size)) ** 2)
+    return size, boosts / boosts[0]
 
 
 class Climb(Batch):
@@ -41,9 +51,8 @@ class Climb(Batch):
     def _preconditioned(self, rows: Array) -> Array:
         if self._pulls.any():  # which resist slow changes as much as quick ones
             return rows
-        n, size = self.problem.n, 1 << self.problem.n.bit_length()
-        boosts = 1 + _BOOST_OF_SLOW_CHANGES / (1 + n * (2 * np.pi * np.fft.rfftfreq(size)) ** 2)
-        return np.fft.irfft(np.fft.rfft(rows, size) * (boosts / boosts[0]))[:, :n]
+        size, gains = _gains_by_frequency(self.problem.n)
+        return np.fft.irfft(np.fft.rfft(rows, size) * gains)[:, : self.problem.n]
 
     def _direction(self, slopes: Array) -> Array:
         """The two-loop recursion."""

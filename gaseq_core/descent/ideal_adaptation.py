@@ -19,6 +19,7 @@ from gaseq_core.descent.climb import SPELL, Climb
 from gaseq_core.descent.phase_starts import draw_chirps, fitted, stretched
 from gaseq_core.descent.steering import leaving_room_to_round
 from gaseq_core.descent.walk import Walk
+from gaseq_core.maths.toeplitz import grid_size
 from gaseq_core.problems.problem import Problem
 from gaseq_core.progress import track
 
@@ -43,7 +44,7 @@ class _Sieve(Batch):
 
 
 def _affordable(problem: Problem, work: float, fewest: int) -> int:
-    return int(np.clip(work / (work_of_a_round(problem, 1) - work_of_a_round(problem, 0)), fewest, _MOST_CODES))
+    return int(np.clip(work / grid_size(problem.n, problem.taps), fewest, _MOST_CODES))
 
 
 def _heavy_loading(problem: Problem) -> float:

@@ -12,9 +12,9 @@ from gaseq_core.problems.problem import Problem
 
 # The ranges of a fresh chirp's steepness, and of its phase noise in radians.
 _STEEPNESS, _NOISE = (-0.3, 0.7), (0.05, 0.6)
-_TRAIN_SWEEPS, _TRAIN_NOISE = (0.85, 1.15), (0.2, 0.6)  # in bands, and in radians
 # The share of it that may be flat at each end. Under a budget that shrinks with the root of the filter's length.
 _MOST_FLAT, _FLAT_TIMES_ROOT_OF_TAPS = 0.14, 1.2
+_TRAIN_SWEEPS, _TRAIN_NOISE = (0.85, 1.15), (0.2, 0.6)  # in bands, and in radians
 # The odds of each kind of kick, the range of the first kind's noise in radians, and that of the second's length.
 _KICK_ODDS, _KICK_NOISE, _PATCH = (0.25, 0.5, 0.25), (0.4, 0.8), (2, 9)
 

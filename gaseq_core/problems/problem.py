@@ -630,7 +630,7 @@ class Problem:
         """Whether `maths.bound` holds for it, so that codes can be ruled out unscored."""
         return not self.receiver
 
-    @property
+    @cached_property
     def is_ideal_but_for_delay(self) -> bool:
         """Whether only `robust` sets it apart. The ideal echo is then one of its own, and bounds their sidelobes."""
         return self.robust and replace(self, robust=False).has_bound

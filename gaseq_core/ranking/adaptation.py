@@ -17,8 +17,8 @@ from gaseq_core.maths.evaluation import evaluate_each
 from gaseq_core.maths.figures import Figures
 from gaseq_core.problems.problem import Problem
 from gaseq_core.progress import stage
-from gaseq_core.ranking.candidates import Construction
-from gaseq_core.ranking.leaders import Library, proposals_for, rank
+from gaseq_core.ranking.candidates import Construction, Leader
+from gaseq_core.ranking.leaders import Library, leaders_for, proposals_for
 from gaseq_core.ranking.likely_codes import Proposal, Shortlist
 
 ADAPTED = "adapted"
@@ -32,23 +32,20 @@ def can_adapt(problem: Problem) -> bool:
     return problem.alphabet not in (BINARY, 4) and not problem.periodic
 
 
-def leading_codes(library: Library, problem: Problem, count: int) -> list[Code]:
-    return [leader.figures.code for leaders in rank(library, [problem], count) for leader in leaders]
-
-
 def _for_ideal(library: Library, problem: Problem, effort: float) -> tuple[list[Code], int]:
     """It starts from its own leaders, and from the continuous ones of its length and of those nearest to it."""
     from gaseq_core.descent.ideal_adaptation import adapt_to_ideal
 
     n, spread = problem.n, int(_FURTHEST * problem.n) + _REACH
-    stored = library.lengths(CONTINUOUS, range(n - spread, n + spread + 1), only=True)
+    stored = library.continuous_lengths(range(n - spread, n + spread + 1))
     lengths = sorted(stored, key=lambda other: (abs(other - n), other))
-    own, nearby = leading_codes(library, problem, _LEADERS_NEARBY), list[Code]()
+    own, nearby = leaders_for(library, problem, _LEADERS_NEARBY), list[Leader]()
     for other in (other for other in lengths if abs(other - n) <= max(_REACH, abs(lengths[0] - n))):
         smooth = Problem(other, other + (problem.taps - n) * other // n // 2 * 2, CONTINUOUS, problem.loss)
-        nearby += leading_codes(library, smooth, _LEADERS_NEARBY if nearby else _OWN_LEADERS)
-    codes, scored = adapt_to_ideal(problem, list(dict.fromkeys(own + nearby)), effort)
-    return own[:1] + codes, scored
+        nearby += leaders_for(library, smooth, _LEADERS_NEARBY if nearby else _OWN_LEADERS)
+    starts = list(dict.fromkeys(leader.figures.code for leader in (*own, *nearby)))
+    codes, scored = adapt_to_ideal(problem, starts, effort)
+    return [leader.figures.code for leader in own[:1]] + codes, scored
 
 
 def _for_a_lone_pulse(library: Library, problem: Problem, shortlist: Shortlist) -> tuple[list[Code], int]:

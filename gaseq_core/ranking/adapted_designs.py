@@ -9,10 +9,10 @@ from dataclasses import replace
 
 from gaseq_core.codes.code import Code
 from gaseq_core.maths.estimate import CLOSELY, Estimate
-from gaseq_core.maths.evaluation import evaluate_each
+from gaseq_core.maths.figures import Figures
 from gaseq_core.problems.problem import Problem
-from gaseq_core.ranking.adaptation import adapted, as_adapted, can_adapt, leading_codes
-from gaseq_core.ranking.leaders import Library
+from gaseq_core.ranking.adaptation import adapted, as_adapted, can_adapt
+from gaseq_core.ranking.leaders import Library, leaders_for
 from gaseq_core.receiver.specification import Specification
 
 # A design adapts to so many filters, of up to so many times the pulse. It aims this far below its limits.
@@ -21,12 +21,16 @@ _NEAR_DB = 6.0  # from this near, the shortest filter may do
 _USUAL_SLOPE, _WORTH_MORE_TAPS = 20.0, 1.0  # dB for each N taps more
 
 
-def _miss(specification: Specification, problem: Problem, code: Code) -> float:
-    """About how many dB it is above the limits. An estimate flatters a code whose budget is tightly spent."""
-    estimate = Estimate(problem.pulse(code), problem, tolerance=CLOSELY)
-    isl = 1 / evaluate_each([code], [problem])[0].score
-    levels = (isl * estimate.psl / estimate.isl, specification.psl), (isl, specification.isl)
-    return max(10 * math.log10(level) - limit for level, limit in levels if limit is not None)
+def _miss(specification: Specification, figures: Figures) -> float:
+    """About how many dB it is above the limits."""
+    isl, misses = -10 * math.log10(figures.score), []
+    if specification.isl is not None:
+        misses.append(isl - specification.isl)
+    if specification.psl is not None:
+        # An estimate flatters a code whose budget is tightly spent, so it gives only the PSL's distance from the ISL.
+        estimate = Estimate(figures.problem.pulse(figures.code), figures.problem, tolerance=CLOSELY)
+        misses.append(isl + 10 * math.log10(estimate.psl / estimate.isl) - specification.psl)
+    return max(misses)
 
 
 def _next_taps(misses: dict[int, float], taps: int, fewest: int) -> float:
@@ -47,18 +51,16 @@ def _near_fewest_taps(library: Library, specification: Specification, n: int) ->
         spare = int(min(max(taps, fewest), most) - fewest) // 2 * 2
         return as_adapted(replace(sized, taps=fewest + spare))
 
-    if most < fewest or not can_adapt(at(fewest)):
+    if most < fewest or not can_adapt(shortest := at(fewest)):
         return [], True
-    known = leading_codes(library.without_adapted(), at(fewest), 1)
-    misses = {
-        fewest: _miss(specification, at(fewest), known[0].on_alphabet(at(fewest).alphabet)) if known else math.inf
-    }
+    known = leaders_for(library.without_adapted(), shortest, 1)
+    misses = {fewest: _miss(specification, known[0].on_alphabet(shortest.alphabet)) if known else math.inf}
     if misses[fewest] <= 0:
         return [], True
     codes: dict[int, Code] = {}
     problem = at(fewest if misses[fewest] < _NEAR_DB or sized.can_cancel else 2 * fewest)
     while problem.taps not in codes and len(codes) < _MOST_TRIES and (figures := adapted(library, problem)):
-        codes[problem.taps], misses[problem.taps] = figures.code, _miss(specification, problem, figures.code)
+        codes[problem.taps], misses[problem.taps] = figures.code, _miss(specification, figures)
         if -2 * _MARGIN_DB <= misses[problem.taps] <= 0:
             break
         problem = at(_next_taps(misses, problem.taps, fewest))

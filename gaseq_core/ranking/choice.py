@@ -12,7 +12,7 @@ from gaseq_core.problems.problem import PSL, Problem
 from gaseq_core.ranking.adaptation import adapt
 from gaseq_core.ranking.adapted_designs import adapted_to_meet
 from gaseq_core.ranking.candidates import Construction
-from gaseq_core.ranking.leaders import Library, proposals_for, rank
+from gaseq_core.ranking.leaders import Library, leaders_for, proposals_for
 from gaseq_core.ranking.likely_codes import Shortlist, named_families
 from gaseq_core.ranking.roundings import RAMPED_CODES, best_roundings
 from gaseq_core.receiver.designer import best_pulse
@@ -30,8 +30,7 @@ _LONGEST_ESTIMATED = 3  # times the pulse. A longer filter hardly changes the or
 
 
 def _leaders(library: Library, problem: Problem, count: int) -> list[Code]:
-    (leaders,) = rank(library, [problem], count)
-    return [leader.on_alphabet(problem.alphabet).code for leader in leaders]
+    return [leader.on_alphabet(problem.alphabet).code for leader in leaders_for(library, problem, count)]
 
 
 def _needing_no_rounding(problem: Problem) -> list[Problem]:

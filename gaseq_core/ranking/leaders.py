@@ -47,8 +47,8 @@ class Library(Protocol):
     def takes_formula(self, name: str) -> bool:
         """Whether the codes that follow from this formula may compete."""
 
-    def lengths(self, alphabet: int, among: Collection[int] | None, only: bool = False) -> set[int]:
-        """Those that may have a code that the alphabet can send, or with `only` one of that very alphabet."""
+    def continuous_lengths(self, among: Collection[int]) -> set[int]:
+        """Those that have a code of continuous phases."""
 
     def is_shipped(self, problem: Problem) -> bool:
         """Whether the shipped table has a code that was searched for under this very problem."""
@@ -129,7 +129,7 @@ class _Entrants:
         self._found = [row for row, own in finds if replace(own, alphabet=problem.alphabet) == problem]
         is_found, proposals = {row.id for row in self._found}, proposals_for(library, problem, finds, wanted or 1)
         self._others = [one for one in proposals if getattr(one.origin, "id", None) not in is_found]
-        if wanted == 1 and (adapted := library.adapted_to(problem)):
+        if wanted == 1 and self._found and (adapted := library.adapted_to(problem)):
             self._pass_over_the_starts_of(code_to_text(adapted.code))
 
     def _pass_over_the_starts_of(self, adapted: str) -> None:
@@ -170,3 +170,9 @@ def rank(library: Library, problems: Sequence[Problem], wanted: int | None) -> I
         entrants.pop(problem.n).leaders() if problem.n in entrants else exact.get(problem.n, ())
         for problem in track("Scoring the likely codes", problems)
     )
+
+
+def leaders_for(library: Library, problem: Problem, wanted: int) -> Sequence[Leader]:
+    """`rank`, for one length."""
+    (leaders,) = rank(library, [problem], wanted)
+    return leaders

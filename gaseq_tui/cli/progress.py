@@ -50,7 +50,7 @@ def search_progress(title: str, known: BestKnown) -> Iterator[Callable[[Report, 
                 code = report.best.figures.code
                 news = f"generation {report.generation}: {wording.scored(best, 6, of)}{', a record' * has_record}"
                 tell(
-                    f"{news}  {code}" if code.is_binary and code.values.size <= _MOST_CHIPS_TOLD else news,
+                    f"{news}  {code}" if code.is_binary and len(code.data) <= _MOST_CHIPS_TOLD else news,
                     "bold green" if has_record else "",
                 )
             effort = f"{wording.count(report.visited_states)} states, {wording.duration(report.seconds_left)} left"

@@ -11,7 +11,7 @@ from typing import Any
 
 from sqlalchemy import Connection, Select, bindparam, exists, func, select, union_all
 
-from gaseq_core.codes.code import BINARY, can_send
+from gaseq_core.codes.code import BINARY, CONTINUOUS, can_send
 from gaseq_core.codes.symmetry import canonical
 from gaseq_core.codes.text_form import code_from_text, code_to_text
 from gaseq_core.maths.figures import Figures
@@ -120,16 +120,17 @@ class StoredLibrary:
     def takes_formula(self, name: str) -> bool:
         return self._takes(name, None)
 
-    def lengths(self, alphabet: int, among: Collection[int] | None, only: bool = False) -> set[int]:
-        parts = {(own, n) for n, own in shipped.waiting_parts(self.store, among, alphabet)}
+    def lengths(self, alphabet: int, among: Collection[int] | None) -> set[int]:
+        """Those that may have a stored or shipped code that the alphabet can send."""
         with self.store.read() as connection:
-            if only:
-                own = self._rows(connection).where(CodeRow.alphabet == alphabet, CodeRow.n.in_(among or ()))
-                return {*connection.scalars(select(own.subquery().c.n).distinct())} | {
-                    n for q, n in parts if q == alphabet
-                }
             stored = _lengths_by_alphabet(connection, alphabet, among).values()
-        return {n for _, n in parts}.union(*stored)
+        return {n for n, _ in shipped.waiting_parts(self.store, among, alphabet)}.union(*stored)
+
+    def continuous_lengths(self, among: Collection[int]) -> set[int]:
+        with self.store.read() as connection:
+            rows = self._rows(connection).where(CodeRow.alphabet == CONTINUOUS, CodeRow.n.in_(among))
+            stored = set(connection.scalars(select(rows.subquery().c.n).distinct()))
+        return stored | {n for n, own in shipped.waiting_parts(self.store, among, CONTINUOUS) if own == CONTINUOUS}
 
     def is_shipped(self, problem: Problem) -> bool:
         return shipped.has_line_for(self.store, problem)
@@ -204,7 +205,8 @@ class StoredLibrary:
         for row in self.real_rows(alphabet, asked):
             rows_at[row.n].append(_without_its_figures(row))
         for row, own in self._unsaved_for(asked, alphabet):
-            rows_at[row.n] += [_without_its_figures(row) if own.receiver else row] if own.train == 1 else []
+            if own.is_lone_pulse:
+                rows_at[row.n].append(_without_its_figures(row) if own.receiver else row)
         hints = shipped.hints_for(asked)
         return [Candidates(asked[n], rows, hints) for n, rows in sorted(rows_at.items()) if rows]
 

@@ -55,10 +55,13 @@ class PeriodicTeam(Optimiser[Any]):
             GradientWalk(self._single, workers, (config.seed, 2, place), singles[place::count])
             for place in range(count if self._has_singles and (starts or not has_enough) else 0)
         ]
-        # Where a formula's set exists, no walk comes near it, and none gains by starting there.
-        starts += [one.code.on_alphabet(problem.alphabet) for one in sets_for(problem, [])] if problem.count > 1 else []
-        self._starts = [code.values.ravel() for code in starts]
+        self._given = starts
         self.stream, self.records, self.record = new_stream(config.seed), np.zeros(len(groups)), 0.0
+
+    def _known_at_first(self) -> list[Code]:
+        """Where a formula's set exists, no walk comes near it, and none gains by starting there."""
+        formulas = sets_for(self.problem, []) if self.problem.count > 1 else []
+        return self._given + [one.code.on_alphabet(self.problem.alphabet) for one in formulas]
 
     def _as_asked(self, job: _Job) -> _Finds:
         """Single codes become sets of their shifts."""
@@ -88,8 +91,8 @@ class PeriodicTeam(Optimiser[Any]):
         singles: list[_Job] = [walk.take_a_turn for walk in self._of_codes]
         singles += [partial(self._on_orbits, costs, *own) for own in zip(places, generators, strict=True)]
         jobs: list[_Job] = [partial(self._as_asked, job) for job in singles]
-        if self._starts and not self.visited_states:
-            jobs.append(lambda: (np.array(self._starts), 0))
+        if not self.visited_states and (known := self._known_at_first()):
+            jobs.append(lambda: (np.array([code.values.ravel() for code in known]), 0))
         sets = [] if self._has_singles and loss_if_cancelled(self.record) is not None else self._of_sets
         # A lone walk runs from this thread, so that it can use the others.
         found = [self._scored(walk.take_a_turn) for walk in sets if len(sets) == 1]

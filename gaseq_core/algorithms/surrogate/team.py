@@ -114,13 +114,12 @@ class SurrogateTeam(Team[Hyperparameters]):
         return turn._replace(work=turn.work + self._work)
 
     def _run_on_true_score(self, strategy: str, descent: Descent) -> Turn:
-        before = descent.estimated
-        (self._judge if strategy == "judge" else self._polish)(descent)
-        estimated = descent.estimated - before
+        estimated = self._judge(descent) if strategy == "judge" else self._polish()
         return Turn([], max(estimated, 1) * self._work, estimated)
 
-    def _judge(self, descent: Descent) -> None:
-        count = 1 if self._work > _COSTLY else _JUDGED_AT_ONCE
+    def _judge(self, descent: Descent) -> int:
+        """Like `_polish`, it returns how many codes it estimated."""
+        before, count = descent.estimated, 1 if self._work > _COSTLY else _JUDGED_AT_ONCE
         for code in codes_of(self.waiting_rows[:count], self.problem):
             twins = [self._as_sent(code)] if self.problem.periodic else at_ramps(code, code.alphabet)
             likeliest, others = twins[:LIKELIEST_RAMPS], twins[LIKELIEST_RAMPS:_RAMPS_IF_CLOSE]
@@ -132,6 +131,7 @@ class SurrogateTeam(Team[Hyperparameters]):
             self._archive.offer(best, estimates[best])
         self.judged = np.sort([*self.judged, *self.waiting_scores[:count]])
         self.waiting_rows, self.waiting_scores = self.waiting_rows[count:], self.waiting_scores[count:]
+        return descent.estimated - before
 
     def _as_sent(self, code: Code) -> Code:
         """The shifts of one code need more room for real echoes than for the guide's."""
@@ -145,12 +145,13 @@ class SurrogateTeam(Team[Hyperparameters]):
         phases = start.phases if start else self._new_start(generator)
         return Polish(self.problem, nearest_code(phases, CONTINUOUS), self._rounds, generator)
 
-    def _polish(self, descent: Descent) -> None:
+    def _polish(self) -> int:
         count = max(round(_WORK_OF_A_POLISH / (self._rounds * self._work)) // 2, 1) * 2  # which share the cores
         jobs = list(map(self._next_polish, split_generator(self.stream).spawn(count)))
-        for code, level, is_finished, estimated in self._processes.map(jobs):
+        ends = self._processes.map(jobs)
+        for code, level, is_finished, _ in ends:
             self._archive.offer(code, level, is_finished)
-            descent.estimated += estimated
+        return sum(estimated for *_, estimated in ends)
 
     def _new_start(self, generator: np.random.Generator) -> Array:
         if generator.random() < _FRESH_CHIRP_ODDS and not self.problem.periodic:
