@@ -12,7 +12,7 @@ from gaseq_core.problems.problem import PSL, Problem
 from gaseq_core.ranking.adaptation import adapt
 from gaseq_core.ranking.adapted_designs import adapted_to_meet
 from gaseq_core.ranking.candidates import Construction
-from gaseq_core.ranking.leaders import Library, leaders_for, proposals_for
+from gaseq_core.ranking.leaders import Library, leaders_for, likely_leaders, proposals_for
 from gaseq_core.ranking.likely_codes import Shortlist, named_families
 from gaseq_core.ranking.roundings import RAMPED_CODES, best_roundings
 from gaseq_core.receiver.designer import best_pulse
@@ -30,7 +30,7 @@ _LONGEST_ESTIMATED = 3  # times the pulse. A longer filter hardly changes the or
 
 
 def _leaders(library: Library, problem: Problem, count: int) -> list[Code]:
-    return [leader.on_alphabet(problem.alphabet).code for leader in leaders_for(library, problem, count)]
+    return [leader.on_alphabet(problem.alphabet).code for leader in likely_leaders(library, problem, count)]
 
 
 def _needing_no_rounding(problem: Problem) -> list[Problem]:
@@ -59,7 +59,7 @@ def choose_pulse(library: Library, problem: Problem) -> Pulse | None:
     check_size(problem := replace(problem, bits=None))
     adapt(library, problem)
     if replace(problem, duty=problem.ranked.duty) == problem.ranked:
-        likely = _leaders(library, problem.ranked, 1)
+        likely = [leader.on_alphabet(problem.alphabet).code for leader in leaders_for(library, problem.ranked, 1)]
     else:
         affordable = int(_WORK_OF_A_CHOICE / multiplications(problem.pulse(), problem.taps))
         count = min(max(affordable, _FEWEST_LIKELY), _LIKELY) if problem.goal == PSL else 1

@@ -10,6 +10,7 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from typing import Protocol
 
+from gaseq_core.codes.code import Code
 from gaseq_core.codes.periodic import first_codes
 from gaseq_core.codes.text_form import code_from_text, code_to_text
 from gaseq_core.codes.trains import as_train
@@ -62,6 +63,9 @@ class Library(Protocol):
     def without_adapted(self) -> "Library":
         """The codes that are known in any other way."""
 
+    def as_shipped(self, problem: Problem) -> "Library | None":
+        """The codes of a new database, or None if no others could compete for this problem."""
+
 
 def _pruned(library: Library, problems: Sequence[Problem], wanted: int | None) -> dict[int, list[Leader[Candidate]]]:
     """By length."""
@@ -69,6 +73,18 @@ def _pruned(library: Library, problems: Sequence[Problem], wanted: int | None) -
         candidates = library.candidates(problems, wanted)
         library.keep(candidates, leaders := branch_and_bound(candidates, wanted))
     return {own.problem.n: best for own, best in zip(candidates, leaders, strict=True)}
+
+
+def likely_leaders(library: Library, problem: Problem, count: int) -> list[Leader[Candidate]]:
+    """The leaders of an ideal problem that stands in for another, and then those that a new database would give.
+
+    A code that trails here may well win there. So what a search stores must not crowd the shipped ones out.
+    """
+    leaders: dict[Code, Leader[Candidate]] = {}
+    for known in filter(None, (library, library.as_shipped(problem))):
+        for leader in _pruned(known, [problem], count).get(problem.n, ()):
+            leaders.setdefault(leader.figures.code, leader)
+    return list(leaders.values())
 
 
 def _as_found(row: Candidate, asked: Problem) -> Proposal:
@@ -109,7 +125,7 @@ def proposals_for(
     found = _best_of_each_search(finds, problem)
     if problem.periodic:
         return _periodic_proposals(library, problem, found)
-    leaders = [one for near, count in asked for one in _pruned(library, [near], count).get(n, ())]
+    leaders = [one for near, count in asked for one in likely_leaders(library, near, count)]
     if problem.train > 1:
         singles = [one.figures.code for one in leaders] * library.takes_formula(FROM_SINGLE_CODES)
         return [*(golay_trains(problem) if library.takes_formula(GOLAY) else ()), *found, *trains_of(problem, singles)]

@@ -104,9 +104,10 @@ class Shortlist:
         identities = [proposal.identity(self._problem) for proposal in proposals]
         for identity, proposal in track("Trying the likely codes", list(zip(identities, proposals, strict=True))):
             self._consider(identity, proposal, proposal.likeliest_twins(alphabet))
-        for identity in sorted(dict.fromkeys(identities), key=lambda one: self._best[one][0])[:_CODES_AT_EVERY_RAMP]:
-            if not (proposal := self._best[identity][1]).keeps_ramp:
-                self._consider(identity, proposal, at_ramps(proposal.code, alphabet))
+        unsettled = [identity for identity in dict.fromkeys(identities) if not self._best[identity][1].keeps_ramp]
+        for identity in sorted(unsettled, key=lambda one: self._best[one][0])[:_CODES_AT_EVERY_RAMP]:
+            proposal = self._best[identity][1]
+            self._consider(identity, proposal, at_ramps(proposal.code, alphabet))
 
     def add_chirps(self) -> None:
         # A longer train cancels far more by repeating a good pair.

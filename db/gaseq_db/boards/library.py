@@ -9,7 +9,7 @@ from itertools import groupby
 from operator import itemgetter
 from typing import Any
 
-from sqlalchemy import Connection, Select, bindparam, exists, func, select, union_all
+from sqlalchemy import ColumnElement, Connection, Select, bindparam, exists, func, or_, select, union_all
 
 from gaseq_core.codes.code import BINARY, CONTINUOUS, can_send
 from gaseq_core.codes.symmetry import canonical
@@ -37,6 +37,14 @@ from gaseq_db.models import LARGEST_ID, CodeRow, DiscoveryRow, distinct_values
 from gaseq_db.problem_columns import PROBLEM_COLUMNS, stored_problem
 
 _PATIENCE = 0.5  # seconds to wait for the write lock. The answer is the same without it.
+_finder = DiscoveryRow.table.alias().c
+
+
+def _has_finder(condition: ColumnElement[bool]) -> ColumnElement[bool]:
+    return exists().where(_finder.code_id == CodeRow.id, condition)
+
+
+_IS_SHIPPED = _has_finder(or_(*map(_finder.origin.startswith, shipped.ORIGINS)))
 
 
 def _rows_without_a_budget(candidates: Select[Any], alphabet: int, wanted: int | None) -> Any:
@@ -97,6 +105,7 @@ class StoredLibrary:
     source: str | None = None
     algorithm: str | None = None
     with_adapted: bool = True
+    only_shipped: bool = False
     # The adapted codes that a read-only or busy database could not take. They compete as if it had.
     _unsaved: list[tuple[Candidate, Problem]] = field(default_factory=list)
 
@@ -105,8 +114,9 @@ class StoredLibrary:
         if self.source or self.algorithm:
             query = query.join_from(CodeRow, DiscoveryRow, CREDITED)
         if not self.with_adapted:
-            other = DiscoveryRow.table.alias()
-            query = query.where(exists().where(other.c.code_id == CodeRow.id, other.c.origin != BY_ADAPTATION.origin))
+            query = query.where(_has_finder(_finder.origin != BY_ADAPTATION.origin))
+        if self.only_shipped:
+            query = query.where(_IS_SHIPPED)
         if self.source:
             query = query.where(source_matches(connection, self.source))
         if self.algorithm:
@@ -137,6 +147,13 @@ class StoredLibrary:
 
     def without_adapted(self) -> "StoredLibrary":
         return replace(self, with_adapted=False, _unsaved=[])
+
+    def as_shipped(self, problem: Problem) -> "StoredLibrary | None":
+        with self.store.read() as connection:
+            alphabets = list(_lengths_by_alphabet(connection, problem.alphabet, [problem.n]))
+            others = select(CodeRow.id).where(CodeRow.alphabet.in_(alphabets), CodeRow.n == problem.n, ~_IS_SHIPPED)
+            has_others = self._unsaved or connection.scalar(others.limit(1))
+        return replace(self, only_shipped=True, _unsaved=[]) if has_others else None
 
     def adapted_to(self, problem: Problem) -> Figures | None:
         query = select(CodeRow).join_from(CodeRow, DiscoveryRow).where(DiscoveryRow.origin == BY_ADAPTATION.origin)

@@ -94,3 +94,13 @@ def test_a_length_is_rounded_for_the_dds_before_it_is_chosen(store):
     made = choose_filter(store, 16, phase_bits=4, robust=True, goal="psl", bits=12, **RECEIVER)
     sent = Code.from_phases(made.phase_words * np.pi / 8)
     assert design_filter(sent, robust=True, goal="psl", bits=12, **RECEIVER).figures.psl_db == made.figures.psl_db < -25
+
+
+@pytest.mark.shipped_table
+def test_a_search_for_the_ideal_radar_never_crowds_out_the_code_that_suits_a_real_one(store):
+    def scores():
+        return [leaderboard(store, Board(32, taps="2N", loss=1, mainlobe=chips))[0].scr for chips in (2, 3)]
+
+    before = scores()
+    record_search(store, SearchConfig.of(32, taps="2N", loss=1, seed=0, generations=3))
+    assert np.all(np.array(scores()) >= 0.999999 * np.array(before))
