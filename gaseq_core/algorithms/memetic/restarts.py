@@ -140,8 +140,9 @@ class Planner:
 
     def _from_energy(self) -> list[Epoch]:
         """A short code's walk is free. A longer one keeps a skew-symmetric core, with a few free chips after it."""
-        n = self._problem.n
-        is_free = self._chance(float(np.interp(n, tuning.FREE_WALK_LENGTHS, (1, 0))))
+        n, doublings = self._problem.n, math.log2(max(self._restarts / tuning.RESTARTS_ON_CORES, 1))
+        lengths = np.add(tuning.FREE_WALK_LENGTHS, tuning.FREE_CHIPS_A_DOUBLING * doublings)
+        is_free = self._chance(float(np.interp(n, lengths, (1, 0))))
         free_chips = (n + 1) % 2 + 2 * (int(self._generator.geometric(tuning.FEWEST_FREE_CHIPS_ODDS)) - 1)
         core = 0 if is_free else max(n - free_chips, 0)
         return [self._walks(replace(self.base, origin="noise", core=core), tuning.STEPS_A_CHIP * n, 1)]

@@ -44,6 +44,8 @@ AFTER_WALK_SHARE = 0.15
 MOST_LOSS_FOR_ENERGY = 0.6
 NEARLY_MATCHED_LOSS = 0.15  # up to here, no other strategy is tried
 FREE_WALK_LENGTHS = 50, 80  # between these, the odds of a walk with no symmetry fall from 1 to 0
+# By this restart the good skew-symmetric cores are known. Each doubling of the restarts then raises both lengths.
+RESTARTS_ON_CORES, FREE_CHIPS_A_DOUBLING = 16, 6
 FEWEST_FREE_CHIPS_ODDS = 0.8  # beside a skew-symmetric core. Each further two have these odds of being the last.
 LONGEST_FROM_ENERGY, SHORTEST_LEGENDRE = 400, 150
 ENERGY_POLISH_STEPS = 16, 1024

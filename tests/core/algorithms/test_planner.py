@@ -107,3 +107,13 @@ def test_later_restarts_of_a_short_binary_code_mostly_age_their_parents():
     assert share_that_age(Problem.of(100), 1) == pytest.approx(tuning.AGEING_ODDS, abs=0.05)
     assert share_that_age(Problem.of(100), 0) == 0
     assert share_that_age(Problem.of(500), 1) == share_that_age(Problem.of(100, alphabet=4), 1) == 0
+
+
+def test_a_long_search_on_the_energy_gives_up_the_skew_symmetric_core():
+    def share_of_free_walks(n, restarts):
+        walks = [epoch for epoch, *_ in plans(Problem.of(n, loss=0), restarts=restarts) if epoch.strategy == "energy"]
+        return np.mean([epoch.core == 0 for epoch in walks])
+
+    assert share_of_free_walks(80, 0) == share_of_free_walks(80, 16) == 0
+    assert share_of_free_walks(80, 200) > 0.6
+    assert share_of_free_walks(150, 200) == 0
