@@ -5,7 +5,7 @@ from functools import partial
 from gaseq_core.kernels.plan import cost_of_code
 from gaseq_core.problems.problem import Problem
 from scripts.table.construction import BLOCK, construct, materials
-from scripts.table.jobs import Attempt, Steps, lagging
+from scripts.table.jobs import LONGEST_SETTLED, Attempt, Steps, lagging, settling
 from scripts.table.records import FACTOR_BUDGETS, LONGEST, LONGEST_SHORT, Records, binary_questions
 from scripts.table.skew_symmetric import search_skew_symmetric
 from scripts.table.starts import around
@@ -18,8 +18,6 @@ LONGEST_RIVAL_OF_NESTING = 640
 # The search of skew-symmetric codes costs as N², and gains little on the nested codes past this length.
 LONGEST_SKEW_SYMMETRIC = 420
 SHORTEST_CONSTRUCTED = 33
-# Up to this length, fresh seeds are tried until none of a length's questions gains by this factor.
-LONGEST_SETTLED, WORTH_MORE_SEEDS = 128, 1.02
 SHORT = [asked for n in range(2, LONGEST_SHORT + 1) for asked in binary_questions(n)]
 LONG = [asked for n in range(LONGEST_SHORT + 1, LONGEST + 1) for asked in binary_questions(n)]
 
@@ -40,14 +38,6 @@ def proofs(records: Records) -> list[Attempt]:
 def _one_in(step: int, questions: list[Problem], number: int) -> list[Problem]:
     """Each round takes other lengths. Construction carries a good code to those between."""
     return [asked for asked in questions if asked.n % step == number % step]
-
-
-def _settling(records: Records, questions: list[Problem], seed: int) -> Steps:
-    while questions:
-        before, seed = {asked: records.score(asked) for asked in questions}, seed + 10**6
-        yield "settling", [Attempt(asked, seed + asked.n, 2) for asked in questions]
-        gained = {asked.n for asked in questions if records.score(asked) > WORTH_MORE_SEEDS * before[asked]}
-        questions = [asked for asked in questions if asked.n in gained]
 
 
 def one_round(records: Records, number: int) -> Steps:
@@ -85,7 +75,7 @@ def one_round(records: Records, number: int) -> Steps:
     yield "short, skew-symmetric", skew_symmetric(mismatched)
     yield "short, matched", afresh([asked for asked in short if asked.loss == 0], 0.04, 5)
     yield "short, afresh", afresh(_one_in(3, unsettled, number), 0.015, 2)
-    yield from _settling(records, [asked for asked in mismatched if asked.n <= LONGEST_SETTLED], seed)
+    yield from settling(records, mismatched, seed, 2)
     yield "short, from the best", improving(short, 0.3)
     yield "long, matched", afresh([asked for asked in LONG if asked.loss == 0], 1, 0.25)
     yield "constructions", constructions(seed)

@@ -23,6 +23,8 @@ from gaseq_db.records import Provenance
 from scripts.table.records import LONGEST_SHORT, Records, rate
 
 BENCHMARKS = Path(__file__).parents[2] / "benchmarks"
+# Up to this length, fresh seeds are tried until none of a length's questions gains by this factor.
+LONGEST_SETTLED, WORTH_MORE_SEEDS = 128, 1.02
 
 Rated = list[tuple[TableLine, dict[Problem, float]]]
 
@@ -40,6 +42,16 @@ class Attempt(NamedTuple):
 
 
 Steps = Iterator[tuple[str, list[Attempt]]]
+
+
+def settling(records: Records, questions: list[Problem], seed: int, seconds: float) -> Steps:
+    """Searches from scratch, which find the codes that are unlike those of the lengths around."""
+    questions = [asked for asked in questions if asked.n <= LONGEST_SETTLED]
+    while questions:
+        before, seed = {asked: records.score(asked) for asked in questions}, seed + 10**6
+        yield "settling", [Attempt(asked, seed + asked.n, seconds) for asked in questions]
+        gained = {asked.n for asked in questions if records.score(asked) > WORTH_MORE_SEEDS * before[asked]}
+        questions = [asked for asked in questions if asked.n in gained]
 
 
 def lagging(records: Records, targets: str, seed: int) -> list[Attempt]:

@@ -21,7 +21,7 @@ from gaseq_core.workers import Workers
 from gaseq_db.boards.table_lines import TableLine, as_shipped
 from gaseq_db.models import now
 from gaseq_db.records import Provenance
-from scripts.table.jobs import Attempt, Steps, config_of, lagging
+from scripts.table.jobs import Attempt, Steps, config_of, lagging, settling
 from scripts.table.records import ALPHABETS, LONG_CONTINUOUS, LONGEST_SHORT, Records, alike, polyphase_questions, scores
 
 TARGETS = "polyphase_targets.csv"
@@ -132,6 +132,7 @@ def one_round(records: Records, number: int) -> Steps:
         method, starts = partial(_run_alone, _evolving), partial(_around_and_nested, records)
         return Attempt(asked, seed, 0.6 if asked.alphabet == QUADRIPHASE else 0.2, starts, label=EVOLVED, method=method)
 
+    yield from settling(records, usual, seed, 4)
     yield "continuous", [Attempt(asked, seed + asked.n, 0.4 + asked.n / 250, around) for asked in usual]
     yield "continuous, back again", [Attempt(asked, seed, 0.4 + asked.n / 400, around) for asked in reversed(usual)]
     yield "continuous, tighter budgets", [Attempt(asked, seed, 0.3, around) for asked in tighter]
