@@ -14,7 +14,7 @@ from statistics import median
 
 from benchmarks.common import Finished, print_table, run, with_range
 
-RELEASE = "733f07b"
+RELEASE = "f36561b"
 ROOT = Path(__file__).parents[1]
 LONG_SECONDS = 30
 
